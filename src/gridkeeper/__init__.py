@@ -10,12 +10,25 @@ from gridkeeper._version import __version__
 from gridkeeper.errors import InputError
 
 if TYPE_CHECKING:
-    from gridkeeper.api import criticality, history, plan, read_case, read_feeders, read_outage_log
+    from gridkeeper.api import (
+        criticality,
+        feeder,
+        history,
+        inspect,
+        lifetimes,
+        plan,
+        read_case,
+        read_feeders,
+        read_outage_log,
+    )
     from gridkeeper.model.case import Case
     from gridkeeper.model.feeders import FeederTable
     from gridkeeper.model.outage_log import OutageLog
     from gridkeeper.studies.criticality.study import CriticalityResult
+    from gridkeeper.studies.feeder.study import FeederResult
     from gridkeeper.studies.history import HistoryResult
+    from gridkeeper.studies.inspect.study import InspectionResult
+    from gridkeeper.studies.lifetimes import LifetimesResult
     from gridkeeper.studies.plan.study import PlanResult
 else:
 
@@ -31,14 +44,20 @@ else:
 __all__ = [
     "Case",
     "CriticalityResult",
+    "FeederResult",
     "FeederTable",
     "HistoryResult",
     "InputError",
+    "InspectionResult",
+    "LifetimesResult",
     "OutageLog",
     "PlanResult",
     "__version__",
     "criticality",
+    "feeder",
     "history",
+    "inspect",
+    "lifetimes",
     "plan",
     "read_case",
     "read_feeders",

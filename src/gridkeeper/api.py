@@ -8,7 +8,9 @@ from gridkeeper.errors import InputError
 from gridkeeper.execution import Silent, cores
 from gridkeeper.inputs.arguments import ConfigInput, Reading, instructions_from
 from gridkeeper.inputs.case import case_of, gather_case
+from gridkeeper.inputs.lifetimes import gather_lives
 from gridkeeper.inputs.outages import LAYOUTS, FeederInput, LogInput, gather
+from gridkeeper.inputs.radial import gather_network
 from gridkeeper.methods.opf.problem import ModelName
 from gridkeeper.model.case import Case
 from gridkeeper.model.feeders import FeederTable
@@ -17,15 +19,24 @@ from gridkeeper.readers.feeders import read_feeder_table
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.plan import ForecastName, PlanSettings
+from gridkeeper.settings.radial import CriterionName
 from gridkeeper.studies import history as history_study
+from gridkeeper.studies import lifetimes as lifetimes_study
 from gridkeeper.studies.criticality import study as criticality_study
 from gridkeeper.studies.criticality.study import CriticalityResult
+from gridkeeper.studies.feeder import study as feeder_study
+from gridkeeper.studies.feeder.study import FeederResult
 from gridkeeper.studies.history import HistoryResult
+from gridkeeper.studies.inspect import study as inspect_study
+from gridkeeper.studies.inspect.study import InspectionResult
+from gridkeeper.studies.lifetimes import LifetimesResult
 from gridkeeper.studies.plan import study as plan_study
 from gridkeeper.studies.plan.study import PlanResult
 
 CaseInput: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
 """A pandapower network is a mapping."""
+NetworkInput: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+"""A mapping is a pandapower network, or each table by its name."""
 Rows: TypeAlias = TableInput | Sequence[Mapping[str, str | float]]
 
 
@@ -119,3 +130,51 @@ def criticality(
 
     with ProgressBar() as bar:
         return criticality_study.run(inputs, workers or cores(), bar)
+
+
+def feeder(
+    network: NetworkInput | None = None,
+    *,
+    logs: LogInput | None = None,
+    years: int | None = None,
+    config: ConfigInput = None,
+    **settings: Any,
+) -> FeederResult:
+    """A radial network's expected reliability, calibrated to `logs` if there are any.
+
+    Further keywords are the readers' and the study file's keys, and win over `config`.
+    """
+    arguments = {"network": network, "logs": logs, "years": years, **settings}
+    return feeder_study.run(gather_network(config, arguments, inspecting=False))
+
+
+def inspect(
+    network: NetworkInput | None = None,
+    *,
+    assets: TableInput | None = None,
+    criterion: CriterionName | None = None,
+    config: ConfigInput = None,
+    **settings: Any,
+) -> InspectionResult:
+    """Each feeder's best inspection interval, and the conditions in which to maintain each asset.
+
+    Further keywords are the readers' and the study file's keys, and win over `config`.
+    """
+    arguments = {"network": network, "assets": assets, "criterion": criterion, **settings}
+    return inspect_study.run(gather_network(config, arguments, inspecting=True))
+
+
+def lifetimes(
+    assets: TableInput | None = None,
+    *,
+    replacement_cost: float | None = None,
+    failure_cost: float | None = None,
+    config: ConfigInput = None,
+    **settings: Any,
+) -> LifetimesResult:
+    """A fleet's Weibull life, its coming failures and, given both costs, its replacement age.
+
+    Further keywords are the readers' and the study file's keys, and win over `config`.
+    """
+    costs = {"replacement_cost": replacement_cost, "failure_cost": failure_cost}
+    return lifetimes_study.run(*gather_lives(config, {"assets": assets, **costs, **settings}))

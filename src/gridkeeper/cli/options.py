@@ -32,6 +32,7 @@ Feeders = Annotated[str | None, text("FILE", "The feeder table.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Config = Annotated[Path | None, text("FILE", "A TOML study file. Flags win over it.")]
 CustomersServed = Annotated[int | None, text("N", "Customers in the whole system.")]
+InterruptionPrice = Annotated[float | None, text("X", "The price of a MWh not served.")]
 Columns = Annotated[
     list[str] | None,
     text("ROLE=HEADER", 'The header that fills a role; join several with "+". Repeatable.'),
@@ -43,7 +44,7 @@ Timezone = Annotated[str | None, text("ZONE", "The local time zone, such as Euro
 Encoding = Annotated[str | None, text("NAME", "The text encoding, such as cp1251.")]
 
 
-def headers_by_role(columns: list[str] | None) -> dict[str, list[str]]:
+def _headers_by_role(columns: list[str] | None) -> dict[str, list[str]]:
     headers: dict[str, list[str]] = {}
     for column in columns or []:
         role, equals, header = column.partition("=")
@@ -53,3 +54,21 @@ def headers_by_role(columns: list[str] | None) -> dict[str, list[str]]:
             )
         headers.setdefault(role.strip().lower(), []).append(header.strip())
     return headers
+
+
+def reading(
+    column: list[str] | None,
+    sheet: list[str] | None,
+    date_order: str | None,
+    decimal: str | None,
+    timezone: str | None,
+    encoding: str | None,
+) -> dict[str, Any]:
+    return {
+        "columns": _headers_by_role(column),
+        "sheet": sheet,
+        "date_order": date_order,
+        "decimal": decimal,
+        "timezone": timezone,
+        "encoding": encoding,
+    }

@@ -10,7 +10,14 @@ from gridkeeper.errors import InputError, quote, suggestion
 from gridkeeper.settings.base import StudySettings
 
 PREFIX = "example:"
-COMMANDS = {"utility": "plan", "rts": "criticality"}
+COMMANDS = {
+    "utility": "plan",
+    "rts": "criticality",
+    "rbts-bus2": "feeder",
+    "aged-network": "inspect",
+    "fleet": "lifetimes",
+}
+WHOLE_FOLDER = "."
 """Each example is a module here, with MODEL, SETTINGS, INPUTS and a function `files`."""
 
 
@@ -24,10 +31,13 @@ class Example:
     """The file that serves as each kind of input."""
 
     def files(self) -> dict[str, pl.DataFrame | bytes]:
-        return dict(import_module(f"{__name__}.{self.name}").files())
+        return dict(_module(self.name).files())
 
     def input(self, key: str) -> Any:
-        return self.files()[self.having(key).inputs[key]]
+        name = self.having(key).inputs[key]
+        if name == WHOLE_FOLDER:
+            return {file.removesuffix(".csv"): table for file, table in self.files().items()}
+        return self.files()[name]
 
     def having(self, key: str) -> "Example":
         if key not in self.inputs:
@@ -45,5 +55,9 @@ def named(name: str) -> Example:
             f"There is no example {quote(name)}.{suggestion(name, COMMANDS)} "
             f"The examples are: {', '.join(COMMANDS)}."
         )
-    module = import_module(f"{__name__}.{name}")
+    module = _module(name)
     return Example(name, module.MODEL, module.SETTINGS, module.INPUTS)
+
+
+def _module(name: str) -> Any:
+    return import_module(f"{__name__}.{name.replace('-', '_')}")

@@ -3,15 +3,17 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from gridkeeper import examples
 from gridkeeper.readers.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.opening import is_frame
 from gridkeeper.settings import study_file
-from gridkeeper.settings.base import DateOrder, DecimalMark, FileOptions
+from gridkeeper.settings.base import DateOrder, DecimalMark, FileOptions, StudySettings
 
 ConfigInput: TypeAlias = str | os.PathLike[str] | None
+S = TypeVar("S", bound=StudySettings)
 
 
 class Reading(TypedDict, total=False):
@@ -40,6 +42,30 @@ def instructions_from(reading: Mapping[str, Any], layouts: Sequence[Layout]) -> 
     )
     instructions.check_roles(layouts)
     return instructions
+
+
+def layered_settings(
+    model: type[S], config: ConfigInput, overrides: Mapping[str, Any], main: str
+) -> S:
+    """The example's, if that is the `main` input, under the study file's, under the arguments."""
+    values = study_file.load(Path(config)) if config else {}
+    source = {key: str(config) for key in values if key not in overrides}
+    if is_example(name := overrides.get(main)):
+        example = examples.named(str(name)).having(main)
+        inputs = dict.fromkeys(example.settings.keys() & model.INPUTS, name)
+        values = example.settings | inputs | values
+    return study_file.validated(model, values | dict(overrides), source)
+
+
+def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arguments that a study file could hold, and the inputs that are objects in memory."""
+    plain = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in overrides.items()}
+    objects = {
+        key: value
+        for key, value in plain.items()
+        if (key == main and not isinstance(value, str)) or is_frame(value)
+    }
+    return {key: value for key, value in plain.items() if key not in objects}, objects
 
 
 def beside(config: ConfigInput, name: str) -> str:

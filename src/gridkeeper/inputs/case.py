@@ -9,24 +9,23 @@ from typing import Any
 import polars as pl
 
 from gridkeeper import examples
-from gridkeeper.errors import InputError, listing, quote, suggestion
+from gridkeeper.errors import InputError, quote, suggestion
 from gridkeeper.inputs.arguments import (
     ConfigInput,
     beside,
     instructions_from,
     is_example,
+    layered_settings,
     origin,
     reading_and_settings,
+    set_apart,
 )
 from gridkeeper.model.case import Case
-from gridkeeper.model.source import Source
 from gridkeeper.readers.cases.opening import read_case_from
 from gridkeeper.readers.instructions import options_used
 from gridkeeper.readers.system import system_data
 from gridkeeper.readers.system_layouts import SYSTEM_LAYOUTS
-from gridkeeper.readers.table.opening import is_frame
 from gridkeeper.readers.table.reader import Table, read_table
-from gridkeeper.settings import study_file
 from gridkeeper.settings.criticality import CriticalitySettings, Row
 from gridkeeper.studies.criticality.study import CaseInputs
 
@@ -42,13 +41,8 @@ def case_of(given: Any, encoding: str | None = None) -> Case:
 
 def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs:
     reading, overrides = reading_and_settings(arguments)
-    overrides = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in overrides.items()}
-    objects = {
-        key: overrides.pop(key)
-        for key, value in list(overrides.items())
-        if (key == "case" and not isinstance(value, str)) or is_frame(value)
-    }
-    settings = _settings(config, overrides)
+    overrides, objects = set_apart(overrides, "case")
+    settings = layered_settings(CriticalitySettings, config, overrides, "case")
     given = {
         key: _given(settings, key, None if key in overrides else config) for key in settings.INPUTS
     }
@@ -78,7 +72,7 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
     if problems:
         raise InputError(*problems)
 
-    sources = (case._source, *map(_with_unused_columns, tables.values()))
+    sources = (case._source, *(table.source_with_unused for table in tables.values()))
     unused = instructions.check_followed(sources)
     levels = settings.load_levels if isinstance(settings.load_levels, tuple) else ()
     data, warnings = system_data(case, tables, levels)
@@ -90,22 +84,6 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
         complete["load_levels"] = tuple(data.periods.load_level.tolist())
     settings = settings.model_copy(update=complete | {"files": options_used(sources)})
     return CaseInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
-
-
-def _with_unused_columns(table: Table) -> Source:
-    unused = [f"Not used: {listing(table.unused_headers, 12)}."] * bool(table.unused_headers)
-    return replace(table.source, notes=(*table.source.notes, *unused))
-
-
-def _settings(config: ConfigInput, overrides: dict[str, Any]) -> CriticalitySettings:
-    """The example's, under the study file's, under the arguments."""
-    values = study_file.load(Path(config)) if config else {}
-    source = {key: str(config) for key in values if key not in overrides}
-    if is_example(case := overrides.get("case")):
-        example = examples.named(str(case)).having("case")
-        inputs = dict.fromkeys(example.settings.keys() & CriticalitySettings.INPUTS, case)
-        values = example.settings | inputs | values
-    return study_file.validated(CriticalitySettings, values | overrides, source)
 
 
 def _given(settings: CriticalitySettings, key: str, config: ConfigInput) -> Any:

@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
 from gridkeeper.arrays import Floats, Ints, ratio, totals
+from gridkeeper.methods.radial.forest import Forest, depth_first_numbers
 
 _PIVOTS = 80
 _WORK = 8_000_000
@@ -46,3 +47,18 @@ def positions(nodes: int, start: Ints, end: Ints) -> Floats:
             totals(moved, wanted.real, nodes) + 1j * totals(moved, wanted.imag, nodes)
         )
     return np.column_stack([point.real, point.imag]).round(3)
+
+
+def one_line_positions(parent: Ints) -> Floats:
+    """For a forest whose parents come first: depth across, and a row down for each leaf.
+
+    Each member's largest branch stays on its row, so trunks are straight and nothing crosses.
+    """
+    forest, size = Forest(parent), len(parent)
+    by_size = np.argsort(-forest.below(np.ones(size)), kind="stable")
+    rank = np.append(np.argsort(by_size), -1)
+    number = depth_first_numbers(rank[parent[by_size]])[rank[:-1]]
+    is_leaf = np.zeros(size)
+    is_leaf[number] = totals(parent[parent >= 0], None, size) == 0
+    rows = (np.cumsum(is_leaf) - is_leaf)[number]
+    return np.column_stack([forest.above(np.ones(size)) - 1, -rows])

@@ -16,6 +16,13 @@ def id_key(label: str) -> str:
     return re.sub(r"[\u2010-\u2015\u2212]", "-", "".join(folded.split())).removesuffix(".")
 
 
+def id_keys(labels: pl.Expr) -> pl.Expr:
+    """`id_key` for a column too long to take one label at a time."""
+    folded = labels.str.normalize("NFKC").str.to_lowercase()
+    squeezed = folded.str.replace_all("[\\s\u200b\ufeff\xad]", "")
+    return squeezed.str.replace_all("[\u2010-\u2015\u2212]", "-").str.strip_suffix(".")
+
+
 def words(label: str) -> list[str]:
     """The words of a header or a cause, without case, accents or punctuation."""
     plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label).casefold())

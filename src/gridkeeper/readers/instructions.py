@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -31,12 +31,11 @@ class Instructions:
         return [self._request(_short_name(path, paths), self._options(path)) for path in paths]
 
     def _request(self, name: str, options: FileOptions) -> Request:
-        if not isinstance(options.sheet, tuple):
-            return Request(name, options, self.sheets, self.columns)
-        # The sheets may hold different tables, so each takes the instructions that fit it.
-        general = options.model_copy(update={"sheet": None, "columns": {}})
-        columns = (*self.columns, *options.columns.items())
-        return Request(name, general, self.sheets or options.sheet, columns)
+        request = Request(name, options, self.sheets, self.columns)
+        choices = any(isinstance(one, tuple) for one in options.columns.values())
+        if isinstance(options.sheet, tuple):
+            return replace(request.loosened(None), offered_sheets=self.sheets or options.sheet)
+        return request.loosened(options.sheet) if choices else request
 
     def _options(self, path: Path) -> FileOptions:
         """Later entries of the study file win over earlier ones, and flags over both."""
@@ -61,7 +60,7 @@ class Instructions:
     def check_followed(self, sources: Sequence[Source]) -> list[str]:
         """Refuse a flag that fitted no input, and warn of such an entry in the study file."""
         sheets = {id_key(source.sheet) for source in sources if source.sheet}
-        columns = {pair for source in sources for pair in source.options.columns.items()}
+        columns = {pair for source in sources for pair in source.options.pairs}
         problems = [
             f"--sheet {quote(sheet)}: no input has such a sheet with a table on it. "
             "Check its spelling or leave it out."
@@ -90,7 +89,10 @@ def options_used(sources: Sequence[Source]) -> dict[str, FileOptions]:
     for name in dict.fromkeys(source.name for source in sources):
         parts = [source for source in sources if source.name == name]
         sheets = tuple(dict.fromkeys(part.sheet for part in parts))
-        columns = {role: header for one in parts for role, header in one.options.columns.items()}
+        headers: dict[str, list[str]] = {}
+        for role, header in dict.fromkeys(pair for one in parts for pair in one.options.pairs):
+            headers.setdefault(role, []).append(header)
+        columns = {role: tuple(some) if some[1:] else some[0] for role, some in headers.items()}
         several = {"sheet": sheets, "columns": columns} if len(sheets) > 1 else {}
         entries[name] = parts[0].options.model_copy(update=several)
     return {name: options for name, options in entries.items() if options != FileOptions()}

@@ -13,6 +13,13 @@ _FORCED = (
     "storm, emergency, nao, nein, non, nao programada, no programada, ungeplant"
 )
 
+LENGTH_UNITS = (
+    Unit("km", 1, names("km, kilometre, kilometer"), "length_km"),
+    Unit("miles", KM_PER_MILE, names("mi, mile"), "length_miles"),
+    Unit("metres", 0.001, names("m, metre, meter"), "length_m"),
+    Unit("feet", 0.0003048, names("ft, feet"), "length_ft"),
+)
+
 _FEEDER = Column(
     "feeder",
     "label",
@@ -125,6 +132,7 @@ OUTAGE_LOG = Layout(
             names("is planned, scheduled, planned unplanned, planned flag, DscTipoInterrupcao"),
             names("type, event type, category"),
             flags=dict.fromkeys(names(_PLANNED), True) | dict.fromkeys(names(_FORCED), False),
+            otherwise="Their causes decide.",
         ),
         _SUBSTATION,
     ),
@@ -149,12 +157,7 @@ FEEDER_TABLE = Layout(
                 "length, km, circuit length, circuit km, feeder length, line length, line km, "
                 "route length, comprimento, extensao, longitud, lange"
             ),
-            (
-                Unit("km", 1, names("km, kilometre, kilometer"), "length_km"),
-                Unit("miles", KM_PER_MILE, names("mi, mile"), "length_miles"),
-                Unit("metres", 0.001, names("m, metre, meter"), "length_m"),
-                Unit("feet", 0.0003048, names("ft, feet"), "length_ft"),
-            ),
+            LENGTH_UNITS,
             unit_required=True,
         ),
         Column(

@@ -1,13 +1,17 @@
 """A table in which any faulty row stops the run, with all its faults gathered first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import polars as pl
 
-from gridkeeper.errors import rows_from
+from gridkeeper.errors import rows_from, suggestion
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.reader import FAULT_SCHEMA, Table, describe_faults
+
+_TYPES = {"label": pl.String, "reference": pl.String, "flag": pl.Boolean, "timestamp": pl.Datetime}
+_SUGGESTIONS, _SUGGESTED_FROM = 5, 20_000
 
 
 @dataclass
@@ -22,28 +26,46 @@ class StrictTable:
     def header(self, role: str) -> str | None:
         return self.table.source.columns.get(role) if self.table else None
 
-    def refuse(self, test: pl.Expr, role: str, reason: str) -> None:
+    def refuse(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
         column = self.header(role)
         for row, value in self.rows.filter(test).select("row", role).iter_rows():
-            self.faults.append((row, column, None if value is None else f"{value:g}", reason))
+            shown = f"{value:g}" if isinstance(value, float) else value and str(value)
+            self.faults.append((row, column, shown or None, reason))
+
+    def refuse_unknown(self, test: pl.Expr, role: str, known: Iterable[str], reason: str) -> None:
+        """Offers the nearest known name for the first few."""
+        first = test & (test.cum_sum() <= _SUGGESTIONS)
+        wrong = self.rows.filter(first).select("row", role).rows()
+        choices = list(islice(known, _SUGGESTED_FROM)) if wrong else []
+        for row, value in wrong:
+            hint = suggestion(value, choices)
+            self.faults.append(
+                (row, self.header(role), value, f"{reason}.{hint}" if hint else reason)
+            )
+        self.refuse(test & ~first, role, reason)
 
     def warn(self, rows: Sequence[int], text: str) -> None:
         if self.table and len(rows):
             which = rows_from(rows[0], len(rows))
             self.warnings.append(f"{self.table.source.place}: {text}: {which}.")
 
+    def all_faults(self) -> pl.DataFrame:
+        """A row with a cell that could not be read has no other faults, which might only follow."""
+        own = pl.DataFrame(self.faults, FAULT_SCHEMA, orient="row")
+        unread = self.table.faults if self.table else own.clear()
+        every = pl.concat([unread, own.join(unread, on="row", how="anti", maintain_order="left")])
+        return every.sort("row", maintain_order=True)
+
     def problems(self) -> list[str]:
         if self.table is None:
             return []
-        own = pl.DataFrame(self.faults, FAULT_SCHEMA, orient="row")
-        unread = self.table.faults
-        every = pl.concat([unread, own.join(unread, on="row", how="anti")])
-        return describe_faults(every.sort("row", maintain_order=True), self.table.source)
+        faults = describe_faults(self.all_faults(), self.table.source)
+        return [*self.table.unitless.values(), *faults]
 
 
 def strict_table(layout: Layout, table: Table | None) -> StrictTable:
     columns = layout.columns
-    types = {one.role: pl.String if one.kind == "label" else pl.Float64 for one in columns}
+    types = {one.role: _TYPES.get(one.kind, pl.Float64) for one in columns}
     rows = pl.DataFrame(schema={"row": pl.UInt32, **types})
     if table is None:
         return StrictTable(None, rows)

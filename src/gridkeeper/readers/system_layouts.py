@@ -5,7 +5,7 @@ from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 _HOURS = names("h, hr, hour")
 
 
-def _time(role: str, meaning: str, synonyms: str) -> Column:
+def time_column(role: str, meaning: str, synonyms: str) -> Column:
     stem = role.removesuffix("_h")
     units = (
         Unit("hours", 1, _HOURS, role),
@@ -35,8 +35,10 @@ _OUTAGE_COLUMNS = (
         names("EFOR, EFORd, equivalent forced outage rate"),
         _share("forced_outage_rate", "forced_outage"),
     ),
-    _time("mttf_h", "The mean time to failure.", "mean time to failure"),
-    _time("mtbf_h", "The mean time between failures: MTTF + MTTR.", "mean time between failures"),
+    time_column("mttf_h", "The mean time to failure.", "mean time to failure"),
+    time_column(
+        "mtbf_h", "The mean time between failures: MTTF + MTTR.", "mean time between failures"
+    ),
     Column(
         "failures_per_year",
         "number",
@@ -51,7 +53,7 @@ _OUTAGE_COLUMNS = (
             Unit("a day", 365, ("day",), "failures_per_day"),
         ),
     ),
-    _time(
+    time_column(
         "mttr_h", "The mean time to repair.", "mean time to repair, repair time, repair, duration"
     ),
     Column(
@@ -170,6 +172,16 @@ UNIT_TABLE = Layout(
     rival=BRANCH_TABLE,
 )
 
+COORDINATES = (
+    Column(
+        "x",
+        "number",
+        "Its place on the drawing, across.",
+        names("longitude, lon, lng"),
+        signed=True,
+    ),
+    Column("y", "number", "Its place on the drawing, upward.", names("latitude, lat"), signed=True),
+)
 BUS_TABLE = Layout(
     "table of buses",
     (
@@ -186,16 +198,7 @@ BUS_TABLE = Layout(
             money=True,
         ),
         _ZONE,
-        Column(
-            "x",
-            "number",
-            "Its place on the drawing, across.",
-            names("longitude, lon, lng"),
-            signed=True,
-        ),
-        Column(
-            "y", "number", "Its place on the drawing, upward.", names("latitude, lat"), signed=True
-        ),
+        *COORDINATES,
     ),
     needs=(("bus",), ("interruption_price", "reserve_zone", "x")),
     sheet_words=names("buses, bus"),

@@ -1,7 +1,7 @@
 """Plotly figures as plain data. The shared look is applied in assets/report.js."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from gridkeeper.arrays import Bools, Floats
 
 BLUE, ORANGE, GREY, GREEN, PURPLE = "#1f5f99", "#d9730d", "#9aa5b1", "#2e7d5b", "#7b5ea7"
+PALE = "#c3ccd5"
 HEAT = ("#fbe8a6", "#f7c159", "#ec8f2b", "#d2541e", "#a3201f", "#5e0b24")
 
 
@@ -134,3 +135,54 @@ def heat_map(
     }
     down = axis(type="category", autorange="reversed", dtick=1, showgrid=False)
     return figure([trace], axis(type="category", showgrid=False), down, coloraxis=scale.axis(unit))
+
+
+def segments(
+    points: Floats, colour: str, width: float, dash: str = "solid", **more: Any
+) -> dict[str, Any]:
+    """Separate lines as one trace. `points` is by line, by point along it, and by x and y."""
+    x, y = (
+        [value for one in points[..., side].tolist() for value in (*one, None)] for side in (0, 1)
+    )
+    style = {"color": colour, "width": width, "dash": dash}
+    return line("", x, y, colour, line=style, hoverinfo="skip", showlegend=False) | more
+
+
+def heated_segments(
+    points: Floats, values: Floats, scale: LogScale, thin: float
+) -> list[dict[str, Any]]:
+    """Each coloured and thickened by its value."""
+    step = np.where(scale.shows(values), np.round(scale.share(values) * (len(HEAT) - 1)), -1)
+    return [segments(points[step < 0], PALE, thin)] + [
+        segments(points[step == i], colour, thin * (1.7 + i * 0.65))
+        for i, colour in enumerate(HEAT)
+        if i in step
+    ]
+
+
+def markers(places: Floats, texts: Iterable[str], name: str = "", **marker: Any) -> dict[str, Any]:
+    x, y = places.T.tolist()
+    hover = {"hovertext": [*map(escaped, texts)], "hoverinfo": "text"}
+    return line(name, x, y, PALE, mode="markers", marker=marker, showlegend=bool(name), **hover)
+
+
+def one_at_a_time(
+    views: Mapping[str, list[dict[str, Any]]], x: dict[str, Any], y: dict[str, Any], **more: Any
+) -> dict[str, Any]:
+    """A figure with a menu, which shows the first view to begin with."""
+    owner = [number for number, traces in enumerate(views.values()) for _ in traces]
+    traces = [trace for one in views.values() for trace in one]
+    shown = [trace | {"visible": not number} for trace, number in zip(traces, owner, strict=True)]
+    buttons = [
+        {"label": name, "method": "restyle", "args": ["visible", [one == number for one in owner]]}
+        for number, name in enumerate(labels(views))
+    ]
+    menu = {
+        "buttons": buttons,
+        "x": 1,
+        "xanchor": "right",
+        "y": 1,
+        "yanchor": "top",
+        "bgcolor": "white",
+    }
+    return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gridkeeper.arrays import Bools, Floats
 from gridkeeper.reports import charts
-from gridkeeper.reports.charts import HEAT, LogScale, axis
+from gridkeeper.reports.charts import LogScale, axis
 from gridkeeper.reports.page import amount
 from gridkeeper.studies.criticality.base_tables import Drawing
 
-_PALE = "#c3ccd5"
 _LABELLED_BUSES = 130
 
 
@@ -28,34 +26,10 @@ def network_figure(
     small = len(drawing.bus) <= _LABELLED_BUSES
     ends = drawing.position[drawing.ends]
 
-    def lines(chosen: Bools, colour: str, width: float) -> dict[str, Any]:
-        x, y = (
-            [value for start, end in ends[chosen, :, side].tolist() for value in (start, end, None)]
-            for side in (0, 1)
-        )
-        return charts.line(
-            "", x, y, colour, line={"color": colour, "width": width}, hoverinfo="skip"
-        )
-
-    def points(places: Floats, texts: list[str], **marker: Any) -> dict[str, Any]:
-        x, y = places.T.tolist()
-        return charts.line(
-            "",
-            x,
-            y,
-            _PALE,
-            mode="markers",
-            marker=marker,
-            hovertext=[charts.escaped(text) for text in texts],
-            hoverinfo="text",
-        )
-
-    step = np.where(scale.shows(on_branch), np.round(scale.share(on_branch) * (len(HEAT) - 1)), -1)
-    traces = [lines(step < 0, _PALE, 1.2 if small else 0.6)]
-    traces += [lines(step == i, colour, 2 + i * 0.8) for i, colour in enumerate(HEAT) if i in step]
+    traces = charts.heated_segments(ends, on_branch, scale, 1.2 if small else 0.8)
     risky = np.flatnonzero(on_branch > 0)
     texts = [f"{drawing.branch[i]}: {amount(on_branch[i])} {unit}" for i in risky]
-    traces.append(points(ends[risky].mean(axis=1), texts, size=8, opacity=0))
+    traces.append(charts.markers(ends[risky].mean(axis=1), texts, size=8, opacity=0))
 
     def remark(index: int) -> str:
         value, units = buses.get(int(drawing.bus[index]), (0, ""))
@@ -66,13 +40,13 @@ def network_figure(
         [i for i in np.argsort(at_bus, kind="stable") if scale.shows(at_bus[i])], int
     )
     traces += [
-        points(
+        charts.markers(
             drawing.position[plain],
             [*map(remark, plain.tolist())],
             size=7 if small else 2.5,
             color=charts.GREY,
         ),
-        points(
+        charts.markers(
             drawing.position[coloured],
             [*map(remark, coloured)],
             size=((9 if small else 4) + 20 * scale.share(at_bus[coloured]) ** 2).tolist(),

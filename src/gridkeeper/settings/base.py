@@ -41,10 +41,26 @@ def _known_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _not_a_percentage(rate: float) -> float:
+    if rate >= 1:
+        raise ValueError("Write a share, such as 0.05 for 5%.")
+    return rate
+
+
 Number = Annotated[float, BeforeValidator(not_a_switch), Field(allow_inf_nan=False)]
 Amount = Annotated[Number, Field(ge=0, le=1e18)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[int, BeforeValidator(not_a_switch), Field(ge=1)]
+Whole = Annotated[int, BeforeValidator(not_a_switch), Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0, le=1e12)]
+Texts = Annotated[
+    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+]
+"""A list, which may be written as its only item."""
+DiscountRate = Annotated[Number, Field(ge=0), AfterValidator(_not_a_percentage)]
+
+PLACEHOLDER_INTERRUPTION_PRICE = 2100.0
+"""US dollars a MWh."""
 
 
 class Settings(BaseModel):
@@ -68,9 +84,19 @@ class FileOptions(Settings):
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
         default=None, description='The text encoding, such as "cp1251".'
     )
-    columns: dict[str, str] = Field(
-        default={}, description='The header for each role. Join several with "+".'
+    columns: dict[str, str | tuple[str, ...]] = Field(
+        default={},
+        description='The header for each role. Join several with "+". A list gives a choice, for '
+        "sheets that differ.",
     )
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each role with each of its headers."""
+        listed = {
+            role: [one] if isinstance(one, str) else one for role, one in self.columns.items()
+        }
+        return [(role, header) for role, headers in listed.items() for header in headers]
 
 
 class StudySettings(Settings):

@@ -4,13 +4,20 @@ import math
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import Field, PlainValidator
 
-from gridkeeper.settings.base import Amount, Number, StudySettings, not_a_switch
+from gridkeeper.settings.base import (
+    PLACEHOLDER_INTERRUPTION_PRICE,
+    Amount,
+    Number,
+    Positive,
+    StudySettings,
+    Whole,
+    not_a_switch,
+)
 
 MAX_LOAD_LEVEL = 3
 MAX_LOAD_LEVELS = 400
-PLACEHOLDER_INTERRUPTION_PRICE = 2100.0
 Row = dict[str, str | float]
 
 
@@ -58,9 +65,7 @@ def _reserve(value: Any) -> float | str:
 
 
 TableSetting = Annotated[str | tuple[Row, ...], PlainValidator(_table)]
-Whole = Annotated[int, BeforeValidator(not_a_switch), Field(ge=0)]
 Rate = Annotated[Number, Field(ge=0, lt=1)]
-Positive = Annotated[Number, Field(gt=0, le=1e12)]
 
 
 class CriticalitySettings(StudySettings):

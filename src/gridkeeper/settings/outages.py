@@ -3,16 +3,11 @@
 from datetime import date
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from gridkeeper.errors import quote
 from gridkeeper.model.causes import DEFAULT_RULES, plain
-from gridkeeper.settings.base import Count, Number, Share, StudySettings
-
-Texts = Annotated[
-    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
-]
-"""A list, which may be written as its only item."""
+from gridkeeper.settings.base import Count, Number, Share, StudySettings, Texts
 
 
 class OutageSettings(StudySettings):

@@ -13,8 +13,8 @@ from pydantic import Field, field_validator, model_validator
 from gridkeeper.errors import quote
 from gridkeeper.methods.anderson_darling import LEVELS
 from gridkeeper.model.causes import plain
-from gridkeeper.settings.base import Amount, Number, Settings, Share
-from gridkeeper.settings.outages import OutageSettings, Texts
+from gridkeeper.settings.base import Amount, Number, Settings, Share, Texts
+from gridkeeper.settings.outages import OutageSettings
 
 ForecastName = Literal["pooled", "history", "weibull"]
 

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from itertools import starmap
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 import tomlkit
 from pydantic import BaseModel, ValidationError
@@ -97,8 +97,8 @@ def _models(model: type[BaseModel]) -> Iterator[tuple[str, type[BaseModel]]]:
     yield "at the top of the file, above every [section]", model
     for name, field in model.model_fields.items():
         if nested := _nested(field.annotation):
-            heading = {"files": '[files."NAME"]', "tasks": "[[tasks]]"}.get(name, f"[{name}]")
-            yield f"under {heading}", nested
+            headings: dict[Any, str] = {dict: f'[{name}."NAME"]', tuple: f"[[{name}]]"}
+            yield f"under {headings.get(get_origin(field.annotation), f'[{name}]')}", nested
 
 
 def dump(settings: Settings) -> str:

@@ -12,7 +12,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.readers.cases import matpower, pandapower, psse
 from gridkeeper.readers.cases.assembly import assemble
 from gridkeeper.readers.cases.tables import Tables
-from gridkeeper.readers.table.encoding import decode
+from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.readers.table.opening import existing_file
 from gridkeeper.settings.base import FileOptions
 
@@ -24,12 +24,8 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
     """`given` is a path, a file's bytes or a pandapower network."""
     path = None
     if isinstance(given, str | os.PathLike):
-        path = existing_file(Path(given))
-        if path.stat().st_size > MAX_CASE_BYTES:
-            raise InputError(
-                f"{path} is over the limit of {MAX_CASE_BYTES // 10**6} MB. Reduce the case."
-            )
-        given = path.read_bytes()
+        path = Path(given)
+        given = case_bytes(path)
     if isinstance(given, bytes):
         tables, content = _tables(given, name, encoding), given
     elif hasattr(given, "ext_grid"):
@@ -43,6 +39,14 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
     return assemble(tables, Source(name, path, digest, None, None, {}, (), (), options))
 
 
+def case_bytes(path: Path) -> bytes:
+    if existing_file(path).stat().st_size > MAX_CASE_BYTES:
+        raise InputError(
+            f"{path} is over the limit of {MAX_CASE_BYTES // 10**6} MB. Reduce the case."
+        )
+    return path.read_bytes()
+
+
 def _tables(data: bytes, name: str, encoding: str | None) -> Tables:
     if data.startswith(b"MATLAB") or name.lower().endswith(".mat"):
         return matpower.from_mat(data, name)
@@ -51,13 +55,7 @@ def _tables(data: bytes, name: str, encoding: str | None) -> Tables:
             f"{name} is not a case that can be read. Give a MATPOWER .m or .mat file, a PSS/E RAW "
             "file, or a pandapower network saved with to_json."
         )
-    try:
-        text = decode(data, name, encoding).text
-    except InputError:
-        if encoding:
-            raise
-        text = data.decode("cp1252", "replace")  # only names and comments can be affected
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
+    text = decode_leniently(data, name, encoding)
     if text.lstrip().startswith("{"):
         return pandapower.from_json(text, name)
     if _RAW_START.match(text) or name.lower().endswith(".raw"):

@@ -27,6 +27,10 @@ def _library(name: str) -> Any:
 
 
 def from_json(text: str, name: str) -> Tables:
+    return from_network(loaded(text, name), name)
+
+
+def loaded(text: str, name: str) -> Any:
     """pandapower's own loader builds whatever objects a file names, so only tables are taken."""
     library, pandas = _library(name), import_module("pandas")
     net = library.create_empty_network()
@@ -49,7 +53,7 @@ def from_json(text: str, name: str) -> Tables:
             f"{name} is not a pandapower network that can be read ({error!r}). Save it again "
             "with pandapower.to_json."
         ) from None
-    return from_network(net, name)
+    return net
 
 
 def from_network(net: Any, name: str) -> Tables:

@@ -50,6 +50,17 @@ def decode(data: bytes, name: str, encoding: str | None) -> Decoded:
         return _decode_legacy(data, name)
 
 
+def decode_leniently(data: bytes, name: str, encoding: str | None) -> str:
+    """For a program's own file, where a wrong guess can affect only names and comments."""
+    try:
+        text = decode(data, name, encoding).text
+    except InputError:
+        if encoding:
+            raise
+        text = data.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
+
+
 def _evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -12,7 +12,9 @@ _TOTAL = (
 _STATISTIC = r"(?i)^(average|avg|mean|median|maximum|minimum)\W*$"
 
 
-def find_furniture(cells: pl.DataFrame, anchor: Match, skip: int) -> tuple[pl.Series, list[str]]:
+def find_furniture(
+    cells: pl.DataFrame, anchor: Match, identity: list[Match], skip: int
+) -> tuple[pl.Series, list[str]]:
     """The positions of such rows, and a note on those that are not merely blank."""
     key = pl.col(str(anchor.positions[0]))
     dated = anchor.column.kind == "timestamp"
@@ -38,12 +40,15 @@ def find_furniture(cells: pl.DataFrame, anchor: Match, skip: int) -> tuple[pl.Se
     )
     # Below the table, a lone cell is a footnote, unless it could be an id that lacks its figures.
     could_be_id = key.str.contains(r"^\w\S*( \S+)?$").fill_null(False) & (not dated)
+    named = [pl.col(str(match.positions[0])).fill_null("") != "" for match in identity]
     kinds = suspects.select(
         "index",
         kind=pl.when(filled == 0)
         .then(pl.lit("blank"))
         .when(key == anchor.header.split("+")[0])
         .then(pl.lit("repeated header"))
+        .when(pl.all_horizontal(named) if named[1:] else False)
+        .then(None)
         .when(pl.any_horizontal(pl.col(name).str.contains(_TOTAL) for name in cells.columns))
         .then(pl.lit("total"))
         .when(pl.col(cells.columns[0]).str.contains(_STATISTIC + "|^m(ax|in)$" * measured))

@@ -14,6 +14,7 @@ from gridkeeper.readers.table.spellings import (
     is_clock_only,
     is_date_only,
     is_moment,
+    middle_of,
 )
 
 _FILLERS = {"the", "of", "in", "de", "da", "do", "del", "total", "outage", "interruption"}
@@ -70,7 +71,7 @@ def match_headers(
     for role_name, header in request.offered_columns:
         if role_name in layout.role_names and _positions(header, headers):
             _follow(role_name, header, headers, layout, found)
-    for role_name, header in request.options.columns.items():
+    for role_name, header in request.options.pairs:
         if role_name not in layout.role_names:
             found.problems.append(
                 f"{quote(role_name)} is not a role of the {layout.name}."
@@ -170,7 +171,7 @@ def _guess(
         return [cell for row in below if index < len(row) and (cell := row[index].strip())]
 
     def holds_clocks(index: int) -> bool:
-        if column.kind != "timestamp":
+        if column.kind != "timestamp" or column.coarse:
             return False
         # "Restoration time" in minutes can look like 0930 too.
         bare = "restoration" not in _terms(headers[index]) and are_bare_clocks(sample(index))
@@ -277,7 +278,8 @@ def _could_hold(column: Column, sample: list[str]) -> bool:
         return True
     match column.kind:
         case "timestamp":
-            return any(is_moment(cell) or is_clock_only(cell) for cell in sample)
+            other = middle_of if column.coarse else is_clock_only
+            return any(is_moment(cell) or other(cell) for cell in sample)
         case "flag":
             return _mostly(lambda cell: " ".join(words(cell)) in column.flags, sample)
         case "reference":

@@ -38,6 +38,10 @@ class Column:
     signed: bool = False
     money: bool = False
     """Whether its cells may have a currency's sign."""
+    coarse: bool = False
+    """Whether a bare year or month will do for a date."""
+    otherwise: str = ""
+    """What decides where a guessed flag does not tell. Without it, such a cell is at fault."""
 
     @property
     def role_names(self) -> tuple[str, ...]:
@@ -62,6 +66,8 @@ class Layout:
     """Of several sheets that fit, the one with such a word in its name is taken."""
     rival: "Layout | None" = None
     """A table whose headers may fit this one too. A sheet that holds it is the last choice."""
+    identity: tuple[str, ...] = ()
+    """A row that fills all these roles is data, even if a name in it reads like a total."""
 
     @property
     def role_names(self) -> list[str]:
@@ -73,3 +79,9 @@ class Layout:
 
 def names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
+
+
+def yes_or_no(yes: str = "yes", no: str = "no") -> dict[str, bool]:
+    """The usual spellings of a flag, and these."""
+    true, false = names(f"yes, y, true, 1, 1 0, {yes}"), names(f"no, n, false, 0, 0 0, {no}")
+    return dict.fromkeys(true, True) | dict.fromkeys(false, False)

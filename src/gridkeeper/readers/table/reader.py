@@ -18,7 +18,13 @@ from gridkeeper.readers.table.locating import Location, fitting_named_sheets, lo
 from gridkeeper.readers.table.numbers import parse_numbers
 from gridkeeper.readers.table.opening import TableInput, content_of, fingerprint, sheets_of
 from gridkeeper.readers.table.request import Request
-from gridkeeper.readers.table.timestamps import join_date_and_time, parse_timestamps, with_colons
+from gridkeeper.readers.table.sheet import Sheet
+from gridkeeper.readers.table.timestamps import (
+    join_date_and_time,
+    parse_timestamps,
+    with_colons,
+    with_middles,
+)
 
 FAULT_SCHEMA = {"row": pl.UInt32, "column": pl.String, "value": pl.String, "reason": pl.String}
 _LARGEST = 1e12
@@ -48,10 +54,20 @@ class Table:
     matches: dict[str, Match]
     unused_headers: tuple[str, ...]
 
+    @property
+    def source_with_unused(self) -> Source:
+        """For a table whose every column might have been meant to count."""
+        unused = [f"Not used: {listing(self.unused_headers, 12)}."] * bool(self.unused_headers)
+        return replace(self.source, notes=(*self.source.notes, *unused))
 
-def read_table(table: TableInput, layout: Layout, request: Request) -> Table:
+
+def read_table(
+    table: TableInput, layout: Layout, request: Request, sheets: list[Sheet] | None = None
+) -> Table:
+    """`sheets` spares opening a workbook again for each of its tables."""
     content = content_of(table)
-    location = locate(sheets_of(content, request.name, request.options.encoding), layout, request)
+    sheets = sheets or sheets_of(content, request.name, request.options.encoding)
+    location = locate(sheets, layout, request)
     where = place(request.name, location.sheet.name)
     matches = location.matching.matches
 
@@ -59,7 +75,8 @@ def read_table(table: TableInput, layout: Layout, request: Request) -> Table:
         digest = background.submit(fingerprint, content)
         cells, spilled = _load(location)
         anchor = next(matches[role] for role in layout.needs[0] if role in matches)
-        furniture, notes = find_furniture(cells, anchor, location.skip)
+        identity = [matches[role] for role in layout.identity if role in matches]
+        furniture, notes = find_furniture(cells, anchor, identity, location.skip)
         if len(furniture) == cells.height:
             raise InputError(f"{where} has a header but no rows. Export it again.")
         raw = {role: _raw(cells, match) for role, match in matches.items()}
@@ -72,11 +89,11 @@ def read_table(table: TableInput, layout: Layout, request: Request) -> Table:
     for role, match in matches.items():
         if match.column.kind in _EXPECTED:
             values[role], found = _validated(values[role], raw[role][0], match, rows)
-            if match.column.kind == "flag" and match.guessed and found.height:
+            if match.column.otherwise and match.guessed and found.height:
                 warnings.append(
                     f"{where}: {quote(match.header)} was taken for {role}, but does not tell for "
                     f"{count(found.height, 'row')} ({listing(found['value'].unique().sort(), 3)}). "
-                    f'Their causes decide. To ignore the column, give --column "{role}=".'
+                    f'{match.column.otherwise} To ignore the column, give --column "{role}=".'
                 )
             else:
                 faults.append(found)
@@ -122,7 +139,7 @@ def describe_faults(faults: pl.DataFrame, source: Source, limit: int = 20) -> li
     for row, column, value, reason in faults.select(list(FAULT_SCHEMA)).head(limit).iter_rows():
         at = f", column {quote(column)}" if column else ""
         found = f"{quote(value)}: " if value else ""
-        lines.append(f"{source.place}, row {row}{at}: {found}{reason}.")
+        lines.append(f"{source.place}, row {row}{at}: {found}{reason}{'.' * (reason[-1] != '?')}")
     return lines + [f"… and {faults.height - limit:,} more."] * (faults.height > limit)
 
 
@@ -146,6 +163,8 @@ def _raw(cells: pl.DataFrame, match: Match) -> list[pl.Series]:
     parts = [cells[str(position)] for position in match.positions]
     if match.part_units:
         return [join_duration(parts, match.part_units)]
+    if match.column.coarse and not parts[1:]:
+        return [with_middles(parts[0])]
     if match.column.kind == "timestamp":
         return [join_date_and_time(parts) if parts[1:] else with_colons(parts[0])]
     return parts

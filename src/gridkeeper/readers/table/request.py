@@ -1,7 +1,7 @@
 """What the user has said about reading one input, and how to tell them what else to say."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.settings.base import FileOptions
@@ -16,9 +16,15 @@ class Request:
     offered_columns: tuple[tuple[str, str], ...] = ()
     """Flags, which apply to each input that has that sheet or header, and win over options."""
 
+    def loosened(self, sheet: str | None) -> "Request":
+        """For a file of several tables, each of which takes the columns that fit it."""
+        general = self.options.model_copy(update={"sheet": sheet, "columns": {}})
+        columns = (*self.offered_columns, *self.options.pairs)
+        return replace(self, options=general, offered_columns=columns)
+
     def switched_off(self, layout: Layout) -> list[str]:
         """The roles that were given an empty header."""
-        stated = (*self.options.columns.items(), *self.offered_columns)
+        stated = (*self.options.pairs, *self.offered_columns)
         return [role for role, header in stated if not header and role in layout.role_names]
 
     def setting(self, key: str, value: str) -> str:

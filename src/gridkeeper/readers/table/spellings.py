@@ -119,6 +119,17 @@ def read_date(text: str) -> dict[DateOrder, datetime]:
     return {order: moment for order, moment in readings.items() if moment}
 
 
+def middle_of(text: str) -> str | None:
+    """Of a bare year or month, spelled so that no order of dates can change it."""
+    year = r"(?P<year>(?:18|19|20)\d\d)"
+    month = r"(?P<month>0?[1-9]|1[0-2]|[^\W\d]{3,9})"
+    if found := re.fullmatch(year + r"(?:[.,]0+)?", text):
+        return f"2 jul {found['year']}"
+    found = re.fullmatch(f"{year}[-/ ]{month}", text) or re.fullmatch(f"{month}[-/. ]+{year}", text)
+    number = found and (int(name) if (name := found["month"]).isdigit() else _month(name.lower()))
+    return f"15 {_MONTHS[number - 1][:3]} {found['year']}" if found and number else None
+
+
 def _year(digits: str) -> int:
     if len(digits) != 2:
         return int(digits)

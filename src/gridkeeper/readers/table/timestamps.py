@@ -14,6 +14,7 @@ import polars as pl
 from gridkeeper.errors import InputError, quote
 from gridkeeper.readers.table import spellings
 from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.text import as_text
 from gridkeeper.settings.base import DateOrder
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -69,6 +70,15 @@ def with_colons(cells: pl.Series) -> pl.Series:
     if not spellings.are_bare_clocks(cells.head(200).cast(pl.String).drop_nulls().to_list()):
         return cells
     return cells.cast(pl.String).str.strip_chars().str.replace(spellings.BARE_CLOCK, "$1:$2")
+
+
+def with_middles(cells: pl.Series) -> pl.Series:
+    """A bare year, or a month and year, as the day in its middle. Other cells are unchanged."""
+    if cells.dtype == pl.Datetime:
+        return cells
+    texts = as_text(cells).str.strip_chars()
+    middles = {text: spellings.middle_of(text) for text in texts.drop_nulls().unique()}
+    return texts.replace({text: middle for text, middle in middles.items() if middle})
 
 
 def _parse_in_bulk(cells: pl.Series) -> Moments:

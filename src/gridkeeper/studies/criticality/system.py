@@ -12,8 +12,8 @@ from gridkeeper.model.case import unit_names
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import OutageData, SystemData
-from gridkeeper.settings.base import is_dollars
-from gridkeeper.settings.criticality import PLACEHOLDER_INTERRUPTION_PRICE, CriticalitySettings
+from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE, is_dollars
+from gridkeeper.settings.criticality import CriticalitySettings
 
 
 @dataclass(frozen=True)

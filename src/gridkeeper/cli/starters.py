@@ -1,0 +1,47 @@
+"""The commands that run or write the examples."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import gridkeeper
+from gridkeeper.cli import options
+from gridkeeper.cli.delivery import RESULTS, deliver
+
+if TYPE_CHECKING:
+    from gridkeeper.studies.result import Result
+
+
+def example(
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="utility, rts, rbts-bus2, aged-network or fleet.")
+    ],
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")],
+) -> None:
+    """Write an example's inputs and study file, to edit."""
+    from gridkeeper import examples
+    from gridkeeper.reports.starter import write_example
+
+    chosen = examples.named(name)
+    for path in write_example(chosen, directory):
+        print(f"Kept: your own file of that name is now {path}")
+    print(f"Wrote {chosen.settings['title']} to {directory}. Run it with:")
+    print(f'  gridkeeper {examples.COMMANDS[chosen.name]} --config "{directory / "study.toml"}"')
+
+
+def demo(out: options.Out = RESULTS / "demo") -> None:
+    """Run the examples and link their reports from one page."""
+    from gridkeeper.reports.starter import write_index
+
+    studies: list[Callable[[], Result]] = [
+        lambda: gridkeeper.history("example:utility"),
+        lambda: gridkeeper.plan("example:utility"),
+        lambda: gridkeeper.criticality("example:rts", order=2, samples=400, progress=True),
+        lambda: gridkeeper.feeder("example:rbts-bus2", saidi_target_min=300),
+        lambda: gridkeeper.inspect("example:aged-network"),
+        lambda: gridkeeper.lifetimes("example:fleet"),
+    ]
+    reports = [deliver(result, out / result.study) for result in (run() for run in studies)]
+    print(f"All reports: {write_index(reports, out).resolve()}")

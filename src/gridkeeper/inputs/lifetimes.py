@@ -1,0 +1,44 @@
+"""The input of a study of lifetimes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from gridkeeper import examples
+from gridkeeper.errors import InputError
+from gridkeeper.inputs.arguments import (
+    ConfigInput,
+    beside,
+    instructions_from,
+    is_example,
+    layered_settings,
+    origin,
+    reading_and_settings,
+    set_apart,
+)
+from gridkeeper.model.lives import Lives
+from gridkeeper.readers.instructions import options_used
+from gridkeeper.readers.lives import ASSET_REGISTER, read_lives
+from gridkeeper.settings.lifetimes import LifetimeSettings
+
+
+def gather_lives(
+    config: ConfigInput, arguments: Mapping[str, Any]
+) -> tuple[Lives, LifetimeSettings]:
+    reading, overrides = reading_and_settings(arguments)
+    overrides, objects = set_apart(overrides, "assets")
+    settings = layered_settings(LifetimeSettings, config, overrides, "assets")
+    if "assets" in objects:
+        given = objects["assets"]
+    elif settings.assets:
+        given = beside(None if "assets" in overrides else config, settings.assets)
+    else:
+        raise InputError("Name an asset register, or try the built-in one: example:fleet.")
+
+    instructions = replace(instructions_from(reading, [ASSET_REGISTER]), files=settings.files)
+    content = examples.named(given).input("assets") if is_example(given) else given
+    (request,) = instructions.requests([content], [given if is_example(given) else "assets"])
+    lives = read_lives(content, request, settings)
+    unused = instructions.check_followed([lives.source])
+    complete = {"assets": origin(given), "files": options_used([lives.source])}
+    return replace(lives, warnings=(*lives.warnings, *unused)), settings.model_copy(update=complete)

@@ -1,0 +1,168 @@
+"""The impact analysis of Park, Heo, Lee and Yoon (2011), for all faults at once.
+
+A fault has nested sets of loads out, S₁ ⊇ S₂ ⊇ …, until times t₁ ≤ t₂ ≤ …. So any measure g of an
+outage's length, be it a count, the hours or a cost, sums over the loads as Σₖ (g(tₖ) − g(tₖ₋₁)) Sₖ.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridkeeper.arrays import Bools, Floats, Ints, totals
+from gridkeeper.methods.radial.reach import Operation, Reach, reaches_of
+from gridkeeper.model.outage_log import MOMENTARY_MIN
+from gridkeeper.model.radial import Faults, Grid
+
+Measure = Callable[[Floats], Floats | Bools]
+BLINK_H = 1 / 60
+"""A reclosing is priced as a minute's outage, the shortest that damage surveys ask about."""
+
+
+def sustained(hours: Floats) -> Bools:
+    return hours > MOMENTARY_MIN / 60
+
+
+def momentary(hours: Floats) -> Bools:
+    return hours <= MOMENTARY_MIN / 60
+
+
+def sustained_hours(hours: Floats) -> Floats:
+    return hours * sustained(hours)
+
+
+@dataclass(frozen=True)
+class Damage:
+    """What an outage costs some of the loads: straight lines from zero through these points."""
+
+    hours: Floats
+    cost: Floats
+    weight: Floats
+    """Of each load, such as its peak kW if it is in this sector."""
+
+    def __call__(self, hours: Floats) -> Floats:
+        times, costs = np.append(0, self.hours), np.append(0, self.cost)
+        slope = (costs[-1] - costs[-2]) / (times[-1] - times[-2])
+        return np.asarray(np.interp(hours, times, costs) + slope * np.maximum(hours - times[-1], 0))
+
+
+@dataclass(frozen=True)
+class Stage:
+    reach: Reach
+    zone: Ints
+    until_h: Floats
+
+
+class Impact:
+    """Sums are for a year. `by_fault` follows the faults, and `by_load` the loads."""
+
+    def __init__(self, grid: Grid, faults: Faults, operation: Operation) -> None:
+        self.grid, self.faults, self.operation = grid, faults, operation
+        self.reaches = reaches = reaches_of(grid, operation)
+        self.load_zone = reaches.zones.of_place[grid.loads.place]
+        self.zone = own = reaches.zones.of_place[faults.place]
+
+        self.switched_h = switched = np.minimum(faults.switching_h, faults.repair_h)
+        self.remote_h = np.minimum(operation.remote_h, switched)
+        clearing = own
+        if faults.in_device.any():
+            clearing = np.where(faults.in_device, reaches.zones.parent[own], own)
+            self.remote_h = np.where(faults.in_device, switched, self.remote_h)
+        blink = Stage(reaches.blink, clearing, np.minimum(BLINK_H, self.remote_h))
+        permanent = [
+            blink,
+            Stage(reaches.tripped, clearing, self.remote_h),
+            Stage(reaches.after_remote, clearing, switched),
+            Stage(reaches.isolated, own, faults.repair_h),
+        ]
+        if reaches.after_remote is reaches.tripped:
+            del permanent[1]
+        self._outages = [(faults.per_year, permanent)]
+        if faults.temporary_per_year.any():
+            temporary = [blink, Stage(reaches.lockout, clearing, switched)]
+            self._outages.append((faults.temporary_per_year, temporary))
+
+    def in_zones(self, of_loads: Floats) -> Floats:
+        return totals(self.load_zone, of_loads, len(self.reaches.zones))
+
+    def by_fault(self, measure: Measure, weight: Floats) -> Floats:
+        of_zones = self.in_zones(weight)
+        total = np.zeros(len(self.zone))
+        for stage, step in self._steps(measure):
+            total += step * stage.reach.by_fault(of_zones)[stage.zone]
+        return _without_dust(total)
+
+    def by_load(self, measure: Measure) -> Floats:
+        total = np.zeros(len(self.reaches.zones))
+        for stage, step in self._steps(measure):
+            total += stage.reach.by_load(totals(stage.zone, step, len(total)))
+        return _without_dust(total[self.load_zone])
+
+    def cost_by_fault(self, damages: Sequence[Damage]) -> Floats:
+        return sum((self.by_fault(one, one.weight) for one in damages), np.zeros(len(self.zone)))
+
+    def cost_by_load(self, damages: Sequence[Damage]) -> Floats:
+        none = np.zeros(len(self.load_zone))
+        return sum((self.by_load(one) * one.weight for one in damages), none)
+
+    def effects(self, weight: Floats) -> dict[str, Floats]:
+        """Whom one permanent fault interrupts, under the paper's headings."""
+        of_zones, reaches = self.in_zones(weight), self.reaches
+        tripped = reaches.tripped.by_fault(of_zones)
+        below = reaches.tripped.depends.below(of_zones)
+        waiting = reaches.isolated.by_fault(of_zones)
+        effects = {
+            "self": of_zones,
+            "downstream": waiting - of_zones,
+            "transferred": below - waiting,
+            "upstream": tripped - below,
+        }
+        return {name: _without_dust(value)[self.zone] for name, value in effects.items()}
+
+    def _steps(self, measure: Measure) -> Iterator[tuple[Stage, Floats]]:
+        for rate, stages in self._outages:
+            earlier: Floats | float = 0.0
+            for stage in stages:
+                so_far = rate * measure(stage.until_h)
+                if (step := so_far - earlier).any():
+                    yield stage, step
+                earlier = so_far
+
+
+def _without_dust(values: Floats) -> Floats:
+    """The difference of two equal sums can be a hair below zero."""
+    return np.maximum(values, 0)
+
+
+@dataclass(frozen=True)
+class Consequences:
+    """For a year: of each load, or of each fault over all the loads."""
+
+    interruptions: Floats
+    hours: Floats
+    momentaries: Floats
+    energy_mwh: Floats
+    cost: Floats
+
+
+def of_loads(impact: Impact, damages: Sequence[Damage]) -> Consequences:
+    hours = impact.by_load(sustained_hours)
+    return Consequences(
+        impact.by_load(sustained),
+        hours,
+        impact.by_load(momentary),
+        hours * impact.grid.loads.average_mw,
+        impact.cost_by_load(damages),
+    )
+
+
+def of_faults(impact: Impact, damages: Sequence[Damage]) -> Consequences:
+    """Interruptions and hours are those of customers."""
+    loads = impact.grid.loads
+    return Consequences(
+        impact.by_fault(sustained, loads.customers),
+        impact.by_fault(sustained_hours, loads.customers),
+        impact.by_fault(momentary, loads.customers),
+        impact.by_fault(sustained_hours, loads.average_mw),
+        impact.cost_by_fault(damages),
+    )

@@ -1,0 +1,19 @@
+"""An asset register, as ages in years."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from gridkeeper.model.source import Source
+
+
+@dataclass(frozen=True)
+class Lives:
+    rows: pl.DataFrame
+    """`asset`, `asset_class`, `age`, `entry` (its age when first seen), `failed`, `in_service`."""
+    set_aside: pl.DataFrame
+    until: date | None
+    """The day on which the survivors have these ages, if the register has dates."""
+    source: Source
+    warnings: tuple[str, ...]

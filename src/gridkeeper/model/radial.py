@@ -1,0 +1,97 @@
+"""A radial network as the impact analysis sees it: trees of places, with a device above some.
+
+A place is a node or a section, so a section's head device stands above the section and its tail
+device above the node that it feeds. Places are numbered depth first from each supply point.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import polars as pl
+
+from gridkeeper.arrays import Bools, Floats, Ints
+
+OUTSIDE = -1
+"""The parent of a supply point, and the far end of a tie to another network."""
+
+
+class Device(IntEnum):
+    """Each can isolate a fault. From the fuse on, each also clears one."""
+
+    NONE = 0
+    DISCONNECT = 1
+    FUSE = 2
+    BREAKER = 3
+    RECLOSER = 4
+
+
+@dataclass(frozen=True)
+class Loads:
+    place: Ints
+    customers: Floats
+    average_mw: Floats
+    peak_mw: Floats
+
+
+@dataclass(frozen=True)
+class Ties:
+    ends: Ints
+    """A row of two places for each tie."""
+    capacity_mw: Floats
+    """Infinite where none is stated."""
+    remote: Bools
+
+
+@dataclass(frozen=True)
+class Grid:
+    parent: Ints
+    device: Ints
+    remote: Bools
+    loads: Loads
+    ties: Ties
+
+
+@dataclass(frozen=True)
+class Faults:
+    """One entry for each thing that can fail."""
+
+    place: Ints
+    per_year: Floats
+    temporary_per_year: Floats
+    repair_h: Floats
+    switching_h: Floats
+    """Infinite where nothing is restored before the repair."""
+    in_device: Bools
+    """Whether it is the device above that place which fails, and so cannot clear the fault."""
+
+
+@dataclass(frozen=True)
+class RadialNetwork:
+    """The grid with its names. Each frame is in the order of the user's table."""
+
+    grid: Grid
+    sections: pl.DataFrame
+    """With `place`, `end` (the place of its to_node), and a `feeder` for each."""
+    parts: pl.DataFrame
+    """What can fail: `of` (an index into sections), `part`, `equipment`, its rates and times."""
+    load_points: pl.DataFrame
+    ties: pl.DataFrame
+    supply_points: tuple[str, ...]
+    position: Floats | None
+    """x and y of each place, NaN where unknown."""
+    damage: pl.DataFrame
+    """`sector`, `duration_min` and `cost_per_kw`, by sector and rising duration."""
+
+    def faults(self, parts: pl.DataFrame) -> Faults:
+        """`parts` has the form of `self.parts`, and may name a section's devices too."""
+        part = pl.col("part")
+        at = self.sections.select(pl.col("place", "end").gather(parts["of"]))
+        columns = parts.select(
+            pl.when(part == "tail_device").then(at["end"]).otherwise(at["place"]).alias("place"),
+            "failures_per_year",
+            "temporary_per_year",
+            "repair_h",
+            pl.col("switching_h").fill_null(float("inf")),
+            part.is_in(["head_device", "tail_device"]),
+        )
+        return Faults(*(column.to_numpy() for column in columns))

@@ -1,0 +1,1 @@
+"""Radial networks: tables, OpenDSS models and pandapower networks, to one checked form."""

@@ -1,0 +1,174 @@
+"""A network's tables, checked against each other and joined."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.errors import InputError, count, listing, suggestion
+from gridkeeper.model.labels import id_key, id_keys
+from gridkeeper.model.radial import OUTSIDE, Device, Grid, Loads, RadialNetwork, Ties
+from gridkeeper.readers.radial.parts import parts_of
+from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
+from gridkeeper.readers.strict_table import StrictTable
+
+MAX_SECTORS = 200
+AT_SUPPLY = "(supply point)"
+_UNKNOWN_NODE = "no section starts or ends at this node; correct it, or add its section"
+
+
+def assemble(
+    tables: Mapping[str, StrictTable], supply_points: tuple[str, ...]
+) -> tuple[RadialNetwork, list[str]]:
+    """`supply_points` are those that the user vouches for, if any. Returns the warnings too."""
+    sections = tables["sections"]
+    check_sections(sections)
+    sound = not sections.problems()
+    parts, damage = parts_of(sections, tables["equipment"]), _damage(tables["damage"])
+
+    def problems() -> list[str]:
+        return [problem for one in tables.values() for problem in one.problems()]
+
+    try:
+        tree = tree_of(sections) if sound else None
+    except InputError as error:
+        raise InputError(*error.problems, *problems()) from None
+    if tree is None:
+        raise InputError(*problems())
+    loads, ties = _loads(tables["load_points"], tree), _ties(tables["ties"], tree)
+    if found := [*_unfed(tree, supply_points), *problems()]:
+        raise InputError(*found)
+
+    numbers = loads.select("place", "customers", pl.col("average_mw", "peak_mw").fill_null(0))
+    grid = Grid(
+        tree.parent,
+        tree.device,
+        tree.remote,
+        Loads(*(column.to_numpy() for column in numbers)),
+        Ties(
+            ties.select("a", "b").to_numpy().astype(int),
+            ties["capacity_mw"].fill_null(np.inf).to_numpy(),
+            ties["remote"].to_numpy(),
+        ),
+    )
+    supplies = tuple(tree.supply_points["name"])
+    position = _position(tables["nodes"], tree)
+    network = RadialNetwork(grid, tree.sections, parts, loads, ties, supplies, position, damage)
+    warnings = [warning for one in tables.values() for warning in one.warnings]
+    return network, [*warnings, *_unprotected(tree, bool(supply_points))]
+
+
+def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[str]:
+    if not stated:
+        return []
+    found = dict(tree.supply_points.select("key", "name").rows())
+    keys = pl.select(id_keys(pl.lit(pl.Series(stated)))).to_series().to_list()
+    problems = [
+        f"supply_points: {listing([name])} is not a node that starts a section and is fed by none."
+        f"{suggestion(name, found.values())}"
+        for name, key in zip(stated, keys, strict=True)
+        if key not in found
+    ]
+    strays = [name for key, name in found.items() if key not in keys]
+    cut_off = tree.sections.filter(id_keys(pl.col("from_node")).is_in([*map(id_key, strays)]))
+    return problems + [
+        f"Nothing feeds {listing(strays)}, where the sections {listing(cut_off['section'])} start. "
+        "Correct the node's name, or add it to supply_points."
+    ] * bool(strays)
+
+
+def _unprotected(tree: Tree, vouched: bool) -> list[str]:
+    """A misspelt from_node makes a supply point, which nothing but this would show."""
+    place, end = (tree.sections[name].to_numpy() for name in ("place", "end"))
+    first = tree.parent[tree.parent[place]] < 0
+    bare = tree.sections.filter(
+        first & (np.maximum(tree.device[place], tree.device[end]) < Device.BREAKER)
+    )
+    if bare.is_empty() or vouched or tree.supply_points.height == 1:
+        return []
+    return [
+        f"Taken as supply points, since no section feeds them, though there is no breaker: "
+        f"{listing(bare['from_node'].unique(maintain_order=True))}, at the start of "
+        f"{count(bare.height, 'section')} ({listing(bare['section'])}). If that is a misspelling, "
+        "correct it. If not, list all the supply_points in the study file."
+    ]
+
+
+def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
+    node, customers = pl.col("node"), pl.col("customers")
+    average, peak = pl.col("average_mw"), pl.col("peak_mw")
+    reading.rows = reading.rows.with_columns(place=tree.place_of(node))
+    reading.refuse(node.is_null(), "node", "no node; fill it in")
+    unknown = node.is_not_null() & pl.col("place").is_null()
+    reading.refuse_unknown(unknown, "node", tree.nodes["name"], _UNKNOWN_NODE)
+    name = pl.col("load_point")
+    repeated = name.is_not_null() & ~pl.struct(id_keys(name), "place").is_first_distinct()
+    reading.refuse(repeated, "load_point", "on an earlier row too; keep one")
+    where = reading.table.source.place if reading.table else ""
+    if reading.header("customers"):
+        reading.refuse(customers.is_null(), "customers", "empty; write 0 if it has none")
+        first = pl.int_range(pl.len()) == 0
+        reading.refuse(first & (customers.sum() == 0), "customers", "no load point has any")
+    else:
+        reading.warnings.append(f"{where} has no customers, so each load point counts as one.")
+    if role := next(filter(reading.header, ("average_mw", "peak_mw")), None):
+        reading.refuse(pl.coalesce(average, peak).is_null(), role, "empty; write 0 if it has none")
+        for test, text in (
+            (average.is_null(), "no average load, so the peak stands in"),
+            (peak.is_null(), "no peak load, so the average stands in"),
+            (average > peak, "the average load is above the peak, so check their units"),
+        ):
+            reading.warn(reading.rows.filter(test)["row"].to_list(), text)
+    feeder = pl.col("place").replace_strict(*tree.sections["end", "feeder"], default=AT_SUPPLY)
+    return reading.rows.select(
+        name.fill_null(node),
+        feeder.alias("feeder"),
+        *("node", "sector", "place", customers.fill_null(1)),
+        average.fill_null(peak),
+        peak.fill_null(average),
+    )
+
+
+def _ties(reading: StrictTable, tree: Tree) -> pl.DataFrame:
+    for role in ("node_a", "node_b"):
+        node, end = pl.col(role), role[-1]
+        external = pl.when(id_keys(node) == "external").then(OUTSIDE)
+        reading.rows = reading.rows.with_columns(
+            pl.coalesce(tree.place_of(node), external).alias(end)
+        )
+        reading.refuse(node.is_null(), role, "no node; for a supply elsewhere, write external")
+        unknown = node.is_not_null() & pl.col(end).is_null()
+        reason = "no section starts or ends at this node; correct it, or write external"
+        reading.refuse_unknown(unknown, role, tree.nodes["name"], reason)
+    reading.refuse(pl.col("a") == pl.col("b"), "node_b", "the same as its other end; correct it")
+    return reading.rows.with_columns(
+        pl.col("tie").fill_null(pl.format("{}–{}", "node_a", "node_b")),
+        pl.col("remote").fill_null(False),
+    )
+
+
+def _damage(reading: StrictTable) -> pl.DataFrame:
+    sector, minutes, cost = id_keys(pl.col("sector")), pl.col("duration_min"), pl.col("cost_per_kw")
+    if reading.header("sector"):
+        reading.refuse(sector.is_null(), "sector", "no sector; fill it in on every row")
+    reading.refuse(minutes.fill_null(0) == 0, "duration_min", "give a duration above zero")
+    reading.refuse(cost.is_null(), "cost_per_kw", "no cost; fill it in")
+    reading.rows = reading.rows.sort(sector, minutes, maintain_order=True)
+    again = minutes.diff().over(sector) == 0
+    reading.refuse(again, "duration_min", "this sector has that duration twice; keep one")
+    falling = ~again & (cost.diff().over(sector) < 0)
+    reason = "less than a shorter outage costs; give the whole cost, not a rate for each hour"
+    reading.refuse(falling, "cost_per_kw", reason)
+    surplus = sector.is_first_distinct() & (sector.is_first_distinct().cum_sum() == MAX_SECTORS + 1)
+    reading.refuse(surplus, "sector", f"over the limit of {MAX_SECTORS} sectors; group them")
+    return reading.rows.select("sector", minutes, cost)
+
+
+def _position(reading: StrictTable, tree: Tree) -> Floats | None:
+    known = reading.rows.select(tree.place_of(pl.col("node")), "x", "y").drop_nulls()
+    if known.is_empty():
+        return None
+    position = np.full((len(tree.parent), 2), np.nan)
+    position[known["node"].to_numpy()] = known["x", "y"].to_numpy()
+    return position

@@ -1,0 +1,135 @@
+"""Another program's network, whose branches have no direction, as the tables of a radial one."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from gridkeeper.errors import InputError, count, listing
+from gridkeeper.model.radial import Device
+from gridkeeper.model.source import Source
+
+
+@dataclass(frozen=True)
+class Converted:
+    source: Source
+    tables: Mapping[str, pl.DataFrame]
+    placeholders: Mapping[str, str]
+    warnings: tuple[str, ...]
+
+
+@dataclass
+class Branch:
+    name: str
+    buses: list[str]
+    equipment: str
+    length_km: float = 0.0
+    devices: list[Device] = field(default_factory=lambda: [Device.NONE, Device.NONE])
+    """At each of its two buses."""
+    head_device: Device = Device.NONE
+    """At whichever end is nearer the supply."""
+    phases: frozenset[int] = frozenset({1, 2, 3})
+    feeder: str | None = None
+    failures_per_year: float | None = None
+    temporary_per_year: float | None = None
+    repair_h: float | None = None
+
+
+def directed(
+    branches: Sequence[Branch], sources: Collection[str], name: str
+) -> tuple[list[Branch], list[str]]:
+    """Those in service, each turned away from its source, parents first. Also the warnings."""
+    if not sources:
+        raise InputError(f"{name} has no source in service. Add one, or switch it on.")
+    joined, doubled = _in_parallel([one for one in branches if one.buses[0] != one.buses[1]])
+    number: dict[str, int] = dict.fromkeys(sources, 0)
+    for bus in (bus for one in joined for bus in one.buses):
+        number.setdefault(bus, len(number))
+    ends = np.array([[number[bus] for bus in one.buses] for one in joined], int).reshape(-1, 2)
+    links = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (len(number),) * 2)
+    order = breadth_first_order(links, 0, directed=False, return_predecessors=False)
+    rank = np.full(len(number), -1)
+    rank[order] = np.arange(len(order))
+
+    live = []
+    for index in np.argsort(rank[ends].max(axis=1), kind="stable").tolist():
+        branch, (first, second) = joined[index], rank[ends[index]]
+        if first > second:
+            branch.buses.reverse()
+            branch.devices.reverse()
+        if first == second == 0:
+            raise InputError(f"{name}: {listing([branch.name])} joins two sources. Open it.")
+        if first >= 0:
+            live.append(branch)
+    warnings = [
+        f"{name}: branches in parallel count as one, which fails when any does: {listing(doubled)}."
+    ]
+    return live, warnings * bool(doubled)
+
+
+def _in_parallel(branches: Sequence[Branch]) -> tuple[list[Branch], list[str]]:
+    """A bank of single-phase units is one section. Also returns those that share a phase."""
+    by_ends: dict[frozenset[str], Branch] = {}
+    doubled = []
+    for branch in branches:
+        first = by_ends.setdefault(frozenset(branch.buses), branch)
+        if first is branch:
+            continue
+        if first.phases & branch.phases:
+            doubled.append(branch.name)
+        theirs = branch.devices if branch.buses == first.buses else branch.devices[::-1]
+        first.devices = [min(pair) for pair in zip(first.devices, theirs, strict=True)]
+        first.head_device = max(first.head_device, branch.head_device)
+        first.phases |= branch.phases
+        first.length_km += branch.length_km
+        first.feeder = first.feeder or branch.feeder
+        if more := branch.failures_per_year:
+            hours = (first.failures_per_year or 0) * (first.repair_h or 0)
+            first.failures_per_year = (first.failures_per_year or 0) + more
+            first.repair_h = (hours + more * (branch.repair_h or 0)) / first.failures_per_year
+        if more := branch.temporary_per_year:
+            first.temporary_per_year = (first.temporary_per_year or 0) + more
+    return list(by_ends.values()), doubled
+
+
+def sections_of(branches: Sequence[Branch], name: str) -> pl.DataFrame:
+    if not branches:
+        raise InputError(f"{name} has no line or transformer in service. Give the whole model.")
+
+    def spelled(device: Device) -> str | None:
+        return device.name.lower() if device else None
+
+    rows = [
+        (
+            *(one.name, one.feeder, *one.buses, one.equipment),
+            *(spelled(max(one.devices[0], one.head_device)), spelled(one.devices[1])),
+            *(one.length_km, one.failures_per_year, one.temporary_per_year, one.repair_h),
+        )
+        for one in branches
+    ]
+    texts = ("section", "feeder", "from_node", "to_node", "equipment", "head_device", "tail_device")
+    figures = ("length_km", "failures_per_year", "temporary_per_year", "repair_h")
+    schema = dict.fromkeys(texts, pl.String) | dict.fromkeys(figures, pl.Float64)
+    return pl.DataFrame(rows, schema, orient="row")
+
+
+def ties_of(open_branches: Sequence[Branch], sections: pl.DataFrame) -> pl.DataFrame:
+    live = {*sections["from_node"], *sections["to_node"]}
+    rows = [
+        (one.name, *one.buses)
+        for one in open_branches
+        if live.issuperset(one.buses) and one.buses[0] != one.buses[1]
+    ]
+    return pl.DataFrame(rows, dict.fromkeys(("tie", "node_a", "node_b"), pl.String), orient="row")
+
+
+def check_fed(loads: pl.DataFrame, fed: Collection[str], name: str) -> None:
+    unfed = loads.filter(~pl.col("node").is_in(list(fed)))["load_point"]
+    if len(unfed):
+        raise InputError(
+            f"{name}: no source feeds {count(len(unfed), 'load')}: {listing(unfed)}. Close the "
+            "switch or connect the line that should, or take them out of service."
+        )

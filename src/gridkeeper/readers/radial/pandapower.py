@@ -1,0 +1,171 @@
+"""pandapower networks, which have the layout and the loads but no failure rates."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.labels import id_key
+from gridkeeper.model.radial import Device
+from gridkeeper.model.source import Source
+from gridkeeper.readers.cases.opening import case_bytes
+from gridkeeper.readers.cases.pandapower import loaded
+from gridkeeper.readers.radial.converted import (
+    Branch,
+    Converted,
+    check_fed,
+    directed,
+    sections_of,
+    ties_of,
+)
+from gridkeeper.readers.table.encoding import decode_leniently
+from gridkeeper.settings.base import FileOptions
+
+_PLACEHOLDERS = pl.DataFrame(
+    [("line", 0.065, 0.0, 5, 1), ("cable", 0.04, 0.0, 30, 3), ("transformer", 0.0, 0.015, 15, 1)],
+    ["equipment", "failures_per_km_year", "failures_per_year", "repair_h", "switching_h"],
+    orient="row",
+)
+"""Those of the Roy Billinton Test System, with its time to replace a substation's transformer."""
+_SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
+_TYPES = {"cb": Device.BREAKER, "fuse": Device.FUSE, "recloser": Device.RECLOSER}
+
+
+def from_file(path: Path) -> Converted:
+    data = case_bytes(path)
+    net = loaded(decode_leniently(data, path.name, None), path.name)
+    return _guarded(net, path.name, path, hashlib.sha256(data).hexdigest())
+
+
+def from_network(net: Any) -> Converted:
+    tables = "".join(net[key].to_csv() for key in ("bus", "switch", "load", *_SWITCHED.values()))
+    return _guarded(net, "network", None, hashlib.sha256(tables.encode()).hexdigest())
+
+
+def _guarded(net: Any, name: str, path: Path | None, digest: str) -> Converted:
+    notes = ("Each load's p_mw × scaling is taken as both its average and its peak.",)
+    try:
+        return _converted(net, Source(name, path, digest, None, None, {}, (), notes, FileOptions()))
+    except InputError:
+        raise
+    except (KeyError, AttributeError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{name}: this pandapower network is incomplete ({error!r}). Check it with "
+            "pandapower.diagnostic."
+        ) from None
+
+
+def _converted(net: Any, source: Source) -> Converted:
+    buses = _names(net.bus, "bus")
+    live_buses = set(net.bus.index[net.bus.in_service.astype(bool)])
+    branches, opened = {}, set()
+    for key, ends, branch in _branches(net, buses):
+        if live_buses.issuperset(ends):
+            branches[key] = branch
+    for switch in net.switch.itertuples():
+        key = (
+            ("switch", switch.Index) if switch.et == "b" else (_SWITCHED[switch.et], switch.element)
+        )
+        if switch.et == "t3":
+            key = (f"trafo3w {buses[switch.bus]}", switch.element)
+        if key in branches:
+            devices, end = branches[key].devices, branches[key].buses.index(buses[switch.bus])
+            devices[end] = max(
+                devices[end], _TYPES.get(str(switch.type).lower(), Device.DISCONNECT)
+            )
+            opened |= set() if switch.closed else {key}
+
+    slack = net.gen[net.gen.slack.astype(bool)]
+    sources = {buses[one.bus] for table in (net.ext_grid, slack) for one in _in_service(table)}
+    closed = [branch for key, branch in branches.items() if key not in opened]
+    live, warnings = directed(closed, sources, source.name)
+    sections = sections_of(live, source.name)
+    loads = _loads(net, buses, live_buses)
+    check_fed(loads, {*sections["from_node"], *sections["to_node"]}, source.name)
+    tables = {
+        "sections": sections,
+        "equipment": _PLACEHOLDERS,
+        "load_points": loads,
+        "ties": ties_of([branches[key] for key in sorted(opened)], sections),
+        "nodes": _coordinates(net, buses),
+    }
+    made_up = (
+        "The failure rates and times are placeholders, since a pandapower network has none. Give "
+        "your own for line, cable and transformer with --equipment FILE."
+    )
+    return Converted(source, tables, {"equipment": made_up}, tuple(warnings))
+
+
+def _in_service(table: Any) -> Iterator[Any]:
+    return (row for row in table.itertuples() if row.in_service)
+
+
+def _names(table: Any, noun: str) -> dict[int, str]:
+    """Its own names if they tell its rows apart."""
+    own = [name.strip() if isinstance(name, str) else "" for name in table["name"]]
+    usable = all(any(map(str.isalpha, name)) for name in own)
+    if usable and max(Counter(map(id_key, own)).values(), default=1) == 1:
+        return dict(zip(table.index, own, strict=True))
+    return {index: f"{noun} {index}" for index in table.index}
+
+
+def _branches(
+    net: Any, buses: dict[int, str]
+) -> Iterator[tuple[tuple[str, int], list[int], Branch]]:
+    def branch(name: str, ends: list[int], equipment: str, **more: Any) -> Branch:
+        return Branch(name, [buses[end] for end in ends], equipment, **more)
+
+    names = _names(net.line, "line")
+    for line in _in_service(net.line):
+        ends, kind = [line.from_bus, line.to_bus], "cable" if str(line.type) == "cs" else "line"
+        length = float(line.length_km * line.parallel)
+        yield ("line", line.Index), ends, branch(names[line.Index], ends, kind, length_km=length)
+    for one in _in_service(net.trafo):
+        ends = [one.hv_bus, one.lv_bus]
+        yield ("trafo", one.Index), ends, branch(f"trafo {one.Index}", ends, "transformer")
+    for one in _in_service(net.trafo3w):
+        star = f"trafo3w {one.Index}"
+        for side, bus in (("hv", one.hv_bus), ("mv", one.mv_bus), ("lv", one.lv_bus)):
+            winding = Branch(f"{star} {side}", [buses[bus], star], "transformer")
+            if side != "hv":
+                winding.equipment, winding.failures_per_year = "winding", 0.0
+            yield (f"trafo3w {buses[bus]}", one.Index), [bus], winding
+    for one in _in_service(net.impedance):
+        ends, name = [one.from_bus, one.to_bus], f"impedance {one.Index}"
+        yield ("impedance", one.Index), ends, branch(name, ends, "reactor", failures_per_year=0.0)
+    for one in net.switch[net.switch.et == "b"].itertuples():
+        ends, name = [one.bus, one.element], f"switch {one.Index}"
+        yield ("switch", one.Index), ends, branch(name, ends, "switch", failures_per_year=0.0)
+
+
+def _loads(net: Any, buses: dict[int, str], live_buses: set[int]) -> pl.DataFrame:
+    names = _names(net.load, "load")
+    rows = [
+        {
+            "load_point": names[load.Index],
+            "node": buses[load.bus],
+            "average_mw": max(float(load.p_mw * load.scaling), 0.0),
+            **{key: str(getattr(load, key)) for key in ("customers", "sector") if key in net.load},
+        }
+        for load in _in_service(net.load)
+        if load.bus in live_buses
+    ]
+    if not rows:
+        return pl.DataFrame(schema={"load_point": pl.String, "node": pl.String})
+    return pl.DataFrame(rows).with_columns(peak_mw="average_mw")
+
+
+def _coordinates(net: Any, buses: dict[int, str]) -> pl.DataFrame:
+    rows = []
+    for index, place in net.bus.get("geo", {}).items():
+        try:
+            x, y = json.loads(place)["coordinates"][:2]
+            rows.append((buses[index], float(x), float(y)))
+        except (TypeError, ValueError, KeyError):  # only the drawing depends on these
+            continue
+    return pl.DataFrame(rows, ["node", "x", "y"], orient="row")

@@ -1,0 +1,1 @@
+"""What reliability will this radial network give, and which sections cost most?"""

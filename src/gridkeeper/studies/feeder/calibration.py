@@ -1,0 +1,131 @@
+"""The network's failure rates, scaled feeder by feeder to the interruptions in an outage log."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Ints, ratio, totals
+from gridkeeper.errors import InputError, count, listing
+from gridkeeper.methods.radial.calibration import calibrate
+from gridkeeper.methods.radial.impact import sustained, sustained_hours
+from gridkeeper.model.feeders import FeederTable
+from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.model.radial import RadialNetwork
+from gridkeeper.settings import study_file
+from gridkeeper.settings.outages import OutageSettings
+from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.interruptions import FORCED, Interruptions, prepare
+from gridkeeper.studies.radial import impact_of
+
+_COLUMNS = (
+    *("logged_saifi", "modelled_saifi", "calibrated_saifi"),
+    *("logged_saidi_min", "modelled_saidi_min", "calibrated_saidi_min"),
+    *("rate_factor", "own_record_weight"),
+)
+_FAR = 5
+
+
+def _empty(*texts: str) -> pl.DataFrame:
+    return pl.DataFrame(schema=dict.fromkeys(texts, pl.String))
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    parts: pl.DataFrame
+    table: pl.DataFrame = field(default_factory=lambda: _empty("feeder", *_COLUMNS))
+    unmatched: pl.DataFrame = field(default_factory=lambda: _empty("feeder"))
+    set_aside: pl.DataFrame = field(default_factory=lambda: _empty("file", "row", "reason"))
+    warnings: tuple[str, ...] = ()
+
+
+def calibrated(
+    network: RadialNetwork, log: OutageLog | None, settings: RadialSettings
+) -> Calibrated:
+    if log is None:
+        return Calibrated(network.parts)
+    names = network.sections["feeder"].unique(maintain_order=True)
+    size = len(names)
+    of_fault = _index(network.sections["feeder"], names)[network.parts["of"].to_numpy()]
+    customers = network.grid.loads.customers
+    served = totals(_index(network.load_points["feeder"], names), customers, size + 1)[:size]
+    seen = _prepared(log, names, float(customers.sum()), settings)
+    rows = seen.rows.filter(pl.col("listed").is_not_null())
+    counted = rows.filter(FORCED, ~pl.col("major") | settings.with_major_days)
+    logged, logged_minutes = (
+        totals(counted["listed"].to_numpy(), counted[name].fill_null(0).to_numpy(), size)
+        for name in ("customers", "customer_minutes")
+    )
+
+    impact, years = impact_of(network, network.parts, settings), seen.period.years
+    by_fault = impact.by_fault(sustained, customers)
+    modelled = totals(of_fault, by_fault, size)
+    minutes = 60 * totals(of_fault, impact.by_fault(sustained_hours, customers), size)
+    rate = impact.faults.per_year + impact.faults.temporary_per_year
+    lump = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
+    covered = (totals(rows["listed"].to_numpy(), None, size) > 0) & (modelled > 0)
+    if not logged[covered].any():
+        raise InputError(
+            "The log has no customers interrupted by an unplanned, sustained outage on any of the "
+            f"network's feeders: {listing(names)}. Check its feeder and customers columns."
+        )
+    fit = calibrate(
+        logged[covered], years * modelled[covered], lump[covered], settings.calibration == "pooled"
+    )
+    factor, weight = np.ones(size), np.full(size, np.nan)
+    factor[covered], weight[covered] = fit.factor, fit.own_weight
+
+    unknown = np.where(covered, 1 / years, np.nan)
+    sums = (
+        logged * unknown,
+        modelled,
+        factor * modelled,
+        logged_minutes * unknown,
+        minutes,
+        factor * minutes,
+    )
+    values = [*(ratio(one, served, np.nan) for one in sums), factor, weight]
+    table = pl.DataFrame({"feeder": names, **dict(zip(_COLUMNS, values, strict=True))}).fill_nan(
+        None
+    )
+    parts = network.parts.with_columns(
+        pl.col("failures_per_year", "temporary_per_year") * factor[of_fault]
+    )
+    warnings = (*seen.warnings, *_cautions(table, counted["customers"].null_count()))
+    return Calibrated(parts, table, seen.unmatched, seen.log.set_aside, warnings)
+
+
+def _index(feeder: pl.Series, names: pl.Series) -> Ints:
+    """One past the last for a name that is not there."""
+    return feeder.replace_strict(names, range(len(names)), default=len(names)).to_numpy()
+
+
+def _prepared(
+    log: OutageLog, names: pl.Series, served: float, settings: RadialSettings
+) -> Interruptions:
+    if len(names) == 1 and not log.rows["feeder"].count():  # a log of this feeder alone
+        only = pl.lit(names[0], pl.Enum(names))
+        log = replace(log, rows=log.rows.with_columns(feeder=only))
+    period = settings.model_dump(include={"period_start", "period_end"})
+    own = study_file.validated(OutageSettings, period | {"customers_served": max(round(served), 1)})
+    listed = names.alias("feeder").to_frame()
+    return prepare(log, FeederTable(listed, listed.clear(), log.sources[0], ()), own)
+
+
+def _cautions(table: pl.DataFrame, uncounted: int) -> list[str]:
+    factor = pl.col("rate_factor")
+    absent = table.filter(pl.col("own_record_weight").is_null())["feeder"]
+    far = table.filter(~factor.is_between(1 / _FAR, _FAR))["feeder"]
+    cautions = []
+    if len(absent):
+        cautions.append(f"Not in the log or never out, so not calibrated: {listing(absent)}.")
+    if len(far):
+        cautions.append(
+            f"The log is over {_FAR} times above or below the model on {listing(far)}. Check that "
+            "it covers all their outages, and the network's rates and devices."
+        )
+    if uncounted:
+        cautions.append(
+            f"The rates are too low: the log lacks customers in {count(uncounted, 'row')}."
+        )
+    return cautions

@@ -1,0 +1,142 @@
+"""From a network to its indices: calibrate, analyse every fault, place devices, simulate years."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.errors import InputError, listing
+from gridkeeper.methods.radial.annual import simulate_years
+from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
+from gridkeeper.methods.radial.placement import placements
+from gridkeeper.model.radial import Device, RadialNetwork
+from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.feeder import tables
+from gridkeeper.studies.feeder.calibration import calibrated
+from gridkeeper.studies.radial import NetworkInputs, damages_of, impact_of, unswitched
+from gridkeeper.studies.result import Result
+
+MAX_SIMULATED_FAULTS = 2_000_000_000
+_YEARS_FOR_A_TARGET = 10_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FeederResult(Result):
+    """Expected figures for a year. A name with `error` is a standard error."""
+
+    study: ClassVar[str] = "feeder"
+
+    saifi: float
+    saidi_min: float
+    caidi_min: float | None
+    asai: float
+    maifi: float
+    ens_mwh: float | None
+    interruption_cost: float | None
+    currency: str
+    customers_served: float
+    failures_per_year: float
+    years_simulated: int
+    simulated_saidi_min: float | None
+    simulated_saidi_error_min: float | None
+    saidi_target_min: float | None
+    probability_over_target: float | None
+    probability_over_target_error: float | None
+    feeders: pl.DataFrame
+    sections: pl.DataFrame
+    load_points: pl.DataFrame
+    new_devices: pl.DataFrame
+    annual_saidi: pl.DataFrame
+    calibration: pl.DataFrame
+    unmatched_feeders: pl.DataFrame
+    set_aside: pl.DataFrame
+    _network: RadialNetwork
+    _yearly_saidi_min: Floats
+    _every_place_tried: bool
+
+
+def run(inputs: NetworkInputs) -> FeederResult:
+    network, settings = inputs.network, inputs.settings
+    damages = damages_of(network, settings.interruption_price)
+    fit = calibrated(network, inputs.log, settings)
+    impact = impact_of(network, fit.parts, settings)
+
+    known = tables.Known(
+        energy=not network.load_points["average_mw"].has_nulls(), cost=bool(damages)
+    )
+    load_points = tables.load_points(network, of_loads(impact, damages), known)
+    system = load_points.select(tables.indices()).row(0, named=True)
+    served = system["customers_served"]
+    by_fault = of_faults(impact, damages)
+    trials = {
+        kind: placements(impact, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
+    }
+
+    yearly = 60 * _simulated(impact, settings) / served
+    mean, mean_error = _estimate(yearly)
+    target = settings.saidi_target_min
+    over, over_error = _estimate((yearly > target).astype(float)) if target else (None, None)
+    return FeederResult(
+        warnings=(
+            *inputs.warnings,
+            *fit.warnings,
+            *unswitched(impact),
+            *_cautions(load_points, settings),
+        ),
+        _settings=settings,
+        _sources=inputs.sources,
+        **system,
+        currency=settings.currency,
+        failures_per_year=float(impact.faults.per_year.sum()),
+        years_simulated=len(yearly),
+        simulated_saidi_min=mean,
+        simulated_saidi_error_min=mean_error,
+        saidi_target_min=target,
+        probability_over_target=over,
+        probability_over_target_error=over_error,
+        feeders=tables.feeders(network, fit.parts, load_points),
+        sections=tables.sections(network, fit.parts, impact, by_fault, known),
+        load_points=load_points,
+        new_devices=tables.new_devices(network, trials, known),
+        annual_saidi=tables.percentiles(yearly),
+        calibration=fit.table,
+        unmatched_feeders=fit.unmatched,
+        set_aside=fit.set_aside,
+        _network=network,
+        _yearly_saidi_min=yearly,
+        _every_place_tried=all(one.complete for one in trials.values()),
+    )
+
+
+def _simulated(impact: Impact, settings: RadialSettings) -> Floats:
+    usual = _YEARS_FOR_A_TARGET * bool(settings.saidi_target_min)
+    years = usual if settings.years is None else settings.years
+    rate = float(impact.faults.per_year.sum() + impact.faults.temporary_per_year.sum())
+    if years * rate > MAX_SIMULATED_FAULTS:
+        raise InputError(
+            f"{years:,} years would have {years * rate:,.0f} faults, over the limit of "
+            f"{MAX_SIMULATED_FAULTS:,}. Give --years {int(MAX_SIMULATED_FAULTS / rate)} or fewer."
+        )
+    if not years:
+        return np.zeros(0)
+    return simulate_years(impact, years, settings.repair_variation, settings.seed)
+
+
+def _estimate(sample: Floats) -> tuple[float | None, float | None]:
+    """Its mean, and that mean's standard error."""
+    mean = float(sample.mean()) if len(sample) else None
+    return mean, float(sample.std(ddof=1) / np.sqrt(len(sample))) if len(sample) > 1 else None
+
+
+def _cautions(load_points: pl.DataFrame, settings: RadialSettings) -> list[str]:
+    often = load_points.filter(pl.col("unavailability_h") > 0.05 * HOURS_A_YEAR)["load_point"]
+    cautions = [
+        f"Out for over 5% of the year: {listing(often)}. Faults are taken never to overlap, which "
+        "overstates such figures. Check the rates, their units and the protective devices."
+    ] * bool(len(often))
+    if load_points["ens_mwh"].has_nulls() and (settings.interruption_price or settings.damage):
+        cautions.append("There are no costs, since the load points have no average_mw or peak_mw.")
+    return cautions

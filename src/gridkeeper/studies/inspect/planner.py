@@ -1,0 +1,117 @@
+"""The register as fleets that the dynamic programming can solve, and their answers by asset."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.methods.inspection.chain import DAYS_A_YEAR, Chain
+from gridkeeper.methods.inspection.policy import Horizon, LongRun, Upkeep
+from gridkeeper.methods.inspection.search import Fleet, best_intervals
+from gridkeeper.settings.deterioration import Model
+from gridkeeper.settings.radial import RadialSettings
+
+COST_PARTS = ("inspection_cost", "maintenance_cost", "repair_cost", "interruption_cost")
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    model: Model
+    rows: Ints
+    """Its assets, in the register."""
+    fleet: Fleet
+
+
+class Planner:
+    def __init__(self, assets: pl.DataFrame, settings: RadialSettings) -> None:
+        self.assets, self.settings = assets, settings
+        self.feeders = assets["feeder"].unique(maintain_order=True)
+        self.feeder = (
+            assets["feeder"].cast(pl.Enum(self.feeders)).to_physical().to_numpy().astype(int)
+        )
+        self.group = np.arange(assets.height) if settings.per_component else self.feeder
+        by_model = assets.with_row_index("index").partition_by("model", maintain_order=True)
+        self.kinds = [self._kind(these) for these in by_model]
+
+    @property
+    def years(self) -> float:
+        """A cost of one a year has this present value."""
+        force = np.log1p(self.settings.discount)
+        span = self.settings.horizon_days / DAYS_A_YEAR
+        if self.settings.criterion == "long-run":
+            return float(1 / force)
+        return float(-np.expm1(-force * span) / force) if force else span
+
+    def best_intervals(self) -> Ints:
+        """For each asset."""
+        horizon, limit = self.settings.horizon_days, self.settings.max_interval_days
+        never = not limit or (limit >= horizon and self.settings.criterion == "horizon")
+        fleets = [kind.fleet for kind in self.kinds]
+        return best_intervals(fleets, min(limit or horizon, horizon), never)[self.group]
+
+    def costs(self, interval: Ints | int) -> Floats:
+        """Present values: a row for each of COST_PARTS, and a column for each asset."""
+        intervals = np.broadcast_to(interval, self.assets.height)
+        parts = np.empty((len(COST_PARTS), len(intervals)))
+        for kind in self.kinds:
+            found = kind.fleet.costs(np.arange(len(kind.rows)), intervals[kind.rows])
+            repair = kind.model.repair_cost * found.failures
+            interruption = self.assets["interruption_cost"].to_numpy()[kind.rows] * found.failures
+            parts[:, kind.rows] = found.inspection, found.maintenance, repair, interruption
+        return parts
+
+    def to_maintain_now(self, interval: Ints) -> Bools:
+        now = np.zeros(len(interval), bool)
+        for kind in self.kinds:
+            fleet, criterion = kind.fleet, kind.fleet.criterion
+            outlook = criterion.outlook(interval[kind.rows], fleet.failure_cost)
+            pays = criterion.pays(outlook, fleet.failure_cost)
+            now[kind.rows] = fleet.known & (pays & (fleet.start.T > 0)).any(axis=0)
+        return now
+
+    def _kind(self, assets: pl.DataFrame) -> Kind:
+        name, rows = assets["model"][0], assets["index"].to_numpy()
+        model, settings = self.settings.models[name], self.settings
+        upkeep = upkeep_of(model, float(np.median(assets["repair_h"].to_numpy())))
+        criterion = LongRun if settings.criterion == "long-run" else Horizon
+        known = assets["state"].is_not_null().to_numpy()
+        ages, which = np.unique(assets["age_years"].fill_null(0).round(2), return_inverse=True)
+        start = np.where(
+            known[:, None],
+            np.eye(upkeep.chain.states)[assets["state"].fill_null(0).to_numpy()],
+            upkeep.chain.at_ages(ages)[which],
+        )
+        fleet = Fleet(
+            criterion(upkeep, settings.horizon_days, settings.discount),
+            int(self.group.max()) + 1,
+            self.group[rows],
+            assets["size"].to_numpy(),
+            model.repair_cost + assets["interruption_cost"].to_numpy(),
+            start,
+            known,
+        )
+        return Kind(name, model, rows, fleet)
+
+
+def upkeep_of(model: Model, repair_h: float) -> Upkeep:
+    working = len(model.states)
+
+    def when_deteriorated(values: tuple[float, ...]) -> Floats:
+        return np.pad(np.resize(values, working - 1).astype(float), 1)
+
+    chain = Chain(
+        np.array(model.rates_per_year),
+        np.resize(model.sudden_per_year, working),
+        when_deteriorated(model.recovery_per_year)[:-1],
+        repair_h,
+        model.states.index(model.repaired_to),
+    )
+    return Upkeep(
+        chain,
+        model.inspection_cost,
+        when_deteriorated(model.maintenance_costs),
+        when_deteriorated(model.detection),
+        model.maintenance_success,
+    )

@@ -1,0 +1,98 @@
+"""From a network to its inspection plan: price each failure, find the intervals, date the work."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import ClassVar
+
+import polars as pl
+
+from gridkeeper.errors import count
+from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.studies.inspect import schedule, tables
+from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
+from gridkeeper.studies.inspect.register import register_of
+from gridkeeper.studies.radial import NetworkInputs
+from gridkeeper.studies.result import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class InspectionResult(Result):
+    """Costs are present values on `start_date`. One `per_year` is the level cost of equal value."""
+
+    study: ClassVar[str] = "inspect"
+
+    expected_cost: float
+    never_inspect_cost: float
+    present_interval_cost: float | None
+    inspection_cost: float
+    maintenance_cost: float
+    repair_cost: float
+    interruption_cost: float
+    expected_cost_per_year: float
+    saving_per_year: float | None
+    """Against the present interval."""
+    currency: str
+    criterion: str
+    discount_rate: float
+    horizon_days: int
+    start_date: date
+    assets_planned: int
+    assets_inspected: int
+    assets_to_maintain_now: int
+    feeders: pl.DataFrame
+    assets: pl.DataFrame
+    decisions: pl.DataFrame
+    calendar: pl.DataFrame
+    cost_by_interval: pl.DataFrame
+    transitions: pl.DataFrame
+    _years: float
+
+
+def run(inputs: NetworkInputs) -> InspectionResult:
+    start = inputs.settings.start_date or date.today()
+    settings = inputs.settings.model_copy(update={"start_date": start})
+    register = register_of(inputs)
+    planner = Planner(register.assets, settings)
+
+    interval = planner.best_intervals()
+    parts, never = planner.costs(interval), planner.costs(NEVER).sum(axis=0)
+    usual = settings.present_interval_days
+    present = planner.costs(usual).sum(axis=0) if usual else None
+    now = planner.to_maintain_now(interval)
+    decisions = schedule.decisions(planner, interval)
+
+    cost = float(parts.sum(axis=0).sum())
+    present_cost = None if present is None else float(present.sum())
+    assets = tables.assets(planner, interval, now, decisions, parts, never, present)
+    at_the_end = int((interval == settings.horizon_days).sum())
+    longer = (
+        f"The interval of {count(at_the_end, 'asset')} is the horizon itself, so a longer one may "
+        "cost less. Raise horizon_years."
+    )
+    capped = at_the_end and settings.max_interval_days != settings.horizon_days
+    return InspectionResult(
+        warnings=(*register.warnings, *[longer] * bool(capped), *inputs.warnings),
+        _settings=settings,
+        _sources=inputs.sources,
+        expected_cost=cost,
+        never_inspect_cost=float(never.sum()),
+        present_interval_cost=present_cost,
+        **dict(zip(COST_PARTS, parts.sum(axis=1).tolist(), strict=True)),
+        expected_cost_per_year=cost / planner.years,
+        saving_per_year=None if present_cost is None else (present_cost - cost) / planner.years,
+        currency=settings.currency,
+        criterion=settings.criterion,
+        discount_rate=settings.discount,
+        horizon_days=settings.horizon_days,
+        start_date=start,
+        assets_planned=assets.height,
+        assets_inspected=int((interval != NEVER).sum()),
+        assets_to_maintain_now=int(now.sum()),
+        feeders=tables.feeders(planner, assets),
+        assets=assets,
+        decisions=decisions.drop("index"),
+        calendar=schedule.calendar(planner, interval, now, start),
+        cost_by_interval=tables.cost_by_interval(planner, interval),
+        transitions=tables.transitions(planner),
+        _years=planner.years,
+    )
