@@ -14,11 +14,13 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/.product
+benchmark: .venv/.tools
 	$(BIN)/python benchmarks/startup.py
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/large_log.py
 	$(BIN)/python benchmarks/criticality.py $(wildcard ../shared/data/cases)
+	$(BIN)/python benchmarks/radial.py $(wildcard ../shared/data/opendss-8500)
+	$(BIN)/python benchmarks/inspection.py
 
 docs: .venv/.product
 	$(BIN)/python docs/reference.py

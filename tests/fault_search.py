@@ -174,11 +174,7 @@ class Search:
         def remote(one):
             return self.device[one].startswith("remote")
 
-        top = next(
-            one
-            for one in self.upward(vertex)
-            if one == cleared or self.device[one] == "remote disconnect"
-        )
+        top = next(one for one in self.upward(vertex) if one == cleared or remote(one))
         ties = [tie for tie in self.network["ties"] if tie["remote"]]
         return self.under(top) - self.picked_up(top, ties, remote)
 

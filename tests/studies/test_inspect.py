@@ -143,7 +143,6 @@ def test_a_simulation_of_the_plan_has_its_expected_cost(settings):
             asset, AGED.settings["models"][asset["model"]], decisions, days, force, random, 6000
         )
     error = total.std() / np.sqrt(len(total))
-    print(total.mean(), error, result.expected_cost)
     assert abs(total.mean() - result.expected_cost) < 3 * error < 0.015 * result.expected_cost
 
 

@@ -38,7 +38,6 @@ def test_the_limits_cover_the_truth_19_times_in_20():
         covered.append(
             [*(errors < np.log(fit.margin(np.eye(2)))), low[0] < np.exp(-(0.6**2.5)) < high[0]]
         )
-    print(np.mean(covered, axis=0))
     assert np.mean(covered, axis=0) == pytest.approx([0.95] * 3, abs=0.02)
 
 

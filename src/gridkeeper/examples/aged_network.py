@@ -64,7 +64,7 @@ _EQUIPMENT = {
 
 @cache
 def files() -> dict[str, pl.DataFrame]:
-    tables = generate(copies=1)
+    tables = generate(len(_FEEDERS))
     damage = [
         (sector, minutes, float(cost))
         for sector, costs in _DAMAGE.items()
@@ -75,8 +75,8 @@ def files() -> dict[str, pl.DataFrame]:
     return {f"{name}.csv": table for name, table in tables.items()}
 
 
-def generate(copies: int) -> dict[str, pl.DataFrame]:
-    """The tables that differ from one substation to the next."""
+def generate(feeders: int) -> dict[str, pl.DataFrame]:
+    """The tables that grow with the network. Feeders come in tied pairs, four to a substation."""
     random = np.random.default_rng(2011)
     rows: dict[str, list[dict[str, object]]] = {
         name: [] for name in ("sections", "load_points", "ties", "assets")
@@ -99,30 +99,31 @@ def generate(copies: int) -> dict[str, pl.DataFrame]:
         if device in ("breaker", "recloser"):
             rows["assets"].append({"section": end, **_findings("breaker", random)})
 
-    for copy in range(copies):
-        suffix, ends = f" {copy + 1}" * (copies > 1), []
-        for name, kind, length, km, sector, kw in _FEEDERS:
-            feeder, node = name + suffix, "Synthetic substation" + suffix
-            devices = {0: "breaker" if kind == "cable" else "recloser", 2: "disconnect"}
-            devices[4] = "remote disconnect"
-            for step in range(length):
-                start, node = node, f"{name[:3]}{suffix}-{step + 1}"
-                add(feeder, start, node, km, kind, devices.get(step))
-                add(feeder, node, f"{node}L", km / 2, kind, "fuse")
-                load = round(kw * random.lognormal(0, 0.4))
-                rows["load_points"].append(
-                    {
-                        "node": f"{node}L",
-                        "sector": sector,
-                        "average_kw": load,
-                        "peak_kw": 1.5 * load,
-                    }
-                    | {"customers": max(round(load / _KW_A_CUSTOMER[sector]), 1)}
-                )
-            ends.append(node)
-        for a, b, capacity, remote in ((0, 1, 2.0, "yes"), (2, 3, 0.8, "no")):
-            tie = {"node_a": ends[a], "node_b": ends[b], "capacity_mw": capacity, "remote": remote}
-            rows["ties"].append(tie)
+    ends = []
+    for number in range(feeders):
+        name, kind, length, km, sector, kw = _FEEDERS[number % len(_FEEDERS)]
+        suffix = f" {number // len(_FEEDERS) + 1}" * (feeders > len(_FEEDERS))
+        feeder, node = name + suffix, "Synthetic substation" + suffix
+        devices = {
+            0: "breaker" if kind == "cable" else "recloser",
+            2: "disconnect",
+            4: "remote disconnect",
+        }
+        for step in range(length):
+            start, node = node, f"{name[:3]}{suffix}-{step + 1}"
+            add(feeder, start, node, km, kind, devices.get(step))
+            add(feeder, node, f"{node}L", km / 2, kind, "fuse")
+            load = round(kw * random.lognormal(0, 0.4))
+            rows["load_points"].append(
+                {"node": f"{node}L", "sector": sector, "average_kw": load, "peak_kw": 1.5 * load}
+                | {"customers": max(round(load / _KW_A_CUSTOMER[sector]), 1)}
+            )
+        ends.append(node)
+        if number % 2:
+            capacity, remote = (2.0, "yes") if kind == "cable" else (0.8, "no")
+            rows["ties"].append(
+                {"node_a": ends[-2], "node_b": node, "capacity_mw": capacity, "remote": remote}
+            )
     return {name: pl.DataFrame(some, infer_schema_length=None) for name, some in rows.items()}
 
 

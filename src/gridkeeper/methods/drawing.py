@@ -52,13 +52,15 @@ def positions(nodes: int, start: Ints, end: Ints) -> Floats:
 def one_line_positions(parent: Ints) -> Floats:
     """For a forest whose parents come first: depth across, and a row down for each leaf.
 
-    Each member's largest branch stays on its row, so trunks are straight and nothing crosses.
+    Each member's largest branch stays on its row, so trunks are straight and nothing crosses. The
+    roots and their children keep their order.
     """
     forest, size = Forest(parent), len(parent)
-    by_size = np.argsort(-forest.below(np.ones(size)), kind="stable")
+    depth = forest.above(np.ones(size)) - 1
+    by_size = np.argsort(np.where(depth > 1, -forest.below(np.ones(size)), -size), kind="stable")
     rank = np.append(np.argsort(by_size), -1)
     number = depth_first_numbers(rank[parent[by_size]])[rank[:-1]]
     is_leaf = np.zeros(size)
     is_leaf[number] = totals(parent[parent >= 0], None, size) == 0
     rows = (np.cumsum(is_leaf) - is_leaf)[number]
-    return np.column_stack([forest.above(np.ones(size)) - 1, -rows])
+    return np.column_stack([depth, -rows])

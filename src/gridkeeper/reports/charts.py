@@ -177,12 +177,5 @@ def one_at_a_time(
         {"label": name, "method": "restyle", "args": ["visible", [one == number for one in owner]]}
         for number, name in enumerate(labels(views))
     ]
-    menu = {
-        "buttons": buttons,
-        "x": 1,
-        "xanchor": "right",
-        "y": 1,
-        "yanchor": "top",
-        "bgcolor": "white",
-    }
+    menu = {"buttons": buttons, "direction": "up", "x": 0, "xanchor": "left", "y": -0.2}
     return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)

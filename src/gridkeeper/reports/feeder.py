@@ -81,7 +81,7 @@ def _figures(result: FeederResult) -> list[Figure]:
         (f"Interruption cost, {result.currency}", result.interruption_cost, "a year"),
     ]
     figures = [
-        Figure(label, amount(value), detail)
+        Figure(label, f"{value:.3f}" if label.endswith("FI") else amount(value), detail)
         for label, value, detail in candidates
         if value is not None
     ]
@@ -120,12 +120,13 @@ def _devices(result: FeederResult) -> Chart | None:
     series = [
         (kind.capitalize(), top.select(pl.when(device=kind).then(saving)).to_series(), colour)
         for kind, colour in (("recloser", BLUE), ("disconnect", ORANGE))
+        if kind in top["device"]
     ]
     names = top.select(pl.format("{}, {}", "section", "end")).to_series()
+    figure = charts.ranking(names, series, unit)
+    figure["layout"]["showlegend"] = True
     caption = "The saving of each, were it the only one added. Savings on one feeder overlap."
-    return Chart(
-        "The best places for one more device", caption, charts.ranking(names, series, unit)
-    )
+    return Chart("The best places for one more device", caption, figure)
 
 
 def _feeders(result: FeederResult) -> Chart | None:
@@ -143,7 +144,7 @@ def _feeders(result: FeederResult) -> Chart | None:
 def _years(result: FeederResult) -> Chart | None:
     if not result.years_simulated:
         return None
-    shares = np.concatenate([np.linspace(0, 0.95, 191), np.linspace(0.951, 0.995, 45)])
+    shares = np.linspace(0, 0.98, 197)
     minutes = np.quantile(result._yearly_saidi_min, shares)
     traces = [charts.line("Simulated", minutes.tolist(), (1 - shares).tolist(), BLUE)]
     for name, value, colour in (

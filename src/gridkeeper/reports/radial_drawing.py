@@ -16,6 +16,7 @@ from gridkeeper.reports.page import amount
 
 MAX_SECTIONS = 10_000
 _LABELLED_SECTIONS = 90
+_TITLED_FEEDERS = 30
 _INK = "#1b2733"
 _SYMBOLS = {
     Device.BREAKER: ("square", _INK),
@@ -97,6 +98,13 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
     )
     if small:
         traces.append(_loads(network, position))
+    firsts = sections.with_row_index().unique("feeder", keep="first", maintain_order=True)
+    titles = [
+        {"x": x, "y": y, "text": name, "showarrow": False, "xanchor": "right", "xshift": -9}
+        for name, (x, y) in zip(
+            charts.labels(firsts["feeder"], 16), corner[firsts["index"]].tolist(), strict=True
+        )
+    ]
 
     hidden = axis(visible=False)
     figure = charts.figure(
@@ -106,6 +114,7 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
         coloraxis=scale.axis(unit),
         dragmode=False if small else "zoom",
         hovermode="closest",
+        annotations=[] if mapped or len(titles) > _TITLED_FEEDERS else titles,
     )
     rows = 0 if mapped else np.ptp(position[end, 1])
     return Drawn(

@@ -20,7 +20,7 @@ def simulate_years(impact: Impact, years: int, repair_variation: float, seed: in
     )
     locked_out = tripped * (reaches.lockout.stops > 0)
     protective = nearest(zones.parent, zones.device >= Device.FUSE)
-    remote = nearest(zones.parent, zones.remote & (zones.device == Device.DISCONNECT))
+    remote = nearest(zones.parent, zones.remote)
     until_remote, until_switched, until_repaired = map(
         sustained_hours, (impact.remote_h, impact.switched_h, faults.repair_h)
     )

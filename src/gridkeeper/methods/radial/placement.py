@@ -18,6 +18,7 @@ from gridkeeper.methods.radial.impact import (
     of_faults,
     sustained_hours,
 )
+from gridkeeper.methods.radial.transfer import forks, highest_fork
 from gridkeeper.model.radial import Device
 
 _PLACES_ANALYSED = 1_000_000
@@ -103,13 +104,13 @@ def _promise(impact: Impact, damages: Sequence[Damage], device: Device) -> Float
     joins = totals(grid.parent[zones.top[hanging]], waiting[hanging], size)
     waiting_below = within_zone.below(at_place + joins)
 
-    ends, capacity = grid.ties.ends.ravel(), np.minimum(np.repeat(grid.ties.capacity_mw, 2), 1e12)
-    carried = whole.below(totals(ends[ends >= 0], capacity[ends >= 0], size))
-    transferable = carried >= whole.below(totals(grid.loads.place, grid.loads.peak_mw, size))
-    promise = hours_below * (waiting[zone] - waiting_below)
-    promise += (
-        transferable * (grid.device == Device.NONE) * waiting_below * (hours_waited - hours_below)
+    ties, peak_mw = grid.ties, whole.below(totals(grid.loads.place, grid.loads.peak_mw, size))
+    fork = highest_fork(
+        grid.parent, peak_mw, ties.ends, forks(grid.parent, ties.ends), ties.capacity_mw
     )
+    bypassed = np.maximum(hours_waited - np.append(hours_waited, 0)[fork] - hours_below, 0)
+    promise = hours_below * (waiting[zone] - waiting_below)
+    promise += (grid.device == Device.NONE) * waiting_below * bypassed
     if device == Device.RECLOSER:
         unprotected = Forest(grid.parent, grid.device < Device.FUSE)
         unfused = Forest(grid.parent, grid.device < Device.BREAKER)

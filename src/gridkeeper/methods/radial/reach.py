@@ -70,11 +70,11 @@ def reaches_of(grid: Grid, operation: Operation) -> Reaches:
     tree = Forest(zones.parent)
     peak_mw = tree.below(totals(zones.of_place[grid.loads.place], grid.loads.peak_mw, size))
 
-    works = 1 - operation.sticks[zones.device]
-    clears = np.where(is_supply, 1.0, (zones.device >= Device.FUSE) * works)
+    works = (zones.device >= Device.FUSE) * (1 - operation.sticks[zones.device])
+    clears = np.where(is_supply, 1.0, works)
     tripped = after_remote = Reach(Forest(zones.parent, 1 - clears), clears, tree)
     if zones.remote.any():
-        opens = np.maximum(clears, zones.remote * works)
+        opens = np.maximum(clears, zones.remote)  # even one that failed to trip
         needs = dependence(zones, grid.ties, peak_mw, remote_only=True)
         after_remote = Reach(Forest(zones.parent, 1 - opens), opens, Forest(needs))
     needs = dependence(zones, grid.ties, peak_mw, remote_only=False)

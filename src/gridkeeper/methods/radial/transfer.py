@@ -25,25 +25,30 @@ def dependence(zones: Zones, ties: Ties, peak_mw: Floats, remote_only: bool) -> 
     if not usable.any():
         return zones.parent
     ends, capacity = zones.at(ties.ends[usable]), ties.capacity_mw[usable]
-    inside = (ends >= 0).all(axis=1)
-    fork = np.full(len(ends), OUTSIDE)
-    fork[inside] = common_ancestors(zones.parent, *ends[inside].T)
+    fork = forks(zones.parent, ends)
 
-    def highest_fork(these: Bools) -> Ints:
-        return _highest_fork(zones.parent, peak_mw, ends[these], fork[these], capacity[these])
+    def through(these: Bools) -> Ints:
+        return highest_fork(zones.parent, peak_mw, ends[these], fork[these], capacity[these])
 
     unlimited = np.isinf(capacity)
-    bypass_to = highest_fork(unlimited)
+    bypass_to = through(unlimited)
     if not remote_only:
         across = unlimited & (fork >= 0) & (ends != fork[:, None]).all(axis=1)
         bypass_to = _in_series(zones.parent, bypass_to, ends[across], fork[across])
-    bypass_to = np.minimum(bypass_to, highest_fork(~unlimited))
+    bypass_to = np.minimum(bypass_to, through(~unlimited))
     if remote_only:
         bypass_to = np.where(zones.remote, bypass_to, zones.parent)
     return _first_needed(zones.parent, bypass_to)
 
 
-def _highest_fork(parent: Ints, peak_mw: Floats, ends: Ints, fork: Ints, capacity: Floats) -> Ints:
+def forks(parent: Ints, ends: Ints) -> Ints:
+    """Of each tie, or OUTSIDE if its ends have different supplies."""
+    inside, fork = (ends >= 0).all(axis=1), np.full(len(ends), OUTSIDE)
+    fork[inside] = common_ancestors(parent, *ends[inside].T)
+    return fork
+
+
+def highest_fork(parent: Ints, peak_mw: Floats, ends: Ints, fork: Ints, capacity: Floats) -> Ints:
     """For each zone, over the ties that can pick it up. Its parent, if there is none."""
     if not len(fork):
         return parent
