@@ -6,6 +6,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from gridkeeper.readers.layouts import FEEDER_TABLE, OUTAGE_LOG
+from gridkeeper.readers.lives import ASSET_REGISTER
+from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
 from gridkeeper.readers.system_layouts import (
     BRANCH_TABLE,
     BUS_TABLE,
@@ -16,8 +18,11 @@ from gridkeeper.readers.system_layouts import (
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.settings.base import FileOptions, StudySettings
 from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.settings.deterioration import Model
+from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.plan import Game, PlanSettings, Prices, Task
+from gridkeeper.settings.radial import FeederSettings, NetworkSettings, RadialSettings
 
 DOCS = Path(__file__).parent
 
@@ -48,7 +53,9 @@ def settings(model: type[BaseModel], without: type[BaseModel] = BaseModel) -> st
         shown = f"`{default!r}`".replace("'", '"') if isinstance(default, str | int | float) else ""
         if without is BaseModel or name not in without.model_fields:
             meaning = (field.description or "").replace("*", r"\*")
-            rows.append([f"`{name}`", shown.replace("False", "false"), meaning])
+            rows.append(
+                [f"`{name}`", shown.replace("False", "false").replace("True", "true"), meaning]
+            )
     return table(["Key", "Default", "Meaning"], rows)
 
 
@@ -59,6 +66,13 @@ TABLES = {
     "branch columns": columns(BRANCH_TABLE, without=OUTAGE_ROLES),
     "bus columns": columns(BUS_TABLE),
     "period columns": columns(PERIOD_TABLE),
+    **{f"network {key}".replace("_", " "): columns(one) for key, one in NETWORK_LAYOUTS.items()},
+    "register columns": columns(ASSET_REGISTER),
+    "network settings": settings(NetworkSettings, without=StudySettings),
+    "feeder settings": settings(FeederSettings, without=NetworkSettings),
+    "inspection settings": settings(RadialSettings, without=FeederSettings),
+    "model settings": settings(Model),
+    "lifetime settings": settings(LifetimeSettings, without=StudySettings),
     "shared settings": settings(StudySettings),
     "log settings": settings(OutageSettings, without=StudySettings),
     "criticality settings": settings(CriticalitySettings, without=StudySettings),

@@ -7,7 +7,10 @@ import pytest
 import gridkeeper
 from gridkeeper.settings import study_file
 from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.settings.plan import PlanSettings
+from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.result import Result
 
 from reference import refreshed
 
@@ -42,18 +45,21 @@ def test_links_lead_somewhere():
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})
-    assert isinstance(names["result"], gridkeeper.PlanResult | gridkeeper.CriticalityResult)
+    assert isinstance(names["result"], Result)
 
 
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text[:20])
 def test_study_file_examples_are_valid(text):
     values = tomllib.loads(text)
-    model = CriticalitySettings if "case" in values else PlanSettings
+    models = {"case": CriticalitySettings, "network": RadialSettings, "assets": LifetimeSettings}
+    model = next((model for key, model in models.items() if key in values), PlanSettings)
     assert study_file.validated(model, values) != model()
 
 
 def test_every_output_and_public_name_is_documented(example_plan, rts_peak):
     results = [example_plan, rts_peak, gridkeeper.history("example:utility")]
+    results += [study("example:rbts-bus2") for study in (gridkeeper.feeder, gridkeeper.inspect)]
+    results.append(gridkeeper.lifetimes("example:fleet"))
     names = {name for result in results for name in [*result.summary, *result.tables]}
     assert {name for name in names if f"`{name}`" not in PAGES[ROOT / "docs/outputs.md"]} == set()
     public = {getattr(gridkeeper, name).__name__ for name in gridkeeper.__all__ if name[0] != "_"}

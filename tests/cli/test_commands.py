@@ -45,11 +45,33 @@ def test_the_test_system_runs_from_its_files(command, tmp_path):
         assert (tmp_path / "out" / "tables" / f"{name}.csv").read_text("utf-8").startswith(columns)
 
 
+@pytest.mark.parametrize(
+    ("example", "study", "key"),
+    [
+        ("rbts-bus2", "feeder", "ens_mwh"),
+        ("rbts-bus2", "inspect", "never_inspect_cost"),
+        ("aged-network", "inspect", "expected_cost"),
+        ("fleet", "lifetimes", "shape"),
+    ],
+)
+def test_an_example_runs_from_its_files_and_from_its_results(
+    example, study, key, command, tmp_path
+):
+    assert command("example", example, "mine")[0] == 0
+    assert command(study, "--config=mine/study.toml", "--out=first")[0] == 0
+    assert command(study, "--config=first/study.toml", "--out=again")[0] == 0
+    assert differing(tmp_path / "first", tmp_path / "again") == []
+    assert command(study, f"example:{example}", "--out=built-in")[0] == 0
+    assert summary(tmp_path / "built-in")[key] == summary(tmp_path / "first")[key] > 0
+    assert command(study, "--config=built-in/study.toml", "--out=again")[0] == 0
+    assert differing(tmp_path / "built-in", tmp_path / "again") == []
+
+
 def test_demo_links_every_report(command, tmp_path):
     status, printed = command("demo")
     index = tmp_path / "gridkeeper-results" / "demo" / "index.html"
     assert (status, printed.count(str(index))) == (0, 1)
-    for study in ("history", "plan", "criticality"):
+    for study in ("history", "plan", "criticality", "feeder", "inspect", "lifetimes"):
         assert f'href="{study}/report.html"' in index.read_text("utf-8")
         assert summary(index.parent / study)["study"] == study
 
@@ -99,6 +121,12 @@ def test_guesses_are_shown(command, write):
         (["criticality", "log.csv"], "log.csv, line 1"),
         (["criticality", "example:rts", "--model", "linear"], "'ac' or 'dc'"),
         (["plan", "log.csv", "--budget", "lots"], "--budget"),
+        (["feeder"], "Name a radial network"),
+        (["feeder", "log.csv"], "is not a network"),
+        (["feeder", "example:fleet"], "an example for gridkeeper lifetimes"),
+        (["inspect", "example:rbts-bus2", "--start-date", "1/2/30"], "start_date"),
+        (["lifetimes", "log.csv"], "needs a column for time or installed"),
+        (["lifetimes", "example:fleet", "--failure-cost", "5"], "Give both"),
     ],
 )
 def test_bad_input_exits_with_2_and_writes_nothing(arguments, message, command, write, tmp_path):

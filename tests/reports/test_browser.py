@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gridkeeper import criticality, history, plan
+from gridkeeper import criticality, feeder, history, inspect, lifetimes, plan
 
 from networks import chain, text_of
 from support import outages
@@ -129,3 +129,24 @@ def test_a_report_on_the_base_case_alone(browser, write, tmp_path):
     result = criticality(write(text_of(chain())), order=0, samples=0, model="dc")
     with opened(browser, result.write(tmp_path)) as page:
         assert page.locator("h1").inner_text() == "The base case costs 1,400 USD an hour."
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+@pytest.mark.parametrize("study", [feeder, inspect, lifetimes])
+def test_the_asset_reports_show_markup_as_text(browser, study, width, tmp_path):
+    names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
+    if study is lifetimes:
+        given = pl.DataFrame({"asset_class": names * 9, "time": range(1, 28), "event": 1})
+        result = lifetimes(given, replacement_cost=1, failure_cost=9, currency=names[1])
+    else:
+        sections = {"section": names, "feeder": names, "from_node": "S", "to_node": names}
+        sections |= {"equipment": "cable", "failures_per_year": 1, "repair_h": 90}
+        loads = pl.DataFrame({"node": names, "customers": 5, "average_mw": 50})
+        result = study({"sections": pl.DataFrame(sections), "load_points": loads}, years=500)
+    with opened(browser, result.write(tmp_path), width) as page:
+        assert page.locator("img, svg a, td a").count() == 0
+        assert set(names) <= set(page.locator("td").all_inner_texts())
+        if study is not feeder:
+            page.locator(".updatemenu-header").first.click()
+            page.locator(".updatemenu-dropdown-button", has_text=names[1]).click()
+            page.locator(".updatemenu-header", has_text=names[1]).wait_for()

@@ -7,7 +7,7 @@ import polars as pl
 from gridkeeper.errors import count
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
-from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount
+from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.inspect.planner import COST_PARTS
 from gridkeeper.studies.inspect.schedule import MAX_VISITS
@@ -27,7 +27,6 @@ _ASSETS = (
 
 def page(result: InspectionResult) -> Page:
     builders = (_curves, _comparison, _by_feeder, _workload)
-    year = pl.col("date").dt.year()
     return Page(
         subject="Inspection policy",
         headline=_headline(result),
@@ -37,14 +36,6 @@ def page(result: InspectionResult) -> Page:
         tables=_tables(result),
         assumptions=_assumptions(result),
         currency=result.currency,
-        handout=Handout(
-            "Work by year",
-            "At an inspection, maintain each asset that is found in a condition listed for it on "
-            "the sheet Assets.",
-            result.calendar.select(year.alias("year"), pl.all()),
-        )
-        if result.calendar.height
-        else None,
     )
 
 

@@ -46,7 +46,7 @@ class Criterion(ABC):
         self.upkeep, self.horizon_days = upkeep, horizon_days
         self.force = float(np.log1p(discount_rate))
         steps = _powers(upkeep.chain.over(1 / DAYS_A_YEAR, self.force), horizon_days)
-        self.transition, self.failures = steps[:-1, :-1], steps[:-1, -1]
+        self.transition, self.failures = steps[:-1, :-1].copy(), steps[:-1, -1].copy()
 
     @abstractmethod
     def inspections(self, interval: Ints) -> Floats:
@@ -62,20 +62,18 @@ class Criterion(ABC):
 
     def pays(self, after: Outlook, failure_cost: Floats) -> Bools:
         """Whether to maintain in each state."""
-        to_go = after.maintenance + failure_cost * after.failures
-        gain = self.upkeep.success * (to_go - to_go[0]) - self.upkeep.maintenance_cost[:, None]
-        pays: Bools = gain > _TIE * to_go
-        pays[-1] = False
+        to_go = after.maintenance[:-1] + failure_cost * after.failures[:-1]
+        success, cost = self.upkeep.success, self.upkeep.maintenance_cost[1:-1, None]
+        pays = np.zeros(after.failures.shape, bool)
+        pays[1:-1] = (success - _TIE) * to_go[1:] > cost + success * to_go[0]
         return pays
 
-    def maintained(self, after: Outlook, chance: Floats | Bools) -> Outlook:
-        """The outlook just before maintenance that is done with this probability."""
-        restored = self.upkeep.success * chance
-        spent = chance * self.upkeep.maintenance_cost[:, None]
-        return Outlook(
-            after.maintenance + restored * (after.maintenance[0] - after.maintenance) + spent,
-            after.failures + restored * (after.failures[0] - after.failures),
-        )
+    def maintain(self, outlook: Outlook, chance: Floats | Bools) -> None:
+        """Step the outlook back over maintenance that is done with this probability."""
+        restored = self.upkeep.success * chance[1:-1]
+        for to_go in (outlook.maintenance, outlook.failures):
+            to_go[1:-1] += restored * (to_go[0] - to_go[1:-1])
+        outlook.maintenance[1:-1] += chance[1:-1] * self.upkeep.maintenance_cost[1:-1, None]
 
     def _discounted_count(self, interval: Ints, number: Floats | Ints) -> Floats:
         if not self.force:
@@ -103,7 +101,7 @@ class Horizon(Criterion):
         return np.where(interval == NEVER, 0, (self.horizon_days - 1) // np.maximum(interval, 1))
 
     def _after_the_last(self, interval: Ints) -> Outlook:
-        failures = self.failures[:, self.horizon_days - interval * self._count(interval)]
+        failures = self.failures.take(self.horizon_days - interval * self._count(interval), -1)
         return Outlook(np.zeros(failures.shape), failures)
 
     def _back_to_the_start(
@@ -117,15 +115,13 @@ class Horizon(Criterion):
         to_go = np.stack([outlook.maintenance, outlook.failures]).take(order, -1)
         ongoing = np.searchsorted(-count, -np.arange(count.max(initial=0)))
         for done, some in enumerate(ongoing.tolist()):
-            after = Outlook(*to_go[..., :some])
-            pays = self.pays(after, cost[:some])
+            active = to_go[..., :some]
+            pays = self.pays(Outlook(*active), cost[:some])
             yield order[:some], count[:some] - done, pays
-            before = self.maintained(after, pays * self.upkeep.detection[:, None])
-            step = transition[..., :some]
-            np.einsum("ijt,jt->it", step, before.maintenance, out=after.maintenance)
-            np.einsum("ijt,jt->it", step, before.failures, out=after.failures)
-            to_go[1, :, :some] += failures[:, :some]
-        outlook.maintenance[:, order], outlook.failures[:, order] = to_go
+            self.maintain(Outlook(*active), pays * self.upkeep.detection[:, None])
+            active[:] = np.einsum("ijt,kjt->kit", transition[..., :some], active)
+            active[1] += failures[:, :some]
+        outlook.maintenance[:], outlook.failures[:] = to_go.take(np.argsort(order), -1)
 
 
 class LongRun(Criterion):

@@ -74,13 +74,15 @@ class Fleet:
         """At most each group's total at each interval, apart from inspections."""
         cost = np.repeat(self._anchors, len(intervals))
         outlook = self.criterion.outlook(np.tile(intervals, len(self._anchors)), cost)
-        at_once = self.criterion.maintained(outlook, self.criterion.pays(outlook, cost))
-        values = np.stack([one.maintenance + cost * one.failures for one in (outlook, at_once)])
+        if_unknown = outlook.maintenance + cost * outlook.failures
+        self.criterion.maintain(outlook, self.criterion.pays(outlook, cost))
+        values = np.stack([if_unknown, outlook.maintenance + cost * outlook.failures])
         return np.asarray(self._weights @ values.reshape(-1, len(intervals)))
 
     def _from_the_first_day(self, interval: Ints, cost: Floats, known: Bools) -> Outlook:
         outlook = self.criterion.outlook(interval, cost)
-        return self.criterion.maintained(outlook, self.criterion.pays(outlook, cost) & known)
+        self.criterion.maintain(outlook, self.criterion.pays(outlook, cost) & known)
+        return outlook
 
     @cached_property
     def _by_group(self) -> Ints:
@@ -126,10 +128,12 @@ def best_intervals(fleets: Sequence[Fleet], longest: int, never: bool) -> Ints:
         best[group[first]], least[group[first]] = interval[first], cost[first]
 
     states = max(fleet.start.shape[1] for fleet in fleets)
-    for intervals in _blocks(longest, _CELLS // max(groups // 4, _ANCHORS * states**2 // 4)):
-        bound = np.einsum("gf,ft->gt", sizes, [one.inspection_cost(intervals) for one in fleets])
-        if (bound[:, 0] >= least * (1 - _TIE)).all():
+    for block in _blocks(longest, _CELLS // max(groups // 4, _ANCHORS * states**2 // 4)):
+        bound = np.einsum("gf,ft->gt", sizes, [one.inspection_cost(block) for one in fleets])
+        affordable = int((bound < least[:, None] * (1 - _TIE)).any(axis=0).sum())
+        if not affordable:
             break
+        intervals, bound = block[:affordable], bound[:, :affordable]
         for fleet in fleets:
             bound += fleet.bounds(intervals)
         likeliest = bound.argmin(axis=1)

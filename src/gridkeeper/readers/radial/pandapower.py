@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -63,27 +64,13 @@ def _guarded(net: Any, name: str, path: Path | None, digest: str) -> Converted:
 def _converted(net: Any, source: Source) -> Converted:
     buses = _names(net.bus, "bus")
     live_buses = set(net.bus.index[net.bus.in_service.astype(bool)])
-    branches, opened = {}, set()
-    for key, ends, branch in _branches(net, buses):
-        if live_buses.issuperset(ends):
-            branches[key] = branch
-    for switch in net.switch.itertuples():
-        key = (
-            ("switch", switch.Index) if switch.et == "b" else (_SWITCHED[switch.et], switch.element)
-        )
-        if switch.et == "t3":
-            key = (f"trafo3w {buses[switch.bus]}", switch.element)
-        if key in branches:
-            devices, end = branches[key].devices, branches[key].buses.index(buses[switch.bus])
-            devices[end] = max(
-                devices[end], _TYPES.get(str(switch.type).lower(), Device.DISCONNECT)
-            )
-            opened |= set() if switch.closed else {key}
-
+    branches = {
+        key: branch for key, ends, branch in _branches(net, buses) if live_buses.issuperset(ends)
+    }
+    ties = _set_switches(net, branches, buses)
     slack = net.gen[net.gen.slack.astype(bool)]
     sources = {buses[one.bus] for table in (net.ext_grid, slack) for one in _in_service(table)}
-    closed = [branch for key, branch in branches.items() if key not in opened]
-    live, warnings = directed(closed, sources, source.name)
+    live, warnings = directed([*branches.values()], sources, source.name)
     sections = sections_of(live, source.name)
     loads = _loads(net, buses, live_buses)
     check_fed(loads, {*sections["from_node"], *sections["to_node"]}, source.name)
@@ -91,7 +78,7 @@ def _converted(net: Any, source: Source) -> Converted:
         "sections": sections,
         "equipment": _PLACEHOLDERS,
         "load_points": loads,
-        "ties": ties_of([branches[key] for key in sorted(opened)], sections),
+        "ties": ties_of(ties, sections),
         "nodes": _coordinates(net, buses),
     }
     made_up = (
@@ -99,6 +86,39 @@ def _converted(net: Any, source: Source) -> Converted:
         "your own for line, cable and transformer with --equipment FILE."
     )
     return Converted(source, tables, {"equipment": made_up}, tuple(warnings))
+
+
+def _set_switches(
+    net: Any, branches: dict[tuple[str, int], Branch], buses: dict[int, str]
+) -> list[Branch]:
+    """Puts closed switches on their branches, and returns what is open, as ties."""
+    ends_of = {key: [*branch.buses] for key, branch in branches.items()}
+    ties = [
+        branches.pop(("line", one), None)
+        for one in net.line.index[~net.line.in_service.astype(bool)]
+    ]
+    for switch in net.switch.itertuples():
+        key = (
+            ("switch", switch.Index) if switch.et == "b" else (_SWITCHED[switch.et], switch.element)
+        )
+        if switch.et == "t3":
+            key = (f"trafo3w {buses[switch.bus]}", switch.element)
+        branch = branches.get(key)
+        if branch is None or buses[switch.bus] not in branch.buses:
+            continue
+        end = branch.buses.index(buses[switch.bus])
+        if switch.closed:
+            device = _TYPES.get(str(switch.type).lower(), Device.DISCONNECT)
+            branch.devices[end] = max(branch.devices[end], device)
+        elif switch.et == "l" and f"{branch.name} open end" not in branch.buses:
+            # The line stays live from its other end, and can still fail.
+            branch.buses[end], branch.devices[end] = f"{branch.name} open end", Device.NONE
+            ties.append(
+                Branch(f"switch {switch.Index}", [branch.buses[end], buses[switch.bus]], "switch")
+            )
+        else:
+            ties.append(replace(branches.pop(key), buses=ends_of[key]))
+    return [*filter(None, ties)]
 
 
 def _in_service(table: Any) -> Iterator[Any]:
@@ -121,7 +141,7 @@ def _branches(
         return Branch(name, [buses[end] for end in ends], equipment, **more)
 
     names = _names(net.line, "line")
-    for line in _in_service(net.line):
+    for line in net.line.itertuples():
         ends, kind = [line.from_bus, line.to_bus], "cable" if str(line.type) == "cs" else "line"
         length = float(line.length_km * line.parallel)
         yield ("line", line.Index), ends, branch(names[line.Index], ends, kind, length_km=length)
