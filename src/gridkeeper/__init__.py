@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from gridkeeper.studies.feeder.study import FeederResult
     from gridkeeper.studies.history import HistoryResult
     from gridkeeper.studies.inspect.study import InspectionResult
-    from gridkeeper.studies.lifetimes import LifetimesResult
+    from gridkeeper.studies.lifetimes.study import LifetimesResult
     from gridkeeper.studies.plan.study import PlanResult
 else:
 

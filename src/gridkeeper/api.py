@@ -21,7 +21,6 @@ from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.plan import ForecastName, PlanSettings
 from gridkeeper.settings.radial import CriterionName
 from gridkeeper.studies import history as history_study
-from gridkeeper.studies import lifetimes as lifetimes_study
 from gridkeeper.studies.criticality import study as criticality_study
 from gridkeeper.studies.criticality.study import CriticalityResult
 from gridkeeper.studies.feeder import study as feeder_study
@@ -29,7 +28,8 @@ from gridkeeper.studies.feeder.study import FeederResult
 from gridkeeper.studies.history import HistoryResult
 from gridkeeper.studies.inspect import study as inspect_study
 from gridkeeper.studies.inspect.study import InspectionResult
-from gridkeeper.studies.lifetimes import LifetimesResult
+from gridkeeper.studies.lifetimes import study as lifetimes_study
+from gridkeeper.studies.lifetimes.study import LifetimesResult
 from gridkeeper.studies.plan import study as plan_study
 from gridkeeper.studies.plan.study import PlanResult
 

@@ -47,7 +47,7 @@ def hours(network, **settings):
     [
         {},
         {"ties": None, "Tie points 2024.CSV": "From;To;Capacity (kW)\nb ;External;3000\n"},
-        {"~$sections.xlsx": "a lock file"},
+        {"~$sections.xlsx": "a lock file", "damage": "sector,duration_min,cost_per_kw\n"},
         edited("sections", "2,A,B,1,line,disconnect", "2, a ,B,1,LINE,Load-break switch"),
         edited("sections", "length_km", "Length (mi)")
         | edited(
@@ -71,7 +71,7 @@ def hours(network, **settings):
     ids=[
         "plain",
         "other names",
-        "lock file",
+        "lock file and empty table",
         "spellings",
         "miles",
         "a node called SUM",

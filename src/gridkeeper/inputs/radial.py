@@ -30,11 +30,13 @@ from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
 from gridkeeper.readers.radial.opening import Opened, open_network
 from gridkeeper.readers.radial.parts import OWN_FIGURES
 from gridkeeper.readers.strict_table import strict_table
-from gridkeeper.readers.table.reader import Table, read_table
+from gridkeeper.readers.table.reader import NoRowsError, Table, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.radial import TABLE_KEYS, RadialSettings
 from gridkeeper.studies.radial import NetworkInputs
+
+_NEEDED = ("sections", "load_points")
 
 
 def gather_network(
@@ -117,7 +119,7 @@ def _read(
     opened: Opened, contents: Mapping[str, Any], own: Mapping[str, Any], instructions: Instructions
 ) -> dict[str, Table]:
     """Read every table before complaining, so that all their faults are reported together."""
-    for key in ("sections", "load_points"):
+    for key in _NEEDED:
         if key not in contents:
             raise InputError(
                 f"{opened.name} has no {key.replace('_', ' ')}. Add a table called {key}"
@@ -138,7 +140,8 @@ def _read(
                 content, NETWORK_LAYOUTS[key], request, [sheet] if sheet else None
             )
         except InputError as error:
-            problems += error.problems
+            if key in _NEEDED or not isinstance(error, NoRowsError):
+                problems += error.problems
     if problems:
         raise InputError(*problems)
     return tables

@@ -10,7 +10,8 @@ from gridkeeper.methods.survival import kaplan_meier
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
-from gridkeeper.studies.lifetimes import Group, LifetimesResult
+from gridkeeper.studies.lifetimes.group import Group
+from gridkeeper.studies.lifetimes.study import LifetimesResult
 
 _IN_A_MENU = 15
 _DESCRIBED = 4

@@ -1,6 +1,8 @@
 """Settings that every study shares."""
 
 import codecs
+import re
+from datetime import date
 from typing import Annotated, Any, ClassVar, Literal
 from zoneinfo import available_timezones
 
@@ -47,6 +49,13 @@ def _not_a_percentage(rate: float) -> float:
     return rate
 
 
+def _spelled_day(value: Any) -> Any:
+    if not isinstance(value, date) and not re.fullmatch(r"\d{4}-\d\d-\d\d.*", str(value)):
+        raise ValueError("Write a whole date, such as 2024-12-31.")
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_spelled_day)]
 Number = Annotated[float, BeforeValidator(not_a_switch), Field(allow_inf_nan=False)]
 Amount = Annotated[Number, Field(ge=0, le=1e18)]
 Share = Annotated[Number, Field(ge=0, le=1)]

@@ -5,7 +5,15 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from gridkeeper.settings.base import Count, DiscountRate, Positive, Settings, Share, StudySettings
+from gridkeeper.settings.base import (
+    Count,
+    Day,
+    DiscountRate,
+    Positive,
+    Settings,
+    Share,
+    StudySettings,
+)
 from gridkeeper.settings.deterioration import MAX_CONDITIONS
 
 
@@ -20,12 +28,12 @@ class LifetimeSettings(StudySettings):
     assets: str | None = Field(
         default=None, description="The asset register, relative to this file."
     )
-    observed_from: date | None = Field(
+    observed_from: Day | None = Field(
         default=None,
         description="For a register of dates, the day since which it has kept failed assets. "
         "Unset: it has kept them all.",
     )
-    observed_until: date | None = Field(
+    observed_until: Day | None = Field(
         default=None, description="The day to which it is up to date. Unset: its latest date."
     )
     max_unusable_share: Share = Field(

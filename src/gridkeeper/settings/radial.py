@@ -1,6 +1,5 @@
 """Settings of the studies of a radial network. One study file serves both."""
 
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -9,6 +8,7 @@ from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
 from gridkeeper.settings.base import (
     PLACEHOLDER_INTERRUPTION_PRICE,
     Count,
+    Day,
     DiscountRate,
     Number,
     Positive,
@@ -71,10 +71,10 @@ class NetworkSettings(StudySettings):
 
 class FeederSettings(NetworkSettings):
     logs: Texts = Field(default=(), description="Outage logs, to calibrate the failure rates to.")
-    period_start: date | None = Field(
+    period_start: Day | None = Field(
         default=None, description="The first day that the logs cover. Unset: inferred from them."
     )
-    period_end: date | None = Field(
+    period_end: Day | None = Field(
         default=None, description="The last day that the logs cover. Unset: inferred from them."
     )
     calibration: Literal["pooled", "exact"] = Field(
@@ -120,7 +120,7 @@ class RadialSettings(FeederSettings):
     present_interval_days: Count | None = Field(
         default=None, description="The interval that you keep now, to measure the saving against."
     )
-    start_date: date | None = Field(
+    start_date: Day | None = Field(
         default=None, description="The day on which the conditions hold. Unset: today."
     )
     calendar_years: Annotated[Number, Field(gt=0, le=100)] = Field(

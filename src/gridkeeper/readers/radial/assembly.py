@@ -40,6 +40,12 @@ def assemble(
     if found := [*_unfed(tree, supply_points), *problems()]:
         raise InputError(*found)
 
+    sector, curves = id_keys(pl.col("sector")), tables["damage"]
+    unused = curves.rows.filter(~sector.is_in(loads.select(sector).to_series().implode()))
+    curves.warn(
+        sorted(unused["row"]),
+        f"no load point is of the sector {listing(unused['sector'].unique().sort())}",
+    )
     numbers = loads.select("place", "customers", pl.col("average_mw", "peak_mw").fill_null(0))
     grid = Grid(
         tree.parent,
@@ -166,7 +172,11 @@ def _damage(reading: StrictTable) -> pl.DataFrame:
 
 
 def _position(reading: StrictTable, tree: Tree) -> Floats | None:
-    known = reading.rows.select(tree.place_of(pl.col("node")), "x", "y").drop_nulls()
+    rows = reading.rows.with_columns(tree.place_of(pl.col("node")))
+    reading.warn(
+        rows.filter(pl.col("node").is_null())["row"].to_list(), "not a node of the network"
+    )
+    known = rows.select("node", "x", "y").drop_nulls()
     if known.is_empty():
         return None
     position = np.full((len(tree.parent), 2), np.nan)

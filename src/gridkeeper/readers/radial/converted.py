@@ -133,3 +133,13 @@ def check_fed(loads: pl.DataFrame, fed: Collection[str], name: str) -> None:
             f"{name}: no source feeds {count(len(unfed), 'load')}: {listing(unfed)}. Close the "
             "switch or connect the line that should, or take them out of service."
         )
+
+
+def nodes_of(
+    coordinates: Mapping[str, tuple[float, float]], sections: pl.DataFrame
+) -> pl.DataFrame:
+    live = {*sections["from_node"], *sections["to_node"]}
+    rows = [
+        (bus, x, y) for bus, (x, y) in coordinates.items() if bus in live and abs(x) + abs(y) < 1e12
+    ]
+    return pl.DataFrame(rows, ["node", "x", "y"], orient="row")

@@ -19,6 +19,7 @@ from gridkeeper.readers.radial.converted import (
     Converted,
     check_fed,
     directed,
+    nodes_of,
     sections_of,
     ties_of,
 )
@@ -46,12 +47,11 @@ def from_file(path: Path, encoding: str | None) -> Converted:
     within = pl.col("node").is_in([*sections["from_node"], *sections["to_node"]])
     if outside := loads.filter(~within).height:
         warnings.append(f"{path.name}: left out as above the meters: {count(outside, 'load')}.")
-    points = [(bus, x, y) for bus, (x, y) in script.coordinates.items() if abs(x) + abs(y) < 1e12]
     tables = {
         "sections": sections,
         "load_points": loads.filter(within),
         "ties": ties_of(open_, sections),
-        "nodes": pl.DataFrame(points, ["node", "x", "y"], orient="row"),
+        "nodes": nodes_of(script.coordinates, sections),
     }
     notes = ["Each load's kW is taken as both its average and its peak."]
     if supply:

@@ -21,6 +21,7 @@ from gridkeeper.readers.radial.converted import (
     Converted,
     check_fed,
     directed,
+    nodes_of,
     sections_of,
     ties_of,
 )
@@ -79,7 +80,7 @@ def _converted(net: Any, source: Source) -> Converted:
         "equipment": _PLACEHOLDERS,
         "load_points": loads,
         "ties": ties_of(ties, sections),
-        "nodes": _coordinates(net, buses),
+        "nodes": nodes_of(_coordinates(net, buses), sections),
     }
     made_up = (
         "The failure rates and times are placeholders, since a pandapower network has none. Give "
@@ -180,12 +181,12 @@ def _loads(net: Any, buses: dict[int, str], live_buses: set[int]) -> pl.DataFram
     return pl.DataFrame(rows).with_columns(peak_mw="average_mw")
 
 
-def _coordinates(net: Any, buses: dict[int, str]) -> pl.DataFrame:
-    rows = []
+def _coordinates(net: Any, buses: dict[int, str]) -> dict[str, tuple[float, float]]:
+    found = {}
     for index, place in net.bus.get("geo", {}).items():
         try:
             x, y = json.loads(place)["coordinates"][:2]
-            rows.append((buses[index], float(x), float(y)))
+            found[buses[index]] = float(x), float(y)
         except (TypeError, ValueError, KeyError):  # only the drawing depends on these
             continue
-    return pl.DataFrame(rows, ["node", "x", "y"], orient="row")
+    return found

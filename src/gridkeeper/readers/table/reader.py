@@ -38,6 +38,10 @@ _EXPECTED = {
 }
 
 
+class NoRowsError(InputError):
+    """Which is no fault in a table that may be left out."""
+
+
 @dataclass(frozen=True)
 class Table:
     values: pl.DataFrame
@@ -78,7 +82,7 @@ def read_table(
         identity = [matches[role] for role in layout.identity if role in matches]
         furniture, notes = find_furniture(cells, anchor, identity, location.skip)
         if len(furniture) == cells.height:
-            raise InputError(f"{where} has a header but no rows. Export it again.")
+            raise NoRowsError(f"{where} has a header but no rows. Export it again.")
         raw = {role: _raw(cells, match) for role, match in matches.items()}
         values, parsing_notes = _parse(raw, location, where, request)
 

@@ -1,25 +1,19 @@
-"""How does this fleet age, and when should a unit be replaced?"""
+"""One class of assets: its fit, and what follows from it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.errors import InputError, listing, quote, suggestion
 from gridkeeper.methods import renewal
 from gridkeeper.methods.renewal import AgeReplacement
 from gridkeeper.methods.survival import Fit, fit_life, kaplan_meier, rate_limits
 from gridkeeper.model.labels import id_key
-from gridkeeper.model.lives import Lives
 from gridkeeper.settings.deterioration import MAX_CONDITIONS
 from gridkeeper.settings.lifetimes import LifetimeSettings
-from gridkeeper.studies.result import Result
 
-WHOLE_FLEET = "(all)"
 _ENOUGH_FAILURES = 10
 _FIT_COLUMNS = (
     *("shape", "shape_low", "shape_high", "scale", "scale_low", "scale_high"),
@@ -30,40 +24,14 @@ _COST_COLUMNS = (
     "replacement_cost_per_year",
     "run_to_failure_cost_per_year",
 )
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class LifetimesResult(Result):
-    """The fit is that of all classes together, and its scale is in years. Limits are 95% ones."""
-
-    study: ClassVar[str] = "lifetimes"
-
-    status: str
-    shape: float | None
-    shape_low: float | None
-    shape_high: float | None
-    scale: float | None
-    scale_low: float | None
-    scale_high: float | None
-    mean_life_years: float | None
-    replacement_age_years: float | None
-    failures: int
-    in_service: int
-    expected_failures_next_year: float | None
-    """The sum over the classes, each by its own fit."""
-    currency: str
-    observed_until: date | None
-    rows_read: int
-    rows_used: int
-    rows_set_aside: int
-    classes: pl.DataFrame
-    coming_failures: pl.DataFrame
-    assets: pl.DataFrame
-    survival: pl.DataFrame
-    deterioration: pl.DataFrame
-    set_aside: pl.DataFrame
-    _groups: tuple["Group", ...]
-    """The classes, or else the whole fleet."""
+SUMMARY_SCHEMA = {
+    **dict.fromkeys(("asset_class", "status"), pl.String),
+    **dict.fromkeys(("assets", "failures", "in_service"), pl.Int64),
+    **dict.fromkeys(("years_watched", "failure_rate", "failure_rate_high"), pl.Float64),
+    **dict.fromkeys((*_FIT_COLUMNS, *_COST_COLUMNS), pl.Float64),
+    "overdue": pl.Int64,
+    "rates_per_year": pl.String,
+}
 
 
 class Group:
@@ -198,68 +166,3 @@ class Group:
     def _table(self, **columns: Any) -> pl.DataFrame:
         table = pl.DataFrame(columns).fill_nan(None)
         return table.select(pl.repeat(self.name, table.height).alias("asset_class"), pl.all())
-
-
-def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
-    by_class = sorted(
-        lives.rows.partition_by("asset_class", as_dict=True).items(), key=lambda one: -one[1].height
-    )
-    groups = [Group(name or WHOLE_FLEET, rows, settings) for (name,), rows in by_class]
-    _check_classes(settings, [group.name for group in groups])
-    whole = [Group(WHOLE_FLEET, lives.rows, settings)] if groups[1:] else []
-
-    counts = dict.fromkeys(("assets", "failures", "in_service"), pl.Int64)
-    figures = ("years_watched", "failure_rate", "failure_rate_high", *_FIT_COLUMNS, *_COST_COLUMNS)
-    schema = (
-        {"asset_class": pl.String, "status": pl.String}
-        | counts
-        | dict.fromkeys(figures, pl.Float64)
-    )
-    schema |= {"overdue": pl.Int64, "rates_per_year": pl.String}
-    classes = pl.DataFrame([group.summary() for group in [*whole, *groups]], schema)
-    coming = pl.concat(group.coming_failures() for group in groups)
-    next_year = coming.filter(years_ahead=1)["expected_failures"].drop_nulls().to_list()
-    assets = pl.concat(group.assets() for group in groups)
-    overall = classes.row(0, named=True)
-    return LifetimesResult(
-        warnings=(*_cautions(groups), *lives.warnings),
-        _settings=settings,
-        _sources=(lives.source,),
-        **{
-            name: overall[name]
-            for name in LifetimesResult.__annotations__.keys() & overall.keys() - {"assets"}
-        },
-        expected_failures_next_year=sum(next_year) if next_year else None,
-        currency=settings.currency,
-        observed_until=lives.until,
-        rows_read=lives.rows.height + lives.set_aside.height,
-        rows_used=lives.rows.height,
-        rows_set_aside=lives.set_aside.height,
-        classes=classes,
-        coming_failures=coming,
-        assets=assets.sort(
-            "probability_next_year", descending=True, nulls_last=True, maintain_order=True
-        ),
-        survival=pl.concat(group.survival() for group in groups),
-        deterioration=pl.concat(group.deterioration() for group in groups),
-        set_aside=lives.set_aside,
-        _groups=tuple(groups),
-    )
-
-
-def _check_classes(settings: LifetimeSettings, names: list[str]) -> None:
-    problems = [
-        f"classes: the register has no class {quote(name)}.{suggestion(name, names)}"
-        for name in settings.classes
-        if id_key(name) not in map(id_key, names)
-    ]
-    if problems:
-        raise InputError(*problems, f"Its classes are {listing(names, 20)}.")
-
-
-def _cautions(groups: list[Group]) -> list[str]:
-    names: dict[str, list[str]] = {}
-    for group in groups:
-        for caution in group.cautions():
-            names.setdefault(caution, []).append(group.name)
-    return [text + f": {listing(these)}" * (len(groups) > 1) + "." for text, these in names.items()]

@@ -1,0 +1,1 @@
+"""How does this fleet age, and when should a unit be replaced?"""

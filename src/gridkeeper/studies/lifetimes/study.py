@@ -1,0 +1,107 @@
+"""From a register to its fits: each class by itself, and all of them together."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import ClassVar
+
+import polars as pl
+
+from gridkeeper.errors import InputError, listing, quote, suggestion
+from gridkeeper.model.labels import id_key
+from gridkeeper.model.lives import Lives
+from gridkeeper.settings.lifetimes import LifetimeSettings
+from gridkeeper.studies.lifetimes.group import SUMMARY_SCHEMA, Group
+from gridkeeper.studies.result import Result
+
+WHOLE_FLEET = "(all)"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LifetimesResult(Result):
+    """The fit is that of all classes together, and its scale is in years. Limits are 95% ones."""
+
+    study: ClassVar[str] = "lifetimes"
+
+    status: str
+    shape: float | None
+    shape_low: float | None
+    shape_high: float | None
+    scale: float | None
+    scale_low: float | None
+    scale_high: float | None
+    mean_life_years: float | None
+    replacement_age_years: float | None
+    failures: int
+    in_service: int
+    expected_failures_next_year: float | None
+    """The sum over the classes, each by its own fit."""
+    currency: str
+    observed_until: date | None
+    rows_read: int
+    rows_used: int
+    rows_set_aside: int
+    classes: pl.DataFrame
+    coming_failures: pl.DataFrame
+    assets: pl.DataFrame
+    survival: pl.DataFrame
+    deterioration: pl.DataFrame
+    set_aside: pl.DataFrame
+    _groups: tuple[Group, ...]
+    """The classes, or else the whole fleet."""
+
+
+def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
+    by_class = sorted(
+        lives.rows.partition_by("asset_class", as_dict=True).items(), key=lambda one: -one[1].height
+    )
+    groups = [Group(name or WHOLE_FLEET, rows, settings) for (name,), rows in by_class]
+    _check_classes(settings, [group.name for group in groups])
+    whole = [Group(WHOLE_FLEET, lives.rows, settings)] if groups[1:] else []
+
+    classes = pl.DataFrame([group.summary() for group in [*whole, *groups]], SUMMARY_SCHEMA)
+    coming = pl.concat(group.coming_failures() for group in groups)
+    next_year = coming.filter(years_ahead=1)["expected_failures"].drop_nulls().to_list()
+    assets = pl.concat(group.assets() for group in groups)
+    overall = classes.row(0, named=True)
+    return LifetimesResult(
+        warnings=(*_cautions(groups), *lives.warnings),
+        _settings=settings,
+        _sources=(lives.source,),
+        **{
+            name: overall[name]
+            for name in LifetimesResult.__annotations__.keys() & overall.keys() - {"assets"}
+        },
+        expected_failures_next_year=sum(next_year) if next_year else None,
+        currency=settings.currency,
+        observed_until=lives.until,
+        rows_read=lives.rows.height + lives.set_aside.height,
+        rows_used=lives.rows.height,
+        rows_set_aside=lives.set_aside.height,
+        classes=classes,
+        coming_failures=coming,
+        assets=assets.sort(
+            "probability_next_year", descending=True, nulls_last=True, maintain_order=True
+        ),
+        survival=pl.concat(group.survival() for group in groups),
+        deterioration=pl.concat(group.deterioration() for group in groups),
+        set_aside=lives.set_aside,
+        _groups=tuple(groups),
+    )
+
+
+def _check_classes(settings: LifetimeSettings, names: list[str]) -> None:
+    problems = [
+        f"classes: the register has no class {quote(name)}.{suggestion(name, names)}"
+        for name in settings.classes
+        if id_key(name) not in map(id_key, names)
+    ]
+    if problems:
+        raise InputError(*problems, f"Its classes are {listing(names, 20)}.")
+
+
+def _cautions(groups: list[Group]) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for group in groups:
+        for caution in group.cautions():
+            names.setdefault(caution, []).append(group.name)
+    return [text + f": {listing(these)}" * (len(groups) > 1) + "." for text, these in names.items()]
