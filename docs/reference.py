@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from gridkeeper.readers.layouts import FEEDER_TABLE, OUTAGE_LOG
-from gridkeeper.readers.lives import ASSET_REGISTER
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
+from gridkeeper.readers.register_layout import ASSET_REGISTER
 from gridkeeper.readers.system_layouts import (
     BRANCH_TABLE,
     BUS_TABLE,

@@ -196,7 +196,7 @@ class Search:
                 hours |= dict.fromkeys(self.after_remote(vertex, cleared), switched)
                 hours |= dict.fromkeys(self.until_repair(vertex), repair_h)
             elif not saved and self.kind(cleared) != "recloser":
-                hours = dict.fromkeys(hours, switched)
+                hours = dict.fromkeys(hours, switched if switching_h else 1 / 60)
             yield chance, hours
 
     def effects(self):

@@ -1,5 +1,6 @@
 """OpenDSS models and pandapower networks."""
 
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper import InputError
+from gridkeeper.execution import CrashError, isolated
 
 with warnings.catch_warnings(action="ignore"):
     import pandapower
@@ -54,12 +56,19 @@ def test_random_models_equal_relcalc(seed, write):
             f"repair={random.integers(1, 9)}",
             f"New Load.d{number} bus1=b{number} kW=1 numcust={random.integers(1, 9)}",
         ]
-        if number == 1 or random.random() < 0.3:
+        if number == 1:
             lines.append(
-                "New "
-                f"{random.choice(['Fuse', 'Recloser']) if number > 1 else 'Recloser'}.p{number} "
-                f"Line.l{number} 1"
+                f"New Relay.head Line.l1 1 shots={1 + seed % 2} recloseintervals=(1)"
+                if seed % 2
+                else "New Fuse.head Line.l1 1"
             )
+        elif random.random() < 0.3:
+            lines.append(f"New {random.choice(['Fuse', 'Recloser'])}.p{number} Line.l{number} 1")
+    lines += [
+        "New Load.station bus1=b0 numcust=99",
+        "New Line.other bus1=b0 bus2=x",
+        "New Load.x bus1=x",
+    ]
     lines.append("New EnergyMeter.m Line.l1 1")
     engine = dss.NewContext()
     for line in [*lines, "solve", "relcalc"]:
@@ -92,6 +101,48 @@ def test_switches_and_ties_count_once_there_is_a_switching_time(write):
         )
     with pytest.raises(InputError, match="closes a loop through"):
         gridkeeper.feeder(write(tied, "m.dss"))
+
+
+@pytest.mark.parametrize(
+    "tie",
+    [
+        "New Line.tie bus1=C bus2=T switch=y enabled=no",
+        "New Line.a bus1=C bus2=M switch=y enabled=no\nNew Line.b bus1=M bus2=N\n"
+        "New Line.c bus1=T bus2=N switch=y enabled=no",
+    ],
+    ids=["directly", "through a dead line"],
+)
+def test_a_tie_to_a_standby_source(write, tie):
+    model = write(f"{MODEL}New Vsource.standby bus1=T\n{tie}", "m.dss")
+    assert indices(model, switching_h=1)[1] == pytest.approx(0.75 * 1 + 0.25 * 1.4)
+
+
+@pytest.mark.parametrize(
+    "doubling",
+    [
+        "var @rate=0.4 ! it was @rate=5\nvar @same=@rate\nLine.far.faultrate=@same",
+        "Set object=Line.far\n~ faultrate=0.4",
+        "? Line.far.faultrate\nmore faultrate=0.4 // not 5",
+        "BatchEdit Line.f.* faultrate=0.4",
+        "New PVSystem.pv bus1=C\nNew Fuse.pv PVSystem.pv 1\nEdit object=Line.far faultrate=0.4",
+        "Open Line.far 1 2\nNew EnergyMeter.unfinished\nSelect Line.far\nfaultrate=0.4",
+        "Redirect C:\\Studies\\B\\more.dss",
+        "New Transformer.t buses=(C D) kvs=(file=B\\KV.csv)\nRedirect b/more",
+    ],
+    ids=lambda text: text[:12],
+)
+def test_ways_to_say_the_same(write, doubling):
+    write("Line.far.faultrate=9", "more.dss")
+    write("Line.far.faultrate=0.4", "b/more.dss")
+    write("12\n4\n", "b/kv.csv")
+    assert indices(write(MODEL + doubling, "m.dss"))[0] == pytest.approx(0.6)
+
+
+def test_a_line_takes_its_unit_from_its_code(write):
+    more = "New Linecode.c units=kft\nNew Line.x bus1=C bus2=D linecode=c length=2\n"
+    result = gridkeeper.feeder(write(MODEL + more + "New Line.y bus1=D bus2=E", "m.dss"))
+    assert result.sections.filter(section="line.x")["length_km"][0] == pytest.approx(0.6096)
+    assert 'taken to be in km: "line.y"' in " ".join(result.warnings)
 
 
 def test_the_users_rates_replace_a_models(write):
@@ -132,6 +183,7 @@ def test_a_model_from_windows_is_read_and_nothing_is_run_or_written(write, tmp_p
         (MODEL + "New Line.x bus1=C bus2=D linecode=nothing", "line 10: OpenDSS refuses"),
         (MODEL + "New Load.lost bus1=Z", 'no source feeds 1 load: "lost"'),
         (MODEL + "New Line.ring bus1=C bus2=S", 'closes a loop through .*"line.ring"'),
+        (MODEL + "New Lod.x bus1=A", 'no class "lod". Did you mean "load"'),
         ("! only a remark", "defines no circuit"),
         ("New Circuit.c", "no line or transformer"),
     ],
@@ -140,6 +192,12 @@ def test_a_model_from_windows_is_read_and_nothing_is_run_or_written(write, tmp_p
 def test_faulty_models(write, text, message):
     with pytest.raises(InputError, match=message):
         gridkeeper.feeder(write(text, "m.dss"))
+
+
+def test_a_crash_of_the_engine_ends_only_its_own_process():
+    with pytest.raises(CrashError):
+        isolated(os._exit, 1)
+    assert isolated(abs, -2) == 2
 
 
 def test_without_the_extra_it_says_what_to_install(write, monkeypatch):
@@ -176,6 +234,10 @@ def test_a_pandapower_ring(tmp_path):
             [6, 6, 10]
         )
         assert "placeholders" in " ".join(result.warnings)
+    net.load.loc[2, "bus"] = 99
+    with pytest.raises(InputError, match='load "2" has a bus that is not a bus'):
+        gridkeeper.feeder(net)
+    net = ring()
     net.switch.closed = True
     with pytest.raises(InputError, match="closes a loop"):
         gridkeeper.feeder(net)

@@ -61,6 +61,17 @@ def hours(network, **settings):
             .replace("\nB", "\ny,B")
             .replace("\nC", "\nz,C")
         },
+        edited(
+            "equipment",
+            "failures_per_km_year,repair_h,switching_h\nline,0.1",
+            "Faults/100 km/year,repair_h,switching_h\nline,10",
+        ),
+        {
+            "ties": None,
+            "sections": "From,To,km,Type,Protective Device,Failure rate (/km/yr),Normal state\n"
+            "S,A,1,line,CB,0.2,\nA,B,1,line,ABS,,Closed\nB,C,4,line,Fuse 65K,,\nT,U,0,line,CB,,\n"
+            "U,B,,,Switch,,Open\n",
+        },
         {"sections": TABLES["sections"] + "Total,,,7,,\n"},
         {
             "equipment": None,
@@ -75,6 +86,8 @@ def hours(network, **settings):
         "spellings",
         "miles",
         "a node called SUM",
+        "per 100 km",
+        "an open section",
         "total",
         "own rates",
     ],
@@ -99,7 +112,7 @@ def test_a_workbook_whose_sheets_need_different_headers_repeats_its_run(command,
     workbook(tmp_path / "net.xlsx", **sheets, Notes="From the GIS")
     flags = ["--column", "equipment=Built as", "--column", "equipment=Kind"]
     status, printed = command("feeder", "net.xlsx", *flags, "--out", "first")
-    assert (status, 'sheet\'s name: "Notes"' in printed) == (0, True)
+    assert (status, 'that name: "Notes"' in printed) == (0, True)
     assert pl.read_csv("first/tables/load_points.csv")[
         "unavailability_h"
     ].to_list() == pytest.approx(HOURS)
@@ -130,6 +143,9 @@ def test_a_workbook_whose_sheets_need_different_headers_repeats_its_run(command,
         (edited("sections", "4,line", ",line"), "no length"),
         (edited("sections", "4,line", "-4,line"), "not a number of zero or more"),
         (edited("sections", "length_km", "length"), "does not say its unit"),
+        (edited("sections", "length_km", "Shape_Len"), '--column "length_km=HEADER"'),
+        (edited("equipment", "repair_h", "Repair time"), "does not say its unit"),
+        ({"damage": "Sector,1 min,1 h\nHome,1,2\n"}, "and not a grid"),
         ({"equipment": None}, "the table of equipment, which is missing"),
         (edited("equipment", "0.1,5", "0.1,"), "give a time to repair"),
         (
@@ -194,3 +210,23 @@ def test_a_table_given_by_flag_replaces_the_networks(folder, command, write):
     summary = json.loads((folder().parent / "out/summary.json").read_text())
     assert summary["ens_mwh"] == pytest.approx(2 * (HOURS[0] + HOURS[1] + HOURS[2] / 2))
     assert "equipment.csv" not in [one["name"] for one in summary["inputs"]]
+
+
+def test_a_column_that_is_not_recognised_is_pointed_out(folder):
+    warnings = gridkeeper.feeder(folder(**edited("sections", "head_device", "Gear"))).warnings
+    assert 'not used: "Gear". If one should be' in warnings[0]
+    assert "no fuse, breaker or recloser" in warnings[1]
+
+
+def test_a_device_fails_if_the_equipment_has_its_kind(folder):
+    network = folder(
+        equipment=TABLES["equipment"]
+        .replace(",repair", ",failures_per_year,repair")
+        .replace(",5", ",,5")
+        + "Disconnect,,0.5,3,\n"
+    )
+    assert hours(network) == pytest.approx([HOURS[0] + 0.5, HOURS[1] + 1.5, HOURS[2] + 1.5])
+    result = gridkeeper.feeder(network, years=50_000)
+    assert (
+        abs(result.simulated_saidi_min - result.saidi_min) < 3.5 * result.simulated_saidi_error_min
+    )

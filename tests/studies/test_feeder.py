@@ -211,7 +211,7 @@ def test_simulated_years_have_the_analytic_mean(seed):
     tables, minutes = as_tables(random_network(seed)), (3, 40)[seed % 2]
     result = gridkeeper.feeder(
         tables,
-        years=100_000,
+        years=150_000,
         failure_to_operate=STICKS,
         remote_switching_min=minutes,
         fuse_saving=seed < 2,
@@ -253,6 +253,7 @@ def test_exact_calibration_gives_each_feeder_its_logged_saifi():
     ignored = outages(
         ("F1", datetime(2021, 5, 1), 2, 652, "Tree"),
         ("F1", datetime(2021, 6, 1), 300, 652, "Planned work"),
+        ("F1", datetime(2021, 7, 1), 300, 652, "Loss of supply"),
     )
     result = gridkeeper.feeder("example:rbts-bus2", logs=[log, ignored], calibration="exact")
     assert result.feeders["saifi"].to_list() == pytest.approx(

@@ -243,7 +243,7 @@ def test_a_long_chain_of_the_users_own():
         (one_section(condition="poor"), {}, "write N, D1, D2"),
         (one_section(model="cabel"), {}, 'Did you mean "cable"'),
         (one_section(section="11", condition="N"), {}, "not a section of the network"),
-        (one_section(line_eroded="yes"), {}, "give protection_cable_eroded too"),
+        (one_section(line_eroded="yes"), {}, "no column protection_cable_eroded"),
         (one_section(line_eroded="X", protection_cable_eroded="O"), {}, '"X": not a yes or a no'),
         (one_section(insulation="ok", bushing="ok", adhesion="ok"), {}, "has no head_device"),
         (one_section("pole"), {}, 'No model covers any of the equipment: "pole"'),
@@ -269,3 +269,38 @@ def test_placeholders_are_named():
     )
     assert "placeholder of 2,100 USD" in warnings
     assert "inspection_cost, maintenance_costs of [models.cable]" in warnings
+
+
+def test_grades_and_dates_of_inspection():
+    poor = paper(
+        one_section(Grade="Poor", inspected="2025-01-01"),
+        conditions={"poor": "D2"},
+        start_date=START,
+        max_interval_days=2000,
+    )
+    assert poor.assets["condition", "maintain_now"].row(0) == ("D2", True)
+    assert "unseen for longer than the limit" in " ".join(poor.warnings)
+    ten_years = START - timedelta(days=3650)
+    forms = [
+        {"condition": "N", "inspected": ten_years},
+        {"installed": ten_years},
+        {"age_years": 10},
+    ]
+    costs = [paper(one_section(**form), start_date=START).expected_cost for form in forms]
+    assert costs[0] == costs[1] == costs[2] > paper(one_section()).expected_cost
+
+
+def test_doubtful_models_are_pointed_out():
+    own = {
+        "rates_per_year": [20, 10],
+        "inspection_cost": 1,
+        "maintenance_costs": 1,
+        "repair_cost": 1,
+    }
+    models = {"cable": own, "lines": own, "breaker": {"planned": False}}
+    result = gridkeeper.inspect(
+        one_section(device="breaker", ageing_factor=2), models=models, horizon_years=1
+    )
+    assert result.assets["asset"].to_list() == ["1 cable"]
+    for text in ("another number of states", '"cable" fails within a year', '"lines" covers no'):
+        assert text in " ".join(result.warnings)

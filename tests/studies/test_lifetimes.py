@@ -11,6 +11,8 @@ from gridkeeper.examples.fleet import TRUTH
 from gridkeeper.methods.renewal import AgeReplacement, coming_failures, stage_rates
 from gridkeeper.methods.survival import Weibull, fit_life, kaplan_meier
 
+from support import workbook
+
 
 def register(time, event, **more):
     return pl.DataFrame({"time": time, "event": event, **more})
@@ -184,6 +186,11 @@ def test_unstated_ends_of_the_record_are_pointed_out(write):
     "text",
     [
         "Age (months);Status\n36;Failed\n60;failed\n96;In service\n",
+        "Installed,Status,Status date\n2000,Faulty,2003\n2003,Failed,2008\n2000,In service,2001\n",
+        "Installed,Retired,Removal reason\n2000,2003,Failure\n2003,2008,Cable "
+        "fault\n1990,1998,Upgrade\n",
+        "ID,Installed,Failed\na,2000,2003\nb,2003,2008\nb,2003,2008\nc,2000,9999-12-31\n",
+        "Age,Failed,Qty\n3,yes,4\n5,yes,4\n8,no,4\n9,no,0\n",
         "Age,Censored\n3,no\n5,no\n8,yes\n",
         "Year installed,Year failed\n2000,2003\n2003,2008\n2000,\n",
     ],
@@ -191,3 +198,47 @@ def test_unstated_ends_of_the_record_are_pointed_out(write):
 def test_other_ways_to_write_a_register(write, text):
     plain = gridkeeper.lifetimes(register([3, 5, 8], [1, 1, 0]))
     assert gridkeeper.lifetimes(write(text)).scale == pytest.approx(plain.scale, rel=1e-3)
+
+
+def test_failures_and_survivors_on_separate_sheets(tmp_path):
+    sheets = {
+        "Failed": "Installed,Failed\n2000,2003\n2003,2008",
+        "In service": "Installed,ID\n2000,c",
+    }
+    path = workbook(tmp_path / "register.xlsx", **sheets)
+    with pytest.raises(InputError, match="repeat the flag to read several"):
+        gridkeeper.lifetimes(path)
+    assert "Every asset has failed" in " ".join(gridkeeper.lifetimes(path, sheet="Failed").warnings)
+    plain = gridkeeper.lifetimes(register([3, 5, 8], [1, 1, 0]))
+    assert gridkeeper.lifetimes(path, sheet=[*sheets]).scale == pytest.approx(plain.scale, rel=1e-3)
+
+
+def test_a_removed_asset_is_not_in_service(write):
+    assert (
+        gridkeeper.lifetimes(write("Age,Status\n3,Failed\n5,Retired\n8,Active\n")).in_service == 1
+    )
+    undated = gridkeeper.lifetimes(
+        write("Installed,Status,Failed\n2000,Failed,2003\n2000,Retired,\n")
+    )
+    assert "has no date for that" in undated.set_aside["reason"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Age,Status\n3,0\n5,1\n", "If 1 is failed give the first"),
+        ("Age,Status,Failure date\n30,Failed,2010-01-01\n", "none of installation"),
+        (
+            "Installed,Age,Status\n1990,30,Failed\n2000,20,Failed\n2005,15,Failed\n2001,19,Active\n",
+            "ages are today's",
+        ),
+        (
+            "Installed,In use\n2000,Y\n",
+            'nothing says which assets failed. Its other headers are "In use"',
+        ),
+    ],
+    ids=lambda text: text[:14],
+)
+def test_a_register_that_could_be_misread_is_refused(write, text, message):
+    with pytest.raises(InputError, match=message):
+        gridkeeper.lifetimes(write(text))

@@ -105,11 +105,12 @@ def inspect(
     config: options.Config = None,
     column: options.Columns = None,
     sheet: options.Sheets = None,
+    date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
 ) -> None:
     """How often to inspect, and in which condition to maintain?"""
-    settings = options.reading(column, sheet, None, decimal, None, encoding) | {
+    settings = options.reading(column, sheet, date_order, decimal, None, encoding) | {
         "criterion": criterion
     }
     result = gridkeeper.inspect(

@@ -61,3 +61,19 @@ def _start(prepare: Callable[[], Callable[[Any], Any]]) -> None:
 
 def _work(batch: Any) -> Any:
     return _in_this_worker[0](batch)
+
+
+class CrashError(Exception):
+    """The process that did the work died."""
+
+
+def isolated(work: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    """In another process, for native code that a user's file can bring down."""
+    import loky
+
+    try:
+        pool = loky.get_reusable_executor(1, env={"PYTHONFAULTHANDLER": "0"})
+        outcome: Outcome = pool.submit(work, *arguments).result()
+    except loky.process_executor.BrokenProcessPool:
+        raise CrashError from None
+    return outcome

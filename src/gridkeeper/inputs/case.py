@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from gridkeeper import examples
-from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.errors import InputError, listing, quote, suggestion
 from gridkeeper.inputs.arguments import (
     ConfigInput,
     beside,
@@ -21,6 +21,7 @@ from gridkeeper.inputs.arguments import (
     set_apart,
 )
 from gridkeeper.model.case import Case
+from gridkeeper.model.source import Source
 from gridkeeper.readers.cases.opening import read_case_from
 from gridkeeper.readers.instructions import options_used
 from gridkeeper.readers.system import system_data
@@ -72,7 +73,7 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
     if problems:
         raise InputError(*problems)
 
-    sources = (case._source, *(table.source_with_unused for table in tables.values()))
+    sources = (case._source, *map(_with_unused_columns, tables.values()))
     unused = instructions.check_followed(sources)
     levels = settings.load_levels if isinstance(settings.load_levels, tuple) else ()
     data, warnings = system_data(case, tables, levels)
@@ -84,6 +85,11 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
         complete["load_levels"] = tuple(data.periods.load_level.tolist())
     settings = settings.model_copy(update=complete | {"files": options_used(sources)})
     return CaseInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
+
+
+def _with_unused_columns(table: Table) -> Source:
+    unused = [f"Not used: {listing(table.unused_headers, 12)}."] * bool(table.unused_headers)
+    return replace(table.source, notes=(*table.source.notes, *unused))
 
 
 def _given(settings: CriticalitySettings, key: str, config: ConfigInput) -> Any:

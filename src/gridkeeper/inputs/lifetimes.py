@@ -18,7 +18,8 @@ from gridkeeper.inputs.arguments import (
 )
 from gridkeeper.model.lives import Lives
 from gridkeeper.readers.instructions import options_used
-from gridkeeper.readers.lives import ASSET_REGISTER, read_lives
+from gridkeeper.readers.lives import read_lives
+from gridkeeper.readers.register_layout import ASSET_REGISTER
 from gridkeeper.settings.lifetimes import LifetimeSettings
 
 
@@ -39,6 +40,6 @@ def gather_lives(
     content = examples.named(given).input("assets") if is_example(given) else given
     (request,) = instructions.requests([content], [given if is_example(given) else "assets"])
     lives = read_lives(content, request, settings)
-    unused = instructions.check_followed([lives.source])
-    complete = {"assets": origin(given), "files": options_used([lives.source])}
+    unused = instructions.check_followed(lives.sources)
+    complete = {"assets": origin(given), "files": options_used(lives.sources)}
     return replace(lives, warnings=(*lives.warnings, *unused)), settings.model_copy(update=complete)

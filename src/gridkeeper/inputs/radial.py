@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import polars as pl
 
 from gridkeeper import examples
-from gridkeeper.errors import InputError
+from gridkeeper.errors import InputError, listing
 from gridkeeper.inputs.arguments import (
     ConfigInput,
     beside,
@@ -67,17 +68,24 @@ def gather_network(
     }
     tables = _read(opened, contents, own, instructions)
     read = {key: strict_table(one, tables.get(key)) for key, one in NETWORK_LAYOUTS.items()}
-    network, warnings = assemble(read, settings.supply_points)
-    assets = assets_of(read["assets"], network)
+    for key, reading_of in read.items():
+        reading_of.warn_of_unused_columns(NETWORK_LAYOUTS[key])
+    network, warnings = assemble(read, settings.supply_points, bool(opened.model))
+    if inspecting and not settings.start_date:
+        settings = settings.model_copy(update={"start_date": date.today()})
+    assets = assets_of(read["assets"], network, settings.conditions, settings.first_day)
     if problems := read["assets"].problems():
         raise InputError(*problems)
     log = None if inspecting else _log(logs, instructions)
 
     sources: list[Source] = [opened.model] if opened.model else []
-    sources += [
-        one.source_with_unused for key, one in tables.items() if key in own or not opened.model
-    ]
+    sources += [one.source for key, one in tables.items() if key in own or not opened.model]
     sources += log.sources if log else ()
+    used = {name for source in sources for name in (source.sheet, source.path and source.path.name)}
+    if unread := [name for name in opened.unread if name not in used]:
+        warnings.append(
+            f"{opened.name}: not read, since no table has that name: {listing(unread, 10)}."
+        )
     warnings += [
         *(text for key, text in opened.placeholders.items() if key not in own),
         *opened.warnings,

@@ -13,6 +13,8 @@ from gridkeeper.arrays import Bools, Floats, Ints
 
 OUTSIDE = -1
 """The parent of a supply point, and the far end of a tie to another network."""
+EXTERNAL = "external"
+"""What a table of ties calls that far end."""
 
 
 class Device(IntEnum):
@@ -74,6 +76,8 @@ class RadialNetwork:
     """With `place`, `end` (the place of its to_node), and a `feeder` for each."""
     parts: pl.DataFrame
     """What can fail: `of` (an index into sections), `part`, `equipment`, its rates and times."""
+    devices: pl.DataFrame
+    """All of them, in that form. Those with a failure rate are among the parts too."""
     load_points: pl.DataFrame
     ties: pl.DataFrame
     supply_points: tuple[str, ...]
@@ -83,7 +87,7 @@ class RadialNetwork:
     """`sector`, `duration_min` and `cost_per_kw`, by sector and rising duration."""
 
     def faults(self, parts: pl.DataFrame) -> Faults:
-        """`parts` has the form of `self.parts`, and may name a section's devices too."""
+        """`parts` has the form of `self.parts`."""
         part = pl.col("part")
         at = self.sections.select(pl.col("place", "end").gather(parts["of"]))
         columns = parts.select(

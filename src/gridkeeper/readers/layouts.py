@@ -18,6 +18,7 @@ LENGTH_UNITS = (
     Unit("miles", KM_PER_MILE, names("mi, mile"), "length_miles"),
     Unit("metres", 0.001, names("m, metre, meter"), "length_m"),
     Unit("feet", 0.0003048, names("ft, feet"), "length_ft"),
+    Unit("thousands of feet", 0.3048, ("kft",), "length_kft"),
 )
 
 _FEEDER = Column(

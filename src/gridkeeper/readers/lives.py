@@ -1,231 +1,198 @@
 """An asset register: ages with an event, or dates of installation and failure."""
 
-from datetime import date, datetime, time
+from collections.abc import Iterator
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count
-from gridkeeper.model.labels import id_keys
+from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.model.labels import id_keys, words
 from gridkeeper.model.lives import Lives
+from gridkeeper.readers import register_dates
+from gridkeeper.readers.register_layout import ASSET_REGISTER, STATUSES
 from gridkeeper.readers.strict_table import StrictTable, strict_table
-from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.readers.table.reader import describe_faults, read_table
+from gridkeeper.readers.table.reader import describe_faults, one_for_each_sheet, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.settings.lifetimes import LifetimeSettings
 
+MAX_ASSETS = 20_000_000
 MAX_CLASSES = 500
 NO_CLASS = "(no class)"
-_DAYS_A_YEAR = 365.25
 _OLDEST_YEARS = 200
 _FEW_ROWS = 10
-_LATE_FIRST_FAILURE_YEARS = 10
-
-
-def _age(role: str, meaning: str, synonyms: str) -> Column:
-    units = (
-        Unit("years", 1, names("y, yr, year"), role),
-        Unit("months", 1 / 12, ("month",), f"{role}_months"),
-        Unit("days", 1 / _DAYS_A_YEAR, names("d, day"), f"{role}_days"),
-        Unit("hours", 1 / _DAYS_A_YEAR / 24, names("h, hr, hour"), f"{role}_h"),
-    )
-    return Column(role, "number", meaning, names(synonyms), units=units, signed=True)
-
-
-def _day(role: str, meaning: str, synonyms: str) -> Column:
-    return Column(role, "timestamp", meaning, names(synonyms), coarse=True)
-
-
-ASSET_REGISTER = Layout(
-    "asset register",
-    (
-        _day(
-            "installed",
-            "When it entered service: a date, a month or a year.",
-            "install, installation, commissioned, commissioning, in service date, energised, "
-            "energized, install year, installation year, year installed, commissioning year",
-        ),
-        _day(
-            "failed_on",
-            "When it failed. Empty if it has not.",
-            "failed, failure, fail date, failure year, year failed",
-        ),
-        _day(
-            "removed_on",
-            "When it left service, which is no failure unless event says so.",
-            "removed, removal, retired, retirement, decommissioned, end date, removal year, "
-            "retirement year",
-        ),
-        _age(
-            "time",
-            "Or its age when it failed, or was last seen working.",
-            "age, lifetime, life, duration",
-        ),
-        _age("entry", "Its age when watching began. Empty: 0.", "entry age, age at entry"),
-        Column(
-            "event",
-            "flag",
-            "Whether it failed: 1 or 0, yes or no, failed or in service.",
-            names("failed, failure, has failed"),
-            names("status"),
-            flags=yes_or_no(
-                "f, failed, failure",
-                "s, censored, suspended, in service, active, working, ok, operating, survived, "
-                "removed, retired",
-            ),
-        ),
-        Column("censored", "flag", "Or whether it did not.", names("suspended"), flags=yes_or_no()),
-        Column(
-            "asset_class",
-            "label",
-            "The group that gets a fit of its own.",
-            names("class, asset type, equipment, equipment type"),
-            names("type, group, category"),
-        ),
-        Column(
-            "asset",
-            "reference",
-            "Its name or number.",
-            names("asset id, asset number, asset name"),
-            names("id, name, serial, serial number"),
-        ),
-    ),
-    needs=(("time", "installed"), ("event", "censored", "failed_on")),
-    sheet_words=names("register, assets, lifetimes"),
-)
+_ENDINGS = ("event", "censored", "failed_on", "reason")
+_STATUS = pl.col("status")
 
 
 def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) -> Lives:
-    table = read_table(given, ASSET_REGISTER, request)
-    reading = strict_table(ASSET_REGISTER, table)
-    reading.rows = reading.rows.with_columns(event=pl.coalesce("event", ~pl.col("censored")))
-    dated = reading.header("installed") and any(map(reading.header, ("failed_on", "removed_on")))
-    if dated:
-        until, role = _from_dates(reading, settings), "installed"
-    elif reading.header("time") and any(map(reading.header, ("event", "censored"))):
-        until, role = None, "time"
-        _from_ages(reading, settings)
-    else:
-        raise InputError(
-            f"{table.source.place}: an asset register needs time and event, or else installed and "
-            f"failed_on. Name what is missing:{request.column_setting('time', 'HEADER')}"
-            f"{request.column_setting('failed_on', 'HEADER')}"
+    """A workbook may keep failed assets and those in service on separate sheets."""
+    sheets = [
+        strict_table(ASSET_REGISTER, read_table(given, ASSET_REGISTER, part))
+        for part in one_for_each_sheet(given, ASSET_REGISTER, request)
+    ]
+    if not any(one.header(role) for one in sheets for role in _ENDINGS):
+        _ask(
+            sheets[0], request, "nothing says which assets failed", "failed_on", "event", "censored"
         )
-    age, entry = pl.col("age"), pl.col("entry")
-    reading.rows = reading.rows.with_columns(entry.fill_null(0))
-    reading.refuse(age < 0, role, "its age is below zero")
-    reading.refuse(entry < 0, "entry", "its age at entry is below zero")
-    reading.refuse((age >= 0) & (entry > age), "entry", "its age at entry is above its last age")
-    reason = "it failed at the age of zero, where a Weibull life has no chance of it"
-    reading.refuse((age == 0) & pl.col("failed"), role, reason)
+    for sheet in sheets:
+        sheet.warn_of_unused_columns(ASSET_REGISTER)
+        _read_status(sheet, request)
+    dated = [sheet for sheet in sheets if _has_dates(sheet, request)]
+    until = register_dates.to_ages(dated, settings) if dated else None
+    for sheet in sheets:
+        if all(sheet is not other for other in dated):
+            _from_ages(sheet, settings)
 
-    faults = reading.all_faults().unique("row", keep="first", maintain_order=True)
-    rows = reading.rows.join(faults, on="row", how="anti", maintain_order="left")
-    many = faults.height > max(settings.max_unusable_share * reading.rows.height, _FEW_ROWS)
-    if many or rows.is_empty():
+    usable, faults = zip(*(_sifted(sheet, settings) for sheet in sheets), strict=True)
+    rows = _one_for_each_asset(pl.concat(usable))
+    sources = tuple(sheet.table.source for sheet in sheets if sheet.table)
+    warnings = (*_doubts(rows), *(warning for sheet in sheets for warning in sheet.warnings))
+    return Lives(rows, sum(map(len, usable)), pl.concat(faults), until, sources, warnings)
+
+
+def _ask(sheet: StrictTable, request: Request, trouble: str, *roles: str) -> None:
+    assert sheet.table is not None
+    unused = sheet.table.unused_headers
+    others = f" Its other headers are {listing(unused, 30)}." * bool(unused)
+    remedy = "".join(request.column_setting(role, "HEADER") for role in roles)
+    raise InputError(f"{sheet.table.source.place}: {trouble}.{others} Name the column:{remedy}")
+
+
+def _read_status(sheet: StrictTable, request: Request) -> None:
+    """Adds `status`, a key of STATUSES or null."""
+    assert sheet.table is not None
+    meanings = {word: status for status, known in STATUSES.items() for word in known}
+    said = {text: " ".join(words(text)) for text in sheet.rows["event"].drop_nulls().unique()}
+    header, chosen = sheet.header("event") or "", sheet.table.source.options.columns
+    if (
+        "status" in words(header)
+        and "event" not in chosen
+        and any(one[:1].isdigit() for one in said.values())
+    ):
+        remedy = "".join(request.column_setting(role, header) for role in ("event", "censored"))
         raise InputError(
-            *describe_faults(faults, table.source),
-            f"{faults.height:,} of {count(reading.rows.height, 'row')} cannot be used. Correct "
-            "them, or raise max_unusable_share in the study file.",
+            f"{sheet.table.source.place}: {quote(header)} holds numbers. If 1 is failed give the "
+            f"first, and if 1 is in service the second:{remedy}"
+        )
+    known = {text: meanings.get(plain) for text, plain in said.items()}
+    status = pl.col("event").replace_strict(known, default=None, return_dtype=pl.String)
+    sheet.refuse(
+        pl.col("event").is_not_null() & status.is_null(),
+        "event",
+        "not a status; write failed, in service or removed",
+    )
+    censored = pl.col("censored").replace_strict(
+        {True: "not failed", False: "failed"}, default=None
+    )
+    blamed = pl.col("reason").str.contains(r"(?i)\b(fail|fault)") & status.ne_missing("working")
+    status = pl.when(blamed).then(pl.lit("failed")).otherwise(pl.coalesce(status, censored))
+    if not any(map(sheet.header, _ENDINGS)):
+        sheet.warnings.append(f"{sheet.table.source.place} tells of no failures, so has none.")
+    sheet.rows = sheet.rows.with_columns(status=status)
+
+
+def _has_dates(sheet: StrictTable, request: Request) -> bool:
+    ended = any(sheet.rows[role].count() for role in ("failed_on", "removed_on"))
+    if ended and not sheet.header("installed"):
+        _ask(
+            sheet,
+            request,
+            "it has dates of failure or removal, but none of installation",
+            "installed",
+        )
+    if ended or not sheet.header("time"):
+        return True
+    # Were age today's, and not that at failure, it would lead every asset to the same year.
+    reached = pl.col("installed").dt.year() + pl.col("time")
+    latest = reached >= reached.max() - 1.5
+    failed = sheet.rows.filter(reached.is_not_null()).select(latest.filter(_STATUS == "failed"))
+    if failed.height > 2 and failed.to_series().all():
+        _ask(
+            sheet,
+            request,
+            "the failed assets' ages are today's, and not those at failure",
+            "failed_on",
+        )
+    return False
+
+
+def _from_ages(sheet: StrictTable, settings: LifetimeSettings) -> None:
+    if settings.observed_from or settings.observed_until:
+        sheet.warnings.append("observed_from and observed_until are not used, since it has ages.")
+    sheet.refuse(pl.col("time").is_null(), "time", "no age")
+    if sheet.header("event") or sheet.header("censored"):
+        sheet.refuse(_STATUS.is_null(), "event", "it does not say whether it failed")
+    sheet.rows = sheet.rows.with_columns(
+        age="time",
+        failed=_STATUS.eq_missing("failed"),
+        in_service=~_STATUS.is_in(["failed", "removed"]).fill_null(False)
+        & pl.col("reason").is_null(),
+    )
+
+
+def _sifted(sheet: StrictTable, settings: LifetimeSettings) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The usable rows, and the fault of each other one."""
+    assert sheet.table is not None
+    source, age, entry, asset = sheet.table.source, *map(pl.col, ("age", "entry", "asset"))
+    role = "installed" if sheet.header("installed") else "time"
+    sheet.rows = sheet.rows.with_columns(entry.fill_null(0), pl.col("quantity").fill_null(1))
+    sheet.refuse(age < 0, role, "its age is below zero")
+    sheet.refuse(entry < 0, "entry", "its age at entry is below zero")
+    sheet.refuse((age >= 0) & (entry > age), "entry", "its age at entry is above its last age")
+    reason = "it failed at the age of zero, where a Weibull life has no chance of it"
+    sheet.refuse((age == 0) & pl.col("failed"), role, reason)
+    repeated = asset.is_not_null() & ~pl.struct(pl.exclude("row")).is_first_distinct()
+    sheet.refuse(repeated, "asset", "it repeats an earlier row")
+
+    faults = sheet.all_faults().unique("row", keep="first", maintain_order=True)
+    rows = sheet.rows.join(faults, on="row", how="anti", maintain_order="left")
+    many = faults.height > max(settings.max_unusable_share * sheet.rows.height, _FEW_ROWS)
+    if many or not rows["quantity"].sum():
+        raise InputError(
+            *describe_faults(faults, source),
+            f"{faults.height:,} of {count(sheet.rows.height, 'row')} cannot be used. Correct them, "
+            "or raise max_unusable_share in the study file.",
         )
     if faults.height:
-        reading.warnings.append(
+        sheet.warnings.append(
             f"Set aside: {count(faults.height, 'row')}, all in tables/set_aside.csv. The first is "
-            f"{describe_faults(faults, table.source, 1)[0]}"
+            f"{describe_faults(faults, source, 1)[0]}"
         )
     old = rows.filter(age > _OLDEST_YEARS)["row"].to_list()
-    reading.warn(
+    sheet.warn(
         old, f"over {_OLDEST_YEARS} years old, so put the unit in the header if it is another"
     )
-    twice = rows.filter("in_service", pl.col("asset").is_not_null())
-    reading.warn(
-        twice.filter(~pl.col("asset").is_first_distinct())["row"].to_list(),
-        "in service on an earlier row too, and counted again",
-    )
-    return Lives(
-        _classed(rows, reading), faults, until, table.source_with_unused, tuple(reading.warnings)
-    )
-
-
-def _from_ages(reading: StrictTable, settings: LifetimeSettings) -> None:
-    if settings.observed_from or settings.observed_until:
-        reading.warnings.append("observed_from and observed_until are not used, since it has ages.")
-    reading.refuse(pl.col("time").is_null(), "time", "no age")
-    reading.refuse(pl.col("event").is_null(), "event", "it does not say whether it failed")
-    reading.rows = reading.rows.with_columns(
-        age="time", failed="event", in_service=~pl.col("event")
+    twice = rows.filter("in_service").filter(asset.is_not_null(), ~asset.is_first_distinct())
+    sheet.warn(twice["row"].to_list(), "in service on an earlier row too, and counted again")
+    kept = ("asset_class", "age", "entry", "failed", "in_service", "quantity")
+    return (
+        rows.select(asset.fill_null(pl.format("row {}", "row")), *kept),
+        faults.select(
+            pl.repeat(source.sheet, faults.height, dtype=pl.String).alias("sheet"), pl.all()
+        ),
     )
 
 
-def _from_dates(reading: StrictTable, settings: LifetimeSettings) -> date:
-    roles = ("installed", "failed_on", "removed_on")
-    installed, failed_on, removed_on = map(pl.col, roles)
-    # A bare year stands at its middle, which may not have come yet.
-    this_year = datetime(date.today().year, 12, 31)
-    for role in roles:
-        reason = "it is in the future; write the year with four digits"
-        reading.refuse(pl.col(role) > this_year, role, reason)
-        reading.refuse(pl.col(role).dt.year() < 1901, role, "it stands for an unknown date")
-    latest = reading.rows.select(
-        pl.max_horizontal(pl.when(pl.col(*roles) <= this_year).then(pl.col(*roles)).max())
-    ).item()
-    until = settings.observed_until or (latest or this_year).date()
-    last, first = (
-        datetime.combine(day, time()) for day in (until, settings.observed_from or date.min)
-    )
-    left = pl.coalesce(failed_on, removed_on).dt.truncate("1d")
-    reading.refuse(installed.is_null(), "installed", "no date of installation")
-    reading.refuse(
-        installed.dt.truncate("1d") > last, "installed", "installed after observed_until"
-    )
-    reading.refuse(left < first, "failed_on", "it left service before observed_from")
-    reading.refuse(
-        pl.col("event") & left.is_null(), "event", "it failed, but has no date of failure"
-    )
-    reading.refuse(
-        ~pl.col("event") & failed_on.is_not_null(),
-        "failed_on",
-        "it has a date of failure, but is said not to have failed",
-    )
-
-    def age_on(day: pl.Expr) -> pl.Expr:
-        return (day - installed.dt.truncate("1d")).dt.total_days() / _DAYS_A_YEAR
-
-    gone = (left <= last).fill_null(False)
-    watched_from = age_on(pl.lit(first)).clip(0) if settings.observed_from else 0.0
-    reading.rows = reading.rows.with_columns(
-        age=age_on(pl.min_horizontal(left, pl.lit(last))),
-        entry=pl.coalesce("entry", watched_from),
-        failed=gone & (failed_on.is_not_null() | pl.col("event").fill_null(False)),
-        in_service=~gone,
-    )
-    if not settings.observed_until:
-        reading.warnings.append(
-            f"The register is taken to be up to date to {until}, its latest date. If it runs "
-            "longer, lives are understated: give --observed-until DATE."
-        )
-    oldest, earliest = reading.rows.select(installed.min(), left=left.filter("failed").min()).row(0)
-    unstated = not (settings.observed_from or reading.header("entry"))
-    if unstated and oldest and earliest and earliest.year - oldest.year > _LATE_FIRST_FAILURE_YEARS:
-        reading.warnings.append(
-            f"The first asset is of {oldest.year} and the first failure of {earliest.year}. If "
-            "earlier failures were not kept, the fit is wrong: give --observed-from DATE."
-        )
-    return until
-
-
-def _classed(rows: pl.DataFrame, reading: StrictTable) -> pl.DataFrame:
+def _one_for_each_asset(rows: pl.DataFrame) -> pl.DataFrame:
     name = pl.col("asset_class")
-    spelled = name.first().over(id_keys(name))
-    rows = rows.select(
-        pl.col("asset").fill_null(pl.format("row {}", "row")),
-        spelled.fill_null(NO_CLASS) if rows["asset_class"].count() else name,
-        *("age", "entry", "failed", "in_service"),
-    )
-    if (classes := rows["asset_class"].n_unique()) > MAX_CLASSES:
-        raise InputError(
-            f"The column {reading.header('asset_class')} has {classes:,} classes, over the limit "
-            "of "
-            f'{MAX_CLASSES}. Group them, or leave it out with --column "asset_class=".'
+    if rows["asset_class"].count():
+        rows = rows.with_columns(name.first().over(id_keys(name)).fill_null(NO_CLASS))
+    for found, limit, noun, role in (
+        (rows["quantity"].sum(), MAX_ASSETS, "assets", "quantity"),
+        (rows["asset_class"].n_unique(), MAX_CLASSES, "classes", "asset_class"),
+    ):
+        if found > limit:
+            raise InputError(
+                f"The register has {found:,.0f} {noun}, over the limit of {limit:,}. Check the "
+                f'column taken for {role}, or leave it out with --column "{role}=".'
+            )
+    each = pl.int_range(pl.len()).repeat_by(pl.col("quantity").cast(pl.UInt32))
+    return rows.select(pl.exclude("quantity").gather(each.explode(empty_as_null=False)))
+
+
+def _doubts(rows: pl.DataFrame) -> Iterator[str]:
+    if rows["failed"].all():
+        yield (
+            "Every asset has failed. If others are still in service, leaving them out makes lives "
+            "far too short. Add them, or name their sheet too with --sheet."
         )
-    return rows

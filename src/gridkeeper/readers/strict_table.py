@@ -6,7 +6,7 @@ from itertools import islice
 
 import polars as pl
 
-from gridkeeper.errors import rows_from, suggestion
+from gridkeeper.errors import listing, rows_from, suggestion
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.reader import FAULT_SCHEMA, Table, describe_faults
 
@@ -27,10 +27,30 @@ class StrictTable:
         return self.table.source.columns.get(role) if self.table else None
 
     def refuse(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
-        column = self.header(role)
+        """The value is quoted only where it is still as the user wrote it."""
+        column, match = self.header(role), self.table and self.table.matches.get(role)
+        converted = match and match.unit and match.unit.factor != 1
         for row, value in self.rows.filter(test).select("row", role).iter_rows():
-            shown = f"{value:g}" if isinstance(value, float) else value and str(value)
-            self.faults.append((row, column, shown or None, reason))
+            shown = f"{value:g}" if isinstance(value, float) and not converted else value
+            self.faults.append((row, column, shown if isinstance(shown, str) else None, reason))
+
+    def require(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
+        """Refuse these rows for an empty cell, or the first of them if it is the whole column."""
+        if self.header(role):
+            self.refuse(test, role, reason)
+        for row in self.rows.filter(test)["row"].head(0 if self.header(role) else 1):
+            remedy = f'there is no column {role}; add it, or name it with --column "{role}=HEADER"'
+            self.faults.append((row, None, None, remedy))
+
+    def warn_of_unused_columns(self, layout: Layout) -> None:
+        """Where a role is open, a column that was not recognised may change the answer."""
+        open_roles = [one.role for one in layout.columns if not self.header(one.role)]
+        if self.table and self.table.unused_headers and open_roles:
+            self.warnings.append(
+                f"{self.table.source.place}: not used: {listing(self.table.unused_headers, 12)}. "
+                "If "
+                f'one should be, give --column "ROLE=HEADER", with one of {", ".join(open_roles)}.'
+            )
 
     def refuse_unknown(self, test: pl.Expr, role: str, known: Iterable[str], reason: str) -> None:
         """Offers the nearest known name for the first few."""

@@ -177,5 +177,24 @@ def one_at_a_time(
         {"label": name, "method": "restyle", "args": ["visible", [one == number for one in owner]]}
         for number, name in enumerate(labels(views))
     ]
-    menu = {"buttons": buttons, "direction": "up", "x": 0, "xanchor": "left", "y": -0.2}
+    menu = {"buttons": buttons, "direction": "up", "x": 0, "xanchor": "left", "y": -0.3}
     return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)
+
+
+def marked(figure: dict[str, Any], places: Mapping[str, float]) -> dict[str, Any]:
+    """With a named upright line at each of these x."""
+    style = {"color": GREY, "width": 1, "dash": "dot"}
+    figure["layout"]["shapes"] = [
+        {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": style}
+        | {
+            "label": {
+                "text": name,
+                "textposition": "end",
+                "textangle": -90,
+                "xanchor": "right",
+                "yanchor": "top",
+            }
+        }
+        for name, x in places.items()
+    ]
+    return figure

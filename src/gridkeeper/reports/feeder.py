@@ -51,7 +51,8 @@ def _findings(result: FeederResult) -> list[str]:
     if top.height:
         verb = "Sections {} cause" if top.height > 1 else "Section {} causes"
         sentences.append(
-            f"{verb.format(listing(top['section']))} {top['risk_share'].sum():.0%} of {name}."
+            f"{verb.format(listing(top['section']))} {100 * top['risk_share'].sum():.3g}% of "
+            f"{name}."
         )
     for best in result.new_devices.unique("device", keep="first", maintain_order=True).rows(
         named=True

@@ -96,6 +96,11 @@ def _findings(result: InspectionResult) -> list[str]:
         sentences.append(
             f"The limit of {count(limit, 'day')} sets the interval of {count(held, 'asset')}."
         )
+    if not settings.per_component and (idle := result.assets.filter(maintain_in="never").height):
+        sentences.append(
+            f"No finding would lead to maintenance on {count(idle, 'asset')} inspected with their "
+            "feeder; see --per-component."
+        )
     if result.assets_to_maintain_now:
         sentences.append(
             "On the conditions already known, maintain "
@@ -111,7 +116,9 @@ def _figures(result: InspectionResult) -> list[Figure]:
         if result.criterion == "long-run"
         else f"{result.horizon_days / 365:.3g} years"
     )
-    value = f"over {span}" + f", at {100 * result.discount_rate:g}%" * bool(result.discount_rate)
+    value = f"present value over {span}" + f", at {100 * result.discount_rate:g}%" * bool(
+        result.discount_rate
+    )
     figures = [
         Figure(f"Expected cost, {money}", amount(result.expected_cost), value),
         Figure(f"If never inspected, {money}", amount(result.never_inspect_cost), value),
@@ -170,6 +177,12 @@ def _curves(result: InspectionResult) -> Chart:
         views,
         axis("Years between inspections", type="log", tickvals=ticks),
         axis(f"{result.currency} a year", rangemode="tozero"),
+    )
+    settings = _settings(result)
+    stated = {"Present": settings.present_interval_days, "Limit": settings.max_interval_days}
+    charts.marked(
+        figure,
+        {name: days / 365 for name, days in stated.items() if days and days <= result.horizon_days},
     )
     caption = (
         "Each point has the best maintenance decisions for that interval. The plan can lie below "

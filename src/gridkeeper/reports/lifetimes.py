@@ -64,7 +64,7 @@ def _headline(result: LifetimesResult) -> str:
     if not any(group.fit for group in result._groups):
         return f"No life could be fitted: {result.status}."
     if not result.in_service or expected is None:
-        return f"All {result.rows_used:,} assets have left service."
+        return "Every asset has left service."
     return f"Expect {amount(expected)} failures next year among {fleet}."
 
 
@@ -94,7 +94,11 @@ def _finding(group: Group, named: bool, currency: str) -> str:
 
 
 def _figures(result: LifetimesResult) -> list[Figure]:
-    figures = [Figure("Failures", f"{result.failures:,}", f"of {count(result.rows_used, 'asset')}")]
+    figures = [
+        Figure(
+            "Failures", f"{result.failures:,}", f"of {count(result.classes['assets'][0], 'asset')}"
+        )
+    ]
     together = "; all classes" * (len(result._groups) > 1)
     for label, value, low, high in (
         ("Weibull shape", result.shape, result.shape_low, result.shape_high),
@@ -192,7 +196,7 @@ def _assumptions(result: LifetimesResult) -> list[str]:
     alive = (
         f"Assets with no date of failure or removal are in service on {result.observed_until}."
         if result.observed_until
-        else "Every asset that has not failed is taken to be in service now, at its last age."
+        else "Every asset that is not failed or removed is taken to be in service now, at its last age."
     )
     return [
         "The fit allows for assets that have not failed yet, and for those first watched at some "

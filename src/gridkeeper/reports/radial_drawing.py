@@ -49,7 +49,7 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
     risk = sections["value"].to_numpy()
     scale = LogScale.of(risk)
     traces = [charts.segments(np.stack([position[start], corner], axis=1), charts.PALE, 2)]
-    traces += _ties(network, position)
+    traces += _ties(network, position, bowed=not mapped)
     traces += charts.heated_segments(
         np.stack([corner, position[end]], axis=1), risk, scale, 1.6 if small else 0.9
     )
@@ -144,10 +144,16 @@ def _labels(names: pl.Series, where: str) -> dict[str, Any]:
     return {"mode": "markers+text", "text": texts, "textposition": where, "textfont": {"size": 10}}
 
 
-def _ties(network: RadialNetwork, position: Floats) -> list[dict[str, Any]]:
+def _ties(network: RadialNetwork, position: Floats, bowed: bool) -> list[dict[str, Any]]:
+    """On a diagram's grid, a straight one would seem to touch the nodes that it passes."""
     ends = network.grid.ties.ends
     points = position[ends[(ends >= 0).all(axis=1)]]
     points = points[np.isfinite(points).all(axis=(1, 2))]
+    if bowed:
+        share = np.linspace(0, 1, 13)[:, None]
+        points = (
+            (1 - share) * points[:, :1] + share * points[:, 1:] + share * (1 - share) * [3, 1.5]
+        )
     return [charts.segments(points, GREEN, 1.3, "dot", name="Tie", showlegend=True)] * bool(
         len(points)
     )

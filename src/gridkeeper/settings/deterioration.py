@@ -54,6 +54,7 @@ class Model(Settings):
     applies_to: Texts = Field(
         default=(), description="The equipment or devices that it covers, besides its namesake."
     )
+    planned: bool = Field(default=True, description="False leaves its assets out of the plan.")
 
     @property
     def states(self) -> list[str]:
@@ -99,8 +100,8 @@ def paper_models(per_thousand_won: float) -> dict[str, dict[str, Any]]:
 
 
 _OVER_THE_PAPERS: dict[str, dict[str, Any]] = {  # a network knows its own lines' repair times
-    "line": {"repair_h": None, "applies_to": ("overhead line", "overhead")},
-    "cable": {"repair_h": None, "applies_to": ("underground cable", "underground")},
+    "line": {"repair_h": None, "applies_to": ("overhead line", "overhead", "OH", "OHL")},
+    "cable": {"repair_h": None, "applies_to": ("underground cable", "underground", "UG")},
     "breaker": {"applies_to": ("recloser",)},
 }
 BUILT_IN = {

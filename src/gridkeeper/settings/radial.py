@@ -1,5 +1,6 @@
 """Settings of the studies of a radial network. One study file serves both."""
 
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -126,6 +127,9 @@ class RadialSettings(FeederSettings):
     calendar_years: Annotated[Number, Field(gt=0, le=100)] = Field(
         default=10.0, description="How far the calendar runs, beyond each first inspection."
     )
+    conditions: dict[str, str] = Field(
+        default={}, description='The state for each of your own grades, such as Poor = "D2".'
+    )
     models: dict[str, Model] = Field(
         default=BUILT_IN,
         description="Deterioration models, by name. Keys that you leave out of line, cable and "
@@ -135,6 +139,10 @@ class RadialSettings(FeederSettings):
     @property
     def horizon_days(self) -> int:
         return round(self.horizon_years * DAYS_A_YEAR)
+
+    @property
+    def first_day(self) -> date:
+        return self.start_date or date.today()
 
     @property
     def discount(self) -> float:

@@ -38,14 +38,17 @@ def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: RadialSetti
 
 
 def unswitched(impact: Impact) -> list[str]:
-    """A warning, if switches or ties go unused for want of a switching time."""
+    """A warning, where the want of a switching time changes the figures."""
     grid, faults = impact.grid, impact.faults
-    untimed = int((np.isinf(faults.switching_h) & (faults.per_year > 0)).sum())
-    means = len(grid.ties.remote) or (grid.device == Device.DISCONNECT).any()
+    untimed = np.isinf(faults.switching_h) & (faults.per_year + faults.temporary_per_year > 0)
+    switches = len(grid.ties.remote) or (grid.device == Device.DISCONNECT).any()
+    if not untimed.any() or not (switches or faults.temporary_per_year[untimed].any()):
+        return []
     return [
-        f"With no switching time, customers wait for the repair of {count(untimed, 'part')}, and "
-        "switches and ties count for nothing, as in OpenDSS. To use them, give --switching-h 1."
-    ] * bool(untimed and means)
+        f"There is no switching time for {count(int(untimed.sum()), 'part')}. So, as in OpenDSS, "
+        "customers wait for their repair whatever the switches and ties, and no temporary fault is "
+        "sustained. To change that, give --switching-h 1."
+    ]
 
 
 def _unpriced(network: RadialNetwork) -> pl.Series:

@@ -21,8 +21,8 @@ def simulate_years(impact: Impact, years: int, repair_variation: float, seed: in
     locked_out = tripped * (reaches.lockout.stops > 0)
     protective = nearest(zones.parent, zones.device >= Device.FUSE)
     remote = nearest(zones.parent, zones.remote)
-    until_remote, until_switched, until_repaired = map(
-        sustained_hours, (impact.remote_h, impact.switched_h, faults.repair_h)
+    until_remote, until_switched, until_repaired, until_closed = map(
+        sustained_hours, (impact.remote_h, impact.switched_h, faults.repair_h, impact.locked_out_h)
     )
     random = np.random.default_rng(seed)
 
@@ -34,7 +34,7 @@ def simulate_years(impact: Impact, years: int, repair_variation: float, seed: in
 
     def permanent(fault: Ints) -> Floats:
         zone = impact.zone[fault]
-        stop = clearing(zone)
+        stop = clearing(impact.clearing[fault])
         spread = repair_variation**2
         luck = random.gamma(1 / spread, spread, len(fault)) if spread else 1.0
         return (
@@ -44,7 +44,7 @@ def simulate_years(impact: Impact, years: int, repair_variation: float, seed: in
         )
 
     def temporary(fault: Ints) -> Floats:
-        return until_switched[fault] * locked_out[clearing(impact.zone[fault])]
+        return until_closed[fault] * locked_out[clearing(impact.clearing[fault])]
 
     hours = np.zeros(years)
     for rate, lost in ((faults.per_year, permanent), (faults.temporary_per_year, temporary)):

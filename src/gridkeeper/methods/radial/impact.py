@@ -64,9 +64,12 @@ class Impact:
 
         self.switched_h = switched = np.minimum(faults.switching_h, faults.repair_h)
         self.remote_h = np.minimum(operation.remote_h, switched)
-        clearing = own
+        self.locked_out_h = np.where(
+            np.isinf(faults.switching_h), np.minimum(BLINK_H, switched), switched
+        )
+        self.clearing = clearing = own
         if faults.in_device.any():
-            clearing = np.where(faults.in_device, reaches.zones.parent[own], own)
+            self.clearing = clearing = np.where(faults.in_device, reaches.zones.parent[own], own)
             self.remote_h = np.where(faults.in_device, switched, self.remote_h)
         blink = Stage(reaches.blink, clearing, np.minimum(BLINK_H, self.remote_h))
         permanent = [
@@ -79,7 +82,7 @@ class Impact:
             del permanent[1]
         self._outages = [(faults.per_year, permanent)]
         if faults.temporary_per_year.any():
-            temporary = [blink, Stage(reaches.lockout, clearing, switched)]
+            temporary = [blink, Stage(reaches.lockout, clearing, self.locked_out_h)]
             self._outages.append((faults.temporary_per_year, temporary))
 
     def in_zones(self, of_loads: Floats) -> Floats:

@@ -8,8 +8,8 @@ import polars as pl
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError, count, listing, suggestion
 from gridkeeper.model.labels import id_key, id_keys
-from gridkeeper.model.radial import OUTSIDE, Device, Grid, Loads, RadialNetwork, Ties
-from gridkeeper.readers.radial.parts import parts_of
+from gridkeeper.model.radial import EXTERNAL, OUTSIDE, Device, Grid, Loads, RadialNetwork, Ties
+from gridkeeper.readers.radial.parts import catalogue, devices_of, parts_of
 from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
 from gridkeeper.readers.strict_table import StrictTable
 
@@ -19,13 +19,14 @@ _UNKNOWN_NODE = "no section starts or ends at this node; correct it, or add its 
 
 
 def assemble(
-    tables: Mapping[str, StrictTable], supply_points: tuple[str, ...]
+    tables: Mapping[str, StrictTable], supply_points: tuple[str, ...], from_a_model: bool
 ) -> tuple[RadialNetwork, list[str]]:
     """`supply_points` are those that the user vouches for, if any. Returns the warnings too."""
     sections = tables["sections"]
     check_sections(sections)
-    sound = not sections.problems()
-    parts, damage = parts_of(sections, tables["equipment"]), _damage(tables["damage"])
+    sound, open_sections = not sections.problems(), _take_out_the_open(sections)
+    kinds, damage = catalogue(tables["equipment"]), _damage(tables["damage"])
+    parts = parts_of(sections, kinds)
 
     def problems() -> list[str]:
         return [problem for one in tables.values() for problem in one.problems()]
@@ -36,7 +37,9 @@ def assemble(
         raise InputError(*error.problems, *problems()) from None
     if tree is None:
         raise InputError(*problems())
-    loads, ties = _loads(tables["load_points"], tree), _ties(tables["ties"], tree)
+    loads, devices = _loads(tables["load_points"], tree), devices_of(tree, parts, kinds)
+    parts = pl.concat([parts, devices.filter(pl.col("failures_per_year") > 0)])
+    ties = pl.concat([_ties(one, tree) for one in (tables["ties"], open_sections)])
     if found := [*_unfed(tree, supply_points), *problems()]:
         raise InputError(*found)
 
@@ -60,9 +63,30 @@ def assemble(
     )
     supplies = tuple(tree.supply_points["name"])
     position = _position(tables["nodes"], tree)
-    network = RadialNetwork(grid, tree.sections, parts, loads, ties, supplies, position, damage)
+    network = RadialNetwork(
+        grid, tree.sections, parts, devices, loads, ties, supplies, position, damage
+    )
     warnings = [warning for one in tables.values() for warning in one.warnings]
-    return network, [*warnings, *_unprotected(tree, bool(supply_points))]
+    return network, [*warnings, *_unprotected(tree, from_a_model or bool(supply_points))]
+
+
+def _take_out_the_open(sections: StrictTable) -> StrictTable:
+    """Those that are normally open, as a table of ties whose faults are the sections'."""
+    is_open = pl.col("normally_open").fill_null(False)
+    ties = sections.rows.filter(is_open).select(
+        "row",
+        "remote",
+        tie="section",
+        node_a="from_node",
+        node_b="to_node",
+        capacity_mw=pl.lit(None, pl.Float64),
+    )
+    sections.rows = sections.rows.filter(~is_open)
+    if sections.rows.is_empty():
+        raise InputError(
+            "Every section is normally open. Check the column taken for normally_open."
+        )
+    return StrictTable(None, ties, sections.faults)
 
 
 def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[str]:
@@ -86,6 +110,11 @@ def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[str]:
 
 def _unprotected(tree: Tree, vouched: bool) -> list[str]:
     """A misspelt from_node makes a supply point, which nothing but this would show."""
+    if (tree.device < Device.FUSE).all():
+        return [
+            "The network has no fuse, breaker or recloser, so each fault interrupts all of its "
+            "supply point's customers. In a table of sections, they go in the column head_device."
+        ]
     place, end = (tree.sections[name].to_numpy() for name in ("place", "end"))
     first = tree.parent[tree.parent[place]] < 0
     bare = tree.sections.filter(
@@ -111,6 +140,10 @@ def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
     name = pl.col("load_point")
     repeated = name.is_not_null() & ~pl.struct(id_keys(name), "place").is_first_distinct()
     reading.refuse(repeated, "load_point", "on an earlier row too; keep one")
+    alike = name.is_null() & ~pl.struct(pl.exclude("row")).is_first_distinct()
+    reading.warn(
+        reading.rows.filter(alike)["row"].to_list(), "the same as an earlier row, and counted again"
+    )
     where = reading.table.source.place if reading.table else ""
     if reading.header("customers"):
         reading.refuse(customers.is_null(), "customers", "empty; write 0 if it has none")
@@ -139,7 +172,7 @@ def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
 def _ties(reading: StrictTable, tree: Tree) -> pl.DataFrame:
     for role in ("node_a", "node_b"):
         node, end = pl.col(role), role[-1]
-        external = pl.when(id_keys(node) == "external").then(OUTSIDE)
+        external = pl.when(id_keys(node) == EXTERNAL).then(OUTSIDE)
         reading.rows = reading.rows.with_columns(
             pl.coalesce(tree.place_of(node), external).alias(end)
         )
@@ -148,8 +181,9 @@ def _ties(reading: StrictTable, tree: Tree) -> pl.DataFrame:
         reason = "no section starts or ends at this node; correct it, or write external"
         reading.refuse_unknown(unknown, role, tree.nodes["name"], reason)
     reading.refuse(pl.col("a") == pl.col("b"), "node_b", "the same as its other end; correct it")
-    return reading.rows.with_columns(
+    return reading.rows.select(
         pl.col("tie").fill_null(pl.format("{}–{}", "node_a", "node_b")),
+        *("a", "b", "capacity_mw"),
         pl.col("remote").fill_null(False),
     )
 

@@ -1,8 +1,12 @@
 """The table of assets: each one's model, and its state from the findings of Tables 1 to 3."""
 
+from collections.abc import Mapping
+from datetime import date
+
 import polars as pl
 
-from gridkeeper.model.labels import id_keys
+from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
+from gridkeeper.model.labels import id_key, id_keys
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.readers.strict_table import StrictTable
 
@@ -20,8 +24,11 @@ _PARTS = {
 _MAX_AGE_YEARS = 200
 
 
-def assets_of(reading: StrictTable, network: RadialNetwork) -> pl.DataFrame:
-    """`row`, `of`, `part`, `model`, `state`, `age_years` and `interruption_cost`."""
+def assets_of(
+    reading: StrictTable, network: RadialNetwork, grades: Mapping[str, str], today: date
+) -> pl.DataFrame:
+    """`row`, `of`, `part`, `model`, `state`, `found_on` (the kind of asset that its findings are
+    for), `age_years`, `days_unseen` and `interruption_cost`."""
     sections, section = network.sections, pl.col("section")
     keys = sections.select(id_keys(section)).to_series()
     of = id_keys(section).replace_strict(keys, pl.int_range(len(keys), eager=True), default=None)
@@ -31,12 +38,42 @@ def assets_of(reading: StrictTable, network: RadialNetwork) -> pl.DataFrame:
     reading.refuse_unknown(unknown, "section", sections["section"], "not a section of the network")
     reading.refuse(pl.col("age_years") > _MAX_AGE_YEARS, "age_years", "not an age in years")
 
-    state = _state(reading)
-    reading.rows = reading.rows.with_columns(state=state, which=_part(reading, network))
+    unseen, served = (
+        (today - pl.col(role).dt.date()).dt.total_days() for role in ("inspected", "installed")
+    )
+    for role, days in (("inspected", unseen), ("installed", served)):
+        reading.refuse(days < -DAYS_A_YEAR, role, "it is after the plan's start_date; correct it")
+    state = _state(reading, grades)
+    # An asset that was as new some time ago has been ageing since.
+    stale = ((state == 0) & (unseen > 0)).fill_null(False)
+    age = (
+        pl.when(stale)
+        .then(unseen / DAYS_A_YEAR)
+        .otherwise(pl.coalesce("age_years", served.clip(0) / DAYS_A_YEAR))
+    )
+    families = {"line": _LINE, "cable": ("ageing_factor",), "breaker": _BREAKER}
+    reading.rows = reading.rows.with_columns(
+        state=pl.when(~stale).then(state),
+        found_on=pl.coalesce(
+            pl.when(_any(roles)).then(pl.lit(kind)) for kind, roles in families.items()
+        ),
+        age_years=age,
+        days_unseen=unseen,
+        which=_part(reading, network),
+    )
     again = pl.col("of", "which").is_not_null()
     again = pl.all_horizontal(again) & ~pl.struct("of", "which").is_first_distinct()
     reading.refuse(again, "section", "that part is on an earlier row too; keep the latest")
-    kept = ("row", "of", "model", "state", "age_years", "interruption_cost")
+    kept = (
+        "row",
+        "of",
+        "model",
+        "state",
+        "found_on",
+        "age_years",
+        "days_unseen",
+        "interruption_cost",
+    )
     return reading.rows.select(*kept, part="which")
 
 
@@ -44,16 +81,23 @@ def _any(roles: tuple[str, ...]) -> pl.Expr:
     return pl.any_horizontal(pl.col(*roles).is_not_null())
 
 
-def _state(reading: StrictTable) -> pl.Expr:
-    said = id_keys(pl.col("condition"))
+def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
+    own = {id_key(grade): id_key(state) for grade, state in grades.items()}
+    said = id_keys(pl.col("condition")).replace(own)
     as_new = pl.when(said.is_in(["n", "normal", "new"])).then(0)
     stated = as_new.otherwise(said.str.extract(r"^d(\d\d?)$").cast(pl.Int64))
     unclear = said.is_not_null() & stated.is_null()
-    reading.refuse(unclear, "condition", "not a state; write N, D1, D2 and so on")
+    reading.refuse(
+        unclear,
+        "condition",
+        "not a state; write N, D1, D2 and so on, or give its state under [conditions]",
+    )
 
     def abnormal(roles: tuple[str, ...]) -> pl.Expr:
         for role in roles:
-            reading.refuse(_any(roles) & pl.col(role).is_null(), role, f"give {role} too")
+            reading.require(
+                _any(roles) & pl.col(role).is_null(), role, "the state needs this finding too"
+            )
         return pl.when(_any(roles)).then(pl.sum_horizontal(pl.col(*roles).cast(pl.Int64)))
 
     factor = pl.col("ageing_factor")

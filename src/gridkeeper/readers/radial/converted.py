@@ -1,15 +1,16 @@
 """Another program's network, whose branches have no direction, as the tables of a radial one."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from gridkeeper.arrays import Ints
 from gridkeeper.errors import InputError, count, listing
-from gridkeeper.model.radial import Device
+from gridkeeper.model.radial import EXTERNAL, Device
 from gridkeeper.model.source import Source
 
 
@@ -38,47 +39,84 @@ class Branch:
     repair_h: float | None = None
 
 
-def directed(
-    branches: Sequence[Branch], sources: Collection[str], name: str
-) -> tuple[list[Branch], list[str]]:
-    """Those in service, each turned away from its source, parents first. Also the warnings."""
+@dataclass(frozen=True)
+class Directed:
+    live: list[Branch]
+    """Each turned away from its source, parents first."""
+    dead: list[Branch]
+    energised: set[str]
+    warnings: list[str]
+
+
+def directed(branches: Sequence[Branch], sources: Collection[str], name: str) -> Directed:
     if not sources:
         raise InputError(f"{name} has no source in service. Add one, or switch it on.")
     joined, doubled = _in_parallel([one for one in branches if one.buses[0] != one.buses[1]])
-    number: dict[str, int] = dict.fromkeys(sources, 0)
-    for bus in (bus for one in joined for bus in one.buses):
-        number.setdefault(bus, len(number))
-    ends = np.array([[number[bus] for bus in one.buses] for one in joined], int).reshape(-1, 2)
-    links = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (len(number),) * 2)
+    ends, links, _ = _graph(joined, sources)
     order = breadth_first_order(links, 0, directed=False, return_predecessors=False)
-    rank = np.full(len(number), -1)
+    rank = np.full(links.shape[0], -1)
     rank[order] = np.arange(len(order))
 
-    live = []
+    feeding: dict[str, Branch] = {}
+    dead = []
     for index in np.argsort(rank[ends].max(axis=1), kind="stable").tolist():
         branch, (first, second) = joined[index], rank[ends[index]]
         if first > second:
             branch.buses.reverse()
             branch.devices.reverse()
-        if first == second == 0:
-            raise InputError(f"{name}: {listing([branch.name])} joins two sources. Open it.")
-        if first >= 0:
-            live.append(branch)
+        if first < 0:
+            dead.append(branch)
+        elif branch.buses[1] in feeding or branch.buses[1] in sources:
+            one, other = ([part.name for part in upstream(bus, feeding)] for bus in branch.buses)
+            ring = [
+                part
+                for part in [*one[::-1], branch.name, *other]
+                if part not in set(one) & set(other)
+            ]
+            raise InputError(
+                f"{name} is not radial: it closes a loop through {listing(ring, 12)}. Open the "
+                "switch that is normally open, or take one of them out of service."
+            )
+        else:
+            feeding[branch.buses[1]] = branch
     warnings = [
-        f"{name}: branches in parallel count as one, which fails when any does: {listing(doubled)}."
+        f"{name}: {text}: {listing(names)}."
+        for text, names in (
+            ("branches between the same two buses count as one section", doubled),
+            ("left out, since no source feeds them", [one.name for one in dead]),
+        )
+        if names
     ]
-    return live, warnings * bool(doubled)
+    return Directed([*feeding.values()], dead, {*sources, *feeding}, warnings)
+
+
+def upstream(bus: str, feeding: Mapping[str, Branch]) -> Iterator[Branch]:
+    while bus in feeding:
+        yield feeding[bus]
+        bus = feeding[bus].buses[0]
+
+
+def _graph(
+    branches: Sequence[Branch], as_zero: Collection[str]
+) -> tuple[Ints, csr_array, dict[str, int]]:
+    """Each branch's ends, their links, and each bus's number."""
+    number: dict[str, int] = dict.fromkeys(as_zero, 0)
+    for bus in (bus for one in branches for bus in one.buses):
+        number.setdefault(bus, len(number) + 1)
+    ends = np.array([[number[bus] for bus in one.buses] for one in branches], int).reshape(-1, 2)
+    links = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (len(number) + 1,) * 2)
+    return ends, links, number
 
 
 def _in_parallel(branches: Sequence[Branch]) -> tuple[list[Branch], list[str]]:
-    """A bank of single-phase units is one section. Also returns those that share a phase."""
+    """A bank of single-phase units is one section. Also names those where that may matter."""
     by_ends: dict[frozenset[str], Branch] = {}
     doubled = []
     for branch in branches:
         first = by_ends.setdefault(frozenset(branch.buses), branch)
         if first is branch:
             continue
-        if first.phases & branch.phases:
+        if first.phases & branch.phases or branch.head_device >= Device.FUSE:
             doubled.append(branch.name)
         theirs = branch.devices if branch.buses == first.buses else branch.devices[::-1]
         first.devices = [min(pair) for pair in zip(first.devices, theirs, strict=True)]
@@ -116,13 +154,24 @@ def sections_of(branches: Sequence[Branch], name: str) -> pl.DataFrame:
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def ties_of(open_branches: Sequence[Branch], sections: pl.DataFrame) -> pl.DataFrame:
-    live = {*sections["from_node"], *sections["to_node"]}
-    rows = [
-        (one.name, *one.buses)
-        for one in open_branches
-        if live.issuperset(one.buses) and one.buses[0] != one.buses[1]
-    ]
+def ties_of(open_: Sequence[Branch], network: Directed, sections: pl.DataFrame) -> pl.DataFrame:
+    """Open switches on either side of a dead stretch are one tie."""
+    studied = {*sections["from_node"], *sections["to_node"]}
+
+    def node(bus: str) -> str:
+        return bus if bus in studied else EXTERNAL
+
+    idle = [one for one in open_ if network.energised.isdisjoint(one.buses)]
+    _, links, number = _graph([*network.dead, *idle], ())
+    stretch = connected_components(links, directed=False)[1]
+    first_way_in: dict[int | str, str] = {}
+    rows = []
+    for tie in open_:
+        near, far = sorted(tie.buses, key=lambda bus: bus not in network.energised)
+        if near in network.energised and far not in network.energised:
+            far = first_way_in.setdefault(int(stretch[number[far]]) if far in number else far, near)
+        if near in network.energised and node(near) != node(far):
+            rows.append((tie.name, node(near), node(far)))
     return pl.DataFrame(rows, dict.fromkeys(("tie", "node_a", "node_b"), pl.String), orient="row")
 
 

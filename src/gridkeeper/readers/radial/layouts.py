@@ -4,25 +4,33 @@ from dataclasses import replace
 
 from gridkeeper.model.feeders import KM_PER_MILE
 from gridkeeper.readers.layouts import LENGTH_UNITS
+from gridkeeper.readers.register_layout import INSTALLED
 from gridkeeper.readers.system_layouts import COORDINATES, time_column
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
 
 
 def _power(role: str, meaning: str, synonyms: str, fallbacks: str = "") -> Column:
     stem = role.removesuffix("_mw")
-    units = (Unit("MW", 1, ("mw",), role), Unit("kW", 0.001, ("kw",), f"{stem}_kw"))
+    units = (Unit("MW", 1, ("mw", "mva"), role), Unit("kW", 0.001, ("kw", "kva"), f"{stem}_kw"))
     vague = names(fallbacks) if fallbacks else ()
     return Column(role, "number", meaning, names(synonyms), vague, units, unit_required=True)
 
 
-def _per_length(stem: str, meaning: str, synonyms: str) -> Column:
+def _per_length(stem: str, meaning: str, nouns: str) -> Column:
     units = (
         Unit("a km", 1, names("km, kilometre, kilometer"), f"{stem}_per_km_year"),
         Unit("a mile", 1 / KM_PER_MILE, names("mi, mile"), f"{stem}_per_mile_year"),
+        Unit("100 km", 0.01, ("100km",), f"{stem}_per_100km_year"),
+        Unit("100 miles", 0.01 / KM_PER_MILE, ("100mi",), f"{stem}_per_100mi_year"),
     )
-    return Column(units[0].role, "number", meaning, names(synonyms), units=units)
+    forms = ("{} per km", "{} per km year", "{} per km yr", "{}/km/year", "{}/km/yr")
+    synonyms = tuple(form.format(noun) for noun in names(nouns) for form in forms)
+    return Column(units[0].role, "number", meaning, synonyms, units=units)
 
 
+_FAILURES_PER_KM = _per_length(
+    "failures", "Permanent faults a year on each km.", "failures, faults, failure rate"
+)
 _FAILURES = Column(
     "failures_per_year",
     "number",
@@ -40,6 +48,15 @@ _SWITCHING = time_column(
     "switching_h",
     "The time to isolate its fault and transfer load by hand. Empty: nothing is switched.",
     "switching time, switch time, MTTS, mean time to switch",
+)
+_REPAIR, _SWITCHING = (replace(one, unit_required=True) for one in (_REPAIR, _SWITCHING))
+_REMOTE = Column(
+    "remote",
+    "flag",
+    "Whether it is under remote control.",
+    names("remote controlled, remote control, automated, SCADA"),
+    names("control, operation"),
+    flags=yes_or_no("x, remote, automatic", "manual"),
 )
 _SECTION = Column(
     "section",
@@ -80,7 +97,15 @@ SECTIONS = Layout(
             "The end that it feeds.",
             names("to, to bus, to node id, bus2, downstream node, receiving node"),
         ),
-        Column("length_km", "number", "Its length.", names("length, km"), (), LENGTH_UNITS, True),
+        Column(
+            "length_km",
+            "number",
+            "Its length.",
+            names("length, km, route length, section length"),
+            (),
+            LENGTH_UNITS,
+            True,
+        ),
         Column(
             "equipment",
             "label",
@@ -93,16 +118,30 @@ SECTIONS = Layout(
             "label",
             "At from_node: breaker, recloser, fuse or disconnect, perhaps with the word remote.",
             names("from device, device at head"),
-            names("device, protection"),
+            names(
+                "device, device type, protection, protection type, protection device, protective "
+                "device, switch, switch type, switchgear"
+            ),
         ),
         Column("tail_device", "label", "The same, at to_node.", names("to device, device at tail")),
+        replace(_REMOTE, meaning="Whether its devices are under remote control."),
+        Column(
+            "normally_open",
+            "flag",
+            "Whether it is a tie, and no part of the feeder.",
+            names("normal state, normal status, open"),
+            flags=yes_or_no("x, open, n o, normally open", "closed, nc, n c, normally closed"),
+        ),
         Column(
             "transformer",
             "label",
             "The equipment of a transformer on it, between its devices.",
             names("transformer type"),
         ),
-        *(replace(one, meaning=_OWN) for one in (_FAILURES, _TEMPORARY, _REPAIR, _SWITCHING)),
+        *(
+            replace(one, meaning=_OWN)
+            for one in (_FAILURES_PER_KM, _FAILURES, _TEMPORARY, _REPAIR, _SWITCHING)
+        ),
     ),
     needs=(("from_node",), ("to_node",)),
     sheet_words=names("sections, section, lines, branches, segments"),
@@ -119,17 +158,10 @@ EQUIPMENT = Layout(
             names("equipment type"),
             names("type, component, name"),
         ),
-        _per_length(
-            "failures",
-            "Permanent faults a year on each km.",
-            "failure rate per km, failures per km, faults per km, faults per km year, "
-            "failure rate per km year, failures km yr, failure rate f km yr, failures per km yr",
-        ),
+        _FAILURES_PER_KM,
         _FAILURES,
         _per_length(
-            "temporary",
-            "Temporary faults a year on each km.",
-            "temporary faults per km year, temporary failures per km year",
+            "temporary", "Temporary faults a year on each km.", "temporary faults, transient faults"
         ),
         _TEMPORARY,
         _REPAIR,
@@ -181,15 +213,12 @@ TIES = Layout(
             "The other end, or the word external for a supply outside this network.",
             names("to node, to, node 2, bus b, bus2"),
         ),
-        _power("capacity_mw", "The peak load that it can pick up. Empty: any.", "rating, limit"),
-        Column(
-            "remote",
-            "flag",
-            "Whether it is closed by remote control.",
-            names("remote controlled, remote control, automated, SCADA"),
-            names("control, operation"),
-            flags=yes_or_no("x, remote, automatic", "manual"),
+        _power(
+            "capacity_mw",
+            "The peak load that it can pick up. Empty: any.",
+            "spare capacity, transfer capacity, rating, limit",
         ),
+        _REMOTE,
     ),
     needs=(("node_a",), ("node_b",)),
     sheet_words=names("ties, tie, tie points, tie switches, open points"),
@@ -224,6 +253,7 @@ DAMAGE = Layout(
         ),
     ),
     needs=(("duration_min",), ("cost_per_kw",)),
+    advice="The damage costs take one row for each sector and duration, and not a grid.",
     sheet_words=names("damage, damages, damage costs, interruption costs"),
 )
 
@@ -252,7 +282,19 @@ ASSETS = Layout(
             "breaker's findings its device.",
         ),
         Column("model", "label", "Its deterioration model, or none. Empty: by its equipment."),
-        Column("condition", "label", "Its state: N, D1, D2 and so on.", names("state")),
+        Column(
+            "condition",
+            "label",
+            "Its state: N, D1, D2 and so on, or a grade of the setting conditions.",
+            names("state, condition grade, grade, health index"),
+        ),
+        Column(
+            "inspected",
+            "timestamp",
+            "When it was last inspected.",
+            names("last inspected, inspection, last inspection"),
+            coarse=True,
+        ),
         _finding("protection_cable_eroded", "Table 1, for a line.", "protection cable"),
         _finding("line_eroded", "Table 1, for a line.", "line erosion"),
         Column("ageing_factor", "number", "Table 2, for a cable.", names("aging factor")),
@@ -265,6 +307,7 @@ ASSETS = Layout(
             "Years since it was as new. Used where its condition is not known.",
             names("age"),
         ),
+        INSTALLED,
         Column(
             "interruption_cost",
             "number",

@@ -1,16 +1,16 @@
 """OpenDSS models. Its own engine reads the definitions, and nothing is solved."""
 
 import math
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, quote
+from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.execution import CrashError, isolated
 from gridkeeper.model.feeders import KM_PER_MILE
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
@@ -22,7 +22,9 @@ from gridkeeper.readers.radial.converted import (
     nodes_of,
     sections_of,
     ties_of,
+    upstream,
 )
+from gridkeeper.readers.radial.opendss_files import ModelFiles
 from gridkeeper.readers.radial.opendss_script import Script
 from gridkeeper.settings.base import FileOptions
 
@@ -32,53 +34,60 @@ _SERIES = {"transformer": "transformer", "autotrans": "transformer", "reactor": 
 
 
 def from_file(path: Path, encoding: str | None) -> Converted:
-    with _engine(path.name) as engine:
-        numbers = range(1, engine.Executive.NumCommands() + 1)
-        script = Script([engine.Executive.Command(n).lower() for n in numbers], encoding)
-        _load(engine, script, path)
-        closed, open_ = _branches(engine)
-        sources = {_bus(engine.CktElement.BusNames()[0]) for _ in _each(engine.Vsources)}
-        loads = _loads(engine)
+    if not find_spec("opendssdirect"):
+        raise InputError(f'{path.name} is an OpenDSS model. To read it: pip install ".[opendss]"')
+    try:
+        return isolated(_converted, path.absolute(), encoding)
+    except CrashError:
+        raise InputError(
+            f"{path.name} made OpenDSS's engine crash, as action=open on a fuse does. Write "
+            "state=[open open open] for that. Otherwise save the circuit from OpenDSS, and give "
+            "that."
+        ) from None
 
-    live, warnings = directed(closed, sources, path.name)
-    check_fed(loads, {*sources, *(one.buses[1] for one in live)}, path.name)
-    supply = _above_the_meters(live)
-    sections = sections_of([one for one in live if one.name not in supply], path.name)
-    within = pl.col("node").is_in([*sections["from_node"], *sections["to_node"]])
-    if outside := loads.filter(~within).height:
-        warnings.append(f"{path.name}: left out as above the meters: {count(outside, 'load')}.")
+
+def _converted(path: Path, encoding: str | None) -> Converted:
+    engine, files = import_module("opendssdirect").dss.NewContext(), ModelFiles(path, encoding)
+    commands = map(engine.Executive.Command, range(1, engine.Executive.NumCommands() + 1))
+    script = Script([*map(str.lower, commands)], [*map(str.lower, engine.Basic.Classes())], files)
+    _load(engine, script, path)
+    meters = {
+        meter.get("element", ""): name
+        for name, meter in script.meters.items()
+        if not meter.get("enabled", "yes").startswith(("n", "f"))
+    }
+    closed, open_, unitless = _branches(engine, meters)
+    sources = {_bus(engine.CktElement.BusNames()[0]) for _ in _each(engine.Vsources)}
+    loads = _loads(engine)
+
+    network = directed(closed, sources, path.name)
+    check_fed(loads, network.energised, path.name)
+    studied = _metered(network.live) or network.live
+    sections = sections_of(studied, path.name)
+    fed = network.energised if studied is network.live else set(sections["to_node"])
+    within = pl.col("node").is_in([*fed])
+    cautions = {
+        "left out, since no meter covers them, as in relcalc": [
+            *loads.filter(~within)["load_point"]
+        ],
+        "these lines have no unit of length, and are taken to be in km": unitless,
+    }
+    warnings = [f"{path.name}: {text}: {listing(some)}." for text, some in cautions.items() if some]
     tables = {
         "sections": sections,
-        "load_points": loads.filter(within),
-        "ties": ties_of(open_, sections),
+        "load_points": loads.filter(
+            within, pl.col("node").is_in([*sections["from_node"], *sections["to_node"]])
+        ),
+        "ties": ties_of(open_, network, sections),
         "nodes": nodes_of(script.coordinates, sections),
     }
     notes = ["Each load's kW is taken as both its average and its peak."]
-    if supply:
-        notes.append(f"Left out as above the meters: {count(len(supply), 'branch')}.")
-    options = FileOptions(encoding=encoding)
-    source = Source(path.name, path, script.sha256, None, None, {}, (), tuple(notes), options)
-    return Converted(source, tables, {}, (*script.warnings[:10], *warnings))
-
-
-@contextmanager
-def _engine(name: str) -> Iterator[Any]:
-    """One of its own, whose folder is a scratch one. A caller's open circuit is left alone."""
-    try:
-        library = import_module("opendssdirect").dss
-    except ImportError:
-        raise InputError(
-            f'{name} is an OpenDSS model. To read it: pip install ".[opendss]"'
-        ) from None
-    allowed = library.Basic.AllowChangeDir()  # one switch for the whole process
-    library.Basic.AllowChangeDir(False)
-    try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            engine = library.NewContext()
-            engine.Basic.DataPath(scratch)
-            yield engine
-    finally:
-        library.Basic.AllowChangeDir(allowed)
+    notes += [f"{quote(here)} stood in for {quote(there)}." for there, here in files.moved.items()]
+    if outside := len(network.live) - len(studied):
+        notes.append(f"Left out as beyond the meters: {count(outside, 'branch')}.")
+    digest, options = files.digest.hexdigest(), FileOptions(encoding=encoding)
+    source = Source(path.name, path, digest, None, None, {}, (), tuple(notes), options)
+    return Converted(source, tables, {}, (*script.warnings[:10], *network.warnings, *warnings))
 
 
 def _load(engine: Any, script: Script, path: Path) -> None:
@@ -109,10 +118,11 @@ def _bus(terminal: str) -> str:
     return terminal.partition(".")[0].lower()
 
 
-def _branches(engine: Any) -> tuple[list[Branch], list[Branch]]:
-    """Those that are closed, and the switches that are open."""
+def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[Branch], list[str]]:
+    """Those that are closed, the switches that are open, and the lines with no unit of length."""
     protective, opened = _devices(engine)
-    meters = {one.MeteredElement().lower(): one.Name() for one in _each(engine.Meters)}
+    code_units = {code.Name().lower(): code.Units() for code in _each(engine.LineCodes)}
+    unitless = []
     closed: list[Branch] = []
     open_: list[Branch] = []
     element, rated = engine.CktElement, engine.PDElements
@@ -128,10 +138,14 @@ def _branches(engine: Any) -> tuple[list[Branch], list[Branch]]:
         nodes = [int(node) for node in terminals[0].split(".")[1:] if node.isdigit()]
         phases = frozenset(nodes or range(1, element.NumPhases() + 1)) - {0}
         branch = Branch(name, buses[:2], _SERIES.get(kind, kind), phases=phases)
-        per_unit = _describe_line(engine, branch) if kind == "line" else 1.0
+        per_unit, unit = _describe_line(engine, branch, code_units) if kind == "line" else (1.0, 1)
         branch.head_device = protective.get(name, branch.head_device)
         is_open = name in opened or (
-            element.Enabled() and any(element.IsOpen(end, 0) for end in (1, 2))
+            element.Enabled()
+            and any(
+                all(element.IsOpen(end, phase + 1) for phase in range(element.NumPhases()))
+                for end in (1, 2)
+            )
         )
         if is_open or not element.Enabled():
             open_ += [branch] * (is_open or branch.head_device != Device.NONE)
@@ -142,11 +156,12 @@ def _branches(engine: Any) -> tuple[list[Branch], list[Branch]]:
         branch.temporary_per_year = faults - branch.failures_per_year
         branch.repair_h, branch.feeder = _number(rated.RepairTime()), meters.get(name)
         closed.append(branch)
+        unitless += [name] * (not unit and branch.equipment != "switch" and faults > 0)
         for winding, bus in enumerate(buses[2:], 3):
             further = Branch(f"{name} winding {winding}", [buses[1], bus], "winding")
             further.failures_per_year = 0.0
             closed.append(further)
-    return closed, open_
+    return closed, open_, unitless
 
 
 def _number(value: float) -> float:
@@ -154,16 +169,17 @@ def _number(value: float) -> float:
     return value if math.isfinite(value) and value > 1e-30 else 0.0
 
 
-def _describe_line(engine: Any, branch: Branch) -> float:
-    """Returns its length in its own unit, to which its fault rate refers."""
+def _describe_line(engine: Any, branch: Branch, code_units: dict[str, int]) -> tuple[float, int]:
+    """Returns its length in its own unit, to which its fault rate refers, and that unit."""
     engine.Lines.Name(branch.name.partition(".")[2])
     length = float(engine.Lines.Length())
-    branch.length_km = length * _KM[engine.Lines.Units()]
+    unit = int(engine.Lines.Units() or code_units.get(engine.Lines.LineCode().lower(), 0))
+    branch.length_km = length * _KM[unit]
     if engine.Lines.IsSwitch():
         branch.head_device, branch.equipment = Device.DISCONNECT, "switch"
     elif engine.Properties.Value("linetype").lower().startswith("ug"):
         branch.equipment = "cable"
-    return length
+    return length, unit
 
 
 def _devices(engine: Any) -> tuple[dict[str, Device], set[str]]:
@@ -194,18 +210,17 @@ def _loads(engine: Any) -> pl.DataFrame:
     return pl.DataFrame(rows, schema, orient="row").with_columns(peak_kw="average_kw")
 
 
-def _above_the_meters(branches: list[Branch]) -> set[str]:
-    """As in OpenDSS, a feeder starts at its meter. Parents come first."""
-    feeding: dict[str, Branch] = {}
-    metered, above = set(), set()
+def _metered(branches: list[Branch]) -> list[Branch]:
+    """As in OpenDSS, a feeder starts at its meter. It keeps the device that protects it there."""
+    feeding = {one.buses[1]: one for one in branches}
+    covered: dict[str, Branch] = {}
     for branch in branches:
         start, end = branch.buses
-        if branch.feeder and start not in metered:
-            bus = start
-            while bus in feeding and feeding[bus].name not in above:
-                above.add(feeding[bus].name)
-                bus = feeding[bus].buses[0]
-        if branch.feeder or start in metered:
-            metered.add(end)
-        feeding[end] = branch
-    return above
+        if branch.feeder and start not in covered:
+            devices = (one.head_device for one in upstream(end, feeding))
+            branch.head_device = next(
+                (one for one in devices if one >= Device.FUSE), branch.head_device
+            )
+        if branch.feeder or start in covered:
+            covered[end] = branch
+    return [*covered.values()]

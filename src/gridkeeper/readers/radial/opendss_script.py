@@ -4,27 +4,32 @@ OpenDSS's language can run programs, load libraries and write files. So files ar
 whatever their case, and the engine is shown only definitions of elements that can do none of that.
 """
 
-import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from gridkeeper.errors import InputError, quote, suggestion
-from gridkeeper.readers.table.encoding import decode_leniently
+from gridkeeper.readers.radial.opendss_files import ModelFiles
 
-MAX_SCRIPT_BYTES = 200_000_000
 _MAX_DEPTH = 50
 _DESCRIBING = {
     *("circuit", "vsource", "line", "linecode", "linegeometry", "linespacing", "wiredata"),
     *("cndata", "tsdata", "transformer", "autotrans", "xfmrcode", "reactor", "capacitor", "load"),
-    *("fuse", "relay", "recloser", "swtcontrol", "tcc_curve", "energymeter"),
+    *("fuse", "relay", "recloser", "swtcontrol"),
 }
-_ONLY_NAMED = {"loadshape", "growthshape", "spectrum", "xycurve"}
-"""Others refer to these, so they must exist. Their values come from files and do not matter."""
+_ONLY_NAMED = {
+    *("loadshape", "growthshape", "spectrum", "xycurve", "tcc_curve"),
+    *("generator", "pvsystem", "storage", "isource", "indmach012"),
+}
+"""Others refer to these, so they must exist, but what they hold does not matter."""
 _ON_AN_ELEMENT = {"new", "edit", "batchedit", "select", "enable", "disable", "open", "close"}
-_RESHAPING = {"remove", "reduce", "reconductor"}
-_VALUE = r"""\s*(?:"([^"]*)"?|'([^']*)'?|\(([^)]*)\)?|\[([^\]]*)\]?|\{([^}]*)\}?|([^\s,!]+))"""
+_HARMLESS_OPTIONS = {"allocationfactors", "cfactors", "allowduplicates"}
+_NEED_A_SOLUTION = {"remove", "reduce", "reconductor", "allocateloads"}
+_ENCLOSED = r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\})"""
+_PARAMETER = re.compile(rf"(?:([^\s,=\"'(\[{{]+)\s*=\s*)?({_ENCLOSED}|[^\s,]+)")
+_ARRAY_FILE = re.compile(r'(?i)(?<=[(\[{])\s*(\w*file)\s*=\s*("[^"]*"|[^\s,)\]}]+)')
 
 
 @dataclass(frozen=True)
@@ -37,38 +42,36 @@ class Command:
 class Script:
     known_commands: Sequence[str]
     """The engine's, in its order, which decides what an abbreviation means."""
-    encoding: str | None
+    known_classes: Sequence[str]
+    files: ModelFiles
+    meters: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Their properties. The engine is not shown these, since a meter can write files."""
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    _digest: "hashlib._Hash" = field(default_factory=hashlib.sha256)
     _variables: dict[str, str] = field(default_factory=dict)
-    _folder: Path = Path()
-    _bytes: int = 0
-    _describing: bool = False
-    """Whether the engine was shown the element that a continuation line goes on with."""
-
-    @property
-    def sha256(self) -> str:
-        return self._digest.hexdigest()
+    _element: str = ""
+    """The one that a continuation line goes on with."""
 
     def commands(self, path: Path, within: tuple[Path, ...] = ()) -> Iterator[Command]:
         if path.resolve() in within or len(within) > _MAX_DEPTH:
             raise InputError(f"{path.name} redirects to itself. Remove that Redirect or Compile.")
-        self._folder, within = path.parent, (*within, path.resolve())
-        for number, line in _statements(self._text(path)):
+        files, within = self.files, (*within, path.resolve())
+        files.folder = path.parent
+        for number, line in _statements(files.text(path)):
             place = f"{path.name}, line {number}"
-            if "@" in line and not line.lower().startswith("var"):
-                line = re.sub(r"@\w+", lambda v: self._variables.get(v[0].lower(), v[0]), line)
-            verb, rest = self._split(line)
+            verb, rest = self._split(re.sub(r"@\w+(?!\w|\s*=)", self._value_of, line))
             if verb in ("redirect", "compile"):
-                folder = self._folder
-                yield from self.commands(self._find(_first_value(rest), place), within)
-                self._folder = folder if verb == "redirect" else self._folder
-            elif text := self._for_the_engine(verb, rest, place):
-                yield Command(place, text)
+                folder = files.folder
+                yield from self.commands(files.needed(_first_value(rest), place), within)
+                files.folder = folder if verb == "redirect" else files.folder
+            else:
+                yield from (Command(place, text) for text in self._allowed(verb, rest, place))
+
+    def _value_of(self, variable: re.Match[str]) -> str:
+        return self._variables.get(variable[0].lower(), variable[0])
 
     def _split(self, line: str) -> tuple[str, str]:
-        if named := re.match(r"(\w+\.[^\s=]+)\.([^\s=.]+\s*=.*)", line):  # Line.a.length=3
+        if named := re.match(r"([^\s=~]+)\.([^\s=.]+\s*=.*)", line):  # Line.a.length=3
             return "edit", f"{named[1]} {named[2]}"
         if line.startswith("~") or re.match(r"[^\s=,]+\s*=", line):
             return "more", line.removeprefix("~")
@@ -78,67 +81,74 @@ class Script:
         verb = word if word in self.known_commands else next(longer, word)
         return "more" if verb == "m" else verb, rest
 
-    def _for_the_engine(self, verb: str, rest: str, place: str) -> str | None:
-        if verb in _ON_AN_ELEMENT:
-            element = _first_value(rest)
-            kind = element.partition(".")[0].lower()
-            self._describing = kind in _DESCRIBING
-            if kind in _ONLY_NAMED and verb == "new":
-                return f'new "{element}"' if '"' not in element else None
-            if "." not in element:
-                self.warnings.append(f"{place} was skipped, since it names no class of element.")
-            return f"{verb} {rest}" if self._describing else None
-        if verb == "more":
-            return f"more {rest}" if self._describing else None
-        if verb in ("clear", "clearall"):
-            return "clear"
-        if verb == "var":
-            for name, *values in re.findall(rf"(@\w+)\s*={_VALUE}", rest):
-                self._variables[name.lower()] = values[-1] or f'"{"".join(values)}"'
-        elif verb == "cd" or (verb == "set" and re.match(r"(?i)datapath\s*=", rest)):
-            # The author's own folder is often named here, and is nowhere on this computer.
-            self._folder = _located(self._folder, _first_value(rest)) or self._folder
+    def _allowed(self, verb: str, rest: str, place: str) -> Iterator[str]:
+        if verb in _ON_AN_ELEMENT or verb == "more":
+            yield from self._about_an_element(verb, rest, place)
+        elif verb == "?":
+            yield from self._about_an_element("select", rest.rpartition(".")[0], place)
+        elif verb == "set":
+            yield from self._options(rest, place)
+        elif verb in ("clear", "clearall"):
+            self.meters.clear()
+            yield "clear"
+        elif verb == "var":
+            self._variables |= {name.lower(): value for name, value in _PARAMETER.findall(rest)}
+        elif verb == "cd":
+            self.files.enter(_first_value(rest))
         elif verb in ("buscoords", "latlongcoords"):
             self._read_coordinates(_first_value(rest), latitude_first=verb == "latlongcoords")
-        elif verb in _RESHAPING or verb not in self.known_commands:
+        elif verb in _NEED_A_SOLUTION or verb not in self.known_commands:
             self.warnings.append(f"{place}: the command {quote(verb)} was not carried out.")
-        return None
+
+    def _about_an_element(self, verb: str, rest: str, place: str) -> Iterator[str]:
+        if verb != "more":
+            last_kind, named = self._element.partition(".")[0], _first_value(rest).lower()
+            self._element = named if "." in named else f"{last_kind}.{named}"
+            rest = _PARAMETER.sub("", rest, count=1)
+        kind, _, name = self._element.partition(".")
+        if kind not in ("circuit", *self.known_classes) or '"' in name:
+            raise InputError(
+                f"{place}: OpenDSS has no class "
+                f"{quote(kind)}.{suggestion(kind, self.known_classes)} Name each element as "
+                "Class.name."
+            )
+        if kind in _DESCRIBING:
+            rest = _ARRAY_FILE.sub(partial(self._with_full_path, place), rest)
+            # Always by name, so that nothing can reach whichever element the engine has active.
+            element = "vsource.source" if kind == "circuit" and verb != "new" else self._element
+            yield f'{"edit" if verb == "more" else verb} "{element}" {rest}'
+        elif kind in _ONLY_NAMED and verb == "new":
+            yield f'new "{self._element}"'
+        elif kind == "energymeter" and verb != "batchedit":
+            meter = self.meters.setdefault(name, {})
+            for position, (key, value) in enumerate(_parameters(rest)):
+                if "element".startswith(key) and (key or not position):
+                    meter["element"] = value.lower()
+                elif key == "enabled":
+                    meter[key] = value.lower()
+            meter |= {"enable": {"enabled": "yes"}, "disable": {"enabled": "no"}}.get(verb, {})
+
+    def _with_full_path(self, place: str, array: re.Match[str]) -> str:
+        return f'{array[1]}="{self.files.needed(_bare(array[2]), place).absolute()}"'
+
+    def _options(self, rest: str, place: str) -> Iterator[str]:
+        for key, value in _parameters(rest):
+            if key == "datapath":
+                self.files.enter(value)
+            elif key in ("object", "element"):
+                yield from self._about_an_element("select", value, place)
+            elif key in _HARMLESS_OPTIONS and re.fullmatch(r"[\w.]+", value):
+                yield f"set {key}={value}"
 
     def _read_coordinates(self, name: str, latitude_first: bool) -> None:
-        path = _located(self._folder, name)
-        for _, line in _statements(self._text(path) if path and path.is_file() else ""):
+        path = self.files.located(name)
+        for _, line in _statements(self.files.text(path) if path and path.is_file() else ""):
             try:
                 bus, first, second = re.split(r"[\s,]+", line)[:3]
                 x, y = (second, first) if latitude_first else (first, second)
-                self.coordinates[bus.strip("\"'").lower()] = float(x), float(y)
+                self.coordinates[_bare(bus).lower()] = float(x), float(y)
             except ValueError:  # a heading; only the drawing depends on these
                 continue
-
-    def _find(self, name: str, place: str) -> Path:
-        last = re.split(r"[\\/]", name)[-1]
-        spellings = [name, f"{name}.dss", *[last] * bool(re.match(r"\w:|[\\/]", name))]
-        for path in (_located(self._folder, one) for one in spellings):
-            if path and path.is_file():
-                return path
-        beside = (other.name for other in self._folder.glob("*"))
-        raise InputError(
-            f"{place}: there is no file {quote(name)}.{suggestion(last, beside)} "
-            "Copy it beside the others, or correct the name."
-        )
-
-    def _text(self, path: Path) -> str:
-        self._bytes += path.stat().st_size + 1000  # so that endless small files end too
-        if self._bytes > MAX_SCRIPT_BYTES:
-            raise InputError(
-                f"With {path.name}, the model is over the limit of {MAX_SCRIPT_BYTES // 10**6} MB. "
-                "Give one substation at a time."
-            )
-        try:
-            data = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
-        self._digest.update(data)
-        return decode_leniently(data, path.name, self.encoding)
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
@@ -147,27 +157,22 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if in_comment or line.startswith("/*"):
             in_comment = "*/" not in line
-        elif line and not line.startswith(("!", "//")):
+            continue
+        if "!" in line or "//" in line:
+            line = re.sub(rf"(?<![^\s,=])({_ENCLOSED})|(?:!|//).*", r"\1", line).strip()
+        if line:
             yield number, line
 
 
+def _bare(value: str) -> str:
+    return (value[1:-1] if re.fullmatch(_ENCLOSED, value) else value).strip()
+
+
+def _parameters(text: str) -> list[tuple[str, str]]:
+    """One that goes by its position has an empty name."""
+    return [(key.lower(), _bare(value)) for key, value in _PARAMETER.findall(text)]
+
+
 def _first_value(text: str) -> str:
-    found = re.match(rf"(?:\s*\w+\s*=)?{_VALUE}", text)
-    return "".join(filter(None, found.groups())).strip() if found else ""
-
-
-def _located(folder: Path, name: str) -> Path | None:
-    """As Windows would find it. A network share is not looked for."""
-    spelled = name.replace("\\", "/")
-    if spelled.startswith("//"):
-        return None
-    for part in Path(spelled).parts:
-        try:
-            if not (folder / part).exists():
-                part = next(
-                    one.name for one in folder.iterdir() if one.name.lower() == part.lower()
-                )
-        except (OSError, ValueError, StopIteration):
-            return None
-        folder /= part
-    return folder
+    found = _PARAMETER.search(text)
+    return _bare(found[2]) if found else ""

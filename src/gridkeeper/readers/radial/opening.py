@@ -30,6 +30,8 @@ class Opened:
     placeholders: Mapping[str, str] = field(default_factory=dict)
     """The warning for each table that is made up, unless the user gives their own."""
     warnings: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()
+    """Files or sheets that go by no table's name."""
 
 
 def open_network(given: Any, encoding: str | None) -> Opened:
@@ -80,7 +82,7 @@ def _of_folder(folder: Path) -> Opened:
     stems = {
         one.name: one.name.split(".")[0] for one in files if one.suffix.lower() in _TABLE_SUFFIXES
     }
-    named, warnings = _sorted_out(stems, str(folder), "file")
+    named, unread = _sorted_out(stems, str(folder))
     if "sections" not in named:
         others = [one.name for one in files if one.suffix.lower() in (".dss", ".xlsx", ".json")]
         raise InputError(
@@ -89,25 +91,23 @@ def _of_folder(folder: Path) -> Opened:
             * bool(others)
         )
     tables = {key: folder / name for key, name in named.items()}
-    return Opened(str(folder), tables, warnings=warnings)
+    return Opened(str(folder), tables, unread=unread)
 
 
 def _of_workbook(path: Path) -> Opened:
     sheets = {one.name or "": one for one in sheets_of(path, path.name, None) if one.head}
-    named, warnings = _sorted_out({name: name for name in sheets}, path.name, "sheet")
+    named, unread = _sorted_out({name: name for name in sheets}, path.name)
     if "sections" not in named:
         raise InputError(
             f"{path.name} has no sheet of sections. Call its sheets {', '.join(NETWORK_LAYOUTS)}. "
             f"Now they are {listing(sheets, 20)}."
         )
     chosen = {key: sheets[name] for key, name in named.items()}
-    return Opened(path.name, dict.fromkeys(named, path), chosen, warnings=warnings)
+    return Opened(path.name, dict.fromkeys(named, path), chosen, unread=unread)
 
 
-def _sorted_out(
-    stems: Mapping[str, str], where: str, noun: str
-) -> tuple[dict[str, str], tuple[str, ...]]:
-    """The file or sheet of each table, and a warning of any that is none of them."""
+def _sorted_out(stems: Mapping[str, str], where: str) -> tuple[dict[str, str], tuple[str, ...]]:
+    """The file or sheet of each table, and those that are none of them."""
     keys = {
         "".join(words(name)): key
         for key, one in NETWORK_LAYOUTS.items()
@@ -125,5 +125,4 @@ def _sorted_out(
                 for key, names in rivals
             )
         )
-    unread = f"{where}: not read, since no table goes by that {noun}'s name: {listing(others, 10)}."
-    return {key: names[0] for key, names in found.items() if key}, (unread,) * bool(others)
+    return {key: names[0] for key, names in found.items() if key}, tuple(others)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from gridkeeper.errors import InputError
+from gridkeeper.errors import InputError, count, listing
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
@@ -26,6 +27,7 @@ from gridkeeper.readers.radial.converted import (
     ties_of,
 )
 from gridkeeper.readers.table.encoding import decode_leniently
+from gridkeeper.readers.table.text import MISSING
 from gridkeeper.settings.base import FileOptions
 
 _PLACEHOLDERS = pl.DataFrame(
@@ -35,6 +37,7 @@ _PLACEHOLDERS = pl.DataFrame(
 )
 """Those of the Roy Billinton Test System, with its time to replace a substation's transformer."""
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
+_BUS_COLUMNS = ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
 _TYPES = {"cb": Device.BREAKER, "fuse": Device.FUSE, "recloser": Device.RECLOSER}
 
 
@@ -45,7 +48,7 @@ def from_file(path: Path) -> Converted:
 
 
 def from_network(net: Any) -> Converted:
-    tables = "".join(net[key].to_csv() for key in ("bus", "switch", "load", *_SWITCHED.values()))
+    tables = "".join(table.to_csv() for table in net.values() if hasattr(table, "to_csv"))
     return _guarded(net, "network", None, hashlib.sha256(tables.encode()).hexdigest())
 
 
@@ -63,6 +66,7 @@ def _guarded(net: Any, name: str, path: Path | None, digest: str) -> Converted:
 
 
 def _converted(net: Any, source: Source) -> Converted:
+    _check_references(net, source.name)
     buses = _names(net.bus, "bus")
     live_buses = set(net.bus.index[net.bus.in_service.astype(bool)])
     branches = {
@@ -71,22 +75,57 @@ def _converted(net: Any, source: Source) -> Converted:
     ties = _set_switches(net, branches, buses)
     slack = net.gen[net.gen.slack.astype(bool)]
     sources = {buses[one.bus] for table in (net.ext_grid, slack) for one in _in_service(table)}
-    live, warnings = directed([*branches.values()], sources, source.name)
-    sections = sections_of(live, source.name)
-    loads = _loads(net, buses, live_buses)
-    check_fed(loads, {*sections["from_node"], *sections["to_node"]}, source.name)
+    network = directed([*branches.values()], sources, source.name)
+    sections = sections_of(network.live, source.name)
+    every_load = _loads(net, buses)
+    loads = every_load.filter(pl.col("node").is_in([buses[one] for one in live_buses]))
+    check_fed(loads, network.energised, source.name)
+    loads = loads.filter(pl.col("node").is_in([*sections["from_node"], *sections["to_node"]]))
+    ignored = [table for table in ("motor", "ward", "xward", "dcline") if len(net[table])]
+    warnings = [f"{source.name}: not modelled: {', '.join(ignored)}."] * bool(ignored)
+    if off := every_load.height - loads.height:
+        warnings.append(
+            f"{source.name}: left out, on buses with no line in service: {count(off, 'load')}."
+        )
     tables = {
         "sections": sections,
         "equipment": _PLACEHOLDERS,
         "load_points": loads,
-        "ties": ties_of(ties, sections),
+        "ties": ties_of(ties, network, sections),
         "nodes": nodes_of(_coordinates(net, buses), sections),
     }
     made_up = (
         "The failure rates and times are placeholders, since a pandapower network has none. Give "
         "your own for line, cable and transformer with --equipment FILE."
     )
-    return Converted(source, tables, {"equipment": made_up}, tuple(warnings))
+    return Converted(source, tables, {"equipment": made_up}, (*network.warnings, *warnings))
+
+
+def _check_references(net: Any, name: str) -> None:
+    problems = [
+        f"{name}: {table} {listing(strays)} has a {column} that is not a bus. Correct it."
+        for table in (
+            "ext_grid",
+            "load",
+            "asymmetric_load",
+            "switch",
+            "impedance",
+            *_SWITCHED.values(),
+        )
+        for column in net[table].columns.intersection(_BUS_COLUMNS)
+        if len(strays := net[table].index[~net[table][column].isin(net.bus.index)])
+    ]
+    for switch in net.switch.itertuples():
+        table = net[_SWITCHED.get(switch.et, "bus")]
+        ends = table.columns.intersection(_BUS_COLUMNS)
+        if switch.element not in table.index or (
+            len(ends) and switch.bus not in table.loc[switch.element, ends].tolist()
+        ):
+            problems.append(
+                f"{name}: switch {switch.Index} is not at an end of its element. Correct it."
+            )
+    if problems:
+        raise InputError(*problems[:20])
 
 
 def _set_switches(
@@ -129,7 +168,13 @@ def _in_service(table: Any) -> Iterator[Any]:
 def _names(table: Any, noun: str) -> dict[int, str]:
     """Its own names if they tell its rows apart."""
     own = [name.strip() if isinstance(name, str) else "" for name in table["name"]]
-    usable = all(any(map(str.isalpha, name)) for name in own)
+    taken = r"(?i)(switch|trafo|trafo3w|impedance) ?\d+"
+    usable = all(
+        any(map(str.isalpha, name))
+        and name.lower() not in MISSING
+        and not re.fullmatch(taken, name)
+        for name in own
+    )
     if usable and max(Counter(map(id_key, own)).values(), default=1) == 1:
         return dict(zip(table.index, own, strict=True))
     return {index: f"{noun} {index}" for index in table.index}
@@ -164,21 +209,24 @@ def _branches(
         yield ("switch", one.Index), ends, branch(name, ends, "switch", failures_per_year=0.0)
 
 
-def _loads(net: Any, buses: dict[int, str], live_buses: set[int]) -> pl.DataFrame:
-    names = _names(net.load, "load")
-    rows = [
-        {
-            "load_point": names[load.Index],
-            "node": buses[load.bus],
-            "average_mw": max(float(load.p_mw * load.scaling), 0.0),
-            **{key: str(getattr(load, key)) for key in ("customers", "sector") if key in net.load},
-        }
-        for load in _in_service(net.load)
-        if load.bus in live_buses
-    ]
+def _loads(net: Any, buses: dict[int, str]) -> pl.DataFrame:
+    rows = []
+    for kind, powers in (("load", ["p_mw"]), ("asymmetric_load", ["p_a_mw", "p_b_mw", "p_c_mw"])):
+        table = net[kind]
+        names, mw = _names(table, kind), (table[powers].sum(axis=1) * table.scaling).clip(lower=0)
+        own = table[table.columns.intersection(["customers", "sector"])].astype(object)
+        rows += [
+            {
+                "load_point": names[load.Index],
+                "node": buses[load.bus],
+                "average_mw": float(mw[load.Index]),
+            }
+            | own.loc[load.Index].dropna().astype(str).to_dict()
+            for load in _in_service(table)
+        ]
     if not rows:
         return pl.DataFrame(schema={"load_point": pl.String, "node": pl.String})
-    return pl.DataFrame(rows).with_columns(peak_mw="average_mw")
+    return pl.DataFrame(rows, infer_schema_length=None).with_columns(peak_mw="average_mw")
 
 
 def _coordinates(net: Any, buses: dict[int, str]) -> dict[str, tuple[float, float]]:

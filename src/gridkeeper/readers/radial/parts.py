@@ -3,6 +3,8 @@
 import polars as pl
 
 from gridkeeper.model.labels import id_keys
+from gridkeeper.model.radial import Device
+from gridkeeper.readers.radial.tree import Tree
 from gridkeeper.readers.strict_table import StrictTable
 
 OWN_FIGURES = ("failures_per_year", "temporary_per_year", "repair_h", "switching_h")
@@ -10,69 +12,71 @@ _IMPLAUSIBLE_PER_KM = 10
 _YES, _NO = ("yes", "y", "x", "1", "true"), ("no", "n", "0", "false", "none")
 
 
-def parts_of(sections: StrictTable, equipment: StrictTable) -> pl.DataFrame:
-    """A row for each section, in order, and then one for each transformer."""
-    name, fitted = pl.col("equipment"), pl.col("transformer")
-    rates = pl.col("^(failures|temporary)_per_.*$")
+def catalogue(equipment: StrictTable) -> pl.DataFrame:
+    """The table of equipment, checked, with each one's `key`."""
+    name, rates = pl.col("equipment"), pl.col("^(failures|temporary)_per_.*$")
     equipment.refuse(name.is_null(), "equipment", "no name; fill it in")
     equipment.refuse(~id_keys(name).is_first_distinct(), "equipment", "on an earlier row too")
     blank = pl.all_horizontal(rates.is_null())
     equipment.refuse(blank, "failures_per_year", "no failure rate; write 0 if it never fails")
     untimed = pl.any_horizontal(rates > 0) & (pl.col("repair_h").fill_null(0) == 0)
     equipment.refuse(untimed, "repair_h", "give a time to repair above zero")
+    slow = equipment.rows.filter(pl.col("switching_h") > pl.col("repair_h"))["row"].to_list()
+    equipment.warn(slow, "switching takes longer than the repair, so it restores nobody")
     kinds = equipment.rows.drop_nulls("equipment").with_columns(
         rates.fill_null(0), key=id_keys(name)
     )
-    kinds = kinds.unique("key", keep="first", maintain_order=True)
+    return kinds.unique("key", keep="first", maintain_order=True)
+
+
+def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
+    """A row for each section, in order, and then one for each transformer."""
+    name, fitted, length = pl.col("equipment"), pl.col("transformer"), pl.col("length_km")
 
     def of(column: pl.Expr, role: str) -> pl.Expr:
-        return id_keys(column).replace_strict(kinds["key"], kinds[role], default=None)
+        return _looked_up(kinds, column, role)
 
     said = fitted.str.to_lowercase()
     ticked = said.is_in(_YES) & of(fitted, "key").is_null()
-    sections.rows = sections.rows.with_columns(
-        pl.when(ticked)
-        .then(pl.lit("transformer"))
-        .when(~said.is_in(_NO))
-        .then(fitted)
-        .alias("transformer")
-    )
-    needed = pl.col("failures_per_year").is_null()
-    where = "the table of equipment" + ", which is missing" * (equipment.table is None)
-    sections.refuse(
-        needed & name.is_null(), "equipment", "give its equipment, or its own failures_per_year"
-    )
-    for role, wanted in (("equipment", needed), ("transformer", pl.lit(True))):
+    named = pl.when(ticked).then(pl.lit("transformer")).when(~said.is_in(_NO)).then(fitted)
+    sections.rows = sections.rows.with_columns(transformer=named)
+    unrated = pl.coalesce("failures_per_year", "failures_per_km_year").is_null()
+    where = "the table of equipment" + ", which is missing" * kinds.is_empty()
+    sections.require(unrated & name.is_null(), "equipment", "give its equipment, or its own rate")
+    for role, wanted in (("equipment", unrated), ("transformer", pl.lit(True))):
         unknown = wanted & pl.col(role).is_not_null() & of(pl.col(role), "key").is_null()
         sections.refuse_unknown(unknown, role, kinds["equipment"], f"not in {where}; add it there")
-    by_length = needed & (of(name, "failures_per_km_year") + of(name, "temporary_per_km_year") > 0)
-    sections.refuse(by_length & pl.col("length_km").is_null(), "length_km", "no length; fill it in")
     by_km_only = (of(fitted, "failures_per_km_year") > 0) & (of(fitted, "failures_per_year") == 0)
     sections.refuse(by_km_only, "transformer", "its equipment has no failures_per_year; add it")
 
-    def rate(stem: str) -> pl.Expr:
-        along = of(name, f"{stem}_per_km_year") * pl.col("length_km").fill_null(0)
-        return pl.coalesce(f"{stem}_per_year", along + of(name, f"{stem}_per_year"), 0.0)
+    def rate(stem: str, own: pl.Expr) -> pl.Expr:
+        along, apiece = (of(name, f"{stem}_{per}") for per in ("per_km_year", "per_year"))
+        usual = pl.when(along > 0).then(along * length + apiece).otherwise(apiece.fill_null(0))
+        return pl.when(own.is_null()).then(usual).otherwise(own).alias(f"{stem}_per_year")
 
     rows = sections.rows.with_row_index("of")
+    own_rate = pl.sum_horizontal(pl.col("failures_per_km_year") * length, "failures_per_year")
     own = rows.select(
         "of",
         pl.lit("section").alias("part"),
         pl.coalesce(of(name, "equipment"), name).alias("equipment"),
-        rate("failures"),
-        rate("temporary"),
+        rate("failures", pl.when(~unrated).then(own_rate)),
+        rate("temporary", pl.col("temporary_per_year")),
         *(pl.coalesce(role, of(name, role)) for role in ("repair_h", "switching_h")),
     )
-    untimed_own = (own["failures_per_year"] > 0) & own["repair_h"].is_null()
-    sections.refuse(
-        untimed_own & ~rows.select(needed).to_series(), "repair_h", "give a time to repair"
+    failures, stated = own["failures_per_year"], rows.select(~unrated).to_series()
+    by_length = (
+        failures.is_null()
+        | own["temporary_per_year"].is_null()
+        | (rows["failures_per_km_year"] > 0)
     )
-    dense = rows.filter(
-        own["failures_per_year"] > _IMPLAUSIBLE_PER_KM * pl.col("length_km").clip(0.05)
+    sections.require(by_length & rows["length_km"].is_null(), "length_km", "no length; fill it in")
+    sections.require(
+        stated & (failures > 0) & own["repair_h"].is_null(), "repair_h", "give a time to repair"
     )
+    dense = rows.filter(length > 0, failures > _IMPLAUSIBLE_PER_KM * length.clip(0.05))["row"]
     sections.warn(
-        dense["row"].to_list(),
-        f"over {_IMPLAUSIBLE_PER_KM} failures a km a year, so check the units",
+        dense.to_list(), f"over {_IMPLAUSIBLE_PER_KM} failures a km a year, so check the units"
     )
     transformers = rows.drop_nulls("transformer").select(
         "of",
@@ -81,3 +85,24 @@ def parts_of(sections: StrictTable, equipment: StrictTable) -> pl.DataFrame:
     )
     parts = pl.concat([own, transformers], how="vertical_relaxed")
     return parts.with_columns(pl.col("repair_h").fill_null(0))
+
+
+def devices_of(tree: Tree, parts: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:
+    """In the form of the parts. One fails if the equipment has a row called after its kind."""
+    names, name = pl.Series([device.name.lower() for device in Device]), pl.col("equipment")
+    found = []
+    for part, end in (("head_device", "place"), ("tail_device", "end")):
+        device = tree.device[tree.sections[end].to_numpy()]
+        on_each = parts.head(len(device)).with_columns(
+            part=pl.lit(part), equipment=names.gather(device)
+        )
+        found.append(on_each.filter(device != Device.NONE))
+    return pl.concat(found).with_columns(
+        *(_looked_up(kinds, name, role).alias(role) for role in ("failures_per_year", "repair_h")),
+        temporary_per_year=0.0,
+        switching_h=pl.coalesce(_looked_up(kinds, name, "switching_h"), "switching_h"),
+    )
+
+
+def _looked_up(kinds: pl.DataFrame, name: pl.Expr, role: str) -> pl.Expr:
+    return id_keys(name).replace_strict(kinds["key"], kinds[role], default=None)

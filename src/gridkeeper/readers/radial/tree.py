@@ -17,10 +17,30 @@ _DEVICE_WORDS = {
     Device.RECLOSER: "recloser, reclosing, autorecloser, acr",
     Device.BREAKER: "breaker, cb",
     Device.FUSE: "fuse, fused, cutout",
-    Device.DISCONNECT: "disconnect, disconnector, switch, isolator, lbs, ds",
+    Device.DISCONNECT: "disconnect, disconnector, switch, isolator, lbs, ds, abs, rcs, rmu, "
+    "sectionaliser, sectionalizer",
 }
-_REMOTE_WORDS = {"remote", "remotely", "scada", "automated", "automatic", "motorised", "motorized"}
-_OTHER_WORDS = {"manual", "circuit", "controlled", "control", "auto", "load", "break", "line"}
+_REMOTE_WORDS = {
+    "remote",
+    "remotely",
+    "scada",
+    "automated",
+    "automatic",
+    "motorised",
+    "motorized",
+    "rcs",
+}
+_OTHER_WORDS = {
+    "manual",
+    "circuit",
+    "controlled",
+    "control",
+    "auto",
+    "load",
+    "air",
+    "break",
+    "line",
+}
 _NO_DEVICE = (["none"], ["no"], ["0"])
 _LOOPS_NAMED = 5
 
@@ -89,6 +109,7 @@ def tree_of(reading: StrictTable) -> Tree:
         for text in rows[role].drop_nulls().unique():
             these = at[(rows[role] == text).arg_true().to_numpy()]
             device[these], remote[these] = _device(text) or (Device.NONE, False)
+        remote[at] |= (device[at] != Device.NONE) & rows["remote"].fill_null(False).to_numpy()
     sections = rows.with_columns(place=place[:size], end=place[end])
     return Tree(
         sections.with_columns(feeder=_feeders(sections, renumbered)),
@@ -101,7 +122,7 @@ def tree_of(reading: StrictTable) -> Tree:
 
 def _device(text: str) -> tuple[Device, bool] | None:
     """Its kind, and whether it is under remote control."""
-    said = words(text)
+    said = [word for word in words(text) if not word[0].isdigit() or word == "0"]  # a rating
     if said in _NO_DEVICE:
         return Device.NONE, False
     kinds = {word: kind for kind, known in _DEVICE_WORDS.items() for word in known.split(", ")}

@@ -24,7 +24,7 @@ _TIME_FILLERS = {
 }
 _UNIT_WORDS = {
     *("second", "day", "week", "wk", "month", "kw", "gw", "kwh", "gwh", "percent", "pct"),
-    *("km", "mi", "mile", "c", "ct", "cent", "thousand", "million"),
+    *("km", "mi", "mile", "c", "ct", "cent", "thousand", "million", "100km", "100mi"),
 }
 _ABBREVIATIONS = {
     "cust": "customer",
@@ -262,6 +262,7 @@ def _squashed(header: str) -> str:
 @lru_cache(10_000)
 def _terms(header: str) -> frozenset[str]:
     spelled = header.replace("#", " number ").replace("%", " percent ")
+    spelled = re.sub(r"(?i)(?<!\d)100\W*(km|mi)[a-z]*", r" 100\1 ", spelled)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", spelled)
     singular = (word.removesuffix("s") if len(word) > 2 else word for word in words(spaced))
     return frozenset(_ABBREVIATIONS.get(word, word) for word in singular) - _FILLERS

@@ -68,6 +68,8 @@ class Layout:
     """A table whose headers may fit this one too. A sheet that holds it is the last choice."""
     identity: tuple[str, ...] = ()
     """A row that fills all these roles is data, even if a name in it reads like a total."""
+    advice: str = ""
+    """For a table that does not fit, perhaps because it has another shape."""
 
     @property
     def role_names(self) -> list[str]:

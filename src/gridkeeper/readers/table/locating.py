@@ -147,7 +147,8 @@ def _why_it_does_not_fit(closest: Location, layout: Layout, request: Request) ->
             f"{where}: the {layout.name} needs a column for {_either(group)}.{tried} "
             f"Name it:{request.column_setting(group[0], 'HEADER')}"
         )
-    return [*problems, f"The headers on row {closest.header_row} are {listing(headers, 30)}."]
+    found = f"The headers on row {closest.header_row} are {listing(headers, 30)}."
+    return [*problems, f"{found} {layout.advice}".strip()]
 
 
 def _either(roles: tuple[str, ...]) -> str:

@@ -58,12 +58,6 @@ class Table:
     matches: dict[str, Match]
     unused_headers: tuple[str, ...]
 
-    @property
-    def source_with_unused(self) -> Source:
-        """For a table whose every column might have been meant to count."""
-        unused = [f"Not used: {listing(self.unused_headers, 12)}."] * bool(self.unused_headers)
-        return replace(self.source, notes=(*self.source.notes, *unused))
-
 
 def read_table(
     table: TableInput, layout: Layout, request: Request, sheets: list[Sheet] | None = None

@@ -73,12 +73,12 @@ def with_colons(cells: pl.Series) -> pl.Series:
 
 
 def with_middles(cells: pl.Series) -> pl.Series:
-    """A bare year, or a month and year, as the day in its middle. Other cells are unchanged."""
+    """A bare year, or a month and year, as the day in its middle. A year of 0 is none."""
     if cells.dtype == pl.Datetime:
         return cells
     texts = as_text(cells).str.strip_chars()
     middles = {text: spellings.middle_of(text) for text in texts.drop_nulls().unique()}
-    return texts.replace({text: middle for text, middle in middles.items() if middle})
+    return texts.replace({text: middle for text, middle in middles.items() if middle} | {"0": None})
 
 
 def _parse_in_bulk(cells: pl.Series) -> Moments:

@@ -24,6 +24,15 @@ _COLUMNS = (
     *("rate_factor", "own_record_weight"),
 )
 _FAR = 5
+_SUPPLY = "loss of supply"
+_SUPPLY_PHRASES = (
+    "loss of supply",
+    "loss of source",
+    "power supply",
+    "bulk supply",
+    "transmission",
+)
+"""Outages that begin above the supply points say nothing of the feeder's own rates."""
 
 
 def _empty(*texts: str) -> pl.DataFrame:
@@ -51,7 +60,11 @@ def calibrated(
     served = totals(_index(network.load_points["feeder"], names), customers, size + 1)[:size]
     seen = _prepared(log, names, float(customers.sum()), settings)
     rows = seen.rows.filter(pl.col("listed").is_not_null())
-    counted = rows.filter(FORCED, ~pl.col("major") | settings.with_major_days)
+    counted = rows.filter(
+        FORCED,
+        pl.col("cause").cast(pl.String) != _SUPPLY,
+        ~pl.col("major") | settings.with_major_days,
+    )
     logged, logged_minutes = (
         totals(counted["listed"].to_numpy(), counted[name].fill_null(0).to_numpy(), size)
         for name in ("customers", "customer_minutes")
@@ -64,10 +77,14 @@ def calibrated(
     rate = impact.faults.per_year + impact.faults.temporary_per_year
     lump = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
     covered = (totals(rows["listed"].to_numpy(), None, size) > 0) & (modelled > 0)
+    if not modelled.any():
+        raise InputError("The network has no failure rates to scale. Give its equipment some.")
     if not logged[covered].any():
+        theirs = listing(seen.rows["feeder"].drop_nulls().unique().sort()) or "not named"
         raise InputError(
             "The log has no customers interrupted by an unplanned, sustained outage on any of the "
-            f"network's feeders: {listing(names)}. Check its feeder and customers columns."
+            f"network's feeders: {listing(names)}. Its own feeders are {theirs}. Check its feeder "
+            "and customers columns."
         )
     fit = calibrate(
         logged[covered], years * modelled[covered], lump[covered], settings.calibration == "pooled"
@@ -107,7 +124,10 @@ def _prepared(
         only = pl.lit(names[0], pl.Enum(names))
         log = replace(log, rows=log.rows.with_columns(feeder=only))
     period = settings.model_dump(include={"period_start", "period_end"})
-    own = study_file.validated(OutageSettings, period | {"customers_served": max(round(served), 1)})
+    own = study_file.validated(
+        OutageSettings,
+        period | {"customers_served": max(round(served), 1), "causes": {_SUPPLY: _SUPPLY_PHRASES}},
+    )
     listed = names.alias("feeder").to_frame()
     return prepare(log, FeederTable(listed, listed.clear(), log.sources[0], ()), own)
 

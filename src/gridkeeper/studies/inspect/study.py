@@ -6,7 +6,8 @@ from typing import ClassVar
 
 import polars as pl
 
-from gridkeeper.errors import count
+from gridkeeper.arrays import Ints
+from gridkeeper.errors import count, listing
 from gridkeeper.methods.inspection.policy import NEVER
 from gridkeeper.studies.inspect import schedule, tables
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
@@ -49,8 +50,7 @@ class InspectionResult(Result):
 
 
 def run(inputs: NetworkInputs) -> InspectionResult:
-    start = inputs.settings.start_date or date.today()
-    settings = inputs.settings.model_copy(update={"start_date": start})
+    settings, start = inputs.settings, inputs.settings.first_day
     register = register_of(inputs)
     planner = Planner(register.assets, settings)
 
@@ -64,14 +64,8 @@ def run(inputs: NetworkInputs) -> InspectionResult:
     cost = float(parts.sum(axis=0).sum())
     present_cost = None if present is None else float(present.sum())
     assets = tables.assets(planner, interval, now, decisions, parts, never, present)
-    at_the_end = int((interval == settings.horizon_days).sum())
-    longer = (
-        f"The interval of {count(at_the_end, 'asset')} is the horizon itself, so a longer one may "
-        "cost less. Raise horizon_years."
-    )
-    capped = at_the_end and settings.max_interval_days != settings.horizon_days
     return InspectionResult(
-        warnings=(*register.warnings, *[longer] * bool(capped), *inputs.warnings),
+        warnings=(*register.warnings, *_cautions(planner, interval), *inputs.warnings),
         _settings=settings,
         _sources=inputs.sources,
         expected_cost=cost,
@@ -96,3 +90,22 @@ def run(inputs: NetworkInputs) -> InspectionResult:
         transitions=tables.transitions(planner),
         _years=planner.years,
     )
+
+
+def _cautions(planner: Planner, interval: Ints) -> list[str]:
+    settings, cautions = planner.settings, []
+    limit, at_the_end = settings.max_interval_days, int((interval == settings.horizon_days).sum())
+    if at_the_end and limit != settings.horizon_days:
+        cautions.append(
+            f"The interval of {count(at_the_end, 'asset')} is the horizon itself, so a longer one "
+            "may cost less. Raise horizon_years."
+        )
+    if limit and (interval == NEVER).any():
+        cautions.append("The limit does not bind, since the plan ends before it is reached.")
+    unseen = pl.col("days_unseen") + pl.Series(interval)
+    if limit and len(late := planner.assets.filter(unseen > limit)["asset"]):
+        cautions.append(
+            f"By their first inspection in this calendar, {listing(late)} will have gone unseen "
+            "for longer than the limit. Bring that visit forward."
+        )
+    return cautions

@@ -56,7 +56,8 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
     )
     groups = [Group(name or WHOLE_FLEET, rows, settings) for (name,), rows in by_class]
     _check_classes(settings, [group.name for group in groups])
-    whole = [Group(WHOLE_FLEET, lives.rows, settings)] if groups[1:] else []
+    unpriced = settings.model_copy(update={"replacement_cost": None})  # each class has its own age
+    whole = [Group(WHOLE_FLEET, lives.rows, unpriced)] if groups[1:] else []
 
     classes = pl.DataFrame([group.summary() for group in [*whole, *groups]], SUMMARY_SCHEMA)
     coming = pl.concat(group.coming_failures() for group in groups)
@@ -66,7 +67,7 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
     return LifetimesResult(
         warnings=(*_cautions(groups), *lives.warnings),
         _settings=settings,
-        _sources=(lives.source,),
+        _sources=lives.sources,
         **{
             name: overall[name]
             for name in LifetimesResult.__annotations__.keys() & overall.keys() - {"assets"}
@@ -74,8 +75,8 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
         expected_failures_next_year=sum(next_year) if next_year else None,
         currency=settings.currency,
         observed_until=lives.until,
-        rows_read=lives.rows.height + lives.set_aside.height,
-        rows_used=lives.rows.height,
+        rows_read=lives.rows_used + lives.set_aside.height,
+        rows_used=lives.rows_used,
         rows_set_aside=lives.set_aside.height,
         classes=classes,
         coming_failures=coming,

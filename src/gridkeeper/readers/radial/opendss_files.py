@@ -1,0 +1,74 @@
+"""The files of an OpenDSS model, found as they would be on the computer where it was written."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.readers.table.encoding import decode_leniently
+
+MAX_MODEL_BYTES = 200_000_000
+
+
+class ModelFiles:
+    def __init__(self, master: Path, encoding: str | None) -> None:
+        self.home = self.folder = master.parent
+        self.encoding, self.digest, self._bytes = encoding, hashlib.sha256(), 0
+        self.moved: dict[str, str] = {}
+        """What stood in for each path of another computer."""
+
+    def enter(self, name: str) -> None:
+        folder = self.located(name)
+        self.folder = folder if folder and folder.is_dir() else self.folder
+
+    def needed(self, name: str, place: str) -> Path:
+        for path in map(self.located, (name, f"{name}.dss")):
+            if path and path.is_file():
+                return path
+        beside, last = (other.name for other in self.folder.glob("*")), re.split(r"[\\/]", name)[-1]
+        raise InputError(
+            f"{place}: there is no file {quote(name)}.{suggestion(last, beside)} "
+            "Copy it beside the others, or correct the name."
+        )
+
+    def located(self, name: str) -> Path | None:
+        """Of a full path that is not here, the longest end that is. A share is not looked for."""
+        spelled = name.replace("\\", "/")
+        found = None if spelled.startswith("//") else _in_any_case(self.folder, Path(spelled).parts)
+        if found or not re.match(r"\w:|/", spelled):
+            return found
+        parts = spelled.strip("/").split("/")
+        for first in range(1, len(parts)):
+            for folder in (self.folder, self.home):
+                if found := _in_any_case(folder, parts[first:]):
+                    self.moved[name] = "/".join(parts[first:])
+                    return found
+        return None
+
+    def text(self, path: Path) -> str:
+        self._bytes += path.stat().st_size + 1000  # so that endless small files end too
+        if self._bytes > MAX_MODEL_BYTES:
+            raise InputError(
+                f"With {path.name}, the model is over the limit of {MAX_MODEL_BYTES // 10**6} MB. "
+                "Give one substation at a time."
+            )
+        try:
+            data = path.read_bytes()
+        except OSError as error:
+            raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
+        self.digest.update(data)
+        return decode_leniently(data, path.name, self.encoding)
+
+
+def _in_any_case(folder: Path, parts: Sequence[str]) -> Path | None:
+    for part in parts:
+        try:
+            if not (folder / part).exists():
+                part = next(
+                    one.name for one in folder.iterdir() if one.name.lower() == part.lower()
+                )
+        except (OSError, ValueError, StopIteration):
+            return None
+        folder /= part
+    return folder

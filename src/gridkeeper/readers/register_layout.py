@@ -1,0 +1,99 @@
+"""The columns of an asset register, and the words of its statuses."""
+
+from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
+
+DAYS_A_YEAR = 365.25
+STATUSES = {
+    "failed": names("yes, y, true, 1, 1 0, f, failed, failure, fault, faulty, faulted"),
+    "not failed": names("no, n, false, 0, 0 0, s, censored, suspended, survived"),
+    "working": names("in service, active, working, ok, operating, operational, installed, in use"),
+    "removed": names(
+        "removed, retired, scrapped, replaced, decommissioned, disposed, out of service"
+    ),
+}
+
+
+def _age(role: str, meaning: str, synonyms: str) -> Column:
+    units = (
+        Unit("years", 1, names("y, yr, year"), role),
+        Unit("months", 1 / 12, ("month",), f"{role}_months"),
+        Unit("days", 1 / DAYS_A_YEAR, names("d, day"), f"{role}_days"),
+        Unit("hours", 1 / DAYS_A_YEAR / 24, names("h, hr, hour"), f"{role}_h"),
+    )
+    return Column(role, "number", meaning, names(synonyms), units=units, signed=True)
+
+
+INSTALLED = Column(
+    "installed",
+    "timestamp",
+    "When it entered service: a date, a month or a year.",
+    names(
+        "install, installation, commissioned, commissioning, in service date, energised, "
+        "energized, install year, installation year, year installed, commissioning year"
+    ),
+    names("manufactured, manufacture date, year of manufacture, year built"),
+    coarse=True,
+)
+
+ASSET_REGISTER = Layout(
+    "asset register",
+    (
+        INSTALLED,
+        Column(
+            "failed_on",
+            "timestamp",
+            "When it failed. Empty if it has not.",
+            names("failed, failure, fail date, failure year, year failed"),
+            coarse=True,
+        ),
+        Column(
+            "removed_on",
+            "timestamp",
+            "When it left service, which is no failure unless event or reason says so.",
+            names(
+                "removed, removal, retired, retirement, decommissioned, disposal, end date, "
+                "out of service date, removal year, retirement year"
+            ),
+            names("status date"),
+            coarse=True,
+        ),
+        _age(
+            "time",
+            "Or its age when it failed, or was last seen working.",
+            "age, lifetime, life, duration",
+        ),
+        _age("entry", "Its age when watching began. Empty: 0.", "entry age, age at entry"),
+        Column(
+            "event",
+            "label",
+            "Whether it failed, as 1 or 0 or yes or no; or a status: failed, in service or "
+            "removed.",
+            names("failed, failure, has failed"),
+            names("status"),
+        ),
+        Column("censored", "flag", "Or whether it did not.", names("suspended"), flags=yes_or_no()),
+        Column(
+            "reason",
+            "label",
+            "Why it was removed. One with the word failed, failure or fault is a failure.",
+            names("removal reason, reason for removal, retirement reason"),
+        ),
+        Column("quantity", "count", "How many alike the row stands for.", names("qty, count")),
+        Column(
+            "asset_class",
+            "label",
+            "The group that gets a fit of its own.",
+            names("class, asset type, equipment, equipment type"),
+            names("type, group, category"),
+        ),
+        Column(
+            "asset",
+            "reference",
+            "Its name or number.",
+            names("asset id, asset number, asset name"),
+            names("id, name, serial, serial number"),
+        ),
+    ),
+    needs=(("time", "installed"),),
+    stacks=True,
+)

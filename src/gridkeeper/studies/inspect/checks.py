@@ -1,0 +1,106 @@
+"""What is wrong, made up or doubtful in the assets and their models."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.settings.base import is_dollars
+from gridkeeper.settings.deterioration import BUILT_IN
+from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.radial import NetworkInputs
+
+_FAULTS_NAMED = 20
+_COSTS = ("inspection_cost", "maintenance_costs", "repair_cost")
+_REMEDY = 'Define one as [models.NAME], or write applies_to = ["NAME"] under [models.line].'
+_UNMODELLED = pl.col("model").is_null()
+
+
+def refuse_faults(every: pl.DataFrame, assets: pl.DataFrame, inputs: NetworkInputs) -> None:
+    """`every` has all parts and devices, and `assets` those that have a model."""
+    rows = sorted(_faulty_rows(every, assets, inputs.settings))[:_FAULTS_NAMED]
+    problems = [f"{inputs.assets_place}, row {row}: {text}" for row, text in rows]
+    for test, text in (
+        (pl.col("repair_h").fill_null(0) == 0, "no time to repair. Give the model a repair_h"),
+        (pl.col("size").is_null(), "no length, though the model is per_km. Give their length_km"),
+    ):
+        for (name,), these in assets.filter(test).group_by("model", maintain_order=True):
+            problems.append(f"Of the model {quote(name)}, {listing(these['asset'])} have {text}.")
+    if assets.is_empty() and not problems:
+        problems.append(f"No model covers any of the equipment: {_equipment(every)}. {_REMEDY}")
+    if problems:
+        raise InputError(*problems)
+
+
+def _faulty_rows(
+    every: pl.DataFrame, assets: pl.DataFrame, settings: RadialSettings
+) -> Iterator[tuple[int, str]]:
+    models = settings.models
+    listed = every.filter(_UNMODELLED, pl.col("row").is_not_null()).head(_FAULTS_NAMED)
+    for row, name, equipment in listed["row", "stated", "equipment"].rows():
+        if name:
+            yield row, f"there is no model {quote(name)}.{suggestion(name, models)} Define it."
+        else:
+            yield row, f"no model covers {quote(equipment)}. Name one in a column called model."
+    beyond = assets.filter(pl.col("state") >= pl.col("states")).head(_FAULTS_NAMED)
+    for row, state, name in beyond["row", "state", "model"].rows():
+        states = ", ".join(models[name].states)
+        yield row, f"the state is D{state}, but the model {quote(name)} has only {states}."
+
+
+def placeholders(assets: pl.DataFrame, settings: RadialSettings) -> Iterator[str]:
+    def borrowed(name: str, *keys: str) -> str:
+        own, built_in = settings.models[name], BUILT_IN[name]
+        return ", ".join(key for key in keys if getattr(own, key) == getattr(built_in, key))
+
+    used = [name for name in BUILT_IN if name in assets["model"]]
+    costs = "; ".join(
+        f"{keys} of [models.{name}]" for name in used if (keys := borrowed(name, *_COSTS))
+    )
+    if costs and not is_dollars(settings.currency):
+        raise InputError(
+            f"The currency is {quote(settings.currency)}, but these are the paper's, in USD: "
+            f"{costs}. Give your own in the study file, or write planned = false there."
+        )
+    if costs:
+        yield f"These costs are placeholders from the paper: {costs}. Put yours in the study file."
+    if rates := ", ".join(name for name in used if borrowed(name, "rates_per_year")):
+        yield (
+            f"The paper's rates of deterioration are used for {rates}. They are its assumptions, "
+            "with mean lives of 150 years or more. gridkeeper lifetimes finds your own."
+        )
+
+
+def doubts(every: pl.DataFrame, assets: pl.DataFrame, settings: RadialSettings) -> Iterator[str]:
+    bare = every.filter(_UNMODELLED, pl.col("failures_per_year") > 0)
+    if bare.height:
+        yield (
+            f"Left out, with no model: "
+            f"{count(bare.height, 'part')} of {_equipment(bare)}. {_REMEDY}"
+        )
+    if unknown := assets.filter(pl.col("state").is_null(), pl.col("age_years").is_null()).height:
+        yield (
+            f"Taken to be as new, having no finding or age: {count(unknown, 'asset')} of "
+            f"{assets.height:,}. Give those in a table of assets."
+        )
+    kind, model = pl.col("found_on"), pl.col("model")
+    states = kind.replace_strict(
+        {name: len(one.states) for name, one in BUILT_IN.items()}, default=None
+    )
+    odd = assets.filter((states != pl.col("states")) | (model.is_in([*BUILT_IN]) & (model != kind)))
+    if odd.height:
+        yield (
+            f"The findings of {listing(odd['asset'])} are for another kind of asset, or another "
+            "number of states, than their model's. Give their condition directly."
+        )
+    for name, one in settings.models.items():
+        if name not in assets["model"]:
+            yield from [
+                f"The model {quote(name)} covers no equipment. Check its name and applies_to."
+            ] * (name not in BUILT_IN and one.planned)
+        elif sum(1 / rate for rate in one.rates_per_year) < 1:
+            yield f"The model {quote(name)} fails within a year. A rate is 1 ÷ a state's years."
+
+
+def _equipment(parts: pl.DataFrame) -> str:
+    return listing(parts["equipment"].fill_null("").unique().sort())
