@@ -127,14 +127,13 @@ def test_a_tie_to_a_standby_source(write, tie):
         "New PVSystem.pv bus1=C\nNew Fuse.pv PVSystem.pv 1\nEdit object=Line.far faultrate=0.4",
         "Open Line.far 1 2\nNew EnergyMeter.unfinished\nSelect Line.far\nfaultrate=0.4",
         "Redirect C:\\Studies\\B\\more.dss",
-        "New Transformer.t buses=(C D) kvs=(file=B\\KV.csv)\nRedirect b/more",
+        "New TCC_Curve.t npts=2 c_array=(file=curve.csv)\nRedirect b/more",
     ],
     ids=lambda text: text[:12],
 )
 def test_ways_to_say_the_same(write, doubling):
     write("Line.far.faultrate=9", "more.dss")
     write("Line.far.faultrate=0.4", "b/more.dss")
-    write("12\n4\n", "b/kv.csv")
     assert indices(write(MODEL + doubling, "m.dss"))[0] == pytest.approx(0.6)
 
 

@@ -72,7 +72,7 @@ def isolated(work: Callable[..., Outcome], *arguments: Any) -> Outcome:
     import loky
 
     try:
-        pool = loky.get_reusable_executor(1, env={"PYTHONFAULTHANDLER": "0"})
+        pool = loky.get_reusable_executor(1, env={"PYTHONFAULTHANDLER": ""})  # and print no dump
         outcome: Outcome = pool.submit(work, *arguments).result()
     except loky.process_executor.BrokenProcessPool:
         raise CrashError from None

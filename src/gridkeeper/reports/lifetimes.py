@@ -196,7 +196,7 @@ def _assumptions(result: LifetimesResult) -> list[str]:
     alive = (
         f"Assets with no date of failure or removal are in service on {result.observed_until}."
         if result.observed_until
-        else "Every asset that is not failed or removed is taken to be in service now, at its last age."
+        else "Assets that are not failed or removed are in service now, at their last age."
     )
     return [
         "The fit allows for assets that have not failed yet, and for those first watched at some "

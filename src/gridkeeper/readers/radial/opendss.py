@@ -40,8 +40,8 @@ def from_file(path: Path, encoding: str | None) -> Converted:
         return isolated(_converted, path.absolute(), encoding)
     except CrashError:
         raise InputError(
-            f"{path.name} made OpenDSS's engine crash, as action=open on a fuse does. Write "
-            "state=[open open open] for that. Otherwise save the circuit from OpenDSS, and give "
+            f"{path.name} made OpenDSS's engine crash. If a fuse has action=open, write "
+            "state=[open open open] instead. Otherwise save the circuit from OpenDSS, and give "
             "that."
         ) from None
 
@@ -70,6 +70,9 @@ def _converted(path: Path, encoding: str | None) -> Converted:
         "left out, since no meter covers them, as in relcalc": [
             *loads.filter(~within)["load_point"]
         ],
+        "these meters are on no branch in service": sorted(
+            {*meters.values()} - {one.feeder for one in studied}
+        ),
         "these lines have no unit of length, and are taken to be in km": unitless,
     }
     warnings = [f"{path.name}: {text}: {listing(some)}." for text, some in cautions.items() if some]

@@ -7,7 +7,6 @@ whatever their case, and the engine is shown only definitions of elements that c
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 from gridkeeper.errors import InputError, quote, suggestion
@@ -29,7 +28,6 @@ _HARMLESS_OPTIONS = {"allocationfactors", "cfactors", "allowduplicates"}
 _NEED_A_SOLUTION = {"remove", "reduce", "reconductor", "allocateloads"}
 _ENCLOSED = r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\})"""
 _PARAMETER = re.compile(rf"(?:([^\s,=\"'(\[{{]+)\s*=\s*)?({_ENCLOSED}|[^\s,]+)")
-_ARRAY_FILE = re.compile(r'(?i)(?<=[(\[{])\s*(\w*file)\s*=\s*("[^"]*"|[^\s,)\]}]+)')
 
 
 @dataclass(frozen=True)
@@ -113,7 +111,6 @@ class Script:
                 "Class.name."
             )
         if kind in _DESCRIBING:
-            rest = _ARRAY_FILE.sub(partial(self._with_full_path, place), rest)
             # Always by name, so that nothing can reach whichever element the engine has active.
             element = "vsource.source" if kind == "circuit" and verb != "new" else self._element
             yield f'{"edit" if verb == "more" else verb} "{element}" {rest}'
@@ -127,9 +124,6 @@ class Script:
                 elif key == "enabled":
                     meter[key] = value.lower()
             meter |= {"enable": {"enabled": "yes"}, "disable": {"enabled": "no"}}.get(verb, {})
-
-    def _with_full_path(self, place: str, array: re.Match[str]) -> str:
-        return f'{array[1]}="{self.files.needed(_bare(array[2]), place).absolute()}"'
 
     def _options(self, rest: str, place: str) -> Iterator[str]:
         for key, value in _parameters(rest):
