@@ -2,6 +2,7 @@
 
 import copy
 import warnings
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pypower import api
@@ -45,3 +46,22 @@ def outage_case(
     bus[:, 2:4] = 0
     case["branch"][:, 10] = ~study.flows.filter(load_level=level)["component"].is_in(failed)
     return case | {"gen": np.array(gens, float), "gencost": np.array(costs, float)}
+
+
+def graphillion_reliability(ends: np.ndarray) -> Callable[[np.ndarray, Sequence[int]], float]:
+    """For links' unreliabilities and some terminals. Graphillion needs parallel links merged."""
+    from graphillion import GraphSet
+
+    edges, merged = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)
+    universe = [*map(tuple, edges.tolist())]
+    GraphSet.omp_set_num_threads(1)
+    GraphSet.set_universe(universe)
+
+    def reliability(failing: np.ndarray, terminals: Sequence[int]) -> float:
+        all_fail = np.ones(len(universe))
+        np.multiply.at(all_fail, merged.ravel(), failing)
+        return GraphSet.reliability(
+            dict(zip(universe, (1 - all_fail).tolist(), strict=True)), list(terminals)
+        )
+
+    return reliability

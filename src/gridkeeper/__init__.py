@@ -11,6 +11,8 @@ from gridkeeper.errors import InputError
 
 if TYPE_CHECKING:
     from gridkeeper.api import (
+        allocate,
+        connectivity,
         criticality,
         feeder,
         history,
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
     from gridkeeper.model.case import Case
     from gridkeeper.model.feeders import FeederTable
     from gridkeeper.model.outage_log import OutageLog
+    from gridkeeper.studies.allocate.study import AllocationResult
+    from gridkeeper.studies.connectivity.study import ConnectivityResult
     from gridkeeper.studies.criticality.study import CriticalityResult
     from gridkeeper.studies.feeder.study import FeederResult
     from gridkeeper.studies.history import HistoryResult
@@ -42,7 +46,9 @@ else:
 
 
 __all__ = [
+    "AllocationResult",
     "Case",
+    "ConnectivityResult",
     "CriticalityResult",
     "FeederResult",
     "FeederTable",
@@ -53,6 +59,8 @@ __all__ = [
     "OutageLog",
     "PlanResult",
     "__version__",
+    "allocate",
+    "connectivity",
     "criticality",
     "feeder",
     "history",

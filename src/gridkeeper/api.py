@@ -8,6 +8,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.execution import Silent, cores
 from gridkeeper.inputs.arguments import ConfigInput, Reading, instructions_from
 from gridkeeper.inputs.case import case_of, gather_case
+from gridkeeper.inputs.graph import gather_graph
 from gridkeeper.inputs.lifetimes import gather_lives
 from gridkeeper.inputs.outages import LAYOUTS, FeederInput, LogInput, gather
 from gridkeeper.inputs.radial import gather_network
@@ -17,10 +18,16 @@ from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.readers.feeders import read_feeder_table
 from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.settings.graph import MeasureName, MethodName
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.plan import ForecastName, PlanSettings
 from gridkeeper.settings.radial import CriterionName
 from gridkeeper.studies import history as history_study
+from gridkeeper.studies.allocate import study as allocate_study
+from gridkeeper.studies.allocate.study import AllocationResult
+from gridkeeper.studies.connectivity import study as connectivity_study
+from gridkeeper.studies.connectivity.own_rule import Rule
+from gridkeeper.studies.connectivity.study import ConnectivityResult
 from gridkeeper.studies.criticality import study as criticality_study
 from gridkeeper.studies.criticality.study import CriticalityResult
 from gridkeeper.studies.feeder import study as feeder_study
@@ -37,6 +44,8 @@ CaseInput: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
 """A pandapower network is a mapping."""
 NetworkInput: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A mapping is a pandapower network, or each table by its name."""
+GraphInput: TypeAlias = CaseInput | TableInput
+"""A mapping may also be each table by its name, and a table is the links alone."""
 Rows: TypeAlias = TableInput | Sequence[Mapping[str, str | float]]
 
 
@@ -178,3 +187,40 @@ def lifetimes(
     """
     costs = {"replacement_cost": replacement_cost, "failure_cost": failure_cost}
     return lifetimes_study.run(*gather_lives(config, {"assets": assets, **costs, **settings}))
+
+
+def connectivity(
+    graph: GraphInput | None = None,
+    *,
+    link_reliability: float | None = None,
+    acceptable: Rule | None = None,
+    config: ConfigInput = None,
+    **settings: Any,
+) -> ConnectivityResult:
+    """The probability of each level of service, and each part's importance.
+
+    `acceptable(failed, islands)` is a rule of your own, for a graph with up to 20 parts that can
+    fail. Further keywords are the readers' and the study file's keys, and win over `config`.
+    """
+    arguments = {"graph": graph, "link_reliability": link_reliability, **settings}
+    return connectivity_study.run(gather_graph(config, arguments, allocating=False), acceptable)
+
+
+def allocate(
+    graph: GraphInput | None = None,
+    *,
+    budget: float | None = None,
+    target: float | None = None,
+    method: MethodName | None = None,
+    measure: MeasureName | None = None,
+    config: ConfigInput = None,
+    **settings: Any,
+) -> AllocationResult:
+    """What to spend on each part: the most reliable within `budget`, or the cheapest to `target`.
+
+    Further keywords are the readers' and the study file's keys, and win over `config`.
+    """
+    aim = {"budget": budget, "target": target, "method": method, "measure": measure}
+    return allocate_study.run(
+        gather_graph(config, {"graph": graph, **aim, **settings}, allocating=True)
+    )

@@ -54,22 +54,7 @@ def feeder(
     encoding: options.Encoding = None,
 ) -> None:
     """What reliability will this radial network give?"""
-    result = gridkeeper.feeder(
-        network,
-        logs=log,
-        years=years,
-        saidi_target_min=saidi_target_min,
-        seed=seed,
-        equipment=equipment,
-        load_points=load_points,
-        ties=ties,
-        damage=damage,
-        switching_h=switching_h,
-        interruption_price=interruption_price,
-        config=config,
-        **options.reading(column, sheet, date_order, decimal, timezone, encoding),
-    )
-    deliver(result, out)
+    deliver(gridkeeper.feeder(**options.keywords(locals())), out)
 
 
 def inspect(
@@ -110,28 +95,7 @@ def inspect(
     encoding: options.Encoding = None,
 ) -> None:
     """How often to inspect, and in which condition to maintain?"""
-    settings = options.reading(column, sheet, date_order, decimal, None, encoding) | {
-        "criterion": criterion
-    }
-    result = gridkeeper.inspect(
-        network,
-        assets=assets,
-        present_interval_days=present_interval_days,
-        max_interval_days=max_interval_days,
-        per_component=per_component,
-        horizon_years=horizon_years,
-        discount_rate=discount_rate,
-        start_date=start_date,
-        equipment=equipment,
-        load_points=load_points,
-        ties=ties,
-        damage=damage,
-        switching_h=switching_h,
-        interruption_price=interruption_price,
-        config=config,
-        **settings,
-    )
-    deliver(result, out)
+    deliver(gridkeeper.inspect(**options.keywords(locals())), out)
 
 
 def lifetimes(
@@ -161,16 +125,4 @@ def lifetimes(
     encoding: options.Encoding = None,
 ) -> None:
     """How does this fleet age, and when should a unit be replaced?"""
-    result = gridkeeper.lifetimes(
-        assets,
-        replacement_cost=replacement_cost,
-        failure_cost=failure_cost,
-        discount_rate=discount_rate,
-        years=years,
-        observed_from=observed_from,
-        observed_until=observed_until,
-        states=states,
-        config=config,
-        **options.reading(column, sheet, date_order, decimal, None, encoding),
-    )
-    deliver(result, out)
+    deliver(gridkeeper.lifetimes(**options.keywords(locals())), out)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import gridkeeper
-from gridkeeper.cli import assets, outages, starters, transmission
+from gridkeeper.cli import assets, graphs, outages, starters, transmission
 
 # Plain help, since importing Rich would triple the time that --help takes.
 app = typer.Typer(
@@ -42,6 +42,8 @@ for _command in (
     transmission.criticality,
     assets.feeder,
     assets.inspect,
+    graphs.connectivity,
+    graphs.allocate,
     starters.example,
     starters.demo,
 ):

@@ -56,19 +56,10 @@ def _headers_by_role(columns: list[str] | None) -> dict[str, list[str]]:
     return headers
 
 
-def reading(
-    column: list[str] | None,
-    sheet: list[str] | None,
-    date_order: str | None,
-    decimal: str | None,
-    timezone: str | None,
-    encoding: str | None,
-) -> dict[str, Any]:
-    return {
-        "columns": _headers_by_role(column),
-        "sheet": sheet,
-        "date_order": date_order,
-        "decimal": decimal,
-        "timezone": timezone,
-        "encoding": encoding,
+def keywords(flags: dict[str, Any]) -> dict[str, Any]:
+    """A command's arguments as its function's. They have the same names, but for these."""
+    renamed = {"log": "logs", "reserve": "reserve_mw"}
+    same = {
+        renamed.get(key, key): one for key, one in flags.items() if key not in ("out", "column")
     }
+    return same | {"columns": _headers_by_role(flags["column"])}

@@ -23,13 +23,7 @@ def history(
     encoding: options.Encoding = None,
 ) -> None:
     """How reliable were we, and why?"""
-    reading = options.reading(column, sheet, date_order, decimal, timezone, encoding)
-    deliver(
-        gridkeeper.history(
-            logs, feeders, customers_served=customers_served, config=config, **reading
-        ),
-        out,
-    )
+    deliver(gridkeeper.history(**options.keywords(locals())), out)
 
 
 def plan(
@@ -58,6 +52,4 @@ def plan(
     encoding: options.Encoding = None,
 ) -> None:
     """Which tasks on which feeders, and how large should the budget be?"""
-    settings = options.reading(column, sheet, date_order, decimal, timezone, encoding)
-    settings |= {"forecast": forecast, "customers_served": customers_served}
-    deliver(gridkeeper.plan(logs, feeders, budget=budget, config=config, **settings), out)
+    deliver(gridkeeper.plan(**options.keywords(locals())), out)

@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
 def example(
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="utility, rts, rbts-bus2, aged-network or fleet.")
+        str,
+        typer.Argument(
+            metavar="NAME",
+            help="utility, rts, rbts-bus2, aged-network, fleet, mesh, two-subsystems or "
+            "rbts-allocation.",
+        ),
     ],
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")],
 ) -> None:
@@ -42,6 +47,8 @@ def demo(out: options.Out = RESULTS / "demo") -> None:
         lambda: gridkeeper.feeder("example:rbts-bus2", saidi_target_min=300),
         lambda: gridkeeper.inspect("example:aged-network"),
         lambda: gridkeeper.lifetimes("example:fleet"),
+        lambda: gridkeeper.connectivity("example:two-subsystems"),
+        lambda: gridkeeper.allocate("example:rbts-allocation"),
     ]
     reports = [deliver(result, out / result.study) for result in (run() for run in studies)]
     print(f"All reports: {write_index(reports, out).resolve()}")

@@ -45,26 +45,4 @@ def criticality(
     encoding: options.Encoding = None,
 ) -> None:
     """Which generators and branches carry the outage risk?"""
-    settings = options.reading(column, sheet, None, decimal, None, encoding) | {
-        "unit_outage_rate": unit_outage_rate,
-        "branch_outage_rate": branch_outage_rate,
-        "interruption_price": interruption_price,
-        "reserve_mw": reserve,
-        "hourly_load": hourly_load,
-        "model": model,
-        "seed": seed,
-    }
-    result = gridkeeper.criticality(
-        case,
-        units=units,
-        branches=branches,
-        buses=buses,
-        load_levels=load_levels,
-        order=order,
-        samples=samples,
-        workers=workers,
-        progress=True,
-        config=config,
-        **settings,
-    )
-    deliver(result, out)
+    deliver(gridkeeper.criticality(**options.keywords(locals()), progress=True), out)

@@ -16,6 +16,9 @@ COMMANDS = {
     "rbts-bus2": "feeder",
     "aged-network": "inspect",
     "fleet": "lifetimes",
+    "mesh": "connectivity",
+    "two-subsystems": "connectivity",
+    "rbts-allocation": "allocate",
 }
 WHOLE_FOLDER = "."
 """Each example is a module here, with MODEL, SETTINGS, INPUTS and a function `files`."""

@@ -68,6 +68,18 @@ def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], 
     return {key: value for key, value in plain.items() if key not in objects}, objects
 
 
+def inputs_named(
+    settings: StudySettings, keys: Sequence[str], config: ConfigInput, overrides: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The paths that the settings give, each from wherever it was written."""
+    names = {key: getattr(settings, key) for key in keys}
+    return {
+        key: beside(None if key in overrides else config, name)
+        for key, name in names.items()
+        if name
+    }
+
+
 def beside(config: ConfigInput, name: str) -> str:
     """An input that a study file names."""
     return name if is_example(name) or not config else str(Path(config).parent / name)

@@ -8,7 +8,7 @@ from gridkeeper import examples
 from gridkeeper.errors import InputError
 from gridkeeper.inputs.arguments import (
     ConfigInput,
-    beside,
+    inputs_named,
     instructions_from,
     is_example,
     layered_settings,
@@ -29,11 +29,8 @@ def gather_lives(
     reading, overrides = reading_and_settings(arguments)
     overrides, objects = set_apart(overrides, "assets")
     settings = layered_settings(LifetimeSettings, config, overrides, "assets")
-    if "assets" in objects:
-        given = objects["assets"]
-    elif settings.assets:
-        given = beside(None if "assets" in overrides else config, settings.assets)
-    else:
+    given = (inputs_named(settings, ["assets"], config, overrides) | objects).get("assets")
+    if given is None:
         raise InputError("Name an asset register, or try the built-in one: example:fleet.")
 
     instructions = replace(instructions_from(reading, [ASSET_REGISTER]), files=settings.files)

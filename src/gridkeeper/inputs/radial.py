@@ -5,14 +5,13 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-import polars as pl
-
 from gridkeeper import examples
-from gridkeeper.errors import InputError, listing
+from gridkeeper.errors import InputError
 from gridkeeper.inputs.arguments import (
     ConfigInput,
     beside,
     each,
+    inputs_named,
     instructions_from,
     is_example,
     layered_settings,
@@ -21,23 +20,19 @@ from gridkeeper.inputs.arguments import (
     set_apart,
 )
 from gridkeeper.model.outage_log import OutageLog
-from gridkeeper.model.source import Source
 from gridkeeper.readers.instructions import Instructions, options_used
 from gridkeeper.readers.layouts import OUTAGE_LOG
 from gridkeeper.readers.outage_log import read_logs
 from gridkeeper.readers.radial.assembly import assemble
 from gridkeeper.readers.radial.assets import assets_of
+from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
-from gridkeeper.readers.radial.opening import Opened, open_network
-from gridkeeper.readers.radial.parts import OWN_FIGURES
+from gridkeeper.readers.radial.opening import open_network
 from gridkeeper.readers.strict_table import strict_table
-from gridkeeper.readers.table.reader import NoRowsError, Table, read_table
-from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table_sets import TableSet
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.radial import TABLE_KEYS, RadialSettings
 from gridkeeper.studies.radial import NetworkInputs
-
-_NEEDED = ("sections", "load_points")
 
 
 def gather_network(
@@ -48,11 +43,7 @@ def gather_network(
     logs = each(overrides.pop("logs", []))
     overrides, objects = set_apart(overrides, "network")
     settings = layered_settings(RadialSettings, config, overrides, "network")
-    given = {
-        key: beside(None if key in overrides else config, name)
-        for key in ("network", *TABLE_KEYS)
-        if (name := getattr(settings, key))
-    } | objects
+    given = inputs_named(settings, ("network", *TABLE_KEYS), config, overrides) | objects
     if "network" not in given:
         raise InputError("Name a radial network, or try the built-in one: example:rbts-bus2.")
     logs = logs or [beside(config, name) for name in settings.logs]
@@ -60,17 +51,13 @@ def gather_network(
     layouts = [*NETWORK_LAYOUTS.values(), OUTAGE_LOG]
     instructions = replace(instructions_from(reading, layouts), files=settings.files)
     own = {key: given[key] for key in TABLE_KEYS if key in given}
-    opened = _opened(given["network"], instructions, own_rates="equipment" in own)
-    contents = {
-        key: table
-        for key, table in (dict(opened.tables) | own).items()
-        if inspecting or key != "assets"
-    }
-    tables = _read(opened, contents, own, instructions)
+    opened, model = _opened(given["network"], instructions, own_rates="equipment" in own)
+    wanted = {key: one for key, one in NETWORK_LAYOUTS.items() if inspecting or key != "assets"}
+    tables = opened.read(wanted, own, instructions, needed=("sections", "load_points"))
     read = {key: strict_table(one, tables.get(key)) for key, one in NETWORK_LAYOUTS.items()}
     for key, reading_of in read.items():
         reading_of.warn_of_unused_columns(NETWORK_LAYOUTS[key])
-    network, warnings = assemble(read, settings.supply_points, bool(opened.model))
+    network, warnings = assemble(read, settings.supply_points, bool(model))
     if inspecting and not settings.start_date:
         settings = settings.model_copy(update={"start_date": date.today()})
     assets = assets_of(read["assets"], network, settings.conditions, settings.first_day)
@@ -78,18 +65,15 @@ def gather_network(
         raise InputError(*problems)
     log = None if inspecting else _log(logs, instructions)
 
-    sources: list[Source] = [opened.model] if opened.model else []
-    sources += [one.source for key, one in tables.items() if key in own or not opened.model]
+    sources = [model.source] if model else []
+    sources += [one.source for key, one in tables.items() if key in own or not model]
     sources += log.sources if log else ()
-    used = {name for source in sources for name in (source.sheet, source.path and source.path.name)}
-    if unread := [name for name in opened.unread if name not in used]:
-        warnings.append(
-            f"{opened.name}: not read, since no table has that name: {listing(unread, 10)}."
-        )
+    if model:
+        warnings += [text for key, text in model.placeholders.items() if key not in own]
+        warnings += model.warnings
     warnings += [
-        *(text for key, text in opened.placeholders.items() if key not in own),
-        *opened.warnings,
         *read["assets"].warnings,
+        *opened.warn_of_unread(sources),
         *instructions.check_followed(sources),
     ]
     origins = [*map(origin, (one.path for one in log.sources) if log else logs)]
@@ -108,51 +92,13 @@ def gather_network(
     )
 
 
-def _opened(network: Any, instructions: Instructions, own_rates: bool) -> Opened:
+def _opened(
+    network: Any, instructions: Instructions, own_rates: bool
+) -> tuple[TableSet, Converted | None]:
     if is_example(network):
-        return Opened(network, examples.named(network).input("network"))
+        return TableSet(network, examples.named(network).input("network")), None
     options = instructions.requests([network], ["network"])[0].options
-    opened = open_network(network, options.encoding)
-    if not (opened.model and own_rates):
-        return opened
-    # The user's rates replace a model's. Switches, reactors and further windings keep theirs.
-    failing = pl.col("equipment").is_in(["line", "cable", "transformer"])
-    sections = opened.tables["sections"]
-    assert isinstance(sections, pl.DataFrame)
-    figures = (pl.when(~failing).then(name) for name in OWN_FIGURES if name in sections)
-    return replace(opened, tables={**opened.tables, "sections": sections.with_columns(figures)})
-
-
-def _read(
-    opened: Opened, contents: Mapping[str, Any], own: Mapping[str, Any], instructions: Instructions
-) -> dict[str, Table]:
-    """Read every table before complaining, so that all their faults are reported together."""
-    for key in _NEEDED:
-        if key not in contents:
-            raise InputError(
-                f"{opened.name} has no {key.replace('_', ' ')}. Add a table called {key}"
-                f"{', or give --load-points FILE' * (key in TABLE_KEYS)}."
-            )
-    names = [key if key in own else f"{opened.name} {key}" for key in contents]
-    tables: dict[str, Table] = {}
-    problems: list[str] = []
-    requests = instructions.requests([*contents.values()], names)
-    for (key, content), request in zip(contents.items(), requests, strict=True):
-        sheet = None if key in own else opened.sheets.get(key)
-        if sheet:
-            request = replace(request.loosened(sheet.name), offered_sheets=())
-        elif opened.model and key not in own:
-            request = Request(request.name)
-        try:
-            tables[key] = read_table(
-                content, NETWORK_LAYOUTS[key], request, [sheet] if sheet else None
-            )
-        except InputError as error:
-            if key in _NEEDED or not isinstance(error, NoRowsError):
-                problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return tables
+    return open_network(network, options.encoding, own_rates)
 
 
 def _log(logs: list[Any], instructions: Instructions) -> OutageLog | None:

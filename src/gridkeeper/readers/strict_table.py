@@ -6,7 +6,7 @@ from itertools import islice
 
 import polars as pl
 
-from gridkeeper.errors import listing, rows_from, suggestion
+from gridkeeper.errors import listing, quote, rows_from, suggestion
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.reader import FAULT_SCHEMA, Table, describe_faults
 
@@ -91,3 +91,18 @@ def strict_table(layout: Layout, table: Table | None) -> StrictTable:
         return StrictTable(None, rows)
     rows = pl.concat([rows, table.values.cast({pl.Categorical: pl.String})], how="diagonal_relaxed")
     return StrictTable(table, rows, warnings=list(table.warnings))
+
+
+def refuse_unclear_percent(reading: StrictTable, role: str, stem: str) -> None:
+    """Under a header in percent, a workbook's 0.04 may be 0.04%, or a cell that shows 4%."""
+    if reading.table is None or reading.table.source.sheet is None or not reading.header(role):
+        return
+    match, value = reading.table.matches[role], pl.col(role)
+    if match.unit and match.unit.name == "percent" and match.instruction != match.unit.role:
+        flags = (quote(f"{stem}_{unit}={match.header}") for unit in ("share", "percent"))
+        reason = (
+            "its unit is unclear; if the cells show a % sign give --column {}, and if not, "
+            "--column {}"
+        ).format(*flags)
+        first = (value > 0) & ((value > 0).cum_sum() == 1)
+        reading.refuse(first & (value.max() <= 0.01), role, reason)

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 import polars as pl
 
 from gridkeeper.arrays import Ints
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case, Listed, branch_names, unit_names
 from gridkeeper.model.network import Cost
 from gridkeeper.model.system import HOURS_A_YEAR, BusData, OutageData, SystemData, UnitData
 from gridkeeper.readers.load_tables import hourly_load, periods
 from gridkeeper.readers.part_matching import Mention, match_parts, same_size
-from gridkeeper.readers.strict_table import StrictTable, strict_table
+from gridkeeper.readers.strict_table import StrictTable, refuse_unclear_percent, strict_table
 from gridkeeper.readers.system_layouts import SYSTEM_LAYOUTS
 from gridkeeper.readers.table.reader import Table
 
@@ -69,8 +69,8 @@ def _laid_against(
 
 
 def _check_outages(reading: StrictTable) -> None:
-    _refuse_unclear_percent(reading, "forced_outage_rate", "forced_outage")
-    _refuse_unclear_percent(reading, "availability", "availability")
+    refuse_unclear_percent(reading, "forced_outage_rate", "forced_outage")
+    refuse_unclear_percent(reading, "availability", "availability")
     possible = _AVAILABILITY.is_between(0, 1, closed="right")
     reading.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
     often = reading.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()
@@ -87,21 +87,6 @@ def _check_outages(reading: StrictTable) -> None:
     clash = reading.rows.filter(_MTTF > 0, (_FOR - _FROM_TIMES).abs() > 0.1 * _FOR)["row"]
     text = "the forced outage rate, which was used, is over 10% from what the times imply"
     reading.warn(clash.to_list(), text)
-
-
-def _refuse_unclear_percent(reading: StrictTable, role: str, stem: str) -> None:
-    """Under a header in percent, a workbook's 0.04 may be 0.04%, or a cell that shows 4%."""
-    if reading.table is None or reading.table.source.sheet is None or not reading.header(role):
-        return
-    match, value = reading.table.matches[role], pl.col(role)
-    if match.unit and match.unit.name == "percent" and match.instruction != match.unit.role:
-        flags = (quote(f"{stem}_{unit}={match.header}") for unit in ("share", "percent"))
-        reason = (
-            "its unit is unclear; if the cells show a % sign give --column {}, and if not, "
-            "--column {}"
-        ).format(*flags)
-        first = (value > 0) & ((value > 0).cum_sum() == 1)
-        reading.refuse(first & (value.max() <= 0.01), role, reason)
 
 
 def _outages(rows: pl.DataFrame) -> OutageData:

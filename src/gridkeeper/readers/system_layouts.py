@@ -18,7 +18,7 @@ def time_column(role: str, meaning: str, synonyms: str) -> Column:
     return Column(role, "duration", meaning, (stem.upper(), *names(synonyms)), units=units)
 
 
-def _share(role: str, stem: str) -> tuple[Unit, ...]:
+def share_units(role: str, stem: str) -> tuple[Unit, ...]:
     return (
         Unit("a share", 1, names("pu, fraction"), role),
         Unit("percent", 0.01, names("percent, pct, %"), f"{stem}_percent"),
@@ -33,7 +33,7 @@ _OUTAGE_COLUMNS = (
         "The share of time that it is out of service. Preferred to the times and rates.",
         names("FOR, unavailability, outage probability"),
         names("EFOR, EFORd, equivalent forced outage rate"),
-        _share("forced_outage_rate", "forced_outage"),
+        share_units("forced_outage_rate", "forced_outage"),
     ),
     time_column("mttf_h", "The mean time to failure.", "mean time to failure"),
     time_column(
@@ -60,7 +60,7 @@ _OUTAGE_COLUMNS = (
         "availability",
         "number",
         "The share of time in service. Used only where nothing above is given.",
-        units=_share("availability", "availability"),
+        units=share_units("availability", "availability"),
     ),
 )
 OUTAGE_ROLES = tuple(column.role for column in _OUTAGE_COLUMNS)
@@ -222,7 +222,7 @@ _LOAD_COLUMNS = (
         "Or the load as a share of the case's.",
         names("level, percent of peak, percent of annual peak"),
         names("peak load, peak, load, demand"),
-        _share("load_level", "load"),
+        share_units("load_level", "load"),
     ),
 )
 PERIOD_TABLE = Layout(

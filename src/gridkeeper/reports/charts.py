@@ -166,6 +166,18 @@ def markers(places: Floats, texts: Iterable[str], name: str = "", **marker: Any)
     return line(name, x, y, PALE, mode="markers", marker=marker, showlegend=bool(name), **hover)
 
 
+def labelled(
+    trace: dict[str, Any], names: Iterable[object], where: str, size: int = 10
+) -> dict[str, Any]:
+    texts = labels(names, longest=16)
+    return trace | {
+        "mode": "markers+text",
+        "text": texts,
+        "textposition": where,
+        "textfont": {"size": size},
+    }
+
+
 def one_at_a_time(
     views: Mapping[str, list[dict[str, Any]]], x: dict[str, Any], y: dict[str, Any], **more: Any
 ) -> dict[str, Any]:

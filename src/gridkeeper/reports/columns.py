@@ -209,12 +209,51 @@ _DECLARED = {
     "shape_high": ("Shape, upper limit", "2"),
     "shape_low": ("Shape, lower limit", "2"),
     "weibull": ("Surviving, Weibull", "2%"),
+    # Graphs
+    "all_connected": ("All connected", "6e"),
+    "all_connected_error": ("Its standard error", "4e"),
+    "birnbaum": ("Birnbaum", "5e"),
+    "birnbaum_error": ("Birnbaum, standard error", "5e"),
+    "criticality": ("Criticality", "2%"),
+    "damage": ("Damage", "5e"),
+    "gain": ("Gain", "5e"),
+    "game_value": ("Value of the game", "6"),
+    **{f"level_{n}": (f"Level {n}", "5e") for n in range(1, 6)},
+    "link_reliability": ("Links at", "4"),
+    "load_share_lost": ("Share of load lost", "1%"),
+    "node_reliability": ("Nodes at", "4"),
+    "paper_expression": ("The paper's expression", "5e"),
+    **{f"paper_level_{n}": (f"Paper's level {n}", "5e") for n in range(1, 5)},
+    "payoff": ("Payoff y", "5"),
+    "price": ("Price, {$}", "0"),
+    "probability_error": ("Its standard error", "5e"),
+    "reliability": ("Reliability", "8"),
+    "reliability_after": ("Reliability after", "6"),
+    "reliability_before": ("Reliability before", "6"),
+    "reliability_error": ("Its standard error", "5e"),
+    "risk_achievement": ("Risk achievement", "2"),
+    **{
+        f"{prefix}_{name}": (f"{label}, to {prefix}", form)
+        for prefix in ("supply", "rule")
+        for name, label, form in (
+            ("birnbaum", "Birnbaum", "5e"),
+            ("criticality", "Criticality", "2%"),
+            ("risk_achievement", "Risk achievement", "2"),
+        )
+    },
+    "spent": ("Spent, {$}", "0"),
+    "spent_by_other_method": ("By the other method, {$}", "0"),
+    "spent_so_far": ("Spent so far, {$}", "0"),
+    "strategy": ("Strategy ψ", "1%"),
+    "this_or_worse": ("This or worse", "5e"),
+    "unreliability": ("Unreliability", "5e"),
+    "unreliability_after": ("Unreliability after", "5e"),
 }
 
 
 def style_of(column: pl.Series, currency: str) -> Style:
     label, form = _DECLARED.get(column.name, (column.name.replace("_", " ").capitalize(), "0"))
-    label = label.replace("{$}", currency)
+    label = label.replace("{$}", currency) if currency else label.replace(", {$}", "")
     if column.dtype == pl.Boolean:
         return Style(label, "flag")
     if column.dtype.is_temporal():
@@ -227,4 +266,6 @@ def style_of(column: pl.Series, currency: str) -> Style:
         return Style(label, "percent" if form.endswith("%") else "small", int(form[:-1]))
     largest = column.abs().cast(pl.Float64).max()
     small = column.dtype.is_float() and form == "0" and isinstance(largest, float) and largest < 100
-    return Style(label, "number", 2 if small and (column % 1 > 0).any() else int(form))
+    if small and isinstance(largest, float) and (column % 1 > 0).any():
+        return Style(label, "number", 2 if largest >= 1 else 4)
+    return Style(label, "number", int(form))

@@ -5,7 +5,7 @@ import polars as pl
 from gridkeeper.errors import count
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
-from gridkeeper.reports.network import network_figure
+from gridkeeper.reports.network import Node, network_figure
 from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
 from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.studies.criticality.study import CriticalityResult
@@ -170,11 +170,20 @@ def _orders(result: CriticalityResult) -> Chart:
 def _network(result: CriticalityResult) -> Chart:
     units = result.ranking.filter(kind="unit").group_by("bus").agg("component", "shapley")
     buses = {
-        bus: (sum(shares), ", ".join(names[:8]) + ", …" * (len(names) > 8))
+        bus: (", ".join(names[:8]) + ", …" * (len(names) > 8), sum(shares))
         for bus, names, shares in units.iter_rows()
     }
-    branches = dict(result.ranking.filter(kind="branch").select("component", "shapley").rows())
-    figure = network_figure(result._drawing, buses, branches, f"{result.currency} an hour")
+    branches, drawing = (
+        dict(result.ranking.filter(kind="branch").select("component", "shapley").rows()),
+        result._drawing,
+    )
+    nodes = [
+        Node(str(bus), f"Bus {bus}", *buses.get(bus, ("", 0.0))) for bus in drawing.bus.tolist()
+    ]
+    links = [(name, branches.get(name, 0.0)) for name in drawing.branch]
+    figure = network_figure(
+        drawing.position, drawing.ends, nodes, links, f"{result.currency} an hour"
+    )
     caption = (
         "A bus has the sum of its units' shares, and a branch its own. Grey carries next to none."
     )

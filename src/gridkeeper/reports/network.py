@@ -1,66 +1,84 @@
-"""A network drawing whose buses and branches are coloured by a value."""
+"""A meshed network, whose nodes and links are coloured by a value."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridkeeper.arrays import Floats, Ints, alike, evened
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import LogScale, axis
 from gridkeeper.reports.page import amount
-from gridkeeper.studies.criticality.base_tables import Drawing
 
-_LABELLED_BUSES = 130
+_LABELLED_NODES = 130
+_LABELLED_LINKS = 15
+
+
+class Node(NamedTuple):
+    label: str
+    title: str
+    holds: str
+    value: float
 
 
 def network_figure(
-    drawing: Drawing,
-    buses: Mapping[int, tuple[float, str]],
-    branches: Mapping[str, float],
+    position: Floats,
+    ends: Ints,
+    nodes: Sequence[Node],
+    links: Sequence[tuple[str, float]],
     unit: str,
 ) -> dict[str, Any]:
-    """`buses` has a value and a remark by bus number, and `branches` a value by name."""
-    at_bus = np.array([buses.get(number, (0, ""))[0] for number in drawing.bus.tolist()], float)
-    on_branch = np.array([branches.get(name, 0) for name in drawing.branch], float)
-    scale = LogScale.of(np.concatenate([at_bus, on_branch]))
-    small = len(drawing.bus) <= _LABELLED_BUSES
-    ends = drawing.position[drawing.ends]
-
-    traces = charts.heated_segments(ends, on_branch, scale, 1.2 if small else 0.8)
-    risky = np.flatnonzero(on_branch > 0)
-    texts = [f"{drawing.branch[i]}: {amount(on_branch[i])} {unit}" for i in risky]
-    traces.append(charts.markers(ends[risky].mean(axis=1), texts, size=8, opacity=0))
-
-    def remark(index: int) -> str:
-        value, units = buses.get(int(drawing.bus[index]), (0, ""))
-        return f"Bus {drawing.bus[index]}" + f" ({units}): {amount(value)} {unit}" * bool(units)
-
-    plain = np.flatnonzero(~scale.shows(at_bus))
-    coloured = np.array(
-        [i for i in np.argsort(at_bus, kind="stable") if scale.shows(at_bus[i])], int
+    """`links` has each one's name and value. Those in parallel bow apart."""
+    at_node, on_link = (
+        np.array([node.value for node in nodes], float),
+        np.array([value for _, value in links], float),
     )
+    scale = LogScale.of(np.concatenate([at_node, on_link]))
+    small, lines = len(nodes) <= _LABELLED_NODES, _lines(position, ends)
+
+    traces = charts.heated_segments(lines, on_link, scale, 1.2 if small else 0.8)
+    named = np.flatnonzero((on_link > 0) | (len(links) <= _LABELLED_LINKS))
+    texts = [f"{links[i][0]}: {amount(on_link[i])} {unit}" for i in named.tolist()]
+    middles = charts.markers(lines[named, 1], texts, size=8, opacity=0)
+    traces.append(
+        charts.labelled(middles, (name for name, _ in links), "top center")
+        if len(links) <= _LABELLED_LINKS
+        else middles
+    )
+
+    def drawn(chosen: Ints, **look: Any) -> dict[str, Any]:
+        these = [nodes[i] for i in chosen]
+        texts = (
+            one.title
+            + f" ({one.holds})" * bool(one.holds)
+            + f": {amount(one.value)} {unit}" * bool(one.value)
+            for one in these
+        )
+        trace = charts.markers(position[chosen], texts, **look)
+        size = 11 if len(nodes) < 50 else 9
+        return (
+            charts.labelled(trace, (one.label for one in these), "top center", size)
+            if small
+            else trace
+        )
+
+    order = np.argsort(at_node, kind="stable")
+    plain, coloured = order[~scale.shows(at_node[order])], order[scale.shows(at_node[order])]
+    heat = scale.share(at_node[coloured])
     traces += [
-        charts.markers(
-            drawing.position[plain],
-            [*map(remark, plain.tolist())],
-            size=7 if small else 2.5,
-            color=charts.GREY,
-        ),
-        charts.markers(
-            drawing.position[coloured],
-            [*map(remark, coloured)],
-            size=((9 if small else 4) + 20 * scale.share(at_bus[coloured]) ** 2).tolist(),
-            color=scale.share(at_bus[coloured]).tolist(),
+        drawn(plain, size=7 if small else 2.5, color=charts.GREY),
+        drawn(
+            coloured,
+            size=((9 if small else 4) + 20 * heat**2).tolist(),
+            color=heat.tolist(),
             coloraxis="coloraxis",
             opacity=1,
             line={"color": "white", "width": 1},
         ),
+        charts.markers(
+            position[:1], [""], opacity=0, size=1, color=[0], coloraxis="coloraxis"
+        ),  # shows the scale
     ]
-    if small:
-        for trace, chosen in zip(traces[-2:], (plain, coloured), strict=True):
-            numbers = drawing.bus[chosen].astype(str).tolist()
-            trace |= {"mode": "markers+text", "text": numbers, "textposition": "top center"}
-            trace["textfont"] = {"size": 11 if len(drawing.bus) < 50 else 9}
     hidden = axis(visible=False)
     return charts.figure(
         traces,
@@ -71,3 +89,15 @@ def network_figure(
         dragmode=False if small else "zoom",
         hovermode="closest",
     )
+
+
+def _lines(position: Floats, ends: Ints) -> Floats:
+    """The start, middle and end of each."""
+    ends = np.sort(ends, axis=1)
+    pair = alike(*ends.T)
+    order = np.argsort(pair, kind="stable")
+    turn = np.empty(len(pair))
+    turn[order] = np.arange(len(pair)) - np.searchsorted(pair[order], pair[order])
+    start, end = position[ends[:, 0]], position[ends[:, 1]]
+    aside = (end - start)[:, ::-1] * [1, -1] * 0.15 * (turn - evened(turn, pair))[:, None]
+    return np.stack([start, (start + end) / 2 + aside, end], axis=1)

@@ -69,7 +69,7 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
         color=scale.share(risk).tolist(),
         coloraxis="coloraxis",
     )
-    traces.append(middles | (_labels(sections["section"], "top center") if small else {}))
+    traces.append(charts.labelled(middles, sections["section"], "top center") if small else middles)
     devices = network.grid.device[np.append(body, end)]
     at, names = np.concatenate([along(0.14), along(0.86)]), sections["section"].to_list() * 2
     for device, (symbol, colour) in _SYMBOLS.items():
@@ -139,11 +139,6 @@ def _positions(network: RadialNetwork, shown: Ints) -> tuple[Floats, bool]:
     return position, False
 
 
-def _labels(names: pl.Series, where: str) -> dict[str, Any]:
-    texts = charts.labels(names, longest=16)
-    return {"mode": "markers+text", "text": texts, "textposition": where, "textfont": {"size": 10}}
-
-
 def _ties(network: RadialNetwork, position: Floats, bowed: bool) -> list[dict[str, Any]]:
     """On a diagram's grid, a straight one would seem to touch the nodes that it passes."""
     ends = network.grid.ties.ends
@@ -170,4 +165,4 @@ def _loads(network: RadialNetwork, position: Floats) -> dict[str, Any]:
     ]
     look = {"symbol": "triangle-right", "size": 9, "color": charts.GREY}
     trace = charts.markers(position[loads["place"].to_numpy()], texts, "Load", **look)
-    return trace | _labels(loads["load_point"], "bottom center")
+    return charts.labelled(trace, loads["load_point"], "bottom center")

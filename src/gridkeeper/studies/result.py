@@ -20,7 +20,7 @@ class Result:
     """A study's figures and tables.
 
     A subclass's fields are its output contract: each frame becomes `tables/<name>.csv`, and each
-    number, text or date a key of `summary.json`. Fields that start with `_` serve the report.
+    number, list, text or date a key of `summary.json`. Fields that start with `_` serve the report.
     """
 
     study: ClassVar[str]
@@ -39,7 +39,7 @@ class Result:
         figures = {
             name: value.isoformat() if isinstance(value, date) else value
             for name, value in self._public().items()
-            if isinstance(value, int | float | str | date | None)
+            if isinstance(value, int | float | str | date | list | None)
         }
         inputs = [
             {

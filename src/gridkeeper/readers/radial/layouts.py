@@ -328,4 +328,3 @@ NETWORK_LAYOUTS = {
     "nodes": NODES,
     "assets": ASSETS,
 }
-"""A file in the folder, or a sheet of the workbook, is called by one of its `sheet_words`."""

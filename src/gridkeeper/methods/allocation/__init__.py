@@ -1,0 +1,1 @@
+"""Where to spend on hardening (Davarikia, Barati, Chan and Iqbal)."""

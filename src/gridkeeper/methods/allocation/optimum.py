@@ -1,0 +1,135 @@
+"""The nonlinear model (2) to (6), by projected gradients from several starts.
+
+The objective is not convex, so each start finds only a local optimum. The game's plan is always one
+of them, and so is the best plan for any smaller budget that was solved before.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridkeeper.arrays import Floats, dot, ratio
+from gridkeeper.methods.allocation.game import Game, least_that_serves
+from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan, plan_of, within
+
+_MAX_STEPS = 400
+_TOLERANCE = 1e-9
+_PIECES = 12
+_STARTS = (3, 30)
+_WORK_FOR_STARTS = 3_000_000
+
+
+class Optimum:
+    def __init__(self, objective: Objective, hardening: Hardening, game: Game, seed: int) -> None:
+        self.objective, self.hardening, self.game, self.seed = objective, hardening, game, seed
+        self._found: list[Plan] = []
+
+    def within(self, budget: float, thorough: bool = True) -> Plan:
+        """Without `thorough`, only the game's plan and the nearest found before are improved."""
+        limit = np.minimum(self.hardening.limit, budget)
+        if limit.sum() <= budget:
+            return replace(self._without_waste(limit), proven=True)
+        starts = [self.game.within(budget).spent]
+        cheaper = [one for one in self._found if one.cost <= budget]
+        starts += [min(cheaper, key=lambda one: one.unreliability).spent] if cheaper else []
+        dearer = [one for one in self._found if one.cost > budget]
+        starts += [min(dearer, key=lambda one: one.cost).spent] if dearer else []
+        if thorough:
+            random = np.random.default_rng(self.seed)
+            number = int(np.clip(_WORK_FOR_STARTS // self.objective.work, *_STARTS))
+            starts += [self._greedy(budget, limit), np.zeros(len(limit))]
+            starts += [limit * random.random(len(limit)) ** 3 * 2 for _ in range(number - 2)]
+        ends = (self._descend(_projected(start, limit, budget), limit, budget) for start in starts)
+        best = min(
+            (plan_of(self.objective, self.hardening, within(end, budget)) for end in ends),
+            key=lambda one: one.unreliability,
+        )
+        best = min(best, self.game.within(budget), *cheaper, key=lambda one: one.unreliability)
+        # No plan can beat one that gives every part all the money it could take.
+        best = replace(
+            best, proven=best.unreliability <= self.objective(self.hardening.failing(limit))
+        )
+        self._found.append(best)
+        return best
+
+    def reaching(self, unreliability: float, most: float) -> Plan:
+        """The cheapest found that is good enough, as the best plan for `most` is."""
+
+        def excess(budget: float) -> float:
+            return self.within(budget, thorough=False).unreliability - unreliability
+
+        for _ in range(2):  # a better start, found on the way, may lower the cost again
+            self.within(most)
+            most = least_that_serves(excess, most)
+        return replace(self.within(most, thorough=False), proven=most == 0)
+
+    def _value(self, spent: Floats) -> tuple[float, Floats]:
+        value, slopes = self.objective.gradient(self.hardening.failing(spent))
+        return value, -slopes * self.hardening.slope(spent)
+
+    def _greedy(self, budget: float, limit: Floats) -> Floats:
+        """Spend it in pieces, each where it then does most."""
+        spent = np.zeros(len(limit))
+        for _ in range(_PIECES):
+            spent = spent + _best_corner(self._value(spent)[1], limit - spent, budget / _PIECES)
+        return spent
+
+    def _descend(self, spent: Floats, limit: Floats, budget: float) -> Floats:
+        """With the step lengths of Barzilai and Borwein, halved until they gain."""
+        value, slopes = self._value(spent)
+        step = float(ratio(limit.max(), np.abs(slopes).max()))
+        for _ in range(_MAX_STEPS):
+            hoped = float(dot(slopes, spent - _best_corner(slopes, limit, budget)))
+            if hoped <= _TOLERANCE * value:
+                break
+            move = _projected(spent - step * slopes, limit, budget) - spent
+            for _ in range(30):
+                after, new_slopes = self._value(np.clip(spent + move, 0, limit))
+                if after <= value + 1e-4 * float(dot(slopes, move)):
+                    break
+                move /= 2
+            if after >= value:
+                break
+            curvature = float(dot(move, new_slopes - slopes))
+            longest = float(ratio(1e4 * limit.max(), np.abs(new_slopes).max()))
+            step = min(float(dot(move, move)) / curvature if curvature > 0 else 10 * step, longest)
+            spent, value, slopes = np.clip(spent + move, 0, limit), after, new_slopes
+        return spent
+
+    def _without_waste(self, spent: Floats) -> Plan:
+        """Take back, dearest first, what buys nothing once the rest is bought."""
+        spent = spent.copy()
+        for part in np.argsort(-spent, kind="stable")[: np.count_nonzero(spent)].tolist():
+            if self._value(spent)[1][part] == 0:
+                full, kept = (
+                    plan_of(self.objective, self.hardening, spent).unreliability,
+                    spent[part],
+                )
+                spent[part] = 0
+                spent[part] = kept * (self.objective(self.hardening.failing(spent)) > full)
+        return plan_of(self.objective, self.hardening, spent)
+
+
+def _best_corner(slopes: Floats, limit: Floats, budget: float) -> Floats:
+    """The best plan, were the slopes to hold."""
+    order = np.argsort(slopes, kind="stable")
+    wanted, spent = (limit * (slopes < 0))[order], np.empty(len(limit))
+    spent[order] = np.clip(budget - (np.cumsum(wanted) - wanted), 0, wanted)
+    return spent
+
+
+def _projected(wish: Floats, limit: Floats, budget: float) -> Floats:
+    """The nearest plan that can be afforded: all lowered alike, between their bounds."""
+    if np.clip(wish, 0, limit).sum() <= budget:
+        return np.clip(wish, 0, limit)
+    bends = np.unique(np.concatenate([wish, wish - limit]))
+    low, high = 0, len(bends) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (
+            (middle, high)
+            if np.clip(wish - bends[middle], 0, limit).sum() > budget
+            else (low, middle)
+        )
+    more, less = (np.clip(wish - bends[end], 0, limit) for end in (low, high))
+    return np.asarray(less + (more - less) * ratio(budget - less.sum(), (more - less).sum()))

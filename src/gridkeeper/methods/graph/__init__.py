@@ -1,0 +1,1 @@
+"""The probability that a graph stays connected, when its parts fail independently."""

@@ -1,0 +1,70 @@
+"""The islands of a graph in many states at once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridkeeper.arrays import Bools, Floats, Ints, totals
+from gridkeeper.methods.graph.questions import level_of
+from gridkeeper.methods.topology import components
+from gridkeeper.model.graph import Graph
+
+_PARTS_AT_ONCE = 4_000_000
+
+
+def batches(graph: Graph, states: int) -> Iterator[range]:
+    step = max(_PARTS_AT_ONCE // graph.parts, 1)
+    return (range(first, min(first + step, states)) for first in range(0, states, step))
+
+
+@dataclass(frozen=True)
+class Islands:
+    """Arrays have a row for each state. No two states share an island's number."""
+
+    graph: Graph
+    failed: Bools
+
+    @cached_property
+    def works(self) -> Bools:
+        """Of each node."""
+        return ~self.failed[:, self.graph.links : self.graph.first_source]
+
+    @cached_property
+    def island(self) -> Ints:
+        """Of each node. One that has failed has a number to itself."""
+        graph, (start, end) = self.graph, self.graph.ends.T
+        state, link = np.nonzero(
+            ~self.failed[:, : graph.links] & self.works[:, start] & self.works[:, end]
+        )
+        offset = state * graph.nodes
+        numbers = components(self.works.size, offset + start[link], offset + end[link])
+        return numbers.reshape(self.works.shape)
+
+    @cached_property
+    def size(self) -> Floats:
+        """Of each node's island, in working nodes."""
+        return totals(self.island.ravel(), self.works.ravel(), 0)[self.island]
+
+    @cached_property
+    def level(self) -> Ints:
+        larger = np.rint((1 / np.maximum(self.size, 2) * (self.size > 1)).sum(axis=1)).astype(int)
+        any_failed = self.failed[:, : self.graph.first_source].sum(axis=1) > 0
+        return level_of(any_failed, (~self.works).sum(axis=1), (self.size == 1).sum(axis=1), larger)
+
+    @cached_property
+    def live_sources(self) -> Bools:
+        return ~self.failed[:, self.graph.first_source :] & self.works[:, self.graph.source_node]
+
+    @cached_property
+    def unsupplied(self) -> Bools:
+        """Of each load."""
+        powered = np.zeros(self.works.size, bool)
+        powered[self.island[:, self.graph.source_node][self.live_sources]] = True
+        return ~powered[self.island[:, self.graph.load_node]]
+
+    @cached_property
+    def cut_off(self) -> Floats:
+        """The working nodes outside the largest island."""
+        return np.asarray(self.works.sum(axis=1) - self.size.max(axis=1))

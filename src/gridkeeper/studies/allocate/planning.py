@@ -1,0 +1,107 @@
+"""The plan that was asked for, and both methods' plans over a range of budgets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridkeeper.arrays import Floats
+from gridkeeper.errors import InputError
+from gridkeeper.methods.allocation.game import Game, Round
+from gridkeeper.methods.allocation.optimum import Optimum
+from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
+from gridkeeper.methods.allocation.upgrades import Aim, Chooser
+from gridkeeper.model.graph import complement
+from gridkeeper.settings.graph import GraphSettings
+
+_STEPS = 5
+"""Budgets on the curve up to the plan's own, and as many beyond it."""
+_FAR = 1e6
+"""With a cost curve that has no end, a target is sought up to this many times the flat cost."""
+
+
+@dataclass(frozen=True)
+class Planned:
+    chosen: Plan
+    other: Plan | None
+    """The other method's, with the same aim."""
+    curve: dict[str, dict[float, Plan]]
+    """By method and budget."""
+    rounds: list[Round]
+    played_to: float
+    """The spending at which the game's last round stops."""
+
+
+def by_degrees(objective: Objective, hardening: Hardening, settings: GraphSettings) -> Planned:
+    game = Game(objective, hardening)
+    optimum = Optimum(objective, hardening, game, settings.seed)
+    flat = float((hardening.cost * hardening.start).sum())
+    everything = min(float(hardening.limit.sum()), _FAR * flat)
+    played: Plan | None
+    if settings.budget is not None:
+        for smaller in _budgets(settings.budget, everything)[1:_STEPS]:
+            optimum.within(smaller, thorough=False)
+        best, played = optimum.within(settings.budget), game.within(settings.budget)
+    else:
+        aim = _reachable(
+            objective(hardening.failing(np.minimum(hardening.limit, everything))), settings
+        )
+        played = game.reaching(aim, everything)
+        best = optimum.reaching(aim, played.cost if played else everything)
+
+    chosen, other = (best, played) if settings.method == "optimal" else (played, best)
+    if chosen is None:
+        raise InputError("The game stalls short of that target. Give --method optimal.")
+    own = chosen.cost if settings.budget is None else settings.budget
+    budgets = _budgets(own, everything)
+    curve = {
+        "optimal": {
+            one: best if one == settings.budget else optimum.within(one, thorough=False)
+            for one in budgets
+        },
+        "game": {one: game.within(one) for one in budgets},
+    }
+    played_to = played.cost if played else own
+    return Planned(chosen, other, curve, game.rounds(played_to), played_to)
+
+
+def by_upgrades(chooser: Chooser, settings: GraphSettings) -> Planned:
+    if settings.method == "game":
+        raise InputError(
+            "The game spends by degrees, and cannot choose upgrades. Give --method optimal."
+        )
+    everything, none = float(chooser.price.sum()), chooser.none
+    if settings.budget is not None:
+        aim = Aim(settings.budget)
+        for smaller in _budgets(settings.budget, everything)[1:_STEPS]:
+            chooser.best(Aim(smaller), thorough=False)
+    else:
+        aim = Aim(good_enough=_reachable(chooser.plan(~none).unreliability, settings))
+    best = chooser.best(aim)
+    budgets = _budgets(best.cost if settings.budget is None else settings.budget, everything)
+    curve = {
+        "optimal": {
+            one: best if one == settings.budget else chooser.best(Aim(one), thorough=False)
+            for one in budgets
+        },
+        "best ratio first": {
+            one: chooser.plan(chooser.greedy(Aim(one), none, none)) for one in budgets
+        },
+    }
+    return Planned(best, chooser.plan(chooser.greedy(aim, none, none)), curve, [], 0.0)
+
+
+def _budgets(own: float, everything: float) -> list[float]:
+    """Up to twice its own, but not far past what buys everything."""
+    middle = min(own, everything) or everything / 4
+    steps: Floats = middle * (np.arange(2 * _STEPS + 1) / _STEPS)
+    return sorted({*np.minimum(steps, everything).tolist(), own})
+
+
+def _reachable(least: float, settings: GraphSettings) -> float:
+    aim = complement(settings.target or 0)
+    if least > aim:
+        raise InputError(
+            f"The target of {settings.target:.15g} cannot be reached: buying everything gives "
+            f"{1 - least:.15g}. Lower it, raise the ceilings, or let more parts be improved."
+        )
+    return aim

@@ -1,0 +1,101 @@
+"""The settings and the graph, as an objective and the ways to spend on it."""
+
+from functools import cached_property
+
+import polars as pl
+
+from gridkeeper.arrays import Bools, totals
+from gridkeeper.errors import InputError, count
+from gridkeeper.methods.allocation.problem import Hardening
+from gridkeeper.methods.allocation.upgrades import Upgrades
+from gridkeeper.methods.graph.exact import Measure, Sweeps
+from gridkeeper.methods.graph.frontier import TooWideError
+from gridkeeper.methods.graph.paths import MAX_PATHS, PathIndex, TooManyPathsError
+from gridkeeper.model.graph import NamedGraph, complement
+from gridkeeper.settings.graph import GraphSettings, MeasureName
+
+_PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
+
+
+class Measures:
+    def __init__(self, named: NamedGraph, settings: GraphSettings) -> None:
+        self.graph, self.settings = named.graph, settings
+        self.fallible_nodes: Bools = (
+            named.unreliability[self.graph.links : self.graph.first_source] > 0
+        )
+        self._built: dict[str, Measure | PathIndex] = {}
+
+    @cached_property
+    def sweeps(self) -> Sweeps:
+        return Sweeps(self.graph, self.settings.memory_gb)
+
+    def named(self, name: MeasureName) -> Measure | PathIndex:
+        if name != "connected" and not self.graph.supplies_loads:
+            raise InputError(
+                f"The measure {name} needs tables of sources and loads. Add them, or give "
+                "--measure connected."
+            )
+        try:
+            return self._built.get(name) or self._built.setdefault(name, self._build(name))
+        except TooManyPathsError:
+            raise InputError(
+                f"The path index would need over {MAX_PATHS:,} paths. Give --measure exact, which "
+                "needs none."
+            ) from None
+        except TooWideError:
+            more = "Raise --memory-gb, or study" if self.sweeps.ordering else "Study"
+            raise InputError(
+                f"The graph is too wide to solve exactly in {self.settings.memory_gb:g} GB, and "
+                f"allocate needs exact gradients. {more} one region at a time. gridkeeper "
+                "connectivity still ranks its parts."
+            ) from None
+
+    def if_possible(self, name: MeasureName) -> Measure | PathIndex | None:
+        try:
+            return self.named(name)
+        except InputError:
+            return None
+
+    def _build(self, name: MeasureName) -> Measure | PathIndex:
+        if name == "path-index":
+            return PathIndex(self.graph)
+        if name == "connected":
+            return self.sweeps.connected()
+        return self.sweeps.supply(self.fallible_nodes, one_source=name == "exact")
+
+
+def hardening_of(named: NamedGraph, settings: GraphSettings) -> tuple[Hardening, list[str]]:
+    parts, failing, cost = named.parts, pl.col("unreliability"), pl.col("cost")
+    warnings = []
+    if not parts["cost"].count():
+        parts = parts.with_columns(cost=pl.col("kind").replace_strict(_PAPER_COSTS))
+        warnings.append(
+            "The costs are placeholders, as in the paper: raising a reliability by 0.01 costs 0.01 "
+            "for a link or node, and 0.02 for a source. Give your own with --costs or --upgrades."
+        )
+    elif fixed := parts.filter(cost.is_null(), failing > 0).height:
+        warnings.append(f"Not improved, having no cost: {count(fixed, 'part')} that can fail.")
+    floor = pl.min_horizontal(failing, pl.col("floor").fill_null(complement(settings.ceiling)))
+    columns = parts.select(
+        failing,
+        pl.when(cost.is_null()).then(failing).otherwise(floor).alias("floor"),
+        cost.fill_null(0),
+        pl.col("steepness").fill_null(settings.steepness),
+    )
+    hardening = Hardening(*(column.to_numpy() for column in columns))
+    if ((hardening.floor == 0) & (hardening.start > 0) & (hardening.steepness < 1)).any():
+        warnings.append(
+            "Parts can be bought up to a reliability of 1, as in the paper. For a real plan, give "
+            "--ceiling or --steepness, or each part its own."
+        )
+    return hardening, warnings
+
+
+def upgrades_of(rows: pl.DataFrame) -> tuple[Upgrades, pl.Series]:
+    """With their names."""
+    names = rows["upgrade"].unique(maintain_order=True)
+    number = rows["upgrade"].cast(pl.Enum(names)).to_physical().to_numpy().astype(int)
+    price = totals(number, rows["price"].to_numpy(), len(names))
+    return Upgrades(
+        price, number, rows["index"].to_numpy(), rows["unreliability"].to_numpy()
+    ), names

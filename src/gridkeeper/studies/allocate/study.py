@@ -1,0 +1,99 @@
+"""From a graph and a budget or a target to the spending on each part, and what it buys."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import totals
+from gridkeeper.errors import InputError
+from gridkeeper.methods.allocation.upgrades import Chooser
+from gridkeeper.model.graph import NamedGraph
+from gridkeeper.studies.allocate import planning, tables
+from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
+from gridkeeper.studies.graph import GraphInputs
+from gridkeeper.studies.result import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AllocationResult(Result):
+    """Reliabilities are by `measure`. Unreliabilities are found by themselves, and stay precise."""
+
+    study: ClassVar[str] = "allocate"
+
+    reliability_before: float
+    reliability_after: float
+    spent: float
+    unreliability_before: float
+    unreliability_after: float
+    method: str
+    measure: str
+    budget: float | None
+    target: float | None
+    proven_optimal: bool
+    currency: str
+    parts: pl.DataFrame
+    upgrades: pl.DataFrame
+    methods: pl.DataFrame
+    budgets: pl.DataFrame
+    rounds: pl.DataFrame
+    round_parts: pl.DataFrame
+    pairs: pl.DataFrame
+    loads: pl.DataFrame
+    _named: NamedGraph
+
+
+def run(inputs: GraphInputs) -> AllocationResult:
+    named, settings, before = inputs.named, inputs.settings, inputs.named.unreliability
+    if settings.budget is None and settings.target is None:
+        raise InputError("Give --budget X, or --target R for the least cost that reaches it.")
+    measures = Measures(named, settings)
+    objective = measures.named(settings.measure)
+
+    offered, names = upgrades_of(inputs.upgrades)
+    hardening, warnings = hardening_of(named, settings)
+    if len(names):
+        planned, warnings = planning.by_upgrades(Chooser(objective, before, offered), settings), []
+        bought = planned.chosen.spent > 0
+        spent = totals(
+            offered.part, inputs.upgrades["price"].to_numpy() * bought[offered.upgrade], len(before)
+        )
+    else:
+        planned, bought = planning.by_degrees(objective, hardening, settings), np.zeros(0, bool)
+        spent = planned.chosen.spent
+
+    plan, unreliability = planned.chosen, objective(before)
+    if settings.measure == "path-index":
+        warnings.append(
+            "The path index takes paths that share parts as independent, so it overstates "
+            "reliability. --measure exact gives the true mean."
+        )
+    pairs, loads = tables.gains(named, measures, plan.failing)
+    return AllocationResult(
+        warnings=(*warnings, *inputs.warnings),
+        _settings=settings,
+        _sources=inputs.sources,
+        reliability_before=1 - unreliability,
+        reliability_after=1 - plan.unreliability,
+        spent=plan.cost,
+        unreliability_before=unreliability,
+        unreliability_after=plan.unreliability,
+        method=settings.method,
+        measure=settings.measure,
+        budget=settings.budget,
+        target=settings.target,
+        proven_optimal=plan.proven,
+        currency=settings.currency,
+        parts=tables.parts(
+            named, spent, plan.failing, None if len(names) else planned.other, objective
+        ),
+        upgrades=tables.upgrades(named, inputs.upgrades, bought),
+        methods=tables.methods(planned, settings.method),
+        budgets=tables.budgets(planned),
+        rounds=tables.rounds(planned, objective, hardening),
+        round_parts=tables.round_parts(named, planned),
+        pairs=pairs,
+        loads=loads,
+        _named=named,
+    )

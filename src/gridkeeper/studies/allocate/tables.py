@@ -1,0 +1,129 @@
+"""The allocation study's tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Bools, Floats
+from gridkeeper.methods.allocation.game import Round
+from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
+from gridkeeper.methods.graph.exact import Supply
+from gridkeeper.methods.graph.paths import PathIndex
+from gridkeeper.model.graph import NamedGraph
+from gridkeeper.studies.allocate.planning import Planned
+from gridkeeper.studies.allocate.problem import Measures
+from gridkeeper.studies.graph import pair_names
+
+_PARTS_IN_A_ROUND = 40
+
+
+def parts(
+    named: NamedGraph, spent: Floats, after: Floats, other: Plan | None, objective: Objective
+) -> pl.DataFrame:
+    """Those that can fail."""
+    before = named.unreliability
+    table = named.parts.select(
+        "part",
+        "kind",
+        spent=spent,
+        reliability_before=1 - before,
+        reliability_after=1 - after,
+        unreliability_after=after,
+        birnbaum=objective.gradient(before)[1],
+        spent_by_other_method=other.spent if other else pl.lit(None, pl.Float64),
+    )
+    return table.filter(before > 0).sort("spent", "birnbaum", descending=True, maintain_order=True)
+
+
+def upgrades(named: NamedGraph, rows: pl.DataFrame, bought: Bools) -> pl.DataFrame:
+    table = rows.with_columns(parts=named.parts["part"].gather(rows["index"]))
+    listed = table.group_by("upgrade", maintain_order=True).agg(
+        pl.col("parts").str.join(", "), pl.col("price").sum()
+    )
+    return listed.with_columns(selected=bought).sort(
+        "selected", descending=True, maintain_order=True
+    )
+
+
+def _outcomes(rows: list[tuple[str, float | None, Plan]]) -> pl.DataFrame:
+    cells = [
+        (name, budget, one.cost, 1 - one.unreliability, one.unreliability, one.proven)
+        for name, budget, one in rows
+    ]
+    figures = dict.fromkeys(("budget", "spent", "reliability", "unreliability"), pl.Float64)
+    return pl.DataFrame(
+        cells, {"method": pl.String, **figures, "proven_optimal": pl.Boolean}, orient="row"
+    )
+
+
+def methods(planned: Planned, chosen: str) -> pl.DataFrame:
+    (other,) = planned.curve.keys() - {chosen}
+    plans = {chosen: planned.chosen, other: planned.other}
+    return _outcomes([(name, None, plan) for name, plan in plans.items() if plan]).drop("budget")
+
+
+def budgets(planned: Planned) -> pl.DataFrame:
+    return _outcomes(
+        [(name, *one) for name, plans in planned.curve.items() for one in plans.items()]
+    )
+
+
+def _played(planned: Planned) -> Iterator[tuple[int, Round, float]]:
+    """Each round's number and spending. The last stops where the game's plan does."""
+    for number, one in enumerate(planned.rounds, 1):
+        yield number, one, min(one.most, planned.played_to - one.before.sum())
+
+
+def rounds(planned: Planned, objective: Objective, hardening: Hardening) -> pl.DataFrame:
+    rows = [
+        (
+            number,
+            one.value,
+            spent,
+            one.before.sum() + spent,
+            1 - objective(hardening.failing(one.before + spent * one.strategy)),
+        )
+        for number, one, spent in _played(planned)
+    ]
+    figures = dict.fromkeys(("game_value", "spent", "spent_so_far", "reliability"), pl.Float64)
+    return pl.DataFrame(rows, {"round": pl.Int64, **figures}, orient="row")
+
+
+def round_parts(named: NamedGraph, planned: Planned) -> pl.DataFrame:
+    """In each round, those in the strategy and the most damaging of the rest."""
+    rows, names = [], named.parts["part"].to_list()
+    for number, one, spent in _played(planned):
+        shown = min(
+            max(np.count_nonzero(one.strategy), _PARTS_IN_A_ROUND), np.count_nonzero(one.damage)
+        )
+        for part in np.argsort(-one.damage, kind="stable")[:shown].tolist():
+            damage, share = one.damage[part], one.strategy[part]
+            rows.append((number, names[part], damage, 1 - damage, share, share * spent))
+    figures = dict.fromkeys(("damage", "payoff", "strategy", "spent"), pl.Float64)
+    return pl.DataFrame(rows, {"round": pl.Int64, "part": pl.String, **figures}, orient="row")
+
+
+def gains(
+    named: NamedGraph, measures: Measures, after: Floats
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Of each pair, and of each load from any source, where those can be found exactly."""
+    states, pairs, loads = (named.unreliability, after), pair_names(named), named.loads.clear()
+    of_pairs = of_loads = [np.zeros(0)] * 2
+    measure = measures.if_possible(
+        "path-index" if measures.settings.measure == "path-index" else "exact"
+    )
+    if pairs.height and isinstance(measure, Supply | PathIndex):
+        of_pairs = [measure.by_pair(one).ravel() for one in states]
+    if isinstance(measure := measures.if_possible("supply"), Supply):
+        loads, of_loads = named.loads, [measure.by_load(one) for one in states]
+    return _gained(pairs.head(len(of_pairs[0])), *of_pairs), _gained(loads, *of_loads)
+
+
+def _gained(names: pl.DataFrame, before: Floats, after: Floats) -> pl.DataFrame:
+    table = names.with_columns(
+        reliability_before=1 - before,
+        reliability_after=1 - after,
+        gain=np.maximum(before - after, 0),
+    )
+    return table.sort("gain", descending=True, maintain_order=True)

@@ -1,0 +1,1 @@
+"""How likely is each level of service, and which parts matter?"""

@@ -1,0 +1,93 @@
+"""Each question about a graph, answered exactly if its chain fits in memory, or else sampled."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from gridkeeper.arrays import Floats, dot
+from gridkeeper.methods.graph.diagram import Diagram
+from gridkeeper.methods.graph.exact import Sweeps
+from gridkeeper.methods.graph.frontier import TooWideError
+from gridkeeper.methods.graph.islands import Islands
+from gridkeeper.methods.graph.questions import DEGRADED
+from gridkeeper.methods.graph.sampling import Estimate, Sampler, connected_importance
+from gridkeeper.model.graph import Graph
+from gridkeeper.settings.graph import GraphSettings
+from gridkeeper.studies.graph import unknown
+
+T = TypeVar("T")
+
+
+class Answers:
+    """An exact figure has an error of NaN."""
+
+    def __init__(self, graph: Graph, failing: Floats, settings: GraphSettings) -> None:
+        self.graph, self.failing, self.settings = graph, failing, settings
+        self.sweeps = Sweeps(graph, settings.memory_gb)
+        self.fallible_nodes = failing[graph.links : graph.first_source] > 0
+        self.sampled: list[str] = []
+        """What had to be."""
+
+    @cached_property
+    def chain(self) -> Diagram | None:
+        """Of the levels. Every node is a variable, so that it serves any reliabilities."""
+        return self._exactly(
+            "the levels", lambda: self.sweeps.levels(np.ones(self.graph.nodes, bool))
+        )
+
+    def levels(self, failing: Floats, samples: int | None = None) -> Estimate:
+        """The five, and then the chance that not all nodes are connected."""
+        summing = np.column_stack([np.eye(5), np.arange(5) > DEGRADED])
+        if self.chain:
+            return Estimate(dot(summing.T, self.chain.probabilities(failing)), unknown(6))
+        without_sources = failing * (np.arange(len(failing)) < self.graph.first_source)
+        return self._sampler(without_sources, samples).mean(lambda islands: summing[islands.level])
+
+    def importance(self) -> Estimate:
+        """Birnbaum's, for all nodes being connected."""
+        if measure := self._exactly("the importances", self.sweeps.connected):
+            return Estimate(measure.gradient(self.failing)[1], unknown(self.graph.parts))
+        return connected_importance(
+            self.graph, self.failing, self.settings.samples, self.settings.seed
+        )
+
+    def supply(self) -> tuple[Estimate, Floats]:
+        """Each load's unreliability, then their weighted mean; and each part's importance to it."""
+        graph, importance = self.graph, unknown(self.graph.parts)
+        share = graph.load_weight / graph.load_weight.sum()
+        if measure := self._exactly(
+            "the loads", lambda: self.sweeps.supply(self.fallible_nodes, False)
+        ):
+            mean, slopes = measure.gradient(self.failing)
+            varied = measure.diagram.variable[measure.diagram.variable < graph.parts]
+            importance[varied] = slopes[varied]
+            return Estimate(
+                np.append(measure.by_load(self.failing), mean), unknown(len(share) + 1)
+            ), importance
+
+        def figures(islands: Islands) -> Floats:
+            lost = islands.unsupplied.astype(float)
+            return np.column_stack([lost, dot(lost, share)])
+
+        return self._sampler(self.failing).mean(figures), importance
+
+    def pairs(self) -> Estimate:
+        """Each one's unreliability."""
+        if measure := self._exactly(
+            "the pairs", lambda: self.sweeps.supply(self.fallible_nodes, True)
+        ):
+            apart = measure.by_pair(self.failing)
+            return Estimate(apart, unknown(*apart.shape))
+        return self._sampler(self.failing).pairs_apart()
+
+    def _sampler(self, failing: Floats, samples: int | None = None) -> Sampler:
+        return Sampler(self.graph, failing, samples or self.settings.samples, self.settings.seed)
+
+    def _exactly(self, what: str, built: Callable[[], T]) -> T | None:
+        try:
+            return built()
+        except TooWideError:
+            self.sampled.append(what)
+            return None

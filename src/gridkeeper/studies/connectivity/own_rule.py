@@ -1,0 +1,41 @@
+"""A user's own rule for which states are acceptable, tried on every state."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from gridkeeper.errors import InputError
+from gridkeeper.methods.graph.diagram import Diagram, of_truth_table
+from gridkeeper.methods.graph.islands import Islands, batches
+from gridkeeper.methods.graph.questions import BAD, GOOD
+from gridkeeper.model.graph import NamedGraph
+
+MAX_FALLIBLE_PARTS = 20
+Rule: TypeAlias = Callable[[frozenset[str], list[frozenset[str]]], object]
+"""Given the names of the failed parts, and the working nodes of each island, the largest first."""
+
+
+def chain_of(rule: Rule, named: NamedGraph) -> Diagram:
+    graph, fallible = named.graph, np.flatnonzero(named.unreliability)
+    if len(fallible) > MAX_FALLIBLE_PARTS:
+        raise InputError(
+            f"A rule of your own is tried on every state, so at most {MAX_FALLIBLE_PARTS} parts "
+            f"may be able to fail, and here {len(fallible)} are. Give the others a reliability of "
+            "1."
+        )
+    parts, nodes, outcomes = named.parts["part"].to_numpy(), named.nodes["node"].to_list(), []
+    for batch in batches(graph, 1 << len(fallible)):
+        failed = np.zeros((len(batch), graph.parts), bool)
+        failed[:, fallible] = np.array(batch)[:, None] >> np.arange(len(fallible))[::-1] & 1
+        islands = Islands(graph, failed)
+        for out, numbers in zip(
+            failed, np.where(islands.works, islands.island, -1).tolist(), strict=True
+        ):
+            members: dict[int, list[str]] = {}
+            for node, number in zip(nodes, numbers, strict=True):
+                members.setdefault(number, []).append(node)
+            members.pop(-1, None)
+            pieces = sorted(map(frozenset, members.values()), key=len, reverse=True)
+            outcomes.append(GOOD if rule(frozenset(parts[out]), pieces) else BAD)
+    return of_truth_table(fallible.tolist(), np.array(outcomes), 2)

@@ -1,0 +1,161 @@
+"""From a graph to its levels of service, its loads' reliabilities and its parts' importances."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import isnan
+from typing import ClassVar
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.methods.graph.islands import Islands
+from gridkeeper.methods.graph.questions import IS_BAD
+from gridkeeper.methods.graph.sampling import Estimate
+from gridkeeper.model.graph import NamedGraph, complement
+from gridkeeper.studies.connectivity import own_rule, tables
+from gridkeeper.studies.connectivity.answers import Answers
+from gridkeeper.studies.connectivity.subsystems import two_subsystems
+from gridkeeper.studies.graph import MAX_PAIRS, GraphInputs, pair_names, unknown
+from gridkeeper.studies.result import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ConnectivityResult(Result):
+    """A name with `error` is a standard error, which an exact figure does not have."""
+
+    study: ClassVar[str] = "connectivity"
+
+    method: str
+    all_connected: float
+    not_all_connected: float
+    """Found by itself, so that it keeps its precision when it is tiny."""
+    all_connected_error: float | None
+    level_probabilities: list[float]
+    paper_connected: float | None
+    supply_reliability: float | None
+    supply_unreliability: float | None
+    supply_reliability_error: float | None
+    pair_reliability: float | None
+    acceptable_probability: float | None
+    unacceptable_probability: float | None
+    samples: int
+    levels: pl.DataFrame
+    importance: pl.DataFrame
+    loads: pl.DataFrame
+    pairs: pl.DataFrame
+    single_points: pl.DataFrame
+    cut_sets: pl.DataFrame
+    subsystems: pl.DataFrame
+    curves: pl.DataFrame
+    _named: NamedGraph
+    _answers: Answers
+
+    def levels_at(self, reliabilities: Mapping[str, float]) -> list[float]:
+        """The five levels' probabilities with these parts changed, from the chain already built."""
+        index = {name: number for number, name in enumerate(self._named.parts["part"])}
+        failing = self._named.unreliability.copy()
+        for name, reliability in reliabilities.items():
+            if name not in index:
+                raise InputError(f"{quote(name)} is not a part.{suggestion(str(name), index)}")
+            if not 0 <= reliability <= 1:
+                raise InputError(
+                    f"{quote(name)} has {reliability}. Give a probability from 0 to 1."
+                )
+            failing[index[name]] = complement(reliability)
+        return [*map(float, self._answers.levels(failing).value[:5])]
+
+
+def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityResult:
+    named, settings = inputs.named, inputs.settings
+    graph, failing = named.graph, named.unreliability
+    ruled = own_rule.chain_of(acceptable, named) if acceptable else None
+    answers = Answers(graph, failing, settings)
+    halves, warnings = two_subsystems(named, settings.memory_gb)
+
+    levels, birnbaum = answers.levels(failing), answers.importance()
+    columns = tables.importances(birnbaum.value, failing, levels.value[5])
+    columns["birnbaum_error"] = birnbaum.error
+    for values in columns.values():
+        values[graph.first_source :] = np.nan
+
+    by_load, to_supply = Estimate(*unknown(2, len(graph.load_node) + 1)), unknown(graph.parts)
+    pairs, every_pair = Estimate(*unknown(2, 0)), pair_names(named)
+    if graph.supplies_loads:
+        by_load, to_supply = answers.supply()
+    if every_pair.height:
+        pairs = answers.pairs()
+    columns |= tables.importances(to_supply, failing, by_load.value[-1], "supply_")
+    unacceptable, to_rule = np.nan, unknown(graph.parts)
+    if ruled:
+        unacceptable, slopes = ruled.gradient(failing, IS_BAD)
+        to_rule = np.where(failing > 0, slopes, np.nan)
+    columns |= tables.importances(to_rule, failing, unacceptable, "rule_")
+
+    intact = Islands(graph, np.zeros((1, graph.parts), bool))
+    apart = named.nodes["node"].filter(intact.island[0] != intact.island[0, intact.size.argmax()])
+    importance = named.parts.select("part", "kind", "unreliability", **columns).fill_nan(None)
+    return ConnectivityResult(
+        warnings=(
+            *_cautions(answers, apart, graph.supplies_loads and every_pair.is_empty()),
+            *warnings,
+            *inputs.warnings,
+        ),
+        _settings=settings,
+        _sources=inputs.sources,
+        method="exact" if not answers.sampled else "partly sampled" if answers.chain else "sampled",
+        all_connected=min(float(levels.value[:2].sum()), 1.0),
+        not_all_connected=min(float(levels.value[5]), 1.0),
+        all_connected_error=_known(levels.error[5]),
+        level_probabilities=levels.value[:5].tolist(),
+        paper_connected=halves.connected(failing) if halves else None,
+        supply_reliability=_known(1 - by_load.value[-1]),
+        supply_unreliability=_known(by_load.value[-1]),
+        supply_reliability_error=_known(by_load.error[-1]),
+        pair_reliability=1 - float(pairs.value.mean()) if pairs.value.size else None,
+        acceptable_probability=_known(1 - unacceptable),
+        unacceptable_probability=_known(unacceptable),
+        samples=settings.samples * bool(answers.sampled),
+        levels=tables.levels(levels, halves.expressions(failing) if halves else unknown(4)),
+        importance=importance.sort(
+            "criticality",
+            "supply_criticality",
+            descending=True,
+            nulls_last=True,
+            maintain_order=True,
+        ),
+        loads=tables.reliabilities(named.loads, by_load.value[:-1], by_load.error[:-1]).drop_nulls(
+            "reliability"
+        ),
+        pairs=tables.reliabilities(every_pair, pairs.value, pairs.error),
+        single_points=tables.single_points(named),
+        cut_sets=tables.cut_sets(named, connected=not len(apart)),
+        subsystems=tables.subsystems(halves, failing),
+        curves=tables.curves(answers, halves),
+        _named=named,
+        _answers=answers,
+    )
+
+
+def _known(value: float) -> float | None:
+    return None if isnan(value) else float(value)
+
+
+def _cautions(answers: Answers, apart: pl.Series, too_many_pairs: bool) -> Iterator[str]:
+    graph, settings = answers.graph, answers.settings
+    if answers.sampled:
+        remedy = "Raise --samples" + " or --memory-gb" * bool(answers.sweeps.ordering)
+        yield (
+            f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
+            f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A figure "
+            f"of 0 means that none of them showed it. {remedy} for more precision."
+        )
+    if len(apart):
+        yield (
+            f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
+            f"{listing(apart)}. Check their links."
+        )
+    if too_many_pairs:
+        yield f"The pairs are left out, since there are over {MAX_PAIRS:,}."
+    if bool(len(graph.source_node)) != bool(len(graph.load_node)):
+        yield "The reliability of supply needs both a table of sources and one of loads."

@@ -1,0 +1,33 @@
+"""What the studies of a graph share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.model.graph import NamedGraph
+from gridkeeper.model.source import Source
+from gridkeeper.settings.graph import GraphSettings
+
+MAX_PAIRS = 1_000_000
+
+
+@dataclass(frozen=True)
+class GraphInputs:
+    named: NamedGraph
+    upgrades: pl.DataFrame
+    settings: GraphSettings
+    sources: tuple[Source, ...]
+    warnings: tuple[str, ...]
+
+
+def pair_names(named: NamedGraph) -> pl.DataFrame:
+    """In the order of an array by source and load. None at all, past the limit."""
+    sources = named.parts.filter(kind="source").select(source="part")
+    sources = sources.clear() if sources.height * named.loads.height > MAX_PAIRS else sources
+    return sources.join(named.loads.select("load"), how="cross", maintain_order="left_right")
+
+
+def unknown(*shape: int) -> Floats:
+    return np.full(shape, np.nan)
