@@ -21,6 +21,7 @@ benchmark: .venv/.tools
 	$(BIN)/python benchmarks/criticality.py $(wildcard ../shared/data/cases)
 	$(BIN)/python benchmarks/radial.py $(wildcard ../shared/data/opendss-8500)
 	$(BIN)/python benchmarks/inspection.py
+	$(BIN)/python benchmarks/connectivity.py ../shared/data/cases
 
 docs: .venv/.product
 	$(BIN)/python docs/reference.py

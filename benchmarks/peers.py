@@ -1,4 +1,4 @@
-"""Outage states posed to PYPOWER, unit by unit, as an independent solver of the same problem."""
+"""Independent solvers: PYPOWER, given outage states unit by unit, and Graphillion."""
 
 import copy
 import warnings

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from gridkeeper.readers.graph_layouts import GRAPH_LAYOUTS, LINKS
 from gridkeeper.readers.layouts import FEEDER_TABLE, OUTAGE_LOG
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
 from gridkeeper.readers.register_layout import ASSET_REGISTER
@@ -19,12 +20,14 @@ from gridkeeper.readers.table.layout import Layout
 from gridkeeper.settings.base import FileOptions, StudySettings
 from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.settings.deterioration import Model
+from gridkeeper.settings.graph import ConnectivitySettings, GraphSettings
 from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.plan import Game, PlanSettings, Prices, Task
 from gridkeeper.settings.radial import FeederSettings, NetworkSettings, RadialSettings
 
 DOCS = Path(__file__).parent
+AS_FOR_LINKS = tuple(column.role for column in LINKS.columns[3:])
 
 
 def table(headings: list[str], rows: list[list[str]]) -> str:
@@ -50,6 +53,7 @@ def settings(model: type[BaseModel], without: type[BaseModel] = BaseModel) -> st
     rows = []
     for name, field in model.model_fields.items():
         default = field.default
+        default = None if default == "" else default
         shown = f"`{default!r}`".replace("'", '"') if isinstance(default, str | int | float) else ""
         if without is BaseModel or name not in without.model_fields:
             meaning = (field.description or "").replace("*", r"\*")
@@ -67,6 +71,12 @@ TABLES = {
     "bus columns": columns(BUS_TABLE),
     "period columns": columns(PERIOD_TABLE),
     **{f"network {key}".replace("_", " "): columns(one) for key, one in NETWORK_LAYOUTS.items()},
+    **{
+        f"graph {key}": columns(one, without=AS_FOR_LINKS * (key in ("nodes", "sources")))
+        for key, one in GRAPH_LAYOUTS.items()
+    },
+    "graph settings": settings(ConnectivitySettings, without=StudySettings),
+    "allocation settings": settings(GraphSettings, without=ConnectivitySettings),
     "register columns": columns(ASSET_REGISTER),
     "network settings": settings(NetworkSettings, without=StudySettings),
     "feeder settings": settings(FeederSettings, without=NetworkSettings),

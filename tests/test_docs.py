@@ -7,6 +7,7 @@ import pytest
 import gridkeeper
 from gridkeeper.settings import study_file
 from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.settings.graph import GraphSettings
 from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.settings.plan import PlanSettings
 from gridkeeper.settings.radial import RadialSettings
@@ -51,7 +52,12 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text[:20])
 def test_study_file_examples_are_valid(text):
     values = tomllib.loads(text)
-    models = {"case": CriticalitySettings, "network": RadialSettings, "assets": LifetimeSettings}
+    models = {
+        "case": CriticalitySettings,
+        "network": RadialSettings,
+        "assets": LifetimeSettings,
+        "graph": GraphSettings,
+    }
     model = next((model for key, model in models.items() if key in values), PlanSettings)
     assert study_file.validated(model, values) != model()
 
@@ -59,6 +65,9 @@ def test_study_file_examples_are_valid(text):
 def test_every_output_and_public_name_is_documented(example_plan, rts_peak):
     results = [example_plan, rts_peak, gridkeeper.history("example:utility")]
     results += [study("example:rbts-bus2") for study in (gridkeeper.feeder, gridkeeper.inspect)]
+    results += [
+        study("example:rbts-allocation") for study in (gridkeeper.connectivity, gridkeeper.allocate)
+    ]
     results.append(gridkeeper.lifetimes("example:fleet"))
     names = {name for result in results for name in [*result.summary, *result.tables]}
     assert {name for name in names if f"`{name}`" not in PAGES[ROOT / "docs/outputs.md"]} == set()

@@ -52,6 +52,8 @@ def test_the_test_system_runs_from_its_files(command, tmp_path):
         ("rbts-bus2", "inspect", "never_inspect_cost"),
         ("aged-network", "inspect", "expected_cost"),
         ("fleet", "lifetimes", "shape"),
+        ("two-subsystems", "connectivity", "all_connected"),
+        ("rbts-allocation", "allocate", "reliability_after"),
     ],
 )
 def test_an_example_runs_from_its_files_and_from_its_results(
@@ -71,7 +73,16 @@ def test_demo_links_every_report(command, tmp_path):
     status, printed = command("demo")
     index = tmp_path / "gridkeeper-results" / "demo" / "index.html"
     assert (status, printed.count(str(index))) == (0, 1)
-    for study in ("history", "plan", "criticality", "feeder", "inspect", "lifetimes"):
+    for study in (
+        "history",
+        "plan",
+        "criticality",
+        "feeder",
+        "inspect",
+        "lifetimes",
+        "connectivity",
+        "allocate",
+    ):
         assert f'href="{study}/report.html"' in index.read_text("utf-8")
         assert summary(index.parent / study)["study"] == study
 

@@ -8,7 +8,16 @@ import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gridkeeper import criticality, feeder, history, inspect, lifetimes, plan
+from gridkeeper import (
+    allocate,
+    connectivity,
+    criticality,
+    feeder,
+    history,
+    inspect,
+    lifetimes,
+    plan,
+)
 
 from networks import chain, text_of
 from support import outages
@@ -150,3 +159,20 @@ def test_the_asset_reports_show_markup_as_text(browser, study, width, tmp_path):
             page.locator(".updatemenu-header").first.click()
             page.locator(".updatemenu-dropdown-button", has_text=names[1]).click()
             page.locator(".updatemenu-header", has_text=names[1]).wait_for()
+
+
+@pytest.mark.parametrize(("study", "width"), [(connectivity, 390), (allocate, 1280)])
+def test_the_graph_reports_show_markup_as_text(browser, study, width, tmp_path):
+    names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
+    tables = {
+        "links": pl.DataFrame(
+            {"link": names, "from_node": names, "to_node": [*names[1:], names[0]]}
+        ),
+        "sources": pl.DataFrame({"source": f"{names[1]} G", "node": names[:1]}),
+        "loads": pl.DataFrame({"load": names, "node": names}),
+    }
+    result = study(tables, link_reliability=0.9, budget=0.1, currency=names[1])
+    with opened(browser, result.write(tmp_path), width) as page:
+        assert page.locator("img, svg a, td a").count() == 0
+        assert set(names) <= set(page.locator("td").all_inner_texts())
+        assert "use gridkeeper criticality" in page.locator("header").inner_text()

@@ -180,7 +180,6 @@ def test_sampling_is_unbiased_and_its_errors_are_true(scale):
                 .to_series()
                 .to_list()
             )
-    print(len(misses), np.mean(misses), np.mean(np.abs(misses) < 2))
     assert len(misses) > 100
     assert abs(np.median(misses)) < 0.4
     assert 0.88 < np.mean(np.abs(misses) < 2) < 0.995

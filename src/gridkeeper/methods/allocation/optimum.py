@@ -5,6 +5,7 @@ of them, and so is the best plan for any smaller budget that was solved before.
 """
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from gridkeeper.arrays import Floats, dot, ratio
 from gridkeeper.methods.allocation.game import Game, least_that_serves
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan, plan_of, within
 
-_MAX_STEPS = 400
+_STEPS = (50, 400)
+_WORK_FOR_STEPS = 10_000_000
 _TOLERANCE = 1e-9
+_WORK_FOR_SHAKING = 60_000_000
 _PIECES = 12
 _STARTS = (3, 30)
 _WORK_FOR_STARTS = 3_000_000
@@ -23,6 +26,7 @@ class Optimum:
     def __init__(self, objective: Objective, hardening: Hardening, game: Game, seed: int) -> None:
         self.objective, self.hardening, self.game, self.seed = objective, hardening, game, seed
         self._found: list[Plan] = []
+        self._work = 0
 
     def within(self, budget: float, thorough: bool = True) -> Plan:
         """Without `thorough`, only the game's plan and the nearest found before are improved."""
@@ -39,16 +43,13 @@ class Optimum:
             number = int(np.clip(_WORK_FOR_STARTS // self.objective.work, *_STARTS))
             starts += [self._greedy(budget, limit), np.zeros(len(limit))]
             starts += [limit * random.random(len(limit)) ** 3 * 2 for _ in range(number - 2)]
-        ends = (self._descend(_projected(start, limit, budget), limit, budget) for start in starts)
-        best = min(
-            (plan_of(self.objective, self.hardening, within(end, budget)) for end in ends),
-            key=lambda one: one.unreliability,
-        )
+        ends = [self._descend(start, limit, budget) for start in starts]
+        spent = min(ends, key=self._unreliability)
+        spent = self._shaken(spent, limit, budget) if thorough else spent
+        best = plan_of(self.objective, self.hardening, within(spent, budget))
         best = min(best, self.game.within(budget), *cheaper, key=lambda one: one.unreliability)
         # No plan can beat one that gives every part all the money it could take.
-        best = replace(
-            best, proven=best.unreliability <= self.objective(self.hardening.failing(limit))
-        )
+        best = replace(best, proven=best.unreliability <= self._unreliability(limit))
         self._found.append(best)
         return best
 
@@ -63,7 +64,11 @@ class Optimum:
             most = least_that_serves(excess, most)
         return replace(self.within(most, thorough=False), proven=most == 0)
 
+    def _unreliability(self, spent: Floats) -> float:
+        return self.objective(self.hardening.failing(spent))
+
     def _value(self, spent: Floats) -> tuple[float, Floats]:
+        self._work += self.objective.work
         value, slopes = self.objective.gradient(self.hardening.failing(spent))
         return value, -slopes * self.hardening.slope(spent)
 
@@ -74,21 +79,43 @@ class Optimum:
             spent = spent + _best_corner(self._value(spent)[1], limit - spent, budget / _PIECES)
         return spent
 
-    def _descend(self, spent: Floats, limit: Floats, budget: float) -> Floats:
-        """With the step lengths of Barzilai and Borwein, halved until they gain."""
-        value, slopes = self._value(spent)
+    def _shaken(self, spent: Floats, limit: Floats, budget: float) -> Floats:
+        """Leave a local optimum: bar a part that it funds, or fund in full one that it does not."""
+        parts, until = np.flatnonzero(limit), self._work + _WORK_FOR_SHAKING
+        value, since_a_gain = self._unreliability(spent), 0
+        for part in cycle(parts[np.argsort(self._value(spent)[1][parts], kind="stable")].tolist()):
+            if since_a_gain == len(parts) or self._work > until:
+                break
+            forced = limit * (np.arange(len(limit)) == part) * (spent[part] < limit[part] / 2)
+            others = limit * (np.arange(len(limit)) != part)
+            tried = self._descend(spent, others, budget - forced.sum(), forced) + forced
+            tried = self._descend(tried, limit, budget)
+            since_a_gain += 1
+            if (after := self._unreliability(tried)) < value * (1 - 1e-7):
+                spent, value, since_a_gain = tried, after, 0
+        return spent
+
+    def _descend(
+        self, start: Floats, limit: Floats, budget: float, held: Floats | float = 0.0
+    ) -> Floats:
+        """With the step lengths of Barzilai and Borwein, halved until they gain.
+
+        `held` is spent besides, and is in neither the budget nor the result.
+        """
+        spent = _projected(start, limit, budget)
+        value, slopes = self._value(spent + held)
         step = float(ratio(limit.max(), np.abs(slopes).max()))
-        for _ in range(_MAX_STEPS):
+        for _ in range(int(np.clip(_WORK_FOR_STEPS // self.objective.work, *_STEPS))):
             hoped = float(dot(slopes, spent - _best_corner(slopes, limit, budget)))
             if hoped <= _TOLERANCE * value:
                 break
             move = _projected(spent - step * slopes, limit, budget) - spent
             for _ in range(30):
-                after, new_slopes = self._value(np.clip(spent + move, 0, limit))
+                after, new_slopes = self._value(np.clip(spent + move, 0, limit) + held)
                 if after <= value + 1e-4 * float(dot(slopes, move)):
                     break
                 move /= 2
-            if after >= value:
+            if after >= value * (1 - 1e-14):
                 break
             curvature = float(dot(move, new_slopes - slopes))
             longest = float(ratio(1e4 * limit.max(), np.abs(new_slopes).max()))
@@ -98,15 +125,11 @@ class Optimum:
 
     def _without_waste(self, spent: Floats) -> Plan:
         """Take back, dearest first, what buys nothing once the rest is bought."""
-        spent = spent.copy()
+        least, slopes = self._value(spent)
         for part in np.argsort(-spent, kind="stable")[: np.count_nonzero(spent)].tolist():
-            if self._value(spent)[1][part] == 0:
-                full, kept = (
-                    plan_of(self.objective, self.hardening, spent).unreliability,
-                    spent[part],
-                )
-                spent[part] = 0
-                spent[part] = kept * (self.objective(self.hardening.failing(spent)) > full)
+            if slopes[part] == 0:
+                without = spent * (np.arange(len(spent)) != part)
+                spent = without if self._unreliability(without) <= least else spent
         return plan_of(self.objective, self.hardening, spent)
 
 

@@ -17,7 +17,7 @@ _GROWTH = 3.0
 _BEAMS = (8, 32, 128)
 _WORTH_A_WIDER_BEAM = 100
 """The ratio of the sweep's work to the search's."""
-_MOST_SEARCHED = 200_000
+_MOST_SEARCHED = 20_000
 _MOST_CANDIDATES = 64
 
 
@@ -51,7 +51,7 @@ def narrow_ordering(graph: Graph) -> Ordering | None:
         found = _search(neighbours, beam)
         best = min(filter(None, (best, found)), key=lambda one: one.work, default=None)
         searched = beam * graph.nodes
-        if 4 * searched > _MOST_SEARCHED or (best and best.work < _WORTH_A_WIDER_BEAM * searched):
+        if searched > _MOST_SEARCHED or (best and best.work < _WORTH_A_WIDER_BEAM * searched):
             break
     return best
 

@@ -1,17 +1,16 @@
 """Estimates for a graph that is too wide to solve exactly.
 
-Where failures are rare, plain sampling would see none. So states are drawn from a mixture in which
-every part's odds of failing are multiplied until about one, two or four fail, and each is weighted
-back by its likelihood ratio. The state with no failure is counted exactly.
+The states with no failure or one are counted exactly. Where failures are rare, plain sampling would
+see none of the rest. So they are drawn from a mixture of the true probabilities with others under
+which two or four parts fail, each as readily as any, and are weighted back.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.sparse import csr_array
-from scipy.special import expit, logit, logsumexp
+from scipy.special import logit, logsumexp
 
 from gridkeeper.arrays import Bools, Floats, Ints, dot, ratio
 from gridkeeper.methods.graph.cuts import bridges
@@ -19,7 +18,7 @@ from gridkeeper.methods.graph.islands import Islands, batches
 from gridkeeper.methods.graph.questions import DEGRADED
 from gridkeeper.model.graph import Graph
 
-_FAILURES_AIMED_AT = (1, 2, 4)
+_FAILURES_AIMED_AT = (2, 4)
 Sums = Callable[[Islands, Floats], Floats]
 """For some states and their weights, the weighted sum of each of some figures."""
 
@@ -47,45 +46,57 @@ class Sampler:
         return self._estimate(_pairs_apart, _pairs_apart)
 
     def _estimate(self, sums: Sums, sums_of_squares: Sums) -> Estimate:
-        """The mean over the states with a failure is a ratio, so that probabilities add up to 1."""
-        intact = sums(Islands(self.graph, self.failing[None] == 1), np.ones(1))
-        log_intact = float(np.log1p(-self.failing[self.uncertain]).sum())
-        first, crossed, second = np.zeros((3, *intact.shape))
+        """The mean over the sampled states is a ratio, so that probabilities add up to 1."""
+        none, one, more = 1.0, 0.0, 0.0
+        for chance in self.failing[self.uncertain].tolist():
+            none, one, more = (
+                none * (1 - chance),
+                one * (1 - chance) + none * chance,
+                more + one * chance,
+            )
+        listed = sums(Islands(self.graph, self.failing[None] == 1), np.array([none]))
+        singles = int(self.uncertain.sum() <= self.samples)
+        for islands, odds in self._single_failures() if singles else ():
+            listed += sums(islands, none * odds)
+
+        first, crossed, second = np.zeros((3, *listed.shape))
         weights = squares = 0.0
-        for islands, weight in self._states():
+        for islands, weight in self._states(beyond=singles):
             first += sums(islands, weight)
             crossed += sums(islands, weight**2)
             second += sums_of_squares(islands, weight**2)
             weights, squares = weights + weight.sum(), squares + (weight**2).sum()
-        mean, rest = ratio(first, weights), -np.expm1(log_intact)
-        spread = np.sqrt(np.maximum(second - 2 * mean * crossed + mean**2 * squares, 0))
-        return Estimate(np.exp(log_intact) * intact + rest * mean, rest * ratio(spread, weights))
+        mean, rest = ratio(first, weights), more + one * (not singles)
+        variance = np.maximum(second - 2 * mean * crossed + mean**2 * squares, 0)
+        # What no state showed might have shown in one more, so an estimate of 0 has an error too.
+        variance += ratio(squares, weights) ** 2
+        return Estimate(listed + rest * mean, rest * ratio(np.sqrt(variance), weights))
 
-    def _states(self) -> Iterator[tuple[Islands, Floats]]:
-        odds, random = logit(self.failing[self.uncertain]), np.random.default_rng(self.seed)
-        if not len(odds):
-            return
-        aims = [one for one in _FAILURES_AIMED_AT if expit(odds).sum() < one <= len(odds) / 2 + 0.5]
-        tilts = np.array([0.0] + [_tilt(odds, min(aim, 0.75 * len(odds))) for aim in aims])
-        chances = np.tile(self.failing, (len(tilts), 1))
-        chances[:, self.uncertain] = expit(odds + tilts[:, None])
-        normaliser = (np.logaddexp(0, odds + tilts[:, None]) - np.logaddexp(0, odds)).sum(axis=1)
+    def _single_failures(self) -> Iterator[tuple[Islands, Floats]]:
+        parts = np.flatnonzero(self.uncertain)
+        for batch in batches(self.graph, len(parts)):
+            failed = (self.failing == 1) | (np.arange(self.graph.parts) == parts[batch, None])
+            yield Islands(self.graph, failed), np.exp(logit(self.failing[parts[batch]]))
+
+    def _states(self, beyond: int) -> Iterator[tuple[Islands, Floats]]:
+        """Those with more than this many failures. Their weights share a factor."""
+        true, random = self.failing[self.uncertain], np.random.default_rng(self.seed)
+        aims = [aim for aim in _FAILURES_AIMED_AT if true.sum() < aim]
+        chances = np.array(
+            [true, *(np.maximum(true, min(aim / max(len(true), 1), 0.5)) for aim in aims)]
+        )
+        tilt = logit(chances) - logit(true)
+        intact = (np.log1p(-chances) - np.log1p(-true)).sum(axis=1)
+        typical = (
+            tilt[-1].mean() * (beyond + 1) if len(true) else 0.0
+        )  # keeps squares from underflow
         for batch in batches(self.graph, self.samples):
-            failed = (
-                random.random((len(batch), self.graph.parts))
-                < chances[np.array(batch) % len(tilts)]
-            )
-            number = failed[:, self.uncertain].sum(axis=1)
-            mixture = logsumexp(number[number > 0, None] * tilts - normaliser, axis=1)
-            if len(mixture):
-                yield Islands(self.graph, failed[number > 0]), np.exp(-mixture)
-
-
-def _tilt(odds: Floats, failures: float) -> float:
-    def excess(tilt: float) -> float:
-        return float(expit(odds + tilt).sum()) - failures
-
-    return float(brentq(excess, 0, 800)) if excess(0) < 0 else 0.0
+            drawn = random.random((len(batch), len(true))) < chances[np.array(batch) % len(chances)]
+            if len(drawn := drawn[drawn.sum(axis=1) > beyond]):
+                failed = np.tile(self.failing == 1, (len(drawn), 1))
+                failed[:, self.uncertain] = drawn
+                mixture = logsumexp(csr_array(drawn) @ tilt.T + intact, axis=1)
+                yield Islands(self.graph, failed), np.exp(typical - mixture)
 
 
 def _pairs_apart(islands: Islands, weight: Floats) -> Floats:

@@ -11,7 +11,7 @@ from gridkeeper.methods.graph.diagram import Diagram
 from gridkeeper.methods.graph.exact import Sweeps
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.methods.graph.islands import Islands
-from gridkeeper.methods.graph.questions import DEGRADED
+from gridkeeper.methods.graph.questions import DEGRADED, INTACT
 from gridkeeper.methods.graph.sampling import Estimate, Sampler, connected_importance
 from gridkeeper.model.graph import Graph
 from gridkeeper.settings.graph import GraphSettings
@@ -43,7 +43,9 @@ class Answers:
         if self.chain:
             return Estimate(dot(summing.T, self.chain.probabilities(failing)), unknown(6))
         without_sources = failing * (np.arange(len(failing)) < self.graph.first_source)
-        return self._sampler(without_sources, samples).mean(lambda islands: summing[islands.level])
+        found = self._sampler(without_sources, samples).mean(lambda islands: summing[islands.level])
+        found.error[INTACT] = np.nan
+        return found
 
     def importance(self) -> Estimate:
         """Birnbaum's, for all nodes being connected."""

@@ -148,7 +148,7 @@ def _cautions(answers: Answers, apart: pl.Series, too_many_pairs: bool) -> Itera
         yield (
             f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
             f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A figure "
-            f"of 0 means that none of them showed it. {remedy} for more precision."
+            f"no larger than its standard error is too rare to tell. {remedy} for more precision."
         )
     if len(apart):
         yield (
