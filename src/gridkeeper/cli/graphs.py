@@ -73,6 +73,7 @@ def allocate(
     units: Units = None,
     branches: Branches = None,
     memory_gb: Memory = None,
+    seed: Annotated[int | None, text("N", "The seed of the random starts.")] = None,
     out: options.Out = RESULTS / "allocate",
     config: options.Config = None,
     column: options.Columns = None,

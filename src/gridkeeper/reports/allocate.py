@@ -147,8 +147,9 @@ def _curve(result: AllocationResult) -> Chart:
             rows[column],
             colour,
             mode="lines+markers",
+            line={"color": colour, "dash": dash},  # both show where they agree
         )
-        for rows, colour in zip(methods, (BLUE, ORANGE), strict=True)
+        for rows, colour, dash in zip(methods, (BLUE, ORANGE), ("solid", "dot"), strict=True)
     ]
     own = result.spent if result.budget is None else result.budget
     figure = charts.figure(traces, axis(f"Budget, {result.currency}".strip(", ")), y)

@@ -106,7 +106,9 @@ class LogScale:
         ).round(4)
 
     def axis(self, unit: str) -> dict[str, Any]:
-        ticks = 10.0 ** np.arange(np.ceil(np.log10(self.low)), np.floor(np.log10(self.high)) + 1)
+        decades = 10.0 ** np.arange(np.floor(np.log10(self.low)), np.log10(self.high) + 1)
+        ticks = np.outer(decades, [1, 2, 5] if self.high < 200 * self.low else [1]).ravel()
+        ticks = ticks[(ticks >= self.low) & (ticks <= self.high)]
         bar = {
             "tickvals": self.share(ticks).tolist(),
             "ticktext": [f"{tick:,.0f}" if tick >= 1 else f"{tick:g}" for tick in ticks],
@@ -121,12 +123,15 @@ class LogScale:
 def heat_map(
     rows: Iterable[object], columns: Iterable[object], values: list[list[float]], unit: str
 ) -> dict[str, Any]:
-    scale = LogScale.of(np.array(values))
+    """A cell whose value is 0 is left blank."""
+    cells = np.array(values)
+    scale = LogScale.of(cells)
     trace = {
         "type": "heatmap",
         "x": labels(columns, longest=14),
         "y": labels(rows),
-        "z": scale.share(np.array(values)).tolist(),
+        "z": np.where(cells > 0, scale.share(cells).astype(object), np.array(None)).tolist(),
+        "hoverongaps": False,
         "customdata": values,
         "hovertemplate": "%{y}<br>%{x}: %{customdata:,.4r}<extra></extra>",
         "coloraxis": "coloraxis",

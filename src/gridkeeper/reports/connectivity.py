@@ -161,7 +161,7 @@ def _levels(result: ConnectivityResult) -> Chart:
     figure = charts.ranking(names, series, "Probability")
     figure["layout"] |= {
         "barmode": "group",
-        "xaxis": axis("Probability", type="log", exponentformat="power"),
+        "xaxis": axis("Probability", type="log", exponentformat="power", nticks=6),
     }
     return Chart("Levels of service", "On a logarithmic scale.", figure)
 

@@ -11,6 +11,7 @@ from gridkeeper.model.graph import NamedGraph
 from gridkeeper.reports.network import Node, network_figure
 from gridkeeper.reports.page import Chart
 
+_FEW = 15
 CAPACITY = (
     "Connectivity ignores the capacity of lines and generators: a load counts as supplied if any "
     "path reaches it. For overloads and shortfalls, use gridkeeper criticality."
@@ -44,9 +45,13 @@ def graph_chart(
     place = named.nodes["x", "y"].to_numpy()
     place = positions(graph.nodes, *graph.ends.T) if np.isnan(place).any() else place
     nodes = [
-        Node(name, f"Node {name}", ", ".join(some[:8]), one)
+        Node(_label(name, some, graph.nodes), f"Node {name}", ", ".join(some[:8]), one)
         for name, some, one in zip(named.nodes["node"], there, at_node.tolist(), strict=True)
     ]
     links = dict(zip(named.parts["part"].head(graph.links), value.tolist(), strict=False))
     figure = network_figure(place, graph.ends, nodes, [*links.items()], unit)
-    return Chart(title, caption, figure, wide=True, height=380 if graph.nodes < 15 else 560)
+    return Chart(title, caption, figure, wide=True, height=380 if graph.nodes < _FEW else 560)
+
+
+def _label(node: str, holds: list[str], nodes: int) -> str:
+    return f"{node} ({', '.join(holds)})" if holds and nodes < _FEW else node
