@@ -6,7 +6,9 @@ BIN := .venv/bin
 demo: .venv/.product
 	$(BIN)/gridkeeper demo
 
+# Compiled first, since many tests start a process, which may be told not to keep bytecode.
 test: .venv/.tools
+	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
 
 lint: .venv/.tools
@@ -22,6 +24,7 @@ benchmark: .venv/.tools
 	$(BIN)/python benchmarks/radial.py $(wildcard ../shared/data/opendss-8500)
 	$(BIN)/python benchmarks/inspection.py
 	$(BIN)/python benchmarks/connectivity.py ../shared/data/cases
+	$(BIN)/python benchmarks/cascade.py ../shared/data/cases
 
 docs: .venv/.product
 	$(BIN)/python docs/reference.py

@@ -65,3 +65,9 @@ def graphillion_reliability(ends: np.ndarray) -> Callable[[np.ndarray, Sequence[
         )
 
     return reliability
+
+
+def runpf(case: dict, dc: bool = True) -> tuple[dict, bool]:
+    options = api.ppoption(VERBOSE=0, OUT_ALL=0)
+    with warnings.catch_warnings(action="ignore"):
+        return (api.rundcpf if dc else api.runpf)(case, options)

@@ -10,23 +10,15 @@ from gridkeeper._version import __version__
 from gridkeeper.errors import InputError
 
 if TYPE_CHECKING:
-    from gridkeeper.api import (
-        allocate,
-        connectivity,
-        criticality,
-        feeder,
-        history,
-        inspect,
-        lifetimes,
-        plan,
-        read_case,
-        read_feeders,
-        read_outage_log,
-    )
+    from gridkeeper.api.assets import feeder, inspect, lifetimes
+    from gridkeeper.api.graphs import allocate, connectivity
+    from gridkeeper.api.outages import history, plan, read_feeders, read_outage_log
+    from gridkeeper.api.transmission import cascade, criticality, read_case
     from gridkeeper.model.case import Case
     from gridkeeper.model.feeders import FeederTable
     from gridkeeper.model.outage_log import OutageLog
     from gridkeeper.studies.allocate.study import AllocationResult
+    from gridkeeper.studies.cascade.study import CascadeResult
     from gridkeeper.studies.connectivity.study import ConnectivityResult
     from gridkeeper.studies.criticality.study import CriticalityResult
     from gridkeeper.studies.feeder.study import FeederResult
@@ -35,11 +27,19 @@ if TYPE_CHECKING:
     from gridkeeper.studies.lifetimes.study import LifetimesResult
     from gridkeeper.studies.plan.study import PlanResult
 else:
+    _MODULES = {
+        "outages": "history plan read_feeders read_outage_log "
+        "FeederTable HistoryResult OutageLog PlanResult",
+        "transmission": "cascade criticality read_case CascadeResult Case CriticalityResult",
+        "assets": "feeder inspect lifetimes FeederResult InspectionResult LifetimesResult",
+        "graphs": "allocate connectivity AllocationResult ConnectivityResult",
+    }
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'gridkeeper' has no attribute {name!r}")
-        return getattr(import_module("gridkeeper.api"), name)
+        for module, names in _MODULES.items():
+            if name in names.split():
+                return getattr(import_module(f"gridkeeper.api.{module}"), name)
+        raise AttributeError(f"module 'gridkeeper' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return __all__
@@ -47,6 +47,7 @@ else:
 
 __all__ = [
     "AllocationResult",
+    "CascadeResult",
     "Case",
     "ConnectivityResult",
     "CriticalityResult",
@@ -60,6 +61,7 @@ __all__ = [
     "PlanResult",
     "__version__",
     "allocate",
+    "cascade",
     "connectivity",
     "criticality",
     "feeder",

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridkeeper import InputError, criticality, read_case
-from gridkeeper.methods.opf.ac import admittances
+from gridkeeper.methods.opf.problem import admittances
 from gridkeeper.readers.cases.opening import read_case_from
 
 from networks import differences

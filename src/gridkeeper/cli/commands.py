@@ -44,6 +44,7 @@ for _command in (
     assets.inspect,
     graphs.connectivity,
     graphs.allocate,
+    transmission.cascade,
     starters.example,
     starters.demo,
 ):

@@ -24,10 +24,11 @@ Case = Annotated[
     str | None,
     Argument(
         metavar="CASE",
-        help="A MATPOWER .m or .mat, PSS/E RAW or pandapower JSON file, or example:rts.",
+        help="A MATPOWER .m or .mat, PSS/E RAW or pandapower JSON file, or an example.",
         show_default=False,
     ),
 ]
+Workers = Annotated[int | None, text("N", "Processes to use.  [default: all cores]")]
 Feeders = Annotated[str | None, text("FILE", "The feeder table.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Config = Annotated[Path | None, text("FILE", "A TOML study file. Flags win over it.")]
@@ -58,7 +59,13 @@ def _headers_by_role(columns: list[str] | None) -> dict[str, list[str]]:
 
 def keywords(flags: dict[str, Any]) -> dict[str, Any]:
     """A command's arguments as its function's. They have the same names, but for these."""
-    renamed = {"log": "logs", "reserve": "reserve_mw"}
+    renamed = {
+        "log": "logs",
+        "reserve": "reserve_mw",
+        "outage": "outages",
+        "event": "events",
+        "device": "device_lines",
+    }
     same = {
         renamed.get(key, key): one for key, one in flags.items() if key not in ("out", "column")
     }

@@ -19,8 +19,8 @@ def example(
         str,
         typer.Argument(
             metavar="NAME",
-            help="utility, rts, rbts-bus2, aged-network, fleet, mesh, two-subsystems or "
-            "rbts-allocation.",
+            help="utility, rts, rbts-bus2, aged-network, fleet, mesh, two-subsystems, "
+            "rbts-allocation or ieee118-facts.",
         ),
     ],
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")],
@@ -49,6 +49,7 @@ def demo(out: options.Out = RESULTS / "demo") -> None:
         lambda: gridkeeper.lifetimes("example:fleet"),
         lambda: gridkeeper.connectivity("example:two-subsystems"),
         lambda: gridkeeper.allocate("example:rbts-allocation"),
+        lambda: gridkeeper.cascade("example:ieee118-facts", progress=True),
     ]
     reports = [deliver(result, out / result.study) for result in (run() for run in studies)]
     print(f"All reports: {write_index(reports, out).resolve()}")

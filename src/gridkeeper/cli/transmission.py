@@ -36,7 +36,7 @@ def criticality(
         int | None, text("N", "States drawn from the higher orders.  [default: 1000]")
     ] = None,
     seed: Annotated[int | None, text("N", "The seed of the sampling.")] = None,
-    workers: Annotated[int | None, text("N", "Processes to use.  [default: all cores]")] = None,
+    workers: options.Workers = None,
     out: options.Out = RESULTS / "criticality",
     config: options.Config = None,
     column: options.Columns = None,
@@ -44,5 +44,60 @@ def criticality(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
 ) -> None:
-    """Which generators and branches carry the outage risk?"""
+    """Which generators and branches carry the outage risk? Try example:rts."""
     deliver(gridkeeper.criticality(**options.keywords(locals()), progress=True), out)
+
+
+def cascade(
+    case: options.Case = None,
+    outage: Annotated[
+        list[str] | None, text("4-5", "A branch that is lost. Repeat it for several at once.")
+    ] = None,
+    event: Annotated[
+        list[str] | None, text("4-5+3-5", "A further event, studied by itself. Repeatable.")
+    ] = None,
+    order: Annotated[
+        int | None, text("1|2", "Every N-1, or N-1 and N-2, event.  [default: 1, with none named]")
+    ] = None,
+    model: Annotated[
+        str | None, text("dc|ac", "ac also checks the named or worst events.  [default: dc]")
+    ] = None,
+    dispatch: Annotated[
+        str | None, text("case|secure", "The outputs to start from.  [default: case]")
+    ] = None,
+    rating: Annotated[
+        str | None, text("normal|emergency", "Where relays start.  [default: normal]")
+    ] = None,
+    ratings: Annotated[str | None, text("FILE", "Ratings, over those in the case.")] = None,
+    branches: Annotated[str | None, text("FILE", "Branches' outage data.")] = None,
+    link_reliability: Annotated[
+        float | None, text("X", "The reliability of branches with no outage data.")
+    ] = None,
+    chains: Annotated[str | None, text("FILE", "Chains of outages that you know of.")] = None,
+    device: Annotated[
+        list[str] | None, text("37-40", "A branch with a FACTS device. Repeatable.")
+    ] = None,
+    devices: Annotated[str | None, text("FILE", "Or a table of the devices.")] = None,
+    communication: Annotated[str | None, text("FILE", "The links between them.")] = None,
+    device_reliability: Annotated[
+        float | None, text("X", "The reliability of devices with none of their own.")
+    ] = None,
+    communication_reliability: Annotated[float | None, text("X", "The same for links.")] = None,
+    device_range_deg: Annotated[
+        float | None, text("X", "The most angle that a device adds.  [default: 20]")
+    ] = None,
+    set_points: Annotated[
+        str | None, text("lp|max-flow", "How the devices are set.  [default: lp]")
+    ] = None,
+    place: Annotated[int | None, text("K", "Find the best places for K more devices.")] = None,
+    buses: Annotated[str | None, text("FILE", "Buses' coordinates, for the drawing.")] = None,
+    workers: options.Workers = None,
+    out: options.Out = RESULTS / "cascade",
+    config: options.Config = None,
+    column: options.Columns = None,
+    sheet: options.Sheets = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Which outages cascade, and what do FACTS devices prevent? Try example:ieee118-facts."""
+    deliver(gridkeeper.cascade(**options.keywords(locals()), progress=True), out)

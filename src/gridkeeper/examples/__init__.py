@@ -19,9 +19,10 @@ COMMANDS = {
     "mesh": "connectivity",
     "two-subsystems": "connectivity",
     "rbts-allocation": "allocate",
+    "ieee118-facts": "cascade",
 }
-WHOLE_FOLDER = "."
 """Each example is a module here, with MODEL, SETTINGS, INPUTS and a function `files`."""
+WHOLE_FOLDER = "."
 
 
 @dataclass(frozen=True)

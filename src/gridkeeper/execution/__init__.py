@@ -2,6 +2,7 @@
 
 import signal
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 Batch = TypeVar("Batch")
@@ -24,6 +25,12 @@ class Silent:
 
     def advance(self, done: int) -> None:
         pass
+
+
+@dataclass(frozen=True)
+class Runner:
+    workers: int
+    progress: Progress
 
 
 def cores() -> int:

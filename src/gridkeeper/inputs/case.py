@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import polars as pl
 
@@ -26,9 +26,14 @@ from gridkeeper.readers.cases.opening import read_case_from
 from gridkeeper.readers.instructions import options_used
 from gridkeeper.readers.system import system_data
 from gridkeeper.readers.system_layouts import SYSTEM_LAYOUTS
+from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.reader import Table, read_table
+from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.criticality import CriticalitySettings, Row
 from gridkeeper.studies.criticality.study import CaseInputs
+
+CaseInput: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
+"""A pandapower network is a mapping."""
 
 
 def case_of(given: Any, encoding: str | None = None) -> Case:
@@ -51,9 +56,27 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
     if "case" not in given:
         raise InputError("Name a network case, or try the built-in one: example:rts.")
 
-    instructions = replace(
-        instructions_from(reading, [*SYSTEM_LAYOUTS.values()]), files=settings.files
-    )
+    case, tables, sources, unused = case_and_tables(given, SYSTEM_LAYOUTS, reading, settings)
+    levels = settings.load_levels if isinstance(settings.load_levels, tuple) else ()
+    data, warnings = system_data(case, tables, levels)
+    named = given | {"case": case._source.path or given["case"]}
+    complete: dict[str, object] = {
+        key: origin(value) for key, value in named.items() if origin(value) or key in objects
+    }
+    if "load_levels" in objects:
+        complete["load_levels"] = tuple(data.periods.load_level.tolist())
+    settings = settings.model_copy(update=complete | {"files": options_used(sources)})
+    return CaseInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
+
+
+def case_and_tables(
+    given: Mapping[str, Any],
+    layouts: Mapping[str, Layout],
+    reading: Mapping[str, Any],
+    settings: StudySettings,
+) -> tuple[Case, dict[str, Table], tuple[Source, ...], list[str]]:
+    """Also their sources, and warnings of instructions that fitted none of them."""
+    instructions = replace(instructions_from(reading, [*layouts.values()]), files=settings.files)
     contents = {
         key: examples.named(value).input(key) if is_example(value) else value
         for key, value in given.items()
@@ -67,24 +90,14 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
             if key == "case":
                 case = case_of(given[key], request.options.encoding)
             else:
-                tables[key] = read_table(contents[key], SYSTEM_LAYOUTS[key], request)
+                tables[key] = read_table(contents[key], layouts[key], request)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
 
     sources = (case._source, *map(_with_unused_columns, tables.values()))
-    unused = instructions.check_followed(sources)
-    levels = settings.load_levels if isinstance(settings.load_levels, tuple) else ()
-    data, warnings = system_data(case, tables, levels)
-    named = given | {"case": case._source.path or given["case"]}
-    complete: dict[str, object] = {
-        key: origin(value) for key, value in named.items() if origin(value) or key in objects
-    }
-    if "load_levels" in objects:
-        complete["load_levels"] = tuple(data.periods.load_level.tolist())
-    settings = settings.model_copy(update=complete | {"files": options_used(sources)})
-    return CaseInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
+    return case, tables, sources, instructions.check_followed(sources)
 
 
 def _with_unused_columns(table: Table) -> Source:

@@ -19,7 +19,7 @@ from gridkeeper.inputs.arguments import (
     set_apart,
 )
 from gridkeeper.inputs.case import case_of
-from gridkeeper.model.case import Case
+from gridkeeper.model.case import Case, warnings_apart_from_ratings
 from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.readers.graph import graph_of_case, graph_of_tables
 from gridkeeper.readers.graph_changes import upgrades_of, with_costs
@@ -70,7 +70,10 @@ def gather_graph(
 
     if case:
         data, warnings = system_data(case, tables, (1.0,))
-        named, warnings = graph_of_case(case._network, data), [*warnings, *case.warnings]
+        named, warnings = (
+            graph_of_case(case._network, data),
+            warnings + warnings_apart_from_ratings(case),
+        )
     else:
         named, warnings = graph_of_tables(read), []
     named = with_costs(_completed(named, settings, warnings), read["costs"])

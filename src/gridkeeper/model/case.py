@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from gridkeeper.model.network import Network
 from gridkeeper.model.source import Source
 
+UNRATED = "No rating, and so no limit on flow"
+
 
 @dataclass(frozen=True)
 class Listed:
@@ -31,6 +33,11 @@ class Case:
             f"Case({self._source.name}: {len(network.buses)} buses, {len(network.units)} units, "
             f"{len(network.branches)} branches)"
         )
+
+
+def warnings_apart_from_ratings(case: Case) -> list[str]:
+    """For a study that uses no ratings, or that has its own rule for branches with none."""
+    return [warning for warning in case.warnings if UNRATED not in warning]
 
 
 def unit_names(network: Network) -> list[str]:

@@ -6,6 +6,9 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Complexes, Floats, Ints
 
+NO_RATING_MVA = 9900
+"""Like 0, this rating means that there is none."""
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -27,6 +30,8 @@ class Buses:
     name: tuple[str, ...]
     area: Ints
     reference: Bools
+    regulated: Bools
+    """Whether its units hold its voltage in a power flow."""
     load_mw: Floats
     load_mvar: Floats
     shunt: Complexes
@@ -45,6 +50,10 @@ class Units:
     label: tuple[str, ...]
     """Its id or name in the case, if it has one."""
     bus: Ints
+    output_mw: Floats
+    """As the case has it, like the next two. Only a power flow uses them."""
+    output_mvar: Floats
+    voltage: Floats
     p_min: Floats
     p_max: Floats
     q_min: Floats
@@ -92,6 +101,7 @@ class DcLines:
 
     from_bus: Ints
     to_bus: Ints
+    scheduled_mw: Floats
     p_min: Floats
     p_max: Floats
     loss_mw: Floats

@@ -3,7 +3,7 @@
 from gridkeeper.readers.system_layouts import COORDINATES, share_units
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
-_RELIABILITY = (
+RELIABILITY = (
     Column(
         "reliability",
         "number",
@@ -67,7 +67,7 @@ LINKS = Layout(
         ),
         Column("from_node", "reference", "One end.", names("from, from bus, node a, node 1, bus1")),
         Column("to_node", "reference", "The other end.", names("to, to bus, node b, node 2, bus2")),
-        *_RELIABILITY,
+        *RELIABILITY,
         *_HARDENING,
     ),
     needs=(("from_node",), ("to_node",)),
@@ -78,7 +78,7 @@ NODES = Layout(
     "table of nodes",
     (
         Column("node", "reference", "The node.", _NODE.synonyms, names("id, name")),
-        *_RELIABILITY,
+        *RELIABILITY,
         *_HARDENING,
         Column("subsystem", "label", "Which of two subsystems it is in.", names("sub system")),
         *COORDINATES,
@@ -97,7 +97,7 @@ SOURCES = Layout(
             names("id, name, unit"),
         ),
         _NODE,
-        *_RELIABILITY,
+        *RELIABILITY,
         *_HARDENING,
     ),
     needs=(("node",),),
@@ -139,7 +139,7 @@ UPGRADES = Layout(
             names("id, name"),
         ),
         _PART,
-        *_RELIABILITY,
+        *RELIABILITY,
         Column(
             "price",
             "number",

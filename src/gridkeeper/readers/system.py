@@ -42,7 +42,7 @@ def system_data(
     return data, [warning for one in read.values() for warning in one.warnings]
 
 
-def _mentions(rows: pl.DataFrame, position: str, buses: list[str], *rest: str) -> list[Mention]:
+def mentions_in(rows: pl.DataFrame, position: str, buses: list[str], *rest: str) -> list[Mention]:
     whole = pl.concat_list(buses).cast(pl.List(pl.Int64))
     selected = rows.select("row", pl.col(position).cast(pl.Int64), whole, *rest)
     return [
@@ -99,7 +99,7 @@ def _outages(rows: pl.DataFrame) -> OutageData:
 
 def _units(reading: StrictTable, case: Case) -> UnitData:
     _check_outages(reading)
-    mentions = _mentions(reading.rows, "gen_row", ["bus"], "unit", "pmax_mw")
+    mentions = mentions_in(reading.rows, "gen_row", ["bus"], "unit", "pmax_mw")
     network = case._network
     rows = _laid_against(
         reading, mentions, case._listed_units, network.units.row, unit_names(network), "generator"
@@ -125,7 +125,7 @@ def _units(reading: StrictTable, case: Case) -> UnitData:
 
 def _branches(reading: StrictTable, case: Case) -> OutageData:
     _check_outages(reading)
-    mentions = _mentions(reading.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
+    mentions = mentions_in(reading.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
     network, listed = case._network, case._listed_branches
     return _outages(
         _laid_against(

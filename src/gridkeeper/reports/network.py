@@ -34,7 +34,7 @@ def network_figure(
         np.array([value for _, value in links], float),
     )
     scale = LogScale.of(np.concatenate([at_node, on_link]))
-    small, lines = len(nodes) <= _LABELLED_NODES, _lines(position, ends)
+    small, lines = len(nodes) <= _LABELLED_NODES, link_paths(position, ends)
 
     traces = charts.heated_segments(lines, on_link, scale, 1.2 if small else 0.8)
     named = np.flatnonzero((on_link > 0) | (len(links) <= _LABELLED_LINKS))
@@ -91,7 +91,7 @@ def network_figure(
     )
 
 
-def _lines(position: Floats, ends: Ints) -> Floats:
+def link_paths(position: Floats, ends: Ints) -> Floats:
     """The start, middle and end of each."""
     ends = np.sort(ends, axis=1)
     pair = alike(*ends.T)

@@ -32,6 +32,8 @@ class ProgressBar:
 
     def begin(self, total: int, plan: str) -> None:
         self.bar.console.print(f"Starting {plan}.")
+        for finished in self.bar.task_ids:
+            self.bar.remove_task(finished)
         self.task = self.bar.add_task("Solving", total=total)
         self.bar.start()
 

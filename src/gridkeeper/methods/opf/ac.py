@@ -5,8 +5,8 @@ import numpy as np
 
 from gridkeeper.arrays import Complexes, Floats
 from gridkeeper.methods.opf.ipopt import OPTIONS, Point, Program, Symbolic, constant, cost
-from gridkeeper.methods.opf.problem import Controls, Range, Scenario, Solution, placed
-from gridkeeper.model.network import Branches, Network
+from gridkeeper.methods.opf.problem import Controls, Range, Scenario, Solution, admittances, placed
+from gridkeeper.model.network import Network
 
 _CONGESTED = 0.995
 
@@ -117,17 +117,6 @@ class AcSolver:
             np.abs(v_from * (y_from * v_from + y_forward * v_to)),
             np.abs(v_to * (y_back * v_from + y_to * v_to)),
         )
-
-
-def admittances(branches: Branches) -> tuple[Complexes, Complexes, Complexes, Complexes]:
-    """The entries of each branch's matrix in (I_from, I_to) = Y (V_from, V_to), row by row."""
-    series, turns = 1 / branches.impedance, branches.tap * np.exp(1j * branches.shift)
-    return (
-        series / branches.tap**2 + branches.from_shunt,
-        -series / turns.conj(),
-        -series / turns,
-        series + branches.to_shunt,
-    )
 
 
 def _power(

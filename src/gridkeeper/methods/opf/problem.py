@@ -13,9 +13,9 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from gridkeeper.arrays import Bools, Floats, Ints, totals
+from gridkeeper.arrays import Bools, Complexes, Floats, Ints, totals
 from gridkeeper.methods.topology import Topology
-from gridkeeper.model.network import Network
+from gridkeeper.model.network import Branches, Network
 
 ModelName = Literal["ac", "dc"]
 
@@ -102,4 +102,15 @@ def demand(network: Network, load_level: float) -> tuple[Floats, Range]:
     return (
         buses.load_mw * load_level + totals(lines.to_bus, lines.loss_mw, len(buses)),
         Range(*(mvar - totals(ends, limit, len(buses)) for limit in (lines.q_max, lines.q_min))),
+    )
+
+
+def admittances(branches: Branches) -> tuple[Complexes, Complexes, Complexes, Complexes]:
+    """The entries of each branch's matrix in (I_from, I_to) = Y (V_from, V_to), row by row."""
+    series, turns = 1 / branches.impedance, branches.tap * np.exp(1j * branches.shift)
+    return (
+        series / branches.tap**2 + branches.from_shunt,
+        -series / turns.conj(),
+        -series / turns,
+        series + branches.to_shunt,
     )

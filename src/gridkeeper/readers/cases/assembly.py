@@ -9,17 +9,16 @@ import numpy as np
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError, count, listing
 from gridkeeper.methods.topology import components
-from gridkeeper.model.case import Case, Listed
-from gridkeeper.model.network import Branches, Buses, DcLines, Network, Units
+from gridkeeper.model.case import UNRATED, Case, Listed
+from gridkeeper.model.network import NO_RATING_MVA, Branches, Buses, DcLines, Network, Units
 from gridkeeper.model.source import Source
 from gridkeeper.readers.cases.checks import check
 from gridkeeper.readers.cases.costs import read_costs
-from gridkeeper.readers.cases.tables import ISOLATED_BUS, REFERENCE_BUS, Tables
+from gridkeeper.readers.cases.tables import GENERATOR_BUS, ISOLATED_BUS, REFERENCE_BUS, Tables
 
 Columns = dict[str, Floats]
 _NO_IMPEDANCE = 1e-9  # rounding can leave this much on a leg of a three-winding transformer
 _JUMPER_REACTANCE = 1e-4
-_NO_RATING_MVA = 9900
 
 
 def assemble(tables: Tables, source: Source) -> Case:
@@ -45,6 +44,9 @@ def assemble(tables: Tables, source: Source) -> Case:
             row=np.flatnonzero(unit_on) + 1,
             label=_picked(labels, unit_on),
             bus=_position(kept, units["GEN_BUS"]),
+            output_mw=units["PG"],
+            output_mvar=units["QG"],
+            voltage=units["VG"],
             p_min=units["PMIN"],
             p_max=units["PMAX"],
             q_min=units["QMIN"],
@@ -125,6 +127,7 @@ def _buses(bus: Columns, names: tuple[str, ...]) -> Buses:
         name=names,
         area=bus["BUS_AREA"].astype(np.int64),
         reference=bus["BUS_TYPE"] == REFERENCE_BUS,
+        regulated=np.isin(bus["BUS_TYPE"], (GENERATOR_BUS, REFERENCE_BUS)),
         load_mw=bus["PD"],
         load_mvar=bus["QD"],
         shunt=bus["GS"] + 1j * bus["BS"],
@@ -153,7 +156,7 @@ def _branches(tables: Tables, closed: Bools, buses: Ints, circuits: list[str]) -
         shift=np.radians(branch["SHIFT"]),
         angle_min=np.where(limited & (low > -360), np.radians(low), -np.inf),
         angle_max=np.where(limited & (high < 360), np.radians(high), np.inf),
-        ratings=np.where((ratings == 0) | (ratings == _NO_RATING_MVA), np.inf, ratings),
+        ratings=np.where((ratings == 0) | (ratings == NO_RATING_MVA), np.inf, ratings),
     )
 
 
@@ -161,6 +164,7 @@ def _dc_lines(line: Columns, buses: Ints) -> DcLines:
     return DcLines(
         from_bus=_position(buses, line["F_BUS"]),
         to_bus=_position(buses, line["T_BUS"]),
+        scheduled_mw=line["PF"],
         p_min=line["PMIN"],
         p_max=line["PMAX"],
         loss_mw=line["LOSS0"],
@@ -205,8 +209,5 @@ def _cautions(network: Network, units: Columns, tables: Tables, dented: list[int
             "MATPOWER, the highest of their segments' lines is used."
         )
     if unrated := int(np.isinf(network.branches.ratings[:, 0]).sum()):
-        cautions.append(
-            f"No rating, and so no limit on flow: {unrated:,} of "
-            f"{count(len(network.branches), 'branch')}."
-        )
+        cautions.append(f"{UNRATED}: {unrated:,} of {count(len(network.branches), 'branch')}.")
     return cautions

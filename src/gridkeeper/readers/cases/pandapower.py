@@ -73,7 +73,7 @@ def _converted(net: Any) -> Tables:
         net[table]["max_loading_percent"] = _column(net[table], "max_loading_percent", 100)
     units = list(_units(net))
     net.sgen.loc[_column(net.sgen, "controllable", 0) > 0, "in_service"] = False
-    net.gen["vm_pu"] = net.ext_grid["vm_pu"] = 1.0  # set points are not used, and must not clash
+    net.gen["vm_pu"] = net.ext_grid["vm_pu"] = 1.0  # already read, and they must not clash
     to_ppc = import_module("pandapower.converter.pypower").to_ppc
     to_ppc(net, init="flat", mode="pf", check_connectivity=False)
     # That sets the options, but returns only what is in service, which would shift the rows.
@@ -139,6 +139,9 @@ def _units(net: Any) -> Iterator[tuple[str, int, dict[str, float]]]:
         columns = {
             "GEN_BUS": table["bus"].to_numpy(),
             "GEN_STATUS": _column(table, "in_service", 1),
+            "PG": _column(table, "p_mw", 0) * _column(table, "scaling", 1),
+            "QG": _column(table, "q_mvar", 0) * _column(table, "scaling", 1),
+            "VG": _column(table, "vm_pu", 0),
             "PMAX": np.where(free, _column(table, "max_p_mw", scheduled), scheduled),
             "PMIN": np.where(free, _column(table, "min_p_mw", least), scheduled),
             "QMAX": _column(table, "max_q_mvar", np.inf),
@@ -151,6 +154,7 @@ def _units(net: Any) -> Iterator[tuple[str, int, dict[str, float]]]:
 def _dc_limits(lines: Any) -> Iterator[dict[str, float]]:
     columns = {
         "BR_STATUS": _column(lines, "in_service", 1),
+        "PF": _column(lines, "p_mw", 0),
         "PMAX": _column(lines, "max_p_mw", _column(lines, "p_mw", 0)),
         "LOSS0": _column(lines, "loss_mw", 0),
         "LOSS1": _column(lines, "loss_percent", 0) / 100,

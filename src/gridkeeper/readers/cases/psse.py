@@ -146,6 +146,9 @@ class _Conversion:
             at.text("ID", "1"),
             GEN_BUS=at.number("I", None),
             GEN_STATUS=on,
+            PG=at.number("PG"),
+            QG=at.number("QG"),
+            VG=at.number("VS", 1),
             QMAX=at.number("QT", 9999),
             QMIN=at.number("QB", -9999),
             PMAX=at.number("PT", 9999),
@@ -264,6 +267,7 @@ class _Conversion:
             F_BUS=rectifier.number("IP", None),
             T_BUS=inverter.number("IP", None),
             BR_STATUS=mode,
+            PF=mw,
             PMAX=mw,
             LOSS1=loss,
         )

@@ -16,7 +16,7 @@ _HEADINGS = {
 }
 COLUMNS = {table: headings.split() for table, headings in _HEADINGS.items()}
 LEAST_COLUMNS = {"bus": 13, "gen": 10, "branch": 11, "dcline": 17}
-REFERENCE_BUS, ISOLATED_BUS = 3, 4
+GENERATOR_BUS, REFERENCE_BUS, ISOLATED_BUS = 2, 3, 4
 
 
 @dataclass

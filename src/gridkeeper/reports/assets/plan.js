@@ -10,7 +10,6 @@ const byId = (id) => document.getElementById(id);
 const rowsWhere = (column, test) => [...column.values.keys()].filter((row) => test(column.values[row]));
 const total = (column, rows) => rows.reduce((sum, row) => sum + column.values[row], 0);
 const money = (value) => number(value, Math.abs(value) < 100 ? 2 : 0);
-const forPlotly = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 function budgetPanel() {
   const useful = rowsWhere(TASKS.benefit, (benefit) => benefit > 0);

@@ -5,6 +5,9 @@ const DATA = JSON.parse(document.getElementById("data").textContent);
 const PAGE_ROWS = 15;
 const COLLATOR = new Intl.Collator(undefined, { numeric: true });
 
+/** Plotly reads a subset of HTML in any text that it shows. */
+const forPlotly = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+
 function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children);

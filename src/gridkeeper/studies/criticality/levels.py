@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from gridkeeper.arrays import Floats, alike, ratio
-from gridkeeper.execution import Progress
+from gridkeeper.execution import Runner
 from gridkeeper.methods import sampled_risk
 from gridkeeper.methods.dispatch import Dispatch
 from gridkeeper.methods.outage_states import Enumeration, HigherOrders, enumerate_states, stacked
@@ -53,8 +53,7 @@ def assess(
     system: System,
     load_levels: list[float],
     settings: CriticalitySettings,
-    workers: int,
-    progress: Progress,
+    runner: Runner,
 ) -> Assessment:
     unavailability = system.failing_unavailability
     order = solving.chosen_order(system, len(load_levels), settings)
@@ -75,7 +74,7 @@ def assess(
         )
         for base, one in zip(bases, drawn, strict=True)
     ]
-    solved = solving.solve(system.operator, problems, settings.max_hours, workers, progress)
+    solved = solving.solve(system.operator, problems, settings.max_hours, runner)
 
     levels = []
     for base, arrivals, outcomes, random in zip(bases, drawn, solved, randoms, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError, count
-from gridkeeper.execution import Progress, run_batches
+from gridkeeper.execution import Runner, run_batches
 from gridkeeper.methods.consequence import Operator, Redispatch
 from gridkeeper.methods.dispatch import Dispatch
 from gridkeeper.methods.outage_states import HigherOrders, count_states, distinct
@@ -92,12 +92,12 @@ def solves(problems: list[Problems]) -> int:
 
 
 def solve(
-    operator: Operator, problems: list[Problems], max_hours: float, workers: int, progress: Progress
+    operator: Operator, problems: list[Problems], max_hours: float, runner: Runner
 ) -> list[Outcomes]:
     each, total = seconds_a_solve(operator), solves(problems)
     if total == 0:
         return [Outcomes.of(np.zeros((len(one.serving), 3))) for one in problems]
-    workers = max(1, min(workers, int(total * each / _WORTH_A_WORKER_SECONDS)))
+    workers = max(1, min(runner.workers, int(total * each / _WORTH_A_WORKER_SECONDS)))
     seconds = total * each / workers
     plan = (
         f"{count(total, f'{operator.model.upper()} solve')}, which may take about "
@@ -116,12 +116,12 @@ def solve(
     ]
     prepare = partial(_Worker, operator, [one.base for one in problems])
     found: list[list[Floats]] = [[] for _ in problems]
-    progress.begin(sum(len(states) for _, states in batches), plan)
+    runner.progress.begin(sum(len(states) for _, states in batches), plan)
     for outcome, (level, states) in zip(
         run_batches(prepare, batches, workers), batches, strict=True
     ):
         found[level].append(outcome)
-        progress.advance(len(states))
+        runner.progress.advance(len(states))
     return [
         Outcomes.of(np.vstack(parts)[one.serving])
         for parts, one in zip(found, problems, strict=True)

@@ -9,7 +9,7 @@ import polars as pl
 
 from gridkeeper.arrays import totals
 from gridkeeper.errors import count
-from gridkeeper.execution import Progress
+from gridkeeper.execution import Runner
 from gridkeeper.methods.adequacy import adequacy
 from gridkeeper.methods.risk import Risk
 from gridkeeper.model.case import Case
@@ -76,14 +76,14 @@ class CaseInputs:
     warnings: tuple[str, ...]
 
 
-def run(inputs: CaseInputs, workers: int, progress: Progress) -> CriticalityResult:
+def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     data, settings, periods = inputs.data, inputs.settings, inputs.data.periods
     system = system_of(inputs.case._network, data, settings)
     load_levels = list(dict.fromkeys(periods.load_level.tolist()))
     level_of = np.array([load_levels.index(level) for level in periods.load_level])
     weights = totals(level_of, periods.share, len(load_levels))
 
-    found = assess(system, load_levels, settings, workers, progress)
+    found = assess(system, load_levels, settings, runner)
     risk = Risk.total([level.risk for level in found.levels], weights)
     variance = Risk.total([level.variance for level in found.levels], weights**2)
 

@@ -1,0 +1,1 @@
+"""Cascades of overloads, and the devices that may stop them."""

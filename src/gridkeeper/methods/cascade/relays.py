@@ -1,0 +1,57 @@
+"""Inverse-time protection: a branch at m times its rating trips after K α / (m^α − 1) seconds."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import boxcox
+
+from gridkeeper.arrays import Floats
+
+OVERLOADED = 1 + 1e-6
+"""A flow that was set to its rating is there only to a solver's tolerance."""
+_SAME_MOMENT = 1e-9
+_EXPONENTS = (-30, 30)
+
+
+@dataclass(frozen=True)
+class Curve:
+    scale: float
+    exponent: float
+
+    @staticmethod
+    def through(mild: tuple[float, float], severe: tuple[float, float]) -> "Curve":
+        """Each is a multiple of the rating, and its seconds. ValueError if no curve fits."""
+
+        def misfit(exponent: float) -> float:
+            first, second = (seconds * boxcox(times, exponent) for times, seconds in (mild, severe))
+            return math.log(second / first)
+
+        exponent = float(brentq(misfit, *_EXPONENTS, xtol=1e-14))
+        return Curve(mild[1] * float(boxcox(mild[0], exponent)), exponent)
+
+    def seconds(self, loading: Floats) -> Floats:
+        return np.asarray(self.scale / boxcox(loading, self.exponent))
+
+
+class Relays:
+    """Each keeps its progress toward tripping while its overload lasts, and then resets."""
+
+    def __init__(self, curve: Curve, rating: Floats) -> None:
+        self.curve, self.rating = curve, rating
+        self.progress, self.clock = np.zeros(len(rating)), 0.0
+
+    def next_trip(self, flow: Floats) -> int | None:
+        """Moves the clock on to it. Of those that trip at one moment, the case's first does."""
+        loading = np.abs(flow) / self.rating
+        over = (loading > OVERLOADED).nonzero()[0]
+        if not len(over):
+            return None
+        delay, progress = self.curve.seconds(loading[over]), self.progress[over]
+        wait = np.maximum(1 - progress, 0) * delay
+        first = (wait <= wait.min() * (1 + _SAME_MOMENT) + _SAME_MOMENT).argmax()
+        self.progress = np.zeros(len(flow))
+        self.progress[over] = progress + wait[first] / delay
+        self.clock += float(wait[first])
+        return int(over[first])

@@ -1,0 +1,46 @@
+"""What a study of cascades adds to a case. Branches are known by their position in the network."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gridkeeper.arrays import Floats
+
+CONTROL_CENTRE = "control centre"
+
+
+class Device(NamedTuple):
+    name: str
+    line: int
+    range_deg: float
+    unreliability: float
+
+
+class Link(NamedTuple):
+    """Of communication. An end is a device's name, the control centre, or a relay point."""
+
+    name: str
+    ends: tuple[str, str]
+    unreliability: float
+
+
+class Step(NamedTuple):
+    """Once these lines are lost, for any reason, that one is, unless all the guards work."""
+
+    lost: tuple[int, ...]
+    overloads: int
+    guards: tuple[int, ...] = ()
+    """Numbered on from the branches: the devices, and then the links."""
+
+
+@dataclass(frozen=True)
+class CascadeData:
+    normal_mva: Floats
+    """From a table of ratings. NaN leaves the case's, and infinity is none."""
+    emergency_mva: Floats
+    devices: tuple[Device, ...]
+    links: tuple[Link, ...]
+    steps: tuple[Step, ...]
+
+
+def device_name(line: str) -> str:
+    return f"FACTS {line}"

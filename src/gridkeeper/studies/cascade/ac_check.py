@@ -1,0 +1,107 @@
+"""Chosen cascades again, with relays that see the AC flows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.errors import count, listing
+from gridkeeper.methods.cascade.ac import AcMeter
+from gridkeeper.methods.cascade.simulation import Grid, Simulator, Stage
+from gridkeeper.studies.cascade.base import TOLERATED, tolerant
+from gridkeeper.studies.cascade.events import Events
+from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.sweeps import Sweep
+from gridkeeper.studies.cascade.tables import ARROW
+
+DIVERGED = "diverged"
+_CHECKS = {
+    "initiating": pl.String,
+    "outcome": pl.String,
+    "lines_tripped": pl.Int64,
+    "ac_lines_tripped": pl.Int64,
+    "load_lost_mw": pl.Float64,
+    "ac_load_lost_mw": pl.Float64,
+    "sequence": pl.String,
+}
+_STAGES = {
+    "initiating": pl.String,
+    "stage": pl.Int64,
+    "outcome": pl.String,
+    "line": pl.String,
+    "flow_mva": pl.Float64,
+    "rating_mva": pl.Float64,
+    "time_s": pl.Float64,
+    "lowest_voltage_pu": pl.Float64,
+}
+
+
+@dataclass(frozen=True)
+class AcCheck:
+    checks: pl.DataFrame
+    stages: pl.DataFrame
+    warnings: list[str]
+
+
+def check(
+    inputs: CascadeInputs, grid: Grid, events: Events, chosen: Sequence[int], plain: Sweep
+) -> AcCheck:
+    checks, rows, warnings = [], [], list[str]()
+    if chosen:
+        meter = AcMeter(inputs.network, inputs.settings.reactive_limits)
+        grid, warnings = _in_ac(grid, meter, events)
+        simulator = Simulator(grid)
+    for event in chosen:
+        name, stages = events.names[event], list(simulator.stages(events.every[event], meter))
+        rows += [(name, at, *_row(one, grid, events)) for at, one in enumerate(stages, 1)]
+        tripped = [one.trips for one in stages if one.trips is not None]
+        in_dc, solved = plain.line[plain.event == event].tolist(), stages[-1].reading is not None
+        checks.append(
+            (
+                name,
+                DIVERGED if not solved else "as in DC" if tripped == in_dc else "other trips",
+                len(in_dc),
+                len(tripped),
+                plain.lost[event],
+                stages[-1].load_lost if solved else None,
+                ARROW.join(events.line_names.gather(tripped)) or None,
+            )
+        )
+    if diverged := [name for name, outcome, *_ in checks if outcome == DIVERGED]:
+        warnings.append(
+            f"The AC flow diverged in {count(len(diverged), 'cascade')}: {listing(diverged)}. That "
+            "may be a collapse of voltage, so the load lost may be far more than the DC figure."
+        )
+    return AcCheck(
+        pl.DataFrame(checks, _CHECKS, orient="row"),
+        pl.DataFrame(rows, _STAGES, orient="row"),
+        warnings,
+    )
+
+
+def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[str]]:
+    base = meter(Simulator(grid).intact, grid.balance)
+    if base is None:
+        return grid, [
+            "The AC flow diverges even with no outage, so the check says little. Use a solved "
+            "case, or try reactive_limits = false in the study file."
+        ]
+    rating = tolerant(grid.rating, base.flow)
+    over = events.line_names.filter(rating != grid.rating)
+    return replace(grid, rating=rating), [
+        f"In MVA, the base case is overloaded on {count(len(over), 'more branch')}: "
+        f"{listing(over)}. In the AC check, each trips only above {TOLERATED:.0%} of the flow that "
+        "it has now."
+    ] * bool(len(over))
+
+
+def _row(stage: Stage, grid: Grid, events: Events) -> tuple[object, ...]:
+    if stage.reading is None or stage.reading.voltage is None:
+        return DIVERGED, None, None, None, stage.seconds, None
+    voltage, line = stage.reading.voltage[stage.balance.energised], stage.trips
+    lowest = float(np.min(voltage)) if len(voltage) else None
+    if line is None:
+        return "settled", None, None, None, stage.seconds, lowest
+    flow = stage.reading.flow[line]
+    return "trip", events.line_names[line], flow, grid.rating[line], stage.seconds, lowest

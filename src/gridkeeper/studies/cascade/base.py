@@ -1,0 +1,129 @@
+"""The grid before any outage: its dispatch, its flows and the ratings that its relays use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Bools, Floats
+from gridkeeper.errors import InputError, count, listing
+from gridkeeper.methods.cascade.balance import Balance
+from gridkeeper.methods.cascade.base_case import scheduled, secured
+from gridkeeper.methods.cascade.flows import DcFlow, Lines
+from gridkeeper.methods.cascade.relays import OVERLOADED, Curve
+from gridkeeper.methods.cascade.simulation import Grid
+from gridkeeper.model.case import branch_names
+from gridkeeper.model.network import Network
+from gridkeeper.settings.cascade import CascadeSettings
+from gridkeeper.studies.cascade.inputs import CascadeInputs
+
+TOLERATED = 1.1
+"""A branch that is overloaded to begin with trips above this times its flow."""
+_LEAST_FLOOR_MW = 1.0
+
+
+@dataclass(frozen=True)
+class Base:
+    grid: Grid
+    table: pl.DataFrame
+    """A row for each branch, in the network's order."""
+    warnings: list[str]
+
+
+def base_of(inputs: CascadeInputs) -> Base:
+    network, settings = inputs.network, inputs.settings
+    lines, (normal, stated, from_table) = Lines.of(network), _stated_ratings(inputs)
+    output, notes = _outputs(network, lines, normal, settings)
+    balance = Balance.of(network, output, settings.pickup_share).rebalanced(lines.island)
+    if (short := balance.plant.load.sum() - balance.load_served) > 1e-6:
+        notes.append(
+            f"Even with no outage, {short:,.1f} MW of load cannot be served. It is not counted as "
+            "lost. Check the units' capacities."
+        )
+
+    flow = DcFlow(lines, balance.injection).flow * balance.energised[lines.start]
+    by_rule, size = np.isinf(stated) & (settings.unrated == "rule"), np.abs(flow)
+    rating = stated
+    if by_rule.any():
+        floor = settings.rating_floor_mw or max(float(np.median(size)), _LEAST_FLOOR_MW)
+        rating = np.where(by_rule, np.maximum(settings.rating_factor * size, floor), stated)
+        notes.insert(
+            0,
+            f"{by_rule.sum():,} of {count(len(lines), 'branch')} have no rating, so each was given "
+            f"{settings.rating_factor:g} times its flow, and at least {floor:,.1f} MW. The "
+            "cascades are only as real as that rule. Give true ratings with --ratings FILE.",
+        )
+    table = pl.DataFrame(
+        {
+            "line": pl.Series(branch_names(network), dtype=pl.String),
+            "case_row": network.branches.row,
+            "flow_mw": flow.round(9) + 0.0,
+            "rating_mva": np.where(np.isinf(rating), np.nan, rating),
+            "rating_from": np.select(
+                [by_rule, np.isinf(rating), from_table], ["rule", "none", "table"], "case"
+            ),
+            "loading": size / rating,
+            "overloaded": size > OVERLOADED * rating,
+        }
+    ).fill_nan(None)
+    curve = Curve.through(
+        (1.5, settings.trip_at_150_percent_s), (20, settings.trip_at_2000_percent_s)
+    )
+    grid = Grid(lines, balance, tolerant(rating, flow), curve)
+    return Base(grid, table, [*_overloads(table), *notes])
+
+
+def tolerant(rating: Floats, flow: Floats) -> Floats:
+    """Otherwise every event would only show the cascade that needs no event."""
+    return np.where(np.abs(flow) > OVERLOADED * rating, TOLERATED * np.abs(flow), rating)
+
+
+def _stated_ratings(inputs: CascadeInputs) -> tuple[Floats, Floats, Bools]:
+    """The normal ones, those that the relays use, and which of these a table gave."""
+    own, data = inputs.network.branches.ratings, inputs.data
+    normal = np.where(np.isnan(data.normal_mva), own[:, 0], data.normal_mva)
+    if inputs.settings.rating == "normal":
+        return normal, normal, ~np.isnan(data.normal_mva)
+    given = ~np.isnan(data.emergency_mva)
+    every = np.column_stack(
+        [normal, np.where(given[:, None], data.emergency_mva[:, None], own[:, 1:])]
+    )
+    highest = np.where(np.isinf(every), 0, every).max(axis=1)
+    return normal, np.where(highest > 0, highest, np.inf), given | (highest == data.normal_mva)
+
+
+def _outputs(
+    network: Network, lines: Lines, normal: Floats, settings: CascadeSettings
+) -> tuple[Floats, list[str]]:
+    units = network.units
+    if (unknown := ~np.isfinite(units.output_mw)).any():
+        raise InputError(
+            f"The case has no output PG for the generators in rows {listing(units.row[unknown])}. "
+            "Give each a number of MW."
+        )
+    if not np.isfinite(network.dc_lines.scheduled_mw).all():
+        raise InputError("The case has a DC line with no schedule PF. Give each a number of MW.")
+    output, shared = scheduled(network, lines)
+    if settings.dispatch == "secure":
+        if (secure := secured(network, lines, output, normal)) is None:
+            raise InputError(
+                "No dispatch serves the load within the normal ratings. Check the ratings, or "
+                "leave out --dispatch secure to see which are exceeded."
+            )
+        return secure, []
+    notes = [
+        "The case's outputs do not meet its load within the reference bus's limits, so "
+        f"{shared:,.1f} MW was shared among the other units. Save the case from a solved power "
+        "flow."
+    ]
+    return output, notes * (shared > 1e-3)
+
+
+def _overloads(table: pl.DataFrame) -> list[str]:
+    over = table.filter("overloaded").sort("loading", descending=True, maintain_order=True)
+    shown = [f"{line} at {loading:.0%}" for line, loading in over["line", "loading"].rows()]
+    return [
+        f"The base case is already overloaded on {count(over.height, 'branch')}: {listing(shown)}. "
+        f"Each is taken to trip only above {TOLERATED:.0%} of the flow that it has now. Correct "
+        "the ratings, or give --dispatch secure or --rating emergency."
+    ] * bool(shown)

@@ -1,0 +1,64 @@
+"""The initiating events, with the probability of each."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.errors import InputError, count
+from gridkeeper.methods.cascade.simulation import Event
+from gridkeeper.model.graph import complement
+from gridkeeper.settings.cascade import PLACEHOLDER_LINK_RELIABILITY
+from gridkeeper.studies.cascade.inputs import CascadeInputs
+
+MAX_EVENTS = 300_000
+
+
+@dataclass(frozen=True)
+class Events:
+    """The first is no outage, which a device that acts alone may still turn into a cascade."""
+
+    every: list[Event]
+    named: int
+    """How many, after the first, the user chose."""
+    line_names: pl.Series
+    names: pl.Series
+    failing: Floats
+    """Each branch's nominal unreliability."""
+    probability: Floats
+    """That the event's branches fail by themselves, and no other does."""
+
+    def __len__(self) -> int:
+        return len(self.every)
+
+
+def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, list[str]]:
+    settings, lines = inputs.settings, len(line_names)
+    order = settings.order or (0 if inputs.named_events else 1)
+    if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_EVENTS:
+        raise InputError(
+            f"Order {order} on {lines:,} branches is {number:,} events, over the limit of "
+            f"{MAX_EVENTS:,}. Use --order 1, and name the pairs that matter with --event."
+        )
+    listed = (one for size in range(1, order + 1) for one in combinations(range(lines), size))
+    every = list(dict.fromkeys([(), *inputs.named_events, *listed]))
+
+    known = inputs.system.branches.unavailability
+    flat = settings.link_reliability or PLACEHOLDER_LINK_RELIABILITY
+    failing = np.where(np.isnan(known), complement(flat), known)
+    odds, none = np.log(np.maximum(failing, 1e-300)) - np.log1p(-failing), np.log1p(-failing).sum()
+    weights, spelled = np.where(failing > 0, odds, -np.inf).tolist(), line_names.to_list()
+    probability = np.exp(none + np.array([sum(weights[line] for line in one) for one in every]))
+    names = pl.Series([" + ".join(spelled[line] for line in one) for one in every])
+
+    unknown = int(np.isnan(known).sum()) * (settings.link_reliability is None)
+    warnings = [
+        f"Probabilities and expected figures rest on a placeholder reliability of {flat} for "
+        f"{count(unknown, 'branch')}. Give --link-reliability, or outage data with --branches FILE."
+    ] * bool(unknown)
+    return Events(
+        every, len(inputs.named_events), line_names, names, failing, probability
+    ), warnings

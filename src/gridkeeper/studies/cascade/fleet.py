@@ -1,0 +1,84 @@
+"""The devices and their links, with the settings' figures wherever they have none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isnan
+
+import numpy as np
+
+from gridkeeper.errors import count
+from gridkeeper.methods.cascade.communication import Communication
+from gridkeeper.methods.cascade.control import Devices, Mode
+from gridkeeper.model.cascade import CONTROL_CENTRE, CascadeData, Device, Link
+from gridkeeper.model.graph import complement
+from gridkeeper.settings.cascade import PLACEHOLDER_DEVICE_RELIABILITY, CascadeSettings
+from gridkeeper.studies.cascade.sweeps import Control
+
+
+@dataclass(frozen=True)
+class Fleet:
+    devices: list[Device]
+    links: list[Link]
+    """The user's, and then one to the control centre for each device that has none."""
+    among_peers: bool
+    settings: CascadeSettings
+    warnings: list[str]
+
+    @staticmethod
+    def of(data: CascadeData, settings: CascadeSettings, new: Sequence[Device] = ()) -> "Fleet":
+        devices, linked = [*data.devices, *new], {end for one in data.links for end in one.ends}
+        links = [*data.links] + [
+            Link(f"{one.name} – {CONTROL_CENTRE}", (one.name, CONTROL_CENTRE), np.nan)
+            for one in devices
+            if one.name not in linked
+        ]
+        warnings = []
+
+        def completed(own: list[float], key: str, noun: str) -> list[float]:
+            stated, unknown = getattr(settings, key), sum(map(isnan, own))
+            if stated is None and unknown:
+                warnings.append(
+                    f"A placeholder reliability of {PLACEHOLDER_DEVICE_RELIABILITY} is used for "
+                    f"{count(unknown, noun)}. Give --{key.replace('_', '-')}."
+                )
+            flat = complement(PLACEHOLDER_DEVICE_RELIABILITY if stated is None else stated)
+            return [flat if isnan(one) else one for one in own]
+
+        of_devices = completed(
+            [one.unreliability for one in devices], "device_reliability", "device"
+        )
+        of_links = completed(
+            [one.unreliability for one in links], "communication_reliability", "communication link"
+        )
+        ranges = np.nan_to_num([one.range_deg for one in devices], nan=settings.device_range_deg)
+        return Fleet(
+            [
+                one._replace(range_deg=reach, unreliability=failing)
+                for one, reach, failing in zip(devices, ranges.tolist(), of_devices, strict=True)
+            ],
+            [one._replace(unreliability=own) for one, own in zip(links, of_links, strict=True)],
+            bool(linked) and CONTROL_CENTRE not in linked,
+            settings,
+            warnings,
+        )
+
+    def control(self, modes: tuple[Mode, ...]) -> Control | None:
+        if set(modes) <= {"bypass"}:
+            return None
+        line = np.array([one.line for one in self.devices])
+        reach = np.radians([one.range_deg for one in self.devices])
+        return Control(Devices(line, reach, self.settings.set_points, self.settings.band), modes)
+
+    def all_in(self, mode: Mode) -> tuple[Mode, ...]:
+        return (mode,) * len(self.devices)
+
+    @property
+    def communication(self) -> Communication:
+        ends = [end for link in self.links for end in link.ends]
+        nodes = list(dict.fromkeys([*(one.name for one in self.devices), CONTROL_CENTRE, *ends]))
+        return Communication(
+            np.array([one.unreliability for one in self.devices]),
+            np.array([*map(nodes.index, ends)]).reshape(-1, 2),
+            np.array([one.unreliability for one in self.links]),
+            self.among_peers,
+        )

@@ -1,0 +1,70 @@
+"""Where more devices would save most: one at a time, each tried on the likeliest branches."""
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats, Ints, dot, totals
+from gridkeeper.model.cascade import Device, device_name
+from gridkeeper.studies.cascade.events import Events
+from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
+
+TRIED_EVENTS = 200
+_A_TRIP_MW = 1e-3
+"""So that between equal losses of load, fewer trips win."""
+_SCHEMA = {
+    "number": pl.Int64,
+    "line": pl.String,
+    "selected": pl.Boolean,
+    "saved_mw": pl.Float64,
+    "cascades_prevented": pl.Int64,
+}
+
+
+def place(
+    inputs: CascadeInputs, events: Events, plain: Sweep, sweeper: Sweeper
+) -> tuple[list[Device], pl.DataFrame]:
+    """The new devices, and every trial. Devices in communication leave other events alone."""
+    settings, rows = inputs.settings, []
+    harm = events.probability * (plain.lost - plain.lost_at_once + _A_TRIP_MW * plain.trips)
+    worst = np.argsort(-harm, kind="stable")[: min(TRIED_EVENTS, np.count_nonzero(harm))]
+    tried, weight = [events.every[at] for at in worst], events.probability[worst]
+    taken = {one.line for one in inputs.data.devices}
+    ranked = _candidates(plain, harm, len(events.failing)).tolist()
+    candidates = [line for line in ranked if line not in taken][: settings.candidates]
+
+    def on(line: int) -> Device:
+        return Device(device_name(events.line_names[line]), line, np.nan, np.nan)
+
+    def cost(sweep: Sweep) -> float:
+        return float(dot(sweep.lost + _A_TRIP_MW * sweep.trips, weight))
+
+    placed: list[Device] = []
+    while tried and candidates and len(placed) < settings.place:
+        trials = [placed, *([*placed, on(line)] for line in candidates)]
+        fleets = [Fleet.of(inputs.data, settings, new) for new in trials]
+        controls = [one.control(one.all_in("commanded")) for one in fleets]
+        now, *after = sweeper(tried, controls, f"to place device {len(placed) + 1}")
+        order = np.argsort([cost(one) for one in after], kind="stable").tolist()
+        pays = cost(after[order[0]]) < cost(now) * (1 - 1e-9)
+        rows += [
+            (
+                len(placed) + 1,
+                events.line_names[candidates[at]],
+                pays and at == order[0],
+                float(dot(now.lost - after[at].lost, weight)),
+                np.count_nonzero(now.trips) - np.count_nonzero(after[at].trips),
+            )
+            for at in order
+        ]
+        if not pays:
+            break
+        placed.append(on(candidates.pop(order[0])))
+    return placed, pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def _candidates(plain: Sweep, harm: Floats, lines: int) -> Ints:
+    """Every branch, by the harm of the cascades in which it trips, and the more the earlier."""
+    weight = totals(plain.line, harm[plain.event] / plain.stage**2, lines)
+    return np.argsort(-weight, kind="stable")

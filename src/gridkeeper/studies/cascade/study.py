@@ -1,0 +1,173 @@
+"""From a case to its cascades, and to what FACTS devices prevent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import dot
+from gridkeeper.errors import InputError, count
+from gridkeeper.execution import Runner
+from gridkeeper.methods.cascade.control import BEHAVIOURS
+from gridkeeper.settings.cascade import MAX_DEVICES
+from gridkeeper.studies.cascade import ac_check, placement, reliability, replay, tables
+from gridkeeper.studies.cascade.base import base_of
+from gridkeeper.studies.cascade.events import events_of
+from gridkeeper.studies.cascade.facts import BEHAVIOUR_SCHEMA, PROTECTION_SCHEMA, Facts
+from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.sweeps import Sweeper
+from gridkeeper.studies.result import Result
+
+_SHOWN = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CascadeResult(Result):
+    """Figures are without devices, or else "with devices" that all work and communicate."""
+
+    study: ClassVar[str] = "cascade"
+
+    initiating_events: int
+    cascading_events: int
+    """Those in which at least one more line trips."""
+    worst_load_lost_mw: float
+    expected_load_lost_mw: float
+    probability_covered: float
+    """Of no outage or one of the simulated events. Expected figures leave out the rest."""
+    load_mw: float
+    base_overloads: int
+    cascading_events_with_devices: int | None
+    worst_load_lost_with_devices_mw: float | None
+    expected_load_lost_with_devices_mw: float | None
+    best_behaviour: str | None
+    ac_diverged: int | None
+    cascades: pl.DataFrame
+    stages: pl.DataFrame
+    lines: pl.DataFrame
+    link_reliability: pl.DataFrame
+    sizes: pl.DataFrame
+    base_flows: pl.DataFrame
+    devices: pl.DataFrame
+    behaviours: pl.DataFrame
+    protection: pl.DataFrame
+    device_actions: pl.DataFrame
+    stages_with_devices: pl.DataFrame
+    placement: pl.DataFrame
+    ac_checks: pl.DataFrame
+    ac_stages: pl.DataFrame
+    _inputs: CascadeInputs
+    _fleet: Fleet
+    _replays: list[dict[str, Any]]
+
+
+def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
+    settings, data = inputs.settings, inputs.data
+    if len(data.devices) + settings.place > MAX_DEVICES:
+        raise InputError(f"There are over {MAX_DEVICES} devices. Keep those near the cascades.")
+    base = base_of(inputs)
+    events, assumed = events_of(inputs, base.table["line"])
+    chains = reliability.from_chains(data.steps, events, Fleet.of(data, settings))
+
+    sweeper = Sweeper(base.grid, runner)
+    [plain] = sweeper(events.every, [None], "with no devices")
+    placed, trials = placement.place(inputs, events, plain, sweeper)
+    fleet = Fleet.of(data, settings, placed)
+    facts = Facts.of(fleet, events, plain, sweeper) if fleet.devices else None
+    helped = facts.all_in("commanded") if facts else None
+
+    cascades = tables.cascades(events, plain, helped)
+    worst = cascades["event"].head(events.named or _SHOWN).to_list()
+    ac = ac_check.check(inputs, base.grid, events, worst * (settings.model == "ac"), plain)
+    played = replay.replays(base.grid, events, _worth_showing(cascades), fleet)
+    behaviours = facts.behaviours(events) if facts else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
+    covered = min(float(events.probability.sum()), 1.0)
+    return CascadeResult(
+        warnings=(
+            *base.warnings,
+            *ac.warnings,
+            *assumed,
+            *fleet.warnings,
+            *_cautions(inputs, covered, facts, len(placed)),
+            *inputs.warnings,
+        ),
+        _settings=settings,
+        _sources=inputs.sources,
+        initiating_events=cascades.height,
+        cascading_events=int(np.count_nonzero(plain.trips)),
+        worst_load_lost_mw=float(plain.lost.max()),
+        expected_load_lost_mw=float(dot(plain.lost, events.probability)),
+        probability_covered=covered,
+        load_mw=base.grid.balance.load_served,
+        base_overloads=base.table.filter("overloaded").height,
+        cascading_events_with_devices=int(np.count_nonzero(helped.trips)) if helped else None,
+        worst_load_lost_with_devices_mw=float(helped.lost.max()) if helped else None,
+        expected_load_lost_with_devices_mw=behaviours["expected_load_lost_mw"][1]
+        if facts
+        else None,
+        best_behaviour=_best(behaviours) if facts else None,
+        ac_diverged=ac.checks.filter(outcome=ac_check.DIVERGED).height
+        if ac.checks.height
+        else None,
+        cascades=cascades.drop("event"),
+        stages=tables.stages(events, plain, base.grid),
+        lines=tables.lines(events, plain),
+        link_reliability=reliability.link_reliability(events, plain, facts, chains, settings.seed),
+        sizes=tables.sizes(events, plain, helped),
+        base_flows=base.table.sort("loading", descending=True, maintain_order=True),
+        devices=tables.devices(fleet, events.line_names),
+        behaviours=behaviours,
+        protection=facts.protection(events) if facts else pl.DataFrame(schema=PROTECTION_SCHEMA),
+        device_actions=replay.device_actions(played, fleet),
+        stages_with_devices=tables.stages(events, helped or plain, base.grid).head(
+            len(helped.line) if helped else 0
+        ),
+        placement=trials,
+        ac_checks=ac.checks,
+        ac_stages=ac.stages,
+        _inputs=inputs,
+        _fleet=fleet,
+        _replays=played,
+    )
+
+
+def _worth_showing(cascades: pl.DataFrame) -> list[int]:
+    """The first of the table, and those that the devices change most."""
+    saved = pl.col("load_lost_mw") - pl.col("load_lost_with_devices_mw")
+    spared = pl.col("lines_tripped") - pl.col("lines_tripped_with_devices")
+    changed = cascades.filter((saved != 0) | (spared != 0)).sort(
+        saved.abs(), spared.abs(), descending=True, maintain_order=True
+    )
+    return list(
+        dict.fromkeys([*cascades["event"].head(_SHOWN), *changed["event"].head(_SHOWN // 2)])
+    )
+
+
+def _best(behaviours: pl.DataFrame) -> str:
+    """Between equals, the simplest, which is listed first."""
+    figures = pl.col("expected_load_lost_mw", "expected_trips").round_sig_figs(9)
+    own = behaviours.filter(pl.col("behaviour").is_in(BEHAVIOURS))
+    return str(own.sort(figures, maintain_order=True)["behaviour"][0])
+
+
+def _cautions(
+    inputs: CascadeInputs, covered: float, facts: Facts | None, placed: int
+) -> Iterator[str]:
+    settings = inputs.settings
+    if covered < 0.95 and (settings.order or not inputs.named_events):
+        yield (
+            f"More branches are out at once than were simulated with a probability of "
+            f"{1 - covered:.0%}. The expected load lost leaves that out, so it is too low."
+        )
+    if placed < settings.place:
+        yield (
+            f"{count(placed, 'device')} of {settings.place} placed: one more would save nothing on "
+            "the branches tried. Raise candidates in the study file, or --device-range-deg."
+        )
+    if facts and facts.left_out > 1e-9:
+        yield (
+            f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, were "
+            "taken as having no device working. Raise device_states in the study file."
+        )

@@ -1,0 +1,103 @@
+"""Simulating many events, in batches, under each of several states of the devices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gridkeeper.arrays import Floats, Ints
+from gridkeeper.errors import InputError, count
+from gridkeeper.execution import Runner, run_batches
+from gridkeeper.methods.cascade.control import Controller, Devices, Mode
+from gridkeeper.methods.cascade.simulation import Event, Grid, Meter, Simulator, natural
+
+MAX_CASCADES = 2_000_000
+_BATCH = 100
+_WORTH_A_WORKER = 600_000
+"""Cascades times buses. Devices make one several times the work."""
+
+
+class Control(NamedTuple):
+    devices: Devices
+    modes: tuple[Mode, ...]
+
+
+def meter_for(simulator: Simulator, control: Control | None) -> Meter:
+    return Controller(simulator, *control) if control else natural
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """By event, and then by trip, in order. Power is in MW."""
+
+    lost_at_once: Floats
+    lost: Floats
+    event: Ints
+    line: Ints
+    flow: Floats
+    seconds: Floats
+    lost_after: Floats
+
+    @staticmethod
+    def of(batches: Sequence[tuple[Floats, Floats]]) -> "Sweep":
+        by_event, by_trip = (np.vstack(parts).T for parts in zip(*batches, strict=True))
+        event = np.repeat(np.arange(by_event.shape[1]), by_event[2].astype(int))
+        return Sweep(by_event[0], by_event[1], event, by_trip[0].astype(int), *by_trip[1:])
+
+    @property
+    def trips(self) -> Ints:
+        return np.bincount(self.event, minlength=len(self.lost))
+
+    @property
+    def stage(self) -> Ints:
+        """Each trip's place in its cascade, from 1."""
+        return np.arange(len(self.event)) - np.searchsorted(self.event, self.event) + 1
+
+
+@dataclass(frozen=True)
+class Sweeper:
+    grid: Grid
+    runner: Runner
+
+    def __call__(
+        self, events: Sequence[Event], controls: Sequence[Control | None], purpose: str
+    ) -> list[Sweep]:
+        """The first event of a study, which is no outage, is not counted aloud."""
+        total = len(events) * len(controls)
+        if total > MAX_CASCADES:
+            raise InputError(
+                f"That is {total:,} cascades {purpose}, over the limit of {MAX_CASCADES:,}. Lower "
+                "--order, or device_states in the study file."
+            )
+        starts = range(0, len(events), _BATCH)
+        batches = [(one, events[first : first + _BATCH]) for one in controls for first in starts]
+        work = total * max(len(self.grid.lines.island), 100) * (10 if any(controls) else 1)
+        workers = max(1, min(self.runner.workers, work // _WORTH_A_WORKER))
+        spoken = sum(map(bool, events)) * len(controls)
+        self.runner.progress.begin(total, f"{count(spoken, 'cascade')} {purpose}")
+        found = []
+        for batch in run_batches(partial(_Worker, self.grid), batches, workers):
+            found.append(batch)
+            self.runner.progress.advance(len(batch[0]))
+        return [Sweep.of(found[at : at + len(starts)]) for at in range(0, len(found), len(starts))]
+
+
+class _Worker:
+    def __init__(self, grid: Grid) -> None:
+        self.simulator = Simulator(grid)
+
+    def __call__(self, batch: tuple[Control | None, Sequence[Event]]) -> tuple[Floats, Floats]:
+        control, events = batch
+        meter, by_event = meter_for(self.simulator, control), []
+        by_trip: list[tuple[float, ...]] = []
+        for event in events:
+            lost, trips = [], []
+            for stage in self.simulator.stages(event, meter):
+                lost.append(stage.load_lost)
+                if stage.reading and stage.trips is not None:
+                    trips.append((stage.trips, stage.reading.flow[stage.trips], stage.seconds))
+            by_event.append((lost[0], lost[-1], len(trips)))
+            by_trip += [(*trip, after) for trip, after in zip(trips, lost[1:], strict=True)]
+        return np.array(by_event), np.array(by_trip).reshape(-1, 4)
