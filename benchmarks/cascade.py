@@ -32,8 +32,8 @@ for index in np.random.default_rng(1).choice(len(whole), 500):
     cases[-1]["branch"][list(whole[index]), 10] = 0
 theirs = seconds(lambda: [runpf(case) for case in cases]) / len(cases)
 print(
-    f"{len(events):,} cascades, {flows:,} flows: {ours:.1f} s, or {1000 * ours / flows:.3f} ms each. "
-    f"PYPOWER: {1000 * theirs:.2f} ms"
+    f"{len(events):,} cascades, {flows:,} flows: {ours:.1f} s, or {1000 * ours / flows:.3f} ms "
+    f"each. PYPOWER: {1000 * theirs:.2f} ms"
 )
 verdict("  PYPOWER ÷ Gridkeeper, for each flow", theirs * flows / ours, at_least=20)
 
@@ -42,7 +42,9 @@ if not large.exists():
     sys.exit(f"Skipped: {large} does not exist.")
 with tempfile.TemporaryDirectory() as out:
     for dispatch in ("secure", "case"):
-        taken, peak = run([*GRIDKEEPER, "cascade", str(large), "--dispatch", dispatch, "--out", out])
+        taken, peak = run(
+            [*GRIDKEEPER, "cascade", str(large), "--dispatch", dispatch, "--out", out]
+        )
         trips = len((Path(out) / "tables" / "stages.csv").read_bytes().splitlines()) - 1
         label = f"N-1 on 2,383 buses, {dispatch} dispatch, {trips:,} trips in {taken:.0f} s, GB"
         verdict(label, peak, at_most=2)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from gridkeeper.readers.cascade_layouts import BRANCH_ROLES, CASCADE_LAYOUTS
 from gridkeeper.readers.graph_layouts import GRAPH_LAYOUTS, LINKS
 from gridkeeper.readers.layouts import FEEDER_TABLE, OUTAGE_LOG
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
@@ -18,6 +19,7 @@ from gridkeeper.readers.system_layouts import (
 )
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.settings.base import FileOptions, StudySettings
+from gridkeeper.settings.cascade import CascadeSettings
 from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.settings.deterioration import Model
 from gridkeeper.settings.graph import ConnectivitySettings, GraphSettings
@@ -77,6 +79,11 @@ TABLES = {
     },
     "graph settings": settings(ConnectivitySettings, without=StudySettings),
     "allocation settings": settings(GraphSettings, without=ConnectivitySettings),
+    **{
+        f"cascade {key}": columns(one, without=(*BRANCH_ROLES[1:], *AS_FOR_LINKS))
+        for key, one in CASCADE_LAYOUTS.items()
+    },
+    "cascade settings": settings(CascadeSettings, without=StudySettings),
     "register columns": columns(ASSET_REGISTER),
     "network settings": settings(NetworkSettings, without=StudySettings),
     "feeder settings": settings(FeederSettings, without=NetworkSettings),

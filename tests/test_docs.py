@@ -6,6 +6,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper.settings import study_file
+from gridkeeper.settings.cascade import CascadeSettings
 from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.settings.graph import GraphSettings
 from gridkeeper.settings.lifetimes import LifetimeSettings
@@ -53,6 +54,7 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 def test_study_file_examples_are_valid(text):
     values = tomllib.loads(text)
     models = {
+        "pickup_share": CascadeSettings,
         "case": CriticalitySettings,
         "network": RadialSettings,
         "assets": LifetimeSettings,
@@ -69,6 +71,7 @@ def test_every_output_and_public_name_is_documented(example_plan, rts_peak):
         study("example:rbts-allocation") for study in (gridkeeper.connectivity, gridkeeper.allocate)
     ]
     results.append(gridkeeper.lifetimes("example:fleet"))
+    results.append(gridkeeper.cascade("example:ieee118-facts", outages="4-5"))
     names = {name for result in results for name in [*result.summary, *result.tables]}
     assert {name for name in names if f"`{name}`" not in PAGES[ROOT / "docs/outputs.md"]} == set()
     public = {getattr(gridkeeper, name).__name__ for name in gridkeeper.__all__ if name[0] != "_"}

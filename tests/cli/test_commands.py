@@ -69,6 +69,18 @@ def test_an_example_runs_from_its_files_and_from_its_results(
     assert differing(tmp_path / "built-in", tmp_path / "again") == []
 
 
+def test_the_cascade_example_runs_from_its_files_and_from_its_results(command, tmp_path):
+    assert command("example", "ieee118-facts", "mine")[0] == 0
+    assert "constructed" in (tmp_path / "mine" / "constructed_ratings.csv").read_text()
+    flags = ["--outage=4-5", "--outage=42-49#2", "--event=37-39", "--model=ac"]
+    assert command("cascade", "--config=mine/study.toml", *flags, "--out=first")[0] == 0
+    assert command("cascade", "--config=first/study.toml", "--out=again")[0] == 0
+    assert differing(tmp_path / "first", tmp_path / "again") == []
+    events = pl.read_csv(tmp_path / "first" / "tables" / "cascades.csv")
+    assert events.columns[:3] == ["initiating", "lines_tripped", "load_lost_mw"]
+    assert set(events["initiating"]) == {"L4-5 + L42-49#2", "L37-39"}
+
+
 def test_demo_links_every_report(command, tmp_path):
     status, printed = command("demo")
     index = tmp_path / "gridkeeper-results" / "demo" / "index.html"
@@ -82,6 +94,7 @@ def test_demo_links_every_report(command, tmp_path):
         "lifetimes",
         "connectivity",
         "allocate",
+        "cascade",
     ):
         assert f'href="{study}/report.html"' in index.read_text("utf-8")
         assert summary(index.parent / study)["study"] == study

@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 
 from gridkeeper import (
     allocate,
+    cascade,
     connectivity,
     criticality,
     feeder,
@@ -176,3 +177,22 @@ def test_the_graph_reports_show_markup_as_text(browser, study, width, tmp_path):
         assert page.locator("img, svg a, td a").count() == 0
         assert set(names) <= set(page.locator("td").all_inner_texts())
         assert "use gridkeeper criticality" in page.locator("header").inner_text()
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_report_steps_through_a_cascade_with_and_without_devices(browser, width, tmp_path):
+    name = "<a href=x>b</a>"
+    devices = pl.DataFrame({"device": [name, "F2"], "line": ["L37-40", "L65-66"]})
+    result = cascade(
+        "example:ieee118-facts", outages="37-39", devices=devices, communication="", chains=""
+    )
+    with opened(browser, result.write(tmp_path), width) as page:
+        without, helped = (page.locator(f"#replay-{side}-note") for side in ("without", "with"))
+        assert "Stage 1: L37-40 carries 85.9 MW" in without.inner_text()
+        assert f"Settled after 0 trips. {name} adds -4.9°" in helped.inner_text()
+        for _ in range(result.stages.height):
+            page.locator("#replay-next").click()
+        assert f"{result.worst_load_lost_mw:.0f} MW of load is lost" in without.inner_text()
+        page.locator("#replay-mode").select_option("last")
+        assert "Settled after 1 trip." in helped.inner_text()
+        assert page.locator("svg a, td a, p a").count() == 0

@@ -260,3 +260,13 @@ def test_parallel_links_are_separate_parts():
 def test_what_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         gridkeeper.connectivity({"links": links((1, 2), reliability=0.9)} | changes)
+
+
+def test_a_single_column_of_long_names_is_data_down_to_its_first_gap(write):
+    names = ["North Main Street", "Old Mill Road East"]
+    links = pl.DataFrame({"from_node": "S", "to_node": names, "reliability": 0.9})
+    loads = write("\n".join(["node", *names, "", "As surveyed in the spring"]), "loads.csv")
+    result = gridkeeper.connectivity(
+        {"links": links, "sources": pl.DataFrame({"node": ["S"]}), "loads": loads}
+    )
+    assert sorted(result.loads["node"]) == names

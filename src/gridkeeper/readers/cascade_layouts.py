@@ -4,12 +4,14 @@ from gridkeeper.readers.graph_layouts import RELIABILITY
 from gridkeeper.readers.system_layouts import BRANCH_TABLE
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
+_STARTS_WITH_A_BRANCH = r"(?i)^\W*(line|branch|l)?\s*\d+\s*([-–—−]|to)\s*\d"
 _BRANCH = (
     Column(
         "line",
         "reference",
         "The branch, such as L4-5 or L42-49#2. Or give the next columns.",
         names("branch, line name, branch name"),
+        lone_value=_STARTS_WITH_A_BRANCH,
     ),
     *BRANCH_TABLE.columns[:4],
 )
@@ -96,6 +98,7 @@ CHAINS = Layout(
             "Branches in the order of their loss, such as L4-5 > L5-11 > L7-12. Join with + those "
             "that must both be lost.",
             names("sequence, cascade"),
+            lone_value=_STARTS_WITH_A_BRANCH,
         ),
         Column(
             "prevented_by",

@@ -92,7 +92,8 @@ class Balance:
 
         output = self.output + share(target - now, most - now) * (plant.most - self.output)
         output -= share(now - target, now - lowest) * (self.output - floor)
-        output *= 1 - share(lowest - target, lowest)
+        if (lowest > target).any():
+            output *= 1 - share(lowest - target, lowest)
         kept = (1 - share(wanted + export - target, wanted)) * live[island]
         return Balance(plant, output, self.served * kept, live[island], running)
 

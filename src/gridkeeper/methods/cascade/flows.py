@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csc_array, diags_array
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
@@ -22,6 +22,7 @@ _MAY_SPLIT = 1e-6
 """Of a transfer between a branch's ends, a share this small by other ways may be rounding."""
 _UPDATES = 100
 """Past these, factorising again is cheaper than applying them all."""
+_ANGLES_KEPT = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -60,17 +61,34 @@ class Lines:
         buses = len(self.island)
         return csc_array(placed(self.start, buses) - placed(self.end, buses))
 
-    def factorised(self, included: Bools) -> SuperLU[np.float64]:
-        """Each reference bus is tied to earth by a branch that a balanced island does not use."""
-        incidence, tie = self.incidence, np.abs(self.susceptance).max(initial=1)
-        matrix = incidence @ diags_array(self.susceptance * included) @ incidence.T
+
+class Factors:
+    """Each reference bus is tied to earth by a branch that a balanced island does not use."""
+
+    def __init__(self, lines: Lines, included: Bools) -> None:
+        incidence, tie = lines.incidence, np.abs(lines.susceptance).max(initial=1)
+        matrix = incidence @ diags_array(lines.susceptance * included) @ incidence.T
         try:
-            return splu(csc_array(matrix + diags_array(tie * self.reference)), "MMD_AT_PLUS_A")
+            self.lu = splu(csc_array(matrix + diags_array(tie * lines.reference)), "MMD_AT_PLUS_A")
         except RuntimeError:
             raise InputError(
                 "The reactances around a loop of the case cancel, so it has no DC flow. Check the "
                 "branches whose reactance is negative."
             ) from None
+        self.buses, self.known = len(lines.island), dict[tuple[int, int], Floats]()
+
+    def angles(self, injection: Floats) -> Floats:
+        return self.lu.solve(injection)
+
+    def transfer(self, start: int, end: int) -> Floats:
+        """The angles for one MW between these buses. The same few branches trip again and again."""
+        if (angles := self.known.get((start, end))) is None:
+            injection = np.zeros(self.buses)
+            injection[start], injection[end] = 1, -1
+            angles = self.angles(injection)
+            if len(self.known) * self.buses < _ANGLES_KEPT:
+                self.known[start, end] = angles
+        return angles
 
 
 class DcFlow:
@@ -81,7 +99,7 @@ class DcFlow:
         self.closed, self.included = np.ones(len(lines), bool), np.ones(len(lines), bool)
         self._factorise()
         shifted = lines.incidence @ (lines.susceptance * lines.shift)
-        self.angle: Floats = self.factors.solve(injection + shifted)
+        self.angle: Floats = self.factors.angles(injection + shifted)
 
     def copy(self) -> "DcFlow":
         twin = object.__new__(DcFlow)
@@ -111,7 +129,11 @@ class DcFlow:
     def open(self, branch: int) -> bool:
         """Returns whether that split an island."""
         lines, moved = self.lines, self._transfer(branch)
-        start, end, own = lines.start[branch], lines.end[branch], lines.susceptance[branch]
+        start, end, own = (
+            lines.start.item(branch),
+            lines.end.item(branch),
+            lines.susceptance.item(branch),
+        )
         self.closed[branch] = False
         by_other_ways = 1 - own * (moved[start] - moved[end])
         if abs(by_other_ways) < _MAY_SPLIT:
@@ -133,7 +155,7 @@ class DcFlow:
         return False
 
     def _factorise(self) -> None:
-        self.factors = self.lines.factorised(self.included)
+        self.factors = Factors(self.lines, self.included)
         self.updates, self.weights = np.empty((4, len(self.island))), np.zeros(0)
 
     def _remember(self, update: Floats, weight: float) -> None:
@@ -144,22 +166,20 @@ class DcFlow:
 
     def _solve(self, injection: Floats) -> Floats:
         updates = self.updates[: len(self.weights)]
-        return self._updated(injection, np.einsum("ij,j", updates, injection))
+        return self._updated(self.factors.angles(injection), np.einsum("ij,j", updates, injection))
 
     def _transfer(self, branch: int) -> Floats:
         """The angles for one MW from the branch's start to its end."""
-        start, end = self.lines.start[branch], self.lines.end[branch]
-        injection, updates = np.zeros(len(self.island)), self.updates[: len(self.weights)]
-        injection[start], injection[end] = 1, -1
-        return self._updated(injection, updates[:, start] - updates[:, end])
+        start, end = self.lines.start.item(branch), self.lines.end.item(branch)
+        angles, updates = self.factors.transfer(start, end), self.updates[: len(self.weights)]
+        return (
+            self._updated(angles, updates[:, start] - updates[:, end]) if len(updates) else angles
+        )
 
-    def _updated(self, injection: Floats, along_updates: Floats) -> Floats:
+    def _updated(self, angles: Floats, along_updates: Floats) -> Floats:
         """By einsum, since the last digits of `@` depend on the number of BLAS threads."""
-        angle: Floats = self.factors.solve(injection)
-        if len(along_updates):
-            scale = self.weights * along_updates
-            angle += np.einsum("i,ij", scale, self.updates[: len(scale)])
-        return angle
+        scale = self.weights * along_updates
+        return np.asarray(angles + np.einsum("i,ij", scale, self.updates[: len(scale)]))
 
     def _carried(self, angle: Floats, shift: Floats) -> Floats:
         lines = self.lines

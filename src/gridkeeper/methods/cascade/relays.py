@@ -50,7 +50,7 @@ class Relays:
             return None
         delay, progress = self.curve.seconds(loading[over]), self.progress[over]
         wait = np.maximum(1 - progress, 0) * delay
-        first = (wait <= wait.min() * (1 + _SAME_MOMENT) + _SAME_MOMENT).argmax()
+        first = (wait <= wait[wait.argmin()] * (1 + _SAME_MOMENT) + _SAME_MOMENT).argmax()
         self.progress = np.zeros(len(flow))
         self.progress[over] = progress + wait[first] / delay
         self.clock += float(wait[first])

@@ -32,14 +32,9 @@ def find_furniture(
     suspects = rows.collect()
 
     filled, index = pl.col("filled"), pl.col("index")
-    sparse = suspects.filter(filled <= 1)["index"].sort(descending=True)
-    tail = int(
-        (
-            sparse == pl.int_range(cells.height - 1, cells.height - 1 - len(sparse), -1, eager=True)
-        ).sum()
-    )
+    footnotes_from = _footnotes_from(suspects, cells.height, dated)
     # Below the table, a lone cell is a footnote, unless it could be an id that lacks its figures.
-    could_be_id = key.str.contains(r"^\w\S*( \S+)?$").fill_null(False) & (not dated)
+    could_be_id = key.str.contains(anchor.column.lone_value).fill_null(False) & (not dated)
     named = [pl.col(str(match.positions[0])).fill_null("") != "" for match in identity]
     kinds = suspects.select(
         "index",
@@ -53,7 +48,7 @@ def find_furniture(
         .then(pl.lit("total"))
         .when(pl.col(cells.columns[0]).str.contains(_STATISTIC + "|^m(ax|in)$" * measured))
         .then(pl.lit("summary"))
-        .when(index >= cells.height - tail, ~could_be_id)
+        .when(index >= footnotes_from, ~could_be_id)
         .then(pl.lit("footnote")),
     ).drop_nulls()
 
@@ -66,3 +61,15 @@ def find_furniture(
             f"Skipped {count(found.height, f'{kind} row')} ({numbers}{', …' * (found.height > 5)})."
         )
     return kinds["index"], notes
+
+
+def _footnotes_from(suspects: pl.DataFrame, rows: int, dated: bool) -> int:
+    """Where the closing run of lone cells starts. In a single column, that is at its first gap."""
+    sparse = suspects.filter(pl.col("filled") <= 1)
+    last = sparse["index"].reverse() == pl.int_range(
+        rows - 1, rows - 1 - len(sparse), -1, eager=True
+    )
+    if dated or len(sparse) < rows:
+        return rows - int(last.sum())
+    gaps = sparse.filter(pl.col("filled") == 0, pl.col("filled").cum_sum() > 0)["index"]
+    return int(gaps[0]) if len(gaps) else rows

@@ -42,6 +42,8 @@ class Column:
     """Whether a bare year or month will do for a date."""
     otherwise: str = ""
     """What decides where a guessed flag does not tell. Without it, such a cell is at fault."""
+    lone_value: str = r"^\w\S*( \S+)?$"
+    """Alone on one of the last rows, a cell of this pattern is a value, and not a footnote."""
 
     @property
     def role_names(self) -> tuple[str, ...]:
