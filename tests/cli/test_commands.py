@@ -120,6 +120,14 @@ def test_the_written_study_file_repeats_the_run_even_after_a_move(command, write
     assert differing(moved / "first", moved / "second") == []
 
 
+def test_flags_take_percentages_and_grouped_digits(command, tmp_path):
+    flags = ["--budget=2,000,000", "--ceiling=99.9%", "--out=out"]
+    assert command("allocate", "example:rbts-allocation", *flags)[0] == 0
+    assert summary(tmp_path / "out")["budget"] == 2e6
+    assert "ceiling = 0.999\n" in (tmp_path / "out" / "study.toml").read_text("utf-8")
+    assert "write a number" in command("allocate", "example:rbts-allocation", "--budget=1,500")[1]
+
+
 def test_guesses_are_shown(command, write):
     status, printed = command("history", write(LOG.replace("start", "Time [off]")))
     assert status == 0

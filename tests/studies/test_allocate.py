@@ -154,7 +154,7 @@ def test_the_ends_of_the_range():
         2 * (0.09 + 0.15) + 0.11 + 0.2 + 0.09 + 0.02 + 0.11
     )  # both sources and the cheapest spanning tree
     assert (rich.spent, perfect.spent) == pytest.approx((tree, tree))
-    with pytest.raises(InputError, match=r"cannot be reached: buying everything gives 0\.9"):
+    with pytest.raises(InputError, match=r"cannot be reached: .* unreliability of 0\.01"):
         gridkeeper.allocate(RBTS, target=0.999, ceiling=0.99)
 
 
@@ -199,7 +199,7 @@ def test_a_table_of_costs_wins_and_a_part_with_none_is_left():
     changed = result.parts.filter(pl.col("reliability_after") > pl.col("reliability_before"))
     assert changed["part", "reliability_after"].rows() == [("G1", 1), ("G2", 0.9), ("r7", 0.95)]
     assert result.spent == pytest.approx(2 * (0.09 + 0.05))
-    assert "having no cost: 6 parts" in result.warnings[0]
+    assert "No cost is given for 6 parts" in result.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -222,3 +222,39 @@ def test_a_table_of_costs_wins_and_a_part_with_none_is_left():
 def test_what_is_refused(graph, settings, message):
     with pytest.raises(InputError, match=message):
         gridkeeper.allocate(graph, **settings)
+
+
+def test_perfection_that_costs_without_end_is_not_on_sale():
+    with pytest.raises(gridkeeper.InputError, match="cannot be reached"):
+        gridkeeper.allocate("example:rbts-allocation", target=1, steepness=1)
+    rich = gridkeeper.allocate("example:rbts-allocation", budget=2e6, steepness=1)
+    assert rich.spent < 1000
+    assert 0 < rich.unreliability_after < 1e-6
+
+
+def numbered(**more):
+    links = {"link": ["1", "2"], "from": ["1", "2"], "to": ["2", "3"], "reliability": 0.9}
+    tables = {"links": links} | more
+    return {name: pl.DataFrame(table) for name, table in tables.items()}
+
+
+def test_a_name_that_a_link_and_a_node_share_must_say_which():
+    def improved(part):
+        graph = numbered(upgrades={"part": [part], "reliability": 0.99, "price": 1})
+        result = gridkeeper.allocate(graph, budget=1, measure="connected", node_reliability=0.9)
+        return result.parts["part"][0]
+
+    assert [improved(one) for one in ("link 2", "Node 2", "3")] == ["2", "node 2", "node 3"]
+    with pytest.raises(gridkeeper.InputError, match="put node, link or source before it"):
+        improved("2")
+
+
+@pytest.mark.parametrize("header", ["cost (k$)", "Cost ($M)", "cost (kEUR)", "Cost ($'000)"])
+def test_money_in_thousands_is_not_read_as_plain(header):
+    with pytest.raises(gridkeeper.InputError, match="whole units of money"):
+        gridkeeper.allocate(numbered(costs={"part": ["link 1"], header: 5}), budget=1)
+
+
+def test_a_dead_end_with_no_load_is_pointed_out():
+    graph = numbered(sources={"node": ["1"]}, loads={"node": ["2"]})
+    assert "check the name: 1 row" in " ".join(gridkeeper.allocate(graph, budget=0.1).warnings)

@@ -269,4 +269,4 @@ def test_a_single_column_of_long_names_is_data_down_to_its_first_gap(write):
     result = gridkeeper.connectivity(
         {"links": links, "sources": pl.DataFrame({"node": ["S"]}), "loads": loads}
     )
-    assert sorted(result.loads["node"]) == names
+    assert sorted(result.loads["load"]) == [f"load at {name}" for name in names]

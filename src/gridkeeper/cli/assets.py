@@ -7,7 +7,7 @@ import typer
 import gridkeeper
 from gridkeeper.cli import options
 from gridkeeper.cli.delivery import RESULTS, deliver
-from gridkeeper.cli.options import text
+from gridkeeper.cli.options import number, text
 
 Network = Annotated[
     str | None,
@@ -24,8 +24,8 @@ Equipment = Annotated[
 LoadPoints = Annotated[str | None, text("FILE", "Loads and customers, in place of the network's.")]
 Ties = Annotated[str | None, text("FILE", "Ties, in place of the network's.")]
 Damage = Annotated[str | None, text("FILE", "Damage costs, in place of the network's.")]
-Switching = Annotated[float | None, text("X", "The switching time of equipment that has none.")]
-Discount = Annotated[float | None, text("X", "The yearly rate of discount, such as 0.05.")]
+Switching = Annotated[float | None, number("X", "The switching time of equipment that has none.")]
+Discount = Annotated[float | None, number("X", "The yearly rate of discount, such as 0.05.")]
 
 
 def feeder(
@@ -35,7 +35,7 @@ def feeder(
     ] = None,
     years: Annotated[int | None, text("N", "Years to simulate, for the spread of SAIDI.")] = None,
     saidi_target_min: Annotated[
-        float | None, text("X", "A yearly SAIDI, for the chance of exceeding it.")
+        float | None, number("X", "A yearly SAIDI, for the chance of exceeding it.")
     ] = None,
     seed: Annotated[int | None, text("N", "The seed of the simulation.")] = None,
     equipment: Equipment = None,
@@ -75,7 +75,7 @@ def inspect(
     criterion: Annotated[
         str | None, text("long-run|horizon", "Which costs count.  [default: long-run]")
     ] = None,
-    horizon_years: Annotated[float | None, text("X", "The horizon.  [default: 40]")] = None,
+    horizon_years: Annotated[float | None, number("X", "The horizon.  [default: 40]")] = None,
     discount_rate: Discount = None,
     start_date: Annotated[
         str | None, text("YYYY-MM-DD", "The plan's first day.  [default: today]")
@@ -106,9 +106,9 @@ def lifetimes(
         ),
     ] = None,
     replacement_cost: Annotated[
-        float | None, text("X", "The cost of a planned replacement.")
+        float | None, number("X", "The cost of a planned replacement.")
     ] = None,
-    failure_cost: Annotated[float | None, text("X", "The whole cost of a failure.")] = None,
+    failure_cost: Annotated[float | None, number("X", "The whole cost of a failure.")] = None,
     discount_rate: Discount = None,
     years: Annotated[int | None, text("N", "Years to forecast.  [default: 10]")] = None,
     observed_from: Annotated[

@@ -7,7 +7,7 @@ import typer
 import gridkeeper
 from gridkeeper.cli import options
 from gridkeeper.cli.delivery import RESULTS, deliver
-from gridkeeper.cli.options import text
+from gridkeeper.cli.options import number, text
 
 Graph = Annotated[
     str | None,
@@ -18,12 +18,14 @@ Graph = Annotated[
         show_default=False,
     ),
 ]
-Links = Annotated[float | None, text("X", "The reliability of links with none of their own.")]
-Nodes = Annotated[float | None, text("X", "The same for nodes.  [default: 1]")]
-Sources = Annotated[float | None, text("X", "The same for sources.  [default: 1]")]
+Links = Annotated[float | None, number("X", "The reliability of links with none of their own.")]
+Nodes = Annotated[float | None, number("X", "The same for nodes.  [default: 1]")]
+Sources = Annotated[float | None, number("X", "The same for sources.  [default: 1]")]
 Units = Annotated[str | None, text("FILE", "For a case, its units' outage data.")]
 Branches = Annotated[str | None, text("FILE", "For a case, its branches' outage data.")]
-Memory = Annotated[float | None, text("X", "The most that an exact answer may take.  [default: 1]")]
+Memory = Annotated[
+    float | None, number("X", "The most that an exact answer may take.  [default: 1]")
+]
 
 
 def connectivity(
@@ -49,9 +51,9 @@ def connectivity(
 
 def allocate(
     graph: Graph = None,
-    budget: Annotated[float | None, text("X", "The most to spend.")] = None,
+    budget: Annotated[float | None, number("X", "The most to spend.")] = None,
     target: Annotated[
-        float | None, text("R", "Or the reliability to reach at the least cost.")
+        float | None, number("R", "Or the reliability to reach at the least cost.")
     ] = None,
     method: Annotated[str | None, text("optimal|game", "How to spend.  [default: optimal]")] = None,
     measure: Annotated[
@@ -62,10 +64,10 @@ def allocate(
         str | None, text("FILE", "Upgrades to choose from, each bought whole.")
     ] = None,
     ceiling: Annotated[
-        float | None, text("R", "The highest reliability on sale.  [default: 1]")
+        float | None, number("R", "The highest reliability on sale.  [default: 1]")
     ] = None,
     steepness: Annotated[
-        float | None, text("K", "How fast prices rise toward it.  [default: 0]")
+        float | None, number("K", "How fast prices rise toward it.  [default: 0]")
     ] = None,
     link_reliability: Links = None,
     node_reliability: Nodes = None,

@@ -1,15 +1,30 @@
 """The arguments and flags that several commands take."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from gridkeeper.errors import InputError, quote
 
 
 def text(metavar: str, explanation: str) -> Any:
     return Option(metavar=metavar, help=explanation, show_default=False)
+
+
+def number(metavar: str, explanation: str) -> Any:
+    return Option(metavar=metavar, help=explanation, show_default=False, parser=_number)
+
+
+def _number(typed: str) -> float:
+    """A single comma, as in 1,500, may be a decimal mark, and so is not taken to group digits."""
+    grouped = re.fullmatch(r"\d{1,3}((,\d{3}){2,}|(,\d{3})+\.\d+)", typed)
+    digits = typed.replace(",", "") if grouped else typed
+    try:
+        return float(digits.removesuffix("%") + "e-2" * digits.endswith("%"))
+    except ValueError:
+        raise BadParameter(f"{quote(typed)}: write a number such as 1500.5 or 98%.") from None
 
 
 Logs = Annotated[
@@ -33,7 +48,7 @@ Feeders = Annotated[str | None, text("FILE", "The feeder table.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Config = Annotated[Path | None, text("FILE", "A TOML study file. Flags win over it.")]
 CustomersServed = Annotated[int | None, text("N", "Customers in the whole system.")]
-InterruptionPrice = Annotated[float | None, text("X", "The price of a MWh not served.")]
+InterruptionPrice = Annotated[float | None, number("X", "The price of a MWh not served.")]
 Columns = Annotated[
     list[str] | None,
     text("ROLE=HEADER", 'The header that fills a role; join several with "+". Repeatable.'),

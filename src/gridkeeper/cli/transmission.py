@@ -5,7 +5,7 @@ from typing import Annotated
 import gridkeeper
 from gridkeeper.cli import options
 from gridkeeper.cli.delivery import RESULTS, deliver
-from gridkeeper.cli.options import text
+from gridkeeper.cli.options import number, text
 
 
 def criticality(
@@ -14,10 +14,11 @@ def criticality(
     branches: Annotated[str | None, text("FILE", "Branches' outage data.")] = None,
     buses: Annotated[str | None, text("FILE", "Buses' interruption prices and zones.")] = None,
     unit_outage_rate: Annotated[
-        float | None, text("X", "The share of time out, such as 0.05, for units with no data.")
+        float | None, number("X", "The share of time out, such as 0.05, for units with no data.")
     ] = None,
     branch_outage_rate: Annotated[
-        float | None, text("X", "The share of time out, such as 0.001, for branches with no data.")
+        float | None,
+        number("X", "The share of time out, such as 0.001, for branches with no data."),
     ] = None,
     interruption_price: options.InterruptionPrice = None,
     reserve: Annotated[str | None, text("MW|largest", "The reserve to hold.  [default: 0]")] = None,
@@ -71,7 +72,7 @@ def cascade(
     ratings: Annotated[str | None, text("FILE", "Ratings, over those in the case.")] = None,
     branches: Annotated[str | None, text("FILE", "Branches' outage data.")] = None,
     link_reliability: Annotated[
-        float | None, text("X", "The reliability of branches with no outage data.")
+        float | None, number("X", "The reliability of branches with no outage data.")
     ] = None,
     chains: Annotated[str | None, text("FILE", "Chains of outages that you know of.")] = None,
     device: Annotated[
@@ -80,11 +81,11 @@ def cascade(
     devices: Annotated[str | None, text("FILE", "Or a table of the devices.")] = None,
     communication: Annotated[str | None, text("FILE", "The links between them.")] = None,
     device_reliability: Annotated[
-        float | None, text("X", "The reliability of devices with none of their own.")
+        float | None, number("X", "The reliability of devices with none of their own.")
     ] = None,
-    communication_reliability: Annotated[float | None, text("X", "The same for links.")] = None,
+    communication_reliability: Annotated[float | None, number("X", "The same for links.")] = None,
     device_range_deg: Annotated[
-        float | None, text("X", "The most angle that a device adds.  [default: 20]")
+        float | None, number("X", "The most angle that a device adds.  [default: 20]")
     ] = None,
     set_points: Annotated[
         str | None, text("lp|max-flow", "How the devices are set.  [default: lp]")

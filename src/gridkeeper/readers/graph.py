@@ -81,6 +81,11 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
             "load_mw",
             "no load has any",
         )
+    if sources.table and loads.table and not listed.table:
+        uses = pl.concat([*ends, source_node, load_node])
+        alone = uses.is_unique().head(2 * links.rows.height)
+        rows = pl.concat([links.rows["row"]] * 2).filter(alone).sort().to_list()
+        links.warn(rows, "it ends at a node with no other link, load or source, so check the name")
     if problems := [
         problem for one in (links, listed, sources, loads) for problem in one.problems()
     ]:

@@ -56,10 +56,19 @@ def upgrades_of(named: NamedGraph, reading: StrictTable) -> pl.DataFrame:
 
 
 def _index(reading: StrictTable, named: NamedGraph) -> pl.Expr:
-    part, keys = pl.col("part"), named.parts.select(id_keys(pl.col("part"))).to_series()
-    index = pl.coalesce(
-        id_keys(spelled).replace_strict(keys, range(len(keys)), default=None, return_dtype=pl.Int64)
-        for spelled in (part, pl.format("node {}", part))
+    part, kind = pl.col("part"), pl.col("kind")
+
+    def found(names: pl.Expr, spelled: pl.Expr) -> pl.Expr:
+        keys = named.parts.select(id_keys(names)).to_series()
+        known = dict(zip(keys, range(len(keys)), strict=True))
+        return id_keys(spelled).replace_strict(known, default=None, return_dtype=pl.Int64)
+
+    itself, node = found(part, part), found(part, pl.format("node {}", part))
+    index = pl.coalesce(itself, node, found(pl.format("{} {}", kind, part), part))
+    reading.refuse(
+        itself.is_not_null() & node.is_not_null(),
+        "part",
+        "a node and another part have that name; put node, link or source before it",
     )
     reading.refuse(part.is_null(), "part", "no part; fill it in")
     reading.refuse_unknown(

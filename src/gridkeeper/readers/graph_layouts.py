@@ -51,7 +51,7 @@ _NODE = Column("node", "reference", "The node.", names("bus, node id, node name,
 _PART = Column(
     "part",
     "reference",
-    "A link, a source, or the word node and a node's name.",
+    "A link, node or source. If two share a name, put that word before it.",
     names("component, element"),
 )
 

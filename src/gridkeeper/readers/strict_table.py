@@ -46,10 +46,11 @@ class StrictTable:
         """Where a role is open, a column that was not recognised may change the answer."""
         open_roles = [one.role for one in layout.columns if not self.header(one.role)]
         if self.table and self.table.unused_headers and open_roles:
+            unused = self.table.unused_headers
+            hint = next(filter(None, (suggestion(one, open_roles) for one in unused)), "")
             self.warnings.append(
-                f"{self.table.source.place}: not used: {listing(self.table.unused_headers, 12)}. "
-                "If "
-                f'one should be, give --column "ROLE=HEADER", with one of {", ".join(open_roles)}.'
+                f"{self.table.source.place}: not used: {listing(unused, 12)}.{hint} If one should "
+                f'be, give --column "ROLE=HEADER", with one of {", ".join(open_roles)}.'
             )
 
     def refuse_unknown(self, test: pl.Expr, role: str, known: Iterable[str], reason: str) -> None:

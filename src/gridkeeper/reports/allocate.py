@@ -36,7 +36,7 @@ def page(result: AllocationResult) -> Page:
     built = [
         _curve(result),
         _spending(result, unit),
-        drawing,
+        drawing if result.spent else None,
         _gains(result),
         _rounds(result, unit),
     ]
@@ -102,16 +102,25 @@ def _findings(result: AllocationResult) -> list[str]:
         sentences.append(f"Buy {listing(bought, 6)}.")
     elif (funded := result.parts.filter(pl.col("spent") > 0)).height:
         sentences.append(f"It goes to {count(funded.height, 'part')}: {listing(funded['part'])}.")
-    for name, spent, failing in result.methods.slice(1)["method", "spent", "unreliability"].rows():
-        who = {"game": "The paper's game", "optimal": "The optimiser"}.get(
-            name, "Buying the best ratio first"
-        )
-        sentences.append(f"{who} reaches {reliability(failing)} for {_money(result, spent)}.")
+    elif result.target is not None:
+        return ["The target is met already."]
+    else:
+        return ["Nothing that is on sale within the budget would raise it."]
     if result.method == "optimal":
+        best = (
+            "No plan is better" if result.target is None else "No cheaper plan reaches the target"
+        )
         sentences.append(
-            "No plan is better."
+            f"{best}."
             if result.proven_optimal
             else "This is the best plan found, and is not proven to be the best possible."
+        )
+    for name, spent, failing in result.methods.slice(1)["method", "spent", "unreliability"].rows():
+        who = {"game": "the game of Davarikia et al.", "optimal": "the optimiser"}.get(
+            name, "buying the best ratio first"
+        )
+        sentences.append(
+            f"By comparison, {who} reaches {reliability(failing)} for {_money(result, spent)}."
         )
     return sentences
 
@@ -154,7 +163,7 @@ def _curve(result: AllocationResult) -> Chart:
     own = result.spent if result.budget is None else result.budget
     figure = charts.figure(traces, axis(f"Budget, {result.currency}".strip(", ")), y)
     return Chart(
-        "Reliability against budget",
+        f"{column.capitalize()} against budget",
         f"By {_MEASURES[result.measure]}.",
         charts.marked(figure, {"This plan": own}),
     )

@@ -11,6 +11,7 @@ from gridkeeper.studies.connectivity.study import ConnectivityResult
 from gridkeeper.studies.connectivity.tables import LEVEL_NAMES, SHOWN_CUTS
 
 _SHOWN = 15
+_AVERAGED = " The expressions of Faza, Sedigh and McMillin average their cases, so they do not."
 _COLOURS = (GREEN, BLUE, PURPLE, ORANGE, "#a3201f")
 
 
@@ -44,7 +45,7 @@ def page(result: ConnectivityResult) -> Page:
             Table(
                 "levels",
                 "Levels of service",
-                "They add up to 1. The paper's expressions average their cases, so they do not.",
+                "They add up to 1." + _AVERAGED * bool(result.subsystems.height),
             ),
             Table(
                 "importance",
@@ -93,13 +94,10 @@ def page(result: ConnectivityResult) -> Page:
 
 
 def _findings(result: ConnectivityResult) -> list[str]:
-    sentences = []
-    top = result.importance.filter(pl.col("criticality") > 0).head(1)
-    for part, share in top["part", "criticality"].rows():
-        sentences.append(
-            f"The part that matters most is {listing([part])}: were it perfect, {100 * share:.3g}% "
-            "of the breaks would not happen."
-        )
+    sentences = [
+        *_most_critical(result, "criticality", "all nodes being connected", "breaks"),
+        *_most_critical(result, "supply_criticality", "the supply of load", "lost supply"),
+    ]
     links = result.single_points.filter(kind="link").height
     sentences.append(
         f"There {'is' if links == 1 else 'are'} {count(links, 'link')} whose loss alone splits the "
@@ -114,6 +112,18 @@ def _findings(result: ConnectivityResult) -> list[str]:
             f"The least reliable load is {listing([load])}, at {reliability(failing)}."
         )
     return sentences
+
+
+def _most_critical(result: ConnectivityResult, column: str, aim: str, loss: str) -> list[str]:
+    share = pl.col(column)
+    top = result.importance.filter(share > 0, share >= share.max() * (1 - 1e-6))
+    one, several = ("is", "it"), ("are", "one")
+    verb, which = one if top.height == 1 else several
+    return [
+        f"Most critical to {aim} {verb} {listing(top['part'], 3)}: were {which} perfect, "
+        f"{100 * most:.3g}% of the {loss} would not happen."
+        for most in top[column].head(1)
+    ]
 
 
 def _figures(result: ConnectivityResult) -> list[Figure]:

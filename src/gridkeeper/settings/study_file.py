@@ -74,6 +74,8 @@ def _explain(model: type[BaseModel], error: ErrorDetails, origin: Mapping[str, s
     if error["type"] == "missing":
         return f"{where}{key} is missing. Add it."
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    if error["type"] == "less_than_equal" and error.get("ctx", {}).get("le") == 1:
+        message += ": a share, such as 0.98 for 98%"
     found = (
         "" if isinstance(error["input"], dict | list | tuple) else f" is {quote(error['input'])}"
     )

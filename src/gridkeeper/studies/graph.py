@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
+from gridkeeper.errors import count, listing
+from gridkeeper.methods.topology import components
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.model.source import Source
 from gridkeeper.settings.graph import GraphSettings
@@ -31,3 +33,13 @@ def pair_names(named: NamedGraph) -> pl.DataFrame:
 
 def unknown(*shape: int) -> Floats:
     return np.full(shape, np.nan)
+
+
+def out_of_reach(named: NamedGraph) -> list[str]:
+    """A warning, if the graph is in pieces to begin with."""
+    island = components(named.graph.nodes, *named.graph.ends.T)
+    apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
+    return [
+        f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
+        f"{listing(apart)}. Check their links."
+    ] * bool(len(apart))

@@ -74,8 +74,7 @@ class Game:
         strategy, value = mixed_strategy(damage)
         most = float(ratio(room, strategy, np.inf).min())
         self._played.append(Round(self._spent, damage, strategy, value, most))
-        self._over = bool(np.isinf(most))
-        self._spent = self._spent if self._over else self._topped(self._spent + strategy * most)
+        self._spent = self._topped(self._spent + strategy * most)
 
     def _topped(self, spent: Floats) -> Floats:
         limit = self.hardening.limit

@@ -37,7 +37,7 @@ class Hardening:
 
     @cached_property
     def limit(self) -> Floats:
-        """What each costs to bring to its ceiling, which may be infinite."""
+        """What each costs to bring to its ceiling."""
         share, scale = ratio(self.floor, self.start, 1.0), self.cost * self.start
         return np.where(scale > 0, -boxcox(share, 1 - self.steepness), 0) * scale
 

@@ -26,6 +26,10 @@ _UNIT_WORDS = {
     *("second", "day", "week", "wk", "month", "kw", "gw", "kwh", "gwh", "percent", "pct"),
     *("km", "mi", "mile", "c", "ct", "cent", "thousand", "million", "100km", "100mi"),
 }
+_CURRENCY = r"(?:[$€£]|usd|eur|gbp|cad|aud|nzd|chf)"
+_SCALED_MONEY = re.compile(
+    rf"(?i)(?<![a-z])([km]n?\s?{_CURRENCY}|{_CURRENCY}\s?([km]n?|['’]?000s?)|['’]000s?)(?![a-z])"
+)
 _ABBREVIATIONS = {
     "cust": "customer",
     "consumer": "customer",
@@ -100,8 +104,10 @@ def _foreign_unit(match: Match) -> str | None:
         return None
     remark = re.search(r"(?i)([(\[/]|(?<![a-z])per(?![a-z])).*|[^\W_]*\W*$", match.header)
     own = {word for unit in column.units for word in unit.spellings} | _terms(column.role)
-    if foreign := sorted(_terms(remark[0] if remark else "") & _UNIT_WORDS - own):
-        units = " or ".join(unit.name for unit in column.units) or f"the unit of {column.role}"
+    foreign = sorted(_terms(remark[0] if remark else "") & _UNIT_WORDS - own)
+    if foreign := foreign or [found[0] for found in _SCALED_MONEY.finditer(match.header)]:
+        plain = "whole units of money" if column.money else f"the unit of {column.role}"
+        units = " or ".join(unit.name for unit in column.units) or plain
         return (
             f"column {quote(match.header)} is in {quote(foreign[0])}, which cannot be converted. "
             f'Give it in {units}, or leave it out with --column "{column.role}=".'

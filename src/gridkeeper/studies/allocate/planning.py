@@ -16,7 +16,7 @@ from gridkeeper.settings.graph import GraphSettings
 _STEPS = 5
 """Budgets on the curve up to the plan's own, and as many beyond it."""
 _FAR = 1e6
-"""With a cost curve that has no end, a target is sought up to this many times the flat cost."""
+"""With a steep cost curve, a target is sought up to this many times the flat cost."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,8 @@ def _reachable(least: float, settings: GraphSettings) -> float:
     aim = complement(settings.target or 0)
     if least > aim:
         raise InputError(
-            f"The target of {settings.target:.15g} cannot be reached: buying everything gives "
-            f"{1 - least:.15g}. Lower it, raise the ceilings, or let more parts be improved."
+            f"The target of {settings.target:.15g} cannot be reached: buying everything leaves an "
+            f"unreliability of {least:.9g}, and it allows {aim:.9g}. Lower it, raise the ceilings, "
+            "or give a cost for more parts."
         )
     return aim

@@ -5,7 +5,7 @@ from functools import cached_property
 import polars as pl
 
 from gridkeeper.arrays import Bools, totals
-from gridkeeper.errors import InputError, count
+from gridkeeper.errors import InputError, count, listing
 from gridkeeper.methods.allocation.problem import Hardening
 from gridkeeper.methods.allocation.upgrades import Upgrades
 from gridkeeper.methods.graph.exact import Measure, Sweeps
@@ -15,6 +15,8 @@ from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.settings.graph import GraphSettings, MeasureName
 
 _PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
+_NEAREST_PERFECT = 1e-6
+"""Of its unreliability, the least left to a part whose perfection would cost without end."""
 
 
 class Measures:
@@ -73,17 +75,22 @@ def hardening_of(named: NamedGraph, settings: GraphSettings) -> tuple[Hardening,
             "The costs are placeholders, as in the paper: raising a reliability by 0.01 costs 0.01 "
             "for a link or node, and 0.02 for a source. Give your own with --costs or --upgrades."
         )
-    elif fixed := parts.filter(cost.is_null(), failing > 0).height:
-        warnings.append(f"Not improved, having no cost: {count(fixed, 'part')} that can fail.")
+    elif len(fixed := parts.filter(cost.is_null(), failing > 0)["part"]):
+        warnings.append(
+            f"No cost is given for {count(len(fixed), 'part')}, which therefore cannot be "
+            f"improved: {listing(fixed)}."
+        )
+    steepness = pl.col("steepness").fill_null(settings.steepness)
     floor = pl.min_horizontal(failing, pl.col("floor").fill_null(complement(settings.ceiling)))
+    floor = pl.when(floor == 0, steepness >= 1).then(_NEAREST_PERFECT * failing).otherwise(floor)
     columns = parts.select(
         failing,
         pl.when(cost.is_null()).then(failing).otherwise(floor).alias("floor"),
         cost.fill_null(0),
-        pl.col("steepness").fill_null(settings.steepness),
+        steepness,
     )
     hardening = Hardening(*(column.to_numpy() for column in columns))
-    if ((hardening.floor == 0) & (hardening.start > 0) & (hardening.steepness < 1)).any():
+    if ((hardening.floor == 0) & (hardening.start > 0)).any():
         warnings.append(
             "Parts can be bought up to a reliability of 1, as in the paper. For a real plan, give "
             "--ceiling or --steepness, or each part its own."

@@ -12,7 +12,7 @@ from gridkeeper.methods.allocation.upgrades import Chooser
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.studies.allocate import planning, tables
 from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
-from gridkeeper.studies.graph import GraphInputs
+from gridkeeper.studies.graph import GraphInputs, out_of_reach
 from gridkeeper.studies.result import Result
 
 
@@ -54,7 +54,10 @@ def run(inputs: GraphInputs) -> AllocationResult:
     offered, names = upgrades_of(inputs.upgrades)
     hardening, warnings = hardening_of(named, settings)
     if len(names):
-        planned, warnings = planning.by_upgrades(Chooser(objective, before, offered), settings), []
+        planned = planning.by_upgrades(Chooser(objective, before, offered), settings)
+        by_degrees = settings.costs or settings.ceiling < 1 or settings.steepness
+        warnings = ["With upgrades to choose from, costs, ceilings and steepness are not used."]
+        warnings *= bool(by_degrees)
         bought = planned.chosen.spent > 0
         spent = totals(
             offered.part, inputs.upgrades["price"].to_numpy() * bought[offered.upgrade], len(before)
@@ -71,7 +74,7 @@ def run(inputs: GraphInputs) -> AllocationResult:
         )
     pairs, loads = tables.gains(named, measures, plan.failing)
     return AllocationResult(
-        warnings=(*warnings, *inputs.warnings),
+        warnings=(*out_of_reach(named), *warnings, *inputs.warnings),
         _settings=settings,
         _sources=inputs.sources,
         reliability_before=1 - unreliability,

@@ -8,15 +8,14 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing, quote, suggestion
-from gridkeeper.methods.graph.islands import Islands
+from gridkeeper.errors import InputError, quote, suggestion
 from gridkeeper.methods.graph.questions import IS_BAD
 from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.studies.connectivity import own_rule, tables
 from gridkeeper.studies.connectivity.answers import Answers
 from gridkeeper.studies.connectivity.subsystems import two_subsystems
-from gridkeeper.studies.graph import MAX_PAIRS, GraphInputs, pair_names, unknown
+from gridkeeper.studies.graph import MAX_PAIRS, GraphInputs, out_of_reach, pair_names, unknown
 from gridkeeper.studies.result import Result
 
 
@@ -57,7 +56,8 @@ class ConnectivityResult(Result):
         failing = self._named.unreliability.copy()
         for name, reliability in reliabilities.items():
             if name not in index:
-                raise InputError(f"{quote(name)} is not a part.{suggestion(str(name), index)}")
+                hint = suggestion(f"node {name}" if f"node {name}" in index else str(name), index)
+                raise InputError(f"{quote(name)} is not a part.{hint}")
             if not 0 <= reliability <= 1:
                 raise InputError(
                     f"{quote(name)} has {reliability}. Give a probability from 0 to 1."
@@ -92,12 +92,12 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         to_rule = np.where(failing > 0, slopes, np.nan)
     columns |= tables.importances(to_rule, failing, unacceptable, "rule_")
 
-    intact = Islands(graph, np.zeros((1, graph.parts), bool))
-    apart = named.nodes["node"].filter(intact.island[0] != intact.island[0, intact.size.argmax()])
+    in_pieces = out_of_reach(named)
     importance = named.parts.select("part", "kind", "unreliability", **columns).fill_nan(None)
     return ConnectivityResult(
         warnings=(
-            *_cautions(answers, apart, graph.supplies_loads and every_pair.is_empty()),
+            *in_pieces,
+            *_cautions(answers, graph.supplies_loads and every_pair.is_empty()),
             *warnings,
             *inputs.warnings,
         ),
@@ -129,7 +129,7 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         ),
         pairs=tables.reliabilities(every_pair, pairs.value, pairs.error),
         single_points=tables.single_points(named),
-        cut_sets=tables.cut_sets(named, connected=not len(apart)),
+        cut_sets=tables.cut_sets(named, connected=not in_pieces),
         subsystems=tables.subsystems(halves, failing),
         curves=tables.curves(answers, halves),
         _named=named,
@@ -141,7 +141,7 @@ def _known(value: float) -> float | None:
     return None if isnan(value) else float(value)
 
 
-def _cautions(answers: Answers, apart: pl.Series, too_many_pairs: bool) -> Iterator[str]:
+def _cautions(answers: Answers, too_many_pairs: bool) -> Iterator[str]:
     graph, settings = answers.graph, answers.settings
     if answers.sampled:
         remedy = "Raise --samples" + " or --memory-gb" * bool(answers.sweeps.ordering)
@@ -149,11 +149,6 @@ def _cautions(answers: Answers, apart: pl.Series, too_many_pairs: bool) -> Itera
             f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
             f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A figure "
             f"no larger than its standard error is too rare to tell. {remedy} for more precision."
-        )
-    if len(apart):
-        yield (
-            f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
-            f"{listing(apart)}. Check their links."
         )
     if too_many_pairs:
         yield f"The pairs are left out, since there are over {MAX_PAIRS:,}."
