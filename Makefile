@@ -25,6 +25,7 @@ benchmark: .venv/.tools
 	$(BIN)/python benchmarks/inspection.py
 	$(BIN)/python benchmarks/connectivity.py ../shared/data/cases
 	$(BIN)/python benchmarks/cascade.py ../shared/data/cases
+	$(BIN)/python benchmarks/programme.py
 
 docs: .venv/.product
 	$(BIN)/python docs/reference.py

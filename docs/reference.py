@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from gridkeeper.readers.action_layout import ACTIONS
 from gridkeeper.readers.cascade_layouts import BRANCH_ROLES, CASCADE_LAYOUTS
 from gridkeeper.readers.graph_layouts import GRAPH_LAYOUTS, LINKS
 from gridkeeper.readers.layouts import FEEDER_TABLE, OUTAGE_LOG
@@ -26,7 +27,9 @@ from gridkeeper.settings.graph import ConnectivitySettings, GraphSettings
 from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.settings.plan import Game, PlanSettings, Prices, Task
+from gridkeeper.settings.programme import ProgrammeSettings, Region
 from gridkeeper.settings.radial import FeederSettings, NetworkSettings, RadialSettings
+from gridkeeper.settings.work import Overhaul
 
 DOCS = Path(__file__).parent
 AS_FOR_LINKS = tuple(column.role for column in LINKS.columns[3:])
@@ -84,6 +87,10 @@ TABLES = {
         for key, one in CASCADE_LAYOUTS.items()
     },
     "cascade settings": settings(CascadeSettings, without=StudySettings),
+    "action columns": columns(ACTIONS),
+    "programme settings": settings(ProgrammeSettings, without=StudySettings),
+    "region settings": settings(Region),
+    "work settings": settings(Overhaul),
     "register columns": columns(ASSET_REGISTER),
     "network settings": settings(NetworkSettings, without=StudySettings),
     "feeder settings": settings(FeederSettings, without=NetworkSettings),

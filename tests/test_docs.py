@@ -11,6 +11,7 @@ from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.settings.graph import GraphSettings
 from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.settings.plan import PlanSettings
+from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.result import Result
 
@@ -54,6 +55,7 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 def test_study_file_examples_are_valid(text):
     values = tomllib.loads(text)
     models = {
+        "results": ProgrammeSettings,
         "pickup_share": CascadeSettings,
         "case": CriticalitySettings,
         "network": RadialSettings,
@@ -72,6 +74,7 @@ def test_every_output_and_public_name_is_documented(example_plan, rts_peak):
     ]
     results.append(gridkeeper.lifetimes("example:fleet"))
     results.append(gridkeeper.cascade("example:ieee118-facts", outages="4-5"))
+    results.append(gridkeeper.programme("example:projects", scenarios=0))
     names = {name for result in results for name in [*result.summary, *result.tables]}
     assert {name for name in names if f"`{name}`" not in PAGES[ROOT / "docs/outputs.md"]} == set()
     public = {getattr(gridkeeper, name).__name__ for name in gridkeeper.__all__ if name[0] != "_"}

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gridkeeper.api.assets import feeder, inspect, lifetimes
     from gridkeeper.api.graphs import allocate, connectivity
     from gridkeeper.api.outages import history, plan, read_feeders, read_outage_log
+    from gridkeeper.api.programme import programme
     from gridkeeper.api.transmission import cascade, criticality, read_case
     from gridkeeper.model.case import Case
     from gridkeeper.model.feeders import FeederTable
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from gridkeeper.studies.inspect.study import InspectionResult
     from gridkeeper.studies.lifetimes.study import LifetimesResult
     from gridkeeper.studies.plan.study import PlanResult
+    from gridkeeper.studies.programme.study import ProgrammeResult
 else:
     _MODULES = {
         "outages": "history plan read_feeders read_outage_log "
@@ -33,6 +35,7 @@ else:
         "transmission": "cascade criticality read_case CascadeResult Case CriticalityResult",
         "assets": "feeder inspect lifetimes FeederResult InspectionResult LifetimesResult",
         "graphs": "allocate connectivity AllocationResult ConnectivityResult",
+        "programme": "programme ProgrammeResult",
     }
 
     def __getattr__(name: str) -> object:
@@ -59,6 +62,7 @@ __all__ = [
     "LifetimesResult",
     "OutageLog",
     "PlanResult",
+    "ProgrammeResult",
     "__version__",
     "allocate",
     "cascade",
@@ -69,6 +73,7 @@ __all__ = [
     "inspect",
     "lifetimes",
     "plan",
+    "programme",
     "read_case",
     "read_feeders",
     "read_outage_log",

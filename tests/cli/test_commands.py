@@ -81,6 +81,23 @@ def test_the_cascade_example_runs_from_its_files_and_from_its_results(command, t
     assert set(events["initiating"]) == {"L4-5 + L42-49#2", "L37-39"}
 
 
+def test_the_programme_example_runs_from_its_files_with_flags(command, tmp_path):
+    assert command("example", "projects", "mine")[0] == 0
+    flags = [
+        "--budget=6e5",
+        "--budget=5e5",
+        "--forbidden=*ring",
+        "--currency=EUR",
+        "--rate=USD=0.9",
+    ]
+    assert (
+        command("programme", "--config=mine/study.toml", *flags, "--scenarios=0", "--out=out")[0]
+        == 0
+    )
+    assert (summary(tmp_path / "out")["years"], summary(tmp_path / "out")["currency"]) == (2, "EUR")
+    assert "ring" not in " ".join(pl.read_csv(tmp_path / "out" / "tables" / "funded.csv")["action"])
+
+
 def test_demo_links_every_report(command, tmp_path):
     status, printed = command("demo")
     index = tmp_path / "gridkeeper-results" / "demo" / "index.html"
@@ -95,9 +112,11 @@ def test_demo_links_every_report(command, tmp_path):
         "connectivity",
         "allocate",
         "cascade",
+        "programme",
     ):
         assert f'href="{study}/report.html"' in index.read_text("utf-8")
         assert summary(index.parent / study)["study"] == study
+    assert pl.read_csv(index.parent / "programme" / "tables" / "by_study.csv").height == 8
 
 
 def test_the_written_study_file_repeats_the_run_even_after_a_move(command, write, tmp_path):

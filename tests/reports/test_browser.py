@@ -18,6 +18,7 @@ from gridkeeper import (
     inspect,
     lifetimes,
     plan,
+    programme,
 )
 
 from networks import chain, text_of
@@ -196,3 +197,15 @@ def test_the_report_steps_through_a_cascade_with_and_without_devices(browser, wi
         page.locator("#replay-mode").select_option("last")
         assert "Settled after 1 trip." in helped.inner_text()
         assert page.locator("svg a, td a, p a").count() == 0
+
+
+def test_the_programme_links_each_action_to_its_study(browser, tmp_path):
+    name = "<a href='x'>b</a>"
+    feeder("example:aged-network").write(tmp_path / "my #1 network")
+    own = pl.DataFrame({"action": [name], "region": name, "cost": 1, "benefit": 9, "life": 1})
+    result = programme([tmp_path / "my #1 network", own], budget=30_000, scenarios=5)
+    with opened(browser, result.write(tmp_path / "out"), 390) as page:
+        assert name in page.locator("#funded td").all_inner_texts()
+        assert page.locator("svg a").count() == 0
+        targets = page.locator("td a").evaluate_all("links => links.map(link => link.href)")
+        assert set(targets) == {(tmp_path / "my #1 network" / "report.html").as_uri()}

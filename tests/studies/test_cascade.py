@@ -175,6 +175,26 @@ def test_ratings_come_from_the_table_the_case_or_the_rule(run):
     assert ratings(rating="emergency", unrated="unlimited")[0] == [90, 70, None, 50]
 
 
+def test_a_derating_holds_in_an_emergency_too(run):
+    case = triangle()
+    case["branch"][:, 7] = 300
+    table = pl.DataFrame({"line": ["L1-2", "L2-3"], "Rate A": 50, "Rate C": [None, 60]})
+    flows = run(case, ratings=table, rating="emergency").base_flows.sort("case_row")
+    assert flows["rating_mva"].to_list() == [300, 300, 50, 60]
+
+
+def test_operators_stop_a_slow_cascade(run):
+    slight = triangle(direct=59.99)
+    assert "over ten minutes" in " ".join(run(slight, outages="1-3#2").warnings)
+    assert run(slight, outages="1-3#2", stop_after_s=600).cascading_events == 0
+
+
+def test_a_blackout_that_only_the_ac_check_finds_is_reported():
+    result = cascade("example:rts", outages="2-6", model="ac")
+    assert result.worst_load_lost_mw == 0
+    assert "up to 136.0 MW more" in " ".join(result.warnings)
+
+
 def test_an_overloaded_base_case_is_reported_first_and_can_be_secured(run, tmp_path):
     case = small_case({1: 0, 2: 100}, [(1, 200, 1), (2, 90, 1)], [(1, 2, 40), (1, 2, 40)])
     result = run(case)
@@ -183,7 +203,7 @@ def test_an_overloaded_base_case_is_reported_first_and_can_be_secured(run, tmp_p
         "The base case is already overloaded",
     )
     assert "<h1>The base case is already" in result.write(tmp_path / "out").read_text("utf-8")
-    assert run(case, dispatch="secure").base_flows["flow_mw"].to_list() == pytest.approx([40, 40])
+    assert run(case, dispatch="secure").base_flows["flow_mw"].to_list() == pytest.approx([36, 36])
     case["gen"][1, 8] = 10
     with pytest.raises(InputError, match="No dispatch serves the load"):
         run(case, dispatch="secure")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import gridkeeper
-from gridkeeper.cli import assets, graphs, outages, starters, transmission
+from gridkeeper.cli import assets, graphs, outages, programme, starters, transmission
 
 # Plain help, since importing Rich would triple the time that --help takes.
 app = typer.Typer(
@@ -45,6 +45,7 @@ for _command in (
     graphs.connectivity,
     graphs.allocate,
     transmission.cascade,
+    programme.programme,
     starters.example,
     starters.demo,
 ):

@@ -8,6 +8,17 @@ from typer import Argument, BadParameter, Option
 
 from gridkeeper.errors import InputError, quote
 
+_RENAMED = {
+    "column": "columns",
+    "device": "device_lines",
+    "event": "events",
+    "log": "logs",
+    "outage": "outages",
+    "price": "prices",
+    "rate": "rates",
+    "reserve": "reserve_mw",
+}
+
 
 def text(metavar: str, explanation: str) -> Any:
     return Option(metavar=metavar, help=explanation, show_default=False)
@@ -60,28 +71,21 @@ Timezone = Annotated[str | None, text("ZONE", "The local time zone, such as Euro
 Encoding = Annotated[str | None, text("NAME", "The text encoding, such as cp1251.")]
 
 
-def _headers_by_role(columns: list[str] | None) -> dict[str, list[str]]:
-    headers: dict[str, list[str]] = {}
-    for column in columns or []:
-        role, equals, header = column.partition("=")
+def _pairs(flag: str, given: list[str] | None, form: str) -> list[tuple[str, str]]:
+    parts = [one.partition("=") for one in given or []]
+    for name, equals, _ in parts:
         if not equals:
-            raise InputError(
-                f'--column {quote(column)}: write ROLE=HEADER, such as --column "start=Time off".'
-            )
-        headers.setdefault(role.strip().lower(), []).append(header.strip())
-    return headers
+            raise InputError(f"--{flag} {quote(name)}: write {form}.")
+    return [(name.strip(), value.strip()) for name, _, value in parts]
 
 
 def keywords(flags: dict[str, Any]) -> dict[str, Any]:
     """A command's arguments as its function's. They have the same names, but for these."""
-    renamed = {
-        "log": "logs",
-        "reserve": "reserve_mw",
-        "outage": "outages",
-        "event": "events",
-        "device": "device_lines",
-    }
-    same = {
-        renamed.get(key, key): one for key, one in flags.items() if key not in ("out", "column")
-    }
-    return same | {"columns": _headers_by_role(flags["column"])}
+    found = {_RENAMED.get(key, key): one for key, one in flags.items() if key != "out"}
+    headers: dict[str, list[str]] = {}
+    for role, header in _pairs("column", flags["column"], 'ROLE=HEADER, such as "start=Time off"'):
+        headers.setdefault(role.lower(), []).append(header)
+    for flag in ("rate", "price"):
+        if flags.get(flag):
+            found[f"{flag}s"] = dict(_pairs(flag, flags[flag], "NAME=NUMBER"))
+    return found | {"columns": headers}

@@ -20,7 +20,7 @@ def example(
         typer.Argument(
             metavar="NAME",
             help="utility, rts, rbts-bus2, aged-network, fleet, mesh, two-subsystems, "
-            "rbts-allocation or ieee118-facts.",
+            "rbts-allocation, ieee118-facts or projects.",
         ),
     ],
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")],
@@ -37,19 +37,33 @@ def example(
 
 
 def demo(out: options.Out = RESULTS / "demo") -> None:
-    """Run the examples and link their reports from one page."""
+    """Run every study on the examples, join them in a programme, and link the reports."""
+    from gridkeeper.readers.results import PROPOSING
     from gridkeeper.reports.starter import write_index
 
     studies: list[Callable[[], Result]] = [
         lambda: gridkeeper.history("example:utility"),
         lambda: gridkeeper.plan("example:utility"),
         lambda: gridkeeper.criticality("example:rts", order=2, samples=400, progress=True),
-        lambda: gridkeeper.feeder("example:rbts-bus2", saidi_target_min=300),
+        lambda: gridkeeper.feeder("example:aged-network"),
         lambda: gridkeeper.inspect("example:aged-network"),
         lambda: gridkeeper.lifetimes("example:fleet"),
         lambda: gridkeeper.connectivity("example:two-subsystems"),
         lambda: gridkeeper.allocate("example:rbts-allocation"),
-        lambda: gridkeeper.cascade("example:ieee118-facts", progress=True),
+        lambda: gridkeeper.cascade(
+            "example:ieee118-facts", place=1, device_states=5, progress=True
+        ),
     ]
     reports = [deliver(result, out / result.study) for result in (run() for run in studies)]
+    joined = gridkeeper.programme(
+        [
+            *(one.report.parent for one in reports if one.report.parent.name in PROPOSING),
+            "example:projects",
+        ],
+        title="Every example together, at made-up rates and prices",
+        budget=100_000_000,
+        rates={"units": 1_000_000},
+        prices={"MWh": 2100, "hour": 500},
+    )
+    reports.append(deliver(joined, out / joined.study))
     print(f"All reports: {write_index(reports, out).resolve()}")

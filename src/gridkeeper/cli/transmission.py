@@ -69,6 +69,9 @@ def cascade(
     rating: Annotated[
         str | None, text("normal|emergency", "Where relays start.  [default: normal]")
     ] = None,
+    stop_after_s: Annotated[
+        float | None, number("S", "Operators relieve overloads by then.  [default: never]")
+    ] = None,
     ratings: Annotated[str | None, text("FILE", "Ratings, over those in the case.")] = None,
     branches: Annotated[str | None, text("FILE", "Branches' outage data.")] = None,
     link_reliability: Annotated[

@@ -20,6 +20,7 @@ COMMANDS = {
     "two-subsystems": "connectivity",
     "rbts-allocation": "allocate",
     "ieee118-facts": "cascade",
+    "projects": "programme",
 }
 """Each example is a module here, with MODEL, SETTINGS, INPUTS and a function `files`."""
 WHOLE_FOLDER = "."

@@ -11,7 +11,7 @@ from gridkeeper.settings.graph import GraphSettings
 
 MODEL = GraphSettings
 INPUTS = {"graph": WHOLE_FOLDER}
-SETTINGS = {"title": "Modified RBTS", **INPUTS, "budget": 0.35}
+SETTINGS = {"title": "Modified RBTS", **INPUTS, "budget": 0.35, "currency": "units"}
 
 
 def files() -> dict[str, pl.DataFrame]:

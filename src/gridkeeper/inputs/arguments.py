@@ -53,7 +53,9 @@ def layered_settings(
     if is_example(name := overrides.get(main)):
         example = examples.named(str(name)).having(main)
         inputs = dict.fromkeys(example.settings.keys() & model.INPUTS, name)
-        values = example.settings | inputs | values
+        suited = issubclass(example.model, model) or issubclass(model, example.model)
+        own = example.settings if suited else {"title": example.settings["title"]}
+        values = own | inputs | values
     return study_file.validated(model, values | dict(overrides), source)
 
 

@@ -9,9 +9,10 @@ from scipy.optimize import brentq
 from scipy.signal import lfilter
 
 from gridkeeper.arrays import Floats, dot, totals
-from gridkeeper.methods.survival import Fit, Weibull
+from gridkeeper.methods.survival import Weibull
 
 _AGE_BINS = 500
+_NODES = 200
 _ALL_BUT_NONE = 1 - 1e-9
 """A replacement age beyond that by which this share has failed is no different from never."""
 
@@ -34,16 +35,18 @@ def coming_failures(life: Weibull, ages: Floats, years: int) -> Floats:
     return np.asarray(lfilter([1.0], feedback, first).reshape(years, steps).sum(axis=1))
 
 
-def coming_failures_margin(fit: Fit, ages: Floats, years: int) -> Floats:
-    """The 95% factor on each year's expected number, for the uncertainty of the fit."""
-    step, life = 1e-4, fit.life
-    lives = (
-        life,
-        Weibull(life.shape * (1 + step), life.scale),
-        Weibull(life.shape, life.scale * (1 + step)),
-    )
-    logs = np.log(np.maximum([coming_failures(one, ages, years) for one in lives], 1e-300))
-    return fit.margin((logs[1:] - logs[0]) / step)
+def saving_by_replacing(life: Weibull, ages: Floats, force: float) -> tuple[Floats, Floats]:
+    """The present value of the failures that a new unit spares, and the years the old has left.
+
+    Either is then run to failure and renewed for ever. With s(a) the discounted years that a unit
+    of age a will serve, the saving is 1 − s(a) ÷ s(0).
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    further, every = -np.log((1 - nodes) / 2), np.append(ages, 0)[:, None]
+    left = life.scale * (life.cumulative_hazard(every) + further) ** (1 / life.shape) - every
+    left = np.maximum(left, 0)
+    served = dot(-np.expm1(-force * left) / force if force else left, weights)
+    return 1 - served[:-1] / served[-1], dot(left[:-1], weights / 2)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What a fleet's ages say about its life: a Weibull fit with its uncertainty, and Kaplan–Meier."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +46,16 @@ class Fit:
         """The 95% factor on a figure, from the slopes of its logarithm in those two."""
         variance = np.einsum("i...,ij,j...->...", slopes, self.covariance, slopes)
         return np.asarray(np.exp(np.minimum(Z_95 * np.sqrt(variance), 100)))
+
+    def margin_of(self, figures: Callable[[Weibull], Floats]) -> Floats:
+        step, life = 1e-4, self.life
+        lives = (
+            life,
+            Weibull(life.shape * (1 + step), life.scale),
+            Weibull(life.shape, life.scale * (1 + step)),
+        )
+        logs = np.log(np.maximum([*map(figures, lives)], 1e-300))
+        return self.margin((logs[1:] - logs[0]) / step)
 
     def survival_band(self, ages: Floats) -> tuple[Floats, Floats]:
         hazard, shape = self.life.cumulative_hazard(ages), self.life.shape

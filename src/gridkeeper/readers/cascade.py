@@ -84,6 +84,14 @@ def _ratings(reading: StrictTable, lines: LineNames) -> Floats:
         in_amperes = re.search(r"(?i)\bamp|[(\[]k?a[)\]]", reading.header(role) or "")
         first = (pl.int_range(pl.len()) == 0) & bool(in_amperes)
         reading.refuse(first, role, "the column is in amperes; give MVA, which is √3 × kV × kA")
+    normal, emergency = map(pl.col, roles)
+    reading.refuse(
+        (emergency > 0) & (emergency < normal) & (normal != NO_RATING_MVA),
+        "emergency_mva",
+        "below its normal rating; correct one of them",
+    )
+    blank = reading.rows.filter(normal.is_null(), emergency.is_null())["row"].to_list()
+    reading.warn(blank, "no rating is given, so the case's own holds")
     ratings = np.full((len(lines.names), 2), np.nan)
     ratings[list(rows)] = reading.rows[roles].to_numpy()[list(rows.values())]
     return np.where(np.isin(ratings, (0, NO_RATING_MVA)), np.inf, ratings).T
@@ -146,7 +154,7 @@ def _links(reading: StrictTable, lines: LineNames, devices: Sequence[Device]) ->
             reading.faults.append((row, None, None, "both ends are the same; correct one"))
         for role, end in zip(roles, link.ends, strict=True):
             if end not in known and uses[end] == 1:
-                hint = suggestion(end, known) or " Name a device, or the control centre."
+                hint = suggestion(end, known) or " Name one from --devices or --device"
                 reason = f"no device has that name, and no other link goes there.{hint}"
                 reading.faults.append((row, reading.header(role), end, reason))
     return list(links.values())

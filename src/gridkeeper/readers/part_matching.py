@@ -46,7 +46,7 @@ def match_parts(
         if len(numbers) != len(fitting):
             reason = (
                 f"this is one of {count(len(numbers), 'row')} for {count(len(fitting), noun)}; "
-                "give each one row, with its row number in the case"
+                "remove any repeat, and tell the others apart by their row numbers in the case"
             )
             faults.append((mentions[numbers[-1]].row, reason))
             continue

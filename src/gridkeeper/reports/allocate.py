@@ -6,7 +6,7 @@ from gridkeeper.errors import count, listing
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.graph_drawing import CAPACITY, graph_chart, reliability
-from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.allocate.study import AllocationResult
 
 _SHOWN = 15
@@ -70,6 +70,7 @@ def page(result: AllocationResult) -> Page:
                 "less that.",
             ),
             Table("budgets", "Other budgets", "These plans had fewer starts than the one above."),
+            ACTIONS,
         ],
         assumptions=[
             CAPACITY,
@@ -165,7 +166,7 @@ def _curve(result: AllocationResult) -> Chart:
     return Chart(
         f"{column.capitalize()} against budget",
         f"By {_MEASURES[result.measure]}.",
-        charts.marked(figure, {"This plan": own}),
+        charts.marked(figure, {"This plan": own}, at_foot=not tiny),
     )
 
 

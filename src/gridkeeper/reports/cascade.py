@@ -10,7 +10,7 @@ from gridkeeper.methods.drawing import positions
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.network import link_paths
-from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.cascade.study import CascadeResult
 from gridkeeper.studies.cascade.tables import ARROW
 
@@ -19,7 +19,7 @@ _SPELLED_OUT = 4
 _TABLES = [
     Table(
         "behaviours",
-        "With no communication",
+        "When communication fails",
         "Expected figures are over every state of the devices and links. Silent is with every link "
         "down.",
     ),
@@ -58,7 +58,7 @@ _TABLES = [
         "protection",
         "What each rescue needs",
         "For the first line that an event trips. Its reliability is against that event alone, as "
-        "in the paper's (27) and (28).",
+        "in (27) and (28) of Faza, Sedigh and McMillin.",
     ),
     Table("device_actions", "What the devices do", "Just after each event that is drawn above."),
     Table("stages_with_devices", "Stages with devices", "When all of them work and communicate."),
@@ -95,8 +95,9 @@ def page(result: CascadeResult) -> Page:
         explanation=[*_findings(result), *_on_devices(result)],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
-        tables=_TABLES,
+        tables=[*_TABLES, ACTIONS],
         assumptions=_assumptions(result),
+        currency=result.currency,
         panel=_panel(result) if result._replays else {},
     )
 
@@ -118,12 +119,11 @@ def _headline(result: CascadeResult) -> str:
         name = name if name.count("+") < 3 else f"these {name.count('+') + 1} branches"
         more = count(trips, "more line") if trips else "no other line"
         return f"{base}Losing {name} trips {more}, and loses {worst} of load."
+    loses = f"the worst loses {worst} of load" if result.worst_load_lost_mw else "none loses load"
     if not result.cascading_events:
-        return f"{base}None of {events:,} events cascades. The worst loses {worst} of load."
-    return (
-        f"{base}{result.cascading_events:,} of {events:,} events "
-        f"cascade{'s' * (result.cascading_events == 1)}, and the worst loses {worst} of load."
-    )
+        return f"{base}None of {events:,} events cascades, and {loses}."
+    verb = "cascades" if result.cascading_events == 1 else "cascade"
+    return f"{base}{result.cascading_events:,} of {events:,} events {verb}, and {loses}."
 
 
 def _findings(result: CascadeResult) -> list[str]:
@@ -142,11 +142,16 @@ def _findings(result: CascadeResult) -> list[str]:
     for line, times in carrier.filter(pl.col("times_first") > 1)["line", "times_first"].rows():
         sentences.append(f"{line} is the first to trip in {times:,} cascades.")
     if result.ac_checks.height:
-        same = result.ac_checks.filter(outcome="as in DC").height
+        other = result.ac_checks.filter(outcome="other trips").height
         sentences.append(
-            f"Of {count(result.ac_checks.height, 'event')} checked with AC flows, {same} tripped "
-            f"the same lines, and {result.ac_diverged} diverged."
+            f"With AC flows, other lines tripped in {other} of the "
+            f"{count(result.ac_checks.height, 'event')} checked, and {result.ac_diverged} diverged."
         )
+    listed = result.link_reliability.drop_nulls("reliability_from_chains")
+    for line, least in listed.sort("reliability_from_chains")["line", "reliability_from_chains"][
+        :1
+    ].rows():
+        sentences.append(f"By your chains, the least reliable line is {line}, at {least:.6g}.")
     return sentences
 
 
@@ -154,9 +159,7 @@ def _on_devices(result: CascadeResult) -> list[str]:
     if result.best_behaviour is None or result.cascading_events_with_devices is None:
         return []
     placed, rows = result.placement.filter("selected")["line"], result.behaviours
-    sentences = [f"The best places found for new devices are {listing(placed)}."] * bool(
-        len(placed)
-    )
+    sentences = [f"New devices save most on {listing(placed)}."] * bool(len(placed))
     sentences.append(
         f"With {count(len(result._fleet.devices), 'device')} working, "
         f"{result.cascading_events_with_devices:,} of the events would cascade."
@@ -166,11 +169,11 @@ def _on_devices(result: CascadeResult) -> list[str]:
         for one in (result.best_behaviour, "bypass")
     )
     if best["lost_to_communication"] is not None:
-        other = f", against {bypass['lost_to_communication']:.1%} with bypass" * (best != bypass)
+        other = f", and {bypass['lost_to_communication']:.1%} if it is bypassed" * (best != bypass)
         sentences.append(
-            f"With no communication they do best to {_BEHAVIOURS[result.best_behaviour]}: failing "
-            f"links then take away {max(best['lost_to_communication'], 0):.1%} of their "
-            f"benefit{other}."
+            f"A device that loses communication had best {_BEHAVIOURS[result.best_behaviour]}. "
+            f"Failures of communication then cost {max(best['lost_to_communication'], 0):.1%} of "
+            f"the devices' benefit{other}."
         )
     return sentences
 
@@ -198,6 +201,7 @@ def _sizes(result: CascadeResult) -> Chart | None:
     sizes = result.sizes
     if sizes.height < 3:
         return None
+    decades = np.ptp(np.log10(sizes["this_or_worse"].to_numpy() + 1e-300))
     series = (
         ("No devices", "this_or_worse", BLUE),
         ("With devices", "this_or_worse_with_devices", GREEN),
@@ -216,7 +220,12 @@ def _sizes(result: CascadeResult) -> Chart | None:
     figure = charts.figure(
         traces,
         axis("Load lost, MW", rangemode="tozero"),
-        axis("Probability of this or more", type="log", tickformat=".0e", nticks=6),
+        axis(
+            "Probability of this or more",
+            type="log",
+            tickformat=".0e",
+            dtick="D2" if decades < 3 else 1,
+        ),
     )
     return Chart("Sizes of blackout", "From the events that were simulated.", figure)
 
@@ -235,7 +244,7 @@ def _behaviours(result: CascadeResult) -> Chart | None:
     caption = (
         "Devices and links fail at their own rates, and a device left alone behaves like this."
     )
-    return Chart("What to do with no communication", caption, figure)
+    return Chart("What to do when communication fails", caption, figure)
 
 
 def _ranked(result: CascadeResult, share: str, number: str, colour: str) -> dict[str, Any] | None:

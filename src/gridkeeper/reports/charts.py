@@ -73,10 +73,13 @@ def figure(
 
 
 def ranking(
-    names: Iterable[object], series: Iterable[tuple[str, Iterable[object], str]], unit: str
+    names: Iterable[object],
+    series: Iterable[tuple[str, Iterable[object], str]],
+    unit: str,
+    longest: int = 28,
 ) -> dict[str, Any]:
     """Stacked horizontal bars, the first name on top."""
-    rows = labels(names)
+    rows = labels(names, longest)
     traces = [bars(name, values, rows, colour, orientation="h") for name, values, colour in series]
     return figure(
         traces, axis(unit), axis(type="category", autorange="reversed", dtick=1), barmode="stack"
@@ -198,7 +201,9 @@ def one_at_a_time(
     return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)
 
 
-def marked(figure: dict[str, Any], places: Mapping[str, float]) -> dict[str, Any]:
+def marked(
+    figure: dict[str, Any], places: Mapping[str, float], at_foot: bool = False
+) -> dict[str, Any]:
     """With a named upright line at each of these x."""
     style = {"color": GREY, "width": 1, "dash": "dot"}
     figure["layout"]["shapes"] = [
@@ -206,10 +211,10 @@ def marked(figure: dict[str, Any], places: Mapping[str, float]) -> dict[str, Any
         | {
             "label": {
                 "text": name,
-                "textposition": "end",
+                "textposition": "start" if at_foot else "end",
                 "textangle": -90,
                 "xanchor": "right",
-                "yanchor": "top",
+                "yanchor": "bottom" if at_foot else "top",
             }
         }
         for name, x in places.items()

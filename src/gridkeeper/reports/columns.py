@@ -257,6 +257,7 @@ _DECLARED = {
     "expected_load_lost_mw": ("Expected load lost, MW", "5e"),
     "expected_trips": ("Expected trips", "5e"),
     "flow_mw": ("Flow, MW", "1"),
+    "highest_loading": ("Highest loading at once", "0%"),
     "load_lost_mw": ("Load lost, MW", "1"),
     "load_lost_with_devices_mw": ("Load lost with devices, MW", "1"),
     "lost_at_once_mw": ("Lost at once, MW", "1"),
@@ -279,6 +280,18 @@ _DECLARED = {
     "this_or_worse_with_devices": ("This or worse, with devices", "5e"),
     "time_s": ("Time, s", "2"),
     "times_first": ("Times first to trip", "0"),
+    # Actions and the programme
+    "annual_benefit": ("Benefit a year, {$}", "0"),
+    "benefit_uncertainty": ("Its uncertainty", "0%"),
+    "chosen_in_scenarios": ("Chosen in scenarios", "0%"),
+    "difference_share": ("Difference", "1%"),
+    "energy_saved_mwh": ("MWh saved", "1"),
+    "gain_of_programme": ("The programme gains, {$}", "0"),
+    "joint_benefit": ("Together, {$}", "0"),
+    "life_years": ("Life, years", "0"),
+    "one_more_unit_buys": ("One more unit buys", "2"),
+    "plain_sum": ("Plain sum, {$}", "0"),
+    "quantity_saved": ("Saved a year", "1"),
 }
 
 

@@ -6,7 +6,7 @@ from gridkeeper.errors import count
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.network import Node, network_figure
-from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.studies.criticality.study import CriticalityResult
 from gridkeeper.studies.criticality.tables import SHOWN_STATES
@@ -30,7 +30,7 @@ def page(result: CriticalityResult) -> Page:
         explanation=[*(_findings(result) if at_risk else []), _account(result)],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
-        tables=_tables(result),
+        tables=[*_tables(result), ACTIONS],
         assumptions=_assumptions(result),
         currency=result.currency,
     )

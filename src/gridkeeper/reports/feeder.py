@@ -6,7 +6,7 @@ import polars as pl
 from gridkeeper.errors import count, listing
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
-from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.reports.radial_drawing import radial_figure
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.feeder.study import FeederResult
@@ -31,7 +31,7 @@ def page(result: FeederResult) -> Page:
         explanation=_findings(result),
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
-        tables=_tables(result),
+        tables=[*_tables(result), ACTIONS],
         assumptions=_assumptions(result),
         currency=result.currency,
     )

@@ -1,11 +1,13 @@
 """The report: one HTML file that needs no network."""
 
+import os
 from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -20,13 +22,14 @@ MAX_ROWS = 20_000
 """Rows of a table that the report holds. The rest are in its CSV file."""
 
 
-def report_html(result: Result, page: Page) -> str:
+def report_html(result: Result, page: Page, directory: Path) -> str:
     tables = [table for table in page.tables if result.tables[table.name].height]
     whole = page.panel.get("tables", [])
     data = {
         "currency": page.currency,
         "charts": [chart.plotly for chart in page.charts],
         "panel": page.panel,
+        "links": {name: _address(path, directory) for name, path in page.links.items()},
         "tables": {
             name: _table_data(result.tables[name], page.currency, whole=name in whole)
             for name in dict.fromkeys([*(table.name for table in tables), *whole])
@@ -35,6 +38,14 @@ def report_html(result: Result, page: Page) -> str:
     return render(
         "report.html", result=result, page=page, tables=tables, data=data, plotly=_plotly()
     )
+
+
+def _address(report: Path, directory: Path) -> str:
+    """Relative, so that the folders can be moved together."""
+    try:
+        return "./" + quote(Path(os.path.relpath(report.resolve(), directory.resolve())).as_posix())
+    except ValueError:  # another drive
+        return report.resolve().as_uri()
 
 
 def notebook_view(result: Result) -> str:

@@ -7,7 +7,7 @@ import polars as pl
 from gridkeeper.errors import count
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
-from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.inspect.planner import COST_PARTS
 from gridkeeper.studies.inspect.schedule import MAX_VISITS
@@ -33,7 +33,7 @@ def page(result: InspectionResult) -> Page:
         explanation=_findings(result),
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
-        tables=_tables(result),
+        tables=[*_tables(result), ACTIONS],
         assumptions=_assumptions(result),
         currency=result.currency,
     )

@@ -9,7 +9,7 @@ from gridkeeper.errors import count
 from gridkeeper.methods.survival import kaplan_meier
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
-from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.lifetimes.group import Group
 from gridkeeper.studies.lifetimes.study import LifetimesResult
 
@@ -50,6 +50,7 @@ def page(result: LifetimesResult) -> Page:
             ),
             Table("survival", "Survival", "At each age at which an asset failed."),
             Table("set_aside", "Rows set aside", "They are in no figure."),
+            ACTIONS,
         ],
         assumptions=_assumptions(result),
         currency=result.currency,

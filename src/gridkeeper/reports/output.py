@@ -5,8 +5,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
+from gridkeeper.model.actions import RISK_MODEL_FILE
 from gridkeeper.reports.folder import replacing
 from gridkeeper.reports.html import report_html
 from gridkeeper.reports.page import Page, page_of
@@ -31,9 +33,11 @@ def write_result(result: Result, directory: Path) -> Written:
         (new / "tables").mkdir()
         for name, table in result.tables.items():
             write_csv(table, new / "tables" / f"{name}.csv")
+        if result._risk_model and result._risk_model.ids:
+            np.savez_compressed(new / RISK_MODEL_FILE, **result._risk_model.arrays())
         write_workbook(new / "results.xlsx", result, page)
         texts = {
-            "report.html": report_html(result, page),
+            "report.html": report_html(result, page, directory),
             "summary.json": json.dumps(result.summary, indent=2, allow_nan=False) + "\n",
             "study.toml": study_file.dump(_seen_from(directory, result._settings)),
         }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -36,6 +37,14 @@ class Table:
     """Those that the report shows, if not all. The workbook has them all."""
 
 
+ACTIONS = Table(
+    "actions",
+    "Actions for a programme",
+    "Each benefit is of that action alone. gridkeeper programme chooses among these and others.",
+    ("asset", "action", "cost", "annual_benefit", "quantity_saved", "unit", "life_years", "note"),
+)
+
+
 @dataclass(frozen=True)
 class Handout:
     """A sheet laid out for printing, with a page for each value of its first column."""
@@ -58,6 +67,8 @@ class Page:
     handout: Handout | None = None
     panel: dict[str, Any] = field(default_factory=dict)
     """Data for the study's interactive panel: assets/<study>.html and assets/<study>.js."""
+    links: dict[str, Path] = field(default_factory=dict)
+    """The report to which each name in a column `study` leads."""
 
 
 def page_of(result: Result) -> Page:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridkeeper.settings.base import Count, Number, Positive, Share, StudySettings, Texts, Whole
+from gridkeeper.settings.work import Work
 
 MAX_DEVICES = 20
 MAX_RANGE_DEG = 90
@@ -48,6 +49,9 @@ class CascadeSettings(StudySettings):
         description='The "case"\'s own outputs, or the nearest "secure" ones, which overload '
         "nothing before an outage.",
     )
+    secure_loading: Annotated[Number, Field(gt=0, le=1)] = Field(
+        default=0.9, description="The share of its normal rating to which that holds each branch."
+    )
     pickup_share: Share = Field(
         default=1.0, description="How far a unit can rise in a cascade, as a share of its capacity."
     )
@@ -71,6 +75,10 @@ class CascadeSettings(StudySettings):
         default=4.2, description="The time to trip at 150% of the rating."
     )
     trip_at_2000_percent_s: Seconds = Field(default=0.15, description="And at 2,000%.")
+    stop_after_s: Seconds | None = Field(
+        default=None,
+        description="By this time from the event, operators relieve any overload. Unset: never.",
+    )
     link_reliability: Annotated[Number, Field(gt=0, le=1)] | None = Field(
         default=None,
         description="Of a branch with no outage data, when it is not overloaded. If unset, a "
@@ -109,6 +117,8 @@ class CascadeSettings(StudySettings):
     candidates: Annotated[Count, Field(le=10_000)] = Field(
         default=20, description="The branches that are tried for each."
     )
+    new_device: Work = Field(default=Work(), description="One that is placed, for a programme.")
+    currency: str = Field(default="USD", description="The currency of its cost.")
     seed: Whole = Field(default=1, description="The seed, if a reliability has to be sampled.")
 
     @model_validator(mode="after")

@@ -15,6 +15,7 @@ from gridkeeper.settings.base import (
     Whole,
     not_a_switch,
 )
+from gridkeeper.settings.work import Overhaul
 
 MAX_LOAD_LEVEL = 3
 MAX_LOAD_LEVELS = 400
@@ -145,4 +146,13 @@ class CriticalitySettings(StudySettings):
         default="A",
         description='The branch rating that holds after an outage: "A", or the emergency "B" or '
         '"C" where the case gives one above A.',
+    )
+    unit_overhaul: Overhaul = Field(
+        default=Overhaul(), description="Of a unit, for a programme. Its cost is for each MW."
+    )
+    branch_overhaul: Overhaul = Field(
+        default=Overhaul(), description="The same for a whole branch."
+    )
+    overhaul_costs: dict[str, Positive] = Field(
+        default={}, description="The whole cost for components that differ, such as G23 = 9e6."
     )

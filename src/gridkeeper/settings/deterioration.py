@@ -36,6 +36,9 @@ class Model(Settings):
         default=None, description="The time to repair a failure. Unset: its equipment's."
     )
     inspection_cost: Amount = Field(description="Of one inspection.")
+    crew_hours: Amount | None = Field(
+        default=None, description="Of one inspection, for a programme."
+    )
     maintenance_costs: Annotated[tuple[Amount, ...], BeforeValidator(_listed)] = Field(
         default=(), description="Of maintenance in each of D1, D2, …, or one for all."
     )

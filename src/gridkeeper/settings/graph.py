@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridkeeper.settings.base import Amount, Count, Number, Share, StudySettings, Whole
+from gridkeeper.settings.work import Life
 
 MethodName = Literal["optimal", "game"]
 MeasureName = Literal["exact", "path-index", "supply", "connected"]
@@ -58,6 +59,7 @@ class GraphSettings(ConnectivitySettings):
     steepness: Annotated[Number, Field(ge=0, le=5)] = Field(
         default=0.0, description="Of parts with none of their own."
     )
+    life_years: Life = Field(default=25.0, description="Of an improvement, for a programme.")
     currency: str = Field(default="", description="The currency of the costs, for the report.")
 
     @model_validator(mode="after")

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from gridkeeper.settings.base import (
+    Amount,
     Count,
     Day,
     DiscountRate,
@@ -20,6 +21,7 @@ from gridkeeper.settings.deterioration import MAX_CONDITIONS
 class Costs(Settings):
     replacement_cost: Positive = Field(description="Of a planned replacement.")
     failure_cost: Positive = Field(description="Of a failure, with its replacement and its outage.")
+    crew_hours: Amount | None = Field(default=None, description="Of a planned replacement.")
 
 
 class LifetimeSettings(StudySettings):
@@ -44,6 +46,9 @@ class LifetimeSettings(StudySettings):
     replacement_cost: Positive | None = Field(default=None, description="Of a planned replacement.")
     failure_cost: Positive | None = Field(
         default=None, description="Of a failure, with its replacement and its outage."
+    )
+    crew_hours: Amount | None = Field(
+        default=None, description="Of a planned replacement, for a programme."
     )
     discount_rate: DiscountRate = Field(default=0.0, description="A year, for the replacement age.")
     states: Annotated[Count, Field(le=MAX_CONDITIONS)] | None = Field(

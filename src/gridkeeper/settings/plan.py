@@ -56,6 +56,9 @@ class Task(Settings):
     cost_per_feeder: Amount | None = Field(
         default=None, description="A yearly cost for each feeder, on top."
     )
+    crew_hours_per_km: Amount | None = Field(
+        default=None, description="Its yearly crew hours for each km, for a programme."
+    )
 
     @field_validator("causes")
     @classmethod

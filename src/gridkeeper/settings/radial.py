@@ -20,6 +20,7 @@ from gridkeeper.settings.base import (
     Whole,
 )
 from gridkeeper.settings.deterioration import BUILT_IN, Model
+from gridkeeper.settings.work import Work
 
 TABLE_KEYS = ("equipment", "load_points", "ties", "damage", "assets")
 LONG_RUN_DISCOUNT_RATE = 0.05
@@ -97,6 +98,8 @@ class FeederSettings(NetworkSettings):
         description="The standard deviation of a simulated repair time, over its mean.",
     )
     seed: Whole = Field(default=1, description="The seed of the simulation.")
+    new_disconnect: Work = Field(default=Work(), description="One more, for a programme.")
+    new_recloser: Work = Field(default=Work(), description="The same for a recloser.")
 
 
 class RadialSettings(FeederSettings):

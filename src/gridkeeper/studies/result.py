@@ -1,7 +1,7 @@
 """What every study returns."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import polars as pl
 
 from gridkeeper._version import __version__
+from gridkeeper.methods.joint import RiskModel
 from gridkeeper.model.source import Source
 from gridkeeper.settings.base import StudySettings
 
@@ -28,6 +29,8 @@ class Result:
     warnings: tuple[str, ...]
     _settings: StudySettings
     _sources: tuple[Source, ...]
+    _risk_model: RiskModel | None = field(default=None, kw_only=True)
+    """For a programme, to value several of its `actions` together."""
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
@@ -75,5 +78,5 @@ class Result:
         return f"{type(self).__name__}({figures}; tables: {', '.join(self.tables)})"
 
     def _public(self) -> dict[str, object]:
-        names = (field.name for field in fields(self) if not field.name.startswith("_"))
+        names = (one.name for one in fields(self) if not one.name.startswith("_"))
         return {name: getattr(self, name) for name in names}

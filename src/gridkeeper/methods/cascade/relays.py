@@ -38,8 +38,8 @@ class Curve:
 class Relays:
     """Each keeps its progress toward tripping while its overload lasts, and then resets."""
 
-    def __init__(self, curve: Curve, rating: Floats) -> None:
-        self.curve, self.rating = curve, rating
+    def __init__(self, curve: Curve, rating: Floats, stop_after_s: float = math.inf) -> None:
+        self.curve, self.rating, self.stop_after_s = curve, rating, stop_after_s
         self.progress, self.clock = np.zeros(len(rating)), 0.0
 
     def next_trip(self, flow: Floats) -> int | None:
@@ -51,6 +51,8 @@ class Relays:
         delay, progress = self.curve.seconds(loading[over]), self.progress[over]
         wait = np.maximum(1 - progress, 0) * delay
         first = (wait <= wait[wait.argmin()] * (1 + _SAME_MOMENT) + _SAME_MOMENT).argmax()
+        if self.clock + wait[first] > self.stop_after_s:
+            return None
         self.progress = np.zeros(len(flow))
         self.progress[over] = progress + wait[first] / delay
         self.clock += float(wait[first])

@@ -19,6 +19,7 @@ class Grid:
     balance: Balance
     rating: Floats
     curve: Curve
+    stop_after_s: float = float("inf")
 
 
 class Reading(NamedTuple):
@@ -56,7 +57,7 @@ class Simulator:
 
     def stages(self, event: Event, meter: Meter = natural) -> Iterator[Stage]:
         network, balance = self.intact.copy(), self.grid.balance
-        relays = Relays(self.grid.curve, self.grid.rating)
+        relays = Relays(self.grid.curve, self.grid.rating, self.grid.stop_after_s)
         opening: Sequence[int] = event
         lost = 0.0
         while True:

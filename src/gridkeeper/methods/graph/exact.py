@@ -47,18 +47,18 @@ class Measure:
         return self.diagram.states + 300 * len(self.diagram.variable)
 
     def __call__(self, failing: Floats) -> float:
-        return self.diagram.expectation(self._variables(failing), IS_BAD)
+        return self.diagram.expectation(self.variables(failing), IS_BAD)
 
     def gradient(self, failing: Floats) -> tuple[float, Floats]:
         """With Birnbaum's importance of each part."""
-        value, slopes = self.diagram.gradient(self._variables(failing), IS_BAD)
+        value, slopes = self.diagram.gradient(self.variables(failing), IS_BAD)
         return value, np.maximum(slopes[: len(failing)], 0)
 
     def damages(self, failing: Floats) -> Floats:
         """The rise were each part to fail for certain. It is linear in each."""
         return (1 - failing) * self.gradient(failing)[1]
 
-    def _variables(self, failing: Floats) -> Floats:
+    def variables(self, failing: Floats) -> Floats:
         return failing
 
 
@@ -85,7 +85,7 @@ class Supply(Measure):
         """A row for each source."""
         return np.array([self.by_load(failing, one) for one in range(len(self._source_order))])
 
-    def _variables(self, failing: Floats) -> Floats:
+    def variables(self, failing: Floats) -> Floats:
         return np.append(failing, self._draws)
 
     @cached_property

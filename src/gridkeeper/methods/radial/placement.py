@@ -28,6 +28,8 @@ _TRIES = (2, 100)
 @dataclass(frozen=True)
 class Placements:
     place: Ints
+    circuit: Ints
+    """The savings of devices on different circuits add."""
     saving: Consequences
     """Of each device alone, over all the faults."""
     complete: bool
@@ -57,7 +59,7 @@ def placements(
             savings[name][chosen] = gain[circuit[free[chosen]]]
     tried = turn < tries
     saving = Consequences(**{name: values[tried] for name, values in savings.items()})
-    return Placements(free[tried], saving, bool(tried.all()))
+    return Placements(free[tried], circuit[free[tried]], saving, bool(tried.all()))
 
 
 def _circuits(impact: Impact) -> Ints:

@@ -17,7 +17,10 @@ from gridkeeper.readers.table.spellings import (
     middle_of,
 )
 
-_FILLERS = {"the", "of", "in", "de", "da", "do", "del", "total", "outage", "interruption"}
+_FILLERS = {
+    *("the", "of", "in", "de", "da", "do", "del", "total", "outage", "interruption"),
+    *("usd", "eur", "gbp", "cad", "aud", "nzd", "chf"),
+}
 _TIME_FILLERS = {
     *("date", "time", "datetime", "timestamp", "dt", "at", "and", "local", "utc"),
     *("data", "fecha", "datum", "hora", "heure", "zeit", "uhrzeit"),
@@ -101,6 +104,8 @@ def _foreign_unit(match: Match) -> str | None:
     """A header may be recognised whatever its brackets hold, but their unit must not be lost."""
     column = match.column
     if column.kind not in ("count", "number", "duration"):
+        return None
+    if _terms(match.header) in map(_terms, (*column.synonyms, *column.fallbacks)):
         return None
     remark = re.search(r"(?i)([(\[/]|(?<![a-z])per(?![a-z])).*|[^\W_]*\W*$", match.header)
     own = {word for unit in column.units for word in unit.spellings} | _terms(column.role)

@@ -57,6 +57,8 @@ class Table:
     """For each role whose numbers have no unit, and are therefore NaN, what to tell the user."""
     matches: dict[str, Match]
     unused_headers: tuple[str, ...]
+    currency_signs: frozenset[str]
+    """Those in its cells of money."""
 
 
 def read_table(
@@ -95,6 +97,12 @@ def read_table(
                 )
             else:
                 faults.append(found)
+    signs = frozenset(
+        sign
+        for role, match in matches.items()
+        if match.column.money and raw[role][0].dtype == pl.String
+        for sign in raw[role][0].str.extract(r"\p{Sc}", 0).drop_nulls().unique()
+    )
     del cells, raw  # the text is the bulk of a long log's memory
 
     is_data = ~pl.col("row").is_in(rows.gather(furniture).implode())
@@ -119,7 +127,7 @@ def read_table(
     all_faults = pl.concat(faults).filter(is_data).sort("row", maintain_order=True)
     used = {position for match in matches.values() for position in match.positions}
     unused = tuple(name for i, name in enumerate(location.headers) if name and i not in used)
-    return Table(frame, all_faults, source, tuple(warnings), unitless, matches, unused)
+    return Table(frame, all_faults, source, tuple(warnings), unitless, matches, unused, signs)
 
 
 def one_for_each_sheet(table: TableInput, layout: Layout, request: Request) -> list[Request]:

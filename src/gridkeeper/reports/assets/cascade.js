@@ -28,7 +28,7 @@ function surroundings(event) {
   const points = control("near").checked ? [...event.lost, ...trips].flatMap((line) => GRID.paths[line]) : GRID.places;
   return Object.values(coordinates(points)).map((values) => {
     const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-    const margin = Math.max(0.06 * (high - low), 0.03);
+    const margin = Math.max(0.06 * (high - low), 0.1);
     return [low - margin, high + margin];
   });
 }

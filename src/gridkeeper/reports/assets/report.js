@@ -117,6 +117,7 @@ class TableView {
     const text = formatted(column.values[row], column);
     const link = TableView.links[column.name]?.(text);
     const className = TableView.alignment(column) + (text.length > 45 ? " long" : "");
+    if (column.name === "study" && Object.hasOwn(DATA.links, text)) return element("td", { className }, element("a", { href: DATA.links[text] }, text));
     return element("td", { className }, link ? element("button", { type: "button", onclick: link }, text) : text);
   }
 }

@@ -10,7 +10,7 @@ from gridkeeper.arrays import totals
 from gridkeeper.errors import InputError
 from gridkeeper.methods.allocation.upgrades import Chooser
 from gridkeeper.model.graph import NamedGraph
-from gridkeeper.studies.allocate import planning, tables
+from gridkeeper.studies.allocate import actions, planning, tables
 from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
 from gridkeeper.studies.graph import GraphInputs, out_of_reach
 from gridkeeper.studies.result import Result
@@ -41,6 +41,7 @@ class AllocationResult(Result):
     round_parts: pl.DataFrame
     pairs: pl.DataFrame
     loads: pl.DataFrame
+    actions: pl.DataFrame
     _named: NamedGraph
 
 
@@ -73,6 +74,7 @@ def run(inputs: GraphInputs) -> AllocationResult:
             "reliability. --measure exact gives the true mean."
         )
     pairs, loads = tables.gains(named, measures, plan.failing)
+    proposed, risk_model = actions.proposed(inputs, measures, plan)
     return AllocationResult(
         warnings=(*out_of_reach(named), *warnings, *inputs.warnings),
         _settings=settings,
@@ -98,5 +100,7 @@ def run(inputs: GraphInputs) -> AllocationResult:
         round_parts=tables.round_parts(named, planned),
         pairs=pairs,
         loads=loads,
+        actions=proposed,
+        _risk_model=risk_model,
         _named=named,
     )

@@ -73,11 +73,16 @@ def check(
             f"The AC flow diverged in {count(len(diverged), 'cascade')}: {listing(diverged)}. That "
             "may be a collapse of voltage, so the load lost may be far more than the DC figure."
         )
-    return AcCheck(
-        pl.DataFrame(checks, _CHECKS, orient="row"),
-        pl.DataFrame(rows, _STAGES, orient="row"),
-        warnings,
-    )
+    table = pl.DataFrame(checks, _CHECKS, orient="row")
+    more = pl.col("ac_load_lost_mw") - pl.col("load_lost_mw")
+    worse = table.filter((more > 1e-3) | (pl.col("ac_lines_tripped") > pl.col("lines_tripped")))
+    if len(names := worse.filter(pl.col("outcome") != DIVERGED)["initiating"]):
+        warnings.insert(
+            0,
+            f"With AC flows, more lines trip or more load is lost after {listing(names)}: up to "
+            f"{worse.select(more.max().clip(0)).item():,.1f} MW more. The headline figures are DC.",
+        )
+    return AcCheck(table, pl.DataFrame(rows, _STAGES, orient="row"), warnings)
 
 
 def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[str]]:
@@ -90,7 +95,7 @@ def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[str]]
     rating = tolerant(grid.rating, base.flow)
     over = events.line_names.filter(rating != grid.rating)
     return replace(grid, rating=rating), [
-        f"In MVA, the base case is overloaded on {count(len(over), 'more branch')}: "
+        f"In MVA, though not in MW, the base case is overloaded on {count(len(over), 'branch')}: "
         f"{listing(over)}. In the AC check, each trips only above {TOLERATED:.0%} of the flow that "
         "it has now."
     ] * bool(len(over))

@@ -41,6 +41,10 @@ def base_of(inputs: CascadeInputs) -> Base:
             "lost. Check the units' capacities."
         )
 
+    if settings.rating == "normal" and np.isnan(inputs.data.normal_mva).all():
+        unused = "The table has only emergency ratings. To use them, give --rating emergency."
+        notes += [unused] * bool((~np.isnan(inputs.data.emergency_mva)).any())
+
     flow = DcFlow(lines, balance.injection).flow * balance.energised[lines.start]
     by_rule, size = np.isinf(stated) & (settings.unrated == "rule"), np.abs(flow)
     rating = stated
@@ -69,7 +73,7 @@ def base_of(inputs: CascadeInputs) -> Base:
     curve = Curve.through(
         (1.5, settings.trip_at_150_percent_s), (20, settings.trip_at_2000_percent_s)
     )
-    grid = Grid(lines, balance, tolerant(rating, flow), curve)
+    grid = Grid(lines, balance, tolerant(rating, flow), curve, settings.stop_after_s or np.inf)
     return Base(grid, table, [*_overloads(table), *notes])
 
 
@@ -84,12 +88,11 @@ def _stated_ratings(inputs: CascadeInputs) -> tuple[Floats, Floats, Bools]:
     normal = np.where(np.isnan(data.normal_mva), own[:, 0], data.normal_mva)
     if inputs.settings.rating == "normal":
         return normal, normal, ~np.isnan(data.normal_mva)
-    given = ~np.isnan(data.emergency_mva)
-    every = np.column_stack(
-        [normal, np.where(given[:, None], data.emergency_mva[:, None], own[:, 1:])]
-    )
-    highest = np.where(np.isinf(every), 0, every).max(axis=1)
-    return normal, np.where(highest > 0, highest, np.inf), given | (highest == data.normal_mva)
+    # A branch that the table rates has no use for the case's emergency ratings, which are stale.
+    stated = np.where(np.isnan(data.emergency_mva), data.normal_mva, data.emergency_mva)
+    highest = np.where(np.isinf(own), 0, own).max(axis=1)
+    from_table = ~np.isnan(stated)
+    return normal, np.where(from_table, stated, np.where(highest > 0, highest, np.inf)), from_table
 
 
 def _outputs(
@@ -105,10 +108,11 @@ def _outputs(
         raise InputError("The case has a DC line with no schedule PF. Give each a number of MW.")
     output, shared = scheduled(network, lines)
     if settings.dispatch == "secure":
-        if (secure := secured(network, lines, output, normal)) is None:
+        if (secure := secured(network, lines, output, settings.secure_loading * normal)) is None:
             raise InputError(
-                "No dispatch serves the load within the normal ratings. Check the ratings, or "
-                "leave out --dispatch secure to see which are exceeded."
+                f"No dispatch serves the load within {settings.secure_loading:.0%} of the normal "
+                "ratings. Raise secure_loading in the study file, or leave out --dispatch secure "
+                "to see which are exceeded."
             )
         return secure, []
     notes = [
@@ -121,9 +125,9 @@ def _outputs(
 
 def _overloads(table: pl.DataFrame) -> list[str]:
     over = table.filter("overloaded").sort("loading", descending=True, maintain_order=True)
-    shown = [f"{line} at {loading:.0%}" for line, loading in over["line", "loading"].rows()]
+    shown = [f"{line} at {loading:.1%}" for line, loading in over["line", "loading"].rows()]
     return [
         f"The base case is already overloaded on {count(over.height, 'branch')}: {listing(shown)}. "
-        f"Each is taken to trip only above {TOLERATED:.0%} of the flow that it has now. Correct "
-        "the ratings, or give --dispatch secure or --rating emergency."
+        f"Each is taken to trip only above {TOLERATED:.0%} of the flow that it has now. Check "
+        "the ratings, or give --dispatch secure."
     ] * bool(shown)

@@ -12,16 +12,17 @@ from gridkeeper.errors import InputError, count
 from gridkeeper.execution import Runner
 from gridkeeper.methods.cascade.control import BEHAVIOURS
 from gridkeeper.settings.cascade import MAX_DEVICES
-from gridkeeper.studies.cascade import ac_check, placement, reliability, replay, tables
+from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
 from gridkeeper.studies.cascade.base import base_of
 from gridkeeper.studies.cascade.events import events_of
 from gridkeeper.studies.cascade.facts import BEHAVIOUR_SCHEMA, PROTECTION_SCHEMA, Facts
 from gridkeeper.studies.cascade.fleet import Fleet
 from gridkeeper.studies.cascade.inputs import CascadeInputs
-from gridkeeper.studies.cascade.sweeps import Sweeper
+from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
 from gridkeeper.studies.result import Result
 
 _SHOWN = 10
+_TIME_TO_ACT_S = 600
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +45,7 @@ class CascadeResult(Result):
     expected_load_lost_with_devices_mw: float | None
     best_behaviour: str | None
     ac_diverged: int | None
+    currency: str
     cascades: pl.DataFrame
     stages: pl.DataFrame
     lines: pl.DataFrame
@@ -58,6 +60,7 @@ class CascadeResult(Result):
     placement: pl.DataFrame
     ac_checks: pl.DataFrame
     ac_stages: pl.DataFrame
+    actions: pl.DataFrame
     _inputs: CascadeInputs
     _fleet: Fleet
     _replays: list[dict[str, Any]]
@@ -90,7 +93,7 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
             *ac.warnings,
             *assumed,
             *fleet.warnings,
-            *_cautions(inputs, covered, facts, len(placed)),
+            *_cautions(inputs, covered, plain, facts, len(placed)),
             *inputs.warnings,
         ),
         _settings=settings,
@@ -127,6 +130,8 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         placement=trials,
         ac_checks=ac.checks,
         ac_stages=ac.stages,
+        currency=settings.currency,
+        actions=actions.proposed(trials, fleet, inputs.sources[0].name),
         _inputs=inputs,
         _fleet=fleet,
         _replays=played,
@@ -153,18 +158,24 @@ def _best(behaviours: pl.DataFrame) -> str:
 
 
 def _cautions(
-    inputs: CascadeInputs, covered: float, facts: Facts | None, placed: int
+    inputs: CascadeInputs, covered: float, plain: Sweep, facts: Facts | None, placed: int
 ) -> Iterator[str]:
     settings = inputs.settings
-    if covered < 0.95 and (settings.order or not inputs.named_events):
+    if covered < 0.95:
         yield (
-            f"More branches are out at once than were simulated with a probability of "
-            f"{1 - covered:.0%}. The expected load lost leaves that out, so it is too low."
+            f"With a probability of {1 - covered:.0%}, some set of branches is out that was not "
+            "simulated. The expected load lost leaves that out, so it is too low."
+        )
+    slow = np.count_nonzero(plain.seconds[plain.stage == 1] > _TIME_TO_ACT_S)
+    if slow and not settings.stop_after_s:
+        yield (
+            f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes over "
+            f"ten minutes to trip. If operators would act, give --stop-after-s {_TIME_TO_ACT_S}."
         )
     if placed < settings.place:
         yield (
-            f"{count(placed, 'device')} of {settings.place} placed: one more would save nothing on "
-            "the branches tried. Raise candidates in the study file, or --device-range-deg."
+            f"{placed} of {count(settings.place, 'device')} placed: none of the branches tried for "
+            f"the next, up to {settings.candidates}, would save anything."
         )
     if facts and facts.left_out > 1e-9:
         yield (

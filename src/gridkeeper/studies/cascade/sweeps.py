@@ -34,6 +34,8 @@ class Sweep:
 
     lost_at_once: Floats
     lost: Floats
+    loading: Floats
+    """The highest, just after the event."""
     event: Ints
     line: Ints
     flow: Floats
@@ -44,7 +46,9 @@ class Sweep:
     def of(batches: Sequence[tuple[Floats, Floats]]) -> "Sweep":
         by_event, by_trip = (np.vstack(parts).T for parts in zip(*batches, strict=True))
         event = np.repeat(np.arange(by_event.shape[1]), by_event[2].astype(int))
-        return Sweep(by_event[0], by_event[1], event, by_trip[0].astype(int), *by_trip[1:])
+        return Sweep(
+            by_event[0], by_event[1], by_event[3], event, by_trip[0].astype(int), *by_trip[1:]
+        )
 
     @property
     def trips(self) -> Ints:
@@ -93,11 +97,15 @@ class _Worker:
         meter, by_event = meter_for(self.simulator, control), []
         by_trip: list[tuple[float, ...]] = []
         for event in events:
-            lost, trips = [], []
+            lost, trips, loading = list[float](), [], 0.0
             for stage in self.simulator.stages(event, meter):
+                if stage.reading and not lost:
+                    loading = (np.abs(stage.reading.flow) / self.simulator.grid.rating).max(
+                        initial=0
+                    )
                 lost.append(stage.load_lost)
                 if stage.reading and stage.trips is not None:
                     trips.append((stage.trips, stage.reading.flow[stage.trips], stage.seconds))
-            by_event.append((lost[0], lost[-1], len(trips)))
+            by_event.append((lost[0], lost[-1], len(trips), loading))
             by_trip += [(*trip, after) for trip, after in zip(trips, lost[1:], strict=True)]
         return np.array(by_event), np.array(by_trip).reshape(-1, 4)

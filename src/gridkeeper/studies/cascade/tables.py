@@ -30,6 +30,7 @@ def cascades(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame
             "lines_tripped": plain.trips,
             "load_lost_mw": plain.lost,
             "lost_at_once_mw": plain.lost_at_once,
+            "highest_loading": plain.loading,
             "duration_s": duration,
             "probability": events.probability,
             "lines_tripped_with_devices": helped.trips if helped else unknown,
@@ -45,6 +46,7 @@ def cascades(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame
             pl.col("event") <= events.named,
             "load_lost_mw",
             "lines_tripped",
+            pl.col("highest_loading").round(9),
             descending=True,
             maintain_order=True,
         )

@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from gridkeeper.arrays import Floats, alike, ratio
+from gridkeeper.arrays import Floats, Ints, alike, ratio
 from gridkeeper.execution import Runner
 from gridkeeper.methods import sampled_risk
 from gridkeeper.methods.dispatch import Dispatch
@@ -30,6 +30,8 @@ class Level:
     by_order: list[Risk]
     """From order 0, and then, if they were sampled, all higher orders together."""
     variance: Risk
+    twins: Ints
+    plate: CopperPlate
 
     @property
     def risk(self) -> Risk:
@@ -81,18 +83,20 @@ def assess(
         components, split = _components(system, base), len(enumeration.order)
         listed, sampled = outcomes[:split], outcomes[split:]
         by_order = risk_by_order(enumeration, components, listed.cost, listed.shed_mw)
-        variance = Risk.zero(len(unavailability))
+        variance, plate = Risk.zero(len(unavailability)), _copper_plate(system, base)
         if arrivals:
             estimate, variance = sampled_risk.estimate(
                 higher,
                 components,
-                _copper_plate(system, base),
+                plate,
                 (enumeration, listed.cost, listed.shed_mw),
                 (arrivals, sampled.cost, sampled.shed_mw),
                 random,
             )
             by_order.append(estimate)
-        levels.append(Level(base, listed, arrivals, sampled, by_order, variance))
+        levels.append(
+            Level(base, listed, arrivals, sampled, by_order, variance, components.twins, plate)
+        )
     return Assessment(system, enumeration, higher, levels, solving.solves(problems))
 
 

@@ -16,7 +16,7 @@ from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
 from gridkeeper.model.system import HOURS_A_YEAR, SystemData
 from gridkeeper.settings.criticality import CriticalitySettings
-from gridkeeper.studies.criticality import base_tables, tables
+from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.base_tables import Drawing
 from gridkeeper.studies.criticality.levels import Assessment, assess
 from gridkeeper.studies.criticality.system import system_of
@@ -64,6 +64,7 @@ class CriticalityResult(Result):
     dispatch: pl.DataFrame
     prices: pl.DataFrame
     flows: pl.DataFrame
+    actions: pl.DataFrame
     _drawing: Drawing
 
 
@@ -82,6 +83,8 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     load_levels = list(dict.fromkeys(periods.load_level.tolist()))
     level_of = np.array([load_levels.index(level) for level in periods.load_level])
     weights = totals(level_of, periods.share, len(load_levels))
+    parts = tables.components(system)
+    actions.check_names(parts, settings)
 
     found = assess(system, load_levels, settings, runner)
     risk = Risk.total([level.risk for level in found.levels], weights)
@@ -89,7 +92,9 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
 
     network, bases = system.network, [level.base for level in found.levels]
     of_periods = [found.levels[i] for i in level_of]
-    parts = tables.components(system)
+    overhauls, risk_model = actions.proposed(
+        found, weights, parts, settings, inputs.sources[0].name
+    )
     states = tables.outage_states(found, parts)
     failed = tables.failed_states(found, parts, states)
     indices: dict[str, Any] = {
@@ -132,6 +137,8 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
         dispatch=base_tables.dispatch(network, bases),
         prices=base_tables.prices(network, bases, system.operator.interruption_price),
         flows=base_tables.flows(network, bases),
+        actions=overhauls,
+        _risk_model=risk_model,
         _drawing=base_tables.drawing(network, data.buses.position),
     )
 

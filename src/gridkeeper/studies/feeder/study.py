@@ -14,7 +14,7 @@ from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.system import HOURS_A_YEAR
 from gridkeeper.settings.radial import RadialSettings
-from gridkeeper.studies.feeder import tables
+from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
 from gridkeeper.studies.radial import NetworkInputs, damages_of, impact_of, unswitched
 from gridkeeper.studies.result import Result
@@ -53,6 +53,7 @@ class FeederResult(Result):
     calibration: pl.DataFrame
     unmatched_feeders: pl.DataFrame
     set_aside: pl.DataFrame
+    actions: pl.DataFrame
     _network: RadialNetwork
     _yearly_saidi_min: Floats
     _every_place_tried: bool
@@ -74,6 +75,9 @@ def run(inputs: NetworkInputs) -> FeederResult:
     trials = {
         kind: placements(impact, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
     }
+
+    sections = tables.sections(network, fit.parts, impact, by_fault, known)
+    new_devices = tables.new_devices(network, trials, known)
 
     yearly = 60 * _simulated(impact, settings) / served
     mean, mean_error = _estimate(yearly)
@@ -98,13 +102,14 @@ def run(inputs: NetworkInputs) -> FeederResult:
         probability_over_target=over,
         probability_over_target_error=over_error,
         feeders=tables.feeders(network, fit.parts, load_points),
-        sections=tables.sections(network, fit.parts, impact, by_fault, known),
+        sections=sections,
         load_points=load_points,
-        new_devices=tables.new_devices(network, trials, known),
+        new_devices=new_devices.drop("circuit"),
         annual_saidi=tables.percentiles(yearly),
         calibration=fit.table,
         unmatched_feeders=fit.unmatched,
         set_aside=fit.set_aside,
+        actions=actions.proposed(new_devices, sections, served, known, settings),
         _network=network,
         _yearly_saidi_min=yearly,
         _every_place_tried=all(one.complete for one in trials.values()),

@@ -126,7 +126,7 @@ def new_devices(
         for place, end, node in (("place", "head", "from_node"), ("end", "tail", "to_node"))
     )
     tried = pl.concat(
-        pl.DataFrame({"place": trial.place}).with_columns(
+        pl.DataFrame({"place": trial.place, "circuit": trial.circuit}).with_columns(
             device=pl.lit(device.name.lower()),
             replaces_disconnect=network.grid.device[trial.place] == Device.DISCONNECT,
             **{
@@ -144,7 +144,7 @@ def new_devices(
         .filter(pl.int_range(pl.len()).over("feeder", "device") < SHOWN_PLACES)
     )
     return ranked.select(
-        "device", "feeder", "section", "end", "node", "replaces_disconnect", "^saved_.*$"
+        "device", "feeder", "section", "end", "node", "replaces_disconnect", "^saved_.*$", "circuit"
     )
 
 

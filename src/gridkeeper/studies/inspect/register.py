@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from gridkeeper.errors import InputError, quote
+from gridkeeper.methods.radial.impact import sustained_hours
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE, is_dollars
@@ -21,7 +22,7 @@ _NO_MODEL = "none"
 class Register:
     assets: pl.DataFrame
     """With `asset`, `feeder`, `model`, `size`, `state`, `age_years`, `repair_h`, and the
-    `interruption_cost` of one failure."""
+    `interruption_cost` and `customer_minutes` of one failure."""
     warnings: list[str]
 
 
@@ -48,7 +49,8 @@ def register_of(inputs: NetworkInputs) -> Register:
         cost = pl.Series(impact.cost_by_fault(damages_of(network, price)))
         assets = assets.with_columns(pl.col("interruption_cost").fill_null(cost))
         warnings = warning + warnings
-    return Register(assets, warnings)
+    minutes = 60 * impact.by_fault(sustained_hours, network.grid.loads.customers)
+    return Register(assets.with_columns(customer_minutes=minutes), warnings)
 
 
 def _model(every: pl.DataFrame, settings: RadialSettings) -> pl.Expr:

@@ -9,7 +9,7 @@ import polars as pl
 from gridkeeper.arrays import Ints
 from gridkeeper.errors import count, listing
 from gridkeeper.methods.inspection.policy import NEVER
-from gridkeeper.studies.inspect import schedule, tables
+from gridkeeper.studies.inspect import actions, schedule, tables
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
 from gridkeeper.studies.inspect.register import register_of
 from gridkeeper.studies.radial import NetworkInputs
@@ -46,6 +46,7 @@ class InspectionResult(Result):
     calendar: pl.DataFrame
     cost_by_interval: pl.DataFrame
     transitions: pl.DataFrame
+    actions: pl.DataFrame
     _years: float
 
 
@@ -88,6 +89,7 @@ def run(inputs: NetworkInputs) -> InspectionResult:
         calendar=schedule.calendar(planner, interval, now, start),
         cost_by_interval=tables.cost_by_interval(planner, interval),
         transitions=tables.transitions(planner),
+        actions=actions.proposed(planner, interval),
         _years=planner.years,
     )
 

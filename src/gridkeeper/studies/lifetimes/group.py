@@ -48,7 +48,7 @@ class Group:
 
         own = {id_key(name): costs for name, costs in settings.classes.items()}
         costs = own.get(id_key(name), settings)
-        self.policy, self.best_age = None, np.inf
+        self.policy, self.best_age, self.crew_hours = None, np.inf, costs.crew_hours
         if self.fit and costs.replacement_cost and costs.failure_cost:
             force = float(np.log1p(settings.discount_rate))
             self.policy = AgeReplacement(
@@ -115,7 +115,7 @@ class Group:
         figures: Floats = np.full((3, years), np.nan)
         if self.fit:
             expected = renewal.coming_failures(self.fit.life, ages, years)
-            margin = renewal.coming_failures_margin(self.fit, ages, years)
+            margin = self.fit.margin_of(lambda life: renewal.coming_failures(life, ages, years))
             figures = np.array([expected, expected / margin, expected * margin])
         elif self.exposure:
             rates = self.failures / self.exposure, *rate_limits(self.failures, self.exposure)

@@ -10,6 +10,7 @@ from gridkeeper.errors import InputError, listing, quote, suggestion
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.lives import Lives
 from gridkeeper.settings.lifetimes import LifetimeSettings
+from gridkeeper.studies.lifetimes import actions
 from gridkeeper.studies.lifetimes.group import SUMMARY_SCHEMA, Group
 from gridkeeper.studies.result import Result
 
@@ -46,6 +47,7 @@ class LifetimesResult(Result):
     survival: pl.DataFrame
     deterioration: pl.DataFrame
     set_aside: pl.DataFrame
+    actions: pl.DataFrame
     _groups: tuple[Group, ...]
     """The classes, or else the whole fleet."""
 
@@ -86,6 +88,7 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
         survival=pl.concat(group.survival() for group in groups),
         deterioration=pl.concat(group.deterioration() for group in groups),
         set_aside=lives.set_aside,
+        actions=pl.concat(map(actions.proposed, groups)),
         _groups=tuple(groups),
     )
 

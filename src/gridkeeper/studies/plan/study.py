@@ -13,7 +13,7 @@ from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.settings.plan import PlanSettings
 from gridkeeper.studies.interruptions import OutageResult, prepare, share_of
-from gridkeeper.studies.plan import record, tables
+from gridkeeper.studies.plan import actions, record, tables
 from gridkeeper.studies.plan.forecasts import backtest, forecast_all
 from gridkeeper.studies.plan.options import options_for
 from gridkeeper.studies.plan.prices import tariff
@@ -52,6 +52,7 @@ class PlanResult(OutageResult):
     forecast_comparison: pl.DataFrame
     backtest: pl.DataFrame
     minutes_account: pl.DataFrame
+    actions: pl.DataFrame
     _forecast_notes: tuple[str, ...]
 
 
@@ -114,6 +115,7 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
         ),
         backtest=trial.result(),
         minutes_account=account,
+        actions=actions.proposed(listed, options, forecast),
         _forecast_notes=forecast.notes,
     )
     return replace(result, warnings=(*result.warnings, *_cautions(result, settings)))

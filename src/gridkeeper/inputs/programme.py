@@ -1,0 +1,149 @@
+"""The inputs of a work programme: results, their folders, and sheets of projects."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from gridkeeper import examples
+from gridkeeper.errors import InputError, listing
+from gridkeeper.inputs.arguments import (
+    ConfigInput,
+    beside,
+    each,
+    instructions_from,
+    is_example,
+    layered_settings,
+    origin,
+    reading_and_settings,
+)
+from gridkeeper.model.actions import SCHEMA
+from gridkeeper.model.proposals import Proposals
+from gridkeeper.model.source import Source
+from gridkeeper.readers import results
+from gridkeeper.readers.action_layout import ACTIONS
+from gridkeeper.readers.actions import actions_of, completed
+from gridkeeper.readers.instructions import Instructions, options_used
+from gridkeeper.readers.table.reader import NoRowsError, read_table
+from gridkeeper.readers.table.request import Request
+from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme.inputs import ProgrammeInputs
+from gridkeeper.studies.result import Result
+
+
+def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> ProgrammeInputs:
+    reading, overrides = reading_and_settings(arguments)
+    given = each(overrides.pop("results", []))
+    example = {"results": given[0]} if len(given) == 1 and is_example(given[0]) else {}
+    settings = layered_settings(ProgrammeSettings, config, overrides | example, "results")
+    given = given or [beside(config, name) for name in settings.results]
+    if not given:
+        raise InputError("Name result folders or sheets of projects, or try example:projects.")
+
+    instructions = replace(instructions_from(reading, [ACTIONS]), files=settings.files)
+    gatherer, problems = _Gatherer(instructions), list[str]()
+    every = list(_expanded(given))
+    for one in every:
+        try:
+            gatherer.add(one)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    unused = instructions.check_followed(gatherer.sources)
+    idle = [f"No work is proposed by {listing(gatherer.idle, 12)}."] * bool(gatherer.idle)
+    complete = {
+        "results": tuple(filter(None, map(origin, gatherer.used))),
+        "files": options_used(gatherer.sources),
+    }
+    return ProgrammeInputs(
+        tuple(gatherer.proposals),
+        settings.model_copy(update=complete),
+        tuple(gatherer.sources),
+        (*idle, *unused),
+    )
+
+
+def _expanded(given: list[Any]) -> Iterator[Any]:
+    """Each folder of result folders as those, and nothing twice."""
+    seen = set()
+    for one in given:
+        if not isinstance(one, str | os.PathLike) or is_example(one):
+            yield one
+            continue
+        for path in results.result_folders(Path(one)) if Path(one).is_dir() else [Path(one)]:
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                yield path
+
+
+class _Gatherer:
+    def __init__(self, instructions: Instructions) -> None:
+        self.instructions = instructions
+        self.proposals: list[Proposals] = []
+        self.sources: list[Source] = []
+        self.used: list[Any] = []
+        self.idle: list[str] = []
+
+    def add(self, given: Any) -> None:
+        if isinstance(given, Result):
+            found = self._of_result(given)
+        elif isinstance(given, Path) and given.is_dir():
+            found = self._of_folder(given)
+        else:
+            found = self._of_sheet(given)
+        if found.actions.height:
+            self.proposals.append(found)
+            self.used.append(given)
+        elif found.study != "programme":
+            self.idle.append(found.name)
+
+    def _of_result(self, result: Result) -> Proposals:
+        actions = result.tables["actions"] if result.study in results.PROPOSING else _NONE
+        self.sources += result._sources
+        name = self._free(result.study)
+        return results.of_study(name, result.summary, completed(actions), result._risk_model)
+
+    def _of_folder(self, folder: Path) -> Proposals:
+        summary, name = results.summary_in(folder), self._free(folder.resolve().name)
+        if summary["study"] not in results.PROPOSING:
+            return Proposals(name, _NONE, summary["study"])
+        path = results.actions_in(folder, summary["study"])
+        [request] = self.instructions.requests([path], [name])
+        try:
+            table = read_table(
+                path, ACTIONS, Request(f"{name}/tables/actions.csv", request.options)
+            )
+        except NoRowsError:
+            return Proposals(name, _NONE, summary["study"])
+        self.sources.append(table.source)
+        actions, warnings = actions_of(table, of_a_study=True)
+        found = results.of_study(name, summary, actions, results.model_in(folder))
+        report = folder / "report.html"
+        return replace(
+            found,
+            report=report if report.is_file() else None,
+            warnings=(*found.warnings, *warnings),
+        )
+
+    def _of_sheet(self, given: Any) -> Proposals:
+        content = examples.named(given).input("results") if is_example(given) else given
+        [request] = self.instructions.requests(
+            [content], [given if is_example(given) else "projects"]
+        )
+        table = read_table(content, ACTIONS, request)
+        self.sources.append(table.source)
+        actions, warnings = actions_of(table, of_a_study=False)
+        return Proposals(self._free(request.name), actions, warnings=tuple(warnings))
+
+    def _free(self, name: str) -> str:
+        taken = {one.name for one in self.proposals}
+        return next(
+            one for n in range(1, len(taken) + 2) if (one := name + f" {n}" * (n > 1)) not in taken
+        )
+
+
+_NONE = pl.DataFrame(schema=SCHEMA)

@@ -1,0 +1,1 @@
+"""Choosing among actions, over several years and within limits."""

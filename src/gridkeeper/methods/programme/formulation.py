@@ -1,0 +1,161 @@
+"""The choice as a 0–1 programme: maximise value · x subject to low ≤ A x ≤ high.
+
+x has an entry for each action and year, which is 1 if it is paid for then. After those comes one
+for each overlapping pair and year, which is 1 if both are in service.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import reduce
+from operator import add
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
+
+from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.methods.programme.linear import Linear
+from gridkeeper.methods.programme.problem import NO_GROUP, Problem
+
+
+class Rule(Enum):
+    """Those on money, hours and minutes come before those that count."""
+
+    BUDGET = auto()
+    CREW_HOURS = auto()
+    TARGET = auto()
+    FLOOR = auto()
+    CEILING = auto()
+    REGION_CREW_HOURS = auto()
+    MANDATORY = auto()
+    FORBIDDEN = auto()
+    YEARS_ALLOWED = auto()
+    ALTERNATIVES = auto()
+    PREREQUISITE = auto()
+    DEFINITION = auto()
+    """It only says what the variables mean."""
+
+
+@dataclass(frozen=True)
+class Formulation:
+    linear: Linear
+    rule: Ints
+    subject: Ints
+    """Of each row: its region, action, group or prerequisite."""
+    year: Ints
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """By subject and then year."""
+
+    rule: Rule
+    matrix: csr_array
+    low: Floats | float = -np.inf
+    high: Floats | float = np.inf
+    only: Bools | bool = True
+
+
+def formulate(problem: Problem) -> Formulation:
+    value, years = _value(problem), problem.years
+    matrices, columns = [], []
+    for rows in (*_limits(problem), *_logic(problem), *_overlaps(problem)):
+        shape = (rows.matrix.shape[0] // years, years)
+        low, high, only = (np.broadcast_to(one, shape) for one in (rows.low, rows.high, rows.only))
+        kept = only & (np.isfinite(low) | np.isfinite(high))
+        matrices.append(_widened(rows.matrix[np.flatnonzero(kept)], len(value)))
+        columns.append(
+            (low[kept], high[kept], np.full(kept.sum(), rows.rule.value), *kept.nonzero())
+        )
+    matrix = csr_array(vstack(matrices))
+    matrix.eliminate_zeros()
+    lows, highs, rule, subject, year = map(np.concatenate, zip(*columns, strict=True))
+    counts = rule >= Rule.MANDATORY.value
+    return Formulation(Linear(value, matrix, lows, highs, counts), rule, subject, year)
+
+
+def _value(problem: Problem) -> Floats:
+    """A pair that is in service in the last year overlaps on, to the end of the shorter life."""
+    work, gains = problem.work, problem.objective != "cost"
+    own = problem.lifetime_benefit * gains - work.cost * (problem.objective != "benefit")
+    lost = np.outer(work.overlap * work.benefit[work.pairs].sum(axis=1), problem.discount) * gains
+    left = work.life[work.pairs].min(axis=1) - (problem.years - 1)
+    lost[:, -1] *= problem.annuity(np.maximum(left, 1))
+    return np.append(np.outer(own, problem.discount), -lost)
+
+
+def _limits(problem: Problem) -> Iterator[_Rows]:
+    work, limits = problem.work, problem.limits
+    by_region = _members(work.region, len(limits.floor))
+
+    def yearly(rows: Floats | csr_array) -> csr_array:
+        return _each_year(csr_array(rows), problem)
+
+    yield _Rows(Rule.BUDGET, yearly(work.cost[None]), high=limits.budget)
+    yield _Rows(Rule.CREW_HOURS, yearly(work.crew_hours[None]), high=limits.crew_hours)
+    spending, hours = (yearly(by_region @ diags_array(one)) for one in (work.cost, work.crew_hours))
+    yield _Rows(Rule.FLOOR, spending, low=limits.floor)
+    yield _Rows(Rule.CEILING, spending, high=limits.ceiling)
+    yield _Rows(Rule.REGION_CREW_HOURS, hours, high=limits.region_crew_hours)
+    saved = yearly(work.minutes[None]) @ _lasting(problem, work.life)
+    twice = yearly((work.overlap * work.minutes[work.pairs].sum(axis=1))[None])
+    yield _Rows(Rule.TARGET, csr_array(hstack([saved, -twice])), low=limits.minutes)
+
+
+def _logic(problem: Problem) -> Iterator[_Rows]:
+    work, last = problem.work, np.arange(problem.years) == problem.years - 1
+    done = _lasting(problem, np.where(work.recurring, 1, np.inf))
+    decisive = work.recurring[:, None] | last
+    once = ~work.recurring[:, None] & last & (problem.years > 1)
+    yield _Rows(Rule.DEFINITION, done, high=1, only=once)
+    due = work.mandatory[:, None] & np.where(work.recurring[:, None], work.allowed, last)
+    yield _Rows(Rule.MANDATORY, done, low=1, only=due)
+    yield _Rows(Rule.FORBIDDEN, done, high=0, only=work.forbidden[:, None] & decisive)
+    yield _Rows(
+        Rule.YEARS_ALLOWED, _lasting(problem, np.ones(len(work))), high=0, only=~work.allowed
+    )
+
+    groups = _members(work.group, work.group.max(initial=NO_GROUP) + 1)
+    each_year = (groups @ work.recurring.astype(float) > 0)[:, None]
+    yield _Rows(
+        Rule.ALTERNATIVES, _each_year(groups, problem) @ done, high=1, only=each_year | last
+    )
+    action, prerequisite = (_of(problem, one, done) for one in work.needs.T)
+    yield _Rows(Rule.PREREQUISITE, action - prerequisite, high=0)
+
+
+def _overlaps(problem: Problem) -> Iterator[_Rows]:
+    """Only the side that the optimum would otherwise cheat on is needed."""
+    work = problem.work
+    in_service = _lasting(problem, np.ceil(work.life))
+    first, second = (_of(problem, one, in_service) for one in work.pairs.T)
+    both, helps = eye_array(first.shape[0]), (work.overlap < 0)[:, None]
+    yield _Rows(Rule.DEFINITION, csr_array(hstack([first + second, -both])), high=1, only=~helps)
+    for one in (first, second):
+        yield _Rows(Rule.DEFINITION, csr_array(hstack([-one, both])), high=0, only=helps)
+
+
+def _lasting(problem: Problem, life: Floats) -> csr_array:
+    """From what is paid for, to each action's share of each year."""
+    ages = (
+        kron(diags_array(np.clip(life - age, 0, 1)), eye_array(problem.years, k=-age), "csr")
+        for age in range(problem.years)
+    )
+    return csr_array(reduce(add, ages))
+
+
+def _members(owner: Ints, owners: int) -> csr_array:
+    member = np.flatnonzero(owner >= 0)
+    return csr_array((np.ones(len(member)), (owner[member], member)), shape=(owners, len(owner)))
+
+
+def _each_year(rows: csr_array, problem: Problem) -> csr_array:
+    return csr_array(kron(rows, eye_array(problem.years), "csr"))
+
+
+def _of(problem: Problem, actions: Ints, rows: csr_array) -> csr_array:
+    return rows[(actions[:, None] * problem.years + np.arange(problem.years)).ravel()]
+
+
+def _widened(rows: csr_array, columns: int) -> csr_array:
+    return csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], columns))

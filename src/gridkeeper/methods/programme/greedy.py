@@ -1,0 +1,45 @@
+"""Going down a list, as programmes are often made. It ignores floors and targets."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from gridkeeper.arrays import Bools, Ints
+from gridkeeper.methods.programme.problem import NO_GROUP, Problem
+
+
+def down_the_list(problem: Problem, order: Ints) -> Bools:
+    """Year by year, the mandatory work, and then each of these that still fits."""
+    work, limits = problem.work, problem.limits
+    cost, hours, region, group = (
+        one.tolist() for one in (work.cost, work.crew_hours, work.region, work.group)
+    )
+    needs: dict[int, list[int]] = defaultdict(list)
+    for action, prerequisite in work.needs.tolist():
+        needs[action].append(prerequisite)
+    first = np.flatnonzero(work.mandatory).tolist()
+    for action in first:
+        first += [one for one in needs[action] if one not in first]
+    listed = np.array([*dict.fromkeys([*first[::-1], *order.tolist()])], int)
+
+    schedule = np.zeros((len(work), problem.years), bool)
+    for year in range(problem.years):
+        done = schedule.any(axis=1) & ~work.recurring
+        closed = set(work.group[done].tolist()) - {NO_GROUP}
+        money, crew = float(limits.budget[year]), float(limits.crew_hours[year])
+        own_money, own_crew = (
+            one[:, year].tolist() for one in (limits.ceiling, limits.region_crew_hours)
+        )
+        on_offer = work.allowed[:, year] & ~work.forbidden & ~done
+        for action in listed[on_offer[listed]].tolist():
+            at = region[action]
+            fits = cost[action] <= min(money, own_money[at]) and hours[action] <= min(
+                crew, own_crew[at]
+            )
+            if fits and group[action] not in closed and all(done[one] for one in needs[action]):
+                schedule[action, year] = done[action] = True
+                closed |= {group[action]} - {NO_GROUP}
+                money, crew = money - cost[action], crew - hours[action]
+                own_money[at] -= cost[action]
+                own_crew[at] -= hours[action]
+    return schedule

@@ -1,0 +1,115 @@
+"""A table of actions, whether a study wrote it or a user did."""
+
+import re
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.actions import CUSTOMER_MINUTES, DEFAULT_ID, SCHEMA
+from gridkeeper.model.labels import id_keys
+from gridkeeper.readers.action_layout import ACTIONS
+from gridkeeper.readers.strict_table import StrictTable, strict_table
+from gridkeeper.readers.table.reader import Table
+from gridkeeper.settings.work import MAX_LIFE_YEARS
+
+MAX_ACTIONS = 500_000
+_LAST_YEAR = 200
+_SIGNS = {"€": "EUR", "£": "GBP"}
+_IN_A_HEADER = re.compile(r"(?i)[$€£¥₹]|(?<![a-z])(?:usd|eur|gbp|cad|aud|nzd|chf)(?![a-z])")
+
+
+def completed(actions: pl.DataFrame) -> pl.DataFrame:
+    """With the columns that only a user's table has."""
+    return actions.with_columns(
+        latest_year=pl.lit(None, pl.Int64), mandatory=False, forbidden=False
+    )
+
+
+def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[str]]:
+    """A study may leave a cost empty, where it was given none. Returns the warnings too."""
+    reading = strict_table(ACTIONS, table)
+    if reading.rows.height > MAX_ACTIONS:
+        raise InputError(
+            f"{table.source.place} has over {MAX_ACTIONS:,} actions. Remove those that cannot pay."
+        )
+    unguarded = pl.col(pl.String).str.replace(r"^'(\s*[=+\-@])", "${1}")  # as write_csv left it
+    only_minutes = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_null())
+    reading.rows = reading.rows.with_columns(unguarded).with_columns(
+        pl.col("recurring", "mandatory", "forbidden").fill_null(False),
+        id=pl.coalesce("id", DEFAULT_ID, "action"),
+        asset=pl.coalesce("asset", "action"),
+        currency=pl.col("currency").fill_null(pl.lit(_currency(reading, table), pl.String)),
+        quantity_saved=pl.when(only_minutes)
+        .then("customer_minutes_saved")
+        .otherwise("quantity_saved"),
+        unit=pl.when(only_minutes).then(pl.lit(CUSTOMER_MINUTES)).otherwise("unit"),
+    )
+    _check(reading, of_a_study)
+    if not of_a_study:
+        reading.warn_of_unused_columns(ACTIONS)
+    if problems := reading.problems():
+        raise InputError(*problems)
+    rows = reading.rows.cast({"earliest_year": pl.Int64, "latest_year": pl.Int64})
+    return rows.select(*SCHEMA, "latest_year", "mandatory", "forbidden"), reading.warnings
+
+
+def _currency(reading: StrictTable, table: Table) -> str | None:
+    headers = " ".join(filter(None, map(reading.header, ("cost", "annual_benefit"))))
+    marks = {
+        _SIGNS.get(one, one.upper())
+        for one in {*_IN_A_HEADER.findall(headers), *table.currency_signs}
+    }
+    marks -= {"$"} if any(one.endswith("D") for one in marks) else set()
+    if len(marks) > 1:
+        reason = f"the money is in {' and '.join(sorted(marks))}; give each row's currency"
+        reading.require(pl.col("currency").is_null(), "currency", reason)
+    return min(marks, default=None)
+
+
+def _check(reading: StrictTable, of_a_study: bool) -> None:
+    col, one_off = pl.col, ~pl.col("recurring")
+    unpriced, life = col("annual_benefit").is_null(), col("life_years")
+    reading.refuse(col("action").is_null(), "action", "empty; say what is done")
+    reading.refuse(col("cost").is_null() & (not of_a_study), "cost", "empty; write 0 if it is free")
+    reading.require(
+        unpriced & col("quantity_saved").is_null(),
+        "annual_benefit",
+        "empty; write 0 if it has none",
+    )
+    reading.require(
+        unpriced & col("unit").is_null(), "unit", "empty; give the unit of quantity_saved"
+    )
+    reading.require(one_off & life.is_null(), "life_years", "a one-off action needs its life")
+    reading.refuse(
+        one_off & ~life.is_between(1, MAX_LIFE_YEARS),
+        "life_years",
+        f"give 1 to {MAX_LIFE_YEARS} years",
+    )
+    reading.warn(
+        reading.rows.filter("recurring", life > 1)["row"].to_list(),
+        "it recurs, so its cost is paid every year and its life is not used",
+    )
+    reading.refuse(
+        col("id").is_not_null() & ~id_keys(col("id")).is_first_distinct(),
+        "id" if reading.header("id") else "action",
+        "an earlier row is the same action; remove it, or give each its own id",
+    )
+    reading.refuse(col("risk_share") > 1, "risk_share", "not a share up to 1; write 0.3 or 30%")
+    reading.require(
+        col("risk").is_not_null() & col("risk_share").is_null(),
+        "risk_share",
+        "empty; give the share of its risk that it removes",
+    )
+    reading.refuse(
+        (col("benefit_uncertainty") > 5) & (not of_a_study),
+        "benefit_uncertainty",
+        "over five times the benefit; write a share, such as 0.3 or 30%",
+    )
+    for role in ("earliest_year", "latest_year"):
+        wrong = ~col(role).is_between(1, _LAST_YEAR)
+        reading.refuse(wrong, role, "count the programme's years, in which the first is 1")
+    reading.refuse(
+        col("latest_year") < col("earliest_year"),
+        "latest_year",
+        "before its earliest year; correct one",
+    )

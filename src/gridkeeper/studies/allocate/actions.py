@@ -1,0 +1,72 @@
+"""Upgrades, or the plan's spending on each part, as actions. Their benefits are not yet money."""
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import totals
+from gridkeeper.methods.allocation.problem import Plan
+from gridkeeper.methods.graph.exact import Measure
+from gridkeeper.methods.joint import RiskModel
+from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
+from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.studies.allocate.problem import Measures, upgrades_of
+from gridkeeper.studies.graph import GraphInputs
+
+
+def proposed(
+    inputs: GraphInputs, measures: Measures, plan: Plan
+) -> tuple[pl.DataFrame, RiskModel | None]:
+    """The path index is no probability, so the true mean stands in for it."""
+    named, settings = inputs.named, inputs.settings
+    measure = measures.if_possible(
+        "exact" if settings.measure == "path-index" else settings.measure
+    )
+    if not isinstance(measure, Measure):
+        return pl.DataFrame(schema=SCHEMA), None
+    rows = inputs.upgrades if inputs.upgrades.height else _by_part(inputs, plan)
+    changes, names = upgrades_of(rows)
+    before, each = measure.variables(named.unreliability), np.arange(len(names))
+    model = RiskModel((), measure.diagram, before, changes.upgrade, changes.part, changes.failing)
+
+    # The risk is linear in each part, so one pass values every upgrade of a single part.
+    whole, slopes = measure.gradient(named.unreliability)
+    fall = np.maximum(before[changes.part] - changes.failing, 0)
+    removed = totals(changes.upgrade, slopes[changes.part] * fall, len(names))
+    for several in np.flatnonzero(np.bincount(changes.upgrade) > 1):
+        removed[several] = whole - model.left(each == several)
+
+    in_mwh = settings.measure == "supply" and not named.loads["load_mw"].has_nulls()
+    improved = rows.with_columns(
+        part=named.parts["part"].gather(rows["index"]),
+        share=np.divide(fall, before[changes.part], out=fall, where=fall > 0),
+    )
+    alone = pl.len() == 1
+    table = actions_from(
+        improved.group_by("upgrade", maintain_order=True).agg(
+            pl.col("part").str.join(" + "), share=pl.when(alone).then(pl.col("share").first())
+        ),
+        asset=pl.col("part"),
+        action=pl.col("upgrade")
+        if inputs.upgrades.height
+        else pl.col("upgrade").str.replace(" for .*", ""),
+        cost=changes.price if inputs.upgrades.height or named.parts["cost"].count() else None,
+        recurring=False,
+        life_years=settings.life_years,
+        currency=settings.currency or None,
+        quantity_saved=HOURS_A_YEAR * removed * (named.graph.load_weight.sum() if in_mwh else 1),
+        unit=MWH if in_mwh else HOURS,
+        risk=pl.when(pl.col("share") > 0).then(
+            pl.format("{} of {}", "part", pl.lit(inputs.sources[0].name))
+        ),
+        risk_share=pl.when(pl.col("share") > 0).then("share"),
+    )
+    return table.filter(removed > 0), RiskModel(**vars(model) | {"ids": tuple(table["id"])})
+
+
+def _by_part(inputs: GraphInputs, plan: Plan) -> pl.DataFrame:
+    funded = np.flatnonzero(plan.spent > 0)
+    names = [f"Harden to {1 - plan.failing[part]:.8g} for {part}" for part in funded]
+    columns = (names, funded, plan.failing[funded], plan.spent[funded])
+    return pl.DataFrame(
+        dict(zip(inputs.upgrades.columns, columns, strict=True)), inputs.upgrades.schema
+    )

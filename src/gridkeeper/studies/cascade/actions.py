@@ -1,0 +1,46 @@
+"""New devices as actions. Each was valued with those before it in place, and so requires them."""
+
+import polars as pl
+
+from gridkeeper.model.actions import MWH, actions_from
+from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.studies.cascade.fleet import Fleet
+
+_PLACEHOLDER_USD = 10_000_000
+_ALTERNATIVES = 3
+
+
+def proposed(trials: pl.DataFrame, fleet: Fleet, case: str) -> pl.DataFrame:
+    """A device earns only while it and its link work. Load stays lost while the outage lasts."""
+    settings, number = fleet.settings, pl.col("number")
+    work = settings.new_device
+    cost, note = work.priced(_PLACEHOLDER_USD, settings.currency)
+    places = trials.filter(
+        pl.int_range(pl.len()).over(number) < _ALTERNATIVES, pl.col("saved_mw") > 0
+    )
+    places = places.filter(pl.col("selected").any().over(number))
+    working = (
+        (1 - fleet.devices[-1].unreliability) * (1 - fleet.links[-1].unreliability)
+        if places.height
+        else 0
+    )
+    table = actions_from(
+        places,
+        asset=pl.col("line"),
+        action=pl.format("Install FACTS device {}", number),
+        cost=cost,
+        recurring=False,
+        life_years=work.life_years,
+        crew_hours=work.crew_hours,
+        group=pl.format("FACTS device {} of {}", number, pl.lit(case)),
+        currency=settings.currency,
+        quantity_saved=HOURS_A_YEAR * working * pl.col("saved_mw"),
+        unit=MWH,
+        note=note,
+    )
+    chosen = table["id"].filter(places["selected"])
+    following = dict(zip(places.filter("selected")["number"] + 1, chosen, strict=True))
+    requires = places["number"].replace_strict(following, default=None, return_dtype=pl.String)
+    return table.with_columns(requires=requires).filter(
+        (places["number"] == 1) | requires.is_not_null()
+    )

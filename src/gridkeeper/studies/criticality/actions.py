@@ -1,0 +1,135 @@
+"""Overhauls as actions. Each lowers an outage rate, which reweights the states already solved."""
+
+from math import comb
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats, Ints, alike, evened, ratio, totals
+from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.methods.joint import RiskModel, SolvedStates
+from gridkeeper.methods.outage_states import stacked
+from gridkeeper.model.actions import actions_from
+from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.studies.criticality.levels import Assessment
+
+_PLACEHOLDER_USD_A_MW, _PLACEHOLDER_USD_A_BRANCH = 30_000, 500_000
+_STATES_KEPT = 200_000
+_PLATE_ENTRIES = 100_000
+
+
+def check_names(parts: pl.DataFrame, settings: CriticalitySettings) -> None:
+    if problems := [
+        f"overhaul_costs: {quote(name)} is no component that can "
+        f"fail.{suggestion(name, parts['component'])}"
+        for name in settings.overhaul_costs
+        if name not in parts["component"]
+    ]:
+        raise InputError(*problems)
+
+
+def proposed(
+    found: Assessment,
+    weights: Floats,
+    parts: pl.DataFrame,
+    settings: CriticalitySettings,
+    case: str,
+) -> tuple[pl.DataFrame, RiskModel]:
+    """The largest benefits, as many as leave a model that is small enough to store."""
+    terms, before = _terms(parts, found, settings), found.system.failing_unavailability
+    after = before * (1 - terms["effectiveness"].to_numpy())
+    solved = _solved(found, weights, settings.seed)
+    sampled = solved[1:]
+    twins = alike(*(level.twins for level in found.levels), after)
+    benefit = evened(sum((_fall(one, before, after) for one in solved), 0 * before), twins)
+    variance = sum((_variance(one, before, after) for one in sampled), 0 * before)
+    error = np.sqrt(evened(variance, twins) / np.bincount(twins)[twins])
+
+    most = next(n for n in range(len(before), -1, -1) if comb(n, found.order) <= _STATES_KEPT)
+    kept = np.argsort(-benefit, kind="stable")[: min(most, int((benefit > 0).sum()))]
+    table = actions_from(
+        terms[kept],
+        asset=pl.col("component"),
+        action=pl.format("Overhaul the {}", "description"),
+        recurring=False,
+        annual_benefit=HOURS_A_YEAR * benefit[kept],
+        benefit_uncertainty=ratio(error, benefit)[kept] if sampled else None,
+        currency=settings.currency,
+        risk=pl.format("{} of {}", "component", pl.lit(case)),
+        risk_share=pl.col("effectiveness"),
+        **{name: pl.col(name) for name in ("region", "cost", "life_years", "crew_hours", "note")},
+    )
+    states, each = _projected(solved, kept, len(before)), np.arange(len(kept))
+    return table, RiskModel(tuple(table["id"]), states, before[kept], each, each, after[kept])
+
+
+def _terms(parts: pl.DataFrame, found: Assessment, settings: CriticalitySettings) -> pl.DataFrame:
+    buses, rows = found.system.network.buses, []
+    area = dict(zip(buses.number.tolist(), buses.area.tolist(), strict=True))
+    for name, kind, bus, mw in parts["component", "kind", "bus", "pmax_mw"].iter_rows():
+        work = settings.unit_overhaul if kind == "unit" else settings.branch_overhaul
+        usual = _PLACEHOLDER_USD_A_MW if kind == "unit" else _PLACEHOLDER_USD_A_BRANCH
+        cost, note = work.priced(usual, settings.currency)
+        cost = cost and mw and cost * mw if kind == "unit" else cost
+        if name in settings.overhaul_costs:
+            cost, note = settings.overhaul_costs[name], None
+        rows.append(
+            (f"Area {area[bus]}", note, cost, work.life_years, work.crew_hours, work.effectiveness)
+        )
+    figures = dict.fromkeys(("cost", "life_years", "crew_hours", "effectiveness"), pl.Float64)
+    schema = {"region": pl.String, "note": pl.String, **figures}
+    return parts.hstack(pl.DataFrame(rows, schema, orient="row"))
+
+
+def _solved(found: Assessment, weights: Floats, seed: int) -> list[SolvedStates]:
+    """Over the year: the listed states, and then two samples that estimate the rest.
+
+    As for the shares, a large sample is priced on the copper plate, and the solved one corrects it.
+    Taking a constant off every cost changes no difference, and removes more of the noise.
+    """
+    levels, listed = list(zip(weights.tolist(), found.levels, strict=True)), found.enumeration
+    cost = sum(weight * level.listed.cost for weight, level in levels)
+    members, errors = [], []
+    for weight, level in levels:
+        if level.arrivals:
+            samples = len(level.arrivals.states) // 2
+            members.append(level.arrivals.states[:samples])
+            true = level.arrivals.along(level.sampled.cost)[:samples]
+            errors.append(weight / samples * (true - level.plate.along(members[-1])[0])[:, -1])
+    if not members:
+        return [SolvedStates(listed.states, listed.probability * cost)]
+    higher = found.higher
+    many = higher.draw(int(_PLATE_ENTRIES / higher.mean_order) + 1, np.random.default_rng(seed))
+    rough = np.sum([weight * level.plate.along(many)[0][:, -1] for weight, level in levels], axis=0)
+    return [
+        SolvedStates(listed.states, listed.probability * (cost - rough.mean())),
+        SolvedStates(many, higher.probability / len(many) * (rough - rough.mean())),
+        SolvedStates(stacked(members), higher.probability * np.concatenate(errors)),
+    ]
+
+
+def _variance(sample: SolvedStates, before: Floats, after: Floats) -> Floats:
+    total, squares = (_fall(sample, before, after, power) for power in (1, 2))
+    return np.asarray(np.maximum(squares - total**2 / len(sample.weight), 0))
+
+
+def _fall(states: SolvedStates, before: Floats, after: Floats, power: int = 1) -> Floats:
+    """For each component improved alone, the sum over the states of their falls in weight."""
+    weight, (state, place) = states.weight**power, (states.members >= 0).nonzero()
+    failed = totals(states.members[state, place], weight[state], len(before))
+    if_failed, if_working = 1 - after / before, 1 - (1 - after) / (1 - before)
+    return np.asarray(if_failed**power * failed + if_working**power * (weight.sum() - failed))
+
+
+def _projected(parts: list[SolvedStates], kept: Ints, components: int) -> SolvedStates:
+    """States that differ only in other components are one."""
+    number = np.full(components + 1, -1, np.int32)
+    number[kept] = np.arange(len(kept))
+    members, weights = list[Ints](), []
+    for part in parts:
+        rows = np.sort(np.pad(number[part.members], ((0, 0), (1, 0)), constant_values=-1))
+        distinct, which = np.unique(rows, axis=0, return_inverse=True)
+        members.append(distinct)
+        weights.append(totals(which.ravel(), part.weight, len(distinct)))
+    return SolvedStates(stacked(members), np.concatenate(weights))

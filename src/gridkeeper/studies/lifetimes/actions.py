@@ -1,0 +1,40 @@
+"""Replacements as actions: of the assets that reach their best age within the forecast."""
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import ratio
+from gridkeeper.methods.renewal import saving_by_replacing
+from gridkeeper.methods.survival import Z_95
+from gridkeeper.model.actions import SCHEMA, actions_from
+from gridkeeper.settings.work import MAX_LIFE_YEARS
+from gridkeeper.studies.lifetimes.group import Group
+
+
+def proposed(group: Group) -> pl.DataFrame:
+    """The benefit is spread over the years that the old unit has left."""
+    fit, policy = group.fit, group.policy
+    due = group.survivors.filter(pl.col("age") + group.settings.years > group.best_age)
+    if not (fit and policy and due.height):
+        return pl.DataFrame(schema=SCHEMA)
+    wait = np.ceil(np.maximum(group.best_age - due["age"].to_numpy() - 1, 0))
+    ages, which = np.unique((due["age"].to_numpy() + wait).round(1), return_inverse=True)
+    saving, left = saving_by_replacing(fit.life, ages, policy.force)
+    margin = fit.margin_of(lambda life: saving_by_replacing(life, ages, policy.force)[0])
+    years = left.clip(1, MAX_LIFE_YEARS)
+    annuity = ratio(-np.expm1(-policy.force * years), -np.expm1(-policy.force)) + years * (
+        not policy.force
+    )
+    return actions_from(
+        due,
+        asset=pl.col("asset"),
+        action="Replace" + f" {group.name}" * due["asset_class"].is_not_null().all(),
+        cost=policy.planned_cost,
+        recurring=False,
+        annual_benefit=(policy.failure_cost * saving / annuity)[which],
+        benefit_uncertainty=(np.log(margin) / Z_95)[which],
+        life_years=years[which],
+        crew_hours=group.crew_hours,
+        currency=group.settings.currency,
+        earliest_year=wait + 1,
+    )

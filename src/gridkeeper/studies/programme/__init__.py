@@ -1,0 +1,1 @@
+"""One funded work programme across all the studies."""

@@ -1,0 +1,142 @@
+"""The catalogue and the settings as a problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats, Ints
+from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.methods.programme.problem import NO_GROUP, Limits, Problem, Work
+from gridkeeper.model.labels import id_key, id_keys
+from gridkeeper.model.proposals import Proposals
+from gridkeeper.settings.programme import ProgrammeSettings, Region
+from gridkeeper.studies.programme.catalogue import Catalogue
+from gridkeeper.studies.programme.overlap import Overlap, overlaps_of, paired
+
+MAX_CHOICES = 2_000_000
+"""Actions times years."""
+
+
+@dataclass(frozen=True)
+class Brief:
+    catalogue: Catalogue
+    problem: Problem
+    overlaps: list[Overlap]
+    regions: list[str]
+    saidi: tuple[float, float] | None
+    """With no work, and the customers served."""
+    warnings: list[str]
+
+
+def brief_of(
+    catalogue: Catalogue, proposals: Sequence[Proposals], settings: ProgrammeSettings
+) -> Brief:
+    actions, years = catalogue.actions, settings.length
+    if actions.height * years > MAX_CHOICES:
+        raise InputError(
+            f"{count(actions.height, 'action')} over {years} years are over the limit of "
+            f"{MAX_CHOICES:,} choices. Lower --years, or remove actions that cannot pay."
+        )
+    regions = actions["region"].unique().sort().to_list()
+    overlaps, saidi = overlaps_of(actions, proposals), _saidi(proposals, settings)
+    own = _of_regions(regions, settings)
+
+    def yearly(figures: tuple[float, ...], otherwise: float) -> Floats:
+        return np.resize(np.array(figures or [otherwise], float), years)
+
+    target = yearly(settings.saidi_target_min, np.inf)
+    limits = Limits(
+        yearly(settings.budget, np.inf),
+        yearly(settings.crew_hours, np.inf),
+        (saidi[0] - target) * saidi[1] if saidi else -target,
+        np.array([yearly(one.floor, -np.inf) for one in own]),
+        np.array([yearly(one.ceiling, np.inf) for one in own]),
+        np.array([yearly(one.crew_hours, np.inf) for one in own]),
+    )
+    problem = Problem(
+        _work(catalogue, overlaps, years),
+        limits,
+        settings.discount_rate,
+        "cost" if settings.saidi_target_min else settings.objective,
+    )
+    return Brief(catalogue, problem, overlaps, regions, saidi, _cautions(actions, problem))
+
+
+def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
+    def column(name: str, otherwise: float = 0) -> Floats:
+        return catalogue.actions[name].fill_null(otherwise).to_numpy()
+
+    def numbered(names: pl.Expr) -> Ints:
+        number = names.rank("dense").cast(pl.Int64).fill_null(NO_GROUP + 1) - 1
+        return catalogue.actions.select(number).to_series().to_numpy()
+
+    actions, year = catalogue.actions, np.arange(years) + 1
+    benefit, group = column("annual_benefit"), numbered(id_keys(pl.col("group")))
+    earliest, latest = column("earliest_year", 1)[:, None], column("latest_year", years)[:, None]
+    return Work(
+        column("cost"),
+        benefit,
+        column("customer_minutes_saved"),
+        column("crew_hours"),
+        column("life_years"),
+        actions["recurring"].to_numpy(),
+        numbered(pl.col("region")),
+        group,
+        actions["mandatory"].to_numpy() & (earliest[:, 0] <= years),
+        actions["forbidden"].to_numpy(),
+        (year >= earliest) & (year <= latest),
+        catalogue.needs,
+        *paired(overlaps, benefit, group),
+    )
+
+
+def _of_regions(regions: list[str], settings: ProgrammeSettings) -> list[Region]:
+    stated = {id_key(name): limits for name, limits in settings.regions.items()}
+    if problems := [
+        f"regions: no action is in {quote(name)}."
+        + (suggestion(name, regions) or f" They are in {listing(regions, 20)}.")
+        for name in settings.regions
+        if id_key(name) not in map(id_key, regions)
+    ]:
+        raise InputError(*problems)
+    return [stated.get(id_key(name), Region()) for name in regions]
+
+
+def _saidi(
+    proposals: Sequence[Proposals], settings: ProgrammeSettings
+) -> tuple[float, float] | None:
+    """A plan is of the whole system. Failing that, one feeder study may be."""
+    of_plans, of_feeders = (
+        [one.saidi for one in proposals if one.study == study and one.saidi]
+        for study in ("plan", "feeder")
+    )
+    known = of_plans or of_feeders
+    saidi, served = known[0] if len(known) == 1 else (None, None)
+    if saidi and served and settings.customers_served:
+        saidi *= served / settings.customers_served
+    saidi, served = settings.saidi_min or saidi, settings.customers_served or served
+    if settings.saidi_target_min and not (saidi and served):
+        raise InputError(
+            "A SAIDI target needs the SAIDI with no work, and the customers served. Give "
+            "--saidi-min and --customers-served, or the results of one plan."
+        )
+    return (saidi, served) if saidi and served else None
+
+
+def _cautions(actions: pl.DataFrame, problem: Problem) -> list[str]:
+    limits, cautions = problem.limits, []
+    counted = {
+        "crew_hours": np.isfinite(np.append(limits.crew_hours, limits.region_crew_hours)).any(),
+        "customer_minutes_saved": problem.objective == "cost",
+    }
+    for column in filter(counted.get, counted):
+        if (lacking := actions.filter(pl.col(column).is_null())).height:
+            cautions.append(
+                f"{column} is taken as 0 for {count(lacking.height, 'action')} with none, from "
+                f"{listing(lacking['study'].unique(maintain_order=True), 10)}."
+            )
+    if len(later := actions.filter(pl.col("mandatory") & ~pl.Series(problem.work.mandatory))["id"]):
+        cautions.append(f"Mandatory, but not before the programme has ended: {listing(later)}.")
+    return cautions

@@ -1,0 +1,148 @@
+"""All the actions as one list: priced, placed in regions, and with their references resolved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Ints
+from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.model.actions import PLACEHOLDER_COST
+from gridkeeper.model.labels import id_keys
+from gridkeeper.model.proposals import Proposals
+from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme.money import in_one_currency
+
+NO_REGION = "(no region)"
+_SHOWN_FAULTS = 20
+_SUGGESTED_FROM = 20_000
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    actions: pl.DataFrame
+    """With the `study` of each, which is the name of its proposals."""
+    needs: Ints
+    set_aside: pl.DataFrame
+    currency: str
+    warnings: list[str]
+
+
+def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) -> Catalogue:
+    _refuse_twins(proposals)
+    if not proposals:
+        raise InputError(
+            "None of these results proposes any work. lifetimes needs its two costs for that, and "
+            "cascade needs --place."
+        )
+    every = pl.concat(one.actions.with_columns(study=pl.lit(one.name)) for one in proposals)
+    costless = pl.col("cost").is_null()
+    set_aside = every.filter(costless).select("study", "id", reason=pl.lit("it has no cost"))
+    warnings = [
+        f"{study}: {count(rows.height, 'action')} set aside, having no cost. Give it in that "
+        "study's settings, or in its tables/actions.csv."
+        for (study,), rows in set_aside.group_by("study", maintain_order=True)
+    ]
+    if set_aside.height == every.height:
+        raise InputError(*warnings)
+    actions, currency, on_money = in_one_currency(every.filter(~costless), settings)
+    marked = {
+        key: pl.col(key)
+        | _matching(actions, getattr(settings, key), ("id", "asset", "action"), key)
+        for key in ("mandatory", "forbidden")
+    }
+    actions = actions.with_columns(
+        **marked,
+        region=_regions(actions, settings),
+        life_years=pl.when("recurring").then(1.0).otherwise("life_years"),
+    )
+    warnings += [*on_money, *_cautions(actions)]
+    return Catalogue(actions, _needs(actions), set_aside, currency, warnings)
+
+
+def _refuse_twins(proposals: Sequence[Proposals]) -> None:
+    for one, other in combinations(proposals, 2):
+        same_inputs = one.study == other.study and one.inputs and one.inputs == other.inputs
+        if same_inputs or one.actions.equals(other.actions):
+            raise InputError(
+                f"{quote(one.name)} and {quote(other.name)} are from the same inputs, so their "
+                "work would be bought twice. Name only one."
+            )
+
+
+def _matching(
+    actions: pl.DataFrame, patterns: Sequence[str], columns: Sequence[str], key: str
+) -> pl.Series:
+    found, problems = pl.repeat(False, actions.height, eager=True), []
+    keys = actions.select(id_keys(pl.col(*columns))) if patterns else actions
+    for pattern in patterns:
+        parts = pl.select(id_keys(pl.lit(pattern))).item().split("*")
+        regex = "^" + ".*".join(pl.escape_regex(part) for part in parts) + "$"
+        fits = keys.select(pl.any_horizontal(pl.all().str.contains(regex))).to_series()
+        if not fits.any():
+            names = pl.concat(actions[column] for column in columns).unique().sort()
+            hint = suggestion(pattern, names.head(_SUGGESTED_FROM)) or " Use * for any text."
+            problems.append(f"{key}: {quote(pattern)} is no action's {' or '.join(columns)}.{hint}")
+        found |= fits
+    if problems:
+        raise InputError(*problems)
+    return found
+
+
+def _regions(actions: pl.DataFrame, settings: ProgrammeSettings) -> pl.Series:
+    """An action with none takes that of another on the same risk."""
+    own, risk = pl.col("region"), id_keys(pl.col("risk"))
+    shared = pl.when(risk.is_not_null()).then(own.drop_nulls().first().over(risk))
+    region = pl.coalesce(own, shared, pl.lit(NO_REGION))
+    for name, limits in settings.regions.items():
+        moved = _matching(actions, limits.assets, ("asset",), f"regions.{name}.assets")
+        region = pl.when(moved).then(pl.lit(name)).otherwise(region)
+    return actions.select(region=region).select(own.first().over(id_keys(own))).to_series()
+
+
+def _needs(actions: pl.DataFrame) -> Ints:
+    """A prerequisite is sought in the same study first. An id may itself hold a semicolon."""
+    rows = actions.with_row_index().select(
+        "index", "study", "id", "requires", key=id_keys(pl.col("id"))
+    )
+    needing = rows.drop_nulls("requires")
+    if needing.is_empty():
+        return np.zeros((0, 2), int)
+    anywhere = dict(rows.reverse()["key", "index"].iter_rows())
+    within = {
+        (study, key): index for study, key, index in rows["study", "key", "index"].iter_rows()
+    }
+    needs, problems = [], list[str]()
+    keyed = needing.select(
+        "index", "study", "id", "requires", id_keys(pl.col("requires")).alias("keys")
+    )
+    for index, study, name, requires, keys in keyed.iter_rows():
+        for key in [keys] if keys in anywhere else filter(None, keys.split(";")):
+            if key in anywhere:
+                needs.append((index, within.get((study, key), anywhere[key])))
+            elif len(problems) < _SHOWN_FAULTS:
+                hint = suggestion(requires, rows["id"].head(_SUGGESTED_FROM))
+                problems.append(
+                    f"{study}: {quote(name)} requires {quote(requires)}, which is no action's id."
+                    + (hint or " Correct it, and join several with a semicolon.")
+                )
+    if problems:
+        raise InputError(*problems)
+    return np.array(needs, int).reshape(-1, 2)
+
+
+def _cautions(actions: pl.DataFrame) -> list[str]:
+    guessed = actions.filter(note=PLACEHOLDER_COST)
+    cautions = [
+        f"{study}: the costs of {count(rows.height, 'action')} are placeholders. Give your own in "
+        "that study's settings."
+        for (study,), rows in guessed.group_by("study", maintain_order=True)
+    ]
+    if len(twice := actions.filter(~id_keys(pl.col("id")).is_first_distinct())["id"]):
+        cautions.append(
+            f"Two studies both propose {listing(twice, 3)}. If that is the same work, it may be "
+            "bought twice, so name only one of them."
+        )
+    return cautions

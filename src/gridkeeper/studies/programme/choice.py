@@ -1,0 +1,88 @@
+"""The best schedule, or else the rules that leave none."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.errors import InputError, quote
+from gridkeeper.methods.programme.conflict import conflicting
+from gridkeeper.methods.programme.formulation import Formulation, Rule, formulate
+from gridkeeper.methods.programme.solver import UndecidedError, solve
+from gridkeeper.studies.programme.brief import Brief
+
+_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Choice:
+    schedule: Bools
+    gap: float
+    worth_of_money: Floats
+    """In each year, the net gain from one more unit of that year's budget, as of that year."""
+    variables: int
+
+
+def choose(brief: Brief, gap: float) -> Choice:
+    problem, model = brief.problem, formulate(brief.problem)
+    try:
+        found = solve(model.linear, gap)
+    except UndecidedError:
+        raise InputError(
+            "The limits are so tight that no programme was found, though one may exist. Leave more "
+            "room between the floors, the ceilings and the budget."
+        ) from None
+    if found is None:
+        raise InputError(*_conflict(brief, model, conflicting(model)))
+    worth, budgets = np.zeros(problem.years), model.rule == Rule.BUDGET.value
+    worth[model.year[budgets]] = found.row_worth[budgets]
+    schedule = found.chosen[: len(problem.work) * problem.years].reshape(-1, problem.years)
+    return Choice(schedule, found.gap, worth / problem.discount, len(found.chosen))
+
+
+def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[str]:
+    by_rule: dict[Rule, dict[str, None]] = defaultdict(dict)
+    for row in rows.tolist():
+        if len(lines := by_rule[Rule(model.rule[row])]) <= 1000:
+            lines[_described(brief, model, row)] = None
+    shown = []
+    for lines in by_rule.values():
+        shown += [f"  {line}" for line in list(lines)[:_SHOWN]]
+        shown += ["  … and more of that kind"] * (len(lines) > _SHOWN)
+    alone = "This cannot hold. Relax it:"
+    return [alone if len(shown) == 1 else "These cannot all hold. Relax one of them:", *shown]
+
+
+def _described(brief: Brief, model: Formulation, row: int) -> str:
+    work, actions = brief.problem.work, brief.catalogue.actions
+    rule, subject, linear = Rule(model.rule[row]), int(model.subject[row]), model.linear
+    limit = linear.high[row] if np.isfinite(linear.high[row]) else linear.low[row]
+    when = f" in year {model.year[row] + 1}" * (brief.problem.years > 1)
+    money = f"{limit:,.12g} {brief.catalogue.currency}"
+    match rule:
+        case Rule.BUDGET:
+            return f"the budget of {money}{when}"
+        case Rule.CREW_HOURS:
+            return f"the limit of {limit:,.12g} crew hours{when}"
+        case Rule.TARGET:
+            assert brief.saidi is not None
+            now, served = brief.saidi
+            return f"the SAIDI target of {now - limit / served:.6g} min{when}, from {now:.6g}"
+        case Rule.FLOOR | Rule.CEILING:
+            return f"the {rule.name.lower()} of {money} for {quote(brief.regions[subject])}{when}"
+        case Rule.REGION_CREW_HOURS:
+            return (
+                f"the limit of {limit:,.12g} crew hours for {quote(brief.regions[subject])}{when}"
+            )
+        case Rule.MANDATORY | Rule.FORBIDDEN:
+            name = quote(actions["id"][subject])
+            return f"{name}, which costs {work.cost[subject]:,.12g}, is {rule.name.lower()}"
+        case Rule.YEARS_ALLOWED:
+            return f"{quote(actions['id'][subject])} cannot be done{when or ' this year'}"
+        case Rule.ALTERNATIVES:
+            group = actions["group"].filter(work.group == subject)[0]
+            return f"only one of the group {quote(group)} can be chosen"
+        case _:
+            action, prerequisite = actions["id"].gather(work.needs[subject])
+            return f"{quote(action)} requires {quote(prerequisite)}"

@@ -1,0 +1,137 @@
+"""The programme beside other ways of spending, other budgets, and other figures."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats, dot, ratio
+from gridkeeper.methods.programme.formulation import formulate
+from gridkeeper.methods.programme.greedy import down_the_list
+from gridkeeper.methods.programme.problem import Problem
+from gridkeeper.methods.programme.relaxation import relaxed
+from gridkeeper.methods.programme.solver import UndecidedError, solve
+from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme.brief import Brief
+from gridkeeper.studies.programme.worth import Worth
+
+WHOLE_UP_TO = 100
+"""Variables. Past them, the choices that are only for comparison may buy fractions of actions."""
+VARIED_UP_TO = 100_000
+_MULTIPLES = (0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2.0)
+_ROUGH_GAP = 1e-3
+
+
+def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
+    """Each has the programme's budget, or with none the money that the programme spends."""
+    problem, work = brief.problem, brief.problem.work
+    funded = _with_budget(problem, _budget(problem, chosen))
+    worth, share = (
+        problem.lifetime_benefit,
+        brief.catalogue.actions["risk_share"].fill_null(1).to_numpy(),
+    )
+    by_ratio = np.argsort(-np.where(work.cost > 0, ratio(worth, work.cost), np.inf), kind="stable")
+    paying = by_ratio[(worth > work.cost)[by_ratio]]
+    at_risk = np.where(share > 0, ratio(work.benefit, share), work.benefit)
+    worst = np.lexsort((-work.benefit, -at_risk.round(2)))
+    limits = funded.limits
+    even = replace(limits, ceiling=np.minimum(limits.ceiling, limits.budget / len(brief.regions)))
+    schedules = {
+        "best ratio first": down_the_list(funded, paying),
+        "worst first": down_the_list(funded, worst[work.benefit[worst] > 0]),
+        "even split by region": down_the_list(replace(funded, limits=even), paying),
+    }
+    worths = {"this programme": chosen} | {
+        name: Worth.of(problem, brief.overlaps, one) for name, one in schedules.items()
+    }
+    rows = [
+        (
+            name,
+            one.schedule.any(axis=1).sum(),
+            one.cost.sum(),
+            one.benefit.sum(),
+            one.net,
+            chosen.net - one.net,
+        )
+        for name, one in worths.items()
+        if len(brief.regions) > 1 or name != "even split by region"
+    ]
+    figures = dict.fromkeys(("cost", "benefit", "net_benefit", "gain_of_programme"), pl.Float64)
+    return pl.DataFrame(
+        rows, {"strategy": pl.String, "actions_selected": pl.Int64, **figures}, orient="row"
+    )
+
+
+def budgets(problem: Problem, chosen: Worth, variables: int) -> pl.DataFrame:
+    """The most net benefit for each, with overlaps taken by pairs and with no target."""
+    untargeted = replace(problem.limits, minutes=np.full(problem.years, -np.inf))
+    plain, budget = (
+        replace(problem, limits=untargeted, objective="net_benefit"),
+        _budget(problem, chosen),
+    )
+    rows = []
+    for multiple in (
+        sorted((1.0, *_MULTIPLES)) if variables <= VARIED_UP_TO and budget.any() else ()
+    ):
+        if (found := _roughly(_with_budget(plain, multiple * budget))) is not None:
+            cost = float(dot(dot(found[0], problem.discount), problem.work.cost))
+            rows.append((multiple, multiple * budget.sum(), cost, found[1] + cost, found[1]))
+    columns = ("budget_share", "budget", "cost", "benefit", "net_benefit")
+    return pl.DataFrame(rows, dict.fromkeys(columns, pl.Float64), orient="row")
+
+
+def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tuple[Floats, int]:
+    """The share of scenarios in which each action is chosen, and how many had a programme."""
+    problem, actions = brief.problem, brief.catalogue.actions
+    work, study = problem.work, actions["study"].rank("dense").to_numpy() - 1
+    spread = np.maximum(
+        actions["benefit_uncertainty"].fill_null(0).to_numpy(), settings.rate_uncertainty
+    )
+    asset = actions.select(pl.coalesce("risk", "asset").rank("dense") - 1).to_series().to_numpy()
+    chosen, solved = np.zeros(len(work)), 0
+    for random in np.random.default_rng(settings.seed).spawn(
+        settings.scenarios * (variables <= VARIED_UP_TO)
+    ):
+        rate = _factor(spread, random.normal(size=asset.max() + 1)[asset])
+        varied = replace(
+            work,
+            benefit=work.benefit * rate * _factor(settings.price_uncertainty, random.normal()),
+            minutes=work.minutes * rate,
+            cost=work.cost
+            * _factor(settings.cost_uncertainty, random.normal(size=study.max() + 1))[study],
+        )
+        if (found := _roughly(replace(problem, work=varied))) is not None:
+            chosen, solved = chosen + np.minimum(found[0].sum(axis=1), 1), solved + 1
+    return ratio(chosen, solved, np.nan).round(6), solved
+
+
+def _factor(spread: Floats | float, deviation: Floats | float) -> Floats:
+    """Lognormal, with a mean of 1."""
+    variance = np.log1p(np.square(spread))
+    return np.asarray(np.exp(np.sqrt(variance) * deviation - variance / 2))
+
+
+def _budget(problem: Problem, chosen: Worth) -> Floats:
+    spent = np.maximum(chosen.spent(problem.work.cost), 0) * (1 + 1e-12)
+    stated = np.isfinite(problem.limits.budget) & (problem.objective != "cost")
+    return np.where(stated, problem.limits.budget, spent)
+
+
+def _with_budget(problem: Problem, budget: Floats) -> Problem:
+    return replace(problem, limits=replace(problem.limits, budget=budget))
+
+
+def _roughly(problem: Problem) -> tuple[Floats, float] | None:
+    """What is paid for, by action and year, and its value."""
+    linear, x = formulate(problem).linear, None
+    if len(linear.value) > WHOLE_UP_TO:
+        x = fractions.within_limits if (fractions := relaxed(linear.scaled()[0])) else None
+    else:
+        with suppress(UndecidedError):
+            x = whole.chosen.astype(float) if (whole := solve(linear, _ROUGH_GAP)) else None
+    if x is None:
+        return None
+    return x[: len(problem.work) * problem.years].reshape(-1, problem.years), float(
+        dot(linear.value, x)
+    )

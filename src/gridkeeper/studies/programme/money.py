@@ -1,0 +1,88 @@
+"""Every cost and benefit in one currency."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.model.labels import words
+from gridkeeper.settings.programme import ProgrammeSettings
+
+_SAME = {"US$": "USD", "€": "EUR", "£": "GBP"}
+_ANY_DOLLAR = "$"
+
+
+def in_one_currency(
+    actions: pl.DataFrame, settings: ProgrammeSettings
+) -> tuple[pl.DataFrame, str, list[str]]:
+    """With that currency, and the warnings. All that is missing is asked for at once."""
+    found = {
+        _code(one): one for one in actions["currency"].drop_nulls().unique(maintain_order=True)
+    }
+    rates = {_code(name): rate for name, rate in settings.rates.items()}
+    unrated = [code for code in found if code not in rates]
+    currency = settings.currency or next(
+        (found[code] for code in sorted(unrated, key=_ANY_DOLLAR.__eq__)), "" if found else "USD"
+    )
+    own = _code(currency)
+    warnings = (
+        [f"No action is in {listing(idle)}, so its rate is not used."]
+        if (idle := [code for code in rates if code not in found or code == own])
+        else []
+    )
+    if own.endswith("D") or "$" in own:
+        rates.setdefault(_ANY_DOLLAR, 1.0)
+    rates |= dict.fromkeys({own, "USD" if own == _ANY_DOLLAR else own}, 1.0)
+
+    problems = [
+        f"{_whose(actions, currency=name)}: the money is in {quote(name)}, and the programme's in "
+        f'{quote(currency)}. Give what one is worth, as in --rate "{name}=1.25".'
+        for code, name in found.items()
+        if code not in rates
+    ]
+    problems += ["Every currency has a rate. Name the programme's own with --currency."] * (
+        not currency
+    )
+    prices, lacking = _prices(actions, settings.prices, currency)
+    if problems or lacking:
+        raise InputError(*problems, *lacking)
+
+    if (bare := actions.filter(pl.col("currency").is_null())).height and found:
+        warnings.append(f"{_whose(bare)}: no currency is stated, so it is taken to be {currency}.")
+    by_name = {name: rates[_code(name)] for name in actions["currency"].drop_nulls().unique()}
+    rate = pl.col("currency").replace_strict(by_name, default=1.0, return_dtype=pl.Float64)
+    price = pl.col("unit").replace_strict(prices, default=None, return_dtype=pl.Float64)
+    converted = actions.with_columns(
+        cost=pl.col("cost") * rate,
+        annual_benefit=pl.coalesce(
+            pl.col("annual_benefit") * rate, pl.col("quantity_saved") * price
+        ),
+    )
+    return converted.drop("currency"), currency, warnings
+
+
+def _prices(
+    actions: pl.DataFrame, stated: Mapping[str, float], currency: str
+) -> tuple[dict[str, float], list[str]]:
+    def key(unit: str) -> str:
+        return " ".join(words(unit)).removesuffix("s")
+
+    known = {key(unit): price for unit, price in stated.items()}
+    unpriced = actions.filter(pl.col("annual_benefit").is_null())
+    units = unpriced["unit"].unique(maintain_order=True).to_list()
+    return {unit: known[key(unit)] for unit in units if key(unit) in known}, [
+        f"{_whose(unpriced, unit=unit)}: the benefit of "
+        f"{count(unpriced.filter(unit=unit).height, 'action')} "
+        f"is not yet money. Say what one {unit} saved is worth in {currency}, as in "
+        f'--price "{unit}=100".'
+        for unit in units
+        if key(unit) not in known
+    ]
+
+
+def _code(currency: str) -> str:
+    return _SAME.get(currency.strip().upper(), currency.strip().upper())
+
+
+def _whose(actions: pl.DataFrame, **where: str) -> str:
+    return ", ".join(actions.filter(True, **where)["study"].unique(maintain_order=True))

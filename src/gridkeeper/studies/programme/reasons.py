@@ -1,0 +1,69 @@
+"""Why each action was left out, or was funded although it does not pay."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridkeeper.arrays import Bools, Floats, totals
+from gridkeeper.methods.programme.problem import NO_GROUP, Problem, ever
+
+AN_ALTERNATIVE = "An alternative was chosen"
+
+
+def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
+    work, limits, done = problem.work, problem.limits, ever(schedule)
+    net = problem.lifetime_benefit - work.cost
+
+    def no_room(each: Floats, limit: Floats, by_region: bool = False) -> Bools:
+        """By action and year."""
+        owner = work.region * by_region
+        used = np.array(
+            [totals(owner, each * year, len(np.atleast_2d(limit))) for year in schedule.T]
+        ).T
+        return np.asarray((used - limit)[owner] + each[:, None] > 0)
+
+    def always(blocked: Bools) -> Bools:
+        return np.asarray((blocked | ~work.allowed).all(axis=1))
+
+    lost = (
+        work.overlap
+        * work.benefit[work.pairs].sum(axis=1)
+        * problem.annuity(work.life[work.pairs].min(axis=1))
+    )
+    overlap = totals(
+        work.pairs.ravel(), (lost[:, None] * done[work.pairs[:, ::-1]]).ravel(), len(work)
+    )
+    crews = no_room(work.crew_hours, limits.crew_hours) | no_room(
+        work.crew_hours, limits.region_crew_hours, True
+    )
+    tests = {
+        "It is forbidden": work.forbidden,
+        "It is not due within the programme": ~work.allowed.any(axis=1),
+        AN_ALTERNATIVE: (work.group != NO_GROUP) & np.isin(work.group, work.group[done]),
+        "The target is met more cheaply without it": np.full(
+            len(work), problem.objective == "cost"
+        ),
+        "It costs more than it saves": net <= 0,
+        "Chosen work already removes much of its risk": net <= overlap,
+        "Its prerequisite is not funded": totals(
+            work.needs[:, 0], ~done[work.needs[:, 1]], len(work)
+        )
+        > 0,
+        "Its region's ceiling is better spent": always(no_room(work.cost, limits.ceiling, True)),
+        "The budget is better spent": always(no_room(work.cost, limits.budget)),
+        "The crews' hours are better spent": always(crews),
+    }
+    first = np.select([*tests.values()], [*tests], "No year has both the money and the crews")
+    return [str(one) or None for one in np.where(done, _despite_a_loss(problem, done, net), first)]
+
+
+def _despite_a_loss(problem: Problem, done: Bools, net: Floats) -> NDArray[np.str_]:
+    work = problem.work
+    tests = {
+        "It is mandatory": work.mandatory,
+        "": net >= 0,
+        "Chosen work requires it": totals(work.needs[:, 1], done[work.needs[:, 0]], len(work)) > 0,
+        "The target needs it": np.full(len(work), problem.objective == "cost"),
+        "It makes up its region's floor": (problem.limits.floor.max(axis=1) > 0)[work.region],
+        "The budget is to be spent": np.full(len(work), problem.objective == "benefit"),
+    }
+    return np.select([*tests.values()], [*tests], "It helps other work")

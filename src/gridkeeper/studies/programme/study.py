@@ -1,0 +1,131 @@
+"""From every study's actions to one programme: price, choose, value together, and compare."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+import polars as pl
+
+from gridkeeper.errors import count
+from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme import comparisons, tables
+from gridkeeper.studies.programme.brief import brief_of
+from gridkeeper.studies.programme.catalogue import catalogue_of
+from gridkeeper.studies.programme.choice import Choice, choose
+from gridkeeper.studies.programme.inputs import ProgrammeInputs
+from gridkeeper.studies.programme.worth import Worth
+from gridkeeper.studies.result import Result
+
+_NOTABLE_GAP = 0.01
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ProgrammeResult(Result):
+    """Money is a present value at the start of the first year, with benefits over their lives."""
+
+    study: ClassVar[str] = "programme"
+
+    cost: float
+    benefit: float
+    """Of the chosen actions together."""
+    actions_selected: int
+    optimality_gap: float
+    """Proven, with overlaps taken by pairs: no programme is better by more than this share."""
+    net_benefit: float
+    plain_sum_benefit: float
+    actions_offered: int
+    currency: str
+    objective: str
+    years: int
+    saidi_before_min: float | None
+    saidi_after_min: float | None
+    """In the last year."""
+    scenarios: int
+    funded: pl.DataFrame
+    choices: pl.DataFrame
+    left_out: pl.DataFrame
+    by_year: pl.DataFrame
+    by_region: pl.DataFrame
+    by_study: pl.DataFrame
+    strategies: pl.DataFrame
+    budgets: pl.DataFrame
+    set_aside: pl.DataFrame
+    _reports: dict[str, Path]
+    _in_fractions: bool
+    """Whether the other budgets and the scenarios may buy part of an action."""
+
+
+def run(inputs: ProgrammeInputs) -> ProgrammeResult:
+    settings = inputs.settings
+    catalogue = catalogue_of(inputs.proposals, settings)
+    brief = brief_of(catalogue, inputs.proposals, settings)
+    choice = choose(brief, settings.gap)
+    worth = Worth.of(brief.problem, brief.overlaps, choice.schedule)
+    in_scenarios, solved = comparisons.scenarios(brief, settings, choice.variables)
+
+    choices, by_year = (
+        tables.choices(brief, worth, in_scenarios),
+        tables.by_year(brief, choice, worth),
+    )
+    return ProgrammeResult(
+        warnings=(
+            *_cautions(settings, choice, by_year, solved),
+            *catalogue.warnings,
+            *brief.warnings,
+            *(warning for one in inputs.proposals for warning in one.warnings),
+            *inputs.warnings,
+        ),
+        _settings=settings.model_copy(update={"currency": catalogue.currency}),
+        _sources=inputs.sources,
+        cost=float(worth.cost.sum()),
+        benefit=float(worth.benefit.sum()),
+        actions_selected=int(choice.schedule.any(axis=1).sum()),
+        optimality_gap=choice.gap,
+        net_benefit=worth.net,
+        plain_sum_benefit=float(worth.plain.sum()),
+        actions_offered=choices.height,
+        currency=catalogue.currency,
+        objective=brief.problem.objective,
+        years=settings.length,
+        saidi_before_min=brief.saidi[0] if brief.saidi else None,
+        saidi_after_min=by_year["saidi_min"][-1],
+        scenarios=solved,
+        funded=tables.funded(choices, worth),
+        choices=tables.ranked(choices),
+        left_out=tables.left_out(choices),
+        by_year=by_year,
+        by_region=tables.by_region(brief, worth),
+        by_study=tables.by_study(brief, worth),
+        strategies=comparisons.strategies(brief, worth),
+        budgets=comparisons.budgets(brief.problem, worth, choice.variables),
+        set_aside=catalogue.set_aside,
+        _reports={one.name: one.report for one in inputs.proposals if one.report},
+        _in_fractions=choice.variables > comparisons.WHOLE_UP_TO,
+    )
+
+
+def _cautions(
+    settings: ProgrammeSettings, choice: Choice, by_year: pl.DataFrame, solved: int
+) -> Iterator[str]:
+    if targets := settings.saidi_target_min:
+        aims = pl.Series(targets * (settings.length // len(targets)))
+        for year, saidi in by_year.filter(pl.col("saidi_min") > aims * (1 + 1e-9))[
+            "year", "saidi_min"
+        ].rows():
+            yield (
+                f"Valued together, the work leaves SAIDI at {saidi:.5g} min in year {year}, which "
+                "misses the target. Aim a little lower."
+            )
+    if choice.gap > max(_NOTABLE_GAP, settings.gap):
+        yield f"The search ended early. A programme up to {choice.gap:.1%} better may exist."
+    if choice.variables > comparisons.VARIED_UP_TO:
+        yield (
+            f"With over {comparisons.VARIED_UP_TO:,} choices of an action and a year, the "
+            "scenarios and other budgets are left out."
+        )
+    elif solved < settings.scenarios:
+        yield (
+            f"In {settings.scenarios - solved} of {count(settings.scenarios, 'scenario')}, no "
+            "programme can keep to the limits, so there is little to spare."
+        )

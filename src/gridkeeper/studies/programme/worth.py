@@ -1,0 +1,48 @@
+"""What a schedule is worth, with its actions valued together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridkeeper.arrays import Bools, Floats, dot
+from gridkeeper.methods.programme.problem import Problem, ever
+from gridkeeper.studies.programme.overlap import Overlap, together
+
+
+@dataclass(frozen=True)
+class Worth:
+    """Present values, by action."""
+
+    schedule: Bools
+    cost: Floats
+    plain: Floats
+    benefit: Floats
+    shares: Floats
+    """By action and year of the programme: the share of its yearly benefit that it gives."""
+
+    @staticmethod
+    def of(problem: Problem, overlaps: list[Overlap], schedule: Bools) -> "Worth":
+        work, done = problem.work, ever(schedule)
+        plain, benefit, shares = np.zeros(len(work)), np.zeros(len(work)), []
+        relevant = [one for one in overlaps if done[one.members].sum() > 1]
+        earlier = joint = np.zeros(len(work))
+        for year in range(problem.years + int(work.life[done].max(initial=0))):
+            serving = problem.in_service(schedule, year)
+            if not np.array_equal(serving, earlier):
+                earlier, joint = serving, together(relevant, serving)
+            discounted = work.benefit / (1 + problem.discount_rate) ** year
+            plain, benefit = plain + discounted * serving, benefit + discounted * joint
+            shares += [joint] * (year < problem.years)
+        return Worth(schedule, problem.present_cost(schedule), plain, benefit, np.array(shares).T)
+
+    @property
+    def net(self) -> float:
+        return float(self.benefit.sum() - self.cost.sum())
+
+    def spent(self, each: Floats) -> Floats:
+        """By year: money, or crew hours."""
+        return dot(self.schedule.T.astype(float), each)
+
+    def gained(self, each: Floats) -> Floats:
+        """By year: benefit, or minutes saved."""
+        return dot(self.shares.T, each)

@@ -1,0 +1,180 @@
+"""Each study's benefits, against that study run again with the work done."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import gridkeeper
+from gridkeeper import InputError, programme
+from gridkeeper.examples import aged_network, rbts_allocation
+from gridkeeper.methods.renewal import saving_by_replacing
+from gridkeeper.methods.survival import Weibull
+
+from networks import ring, text_of
+
+ONE_YEAR = {"discount_rate": 0, "scenarios": 0}
+
+
+def tables_of(example):
+    return {name.removesuffix(".csv"): table for name, table in example.files().items()}
+
+
+@pytest.fixture
+def ring_study(write):
+    def run(rates=(0.1,) * 5, **settings):
+        units = [{"gen_row": row, "forced_outage_rate": one} for row, one in enumerate(rates, 1)]
+        method = {
+            "model": "dc",
+            "order": 5,
+            "samples": 0,
+            "reserve_mw": 60,
+            "workers": 1,
+        } | settings
+        return gridkeeper.criticality(
+            write(text_of(ring()), "ring.m"), units=units, load_levels=[1, 0.8], **method
+        )
+
+    return run
+
+
+def test_overhauls_equal_the_study_with_the_lower_rates(ring_study, tmp_path):
+    before = ring_study(unit_overhaul={"effectiveness": 0.4, "life_years": 1})
+    before.write(tmp_path / "out")
+
+    def saving(*rates):
+        return 8760 * (before.expected_cost_per_h - ring_study(rates).expected_cost_per_h)
+
+    assert before.actions.filter(asset="G3")["annual_benefit"][0] == pytest.approx(
+        saving(0.1, 0.1, 0.06, 0.1, 0.1)
+    )
+    three = programme(
+        tmp_path / "out", mandatory=["G1", "G2", "G3"], forbidden=["G4", "G5"], **ONE_YEAR
+    )
+    assert three.benefit == pytest.approx(saving(0.06, 0.06, 0.06, 0.1, 0.1))
+    assert three.plain_sum_benefit > 1.02 * three.benefit
+
+    (tmp_path / "out" / "risk_model.npz").write_bytes(b"PK\x03\x04 cut short")
+    with pytest.raises(InputError, match="damaged"):
+        programme(tmp_path / "out")
+
+
+def test_overhauls_from_sampled_states_are_within_their_errors(ring_study):
+    exact, sampled = (
+        ring_study(**one).actions.sort("asset") for one in ({}, {"order": 1, "samples": 200})
+    )
+    error = sampled["benefit_uncertainty"] * sampled["annual_benefit"]
+    assert ((sampled["annual_benefit"] - exact["annual_benefit"]).abs() < 3 * error).all()
+    assert sampled["benefit_uncertainty"].max() < 0.2
+    assert sampled["annual_benefit"][0] == sampled["annual_benefit"][1]
+
+
+def test_upgrades_together_equal_the_graph_with_them_in_place(tmp_path):
+    graph = tables_of(rbts_allocation)
+    graph["loads"] = graph["loads"].with_columns(load_mw=pl.Series([5, 10, 15, 20]))
+    upgrades = pl.DataFrame(
+        {
+            "upgrade": ["a", "b", "b", "c"],
+            "part": ["r1", "r2", "G2", "r7"],
+            "reliability": 0.99,
+            "price": 1,
+        }
+    )
+    gridkeeper.allocate(
+        graph | {"upgrades": upgrades}, budget=1, measure="supply", life_years=1
+    ).write(tmp_path)
+
+    def saved(**settings):
+        return programme(tmp_path, prices={"MWh": 1}, **ONE_YEAR, **settings).benefit
+
+    def lost(*parts):
+        better = {
+            key: graph[key].with_columns(
+                reliability=pl.when(pl.col(key[:-1]).is_in(parts))
+                .then(0.99)
+                .otherwise("reliability")
+            )
+            for key in ("links", "sources")
+        }
+        return 8760 * 50 * gridkeeper.connectivity(graph | better).supply_unreliability
+
+    assert saved(forbidden=["a", "c"]) == pytest.approx(lost("") - lost("r2", "G2"))
+    assert saved() == pytest.approx(lost("") - lost("r1", "r2", "G2", "r7"))
+
+
+def test_new_devices_on_different_feeders_add():
+    network = tables_of(aged_network)
+    before = gridkeeper.feeder(network)
+    result = programme(before, forbidden="*recloser*", **ONE_YEAR)
+    sections = network["sections"].with_columns(tail_device=pl.lit(None, pl.String))
+    for action in result.funded["action"]:
+        *_, end, _, section = action.split()
+        device = pl.when(section=section).then(pl.lit("disconnect")).otherwise(f"{end}_device")
+        sections = sections.with_columns(device.alias(f"{end}_device"))
+    after = gridkeeper.feeder(network | {"sections": sections})
+    assert result.actions_selected > 1
+    assert result.by_year["annual_benefit"][0] == pytest.approx(
+        before.interruption_cost - after.interruption_cost
+    )
+    assert result.saidi_after_min == pytest.approx(after.saidi_min)
+
+
+@pytest.mark.parametrize("present", [365, 9000])
+def test_inspection_gains_the_studys_own_saving(present):
+    inspected = gridkeeper.inspect("example:aged-network", present_interval_days=present)
+    result = programme(inspected, scenarios=0)
+    assert result.net_benefit == pytest.approx(inspected.saving_per_year)
+    assert (result.cost < 0) == (present == 365)
+
+
+@pytest.mark.parametrize("force", [0.002, 0.05])
+def test_the_saving_by_replacing_equals_a_simulation(force):
+    life, random = Weibull(3.0, 40.0), np.random.default_rng(1)
+    new = 40 * random.weibull(3, 400_000)
+    old = new[new > 35] - 35
+    first_new, first_old = (np.exp(-force * one).mean() for one in (new, old))
+    saving, left = saving_by_replacing(life, np.array([35.0]), force)
+    assert saving[0] == pytest.approx((first_old - first_new) / (1 - first_new), rel=0.005)
+    assert left[0] == pytest.approx(old.mean(), rel=0.005)
+
+
+def test_replacements_wait_for_their_age():
+    fleet = gridkeeper.lifetimes("example:fleet")
+    result = programme(fleet, years=2, **ONE_YEAR)
+    due = fleet.assets.filter(pl.col("replace_in_years") <= 2)
+    assert set(result.funded["asset"]) == set(due["asset"])
+    assert result.by_year["actions_selected"][1] == (due["replace_in_years"] > 1).sum() > 0
+
+
+def test_each_device_requires_the_one_it_was_valued_with():
+    own = {"devices": "", "communication": "", "chains": "", "device_states": 1, "candidates": 4}
+    perfect = {"device_reliability": 1, "communication_reliability": 1}
+    placed = gridkeeper.cascade(
+        "example:ieee118-facts", events=["37-39", "49-66#1", "17-18"], place=2, **own, **perfect
+    )
+    result = programme(placed, prices={"MWh": 1e6}, **ONE_YEAR)
+    saved = placed.expected_load_lost_mw - placed.expected_load_lost_with_devices_mw
+    assert result.by_year["annual_benefit"][0] == pytest.approx(1e6 * 8760 * saved)
+    assert placed.actions["requires"].drop_nulls().unique().to_list() == [placed.actions["id"][0]]
+
+
+def test_work_of_two_studies_on_one_feeder_overlaps():
+    devices = gridkeeper.feeder("example:aged-network")
+    best = devices.actions.row(0, named=True)
+    own = pl.DataFrame(
+        [
+            {
+                "action": "Trim",
+                "region": "Bay",
+                "cost": 1,
+                "recurring": True,
+                "annual_benefit": best["annual_benefit"] / best["risk_share"] / 2,
+                "risk": best["risk"],
+                "risk_share": 0.5,
+            }
+        ]
+    )
+    result = programme([devices, own], mandatory=best["id"], budget=best["cost"] + 1, **ONE_YEAR)
+    assert result.by_year["annual_benefit"][0] == pytest.approx(
+        own["annual_benefit"][0] + best["annual_benefit"] / 2
+    )
+    assert result.funded["region"].to_list() == ["Bay", "Bay"]
