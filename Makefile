@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint benchmark docs
+.PHONY: demo test validate lint benchmark docs
 
 demo: .venv/.product
 	$(BIN)/gridkeeper demo
 
-# Compiled first, since many tests start a process, which may be told not to keep bytecode.
 test: .venv/.tools
-	$(BIN)/python -m compileall -q src
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
+	$(PYTEST) -m "not thorough"
+
+validate: .venv/.tools
+	$(PYTEST)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
@@ -26,15 +29,16 @@ benchmark: .venv/.tools
 	$(BIN)/python benchmarks/connectivity.py ../shared/data/cases
 	$(BIN)/python benchmarks/cascade.py ../shared/data/cases
 	$(BIN)/python benchmarks/programme.py
+	$(BIN)/python benchmarks/cluster.py
 
 docs: .venv/.product
 	$(BIN)/python docs/reference.py
 
 .venv/.product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	$(INSTALL) -e .
 	touch $@
 
 .venv/.tools: .venv/.product
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(INSTALL) -e ".[dev]"
 	touch $@

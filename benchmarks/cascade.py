@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from pypower.case118 import case118
 
-from gridkeeper.execution import Runner, Silent
+from gridkeeper.execution.runner import Runner
 from gridkeeper.inputs.cascade import gather_cascade
 from gridkeeper.studies.cascade.base import base_of
 from gridkeeper.studies.cascade.events import events_of
@@ -21,7 +21,7 @@ inputs = gather_cascade(None, {"case": "example:ieee118-facts", "order": 2})
 base = base_of(inputs)
 events = events_of(inputs, base.table["line"])[0].every[1:]
 sweeps = []
-ours = seconds(lambda: sweeps.extend(Sweeper(base.grid, Runner(1, Silent()))(events, [None], "")))
+ours = seconds(lambda: sweeps.extend(Sweeper(base.grid, Runner())(events, [None], "")))
 flows = len(events) + len(sweeps[0].line)
 
 # PYPOWER is timed on whole networks alone, and with no relays or rebalancing.

@@ -7,7 +7,7 @@ import pytest
 
 import gridkeeper
 
-STORED = sorted((Path(__file__).parent / "stored").glob("*/*"))
+STORED = sorted((Path(__file__).parent / "stored").glob("format-*/*"))
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: f"{folder.parent.name} {folder.name}")

@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and the wording its messages share."""
+"""The errors that a user should see, and the wording that their messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -13,6 +13,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class InterruptedRunError(RuntimeError):
+    """The work stopped for a cause outside its inputs."""
 
 
 def quote(text: object, limit: int = 70) -> str:

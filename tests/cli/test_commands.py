@@ -200,6 +200,7 @@ def test_help_loads_nothing_heavy():
     assert loaded.isdisjoint({"numpy", "polars", "pydantic", "rich"})
 
 
+@pytest.mark.thorough
 def test_results_do_not_depend_on_threads_or_the_locale(write, tmp_path):
     from gridkeeper.examples.utility import generate
 

@@ -196,3 +196,28 @@ def test_input_past_the_limits_is_refused(write, monkeypatch):
     for content in (LOG * 300, gzip.compress(LOG.encode() * 300), packed.getvalue()):
         with pytest.raises(InputError, match="limit"):
             read_feeders(write(content))
+
+
+def test_too_many_rows_are_refused(write, monkeypatch, tmp_path):
+    monkeypatch.setattr(opening, "MAX_ROWS", 100)
+    pl.DataFrame({"feeder": range(200)}).write_parquet(tmp_path / "long.parquet")
+    for path in (
+        write(LOG * 50),
+        write(gzip.compress(LOG.encode() * 50), "a.gz"),
+        tmp_path / "long.parquet",
+    ):
+        with pytest.raises(InputError, match="limit of 100 rows"):
+            read_feeders(path)
+
+
+def test_a_far_value_is_refused_and_a_far_format_is_not(tmp_path):
+    book = Workbook()
+    book.active.append(["feeder", "length_km"])
+    book.active.append(["A", 5])
+    book.active["XFD1048576"].number_format = "0.0"
+    book.save(tmp_path / "formatted.xlsx")
+    assert read_feeders(tmp_path / "formatted.xlsx").feeders.height == 1
+    book.active["XFD1048576"] = "x"
+    book.save(tmp_path / "stray.xlsx")
+    with pytest.raises(InputError, match="column XFD and row 1,048,576"):
+        read_feeders(tmp_path / "stray.xlsx")

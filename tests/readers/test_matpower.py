@@ -6,6 +6,7 @@ from pypower import api
 from scipy.io import savemat
 
 from gridkeeper import InputError, read_case
+from gridkeeper.readers.cases import matpower
 from gridkeeper.readers.cases.matlab import Script
 from gridkeeper.readers.cases.opening import read_case_from
 
@@ -131,3 +132,11 @@ def test_a_damaged_file_is_a_case_or_a_clear_error(at, length, noise):
     except InputError as error:
         outcome = str(error)
     assert "case.m" in outcome
+
+
+def test_a_mat_file_that_expands_too_far_is_refused(tmp_path, monkeypatch):
+    savemat(tmp_path / "case.mat", {"mpc": chain(), "other": np.zeros(9999)}, do_compression=True)
+    assert read_case(tmp_path / "case.mat").warnings == ()
+    monkeypatch.setattr(matpower, "MAX_EXPANDED_BYTES", 50_000)
+    with pytest.raises(InputError, match="expands to over"):
+        read_case(tmp_path / "case.mat")

@@ -11,7 +11,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper import InputError
-from gridkeeper.execution import CrashError, isolated
+from gridkeeper.execution.pools import CrashError, isolated
 
 with warnings.catch_warnings(action="ignore"):
     import pandapower

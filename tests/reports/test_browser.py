@@ -24,6 +24,8 @@ from gridkeeper import (
 from networks import chain, text_of
 from support import outages
 
+pytestmark = pytest.mark.xdist_group("browser")
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -46,9 +48,9 @@ def plan_report(example_plan, tmp_path_factory):
 
 
 @contextmanager
-def opened(browser, report, width=1280):
-    """The page, which must raise no error or dialog, fetch nothing, and fit its window."""
-    page, trouble = browser.new_page(viewport={"width": width, "height": 900}), []
+def opened(browser, report):
+    """The page, which must raise no error or dialog, fetch nothing, and fit a phone too."""
+    page, trouble = browser.new_page(viewport={"width": 1280, "height": 900}), []
     for event in ("pageerror", "dialog"):
         page.on(event, trouble.append)
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
@@ -57,7 +59,9 @@ def opened(browser, report, width=1280):
     )
     page.goto(report.as_uri())
     yield page
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    for width in (1280, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.wait_for_function(f"document.documentElement.scrollWidth <= {width}")
     assert page.locator(".chart").count() == page.locator(".chart .cartesianlayer").count() > 0
     page.close()
     assert trouble == []
@@ -86,7 +90,7 @@ def test_the_slider_updates_the_totals_and_the_work_list(browser, plan_report, e
 
 
 def test_tables_search_and_sort_and_lead_to_the_feeder(browser, plan_report, example_plan):
-    with opened(browser, plan_report, width=390) as page:
+    with opened(browser, plan_report) as page:
         table = page.locator("section#feeders")
         table.get_by_label("Search").fill("syn-07")
         table.get_by_role("button", name="Length, km").click()
@@ -99,10 +103,9 @@ def test_tables_search_and_sort_and_lead_to_the_feeder(browser, plan_report, exa
         assert page.locator("#feeder-tasks tbody tr").count() == 3
 
 
-@pytest.mark.parametrize("width", [390, 1280])
-def test_the_history_report(browser, width, tmp_path):
+def test_the_history_report(browser, tmp_path):
     result = history("example:utility")
-    with opened(browser, result.write(tmp_path), width) as page:
+    with opened(browser, result.write(tmp_path)) as page:
         assert f"{result.saidi_min:.0f} minutes a year" in page.locator("h1").inner_text()
         assert page.locator("#by_year tbody tr").count() == 3
 
@@ -120,8 +123,7 @@ def test_markup_in_names_is_shown_and_not_run(browser, study, tmp_path):
         assert set(names) <= set(page.locator(".ytick text").all_text_contents())
 
 
-@pytest.mark.parametrize("width", [390, 1280])
-def test_the_criticality_report(browser, width, write, tmp_path):
+def test_the_criticality_report(browser, write, tmp_path):
     markup = "<a href=x>b</a>"
     case = write(text_of(chain()) + f"mpc.bus_name = {{'{markup}'; '</script>'; '=1+1'}};")
     months = pl.DataFrame({"month": [markup, "July"], "load_level": [1.0, 0.8]})
@@ -129,7 +131,7 @@ def test_the_criticality_report(browser, width, write, tmp_path):
     result = criticality(
         case, load_levels=months, order=2, currency=markup, interruption_price=99, **rates
     )
-    with opened(browser, result.write(tmp_path), width) as page:
+    with opened(browser, result.write(tmp_path)) as page:
         assert page.locator(".chart").count() == 6
         assert page.locator("svg a, td a").count() == 0
         assert markup in page.locator("#prices td").all_inner_texts()
@@ -142,9 +144,8 @@ def test_a_report_on_the_base_case_alone(browser, write, tmp_path):
         assert page.locator("h1").inner_text() == "The base case costs 1,400 USD an hour."
 
 
-@pytest.mark.parametrize("width", [390, 1280])
 @pytest.mark.parametrize("study", [feeder, inspect, lifetimes])
-def test_the_asset_reports_show_markup_as_text(browser, study, width, tmp_path):
+def test_the_asset_reports_show_markup_as_text(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
     if study is lifetimes:
         given = pl.DataFrame({"asset_class": names * 9, "time": range(1, 28), "event": 1})
@@ -154,7 +155,7 @@ def test_the_asset_reports_show_markup_as_text(browser, study, width, tmp_path):
         sections |= {"equipment": "cable", "failures_per_year": 1, "repair_h": 90}
         loads = pl.DataFrame({"node": names, "customers": 5, "average_mw": 50})
         result = study({"sections": pl.DataFrame(sections), "load_points": loads}, years=500)
-    with opened(browser, result.write(tmp_path), width) as page:
+    with opened(browser, result.write(tmp_path)) as page:
         assert page.locator("img, svg a, td a").count() == 0
         assert set(names) <= set(page.locator("td").all_inner_texts())
         if study is not feeder:
@@ -163,8 +164,8 @@ def test_the_asset_reports_show_markup_as_text(browser, study, width, tmp_path):
             page.locator(".updatemenu-header", has_text=names[1]).wait_for()
 
 
-@pytest.mark.parametrize(("study", "width"), [(connectivity, 390), (allocate, 1280)])
-def test_the_graph_reports_show_markup_as_text(browser, study, width, tmp_path):
+@pytest.mark.parametrize("study", [connectivity, allocate])
+def test_the_graph_reports_show_markup_as_text(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
     tables = {
         "links": pl.DataFrame(
@@ -174,20 +175,19 @@ def test_the_graph_reports_show_markup_as_text(browser, study, width, tmp_path):
         "loads": pl.DataFrame({"load": names, "node": names}),
     }
     result = study(tables, link_reliability=0.9, budget=0.1, currency=names[1])
-    with opened(browser, result.write(tmp_path), width) as page:
+    with opened(browser, result.write(tmp_path)) as page:
         assert page.locator("img, svg a, td a").count() == 0
         assert set(names) <= set(page.locator("td").all_inner_texts())
         assert "use gridkeeper criticality" in page.locator("header").inner_text()
 
 
-@pytest.mark.parametrize("width", [390, 1280])
-def test_the_report_steps_through_a_cascade_with_and_without_devices(browser, width, tmp_path):
+def test_the_report_steps_through_a_cascade_with_and_without_devices(browser, tmp_path):
     name = "<a href=x>b</a>"
     devices = pl.DataFrame({"device": [name, "F2"], "line": ["L37-40", "L65-66"]})
     result = cascade(
         "example:ieee118-facts", outages="37-39", devices=devices, communication="", chains=""
     )
-    with opened(browser, result.write(tmp_path), width) as page:
+    with opened(browser, result.write(tmp_path)) as page:
         without, helped = (page.locator(f"#replay-{side}-note") for side in ("without", "with"))
         assert "Stage 1: L37-40 carries 85.9 MW" in without.inner_text()
         assert f"Settled after 0 trips. {name} adds -4.9°" in helped.inner_text()
@@ -204,7 +204,7 @@ def test_the_programme_links_each_action_to_its_study(browser, tmp_path):
     feeder("example:aged-network").write(tmp_path / "my #1 network")
     own = pl.DataFrame({"action": [name], "region": name, "cost": 1, "benefit": 9, "life": 1})
     result = programme([tmp_path / "my #1 network", own], budget=30_000, scenarios=5)
-    with opened(browser, result.write(tmp_path / "out"), 390) as page:
+    with opened(browser, result.write(tmp_path / "out")) as page:
         assert name in page.locator("#funded td").all_inner_texts()
         assert page.locator("svg a").count() == 0
         targets = page.locator("td a").evaluate_all("links => links.map(link => link.href)")

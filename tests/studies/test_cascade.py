@@ -259,6 +259,7 @@ def test_the_first_place_is_the_best_of_every_branch(tmp_path):
 
 def test_the_result_is_the_same_with_any_number_of_workers(tmp_path, monkeypatch):
     monkeypatch.setattr(sweeps, "_WORTH_A_WORKER", 1)
+    monkeypatch.setattr(sweeps, "_BATCH", 1)
     path = saved(random_case(5), tmp_path)
     one, two = (cascade(path, order=2, workers=workers) for workers in (1, 2))
     assert one.summary == two.summary
@@ -275,7 +276,7 @@ def test_a_branch_is_found_as_people_name_it(name, run):
     [
         ({"outages": "1-3"}, 'write one of "L1-3#1", "L1-3#2"'),
         ({"outages": "2-9"}, 'those at bus 2 are "L1-2", "L2-3"'),
-        ({"order": 3}, "order"),
+        ({"order": 4}, "order"),
         ({"ratings": {"line": "2024-02-03", "rating": 5}}, "Excel makes a date"),
         ({"ratings": {"line": "L2-3", "rating": -5}}, "row 2"),
         ({"ratings": {"line": "L2-3", "Rating (A)": 500}}, "amperes"),
@@ -298,8 +299,8 @@ def test_a_lone_cell_on_the_last_row_is_data_unless_it_is_a_note(run, write):
 
 
 def test_too_many_events_are_refused_at_once(run):
-    case = small_case({1: 0, 2: 5}, [(1, 9, 1)], [(1, 2, 9)] * 800)
-    with pytest.raises(InputError, match="320,400 events, over the limit"):
+    case = small_case({1: 0, 2: 5}, [(1, 9, 1)], [(1, 2, 9)] * 1600)
+    with pytest.raises(InputError, match="1,280,800 events, over the limit"):
         run(case, order=2)
 
 

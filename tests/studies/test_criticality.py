@@ -139,6 +139,7 @@ def test_a_rating_binds_after_a_state_in_which_it_did_not(write):
 
 
 @pytest.mark.parametrize("order", [0, 1])
+@pytest.mark.thorough
 def test_sampling_is_unbiased_and_its_errors_are_true(order, write):
     settings = TIMED | {"case": write(text_of(ring())), "model": "dc", "reserve_mw": 90}
 

@@ -75,7 +75,7 @@ def test_rbts_published_load_points(real_data, construction):
 def test_the_example_is_the_published_system(real_data):
     built_in, shared = (
         gridkeeper.feeder("example:rbts-bus2"),
-        gridkeeper.feeder(real_data / "rbts-bus2"),
+        gridkeeper.feeder(real_data / "rbts-bus2", currency="CAD"),
     )
     for name, table in shared.tables.items():
         assert_frame_equal(built_in.tables[name], table)
@@ -194,6 +194,7 @@ def test_the_best_new_devices_are_those_of_trying_every_place(seed):
 
 
 @pytest.mark.parametrize("device", [Device.DISCONNECT, Device.RECLOSER])
+@pytest.mark.thorough
 def test_the_screening_finds_nearly_the_best_place_in_two_tries(device):
     shares = []
     for seed in range(20):

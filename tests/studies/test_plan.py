@@ -168,6 +168,7 @@ def test_major_events_can_be_excluded():
     assert benefit_of(result, "F07") == pytest.approx(benefit_of(calm, "F07"))
 
 
+@pytest.mark.thorough
 def test_pooling_beats_both_others_on_known_rates_and_its_intervals_hold():
     tasks = {name: synthetic_tasks(11, name) for name in FORECASTS}
     pooled, *others = (

@@ -43,6 +43,7 @@ def test_aneel_history(real_data):
     assert {"CY1 / 001", "SEI / 001"} <= set(result.by_feeder["feeder"])
 
 
+@pytest.mark.thorough
 def test_forecasts_of_pge_in_2023(real_data):
     split = pge_split(real_data / "outages", date(2022, 12, 31))
     repeated, pooled = (

@@ -1,22 +1,32 @@
 """The studies of a transmission case."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
 
 from gridkeeper.errors import InputError
-from gridkeeper.execution import Runner, Silent, cores
+from gridkeeper.execution.checkpoints import Checkpoints
+from gridkeeper.execution.cluster import connected
+from gridkeeper.execution.pools import cores
+from gridkeeper.execution.runner import Progress, Runner, Silent
 from gridkeeper.inputs.arguments import ConfigInput, instructions_from
 from gridkeeper.inputs.cascade import gather_cascade
 from gridkeeper.inputs.case import CaseInput, case_of, gather_case
 from gridkeeper.methods.opf.problem import ModelName
 from gridkeeper.model.case import Case
 from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.reports.folder import as_folder
 from gridkeeper.studies.cascade import study as cascade_study
+from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.study import CascadeResult
 from gridkeeper.studies.criticality import study as criticality_study
-from gridkeeper.studies.criticality.study import CriticalityResult
+from gridkeeper.studies.criticality.study import CaseInputs, CriticalityResult
+from gridkeeper.studies.result import Result
 
+Inputs = TypeVar("Inputs", CaseInputs, CascadeInputs)
+R = TypeVar("R", bound=Result)
 Rows: TypeAlias = TableInput | Sequence[Mapping[str, str | float]]
 
 
@@ -36,19 +46,21 @@ def criticality(
     order: int | None = None,
     samples: int | None = None,
     workers: int | None = None,
+    scheduler: Any = None,
+    checkpoints: ConfigInput = None,
     progress: bool = False,
     config: ConfigInput = None,
     **settings: Any,
 ) -> CriticalityResult:
     """Each generator's and branch's Shapley share of the expected cost of outages.
 
+    `scheduler` is a Dask client or address. With a folder for `checkpoints`, a stopped run resumes.
     Further keywords are the readers' and the study file's keys, and win over `config`.
     """
     tables = {"units": units, "branches": branches, "buses": buses, "load_levels": load_levels}
     method = {"model": model, "order": order, "samples": samples}
-    with _runner(workers, progress) as runner:
-        inputs = gather_case(config, {"case": case, **tables, **method, **settings})
-        return criticality_study.run(inputs, runner)
+    inputs = gather_case(config, {"case": case, **tables, **method, **settings})
+    return _run(criticality_study.run, inputs, workers, scheduler, checkpoints, progress)
 
 
 def cascade(
@@ -58,27 +70,43 @@ def cascade(
     order: int | None = None,
     model: ModelName | None = None,
     workers: int | None = None,
+    scheduler: Any = None,
+    checkpoints: ConfigInput = None,
     progress: bool = False,
     config: ConfigInput = None,
     **settings: Any,
 ) -> CascadeResult:
     """The cascades that follow `outages`, or every event up to `order`, and what devices prevent.
 
+    `scheduler` is a Dask client or address. With a folder for `checkpoints`, a stopped run resumes.
     Further keywords are the readers' and the study file's keys, and win over `config`.
     """
     arguments = {"case": case, "outages": outages, "order": order, "model": model, **settings}
-    with _runner(workers, progress) as runner:
-        return cascade_study.run(gather_cascade(config, arguments), runner)
+    inputs = gather_cascade(config, arguments)
+    return _run(cascade_study.run, inputs, workers, scheduler, checkpoints, progress)
 
 
-@contextmanager
-def _runner(workers: int | None, progress: bool) -> Iterator[Runner]:
+def _run(
+    study: Callable[[Inputs, Runner], R],
+    inputs: Inputs,
+    workers: int | None,
+    scheduler: Any,
+    directory: ConfigInput,
+    progress: bool,
+) -> R:
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}. Give 1 or more, or leave it out to use all cores.")
-    if not progress:
-        yield Runner(workers or cores(), Silent())
-        return
-    from gridkeeper.reports.terminal import ProgressBar
+    if workers and scheduler is not None:
+        raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
+    kept = None
+    if directory is not None:
+        kept = Checkpoints.of_run(as_folder(Path(directory)), inputs.settings, inputs.sources)
+    with ExitStack() as stack:
+        client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        shown: Progress = Silent()
+        if progress:
+            from gridkeeper.reports.terminal import ProgressBar
 
-    with ProgressBar() as bar:
-        yield Runner(workers or cores(), bar)
+            shown = stack.enter_context(ProgressBar())
+        result = study(inputs, Runner(workers or cores(), shown, client, kept))
+    return replace(result, _once_written=kept.clear) if kept else result

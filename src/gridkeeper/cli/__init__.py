@@ -4,7 +4,7 @@ import io
 import sys
 
 from gridkeeper.cli.commands import app
-from gridkeeper.errors import InputError
+from gridkeeper.errors import InputError, InterruptedRunError
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -16,6 +16,15 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except InterruptedRunError as error:
+        print(f"Error: {error} The same command resumes from the finished work.", file=sys.stderr)
+        sys.exit(1)
+    except MemoryError:
+        print(
+            "Error: out of memory. Earlier results are unchanged. Study less at once.",
+            file=sys.stderr,
+        )
+        sys.exit(1)
     except OSError as error:
         print(
             f"Error: {error}\nEarlier results are unchanged. Close any of them that is open in "

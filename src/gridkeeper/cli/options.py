@@ -55,6 +55,7 @@ Case = Annotated[
     ),
 ]
 Workers = Annotated[int | None, text("N", "Processes to use.  [default: all cores]")]
+Scheduler = Annotated[str | None, text("ADDRESS", "Or a Dask scheduler, to run on its cluster.")]
 Feeders = Annotated[str | None, text("FILE", "The feeder table.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Config = Annotated[Path | None, text("FILE", "A TOML study file. Flags win over it.")]

@@ -38,6 +38,7 @@ def criticality(
     ] = None,
     seed: Annotated[int | None, text("N", "The seed of the sampling.")] = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = RESULTS / "criticality",
     config: options.Config = None,
     column: options.Columns = None,
@@ -46,7 +47,9 @@ def criticality(
     encoding: options.Encoding = None,
 ) -> None:
     """Which generators and branches carry the outage risk? Try example:rts."""
-    deliver(gridkeeper.criticality(**options.keywords(locals()), progress=True), out)
+    deliver(
+        gridkeeper.criticality(**options.keywords(locals()), progress=True, checkpoints=out), out
+    )
 
 
 def cascade(
@@ -58,7 +61,7 @@ def cascade(
         list[str] | None, text("4-5+3-5", "A further event, studied by itself. Repeatable.")
     ] = None,
     order: Annotated[
-        int | None, text("1|2", "Every N-1, or N-1 and N-2, event.  [default: 1, with none named]")
+        int | None, text("K", "Every event of up to K branches.  [default: 1, with none named]")
     ] = None,
     model: Annotated[
         str | None, text("dc|ac", "ac also checks the named or worst events.  [default: dc]")
@@ -96,6 +99,7 @@ def cascade(
     place: Annotated[int | None, text("K", "Find the best places for K more devices.")] = None,
     buses: Annotated[str | None, text("FILE", "Buses' coordinates, for the drawing.")] = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = RESULTS / "cascade",
     config: options.Config = None,
     column: options.Columns = None,
@@ -104,4 +108,4 @@ def cascade(
     encoding: options.Encoding = None,
 ) -> None:
     """Which outages cascade, and what do FACTS devices prevent? Try example:ieee118-facts."""
-    deliver(gridkeeper.cascade(**options.keywords(locals()), progress=True), out)
+    deliver(gridkeeper.cascade(**options.keywords(locals()), progress=True, checkpoints=out), out)

@@ -9,11 +9,20 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from filelock import FileLock
+
 from gridkeeper.errors import InputError
 
 MANIFEST = ".gridkeeper.json"
 """The hash of each file that Gridkeeper wrote here. No other file is ever removed."""
 _MANIFEST_FORMAT = 1
+_LOCK = ".gridkeeper.lock"
+
+
+def as_folder(directory: Path) -> Path:
+    if any(path.is_file() for path in (directory, *directory.parents)):
+        raise InputError(f"{directory} is a file, or lies in one. Give a folder for the output.")
+    return directory
 
 
 @contextmanager
@@ -22,15 +31,15 @@ def replacing(directory: Path, protected: Iterable[Path] = ()) -> Iterator[tuple
 
     Also yields a list, later filled with the new names of the user's files that were in the way.
     """
-    if any(path.is_file() for path in (directory, *directory.parents)):
-        raise InputError(f"{directory} is a file, or lies in one. Give a folder for the output.")
-    directory.mkdir(parents=True, exist_ok=True)
+    as_folder(directory).mkdir(parents=True, exist_ok=True)
     work = Path(tempfile.mkdtemp(prefix=".gridkeeper-", dir=directory))
     kept: list[Path] = []
     try:
         (work / "new").mkdir()
         yield work / "new", kept
-        kept += _swap(work / "new", work / "old", directory, {path.resolve() for path in protected})
+        inputs = {path.resolve() for path in protected}
+        with FileLock(directory / _LOCK):  # or two runs could each leave half of their files
+            kept += _swap(work / "new", work / "old", directory, inputs)
     finally:
         shutil.rmtree(work, ignore_errors=True)
 

@@ -43,6 +43,8 @@ def write_result(result: Result, directory: Path) -> Written:
         }
         for name, text in texts.items():
             (new / name).write_text(text, "utf-8", errors="replace", newline="\n")
+    if result._once_written:
+        result._once_written()
     return Written(page, directory / "report.html", kept)
 
 

@@ -198,7 +198,7 @@ def _budgets(result: ProgrammeResult) -> Chart | None:
     )
     own = (
         {"This programme": rows.filter(budget_share=1)["budget"][0]}
-        if 1 in rows["budget_share"]
+        if 1.0 in rows["budget_share"]
         else {}
     )
     return Chart(

@@ -18,7 +18,7 @@ class ProgressBar:
     """States the plan, and then shows a bar if there is a terminal to show it on."""
 
     def __init__(self) -> None:
-        aside = console(stderr=True)
+        aside, self.has_resumed = console(stderr=True), False
         self.bar = Progress(
             console=aside, transient=True, disable=not (aside.is_terminal or aside.is_jupyter)
         )
@@ -39,6 +39,13 @@ class ProgressBar:
 
     def advance(self, done: int) -> None:
         self.bar.advance(self.task, done)
+
+    def resumed(self) -> None:
+        if not self.has_resumed:
+            self.bar.console.print(
+                "Resuming: batches that an earlier run finished are not repeated."
+            )
+        self.has_resumed = True
 
 
 def show(result: Result, written: Written) -> None:

@@ -34,7 +34,7 @@ class CascadeSettings(StudySettings):
     events: Texts = Field(
         default=(), description='Further events, each by itself, such as ["4-5", "37-39 + 40-42"].'
     )
-    order: Annotated[Count, Field(le=2)] | None = Field(
+    order: Annotated[Count, Field(le=3)] | None = Field(
         default=None,
         description="Also every event of up to this many branches. With no events named, it is 1.",
     )

@@ -1,6 +1,7 @@
 """What every study returns."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from datetime import date
 from pathlib import Path
@@ -31,6 +32,7 @@ class Result:
     _sources: tuple[Source, ...]
     _risk_model: RiskModel | None = field(default=None, kw_only=True)
     """For a programme, to value several of its `actions` together."""
+    _once_written: Callable[[], None] | None = field(default=None, kw_only=True)
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:

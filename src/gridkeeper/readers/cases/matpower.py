@@ -1,7 +1,10 @@
 """MATPOWER cases of format 1 or 2, as .m text or .mat files."""
 
 import io
+import struct
+import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,8 @@ from gridkeeper.errors import InputError, listing
 from gridkeeper.readers.cases.matlab import Script
 from gridkeeper.readers.cases.tables import COLUMNS, Tables
 
+MAX_EXPANDED_BYTES = 500_000_000
+_MAT_HEADER, _MAT_COMPRESSED = 128, 15
 _MATRICES = (*COLUMNS, "gencost")
 _NAMES = {"bus": "bus_name", "gen": "gen_name"}
 # Fields that describe the case, or hold the results of a run, and so change no answer.
@@ -47,6 +52,7 @@ def _candidates(script: Script) -> list[str]:
 def from_mat(data: bytes, name: str) -> Tables:
     from scipy.io import loadmat
 
+    _check_expanded_size(data, name)
     try:
         file: Any = io.BytesIO(data)
         variables = loadmat(file, simplify_cells=True)
@@ -61,6 +67,24 @@ def from_mat(data: bytes, name: str) -> Tables:
     if "mpc" not in cases and len(cases) > 1:
         raise InputError(f"{name} holds several cases: {listing(cases)}. Save one on its own.")
     return from_fields(cases.get("mpc") or next(iter(cases.values()), loose), name)
+
+
+def _check_expanded_size(data: bytes, name: str) -> None:
+    """After its header, a MAT-file is a run of elements, each with its type and its length."""
+    at, left, order = _MAT_HEADER, MAX_EXPANDED_BYTES, "<" if data[126:128] == b"IM" else ">"
+    with suppress(struct.error, zlib.error):
+        while at < len(data):
+            kind, length = struct.unpack_from(f"{order}II", data, at)
+            if kind == _MAT_COMPRESSED:
+                stream, waiting = zlib.decompressobj(), data[at + 8 : at + 8 + length]
+                while left > 0 and (block := stream.decompress(waiting, 1 << 24)):
+                    left, waiting = left - len(block), stream.unconsumed_tail
+            at += 8 + length
+    if left <= 0:
+        raise InputError(
+            f"{name} expands to over the limit of {MAX_EXPANDED_BYTES // 10**6} MB. Save the case "
+            "alone, with save('case.mat', 'mpc', '-v7')."
+        )
 
 
 def from_fields(fields: Mapping[str, Any], name: str) -> Tables:

@@ -6,6 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
@@ -30,7 +32,8 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
         tables, content = _tables(given, name, encoding), given
     elif hasattr(given, "ext_grid"):
         tables = pandapower.from_network(given, name)
-        content = b"".join(matrix.tobytes() for matrix in tables.matrices.values())
+        figures = (*tables.matrices.values(), tables.end_shunts, tables.base_mva)
+        content = b"".join(np.asarray(one).tobytes() for one in figures)
     else:
         raise InputError(
             f"Give a case's path or a pandapower network, not a {type(given).__name__}."

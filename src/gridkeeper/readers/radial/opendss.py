@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from gridkeeper.errors import InputError, count, listing, quote
-from gridkeeper.execution import CrashError, isolated
+from gridkeeper.execution.pools import CrashError, isolated
 from gridkeeper.model.feeders import KM_PER_MILE
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source

@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import io
 import os
 import zlib
 from pathlib import Path
@@ -16,6 +17,7 @@ from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.readers.table.workbook import workbook_sheets
 
 MAX_FILE_BYTES = 4_000_000_000
+MAX_ROWS = 50_000_000
 
 
 class PandasFrame(Protocol):
@@ -76,7 +78,9 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
         signature = file.read(4)
     if signature == b"PAR1":
         try:
-            return [frame_sheet(pl.scan_parquet(content, glob=False))]
+            rows = pl.scan_parquet(content, glob=False)
+            _check_rows(rows.select(pl.len()).collect().item(), name)
+            return [frame_sheet(rows)]
         except pl.exceptions.PolarsError:
             raise InputError(f"{name} is a damaged Parquet file. Export it again.") from None
     if signature in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
@@ -85,14 +89,30 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
         raise InputError(f"{name} is a PDF. Ask for the table as xlsx or CSV.")
     if signature.startswith(b"\x1f\x8b"):
         return delimited_sheets(_unzipped(content, name), name, encoding)
+    if content.stat().st_size > MAX_ROWS:
+        with content.open("rb") as file:
+            _measure(file, name)
     return delimited_sheets(content, name, encoding)
+
+
+def _measure(file: io.BufferedIOBase, name: str) -> None:
+    """So that a file past a limit is refused without being held."""
+    size = rows = 0
+    while block := file.read(1 << 22):
+        size, rows = size + len(block), rows + (block.count(b"\n") or block.count(b"\r"))
+        _check_size(size, name)
+        _check_rows(rows, name)
+
+
+def _check_rows(rows: int, name: str) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it by year.")
 
 
 def _unzipped(path: Path, name: str) -> bytes:
     try:
         with gzip.open(path) as file:
-            # Measure first, so that a file past the limit is refused without being held.
-            _check_size(file.seek(MAX_FILE_BYTES + 1), f"{name}, unzipped,")
+            _measure(file, f"{name}, unzipped,")
             file.seek(0)
             return file.read()
     except (OSError, EOFError, zlib.error):

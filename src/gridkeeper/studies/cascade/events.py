@@ -14,7 +14,7 @@ from gridkeeper.model.graph import complement
 from gridkeeper.settings.cascade import PLACEHOLDER_LINK_RELIABILITY
 from gridkeeper.studies.cascade.inputs import CascadeInputs
 
-MAX_EVENTS = 300_000
+MAX_EVENTS = 1_200_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, lis
     if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_EVENTS:
         raise InputError(
             f"Order {order} on {lines:,} branches is {number:,} events, over the limit of "
-            f"{MAX_EVENTS:,}. Use --order 1, and name the pairs that matter with --event."
+            f"{MAX_EVENTS:,}. Lower --order, and name the sets that matter with --event."
         )
     listed = (one for size in range(1, order + 1) for one in combinations(range(lines), size))
     every = list(dict.fromkeys([(), *inputs.named_events, *listed]))

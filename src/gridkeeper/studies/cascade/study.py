@@ -9,7 +9,7 @@ import polars as pl
 
 from gridkeeper.arrays import dot
 from gridkeeper.errors import InputError, count
-from gridkeeper.execution import Runner
+from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import BEHAVIOURS
 from gridkeeper.settings.cascade import MAX_DEVICES
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables

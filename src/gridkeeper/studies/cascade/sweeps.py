@@ -9,14 +9,15 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError, count
-from gridkeeper.execution import Runner, run_batches
+from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import Controller, Devices, Mode
 from gridkeeper.methods.cascade.simulation import Event, Grid, Meter, Simulator, natural
 
 MAX_CASCADES = 2_000_000
-_BATCH = 100
+_BATCH = 50_000
+"""Cascades times buses."""
 _WORTH_A_WORKER = 600_000
-"""Cascades times buses. Devices make one several times the work."""
+"""Likewise. Devices make one several times the work."""
 
 
 class Control(NamedTuple):
@@ -43,7 +44,7 @@ class Sweep:
     lost_after: Floats
 
     @staticmethod
-    def of(batches: Sequence[tuple[Floats, Floats]]) -> "Sweep":
+    def of(batches: Sequence[tuple[Floats, ...]]) -> "Sweep":
         by_event, by_trip = (np.vstack(parts).T for parts in zip(*batches, strict=True))
         event = np.repeat(np.arange(by_event.shape[1]), by_event[2].astype(int))
         return Sweep(
@@ -75,14 +76,15 @@ class Sweeper:
                 f"That is {total:,} cascades {purpose}, over the limit of {MAX_CASCADES:,}. Lower "
                 "--order, or device_states in the study file."
             )
-        starts = range(0, len(events), _BATCH)
-        batches = [(one, events[first : first + _BATCH]) for one in controls for first in starts]
-        work = total * max(len(self.grid.lines.island), 100) * (10 if any(controls) else 1)
-        workers = max(1, min(self.runner.workers, work // _WORTH_A_WORKER))
+        each = max(len(self.grid.lines.island), 100) * (5 if any(controls) else 1)
+        size = max(_BATCH // each, 10)
+        starts = range(0, len(events), size)
+        batches = ((one, events[first : first + size]) for one in controls for first in starts)
+        workers = self.runner.workers(useful=total * each // _WORTH_A_WORKER)
         spoken = sum(map(bool, events)) * len(controls)
         self.runner.progress.begin(total, f"{count(spoken, 'cascade')} {purpose}")
         found = []
-        for batch in run_batches(partial(_Worker, self.grid), batches, workers):
+        for batch in self.runner.run(partial(_Worker, self.grid), batches, workers):
             found.append(batch)
             self.runner.progress.advance(len(batch[0]))
         return [Sweep.of(found[at : at + len(starts)]) for at in range(0, len(found), len(starts))]

@@ -8,7 +8,7 @@ import polars as pl
 from gridkeeper.arrays import Floats, Ints, alike, evened, ratio, totals
 from gridkeeper.errors import InputError, quote, suggestion
 from gridkeeper.methods.joint import RiskModel, SolvedStates
-from gridkeeper.methods.outage_states import stacked
+from gridkeeper.methods.outage_states import distinct, stacked
 from gridkeeper.model.actions import actions_from
 from gridkeeper.model.system import HOURS_A_YEAR
 from gridkeeper.settings.criticality import CriticalitySettings
@@ -17,6 +17,8 @@ from gridkeeper.studies.criticality.levels import Assessment
 _PLACEHOLDER_USD_A_MW, _PLACEHOLDER_USD_A_BRANCH = 30_000, 500_000
 _STATES_KEPT = 200_000
 _PLATE_ENTRIES = 100_000
+_PLATE_PAIRS = 20
+"""For each sample that was solved."""
 
 
 def check_names(parts: pl.DataFrame, settings: CriticalitySettings) -> None:
@@ -100,7 +102,8 @@ def _solved(found: Assessment, weights: Floats, seed: int) -> list[SolvedStates]
     if not members:
         return [SolvedStates(listed.states, listed.probability * cost)]
     higher = found.higher
-    many = higher.draw(int(_PLATE_ENTRIES / higher.mean_order) + 1, np.random.default_rng(seed))
+    pairs = min(_PLATE_PAIRS * sum(map(len, members)), _PLATE_ENTRIES / higher.mean_order)
+    many = higher.draw(int(pairs) + 1, np.random.default_rng(seed))
     rough = np.sum([weight * level.plate.along(many)[0][:, -1] for weight, level in levels], axis=0)
     return [
         SolvedStates(listed.states, listed.probability * (cost - rough.mean())),
@@ -128,8 +131,8 @@ def _projected(parts: list[SolvedStates], kept: Ints, components: int) -> Solved
     number[kept] = np.arange(len(kept))
     members, weights = list[Ints](), []
     for part in parts:
-        rows = np.sort(np.pad(number[part.members], ((0, 0), (1, 0)), constant_values=-1))
-        distinct, which = np.unique(rows, axis=0, return_inverse=True)
-        members.append(distinct)
-        weights.append(totals(which.ravel(), part.weight, len(distinct)))
+        rows = number[part.members]
+        different, which = distinct(rows, np.arange(len(kept)))
+        members.append(different)
+        weights.append(totals(which, part.weight, len(different)))
     return SolvedStates(stacked(members), np.concatenate(weights))

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints, alike, ratio
-from gridkeeper.execution import Runner
+from gridkeeper.execution.runner import Runner
 from gridkeeper.methods import sampled_risk
 from gridkeeper.methods.dispatch import Dispatch
 from gridkeeper.methods.outage_states import Enumeration, HigherOrders, enumerate_states, stacked

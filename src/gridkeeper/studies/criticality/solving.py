@@ -8,7 +8,7 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError, count
-from gridkeeper.execution import Runner, run_batches
+from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.consequence import Operator, Redispatch
 from gridkeeper.methods.dispatch import Dispatch
 from gridkeeper.methods.outage_states import HigherOrders, count_states, distinct
@@ -97,7 +97,7 @@ def solve(
     each, total = seconds_a_solve(operator), solves(problems)
     if total == 0:
         return [Outcomes.of(np.zeros((len(one.serving), 3))) for one in problems]
-    workers = max(1, min(runner.workers, int(total * each / _WORTH_A_WORKER_SECONDS)))
+    workers = runner.workers(useful=int(total * each / _WORTH_A_WORKER_SECONDS))
     seconds = total * each / workers
     plan = (
         f"{count(total, f'{operator.model.upper()} solve')}, which may take about "
@@ -109,32 +109,28 @@ def solve(
             "--samples N; lower --samples; use --model dc; or raise max_hours in the study file."
         )
     size = max(20, min(500, int(_BATCH_SECONDS / each)))
-    batches = [
-        (level, one.states[first : first + size])
+    places = [
+        (level, first)
         for level, one in enumerate(problems)
         for first in range(0, len(one.states), size)
     ]
+    batches = ((level, problems[level].states[first : first + size]) for level, first in places)
     prepare = partial(_Worker, operator, [one.base for one in problems])
-    found: list[list[Floats]] = [[] for _ in problems]
-    runner.progress.begin(sum(len(states) for _, states in batches), plan)
-    for outcome, (level, states) in zip(
-        run_batches(prepare, batches, workers), batches, strict=True
-    ):
-        found[level].append(outcome)
-        runner.progress.advance(len(states))
-    return [
-        Outcomes.of(np.vstack(parts)[one.serving])
-        for parts, one in zip(found, problems, strict=True)
-    ]
+    found = [np.empty((len(one.states), 3)) for one in problems]
+    runner.progress.begin(sum(map(len, found)), plan)
+    for (rows,), (level, first) in zip(runner.run(prepare, batches, workers), places, strict=True):
+        found[level][first : first + size] = rows
+        runner.progress.advance(len(rows))
+    return [Outcomes.of(rows[one.serving]) for rows, one in zip(found, problems, strict=True)]
 
 
 class _Worker:
     def __init__(self, operator: Operator, bases: list[Dispatch]) -> None:
         self.redispatch, self.bases = Redispatch(operator), bases
 
-    def __call__(self, batch: tuple[int, Ints]) -> Floats:
+    def __call__(self, batch: tuple[int, Ints]) -> tuple[Floats]:
         level, states = batch
-        return self.redispatch.outcomes(self.bases[level], states)
+        return (self.redispatch.outcomes(self.bases[level], states),)
 
 
 def _spoken(seconds: float) -> str:

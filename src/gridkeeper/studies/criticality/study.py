@@ -9,7 +9,7 @@ import polars as pl
 
 from gridkeeper.arrays import totals
 from gridkeeper.errors import count
-from gridkeeper.execution import Runner
+from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.adequacy import adequacy
 from gridkeeper.methods.risk import Risk
 from gridkeeper.model.case import Case

@@ -1,0 +1,104 @@
+"""Finished batches on disk, each named by a hash of all that it was computed from.
+
+So changed inputs find nothing to reuse, and two runs that share a folder can only agree.
+"""
+
+import hashlib
+import json
+import re
+import uuid
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import astuple, dataclass, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gridkeeper.execution.pools import Outcome
+from gridkeeper.model.source import Source
+from gridkeeper.settings.base import StudySettings
+
+FORMAT_VERSION = 1
+"""Raised too by any correction that changes what a batch gives."""
+FOLDER = ".checkpoints"
+_OURS = re.compile(r"[0-9a-f]{32}\.(npz|part)")
+_WITHOUT_EFFECT = {"title", "files", "max_hours"}
+
+
+@dataclass(frozen=True)
+class Checkpoints:
+    folder: Path
+
+    @staticmethod
+    def of_run(
+        directory: Path, settings: StudySettings, sources: Sequence[Source]
+    ) -> "Checkpoints":
+        """An input counts by its content and how it was read, and not by where it lies."""
+        stated = settings.model_dump(exclude=_WITHOUT_EFFECT, exclude_defaults=True)
+        stated |= {key: True for key in settings.INPUTS if isinstance(stated.get(key), str)}
+        read = [
+            (
+                one.sha256,
+                one.sheet,
+                one.header_row,
+                one.columns,
+                one.options.model_dump(exclude_defaults=True),
+            )
+            for one in sources
+        ]
+        return Checkpoints(directory / FOLDER / _digest([FORMAT_VERSION, stated, read]))
+
+    def load(self, batch: Any) -> Outcome | None:
+        """None unless it is there and whole. It holds only numbers, so loading it runs nothing."""
+        damage = (
+            OSError,
+            ValueError,
+            TypeError,
+            LookupError,
+            EOFError,
+            NotImplementedError,
+            RuntimeError,
+            zipfile.BadZipFile,
+        )
+        with (
+            suppress(*damage),
+            self._path(batch).open("rb") as file,
+            np.load(file, allow_pickle=False) as stored,
+        ):
+            if stored["format_version"] == FORMAT_VERSION:
+                return tuple(stored[f"arr_{number}"] for number in range(len(stored) - 1))
+        return None
+
+    def save(self, batch: Any, outcome: Outcome) -> None:
+        partial = self.folder / f"{uuid.uuid4().hex}.part"
+        try:
+            with suppress(FileNotFoundError):  # the same run, elsewhere, has just cleared up
+                self.folder.mkdir(parents=True, exist_ok=True)
+                with partial.open("wb") as file:
+                    np.savez(file, *outcome, format_version=FORMAT_VERSION)
+                partial.replace(self._path(batch))
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+
+    def clear(self) -> None:
+        with suppress(OSError):
+            for path in self.folder.iterdir():
+                if _OURS.fullmatch(path.name):
+                    path.unlink(missing_ok=True)
+            self.folder.rmdir()
+            self.folder.parent.rmdir()
+
+    def _path(self, batch: Any) -> Path:
+        return self.folder / f"{_digest(batch)}.npz"
+
+
+def _digest(value: Any) -> str:
+    def plain(one: Any) -> Any:
+        return astuple(one) if is_dataclass(one) and not isinstance(one, type) else one.tolist()
+
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=plain).encode()).hexdigest()[
+        :32
+    ]
