@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 import polars as pl
+import pytest
 from openpyxl import Workbook
 
 LOG = """\
@@ -57,3 +58,12 @@ def workbook(path, **sheets):
             sheet.append([cell or None for cell in line.split(",")])
     book.save(path)
     return path
+
+
+def first_always(number, cases):
+    """The rest of the cases are thorough ones."""
+    cases = [case if isinstance(case, tuple) else (case,) for case in cases]
+    return [
+        pytest.param(*case, marks=[pytest.mark.thorough] * (at >= number))
+        for at, case in enumerate(cases)
+    ]

@@ -7,13 +7,14 @@ import sys
 import polars as pl
 import pytest
 
-from support import FEEDERS, LOG, differing
+from support import FEEDERS, LOG, differing, first_always
 
 
 def summary(folder):
     return json.loads((folder / "summary.json").read_text("utf-8"))
 
 
+@pytest.mark.thorough
 def test_the_example_runs_from_its_files_as_it_does_built_in(command, tmp_path, example_plan):
     assert command("example", "utility", "mine")[0] == 0
     assert "synthetic" in (tmp_path / "mine" / "feeders.csv").read_text()
@@ -47,14 +48,17 @@ def test_the_test_system_runs_from_its_files(command, tmp_path):
 
 @pytest.mark.parametrize(
     ("example", "study", "key"),
-    [
-        ("rbts-bus2", "feeder", "ens_mwh"),
-        ("rbts-bus2", "inspect", "never_inspect_cost"),
-        ("aged-network", "inspect", "expected_cost"),
-        ("fleet", "lifetimes", "shape"),
-        ("two-subsystems", "connectivity", "all_connected"),
-        ("rbts-allocation", "allocate", "reliability_after"),
-    ],
+    first_always(
+        3,
+        [
+            ("rbts-bus2", "feeder", "ens_mwh"),
+            ("two-subsystems", "connectivity", "all_connected"),
+            ("rbts-allocation", "allocate", "reliability_after"),
+            ("rbts-bus2", "inspect", "never_inspect_cost"),
+            ("aged-network", "inspect", "expected_cost"),
+            ("fleet", "lifetimes", "shape"),
+        ],
+    ),
 )
 def test_an_example_runs_from_its_files_and_from_its_results(
     example, study, key, command, tmp_path
@@ -98,6 +102,7 @@ def test_the_programme_example_runs_from_its_files_with_flags(command, tmp_path)
     assert "ring" not in " ".join(pl.read_csv(tmp_path / "out" / "tables" / "funded.csv")["action"])
 
 
+@pytest.mark.thorough
 def test_demo_links_every_report(command, tmp_path):
     status, printed = command("demo")
     index = tmp_path / "gridkeeper-results" / "demo" / "index.html"

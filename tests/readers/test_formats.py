@@ -211,7 +211,7 @@ def test_too_many_rows_are_refused(write, monkeypatch, tmp_path):
 
 
 def test_a_far_value_is_refused_and_a_far_format_is_not(tmp_path):
-    book = Workbook()
+    book = openpyxl.Workbook()
     book.active.append(["feeder", "length_km"])
     book.active.append(["A", 5])
     book.active["XFD1048576"].number_format = "0.0"

@@ -22,7 +22,7 @@ from gridkeeper import (
 )
 
 from networks import chain, text_of
-from support import outages
+from support import first_always, outages
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -73,6 +73,7 @@ def totals(page):
     ]
 
 
+@pytest.mark.thorough
 def test_the_slider_updates_the_totals_and_the_work_list(browser, plan_report, example_plan):
     with opened(browser, plan_report) as page:
         planned = [example_plan.tasks_selected, example_plan.cost, example_plan.benefit]
@@ -89,6 +90,7 @@ def test_the_slider_updates_the_totals_and_the_work_list(browser, plan_report, e
         assert totals(page)[:3] == pytest.approx(planned, abs=0.6)
 
 
+@pytest.mark.thorough
 def test_tables_search_and_sort_and_lead_to_the_feeder(browser, plan_report, example_plan):
     with opened(browser, plan_report) as page:
         table = page.locator("section#feeders")
@@ -103,6 +105,7 @@ def test_tables_search_and_sort_and_lead_to_the_feeder(browser, plan_report, exa
         assert page.locator("#feeder-tasks tbody tr").count() == 3
 
 
+@pytest.mark.thorough
 def test_the_history_report(browser, tmp_path):
     result = history("example:utility")
     with opened(browser, result.write(tmp_path)) as page:
@@ -110,7 +113,7 @@ def test_the_history_report(browser, tmp_path):
         assert page.locator("#by_year tbody tr").count() == 3
 
 
-@pytest.mark.parametrize("study", [history, plan])
+@pytest.mark.parametrize("study", first_always(1, [plan, history]))
 def test_markup_in_names_is_shown_and_not_run(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "<b>R&amp;D</b>"]
     log = outages(
@@ -138,13 +141,14 @@ def test_the_criticality_report(browser, write, tmp_path):
         assert page.locator("#ranking tbody td").nth(1).inner_text() == result.ranking[0, 0]
 
 
+@pytest.mark.thorough
 def test_a_report_on_the_base_case_alone(browser, write, tmp_path):
     result = criticality(write(text_of(chain())), order=0, samples=0, model="dc")
     with opened(browser, result.write(tmp_path)) as page:
         assert page.locator("h1").inner_text() == "The base case costs 1,400 USD an hour."
 
 
-@pytest.mark.parametrize("study", [feeder, inspect, lifetimes])
+@pytest.mark.parametrize("study", first_always(1, [inspect, feeder, lifetimes]))
 def test_the_asset_reports_show_markup_as_text(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
     if study is lifetimes:
@@ -164,7 +168,7 @@ def test_the_asset_reports_show_markup_as_text(browser, study, tmp_path):
             page.locator(".updatemenu-header", has_text=names[1]).wait_for()
 
 
-@pytest.mark.parametrize("study", [connectivity, allocate])
+@pytest.mark.parametrize("study", first_always(1, [connectivity, allocate]))
 def test_the_graph_reports_show_markup_as_text(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
     tables = {

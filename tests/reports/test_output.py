@@ -36,6 +36,7 @@ def test_users_text_stays_text(tmp_path):
     assert {cell.value for cell in book["Work list"]["C"][3:]} == set(HOSTILE)
 
 
+@pytest.mark.thorough
 def test_the_work_list_is_the_plan_by_region(example_plan, tmp_path):
     example_plan.write(tmp_path)
     sheet = openpyxl.load_workbook(tmp_path / "results.xlsx")["Work list"]

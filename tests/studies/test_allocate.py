@@ -16,6 +16,7 @@ from gridkeeper.methods.allocation.problem import Hardening
 from gridkeeper.methods.graph.paths import PathIndex
 
 from graphs import BruteForce, random_graph
+from support import first_always
 
 RBTS = "example:rbts-allocation"
 
@@ -85,7 +86,7 @@ def test_a_cost_curve_is_the_integral_of_its_price(steepness):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", first_always(3, range(8)))
 def test_the_optimum_is_affordable_true_monotone_and_beats_the_game(seed):
     tables, measure = (
         random_graph(seed, nodes=4, links=5),
@@ -136,7 +137,7 @@ def test_scipy_from_many_starts_finds_nothing_better(seed):
 
 
 @pytest.mark.parametrize("method", ["optimal", "game"])
-@pytest.mark.parametrize("steepness", [0, 1])
+@pytest.mark.parametrize("steepness", first_always(1, [0, 1]))
 def test_a_target_costs_the_budget_that_just_reaches_it(method, steepness):
     settings = {"method": method, "steepness": steepness}
     result = gridkeeper.allocate(RBTS, target=0.9, **settings)

@@ -9,6 +9,7 @@ from gridkeeper import InputError, criticality
 
 from networks import chain, ring, text_of
 from peers import runopf
+from support import first_always
 
 PGLIB = ["24_ieee_rts", "73_ieee_rts", "118_ieee", "1354_pegase", "2383wp_k"]
 
@@ -17,7 +18,7 @@ def base_case(case, **settings):
     return criticality(case, order=0, samples=0, **settings)
 
 
-@pytest.mark.parametrize("name", PGLIB)
+@pytest.mark.parametrize("name", first_always(3, PGLIB))
 def test_pglib_objectives(name, real_data):
     published = pl.read_csv(real_data / "cases" / "pglib-objectives.csv")
     *_, dc, ac = published.row(by_predicate=pl.col("case") == f"pglib_opf_case{name}")

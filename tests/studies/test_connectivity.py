@@ -12,13 +12,14 @@ from gridkeeper.model.graph import Graph
 
 from graphs import BruteForce, Judge, random_graph
 from peers import graphillion_reliability
+from support import first_always
 
 
 def links(*ends, **columns):
     return pl.DataFrame(list(ends), ["from_node", "to_node"], orient="row").with_columns(**columns)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", first_always(8, range(25)))
 def test_everything_equals_brute_force(seed):
     tables = random_graph(seed)
     result, every = gridkeeper.connectivity(tables), BruteForce(tables)

@@ -11,7 +11,7 @@ from gridkeeper.studies.criticality import solving
 
 from networks import chain, ring, small_case, text_of
 from peers import outage_case, rts_case, runopf
-from support import differing
+from support import differing, first_always
 
 FLAT = {"unit_outage_rate": 0.1, "branch_outage_rate": 0.05, "interruption_price": 1000}
 TIMED = FLAT | {"unit_repair_h": 50, "branch_repair_h": 10}
@@ -191,7 +191,7 @@ def test_a_failed_solve_falls_back_visibly(model, failing, status, shed, write, 
     assert result.states_failed == (status != "retried")
 
 
-@pytest.mark.parametrize("model", ["ac", "dc"])
+@pytest.mark.parametrize("model", first_always(1, ["dc", "ac"]))
 def test_results_do_not_depend_on_the_workers(model, tmp_path, monkeypatch):
     monkeypatch.setattr(solving, "_WORTH_A_WORKER_SECONDS", 1e-6)
     settings = {"load_levels": [1, 0.8, 0.9], "order": 1, "samples": 60, "model": model}

@@ -17,6 +17,7 @@ def test_each_pge_workbook_needs_no_settings(year, real_data):
     assert (result.rows_used, result.customer_minutes) == PGE[year]
 
 
+@pytest.mark.thorough
 def test_pge_plan(real_data):
     logs = [real_data / "outages" / f"pge-{year}.xlsx" for year in PGE]
     circuits = real_data / "outages" / "pge-circuits.xlsx"
