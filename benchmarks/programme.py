@@ -48,7 +48,7 @@ with tempfile.TemporaryDirectory() as name:
 problem = brief_of(catalogue_of(inputs.proposals, inputs.settings), (), inputs.settings).problem
 ratio = problem.lifetime_benefit / cost
 greedy = seconds(lambda: down_the_list(problem, np.argsort(-ratio)[: (ratio > 1).sum()]))
-theirs = strategies.filter(strategy="best ratio first")["net_benefit"][0]
+theirs = strategies.filter(approach="best ratio first")["net_benefit"][0]
 print(f"The whole command: {taken:.0f} s, for a net benefit of {summary['net_benefit']:,.0f}")
 print(f"The best ratio first, with no floors: {greedy:.1f} s, for {theirs:,.0f}")
 verdict("  Net benefit ÷ that", summary["net_benefit"] / theirs, at_least=1)

@@ -90,6 +90,14 @@ def test_placeholder_limits_are_not_a_load():
     assert "PT is 9999" in case.warnings[0]
 
 
+@pytest.mark.parametrize(("regulated", "held"), [(0, 1.05), (1, 1.05), (2, 1.02)])
+def test_a_unit_that_regulates_another_bus_holds_its_own_as_solved(regulated, held):
+    text = (
+        raw().replace("-60,1,0,", f"-60,1.05,{regulated},").replace("230,3\n", "230,3,1,1,1,1.02\n")
+    )
+    assert list(parsed(text)._network.units.voltage) == [held]
+
+
 def test_only_clashing_circuits_are_renumbered():
     lines = "1,3,'B',0,0.1\n1,3,'A',0,0.1\n2,3,'1',0,0.1\n2,-3,"
     case = parsed(raw().replace("2,-3,", lines))
@@ -97,15 +105,22 @@ def test_only_clashing_circuits_are_renumbered():
     assert "share a circuit id" in case.warnings[-1]
 
 
-@pytest.mark.parametrize(("schedule", "arriving"), [(1000, 960), (-1000, 1000)])
-def test_a_dc_line_and_a_correction_table(schedule, arriving):
-    line = (
-        f"'DC',1,10,{schedule},500\n1\n3\n0 / end\n0 / VSC\n1,-9,1,0\n0,1,0,9,1,0,0,0,0\n0 / end\n"
-    )
+@pytest.mark.parametrize(
+    ("terms", "sent", "arriving"),
+    [
+        ("1,10,1000,500,0,10", 1000, 960),
+        ("1,10,-1000,500", 1040, 1000),
+        ("1,10,1040,500", 1040, 1000),
+        ("2,10,1000,500", 510, 500),
+    ],
+)
+def test_a_dc_line_and_a_correction_table(terms, sent, arriving):
+    line = f"'DC',{terms}\n1\n3\n0 / end\n0 / VSC\n1,-9,1,0\n0,1,0,9,1,0,0,0,0\n0 / end\n"
     network = parsed(
         raw(35).replace("1,0\n" + "0 / end\n\n" * 4 + "0 / end\n", "1,0\n0\n0\n" + line)
     )._network
     lines = network.dc_lines
+    assert list(lines.scheduled_mw) == pytest.approx([sent])
     assert list(lines.p_max * (1 - lines.loss_share)) == pytest.approx([arriving])
     assert network.buses.shunt[2] == -7j
 

@@ -250,10 +250,16 @@ def test_a_name_that_a_link_and_a_node_share_must_say_which():
         improved("2")
 
 
-@pytest.mark.parametrize("header", ["cost (k$)", "Cost ($M)", "cost (kEUR)", "Cost ($'000)"])
-def test_money_in_thousands_is_not_read_as_plain(header):
-    with pytest.raises(gridkeeper.InputError, match="whole units of money"):
-        gridkeeper.allocate(numbered(costs={"part": ["link 1"], header: 5}), budget=1)
+@pytest.mark.parametrize(
+    ("header", "cost"),
+    [("cost (k$)", 5), ("Cost ($M)", 0.005), ("cost_kEUR", 5), ("Cost ($'000)", 5)],
+)
+def test_money_in_thousands_or_millions(header, cost):
+    graph = numbered(costs={"part": ["link 1"], header: cost})
+    columns = {"cost": header} if "_" in header else None
+    assert gridkeeper.allocate(
+        graph, budget=1e4, measure="connected", columns=columns
+    ).spent == pytest.approx(500)
 
 
 def test_a_dead_end_with_no_load_is_pointed_out():

@@ -15,7 +15,7 @@ from programmes import (
     random_case,
     schedule_of,
 )
-from support import differing, lengths, outages, steady_rows
+from support import differing, lengths, outages, steady_rows, workbook
 
 
 def sheet(*rows, **constant):
@@ -42,8 +42,8 @@ def test_the_choice_equals_brute_force(seed):
     size, years = ((10, 1), (6, 2), (5, 3))[seed // 6]
     rows, settings = random_case(seed, size, years)
     if years == 1:
-        for first in (4, 6):
-            for row, share in zip(rows[first : first + 2], (0.5, 0.7), strict=True):
+        for first, shares in ((3, (0.5, 0.7)), (5, (0.4, 0.5, 0.3, 0.6))):
+            for row, share in zip(rows[first:], shares, strict=False):
                 row |= {
                     "risk": f"R{first}",
                     "risk_share": share,
@@ -132,6 +132,31 @@ def test_shares_of_one_risk_multiply():
     result = programme(shared, scenarios=0, mandatory="*")
     assert (result.plain_sum_benefit, result.benefit) == pytest.approx((150, 87.5))
     assert chosen(shared) == ["a", "b"]
+    aim = {"saidi_min": 100, "customers_served": 1, "saidi_target_min": 15}
+    assert chosen(shared.with_columns(customer_minutes_saved=50), **aim) == ["a", "b", "c"]
+
+
+def test_a_sheet_for_each_region_with_its_own_scale(tmp_path):
+    north, south = (
+        f"Project,Capex ({unit}),Annual benefit,Life\n{row},9000,1"
+        for unit, row in (("£k", "a,2"), ("£m", "b,0.003"))
+    )
+    path = workbook(tmp_path / "projects.xlsx", North=north, South=south)
+    result = programme(path, sheet=["North", "South"], scenarios=0)
+    assert (result.cost, result.currency) == (5000, "GBP")
+
+
+@pytest.mark.parametrize(
+    ("headers", "message"),
+    [
+        ("Cost,Total benefit", "one year's"),
+        ("Cost,Benefit (NPV)", "one year's"),
+        ("Cost (EUR),Benefit (USD)", "in one currency"),
+    ],
+)
+def test_a_benefit_of_another_kind_is_refused(headers, message, write):
+    with pytest.raises(InputError, match=message):
+        programme(write(f"Project,{headers},Life\nx,5,9,2"))
 
 
 def test_what_one_more_unit_buys_and_what_other_ways_lose():
@@ -144,13 +169,16 @@ def test_what_one_more_unit_buys_and_what_other_ways_lose():
     )
     result = programme(offers, budget=100)
     assert result.by_year["one_more_unit_buys"][0] == pytest.approx(2)
-    assert dict(result.strategies["strategy", "net_benefit"].rows()) == {
+    assert dict(result.strategies["approach", "net_benefit"].rows()) == {
         "this programme": 150,
         "best ratio first": 150,
         "worst first": 50,
         "even split by region": 90,
     }
-    assert result.left_out["action", "reason"].row(0) == ("big", "The budget is better spent")
+    assert result.left_out["action", "reason"].row(0) == (
+        "big",
+        "Better work leaves too little of the budget",
+    )
     assert result.budgets.filter(budget_share=1.25)["net_benefit"][0] == pytest.approx(180)
 
 

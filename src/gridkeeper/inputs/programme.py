@@ -27,7 +27,7 @@ from gridkeeper.readers import results
 from gridkeeper.readers.action_layout import ACTIONS
 from gridkeeper.readers.actions import actions_of, completed
 from gridkeeper.readers.instructions import Instructions, options_used
-from gridkeeper.readers.table.reader import NoRowsError, read_table
+from gridkeeper.readers.table.reader import NoRowsError, one_for_each_sheet, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme.inputs import ProgrammeInputs
@@ -56,7 +56,7 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
     unused = instructions.check_followed(gatherer.sources)
     idle = [f"No work is proposed by {listing(gatherer.idle, 12)}."] * bool(gatherer.idle)
     complete = {
-        "results": tuple(filter(None, map(origin, gatherer.used))),
+        "results": tuple(dict.fromkeys(filter(None, map(origin, gatherer.used)))),
         "files": options_used(gatherer.sources),
     }
     return ProgrammeInputs(
@@ -90,11 +90,14 @@ class _Gatherer:
 
     def add(self, given: Any) -> None:
         if isinstance(given, Result):
-            found = self._of_result(given)
+            self._keep(given, self._of_result(given))
         elif isinstance(given, Path) and given.is_dir():
-            found = self._of_folder(given)
+            self._keep(given, self._of_folder(given))
         else:
-            found = self._of_sheet(given)
+            for found in self._of_sheets(given):
+                self._keep(given, found)
+
+    def _keep(self, given: Any, found: Proposals) -> None:
         if found.actions.height:
             self.proposals.append(found)
             self.used.append(given)
@@ -129,15 +132,17 @@ class _Gatherer:
             warnings=(*found.warnings, *warnings),
         )
 
-    def _of_sheet(self, given: Any) -> Proposals:
+    def _of_sheets(self, given: Any) -> Iterator[Proposals]:
         content = examples.named(given).input("results") if is_example(given) else given
         [request] = self.instructions.requests(
             [content], [given if is_example(given) else "projects"]
         )
-        table = read_table(content, ACTIONS, request)
-        self.sources.append(table.source)
-        actions, warnings = actions_of(table, of_a_study=False)
-        return Proposals(self._free(request.name), actions, warnings=tuple(warnings))
+        requests = one_for_each_sheet(content, ACTIONS, request)
+        for table in (read_table(content, ACTIONS, one) for one in requests):
+            self.sources.append(table.source)
+            actions, warnings = actions_of(table, of_a_study=False)
+            name = table.source.place if requests[1:] else request.name
+            yield Proposals(self._free(name), actions, warnings=tuple(warnings))
 
     def _free(self, name: str) -> str:
         taken = {one.name for one in self.proposals}

@@ -54,4 +54,4 @@ class NamedGraph:
 
 def complement(probability: float) -> float:
     """1 − p as it was written, so that twelve nines leave exactly 1e-12."""
-    return float(1 - Decimal(f"{probability:.16g}"))
+    return float(1 - Decimal(f"{probability:.15g}"))

@@ -55,7 +55,10 @@ ACTIONS = Layout(
             "number",
             "How long a one-off action's benefit lasts, from 1 to 200.",
             names("life, lifetime, service life"),
-            units=(Unit("years", 1, names("year, yr, y"), "life_years"),),
+            units=(
+                Unit("years", 1, names("year, yr, y"), "life_years"),
+                Unit("months", 1 / 12, ("month",), "life_months"),
+            ),
         ),
         Column(
             "crew_hours",
@@ -70,7 +73,11 @@ ACTIONS = Layout(
             "At most one of a group is chosen.",
             names("alternatives, alternative group, option group"),
         ),
-        Column("currency", "label", "Empty: that of its sign or header, or else the programme's."),
+        Column(
+            "currency",
+            "label",
+            "Empty: the one that the sheet's signs or headers show, or else the programme's.",
+        ),
         Column("quantity_saved", "number", "A year's benefit that is not yet money.", signed=True),
         Column(
             "unit",
@@ -116,14 +123,14 @@ ACTIONS = Layout(
             "flag",
             "Whether it must be done.",
             names("required, must do"),
-            flags=yes_or_no("mandatory, must", "optional"),
+            flags=yes_or_no("mandatory, must, x", "optional"),
         ),
         Column(
             "forbidden",
             "flag",
             "Whether it must not be done.",
             names("excluded"),
-            flags=yes_or_no("forbidden"),
+            flags=yes_or_no("forbidden, x"),
         ),
         Column("note", "label", "Anything.", names("comment, remark")),
     ),

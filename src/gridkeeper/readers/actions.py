@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from gridkeeper.errors import InputError
+from gridkeeper.errors import InputError, quote
 from gridkeeper.model.actions import CUSTOMER_MINUTES, DEFAULT_ID, SCHEMA
 from gridkeeper.model.labels import id_keys
 from gridkeeper.readers.action_layout import ACTIONS
@@ -14,6 +14,7 @@ from gridkeeper.settings.work import MAX_LIFE_YEARS
 
 MAX_ACTIONS = 500_000
 _LAST_YEAR = 200
+_NOT_YEARLY = re.compile(r"(?i)^(?!.*(annual|year|/\s*yr)).*(total|life|n?pv\b|present)")
 _SIGNS = {"€": "EUR", "£": "GBP"}
 _IN_A_HEADER = re.compile(r"(?i)[$€£¥₹]|(?<![a-z])(?:usd|eur|gbp|cad|aud|nzd|chf)(?![a-z])")
 
@@ -46,7 +47,7 @@ def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[str]]
     )
     _check(reading, of_a_study)
     if not of_a_study:
-        reading.warn_of_unused_columns(ACTIONS)
+        _doubt(reading, table)
     if problems := reading.problems():
         raise InputError(*problems)
     rows = reading.rows.cast({"earliest_year": pl.Int64, "latest_year": pl.Int64})
@@ -55,15 +56,44 @@ def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[str]]
 
 def _currency(reading: StrictTable, table: Table) -> str | None:
     headers = " ".join(filter(None, map(reading.header, ("cost", "annual_benefit"))))
-    marks = {
-        _SIGNS.get(one, one.upper())
-        for one in {*_IN_A_HEADER.findall(headers), *table.currency_signs}
-    }
+    stated, signs = (
+        {_SIGNS.get(one, one.upper()) for one in found}
+        for found in (_IN_A_HEADER.findall(headers), table.currency_signs)
+    )
+    own = pl.col("currency").str.to_uppercase().replace(_SIGNS)
+    marks = stated | signs
     marks -= {"$"} if any(one.endswith("D") for one in marks) else set()
+    for code in stated & marks - {"$"}:
+        reading.refuse(own != code, "currency", f"a header says {code}; correct one of them")
+    if len(stated & marks) > 1:
+        raise InputError(f"{table.source.place}: give the cost and the benefit in one currency.")
     if len(marks) > 1:
         reason = f"the money is in {' and '.join(sorted(marks))}; give each row's currency"
-        reading.require(pl.col("currency").is_null(), "currency", reason)
+        reading.require(own.is_null(), "currency", reason)
     return min(marks, default=None)
+
+
+def _doubt(reading: StrictTable, table: Table) -> None:
+    """What a user's own sheet may not mean."""
+    reading.warn_of_unused_columns(ACTIONS)
+    benefit = table.matches.get("annual_benefit")
+    if benefit and benefit.guessed and _NOT_YEARLY.search(benefit.header):
+        raise InputError(
+            f"{table.source.place}: {quote(benefit.header)} may not be one year's benefit. Give "
+            f'the yearly one, or if it is, --column "annual_benefit={benefit.header}".'
+        )
+    if not reading.header("recurring"):
+        reading.warnings.append(
+            f"{table.source.place}: with no column recurring, all are one-offs."
+        )
+    both = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_not_null())
+    doubts = {
+        "it has a benefit in money, so its quantity is not priced as well": both,
+        "no region, as when cells are merged": pl.col("region").is_null()
+        & bool(reading.header("region")),
+    }
+    for text, test in doubts.items():
+        reading.warn(reading.rows.filter(test)["row"].to_list(), text)
 
 
 def _check(reading: StrictTable, of_a_study: bool) -> None:

@@ -173,20 +173,24 @@ def _steps(
             raise LookupError(f"{quote(name)} is no device or link.{hint}")
         return number[key]
 
-    def steps(chain: str, needs: str) -> list[Step]:
+    def stages_of(chain: str) -> list[tuple[int, ...]]:
         stages = [lines.together(stage) for stage in _ARROW.split(chain)]
         if len(stages) < 2:
             raise LookupError("a chain needs two branches or more, as in L4-5 > L5-11")
-        guards = tuple(guard(name.strip()) for name in re.split("[+,;]", needs) if name.strip())
-        return [
+        return stages
+
+    def guards_of(needs: str) -> tuple[int, ...]:
+        return tuple(guard(name.strip()) for name in re.split("[+,;]", needs) if name.strip())
+
+    left = _MAX_STEPS
+    for row, chain, needs in reading.rows["row", "chain", "prevented_by"].fill_null("").iter_rows():
+        stages = _looked_up(reading, row, "chain", partial(stages_of, chain)) or []
+        guards = _looked_up(reading, row, "prevented_by", partial(guards_of, needs)) or ()
+        found = [
             Step(lost, line, () if later else guards)
             for later, (lost, following) in enumerate(pairwise(stages))
             for line in following
         ]
-
-    left = _MAX_STEPS
-    for row, chain, needs in reading.rows["row", "chain", "prevented_by"].fill_null("").iter_rows():
-        found = _looked_up(reading, row, "chain", partial(steps, chain, needs)) or []
         if (left := left - len(found)) < 0:
             reason = f"over the limit of {_MAX_STEPS:,} steps; keep the likeliest chains"
             reading.faults.append((row, None, None, reason))

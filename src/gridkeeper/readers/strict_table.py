@@ -47,7 +47,7 @@ class StrictTable:
         open_roles = [one.role for one in layout.columns if not self.header(one.role)]
         if self.table and self.table.unused_headers and open_roles:
             unused = self.table.unused_headers
-            hint = next(filter(None, (suggestion(one, open_roles) for one in unused)), "")
+            hint = suggestion(unused[0], open_roles) * (len(unused) == 1)
             self.warnings.append(
                 f"{self.table.source.place}: not used: {listing(unused, 12)}.{hint} If one should "
                 f'be, give --column "ROLE=HEADER", with one of {", ".join(open_roles)}.'

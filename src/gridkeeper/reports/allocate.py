@@ -166,7 +166,7 @@ def _curve(result: AllocationResult) -> Chart:
     return Chart(
         f"{column.capitalize()} against budget",
         f"By {_MEASURES[result.measure]}.",
-        charts.marked(figure, {"This plan": own}, at_foot=not tiny),
+        charts.marked(figure, {"This plan": own}),
     )
 
 

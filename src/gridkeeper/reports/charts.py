@@ -201,9 +201,7 @@ def one_at_a_time(
     return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)
 
 
-def marked(
-    figure: dict[str, Any], places: Mapping[str, float], at_foot: bool = False
-) -> dict[str, Any]:
+def marked(figure: dict[str, Any], places: Mapping[str, float]) -> dict[str, Any]:
     """With a named upright line at each of these x."""
     style = {"color": GREY, "width": 1, "dash": "dot"}
     figure["layout"]["shapes"] = [
@@ -211,10 +209,10 @@ def marked(
         | {
             "label": {
                 "text": name,
-                "textposition": "start" if at_foot else "end",
+                "textposition": "end",
                 "textangle": -90,
                 "xanchor": "right",
-                "yanchor": "bottom" if at_foot else "top",
+                "yanchor": "top",
             }
         }
         for name, x in places.items()

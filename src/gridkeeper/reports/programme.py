@@ -2,15 +2,17 @@
 
 import polars as pl
 
-from gridkeeper.errors import count, listing
+from gridkeeper.errors import count, quote
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount
 from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme.overlap import IN_FULL
 from gridkeeper.studies.programme.reasons import AN_ALTERNATIVE
 from gridkeeper.studies.programme.study import ProgrammeResult
 
 _FIRM = 0.8
+_NAME = pl.concat_list("asset", "action").list.unique(maintain_order=True).list.join(": ")
 _SHOWN = 15
 _FUNDED = (
     *("year", "region", "asset", "action", "study", "cost", "annual_benefit", "life_years"),
@@ -40,11 +42,26 @@ _TABLES = [
     Table(
         "strategies",
         "Other ways to spend it",
-        "With the same money, ceilings and crews, but no floors or targets. All are valued "
+        "With the same budget, ceilings and crews, but no floors or targets. All are valued "
         "together.",
     ),
-    Table("budgets", "Other budgets", "Present values, with overlaps taken by pairs."),
-    Table("choices", "Every action", "Valued alone, and as if done in the first year."),
+    Table("budgets", "Other budgets", "Present values, as the search values overlaps."),
+    Table(
+        "choices",
+        "Every action",
+        "Valued alone, and as if done in the first year.",
+        (
+            "region",
+            "asset",
+            "action",
+            "study",
+            "selected",
+            "cost",
+            "net_benefit",
+            "chosen_in_scenarios",
+            "reason",
+        ),
+    ),
     Table("set_aside", "Set aside", "These could not be considered."),
 ]
 
@@ -58,7 +75,7 @@ def page(result: ProgrammeResult) -> Page:
         _firmness(result),
     ]
     work = result.funded.sort("region", "year", maintain_order=True)
-    listed = work.select("region", "year", "asset", "action", "cost", "crew_hours", "note")
+    listed = work.select("region", "year", "asset", "action", "cost", "crew_hours", "id")
     return Page(
         subject="Work programme",
         headline=_headline(result),
@@ -101,7 +118,7 @@ def _headline(result: ProgrammeResult) -> str:
     fund = f"Fund {count(result.actions_selected, 'action')} {price}{period}"
     if result.objective == "cost":
         return f"{fund}, to bring SAIDI to {result.saidi_after_min:.4g} minutes."
-    return f"{fund}, to remove {_money(result, result.benefit)} of risk."
+    return f"{fund}, for a net benefit of {_money(result, result.net_benefit)}."
 
 
 def _what_it_buys(result: ProgrammeResult) -> list[str]:
@@ -110,11 +127,15 @@ def _what_it_buys(result: ProgrammeResult) -> list[str]:
         sentences.append(
             "That is the balanced budget: any further work would not pay, or would break a limit."
         )
+    if first["budget"] is not None:
+        budget = float(sum(result.by_year["budget"]))
+        if (left := budget - _spending(result)) > 0.005 * budget:
+            sentences.append(f"That leaves {amount(left)} of a budget of {_money(result, budget)}.")
     if first["one_more_unit_buys"] is not None:
         year = " in the first year" * (result.years > 1)
         sentences.append(
             f"One more {result.currency} of budget{year} would buy about "
-            f"{first['one_more_unit_buys']:.2f} {result.currency} of benefit."
+            f"{first['one_more_unit_buys']:.2f} {result.currency} of benefit, were work divisible."
         )
     elif first["budget"] is not None and result.objective != "cost":
         sentences.append(
@@ -130,24 +151,22 @@ def _what_it_buys(result: ProgrammeResult) -> list[str]:
 
 
 def _alternatives(result: ProgrammeResult) -> list[str]:
-    gains = dict(result.strategies["strategy", "gain_of_programme"].rows())
+    gains = dict(result.strategies["approach", "gain_of_programme"].rows())
     ways = {
         "worst first": "doing the worst first",
         "even split by region": "an even split by region",
+        "best ratio first": "ranking by benefit ÷ cost",
     }
     beaten = [
         f"{_money(result, gains[key])} over {way}"
         for key, way in ways.items()
         if gains.get(key, 0) > 0
     ]
-    sentences = [f"The programme gains {', and '.join(beaten)}."] * bool(beaten)
-    for asset, action, reason in (
-        result.left_out.filter(pl.col("reason") != AN_ALTERNATIVE)["asset", "action", "reason"]
-        .head(1)
-        .rows()
-    ):
+    sentences = [f"On the same budget, it gains {'; '.join(beaten)}."] * bool(beaten)
+    others = result.left_out.filter(pl.col("reason") != AN_ALTERNATIVE).head(1)
+    for name, reason in others.select(_NAME, "reason").rows():
         sentences.append(
-            f"The best work left out is {listing([f'{asset}: {action}'])}: "
+            f"Apart from alternatives, the best work left out is {quote(name)}: "
             f"{reason[0].lower()}{reason[1:]}."
         )
     if result.scenarios and result.actions_selected:
@@ -166,7 +185,9 @@ def _figures(result: ProgrammeResult) -> list[Figure]:
         Figure("Benefit", amount(result.benefit), f"{result.currency}, over the actions' lives"),
         Figure("Actions", f"{result.actions_selected:,}", f"of {result.actions_offered:,}"),
         Figure(
-            "Proven gap", f"{100 * gap:.2g}%" if gap > 1e-6 else "none", "to the best programme"
+            "Proven gap",
+            f"{100 * round(gap, 6):.2g}%",
+            "as the search values overlaps" if result._has_overlaps else "to the best programme",
         ),
     ]
     if result.saidi_before_min is not None:
@@ -177,12 +198,12 @@ def _figures(result: ProgrammeResult) -> list[Figure]:
 
 def _strategies(result: ProgrammeResult) -> Chart:
     rows = result.strategies
-    names = [name.capitalize() for name in rows["strategy"]]
+    names = [name.capitalize() for name in rows["approach"]]
     figure = charts.ranking(
         names, [("", rows["net_benefit"], GREY)], f"Net benefit, {result.currency}"
     )
     figure["data"][0]["marker"]["color"] = [GREEN, *[GREY] * len(names)]
-    return Chart("Against other ways to spend it", "With the same money.", figure)
+    return Chart("Against other ways to spend it", "With the same budget.", figure)
 
 
 def _budgets(result: ProgrammeResult) -> Chart | None:
@@ -204,7 +225,7 @@ def _budgets(result: ProgrammeResult) -> Chart | None:
     return Chart(
         "What more money would buy",
         "The best programme for each budget.",
-        charts.marked(figure, own, at_foot=True),
+        charts.marked(figure, own),
     )
 
 
@@ -248,7 +269,7 @@ def _firmness(result: ProgrammeResult) -> Chart | None:
     share = pl.col("chosen_in_scenarios")
     doubt = pl.when("selected").then(1 - share).otherwise(share) * pl.col("cost").abs()
     rows = (
-        result.choices.filter(doubt > 0)
+        result.choices.filter(doubt > (1 - _FIRM) * pl.col("cost").abs())
         .sort(doubt, descending=True, maintain_order=True)
         .head(_SHOWN)
     )
@@ -260,7 +281,7 @@ def _firmness(result: ProgrammeResult) -> Chart | None:
         for name, state, colour in (("Funded", True, GREEN), ("Left out", False, GREY))
     ]
     figure = charts.ranking(
-        rows["asset"] + ": " + rows["action"], series, "Chosen in scenarios, %", longest=48
+        rows.select(_NAME).to_series(), series, "Chosen in scenarios, %", longest=48
     )
     caption = f"The most money that could go either way, in {count(result.scenarios, 'scenario')}."
     return Chart("The closest calls", caption, figure, wide=True, height=420)
@@ -279,9 +300,9 @@ def _assumptions(result: ProgrammeResult) -> list[str]:
         "start of its year, and gives its benefit from then to the end of its life. Money that one "
         "year leaves unspent is not carried over.",
         *[f"Rates and prices: {'; '.join(stated)}."] * bool(stated),
-        "The search takes overlaps by pairs, and its gap is proven on that basis. The chosen work "
-        "is then valued together, by its study's own model. Across studies, shares of one risk "
-        "multiply.",
+        f"Where over {IN_FULL} actions share a risk, the search takes their overlaps by pairs, and "
+        "its gap is proven on that basis. The chosen work is then valued together, by its study's "
+        "own model. Across studies, shares of one risk multiply.",
         f"In the scenarios, the value of all benefits varies by {settings.price_uncertainty:.0%}, "
         f"each study's costs by {settings.cost_uncertainty:.0%}, and each asset's risk by its own "
         f"uncertainty, or at least {settings.rate_uncertainty:.0%}. A share of the scenarios has a "

@@ -68,7 +68,7 @@ class ProgrammeSettings(StudySettings):
     )
     forbidden: Texts = Field(default=(), description="Actions not to do, likewise.")
     currency: str | None = Field(
-        default=None, description="Of the budget. Unset: the one that has no rate."
+        default=None, description="Of the budget. Unset: the commonest that has no rate."
     )
     rates: dict[str, Positive] = Field(
         default={}, description="What one unit of each other currency is worth in it."

@@ -1,7 +1,7 @@
 """The choice as a 0–1 programme: maximise value · x subject to low ≤ A x ≤ high.
 
 x has an entry for each action and year, which is 1 if it is paid for then. After those comes one
-for each overlapping pair and year, which is 1 if both are in service.
+for each overlapping set and year, which is 1 if all of it is in service.
 """
 
 from collections.abc import Iterator
@@ -75,11 +75,11 @@ def formulate(problem: Problem) -> Formulation:
 
 
 def _value(problem: Problem) -> Floats:
-    """A pair that is in service in the last year overlaps on, to the end of the shorter life."""
+    """A set that is in service in the last year overlaps on, to the end of its shortest life."""
     work, gains = problem.work, problem.objective != "cost"
     own = problem.lifetime_benefit * gains - work.cost * (problem.objective != "benefit")
-    lost = np.outer(work.overlap * work.benefit[work.pairs].sum(axis=1), problem.discount) * gains
-    left = work.life[work.pairs].min(axis=1) - (problem.years - 1)
+    lost = np.outer(work.lost(work.benefit), problem.discount) * gains
+    left = work.shortest_life - (problem.years - 1)
     lost[:, -1] *= problem.annuity(np.maximum(left, 1))
     return np.append(np.outer(own, problem.discount), -lost)
 
@@ -98,7 +98,7 @@ def _limits(problem: Problem) -> Iterator[_Rows]:
     yield _Rows(Rule.CEILING, spending, high=limits.ceiling)
     yield _Rows(Rule.REGION_CREW_HOURS, hours, high=limits.region_crew_hours)
     saved = yearly(work.minutes[None]) @ _lasting(problem, work.life)
-    twice = yearly((work.overlap * work.minutes[work.pairs].sum(axis=1))[None])
+    twice = yearly(work.lost(work.minutes)[None])
     yield _Rows(Rule.TARGET, csr_array(hstack([saved, -twice])), low=limits.minutes)
 
 
@@ -128,11 +128,23 @@ def _overlaps(problem: Problem) -> Iterator[_Rows]:
     """Only the side that the optimum would otherwise cheat on is needed."""
     work = problem.work
     in_service = _lasting(problem, np.ceil(work.life))
-    first, second = (_of(problem, one, in_service) for one in work.pairs.T)
-    both, helps = eye_array(first.shape[0]), (work.overlap < 0)[:, None]
-    yield _Rows(Rule.DEFINITION, csr_array(hstack([first + second, -both])), high=1, only=~helps)
-    for one in (first, second):
-        yield _Rows(Rule.DEFINITION, csr_array(hstack([-one, both])), high=0, only=helps)
+    members = [_of(problem, one, in_service) for one in work.sets.T]
+    lost = np.column_stack([work.lost(work.benefit), work.lost(work.minutes)])
+    hurts, helps = lost.max(axis=1)[:, None] > 0, lost.min(axis=1)[:, None] < 0
+    whole, size = eye_array(members[0].shape[0]), (work.sets >= 0).sum(axis=1)[:, None]
+    yield _Rows(
+        Rule.DEFINITION,
+        csr_array(hstack([reduce(add, members), -whole])),
+        high=size - 1,
+        only=hurts,
+    )
+    for one, actions in zip(members, work.sets.T, strict=True):
+        yield _Rows(
+            Rule.DEFINITION,
+            csr_array(hstack([-one, whole])),
+            high=0,
+            only=helps & (actions >= 0)[:, None],
+        )
 
 
 def _lasting(problem: Problem, life: Floats) -> csr_array:
@@ -154,7 +166,8 @@ def _each_year(rows: csr_array, problem: Problem) -> csr_array:
 
 
 def _of(problem: Problem, actions: Ints, rows: csr_array) -> csr_array:
-    return rows[(actions[:, None] * problem.years + np.arange(problem.years)).ravel()]
+    """The rows of these actions, and empty ones for −1."""
+    return csr_array(_each_year(csr_array(_members(actions, len(problem.work)).T), problem) @ rows)
 
 
 def _widened(rows: csr_array, columns: int) -> csr_array:

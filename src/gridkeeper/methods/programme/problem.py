@@ -31,12 +31,22 @@ class Work:
     """By action and year."""
     needs: Ints
     """A row for each action and one of its prerequisites."""
-    pairs: Ints
+    sets: Ints
+    """Of actions that overlap: a row for each, padded with −1."""
     overlap: Floats
-    """Of each pair's two benefits, the share that is lost when both are in service."""
+    """The further share of each member's benefit that is lost when all of them are in service."""
 
     def __len__(self) -> int:
         return len(self.cost)
+
+    def lost(self, each: Floats) -> Floats:
+        """Of the benefit or the minutes, by set."""
+        return np.asarray((self.overlap * each[self.sets]).sum(axis=1))
+
+    @property
+    def shortest_life(self) -> Floats:
+        """In each set."""
+        return np.asarray(np.append(self.life, np.inf)[self.sets].min(axis=1))
 
 
 @dataclass(frozen=True)

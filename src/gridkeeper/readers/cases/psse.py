@@ -110,6 +110,7 @@ class _Conversion:
             BUS_TYPE=abs(at.number("IDE", 1)),
             BUS_AREA=at.number("AREA", 1),
             BASE_KV=at.number("BASKV"),
+            VM=at.number("VM", 1),
             VMAX=at.number("NVHI", 1.1),
             VMIN=at.number("NVLO", 0.9),
         )
@@ -140,6 +141,7 @@ class _Conversion:
     def _generator(self, item: list[Record]) -> None:
         (at,) = item
         on, unlimited = at.number("STAT", 1), at.number("PT", 9999) >= 9999
+        remote = on and at.number("IREG") not in (0, at.number("I", None))
         self._add(
             "gen",
             at,
@@ -148,7 +150,7 @@ class _Conversion:
             GEN_STATUS=on,
             PG=at.number("PG"),
             QG=at.number("QG"),
-            VG=at.number("VS", 1),
+            VG=self._bus_of(at)["VM"] if remote else at.number("VS", 1),
             QMAX=at.number("QT", 9999),
             QMIN=at.number("QB", -9999),
             PMAX=at.number("PT", 9999),
@@ -219,7 +221,7 @@ class _Conversion:
             return
         star, area = max(self.bus) + 1, self._bus_of(head)["BUS_AREA"]
         name = f"star point of {'-'.join(f'{one.bus:.0f}' for one in windings)}"
-        self._new_bus(head, name, BUS_I=star, BUS_TYPE=1, BUS_AREA=area, VMAX=1.5, VMIN=0.5)
+        self._new_bus(head, name, BUS_I=star, BUS_TYPE=1, BUS_AREA=area, VM=1, VMAX=1.5, VMIN=0.5)
         z12, z23, z31 = (self._impedance(head, impedances, pair) for pair in _PAIRS)
         legs = ((z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2)
         for winding, z, off in zip(windings, legs, _STATUS_WITHOUT_WINDING, strict=True):
@@ -255,11 +257,8 @@ class _Conversion:
     def _dc_line(self, item: list[Record]) -> None:
         """It may carry up to its schedule. The converters' Mvar are taken as compensated."""
         head, rectifier, inverter = item
-        mode, kv = head.number("MDC"), head.number("VSCHD")
-        mw = abs(head.number("SETVL")) * (kv / 1000 if mode == 2 else 1)
-        loss = head.number("RDC") * mw / kv**2 if mode else 0
-        if head.number("SETVL") < 0:  # the schedule is what arrives
-            mw, loss = mw * (1 + loss), loss / (1 + loss)
+        mode = head.number("MDC")
+        mw, loss = _sent_and_lost(head) if mode else (0.0, 0.0)
         self._add(
             "dcline",
             head,
@@ -269,6 +268,17 @@ class _Conversion:
             BR_STATUS=mode,
             PF=mw,
             PMAX=mw,
-            LOSS1=loss,
+            LOSS1=loss / mw if mw else 0,
         )
         self.ignored["the Mvar of DC converters ({}, each free up to its schedule)"] += mode != 0
+
+
+def _sent_and_lost(line: Record) -> tuple[float, float]:
+    """In MW. VSCHD is the voltage at a resistance of RCOMP from the inverter."""
+    schedule, kv, ohms, beyond = map(line.number, ("SETVL", "VSCHD", "RDC", "RCOMP"))
+    if line.number("MDC") == 2:
+        ka = abs(schedule) / 1000
+    else:  # a negative schedule is what arrives
+        between = ohms * (schedule > 0) - beyond
+        ka = 2 * abs(schedule) / (kv + sqrt(max(kv**2 + 4 * between * abs(schedule), 0)))
+    return ka * (kv + ka * (ohms - beyond)), ka**2 * ohms

@@ -50,7 +50,7 @@ def field_names(revision: int) -> dict[str, list[str]]:
         "transformer": "I J K CKT CW CZ CM MAG1 MAG2 NMETR NAME STAT",
         "impedance": "R1-2 X1-2 SBASE1-2 R2-3 X2-3 SBASE2-3 R3-1 X3-1 SBASE3-1",
         "winding": f"WINDV NOMV ANG {ratings} COD CONT {'NODE' * latest} RMA RMI VMA VMI NTP TAB",
-        "two-terminal DC": "NAME MDC RDC SETVL VSCHD",
+        "two-terminal DC": "NAME MDC RDC SETVL VSCHD VCMOD RCOMP",
         "converter": "IP",
         "switched shunt": f"I {'ID' * latest} MODSW ADJM STAT VSWHI VSWLO SWREG {'NREG' * latest} "
         "RMPCT RMIDNT BINIT",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from gridkeeper.errors import listing, quote, suggestion
@@ -96,8 +96,18 @@ def match_headers(
     for column in layout.columns:
         if column.role not in found.roles | switched_off:
             _guess(column, headers, below, request, found)
+    found.matches = {role: _with_scale(match) for role, match in found.matches.items()}
     found.problems += filter(None, map(_foreign_unit, found.matches.values()))
     return found
+
+
+def _with_scale(match: Match) -> Match:
+    """Money in thousands or millions, as in Cost ($k)."""
+    scale = _SCALED_MONEY.search(match.header)
+    if not (scale and match.column.money) or match.column.units:
+        return match
+    name, factor = ("millions", 1e6) if "m" in scale[0].lower() else ("thousands", 1e3)
+    return replace(match, unit=Unit(name, factor, (), match.column.role))
 
 
 def _foreign_unit(match: Match) -> str | None:
@@ -110,7 +120,8 @@ def _foreign_unit(match: Match) -> str | None:
     remark = re.search(r"(?i)([(\[/]|(?<![a-z])per(?![a-z])).*|[^\W_]*\W*$", match.header)
     own = {word for unit in column.units for word in unit.spellings} | _terms(column.role)
     foreign = sorted(_terms(remark[0] if remark else "") & _UNIT_WORDS - own)
-    if foreign := foreign or [found[0] for found in _SCALED_MONEY.finditer(match.header)]:
+    scaled = [] if match.unit and not column.units else _SCALED_MONEY.findall(match.header)
+    if foreign := foreign or [one[0] for one in scaled]:
         plain = "whole units of money" if column.money else f"the unit of {column.role}"
         units = " or ".join(unit.name for unit in column.units) or plain
         return (

@@ -145,7 +145,9 @@ def describe_faults(faults: pl.DataFrame, source: Source, limit: int = 20) -> li
     for row, column, value, reason in faults.select(list(FAULT_SCHEMA)).head(limit).iter_rows():
         at = f", column {quote(column)}" if column else ""
         found = f"{quote(value)}: " if value else ""
-        lines.append(f"{source.place}, row {row}{at}: {found}{reason}{'.' * (reason[-1] != '?')}")
+        lines.append(
+            f"{source.place}, row {row}{at}: {found}{reason}{'.' * (reason[-1] not in '?.')}"
+        )
     return lines + [f"… and {faults.height - limit:,} more."] * (faults.height > limit)
 
 

@@ -44,7 +44,7 @@ def _tidy(label: str) -> str | None:
 
 def parse_references(parts: Sequence[pl.Series]) -> pl.Series:
     cells = pl.LazyFrame({str(index): as_text(part) for index, part in enumerate(parts)})
-    stripped = pl.all().str.strip_chars()
+    stripped = pl.all().str.strip_chars().str.replace_all("\xa0", " ", literal=True)
     text = stripped if len(parts) == 1 else pl.concat_str(stripped, separator=COMPOSITE_JOINER)
     reference = pl.col("reference")
     absent = [*MISSING, *map(str.upper, MISSING)]

@@ -52,6 +52,8 @@ def check(
         meter = AcMeter(inputs.network, inputs.settings.reactive_limits)
         grid, warnings = _in_ac(grid, meter, events)
         simulator = Simulator(grid)
+        unaided = "In the AC check, the DC lines' converters neither give nor take any Mvar."
+        warnings += [unaided] * bool(len(inputs.network.dc_lines))
     for event in chosen:
         name, stages = events.names[event], list(simulator.stages(events.every[event], meter))
         rows += [(name, at, *_row(one, grid, events)) for at, one in enumerate(stages, 1)]

@@ -12,8 +12,8 @@ from gridkeeper.methods.programme.problem import NO_GROUP, Limits, Problem, Work
 from gridkeeper.model.labels import id_key, id_keys
 from gridkeeper.model.proposals import Proposals
 from gridkeeper.settings.programme import ProgrammeSettings, Region
-from gridkeeper.studies.programme.catalogue import Catalogue
-from gridkeeper.studies.programme.overlap import Overlap, overlaps_of, paired
+from gridkeeper.studies.programme.catalogue import NO_REGION, Catalogue
+from gridkeeper.studies.programme.overlap import Overlap, overlapping_sets, overlaps_of
 
 MAX_CHOICES = 2_000_000
 """Actions times years."""
@@ -88,7 +88,7 @@ def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
         actions["forbidden"].to_numpy(),
         (year >= earliest) & (year <= latest),
         catalogue.needs,
-        *paired(overlaps, benefit, group),
+        *overlapping_sets(overlaps, benefit, group),
     )
 
 
@@ -137,6 +137,23 @@ def _cautions(actions: pl.DataFrame, problem: Problem) -> list[str]:
                 f"{column} is taken as 0 for {count(lacking.height, 'action')} with none, from "
                 f"{listing(lacking['study'].unique(maintain_order=True), 10)}."
             )
+    regional = np.isfinite([limits.floor, limits.ceiling, limits.region_crew_hours]).any()
+    if regional and len(loose := actions.filter(region=NO_REGION)["id"]):
+        cautions.append(
+            f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}. Fill "
+            "in their region, or list their assets under it in the study file."
+        )
+    whole, risk = pl.col("annual_benefit") / pl.col("risk_share"), id_keys(pl.col("risk"))
+    sharing = actions.filter(risk.is_not_null(), pl.col("risk_share") > 0, whole > 0)
+    unlike = sharing.filter(
+        whole.max().over(risk) > 3 * whole.min().over(risk), risk.is_first_distinct()
+    )
+    if unlike.height:
+        cautions.append(
+            "Benefit ÷ risk_share differs over threefold among the actions on "
+            f"{listing(unlike['risk'], 3)}, so they disagree on the size of that risk, and their "
+            "overlap is rough."
+        )
     if len(later := actions.filter(pl.col("mandatory") & ~pl.Series(problem.work.mandatory))["id"]):
         cautions.append(f"Mandatory, but not before the programme has ended: {listing(later)}.")
     return cautions

@@ -59,12 +59,12 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
     ]
     figures = dict.fromkeys(("cost", "benefit", "net_benefit", "gain_of_programme"), pl.Float64)
     return pl.DataFrame(
-        rows, {"strategy": pl.String, "actions_selected": pl.Int64, **figures}, orient="row"
+        rows, {"approach": pl.String, "actions_selected": pl.Int64, **figures}, orient="row"
     )
 
 
 def budgets(problem: Problem, chosen: Worth, variables: int) -> pl.DataFrame:
-    """The most net benefit for each, with overlaps taken by pairs and with no target."""
+    """The most net benefit for each, as the search values overlaps, and with no target."""
     untargeted = replace(problem.limits, minutes=np.full(problem.years, -np.inf))
     plain, budget = (
         replace(problem, limits=untargeted, objective="net_benefit"),

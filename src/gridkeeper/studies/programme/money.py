@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from gridkeeper.errors import InputError, count, listing, quote
-from gridkeeper.model.labels import words
+from gridkeeper.model.labels import label_counts, words
 from gridkeeper.settings.programme import ProgrammeSettings
 
 _SAME = {"US$": "USD", "€": "EUR", "£": "GBP"}
@@ -16,9 +16,7 @@ def in_one_currency(
     actions: pl.DataFrame, settings: ProgrammeSettings
 ) -> tuple[pl.DataFrame, str, list[str]]:
     """With that currency, and the warnings. All that is missing is asked for at once."""
-    found = {
-        _code(one): one for one in actions["currency"].drop_nulls().unique(maintain_order=True)
-    }
+    found = {_code(one): one for one in label_counts(actions["currency"])}
     rates = {_code(name): rate for name, rate in settings.rates.items()}
     unrated = [code for code in found if code not in rates]
     currency = settings.currency or next(
@@ -36,7 +34,7 @@ def in_one_currency(
 
     problems = [
         f"{_whose(actions, currency=name)}: the money is in {quote(name)}, and the programme's in "
-        f'{quote(currency)}. Give what one is worth, as in --rate "{name}=1.25".'
+        f'{quote(currency)}. Give what one is worth, as in --rate "{name}=X".'
         for code, name in found.items()
         if code not in rates
     ]
@@ -44,6 +42,9 @@ def in_one_currency(
         not currency
     )
     prices, lacking = _prices(actions, settings.prices, currency)
+    if settings.saidi_target_min and lacking:  # only the cost is minimised
+        warnings.append("Benefits with no price count as nothing. To value them, give --price.")
+        lacking = []
     if problems or lacking:
         raise InputError(*problems, *lacking)
 
@@ -55,7 +56,7 @@ def in_one_currency(
     converted = actions.with_columns(
         cost=pl.col("cost") * rate,
         annual_benefit=pl.coalesce(
-            pl.col("annual_benefit") * rate, pl.col("quantity_saved") * price
+            pl.col("annual_benefit") * rate, pl.col("quantity_saved") * price, 0
         ),
     )
     return converted.drop("currency"), currency, warnings
@@ -74,7 +75,7 @@ def _prices(
         f"{_whose(unpriced, unit=unit)}: the benefit of "
         f"{count(unpriced.filter(unit=unit).height, 'action')} "
         f"is not yet money. Say what one {unit} saved is worth in {currency}, as in "
-        f'--price "{unit}=100".'
+        f'--price "{unit}=X".'
         for unit in units
         if key(unit) not in known
     ]

@@ -1,4 +1,4 @@
-"""Actions on the same risk: by pairs for the search, and in full for the set that it chooses.
+"""Actions on the same risk: term by term for the search, and in full for the set that it chooses.
 
 A model says only by what share a set falls short of its plain sum. That share is applied to the
 benefits as they stand, so it holds whatever prices, rates or edits have done to them.
@@ -6,8 +6,8 @@ benefits as they stand, so it holds whatever prices, rates or edits have done to
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations
+from functools import cache, cached_property
+from itertools import chain, combinations
 
 import numpy as np
 import polars as pl
@@ -17,8 +17,10 @@ from gridkeeper.methods.joint import RiskModel, SharedRisk
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.proposals import Proposals
 
+IN_FULL = 6
+"""With up to this many actions in a model, the search knows the overlap of every set of them."""
 PAIRED = 30
-"""Of the actions in one model, the largest, whose pairs the search knows of."""
+"""With more, it knows only that of each pair of the largest."""
 _NEGLIGIBLE = 0.002
 
 
@@ -39,14 +41,29 @@ class Overlap:
             else 1.0
         )
 
-    def pairs(self, benefit: Floats) -> Iterator[tuple[int, int, float]]:
-        every = np.arange(len(self.members))
-        largest = np.argsort(-benefit[self.members], kind="stable")[:PAIRED]
-        for one, other in combinations(largest[self._alone[largest] > 0].tolist(), 2):
-            lost = 1 - self.kept((every == one) | (every == other))
-            first, second = self.members[[one, other]].tolist()
-            if abs(lost) * benefit[[first, second]].sum() > _NEGLIGIBLE * benefit[second] > 0:
-                yield first, second, lost
+    def terms(self, benefit: Floats, group: Ints) -> Iterator[tuple[Ints, list[float]]]:
+        """Sets, with each member's loss by inclusion and exclusion. Alternatives never meet."""
+        every, own = np.arange(len(self.members)), benefit[self.members]
+        largest = np.argsort(-own, kind="stable")[:PAIRED]
+        ranked, small = largest[self._alone[largest] > 0].tolist(), len(every) <= IN_FULL
+        lacking = cache(lambda some: 1 - self.kept(np.isin(every, some)))
+        for some in _subsets(ranked, IN_FULL if small else 2):
+            members = self.members[list(some)]
+            if len(set(groups := group[members][group[members] >= 0])) < len(groups):
+                continue
+            lost = [
+                sum(
+                    (-1) ** (len(some) - len(part)) * lacking(part)
+                    for part in _subsets(some, IN_FULL)
+                    if one in part
+                )
+                for one in some
+            ]
+            if (
+                abs(lost[0]) * own[list(some)].sum() >= (not small) * _NEGLIGIBLE * own[some[-1]]
+                and max(map(abs, lost)) > 1e-12
+            ):
+                yield members, lost
 
     @cached_property
     def _whole(self) -> float:
@@ -94,16 +111,19 @@ def overlaps_of(actions: pl.DataFrame, proposals: Sequence[Proposals]) -> list[O
     return found
 
 
-def paired(overlaps: Sequence[Overlap], benefit: Floats, group: Ints) -> tuple[Ints, Floats]:
-    """Alternatives are never together, and so need no term."""
-    rows = [
-        (first, second, lost)
-        for overlap in overlaps
-        for first, second, lost in overlap.pairs(benefit)
-        if group[first] < 0 or group[first] != group[second]
-    ]
-    table = np.array(rows).reshape(-1, 3)
-    return table[:, :2].astype(int), table[:, 2]
+def overlapping_sets(
+    overlaps: Sequence[Overlap], benefit: Floats, group: Ints
+) -> tuple[Ints, Floats]:
+    terms = [term for overlap in overlaps for term in overlap.terms(benefit, group)]
+    shape = len(terms), max((len(members) for members, _ in terms), default=2)
+    sets, shares = np.full(shape, -1), np.zeros(shape)
+    for row, (members, lost) in enumerate(terms):
+        sets[row, : len(members)], shares[row, : len(members)] = members, lost
+    return sets, shares
+
+
+def _subsets(members: Sequence[int], largest: int) -> Iterator[tuple[int, ...]]:
+    return chain.from_iterable(combinations(members, size) for size in range(2, largest + 1))
 
 
 def together(overlaps: Sequence[Overlap], in_service: Floats) -> Floats:

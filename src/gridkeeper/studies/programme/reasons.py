@@ -24,14 +24,9 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
     def always(blocked: Bools) -> Bools:
         return np.asarray((blocked | ~work.allowed).all(axis=1))
 
-    lost = (
-        work.overlap
-        * work.benefit[work.pairs].sum(axis=1)
-        * problem.annuity(work.life[work.pairs].min(axis=1))
-    )
-    overlap = totals(
-        work.pairs.ravel(), (lost[:, None] * done[work.pairs[:, ::-1]]).ravel(), len(work)
-    )
+    absent = (work.sets >= 0) & ~done[work.sets]
+    lost = work.lost(work.benefit) * problem.annuity(work.shortest_life) * (absent.sum(axis=1) == 1)
+    overlap = totals(work.sets[absent], lost[absent.nonzero()[0]], len(work))
     crews = no_room(work.crew_hours, limits.crew_hours) | no_room(
         work.crew_hours, limits.region_crew_hours, True
     )
@@ -48,9 +43,11 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
             work.needs[:, 0], ~done[work.needs[:, 1]], len(work)
         )
         > 0,
-        "Its region's ceiling is better spent": always(no_room(work.cost, limits.ceiling, True)),
-        "The budget is better spent": always(no_room(work.cost, limits.budget)),
-        "The crews' hours are better spent": always(crews),
+        "Better work leaves too little of its region's ceiling": always(
+            no_room(work.cost, limits.ceiling, True)
+        ),
+        "Better work leaves too little of the budget": always(no_room(work.cost, limits.budget)),
+        "Better work leaves too few crew hours": always(crews),
     }
     first = np.select([*tests.values()], [*tests], "No year has both the money and the crews")
     return [str(one) or None for one in np.where(done, _despite_a_loss(problem, done, net), first)]

@@ -31,7 +31,7 @@ class ProgrammeResult(Result):
     """Of the chosen actions together."""
     actions_selected: int
     optimality_gap: float
-    """Proven, with overlaps taken by pairs: no programme is better by more than this share."""
+    """Proven, as the search values overlaps: no programme is better by more than this share."""
     net_benefit: float
     plain_sum_benefit: float
     actions_offered: int
@@ -52,6 +52,7 @@ class ProgrammeResult(Result):
     budgets: pl.DataFrame
     set_aside: pl.DataFrame
     _reports: dict[str, Path]
+    _has_overlaps: bool
     _in_fractions: bool
     """Whether the other budgets and the scenarios may buy part of an action."""
 
@@ -101,6 +102,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         budgets=comparisons.budgets(brief.problem, worth, choice.variables),
         set_aside=catalogue.set_aside,
         _reports={one.name: one.report for one in inputs.proposals if one.report},
+        _has_overlaps=bool(len(brief.problem.work.sets)),
         _in_fractions=choice.variables > comparisons.WHOLE_UP_TO,
     )
 
@@ -117,6 +119,11 @@ def _cautions(
                 f"Valued together, the work leaves SAIDI at {saidi:.5g} min in year {year}, which "
                 "misses the target. Aim a little lower."
             )
+    if (by_year["saidi_min"] < 0).any():
+        yield (
+            "The work saves more customer-minutes than there are. Check them, the SAIDI and the "
+            "customers served, and name the risks that actions share."
+        )
     if choice.gap > max(_NOTABLE_GAP, settings.gap):
         yield f"The search ended early. A programme up to {choice.gap:.1%} better may exist."
     if choice.variables > comparisons.VARIED_UP_TO:
