@@ -26,7 +26,10 @@ def empty_batches() -> Iterator[np.ndarray]:
 if __name__ == "__main__":
     study = partial(gridkeeper.criticality, "example:rts", samples=0)
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster,
+        Client(cluster) as client,
+    ):
         taken = {}
         for workers in (1, 2):
             cluster.scale(workers)

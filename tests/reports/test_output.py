@@ -6,8 +6,10 @@ import openpyxl
 import polars as pl
 import pytest
 
+import gridkeeper
 from gridkeeper import InputError, history, plan
 
+from networks import ring, text_of
 from support import FEEDERS, LOG, outages
 
 HOSTILE = ["=1+1", "+SUM(A1)", "@cmd", "<script>alert(1)</script>", "http://example.com", "001"]
@@ -104,3 +106,53 @@ def test_an_input_is_never_replaced(write, tmp_path):
     with pytest.raises(InputError, match="would replace the input"):
         result.write(tmp_path)
     assert (tmp_path / "tables" / "feeders.csv").read_text() == FEEDERS
+
+
+def hostile_results(write):
+    """Of every other study, with those names in every place where a user can put text."""
+    names, case = HOSTILE[:4], write(text_of(ring()), "=ring.m")
+    common = {"title": names[3], "currency": names[0]}
+    ends = {"from_node": names[:3], "to_node": names[1:]}
+    sections = pl.DataFrame(ends | {"section": names[1:], "feeder": names[0], "equipment": "cable"})
+    network = {
+        "sections": sections.with_columns(failures_per_year=1, repair_h=90),
+        "load_points": pl.DataFrame({"node": names[1:], "customers": 5, "average_mw": 50}),
+    }
+    graph = {"links": pl.DataFrame(ends | {"link": names[:3], "reliability": 0.9})}
+    register = pl.DataFrame({"asset_class": names * 6, "time": range(1, 25), "event": 1})
+    projects = pl.DataFrame({"action": names, "region": names, "cost": 1, "benefit": 9, "life": 1})
+    devices = pl.DataFrame({"device": names, "line": ["L1-2", "L2-3", "L3-4", "L4-1"]})
+    months = pl.DataFrame({"month": names, "load_level": 1.0})
+    yield history(
+        outages(*((name, "2023-05-01 10:00", 9, 9, name) for name in names)), title=names[3]
+    )
+    yield gridkeeper.feeder(network, **common)
+    yield gridkeeper.inspect(network, title=names[3])
+    yield gridkeeper.lifetimes(register, replacement_cost=1, failure_cost=9, **common)
+    yield gridkeeper.criticality(
+        case,
+        load_levels=months,
+        model="dc",
+        unit_outage_rate=0.1,
+        samples=0,
+        interruption_price=9,
+        **common,
+    )
+    yield gridkeeper.connectivity(graph, **common)
+    yield gridkeeper.allocate(graph, budget=0.1, measure="connected", **common)
+    yield gridkeeper.cascade(case, devices=devices, device_states=1, **common)
+    yield gridkeeper.programme(projects, scenarios=1, **common)
+
+
+def test_users_text_stays_text_in_every_study(write, tmp_path):
+    for result in hostile_results(write):
+        out = tmp_path / result.study
+        assert HOSTILE[3] not in result.write(out).read_text("utf-8") + result._repr_html_()
+        book = openpyxl.load_workbook(out / "results.xlsx")
+        cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+        assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+        assert any(HOSTILE[0] in str(cell.value) for cell in cells)
+        texts = [path.read_text("utf-8") for path in out.glob("tables/*.csv")]
+        fields = {field for text in texts for row in csv.reader(text.splitlines()) for field in row}
+        assert not any(field.startswith(("=", "+", "@")) for field in fields)
+        assert any(HOSTILE[0] in field for field in fields)

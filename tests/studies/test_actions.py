@@ -178,3 +178,10 @@ def test_work_of_two_studies_on_one_feeder_overlaps():
         own["annual_benefit"][0] + best["annual_benefit"] / 2
     )
     assert result.funded["region"].to_list() == ["Bay", "Bay"]
+
+
+def test_assets_with_no_name_or_nearly_the_same_one_are_separate_actions(tmp_path):
+    ages = {"time": [*range(30, 50), 60, 60, 60, 60], "event": [1] * 20 + [0] * 4}
+    register = pl.DataFrame(ages | {"asset": [*map(str, range(20)), "TX 1", "T X1", None, None]})
+    gridkeeper.lifetimes(register, replacement_cost=1, failure_cost=9).write(tmp_path)
+    assert programme(tmp_path, **ONE_YEAR).actions_selected == 4

@@ -150,7 +150,7 @@ def test_a_sheet_for_each_region_with_its_own_scale(tmp_path):
     ("headers", "message"),
     [
         ("Cost,Total benefit", "one year's"),
-        ("Cost,Benefit (NPV)", "one year's"),
+        ("Cost,Benefit (20-year NPV)", "one year's"),
         ("Cost (EUR),Benefit (USD)", "in one currency"),
     ],
 )
@@ -266,6 +266,30 @@ def test_bad_input_names_its_place_and_remedy(columns, settings, message):
         programme(sheet(("a", 1, 2), ("b", 1, 2), **columns), **settings)
 
 
+@pytest.mark.parametrize(
+    ("header", "settings", "cost"),
+    [
+        ("Cost ($)", {"currency": "CAD"}, 10),
+        ("Cost ($)", {"currency": "AED"}, None),
+        ("Cost (R$)", {"currency": "USD"}, None),
+        ("Cost (kSEK)", {"currency": "EUR", "rates": {"SEK": 0.1}}, 1000),
+        ("Cost (US$)", {"currency": "$", "rates": {"USD": 1.4}}, 14),
+    ],
+)
+def test_only_a_dollar_is_taken_for_a_dollar(header, settings, cost, write):
+    path = write(f"Project,{header},Benefit,Life\nx,10,1e6,2")
+    if cost:
+        assert programme(path, scenarios=0, **settings).cost == pytest.approx(cost)
+    else:
+        with pytest.raises(InputError, match="--rate"):
+            programme(path, **settings)
+
+
+def test_the_lists_do_mandatory_work_in_the_order_that_it_needs():
+    offers = sheet(("b", 5, 1), ("a", 5, 1), requires=[None, "b"], mandatory=True)
+    assert set(programme(offers, scenarios=0).strategies["actions_selected"]) == {2}
+
+
 def test_a_total_row_is_no_project(write):
     text = "Feeder,Project,Cost,Benefit,Life\nA,Bay total,5,9,2\nB,Poles,5,9,2\n,Total,10,18,"
     assert chosen(write(text)) == ["Bay total", "Poles"]
@@ -293,6 +317,7 @@ def test_folders_are_found_moved_edited_and_refused(tmp_path):
     programme(config=tmp_path / "all" / "one" / "study.toml").write(tmp_path / "all" / "two")
     assert differing(tmp_path / "all" / "one", tmp_path / "all" / "two") == []
 
+    assert programme(tmp_path / "all", decimal=",", scenarios=0).cost == first.cost
     with pytest.raises(InputError, match="bought twice"):
         programme([tmp_path / "all", planned])
     (tmp_path / "all" / "trees" / "tables" / "actions.csv").unlink()

@@ -11,13 +11,13 @@ from gridkeeper.execution.checkpoints import Checkpoints
 from gridkeeper.execution.cluster import connected
 from gridkeeper.execution.pools import cores
 from gridkeeper.execution.runner import Progress, Runner, Silent
+from gridkeeper.files import as_folder
 from gridkeeper.inputs.arguments import ConfigInput, instructions_from
 from gridkeeper.inputs.cascade import gather_cascade
 from gridkeeper.inputs.case import CaseInput, case_of, gather_case
 from gridkeeper.methods.opf.problem import ModelName
 from gridkeeper.model.case import Case
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.reports.folder import as_folder
 from gridkeeper.studies.cascade import study as cascade_study
 from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.study import CascadeResult

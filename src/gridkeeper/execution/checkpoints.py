@@ -1,4 +1,4 @@
-"""Finished batches on disk, each named by a hash of all that it was computed from.
+"""Finished batches on disk, each named by a hash of its states, the inputs and the settings.
 
 So changed inputs find nothing to reuse, and two runs that share a folder can only agree.
 """
@@ -7,7 +7,6 @@ import hashlib
 import json
 import re
 import uuid
-import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import astuple, dataclass, is_dataclass
@@ -17,11 +16,12 @@ from typing import Any
 import numpy as np
 
 from gridkeeper.execution.pools import Outcome
+from gridkeeper.files import stored_arrays
 from gridkeeper.model.source import Source
 from gridkeeper.settings.base import StudySettings
 
 FORMAT_VERSION = 1
-"""Raised too by any correction that changes what a batch gives."""
+"""Raised too by any correction, or new default, that changes what a batch gives."""
 FOLDER = ".checkpoints"
 _OURS = re.compile(r"[0-9a-f]{32}\.(npz|part)")
 _WITHOUT_EFFECT = {"title", "files", "max_hours"}
@@ -51,25 +51,8 @@ class Checkpoints:
         return Checkpoints(directory / FOLDER / _digest([FORMAT_VERSION, stated, read]))
 
     def load(self, batch: Any) -> Outcome | None:
-        """None unless it is there and whole. It holds only numbers, so loading it runs nothing."""
-        damage = (
-            OSError,
-            ValueError,
-            TypeError,
-            LookupError,
-            EOFError,
-            NotImplementedError,
-            RuntimeError,
-            zipfile.BadZipFile,
-        )
-        with (
-            suppress(*damage),
-            self._path(batch).open("rb") as file,
-            np.load(file, allow_pickle=False) as stored,
-        ):
-            if stored["format_version"] == FORMAT_VERSION:
-                return tuple(stored[f"arr_{number}"] for number in range(len(stored) - 1))
-        return None
+        stored = stored_arrays(self._path(batch), FORMAT_VERSION)
+        return tuple(stored.values()) if stored else None
 
     def save(self, batch: Any, outcome: Outcome) -> None:
         partial = self.folder / f"{uuid.uuid4().hex}.part"

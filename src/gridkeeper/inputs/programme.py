@@ -44,8 +44,8 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
         raise InputError("Name result folders or sheets of projects, or try example:projects.")
 
     instructions = replace(instructions_from(reading, [ACTIONS]), files=settings.files)
-    gatherer, problems = _Gatherer(instructions), list[str]()
     every = list(_expanded(given))
+    gatherer, problems = _Gatherer(instructions, every), list[str]()
     for one in every:
         try:
             gatherer.add(one)
@@ -81,8 +81,11 @@ def _expanded(given: list[Any]) -> Iterator[Any]:
 
 
 class _Gatherer:
-    def __init__(self, instructions: Instructions) -> None:
-        self.instructions = instructions
+    def __init__(self, instructions: Instructions, every: list[Any]) -> None:
+        self.instructions, self.files = (
+            instructions,
+            [one for one in every if isinstance(one, Path)],
+        )
         self.proposals: list[Proposals] = []
         self.sources: list[Source] = []
         self.used: list[Any] = []
@@ -108,20 +111,22 @@ class _Gatherer:
         actions = result.tables["actions"] if result.study in results.PROPOSING else _NONE
         self.sources += result._sources
         name = self._free(result.study)
-        return results.of_study(name, result.summary, completed(actions), result._risk_model)
+        summary = results.Summary.model_validate(result.summary)
+        return results.of_study(name, summary, completed(actions), result._risk_model)
 
     def _of_folder(self, folder: Path) -> Proposals:
         summary, name = results.summary_in(folder), self._free(folder.resolve().name)
-        if summary["study"] not in results.PROPOSING:
-            return Proposals(name, _NONE, summary["study"])
-        path = results.actions_in(folder, summary["study"])
-        [request] = self.instructions.requests([path], [name])
+        if summary.study not in results.PROPOSING:
+            return Proposals(name, _NONE, summary.study)
+        path = results.actions_in(folder, summary.study)
+        # Flags are for the user's own sheets. This one follows only its entry in the study file.
+        [request] = Instructions(files=self.instructions.files).requests([path], [name])
         try:
             table = read_table(
                 path, ACTIONS, Request(f"{name}/tables/actions.csv", request.options)
             )
         except NoRowsError:
-            return Proposals(name, _NONE, summary["study"])
+            return Proposals(name, _NONE, summary.study)
         self.sources.append(table.source)
         actions, warnings = actions_of(table, of_a_study=True)
         found = results.of_study(name, summary, actions, results.model_in(folder))
@@ -134,15 +139,16 @@ class _Gatherer:
 
     def _of_sheets(self, given: Any) -> Iterator[Proposals]:
         content = examples.named(given).input("results") if is_example(given) else given
-        [request] = self.instructions.requests(
-            [content], [given if is_example(given) else "projects"]
-        )
+        name = given if is_example(given) else "projects"
+        request = self.instructions.requests(
+            [content, *self.files], [name] * (1 + len(self.files))
+        )[0]
         requests = one_for_each_sheet(content, ACTIONS, request)
         for table in (read_table(content, ACTIONS, one) for one in requests):
             self.sources.append(table.source)
             actions, warnings = actions_of(table, of_a_study=False)
-            name = table.source.place if requests[1:] else request.name
-            yield Proposals(self._free(name), actions, warnings=tuple(warnings))
+            place = table.source.place if requests[1:] else request.name
+            yield Proposals(self._free(place), actions, warnings=tuple(warnings))
 
     def _free(self, name: str) -> str:
         taken = {one.name for one in self.proposals}

@@ -4,6 +4,8 @@ from typing import Any
 
 import polars as pl
 
+from gridkeeper.model.labels import id_keys
+
 MWH, CUSTOMER_MINUTES, HOURS = "MWh", "customer-minute", "hour"
 """The units of a benefit that is not yet money."""
 PLACEHOLDER_COST = "placeholder cost"
@@ -41,7 +43,7 @@ def actions_from(rows: pl.DataFrame, **columns: Any) -> pl.DataFrame:
         for name, value in (dict.fromkeys(SCHEMA) | columns).items()
     }
     table = rows.with_columns(**given).select(*SCHEMA).head(rows.height).fill_nan(None)
-    turn = pl.int_range(1, pl.len() + 1).over(DEFAULT_ID)
+    turn = pl.int_range(1, pl.len() + 1).over(id_keys(DEFAULT_ID))
     numbered = pl.when(turn > 1).then(pl.format("{} ({})", DEFAULT_ID, turn))
     return table.with_columns(id=pl.coalesce(numbered, DEFAULT_ID))
 

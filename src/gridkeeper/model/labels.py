@@ -17,7 +17,7 @@ def id_key(label: str) -> str:
 
 
 def id_keys(labels: pl.Expr) -> pl.Expr:
-    """`id_key` for a column too long to take one label at a time."""
+    """Like `id_key`, for a whole column. The two differ on ß, so compare only keys of one kind."""
     folded = labels.str.normalize("NFKC").str.to_lowercase()
     squeezed = folded.str.replace_all("[\\s\u200b\ufeff\xad]", "")
     return squeezed.str.replace_all("[\u2010-\u2015\u2212]", "-").str.strip_suffix(".")

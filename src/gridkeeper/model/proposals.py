@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
-from gridkeeper.methods.joint import RiskModel
+if TYPE_CHECKING:
+    from gridkeeper.methods.joint import RiskModel
 
 
 @dataclass(frozen=True)
@@ -15,10 +17,10 @@ class Proposals:
     """In the form of `actions.SCHEMA`, with `latest_year`, `mandatory` and `forbidden`."""
     study: str | None = None
     """None for the user's own."""
-    model: RiskModel | None = None
+    model: "RiskModel | None" = None
     report: Path | None = None
     saidi: tuple[float, float] | None = None
     """With no work, in minutes, and the customers over whom it is counted."""
-    inputs: frozenset[str] = frozenset()
-    """Their hashes."""
+    inputs: frozenset[tuple[str, str | None]] = frozenset()
+    """The hash and sheet of each."""
     warnings: tuple[str, ...] = ()

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gridkeeper.errors import quote
-from gridkeeper.settings.base import FileOptions
+
+if TYPE_CHECKING:
+    from gridkeeper.settings.base import FileOptions
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Source:
     """Roles whose header was recognised by a synonym, not named by the user."""
     notes: tuple[str, ...]
     """Every other guess: encoding, separator, units, date order, rows skipped."""
-    options: FileOptions
+    options: "FileOptions"
     """The user's instructions that applied to this file; they repeat the reading."""
 
     @property

@@ -6,6 +6,7 @@ import polars as pl
 
 from gridkeeper.errors import InputError, quote
 from gridkeeper.model.actions import CUSTOMER_MINUTES, DEFAULT_ID, SCHEMA
+from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currencies_in, currency_code
 from gridkeeper.model.labels import id_keys
 from gridkeeper.readers.action_layout import ACTIONS
 from gridkeeper.readers.strict_table import StrictTable, strict_table
@@ -14,9 +15,7 @@ from gridkeeper.settings.work import MAX_LIFE_YEARS
 
 MAX_ACTIONS = 500_000
 _LAST_YEAR = 200
-_NOT_YEARLY = re.compile(r"(?i)^(?!.*(annual|year|/\s*yr)).*(total|life|n?pv\b|present)")
-_SIGNS = {"€": "EUR", "£": "GBP"}
-_IN_A_HEADER = re.compile(r"(?i)[$€£¥₹]|(?<![a-z])(?:usd|eur|gbp|cad|aud|nzd|chf)(?![a-z])")
+_NOT_YEARLY = re.compile(r"(?i)life|n?pv\b|present|\d\W*(year|yr)|^(?!.*(annual|year|yr)).*total")
 
 
 def completed(actions: pl.DataFrame) -> pl.DataFrame:
@@ -56,17 +55,20 @@ def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[str]]
 
 def _currency(reading: StrictTable, table: Table) -> str | None:
     headers = " ".join(filter(None, map(reading.header, ("cost", "annual_benefit"))))
-    stated, signs = (
-        {_SIGNS.get(one, one.upper()) for one in found}
-        for found in (_IN_A_HEADER.findall(headers), table.currency_signs)
-    )
-    own = pl.col("currency").str.to_uppercase().replace(_SIGNS)
+    stated, signs = currencies_in(headers), {*map(currency_code, table.currency_signs)}
     marks = stated | signs
-    marks -= {"$"} if any(one.endswith("D") for one in marks) else set()
-    for code in stated & marks - {"$"}:
-        reading.refuse(own != code, "currency", f"a header says {code}; correct one of them")
+    marks -= {ANY_DOLLAR} if marks & {*DOLLARS, "BRL"} - {ANY_DOLLAR} else set()
     if len(stated & marks) > 1:
         raise InputError(f"{table.source.place}: give the cost and the benefit in one currency.")
+    codes = {name: currency_code(name) for name in reading.rows["currency"].drop_nulls().unique()}
+    own = pl.col("currency").replace_strict(codes, default=None, return_dtype=pl.String)
+    for code in sorted(marks - {ANY_DOLLAR}):
+        clash = (
+            (own != code)
+            if code in stated
+            else (own != code).fill_null(False).all() & own.is_first_distinct()
+        )
+        reading.refuse(clash, "currency", f"a header or a cell says {code}; correct one of them")
     if len(marks) > 1:
         reason = f"the money is in {' and '.join(sorted(marks))}; give each row's currency"
         reading.require(own.is_null(), "currency", reason)

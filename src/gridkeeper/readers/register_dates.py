@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from gridkeeper.readers.register_layout import DAYS_A_YEAR
+from gridkeeper.readers.register_layout import MEAN_DAYS_A_YEAR
 from gridkeeper.readers.strict_table import StrictTable
 from gridkeeper.settings.lifetimes import LifetimeSettings
 
@@ -70,7 +70,7 @@ def _tidy(sheet: StrictTable, latest_real: date) -> None:
 
 def _add_ages(sheet: StrictTable, first: date | None, last: date) -> None:
     def age_on(day: pl.Expr) -> pl.Expr:
-        return (day - _INSTALLED).dt.total_days() / DAYS_A_YEAR
+        return (day - _INSTALLED).dt.total_days() / MEAN_DAYS_A_YEAR
 
     sheet.refuse(_INSTALLED.gt(last), "installed", "installed after observed_until")
     sheet.refuse(_LEFT.lt(first or date.min), "failed_on", "it left service before observed_from")

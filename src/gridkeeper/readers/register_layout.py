@@ -2,7 +2,7 @@
 
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
 
-DAYS_A_YEAR = 365.25
+MEAN_DAYS_A_YEAR = 365.25
 STATUSES = {
     "failed": names("yes, y, true, 1, 1 0, f, failed, failure, fault, faulty, faulted"),
     "not failed": names("no, n, false, 0, 0 0, s, censored, suspended, survived"),
@@ -17,8 +17,8 @@ def _age(role: str, meaning: str, synonyms: str) -> Column:
     units = (
         Unit("years", 1, names("y, yr, year"), role),
         Unit("months", 1 / 12, ("month",), f"{role}_months"),
-        Unit("days", 1 / DAYS_A_YEAR, names("d, day"), f"{role}_days"),
-        Unit("hours", 1 / DAYS_A_YEAR / 24, names("h, hr, hour"), f"{role}_h"),
+        Unit("days", 1 / MEAN_DAYS_A_YEAR, names("d, day"), f"{role}_days"),
+        Unit("hours", 1 / MEAN_DAYS_A_YEAR / 24, names("h, hr, hour"), f"{role}_h"),
     )
     return Column(role, "number", meaning, names(synonyms), units=units, signed=True)
 

@@ -1,24 +1,22 @@
 """The result folders of other studies."""
 
-import json
-import zipfile
-import zlib
-from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
+from pydantic import BaseModel
 
-from gridkeeper.errors import InputError
+from gridkeeper.errors import InputError, count
+from gridkeeper.files import stored_arrays
 from gridkeeper.methods import joint
 from gridkeeper.methods.joint import RiskModel
 from gridkeeper.model.actions import RISK_MODEL_FILE
+from gridkeeper.model.currency import ANY_DOLLAR
 from gridkeeper.model.proposals import Proposals
-from gridkeeper.settings.base import FORMAT_VERSION
+from gridkeeper.settings.base import SUMMARY_FORMAT
 
 PROPOSING = ("plan", "feeder", "inspect", "lifetimes", "criticality", "allocate", "cascade")
-_MAX_BYTES = 2_000_000_000
 
 
 def result_folders(folder: Path) -> list[Path]:
@@ -36,16 +34,32 @@ def result_folders(folder: Path) -> list[Path]:
     return found
 
 
-def summary_in(folder: Path) -> dict[str, Any]:
+class _Input(BaseModel):
+    sha256: str
+    sheet: str | None = None
+
+
+class Summary(BaseModel):
+    """What a programme needs of a study's summary."""
+
+    format_version: int
+    study: str
+    warnings: list[str] = []
+    inputs: list[_Input] = []
+    customers_served: float | None = None
+    saidi_min: float | None = None
+    expected_customer_minutes: float | None = None
+
+
+def summary_in(folder: Path) -> Summary:
     path = folder / "summary.json"
     try:
-        summary = dict(json.loads(path.read_text("utf-8-sig")))
-        newer, _ = summary["format_version"] > FORMAT_VERSION, summary["study"].strip()
-    except (ValueError, TypeError, KeyError, AttributeError):
+        summary = Summary.model_validate_json(path.read_text("utf-8-sig"))
+    except ValueError:
         raise InputError(
             f"{path} is damaged, or is not Gridkeeper's. Run that study again."
         ) from None
-    if newer:
+    if summary.format_version > SUMMARY_FORMAT:
         raise InputError(f"{path} is from a newer Gridkeeper. Upgrade to open it.")
     return summary
 
@@ -60,45 +74,35 @@ def actions_in(folder: Path, study: str) -> Path:
 
 
 def model_in(folder: Path) -> RiskModel | None:
-    """It holds only arrays of numbers and text, so loading it runs nothing."""
     if not (path := folder / RISK_MODEL_FILE).is_file():
         return None
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-            too_large = sum(one.file_size for one in stored.zip.infolist()) > _MAX_BYTES
-            if not too_large and stored["format_version"] <= joint.FORMAT_VERSION:
-                model = RiskModel.of(stored)
-                if np.isfinite(model.left(np.ones(len(model.ids), bool))):
-                    return model
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        EOFError,
-        MemoryError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ):
-        pass
+    with suppress(ValueError, TypeError, LookupError):
+        model = RiskModel.of(stored_arrays(path, joint.FORMAT_VERSION) or {})
+        if np.isfinite(model.left(np.ones(len(model.ids), bool))):
+            return model
     raise InputError(f"{path} is damaged, or from a newer Gridkeeper. Run that study again.")
 
 
 def of_study(
-    name: str, summary: Mapping[str, Any], actions: pl.DataFrame, model: RiskModel | None
+    name: str, summary: Summary, actions: pl.DataFrame, model: RiskModel | None
 ) -> Proposals:
-    study, served = summary["study"], summary.get("customers_served")
-    saidi = summary.get("saidi_min")
-    if served and (minutes := summary.get("expected_customer_minutes")):
-        saidi = minutes / served
-    doubts = [one for one in summary.get("warnings", ()) if "placeholder" in one.lower()]
-    if (study in ("criticality", "allocate")) and actions.height > 1 and not model:
+    """Its placeholders are repeated, and its other warnings counted."""
+    served, saidi = summary.customers_served, summary.saidi_min
+    if served and summary.expected_customer_minutes:
+        saidi = summary.expected_customer_minutes / served
+    doubts = [one for one in summary.warnings if "placeholder" in one.lower()]
+    if others := len(summary.warnings) - len(doubts):
+        doubts.append(
+            f"see the {count(others, 'other warning' if doubts else 'warning')} in its report."
+        )
+    if summary.study in ("criticality", "allocate") and actions.height > 1 and not model:
         doubts.append(f"{RISK_MODEL_FILE} is missing, so its benefits are simply added.")
     return Proposals(
         name,
-        actions,
-        study,
+        actions.with_columns(pl.col("currency").replace(ANY_DOLLAR, "USD")),
+        summary.study,
         model,
         saidi=(saidi, served) if saidi and served else None,
-        inputs=frozenset(one["sha256"] for one in summary.get("inputs", ())),
+        inputs=frozenset((one.sha256, one.sheet) for one in summary.inputs),
         warnings=tuple(f"{name}: {one}" for one in doubts),
     )

@@ -6,7 +6,7 @@ from gridkeeper.errors import count, listing
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.graph_drawing import CAPACITY, graph_chart, reliability
-from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount, money
 from gridkeeper.studies.allocate.study import AllocationResult
 
 _SHOWN = 15
@@ -83,16 +83,12 @@ def page(result: AllocationResult) -> Page:
     )
 
 
-def _money(result: AllocationResult, value: float) -> str:
-    return f"{amount(value)} {result.currency}".strip()
-
-
 def _headline(result: AllocationResult) -> str:
     before, after = map(reliability, (result.unreliability_before, result.unreliability_after))
     if result.unreliability_after >= result.unreliability_before:
         return f"Nothing is bought, and {_MEASURES[result.measure]} stays at {before}."
     return (
-        f"Spending {_money(result, result.spent)} raises {_MEASURES[result.measure]} "
+        f"Spending {money(result.spent, result.currency)} raises {_MEASURES[result.measure]} "
         f"from {before} to {after}."
     )
 
@@ -121,7 +117,8 @@ def _findings(result: AllocationResult) -> list[str]:
             name, "buying the best ratio first"
         )
         sentences.append(
-            f"By comparison, {who} reaches {reliability(failing)} for {_money(result, spent)}."
+            f"By comparison, {who} reaches {reliability(failing)} for "
+            f"{money(spent, result.currency)}."
         )
     return sentences
 
@@ -137,7 +134,7 @@ def _figures(result: AllocationResult) -> list[Figure]:
         Figure("Before", reliability(before), f"unreliability {before:.3g}"),
         Figure("After", reliability(after), f"unreliability {after:.3g}"),
         Figure("Unreliability removed", f"{1 - after / before if before else 0:.1%}"),
-        Figure("Spent", _money(result, result.spent), aim),
+        Figure("Spent", money(result.spent, result.currency), aim),
     ]
 
 

@@ -285,7 +285,6 @@ _DECLARED = {
     "benefit_uncertainty": ("Its uncertainty", "0%"),
     "chosen_in_scenarios": ("Chosen in scenarios", "0%"),
     "difference_share": ("Difference", "1%"),
-    "energy_saved_mwh": ("MWh saved", "1"),
     "gain_of_programme": ("The programme gains, {$}", "0"),
     "joint_benefit": ("Together, {$}", "0"),
     "life_years": ("Life, years", "0"),

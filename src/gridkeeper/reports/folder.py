@@ -12,17 +12,12 @@ from pathlib import Path
 from filelock import FileLock
 
 from gridkeeper.errors import InputError
+from gridkeeper.files import as_folder
 
 MANIFEST = ".gridkeeper.json"
 """The hash of each file that Gridkeeper wrote here. No other file is ever removed."""
 _MANIFEST_FORMAT = 1
 _LOCK = ".gridkeeper.lock"
-
-
-def as_folder(directory: Path) -> Path:
-    if any(path.is_file() for path in (directory, *directory.parents)):
-        raise InputError(f"{directory} is a file, or lies in one. Give a folder for the output.")
-    return directory
 
 
 @contextmanager

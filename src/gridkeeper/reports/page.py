@@ -83,3 +83,7 @@ def amount(value: float) -> str:
         if abs(value) >= size:
             return f"{value / size:,.2f} {word}"
     return f"{value:,.0f}" if abs(value) >= 100 or value == 0 else f"{value:.3g}"
+
+
+def money(value: float, currency: str) -> str:
+    return f"{amount(value)} {currency}".strip()

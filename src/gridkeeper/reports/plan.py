@@ -6,7 +6,7 @@ from gridkeeper.errors import count
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.outages import LOG_TABLES, log_account
-from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount
+from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
 from gridkeeper.settings.plan import PlanSettings, Task
 from gridkeeper.studies.interruptions import share_of
 from gridkeeper.studies.plan.forecasts import HINDSIGHT, LAST_YEAR, LINE_SHARES
@@ -112,18 +112,15 @@ def page(result: PlanResult) -> Page:
     )
 
 
-def _money(value: float, result: PlanResult) -> str:
-    return f"{amount(value)} {result.currency}"
-
-
 def _headline(result: PlanResult) -> str:
     if result.tasks_selected:
         return (
-            f"Fund {count(result.tasks_selected, 'task')} for {_money(result.cost, result)}, to "
-            f"save customers {_money(result.benefit, result)} a year in interruption costs."
+            f"Fund {count(result.tasks_selected, 'task')} for "
+            f"{money(result.cost, result.currency)}, to save customers "
+            f"{money(result.benefit, result.currency)} a year in interruption costs."
         )
     if result.budget is not None and result.balanced_budget:
-        return f"No worthwhile task fits a budget of {_money(result.budget, result)}."
+        return f"No worthwhile task fits a budget of {money(result.budget, result.currency)}."
     return "At these prices, no task saves as much as it costs."
 
 
@@ -134,9 +131,9 @@ def _basis(result: PlanResult, settings: PlanSettings) -> str:
     proof = f"within {100 * gap:.2g}% of the best" if gap else "the best"
     aim = "net benefit" if settings.objective == "net_benefit" else "benefit"
     return (
-        f"For {aim} within a budget of {_money(result.budget, result)}, this plan is proven to be "
-        f"{proof}. The balanced budget, past which work costs more than it saves, is "
-        f"{_money(result.balanced_budget, result)}."
+        f"For {aim} within a budget of {money(result.budget, result.currency)}, this plan is "
+        f"proven to be {proof}. The balanced budget, past which work costs more than it saves, is "
+        f"{money(result.balanced_budget, result.currency)}."
     )
 
 

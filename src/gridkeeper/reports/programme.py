@@ -5,11 +5,12 @@ import polars as pl
 from gridkeeper.errors import count, quote
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
-from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount
+from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
 from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme.overlap import IN_FULL
 from gridkeeper.studies.programme.reasons import AN_ALTERNATIVE
 from gridkeeper.studies.programme.study import ProgrammeResult
+from gridkeeper.studies.sums import sum_in_order
 
 _FIRM = 0.8
 _NAME = pl.concat_list("asset", "action").list.unique(maintain_order=True).list.join(": ")
@@ -92,10 +93,6 @@ def page(result: ProgrammeResult) -> Page:
     )
 
 
-def _money(result: ProgrammeResult, value: float) -> str:
-    return f"{amount(value)} {result.currency}"
-
-
 def _spending(result: ProgrammeResult) -> float:
     return float(sum(result.by_year["cost"]))
 
@@ -111,14 +108,14 @@ def _headline(result: ProgrammeResult) -> str:
     period = f" over {result.years} years" * (result.years > 1)
     spending = _spending(result)
     price = (
-        f"for {_money(result, spending)}"
+        f"for {money(spending, result.currency)}"
         if spending >= 0
-        else f"which save {_money(result, -spending)}"
+        else f"which save {money(-spending, result.currency)}"
     )
     fund = f"Fund {count(result.actions_selected, 'action')} {price}{period}"
     if result.objective == "cost":
         return f"{fund}, to bring SAIDI to {result.saidi_after_min:.4g} minutes."
-    return f"{fund}, for a net benefit of {_money(result, result.net_benefit)}."
+    return f"{fund}, for a net benefit of {money(result.net_benefit, result.currency)}."
 
 
 def _what_it_buys(result: ProgrammeResult) -> list[str]:
@@ -130,7 +127,9 @@ def _what_it_buys(result: ProgrammeResult) -> list[str]:
     if first["budget"] is not None:
         budget = float(sum(result.by_year["budget"]))
         if (left := budget - _spending(result)) > 0.005 * budget:
-            sentences.append(f"That leaves {amount(left)} of a budget of {_money(result, budget)}.")
+            sentences.append(
+                f"That leaves {amount(left)} of a budget of {money(budget, result.currency)}."
+            )
     if first["one_more_unit_buys"] is not None:
         year = " in the first year" * (result.years > 1)
         sentences.append(
@@ -144,7 +143,7 @@ def _what_it_buys(result: ProgrammeResult) -> list[str]:
     difference = result.benefit - result.plain_sum_benefit
     if abs(difference) > 1e-4 * abs(result.plain_sum_benefit):
         sentences.append(
-            f"Valued together, the actions give {_money(result, abs(difference))} "
+            f"Valued together, the actions give {money(abs(difference), result.currency)} "
             f"{'more' if difference > 0 else 'less'} than their plain sum."
         )
     return sentences
@@ -158,7 +157,7 @@ def _alternatives(result: ProgrammeResult) -> list[str]:
         "best ratio first": "ranking by benefit ÷ cost",
     }
     beaten = [
-        f"{_money(result, gains[key])} over {way}"
+        f"{money(gains[key], result.currency)} over {way}"
         for key, way in ways.items()
         if gains.get(key, 0) > 0
     ]
@@ -242,7 +241,7 @@ def _studies(result: ProgrammeResult) -> Chart | None:
 
 
 def _regions(result: ProgrammeResult) -> Chart | None:
-    cost = pl.col("cost").cum_sum().last()
+    cost = sum_in_order(pl.col("cost"))
     names = (
         result.by_region.group_by("region")
         .agg(cost)

@@ -11,6 +11,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from gridkeeper.errors import suggestion
 
 FORMAT_VERSION = 1
+"""Of the study file."""
+SUMMARY_FORMAT = 1
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
@@ -20,11 +22,6 @@ def not_a_switch(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("Write a number, not true or false.")
     return value
-
-
-def is_dollars(currency: str) -> bool:
-    """Built-in prices are in US dollars, and may stand in for no other currency."""
-    return currency.upper() in ("USD", "$", "US$")
 
 
 def _known_timezone(name: str) -> str:

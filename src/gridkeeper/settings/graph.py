@@ -60,7 +60,7 @@ class GraphSettings(ConnectivitySettings):
         default=0.0, description="Of parts with none of their own."
     )
     life_years: Life = Field(default=25.0, description="Of an improvement, for a programme.")
-    currency: str = Field(default="", description="The currency of the costs, for the report.")
+    currency: str = Field(default="", description="The currency of the costs.")
 
     @model_validator(mode="after")
     def _has_one_aim(self) -> Self:

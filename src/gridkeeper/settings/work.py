@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from gridkeeper.model.actions import PLACEHOLDER_COST
-from gridkeeper.settings.base import Amount, Number, Positive, Settings, Share, is_dollars
+from gridkeeper.model.currency import is_dollars
+from gridkeeper.settings.base import Amount, Number, Positive, Settings, Share
 
 MAX_LIFE_YEARS = 200
 Life = Annotated[Number, Field(ge=1, le=MAX_LIFE_YEARS)]

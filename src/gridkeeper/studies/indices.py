@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from gridkeeper.studies.interruptions import FORCED, MINUTES, total
+from gridkeeper.studies.interruptions import FORCED, MINUTES
+from gridkeeper.studies.sums import total
 
 
 def sums(counted: bool) -> list[pl.Expr]:

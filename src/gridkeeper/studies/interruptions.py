@@ -19,6 +19,7 @@ from gridkeeper.model.outage_log import MOMENTARY_MIN, OutageLog, restricted
 from gridkeeper.model.period import Period, infer_period
 from gridkeeper.settings.outages import OutageSettings
 from gridkeeper.studies.result import Result
+from gridkeeper.studies.sums import total
 
 MINUTES = pl.col("customer_minutes")
 FORCED = pl.col("sustained") & ~pl.col("planned")
@@ -78,11 +79,6 @@ class Interruptions:
             "unmatched_feeders": self.unmatched,
             "set_aside": self.log.set_aside,
         }
-
-
-def total(amounts: pl.Expr) -> pl.Expr:
-    """A sum in decimals, since one of floats depends on how Polars' threads split the rows."""
-    return amounts.cast(pl.Decimal(38, 9)).sum().cast(pl.Float64)
 
 
 def share_of(part: pl.DataFrame, whole: pl.DataFrame, column: str = "customer_minutes") -> float:

@@ -12,9 +12,7 @@ import polars as pl
 from gridkeeper._version import __version__
 from gridkeeper.methods.joint import RiskModel
 from gridkeeper.model.source import Source
-from gridkeeper.settings.base import StudySettings
-
-SUMMARY_FORMAT = 1
+from gridkeeper.settings.base import SUMMARY_FORMAT, StudySettings
 
 
 @dataclass(frozen=True, repr=False, eq=False)

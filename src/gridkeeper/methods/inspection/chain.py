@@ -8,6 +8,7 @@ from scipy.linalg import expm
 from gridkeeper.arrays import Floats
 
 DAYS_A_YEAR = 365
+"""As in the paper, whose steps are whole days."""
 _HOURS_A_YEAR = 24 * DAYS_A_YEAR
 
 

@@ -1,6 +1,8 @@
 """Going down a list, as programmes are often made. It ignores floors and targets."""
 
 from collections import defaultdict
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -18,9 +20,13 @@ def down_the_list(problem: Problem, order: Ints) -> Bools:
     for action, prerequisite in work.needs.tolist():
         needs[action].append(prerequisite)
     first = np.flatnonzero(work.mandatory).tolist()
+    due = set(first)
     for action in first:
-        first += [one for one in needs[action] if one not in first]
-    listed = np.array([*dict.fromkeys([*first[::-1], *order.tolist()])], int)
+        first += [one for one in needs[action] if one not in due]
+        due.update(needs[action])
+    with suppress(CycleError):
+        first = [*TopologicalSorter({action: needs[action] for action in first}).static_order()]
+    listed = np.array([*dict.fromkeys([*first, *order.tolist()])], int)
 
     schedule = np.zeros((len(work), problem.years), bool)
     for year in range(problem.years):

@@ -17,6 +17,10 @@ _WORK = 5_000_000
 """Of a search: nodes × entries × rows that do not count. A limit on time would not repeat."""
 
 
+class UndecidedError(Exception):
+    """There is no solution in hand, and no proof that there is none."""
+
+
 @dataclass(frozen=True)
 class Answer:
     x: Floats | None

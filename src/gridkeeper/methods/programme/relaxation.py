@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, dot, ratio, totals
-from gridkeeper.methods.programme.linear import LARGEST, TOLERANCE, Linear
+from gridkeeper.methods.programme.linear import LARGEST, TOLERANCE, Linear, UndecidedError
 from gridkeeper.methods.topology import components
 
 _AT_ONCE = 20_000
@@ -53,6 +53,8 @@ def relaxed(whole: Linear) -> Relaxation | None:
     if len(whole.value) > _AT_ONCE and (found := _by_prices(whole)):
         return found
     answer = whole.solve()
+    if not answer.finished:
+        raise UndecidedError
     if answer.x is None:
         return None
     return Relaxation(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats
-from gridkeeper.methods.programme.linear import LARGEST, TOLERANCE, Linear
+from gridkeeper.methods.programme.linear import LARGEST, TOLERANCE, Linear, UndecidedError
 from gridkeeper.methods.programme.relaxation import Relaxation, relaxed
 
 _LAST_RESORT_NODES = 5000
@@ -23,10 +23,6 @@ class Solution:
     """No solution is better by more than this share."""
     row_worth: Floats
     """In the relaxation, the gain for each unit by which a row's limit rises."""
-
-
-class UndecidedError(Exception):
-    """The search found no solution, and no proof that there is none."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from gridkeeper.errors import listing, quote, suggestion
+from gridkeeper.model.currency import CODES
 from gridkeeper.model.labels import id_key, words
 from gridkeeper.readers.table.layout import Column, Layout, Unit
 from gridkeeper.readers.table.request import Request
@@ -19,7 +20,7 @@ from gridkeeper.readers.table.spellings import (
 
 _FILLERS = {
     *("the", "of", "in", "de", "da", "do", "del", "total", "outage", "interruption"),
-    *("usd", "eur", "gbp", "cad", "aud", "nzd", "chf"),
+    *map(str.lower, CODES),
 }
 _TIME_FILLERS = {
     *("date", "time", "datetime", "timestamp", "dt", "at", "and", "local", "utc"),
@@ -29,7 +30,7 @@ _UNIT_WORDS = {
     *("second", "day", "week", "wk", "month", "kw", "gw", "kwh", "gwh", "percent", "pct"),
     *("km", "mi", "mile", "c", "ct", "cent", "thousand", "million", "100km", "100mi"),
 }
-_CURRENCY = r"(?:[$€£]|usd|eur|gbp|cad|aud|nzd|chf)"
+_CURRENCY = f"(?:[$€£]|{'|'.join(CODES)})"
 _SCALED_MONEY = re.compile(
     rf"(?i)(?<![a-z])([km]n?\s?{_CURRENCY}|{_CURRENCY}\s?([km]n?|['’]?000s?)|['’]000s?)(?![a-z])"
 )

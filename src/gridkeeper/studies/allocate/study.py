@@ -75,6 +75,8 @@ def run(inputs: GraphInputs) -> AllocationResult:
         )
     pairs, loads = tables.gains(named, measures, plan.failing)
     proposed, risk_model = actions.proposed(inputs, measures, plan)
+    if not risk_model:
+        warnings.append("The graph is too wide for an exact measure, so no actions are proposed.")
     return AllocationResult(
         warnings=(*out_of_reach(named), *warnings, *inputs.warnings),
         _settings=settings,

@@ -73,7 +73,8 @@ def _terms(parts: pl.DataFrame, found: Assessment, settings: CriticalitySettings
         work = settings.unit_overhaul if kind == "unit" else settings.branch_overhaul
         usual = _PLACEHOLDER_USD_A_MW if kind == "unit" else _PLACEHOLDER_USD_A_BRANCH
         cost, note = work.priced(usual, settings.currency)
-        cost = cost and mw and cost * mw if kind == "unit" else cost
+        if kind == "unit":
+            cost = cost * mw if cost and mw else None
         if name in settings.overhaul_costs:
             cost, note = settings.overhaul_costs[name], None
         rows.append(

@@ -12,8 +12,9 @@ from gridkeeper.model.case import unit_names
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import OutageData, SystemData
-from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE, is_dollars
+from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
 from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.studies.prices import placeholder_warning
 
 
 @dataclass(frozen=True)
@@ -131,16 +132,8 @@ def _interruption_prices(
     own = data.buses.interruption_price
     unpriced = int((np.isnan(own) & (network.buses.load_mw > 0)).sum())
     if unpriced and settings.interruption_price is None:
-        placeholder = f"a placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD a MWh"
-        remedy = "Give your own with --interruption-price, or by bus with --buses FILE."
-        if not is_dollars(settings.currency):
-            raise InputError(
-                f"The currency is {quote(settings.currency)}, but lost load has {placeholder}. "
-                f"{remedy}"
-            )
-        warnings.append(
-            f"Lost load is priced at {placeholder} on {count(unpriced, 'bus')}. {remedy}"
-        )
+        where = f" on {count(unpriced, 'bus')}"
+        warnings.append(placeholder_warning(settings.currency, where, "by bus with --buses FILE"))
     return np.where(
         np.isnan(own), settings.interruption_price or PLACEHOLDER_INTERRUPTION_PRICE, own
     )

@@ -5,6 +5,7 @@ import polars as pl
 from gridkeeper.model.actions import CUSTOMER_MINUTES, MWH, actions_from, feeder_risk
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.feeder.tables import Known
+from gridkeeper.studies.sums import sum_in_order
 
 _PLACEHOLDER_USD = {"disconnect": 12_000, "recloser": 60_000}
 
@@ -31,7 +32,7 @@ def proposed(
         orient="row",
     )
     measure = "interruption_cost" if known.cost else "saidi_min"
-    whole = sections.group_by("feeder").agg(whole=pl.col(measure).cum_sum().last())
+    whole = sections.group_by("feeder").agg(whole=sum_in_order(pl.col(measure)))
     rows = devices.join(terms, on="device", maintain_order="left")
     minutes = pl.col("saved_saidi_min") * served
     return actions_from(

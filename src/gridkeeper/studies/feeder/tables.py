@@ -11,6 +11,7 @@ from gridkeeper.methods.radial.impact import Consequences, Impact
 from gridkeeper.methods.radial.placement import Placements
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.studies.sums import sum_in_order
 
 SHOWN_PLACES = 5
 """For each feeder and kind of device."""
@@ -33,11 +34,6 @@ def _quotient(top: pl.Expr, bottom: pl.Expr) -> pl.Expr:
     return pl.when(bottom > 0).then(top / bottom)
 
 
-def _sum(values: pl.Expr) -> pl.Expr:
-    """In order, since a plain sum's last digits depend on how threads split the rows."""
-    return values.cum_sum().last()
-
-
 def load_points(network: RadialNetwork, found: Consequences, known: Known) -> pl.DataFrame:
     rate, hours = pl.lit(pl.Series(found.interruptions)), pl.lit(pl.Series(found.hours))
     return network.load_points.drop("place").with_columns(
@@ -51,9 +47,9 @@ def load_points(network: RadialNetwork, found: Consequences, known: Known) -> pl
 
 def indices() -> list[pl.Expr]:
     """Of any set of load points."""
-    served = _sum(pl.col("customers"))
+    served = sum_in_order(pl.col("customers"))
     saifi, hours, maifi = (
-        _quotient(_sum(pl.col(name) * pl.col("customers")), served)
+        _quotient(sum_in_order(pl.col(name) * pl.col("customers")), served)
         for name in ("interruptions_per_year", "unavailability_h", "momentary_per_year")
     )
     return [
@@ -63,8 +59,8 @@ def indices() -> list[pl.Expr]:
         _quotient(60 * hours, saifi).alias("caidi_min"),
         (1 - hours / HOURS_A_YEAR).clip(0).alias("asai"),
         maifi.alias("maifi"),
-        _sum(pl.col("ens_mwh")),
-        _sum(pl.col("interruption_cost")),
+        sum_in_order(pl.col("ens_mwh")),
+        sum_in_order(pl.col("interruption_cost")),
     ]
 
 
@@ -75,7 +71,10 @@ def feeders(network: RadialNetwork, parts: pl.DataFrame, loads: pl.DataFrame) ->
         .group_by("feeder", maintain_order=True)
         .agg(
             pl.len().alias("sections"),
-            *(_sum(pl.col(name).fill_null(0)) for name in ("length_km", "failures_per_year")),
+            *(
+                sum_in_order(pl.col(name).fill_null(0))
+                for name in ("length_km", "failures_per_year")
+            ),
         )
     )
     served = loads.group_by("feeder", maintain_order=True).agg(indices())
@@ -113,7 +112,8 @@ def sections(
     )
     risk = pl.col("interruption_cost") if known.cost else hours
     return table.with_columns(
-        saidi_share=_quotient(hours, _sum(hours)), risk_share=_quotient(risk, _sum(risk))
+        saidi_share=_quotient(hours, sum_in_order(hours)),
+        risk_share=_quotient(risk, sum_in_order(risk)),
     ).sort(risk, descending=True, maintain_order=True)
 
 

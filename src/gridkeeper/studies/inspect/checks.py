@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from gridkeeper.errors import InputError, count, listing, quote, suggestion
-from gridkeeper.settings.base import is_dollars
+from gridkeeper.model.currency import is_dollars
 from gridkeeper.settings.deterioration import BUILT_IN
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.radial import NetworkInputs

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.impact import sustained_hours
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import RadialNetwork
-from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE, is_dollars
+from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
 from gridkeeper.settings.deterioration import Model
 from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.inspect import checks
+from gridkeeper.studies.prices import placeholder_warning
 from gridkeeper.studies.radial import NetworkInputs, damages_of, impact_of, unswitched
 
 _NO_MODEL = "none"
@@ -97,10 +98,5 @@ def _price(network: RadialNetwork, settings: RadialSettings) -> tuple[float | No
         raise InputError("To price a failure, give the load points an average_mw or a peak_mw.")
     if settings.interruption_price or network.damage.height:
         return settings.interruption_price, []
-    placeholder = f"a placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD a MWh"
-    remedy = "Give your own with --interruption-price, or by sector with --damage FILE."
-    if not is_dollars(settings.currency):
-        raise InputError(
-            f"The currency is {quote(settings.currency)}, but lost load has {placeholder}. {remedy}"
-        )
-    return PLACEHOLDER_INTERRUPTION_PRICE, [f"Lost load is priced at {placeholder}. {remedy}"]
+    warning = placeholder_warning(settings.currency, "", "by sector with --damage FILE")
+    return PLACEHOLDER_INTERRUPTION_PRICE, [warning]

@@ -10,9 +10,9 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.model.currency import is_dollars
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import id_key
-from gridkeeper.settings.base import is_dollars
 from gridkeeper.settings.plan import OTHER_ZONE, PAPER_RATES, PAPER_TASKS, PlanSettings, Prices
 
 

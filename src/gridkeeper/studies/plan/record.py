@@ -8,8 +8,9 @@ from gridkeeper.model import causes
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import categories
 from gridkeeper.settings.plan import PlanSettings
-from gridkeeper.studies.interruptions import FORCED, MINUTES, Interruptions, total
+from gridkeeper.studies.interruptions import FORCED, MINUTES, Interruptions
 from gridkeeper.studies.plan.prices import Tariff
+from gridkeeper.studies.sums import total
 
 MIN_MATCHED_SHARE = 0.5
 UNADDRESSED = "no task"

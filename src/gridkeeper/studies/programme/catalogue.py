@@ -140,6 +140,13 @@ def _cautions(actions: pl.DataFrame) -> list[str]:
         "that study's settings."
         for (study,), rows in guessed.group_by("study", maintain_order=True)
     ]
+    group = id_keys(pl.col("group"))
+    joined = actions.filter(pl.col("study").n_unique().over(group) > 1, group.is_first_distinct())
+    if len(names := joined["group"].drop_nulls()):
+        cautions.append(
+            f"Several inputs use the group {listing(names, 3)}, so only one action of them all can "
+            "be chosen. If they are unrelated, rename it in one."
+        )
     if len(twice := actions.filter(~id_keys(pl.col("id")).is_first_distinct())["id"]):
         cautions.append(
             f"Two studies both propose {listing(twice, 3)}. If that is the same work, it may be "

@@ -9,7 +9,8 @@ from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError, quote
 from gridkeeper.methods.programme.conflict import conflicting
 from gridkeeper.methods.programme.formulation import Formulation, Rule, formulate
-from gridkeeper.methods.programme.solver import UndecidedError, solve
+from gridkeeper.methods.programme.linear import UndecidedError
+from gridkeeper.methods.programme.solver import solve
 from gridkeeper.studies.programme.brief import Brief
 
 _SHOWN = 8

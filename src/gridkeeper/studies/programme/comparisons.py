@@ -9,9 +9,11 @@ import polars as pl
 from gridkeeper.arrays import Floats, dot, ratio
 from gridkeeper.methods.programme.formulation import formulate
 from gridkeeper.methods.programme.greedy import down_the_list
+from gridkeeper.methods.programme.linear import UndecidedError
 from gridkeeper.methods.programme.problem import Problem
 from gridkeeper.methods.programme.relaxation import relaxed
-from gridkeeper.methods.programme.solver import UndecidedError, solve
+from gridkeeper.methods.programme.solver import solve
+from gridkeeper.model.labels import id_keys
 from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme.brief import Brief
 from gridkeeper.studies.programme.worth import Worth
@@ -88,7 +90,11 @@ def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tupl
     spread = np.maximum(
         actions["benefit_uncertainty"].fill_null(0).to_numpy(), settings.rate_uncertainty
     )
-    asset = actions.select(pl.coalesce("risk", "asset").rank("dense") - 1).to_series().to_numpy()
+    asset = (
+        actions.select(id_keys(pl.coalesce("risk", "asset")).rank("dense") - 1)
+        .to_series()
+        .to_numpy()
+    )
     chosen, solved = np.zeros(len(work)), 0
     for random in np.random.default_rng(settings.seed).spawn(
         settings.scenarios * (variables <= VARIED_UP_TO)
@@ -125,10 +131,10 @@ def _with_budget(problem: Problem, budget: Floats) -> Problem:
 def _roughly(problem: Problem) -> tuple[Floats, float] | None:
     """What is paid for, by action and year, and its value."""
     linear, x = formulate(problem).linear, None
-    if len(linear.value) > WHOLE_UP_TO:
-        x = fractions.within_limits if (fractions := relaxed(linear.scaled()[0])) else None
-    else:
-        with suppress(UndecidedError):
+    with suppress(UndecidedError):
+        if len(linear.value) > WHOLE_UP_TO:
+            x = fractions.within_limits if (fractions := relaxed(linear.scaled()[0])) else None
+        else:
             x = whole.chosen.astype(float) if (whole := solve(linear, _ROUGH_GAP)) else None
     if x is None:
         return None

@@ -5,32 +5,29 @@ from collections.abc import Mapping
 import polars as pl
 
 from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currency_code
 from gridkeeper.model.labels import label_counts, words
 from gridkeeper.settings.programme import ProgrammeSettings
-
-_SAME = {"US$": "USD", "€": "EUR", "£": "GBP"}
-_ANY_DOLLAR = "$"
 
 
 def in_one_currency(
     actions: pl.DataFrame, settings: ProgrammeSettings
 ) -> tuple[pl.DataFrame, str, list[str]]:
     """With that currency, and the warnings. All that is missing is asked for at once."""
-    found = {_code(one): one for one in label_counts(actions["currency"])}
-    rates = {_code(name): rate for name, rate in settings.rates.items()}
+    found = {currency_code(one): one for one in label_counts(actions["currency"])}
+    rates = {currency_code(name): rate for name, rate in settings.rates.items()}
     unrated = [code for code in found if code not in rates]
     currency = settings.currency or next(
-        (found[code] for code in sorted(unrated, key=_ANY_DOLLAR.__eq__)), "" if found else "USD"
+        (found[code] for code in sorted(unrated, key=ANY_DOLLAR.__eq__)), "" if found else "USD"
     )
-    own = _code(currency)
+    own = currency_code(currency)
     warnings = (
         [f"No action is in {listing(idle)}, so its rate is not used."]
         if (idle := [code for code in rates if code not in found or code == own])
         else []
     )
-    if own.endswith("D") or "$" in own:
-        rates.setdefault(_ANY_DOLLAR, 1.0)
-    rates |= dict.fromkeys({own, "USD" if own == _ANY_DOLLAR else own}, 1.0)
+    alike = "USD" if own == ANY_DOLLAR else ANY_DOLLAR if own in DOLLARS else own
+    rates = {alike: 1.0} | rates | {own: 1.0}
 
     problems = [
         f"{_whose(actions, currency=name)}: the money is in {quote(name)}, and the programme's in "
@@ -42,6 +39,8 @@ def in_one_currency(
         not currency
     )
     prices, lacking = _prices(actions, settings.prices, currency)
+    if len(prices) < len(settings.prices) and not lacking:
+        warnings.append("A price is not used, since every benefit in its unit is money already.")
     if settings.saidi_target_min and lacking:  # only the cost is minimised
         warnings.append("Benefits with no price count as nothing. To value them, give --price.")
         lacking = []
@@ -50,7 +49,9 @@ def in_one_currency(
 
     if (bare := actions.filter(pl.col("currency").is_null())).height and found:
         warnings.append(f"{_whose(bare)}: no currency is stated, so it is taken to be {currency}.")
-    by_name = {name: rates[_code(name)] for name in actions["currency"].drop_nulls().unique()}
+    by_name = {
+        name: rates[currency_code(name)] for name in actions["currency"].drop_nulls().unique()
+    }
     rate = pl.col("currency").replace_strict(by_name, default=1.0, return_dtype=pl.Float64)
     price = pl.col("unit").replace_strict(prices, default=None, return_dtype=pl.Float64)
     converted = actions.with_columns(
@@ -79,10 +80,6 @@ def _prices(
         for unit in units
         if key(unit) not in known
     ]
-
-
-def _code(currency: str) -> str:
-    return _SAME.get(currency.strip().upper(), currency.strip().upper())
 
 
 def _whose(actions: pl.DataFrame, **where: str) -> str:

@@ -37,8 +37,8 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
         "The target is met more cheaply without it": np.full(
             len(work), problem.objective == "cost"
         ),
-        "It costs more than it saves": net <= 0,
-        "Chosen work already removes much of its risk": net <= overlap,
+        "It costs more than it saves": net + work.cost * (problem.objective == "benefit") <= 0,
+        "Chosen work already removes much of its risk": (overlap > 0) & (net <= overlap),
         "Its prerequisite is not funded": totals(
             work.needs[:, 0], ~done[work.needs[:, 1]], len(work)
         )
@@ -49,7 +49,7 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
         "Better work leaves too little of the budget": always(no_room(work.cost, limits.budget)),
         "Better work leaves too few crew hours": always(crews),
     }
-    first = np.select([*tests.values()], [*tests], "No year has both the money and the crews")
+    first = np.select([*tests.values()], [*tests], "In each year, one of the limits stops it")
     return [str(one) or None for one in np.where(done, _despite_a_loss(problem, done, net), first)]
 
 

@@ -22,7 +22,7 @@ _NOTABLE_GAP = 0.01
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ProgrammeResult(Result):
-    """Money is a present value at the start of the first year, with benefits over their lives."""
+    """Its figures are present values at the start of the first year, over the actions' lives."""
 
     study: ClassVar[str] = "programme"
 
@@ -134,5 +134,5 @@ def _cautions(
     elif solved < settings.scenarios:
         yield (
             f"In {settings.scenarios - solved} of {count(settings.scenarios, 'scenario')}, no "
-            "programme can keep to the limits, so there is little to spare."
+            "programme was found within the limits, so there is little to spare."
         )

@@ -1,4 +1,4 @@
-"""The programme's tables. Money is a present value, except where a row is for one year."""
+"""The programme's tables."""
 
 import numpy as np
 import polars as pl
