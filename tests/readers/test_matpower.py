@@ -140,3 +140,17 @@ def test_a_mat_file_that_expands_too_far_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(matpower, "MAX_EXPANDED_BYTES", 50_000)
     with pytest.raises(InputError, match="expands to over"):
         read_case(tmp_path / "case.mat")
+
+
+def test_a_mat_file_with_an_unknown_type_of_number_is_refused(tmp_path):
+    savemat(tmp_path / "case.mat", {"mpc": chain()})
+    data, doubles = (tmp_path / "case.mat").read_bytes(), bytes([9, 0, 0, 0, 8, 0, 0, 0])
+    with pytest.raises(InputError, match="damaged MAT-file"):
+        read_case_from(data.replace(doubles, b"\xf0" + doubles[1:]), "case.mat")
+
+
+def test_a_tap_too_small_to_square_is_refused():
+    case = chain()
+    case["branch"][0, 8] = 1e-320
+    with pytest.raises(InputError, match="Give its ratio"):
+        read_case_from(text_of(case).encode(), "case.m")

@@ -204,6 +204,8 @@ def test_an_overloaded_base_case_is_reported_first_and_can_be_secured(run, tmp_p
     )
     assert "<h1>The base case is already" in result.write(tmp_path / "out").read_text("utf-8")
     assert run(case, dispatch="secure").base_flows["flow_mw"].to_list() == pytest.approx([36, 36])
+    case["gen"][1, 8] = 22
+    assert "some are at 100%" in run(case, dispatch="secure").warnings[0]
     case["gen"][1, 8] = 10
     with pytest.raises(InputError, match="No dispatch serves the load"):
         run(case, dispatch="secure")

@@ -87,5 +87,7 @@ def _faults(table: str, columns: dict[str, Floats], buses: Floats) -> Iterator[F
         yield (buses < 0) | (buses != np.floor(buses)), "BUS_I", "Make it a whole number."
         yield ~np.isin(columns["BUS_TYPE"], (1, 2, 3, 4)), "BUS_TYPE", "Make it 1, 2, 3 or 4."
     if table == "branch":
+        tiny = (columns["TAP"] > 0) & (columns["TAP"] < 1 / _LARGEST)
+        yield used & tiny, "TAP", "Give its ratio, such as 1.05, or 0 for a line."
         looped = columns["F_BUS"] == columns["T_BUS"]
         yield used & looped, "T_BUS", "That is its from bus too. Correct one of them."

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import warnings
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gridkeeper.errors import InputError, listing
+from gridkeeper.execution.pools import isolated
 from gridkeeper.readers.cases.matlab import Script
 from gridkeeper.readers.cases.tables import COLUMNS, Tables
 
@@ -50,23 +52,28 @@ def _candidates(script: Script) -> list[str]:
 
 
 def from_mat(data: bytes, name: str) -> Tables:
-    from scipy.io import loadmat
-
     _check_expanded_size(data, name)
     try:
-        file: Any = io.BytesIO(data)
-        variables = loadmat(file, simplify_cells=True)
+        variables = isolated(_variables_in, data)  # a damaged file can crash SciPy's reader
     except NotImplementedError:
         raise InputError(
             f"{name} is a version 7.3 MAT-file. Save it again with save('case.mat', 'mpc', '-v7')."
         ) from None
-    except Exception:  # a damaged file raises errors of many kinds
+    except Exception:  # or raise errors of many kinds
         raise InputError(f"{name} is a damaged MAT-file. Save it again.") from None
     loose = {key: value for key, value in variables.items() if key in (*_MATRICES, "baseMVA")}
     cases = {key: v for key, v in variables.items() if isinstance(v, dict) and "bus" in v}
     if "mpc" not in cases and len(cases) > 1:
         raise InputError(f"{name} holds several cases: {listing(cases)}. Save one on its own.")
     return from_fields(cases.get("mpc") or next(iter(cases.values()), loose), name)
+
+
+def _variables_in(data: bytes) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    file: Any = io.BytesIO(data)
+    with warnings.catch_warnings(action="ignore"):
+        return dict(loadmat(file, simplify_cells=True))
 
 
 def _check_expanded_size(data: bytes, name: str) -> None:

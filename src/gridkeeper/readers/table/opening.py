@@ -18,6 +18,7 @@ from gridkeeper.readers.table.workbook import workbook_sheets
 
 MAX_FILE_BYTES = 4_000_000_000
 MAX_ROWS = 50_000_000
+_LONGEST_ROW = 1 << 22
 
 
 class PandasFrame(Protocol):
@@ -98,8 +99,13 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
 def _measure(file: io.BufferedIOBase, name: str) -> None:
     """So that a file past a limit is refused without being held."""
     size = rows = 0
-    while block := file.read(1 << 22):
-        size, rows = size + len(block), rows + (block.count(b"\n") or block.count(b"\r"))
+    while block := file.read(_LONGEST_ROW):
+        ends = block.count(b"\n") or block.count(b"\r")
+        if not ends and len(block) == _LONGEST_ROW:
+            raise InputError(
+                f"{name} has a line of megabytes, so it is no table. Export it as CSV."
+            )
+        size, rows = size + len(block), rows + ends
         _check_size(size, name)
         _check_rows(rows, name)
 

@@ -108,13 +108,17 @@ def _outputs(
         raise InputError("The case has a DC line with no schedule PF. Give each a number of MW.")
     output, shared = scheduled(network, lines)
     if settings.dispatch == "secure":
-        if (secure := secured(network, lines, output, settings.secure_loading * normal)) is None:
-            raise InputError(
-                f"No dispatch serves the load within {settings.secure_loading:.0%} of the normal "
-                "ratings. Raise secure_loading in the study file, or leave out --dispatch secure "
-                "to see which are exceeded."
-            )
-        return secure, []
+        for loading in dict.fromkeys((settings.secure_loading, 1.0)):
+            if (secure := secured(network, lines, output, loading * normal)) is not None:
+                tight = (
+                    f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "
+                    "rating, so some are at 100%, where the least disturbance overloads them."
+                )
+                return secure, [tight] * (loading > settings.secure_loading)
+        raise InputError(
+            "No dispatch serves the load within the normal ratings. Check the ratings, or leave "
+            "out --dispatch secure to see which are exceeded."
+        )
     notes = [
         "The case's outputs do not meet its load within the reference bus's limits, so "
         f"{shared:,.1f} MW was shared among the other units. Save the case from a solved power "
