@@ -8,10 +8,18 @@ import gridkeeper
 from gridkeeper.cli import main
 
 # The tests fill the cores, so threads within each would only contend.
-os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "POLARS_MAX_THREADS": "2"}
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Past a test's first three seeds, the rest are thorough ones."""
+    for item in items:
+        if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) > 2:
+            item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(scope="session")

@@ -29,7 +29,7 @@ def random_case(seed, size, years):
                 "group": f"G{number // 8}" if number % 8 in (0, 1) else None,
                 "requires": f"A{number + 1}" if number % 8 == 2 else None,
                 "earliest_year": int(random.integers(1, years + 1)) if number % 3 == 0 else 1,
-                "mandatory": number == 4 and seed % 3 == 0,
+                "mandatory": number == 4 and seed % 7 < 2,
                 "forbidden": number == 3 and seed % 5 == 0,
                 "risk": None,
                 "risk_share": None,

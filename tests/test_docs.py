@@ -16,6 +16,7 @@ from gridkeeper.settings.radial import RadialSettings
 from gridkeeper.studies.result import Result
 
 from reference import refreshed
+from support import first_always
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -44,7 +45,9 @@ def test_links_lead_somewhere():
     assert [link for link in links if not link.exists()] == []
 
 
-@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code[:20])
+@pytest.mark.parametrize(
+    "code", first_always(3, blocks("python")[::-1]), ids=lambda code: code[:20]
+)
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})

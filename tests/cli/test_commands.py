@@ -49,7 +49,7 @@ def test_the_test_system_runs_from_its_files(command, tmp_path):
 @pytest.mark.parametrize(
     ("example", "study", "key"),
     first_always(
-        3,
+        1,
         [
             ("rbts-bus2", "feeder", "ens_mwh"),
             ("two-subsystems", "connectivity", "all_connected"),

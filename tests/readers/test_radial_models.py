@@ -244,6 +244,7 @@ def test_a_pandapower_ring(tmp_path):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["mv_oberrhein", "create_cigre_network_mv", "case33bw"])
+@pytest.mark.thorough
 def test_pandapowers_own_networks_keep_their_lines_and_loads(name):
     net = getattr(pandapower.networks, name)()
     result = gridkeeper.feeder(net)

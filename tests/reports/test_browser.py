@@ -22,7 +22,7 @@ from gridkeeper import (
 )
 
 from networks import chain, text_of
-from support import first_always, outages
+from support import outages
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -113,7 +113,8 @@ def test_the_history_report(browser, tmp_path):
         assert page.locator("#by_year tbody tr").count() == 3
 
 
-@pytest.mark.parametrize("study", first_always(1, [plan, history]))
+@pytest.mark.parametrize("study", [plan, history])
+@pytest.mark.thorough
 def test_markup_in_names_is_shown_and_not_run(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "<b>R&amp;D</b>"]
     log = outages(
@@ -126,6 +127,7 @@ def test_markup_in_names_is_shown_and_not_run(browser, study, tmp_path):
         assert set(names) <= set(page.locator(".ytick text").all_text_contents())
 
 
+@pytest.mark.thorough
 def test_the_criticality_report(browser, write, tmp_path):
     markup = "<a href=x>b</a>"
     case = write(text_of(chain()) + f"mpc.bus_name = {{'{markup}'; '</script>'; '=1+1'}};")
@@ -148,7 +150,8 @@ def test_a_report_on_the_base_case_alone(browser, write, tmp_path):
         assert page.locator("h1").inner_text() == "The base case costs 1,400 USD an hour."
 
 
-@pytest.mark.parametrize("study", first_always(1, [inspect, feeder, lifetimes]))
+@pytest.mark.parametrize("study", [inspect, feeder, lifetimes])
+@pytest.mark.thorough
 def test_the_asset_reports_show_markup_as_text(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
     if study is lifetimes:
@@ -168,7 +171,8 @@ def test_the_asset_reports_show_markup_as_text(browser, study, tmp_path):
             page.locator(".updatemenu-header", has_text=names[1]).wait_for()
 
 
-@pytest.mark.parametrize("study", first_always(1, [connectivity, allocate]))
+@pytest.mark.parametrize("study", [connectivity, allocate])
+@pytest.mark.thorough
 def test_the_graph_reports_show_markup_as_text(browser, study, tmp_path):
     names = ["</script><img src=x>", "<a href='x'>b</a>", "=1+1"]
     tables = {

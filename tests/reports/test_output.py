@@ -144,6 +144,7 @@ def hostile_results(write):
     yield gridkeeper.programme(projects, scenarios=1, **common)
 
 
+@pytest.mark.thorough
 def test_users_text_stays_text_in_every_study(write, tmp_path):
     for result in hostile_results(write):
         out = tmp_path / result.study

@@ -86,7 +86,7 @@ def test_a_cost_curve_is_the_integral_of_its_price(steepness):
     )
 
 
-@pytest.mark.parametrize("seed", first_always(3, range(8)))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_optimum_is_affordable_true_monotone_and_beats_the_game(seed):
     tables, measure = (
         random_graph(seed, nodes=4, links=5),

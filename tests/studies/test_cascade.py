@@ -245,6 +245,7 @@ def test_communication_through_a_relay_point():
     assert states["alone", "failed"] == pytest.approx(0.9 * 0.2 * (1 - 0.7 * 0.5))
 
 
+@pytest.mark.thorough
 def test_the_first_place_is_the_best_of_every_branch(tmp_path):
     path = saved(random_case(4, 9, 3), tmp_path)
     settings = {"device_range_deg": 5, "device_states": 1}
@@ -315,6 +316,7 @@ def test_the_same_system_as_raw_and_as_matpower_has_the_same_flows(real_data):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.thorough
 def test_a_pandapower_network_has_its_own_dc_flows():
     import pandapower.networks
 

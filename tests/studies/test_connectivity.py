@@ -12,14 +12,13 @@ from gridkeeper.model.graph import Graph
 
 from graphs import BruteForce, Judge, random_graph
 from peers import graphillion_reliability
-from support import first_always
 
 
 def links(*ends, **columns):
     return pl.DataFrame(list(ends), ["from_node", "to_node"], orient="row").with_columns(**columns)
 
 
-@pytest.mark.parametrize("seed", first_always(8, range(25)))
+@pytest.mark.parametrize("seed", range(25))
 def test_everything_equals_brute_force(seed):
     tables = random_graph(seed)
     result, every = gridkeeper.connectivity(tables), BruteForce(tables)
@@ -154,6 +153,7 @@ def test_tiny_unreliabilities_keep_their_precision():
 
 
 @pytest.mark.parametrize("scale", [1, 1e-6])
+@pytest.mark.thorough
 def test_sampling_is_unbiased_and_its_errors_are_true(scale):
     tables = random_graph(3, nodes=10, links=17)
     for name in ("links", "nodes", "sources"):
@@ -186,6 +186,7 @@ def test_sampling_is_unbiased_and_its_errors_are_true(scale):
     assert 0.88 < np.mean(np.abs(misses) < 2) < 0.995
 
 
+@pytest.mark.thorough
 def test_a_wide_graph_is_noticed_before_its_states_are_built():
     none = np.zeros(0, int)
     complete = Graph(40, np.array(list(combinations(range(40), 2))), none, none, none)

@@ -57,7 +57,7 @@ def test_the_example_restates_the_published_tables(real_data):
         assert by_state(example, column) == pytest.approx(by_state(published, column))
 
 
-@pytest.mark.parametrize("model", ["ac", "dc"])
+@pytest.mark.parametrize("model", first_always(1, ["dc", "ac"]))
 def test_consequences_equal_pypowers(model):
     settings = {"branches": "example:rts", "load_levels": [1], "order": 1, "samples": 0}
     result = criticality("example:rts", model=model, reserve_mw=250, workers=1, **settings)

@@ -14,7 +14,7 @@ from gridkeeper.model.radial import Device
 from gridkeeper.studies.radial import damages_of, impact_of
 
 from fault_search import Search, as_tables, random_network
-from support import first_always, outages
+from support import outages
 
 STICKS = {"fuse": 0.2, "breaker": 0.1, "recloser": 0.3}
 CASES = {  # disconnects, fuses, ties, and the hours to restore a transformer
@@ -93,7 +93,7 @@ def test_whom_a_fault_on_section_4_interrupts(case, effects):
     assert section.select("^customers_.*$").row(0) == effects
 
 
-@pytest.mark.parametrize("seed", first_always(12, range(60)))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_search_fault_by_fault_gives_the_same(seed):
     network = random_network(seed, remote=seed % 3 > 0, limits=seed % 4 > 0)
     sticks, saving, minutes = STICKS if seed % 2 else {}, seed % 5 > 0, (3, 40)[seed % 7 < 3]
@@ -144,6 +144,7 @@ def chain(size, **columns):
     }
 
 
+@pytest.mark.thorough
 def test_a_deep_feeder_has_the_indices_of_arithmetic():
     size = 20_000
     tables = chain(

@@ -130,6 +130,7 @@ def simulated(asset, model, decisions, days, force, random, runs=20_000):
     "settings",
     [{"discount_rate": 0.12}, {"criterion": "horizon", "horizon_years": 20, "per_component": True}],
 )
+@pytest.mark.thorough
 def test_a_simulation_of_the_plan_has_its_expected_cost(settings):
     result, random = (
         gridkeeper.inspect("example:aged-network", **settings),

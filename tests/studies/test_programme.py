@@ -39,7 +39,7 @@ def table_of(rows):
 
 @pytest.mark.parametrize("seed", range(18))
 def test_the_choice_equals_brute_force(seed):
-    size, years = ((10, 1), (6, 2), (5, 3))[seed // 6]
+    size, years = ((10, 1), (6, 2), (5, 3))[seed % 3]
     rows, settings = random_case(seed, size, years)
     if years == 1:
         for first, shares in ((3, (0.5, 0.7)), (5, (0.4, 0.5, 0.3, 0.6))):
@@ -51,7 +51,7 @@ def test_the_choice_equals_brute_force(seed):
                     "annual_benefit": abs(row["annual_benefit"]),
                     "life_years": 1 if row["recurring"] else 6,
                 }
-    if aimed := seed % 4 == 3:
+    if aimed := seed % 4 == 1:
         settings |= {"saidi_min": 100, "customers_served": 50, "saidi_target_min": 100 - 2 * size}
 
     def value(schedule):
@@ -182,6 +182,7 @@ def test_what_one_more_unit_buys_and_what_other_ways_lose():
     assert result.budgets.filter(budget_share=1.25)["net_benefit"][0] == pytest.approx(180)
 
 
+@pytest.mark.thorough
 def test_the_scenarios_choose_an_action_as_often_as_it_pays():
     offers = sheet(
         ("sure", 1, 1000),
