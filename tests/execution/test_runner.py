@@ -109,6 +109,15 @@ def test_only_the_same_inputs_and_settings_resume(study, tmp_path):
     assert len([*(tmp_path / "out" / ".checkpoints").iterdir()]) == 2
 
 
+def test_a_batch_that_one_run_needs_twice_is_no_resumption(tmp_path):
+    said = []
+    progress = type("Heard", (), {"resumed": lambda _: said.append(1)})()
+    for heard in ([], [1, 1]):
+        runner = Runner(progress=progress, checkpoints=Checkpoints(tmp_path / "kept"))
+        assert squares(runner, tmp_path, [2]) == squares(runner, tmp_path, [2]) == [4]
+        assert said == heard
+
+
 def test_checkpoints_that_a_released_version_stored_still_resume(study, tmp_path):
     shutil.copytree(STORED, tmp_path / "out" / ".checkpoints")
     stored, solved = study()

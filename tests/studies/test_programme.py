@@ -198,6 +198,15 @@ def test_the_scenarios_choose_an_action_as_often_as_it_pays():
     assert share["even"] == pytest.approx(0.5, abs=0.12)
 
 
+def test_no_comparison_buys_part_of_what_cannot_be_bought():
+    offers = sheet(("huge", 900, 90_000), *((str(n), 1, 2) for n in range(1001)))
+    result = programme(offers, budget=100, scenarios=2, cost_uncertainty=0)
+    huge = result.left_out.row(0, named=True)
+    assert (huge["chosen_in_scenarios"], huge["reason"][:10]) == (0, "Even alone")
+    assert result.budgets.filter(budget_share=1)["benefit"][0] == pytest.approx(result.benefit)
+    assert result.by_year["one_more_unit_buys"][0] == pytest.approx(2)
+
+
 def test_a_conflict_names_just_the_rules_that_clash():
     offers = sheet(
         ("a", 60, 1),

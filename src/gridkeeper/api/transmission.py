@@ -107,6 +107,6 @@ def _run(
         if progress:
             from gridkeeper.reports.terminal import ProgressBar
 
-            shown = stack.enter_context(ProgressBar())
+            shown = stack.enter_context(ProgressBar(resumable=kept is not None))
         result = study(inputs, Runner(workers or cores(), shown, client, kept))
     return replace(result, _once_written=kept.clear) if kept else result

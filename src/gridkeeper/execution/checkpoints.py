@@ -9,7 +9,7 @@ import re
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass, is_dataclass
+from dataclasses import astuple, dataclass, field, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,8 @@ _WITHOUT_EFFECT = {"title", "files", "max_hours"}
 @dataclass(frozen=True)
 class Checkpoints:
     folder: Path
+    saved: set[Path] = field(default_factory=set)
+    """By this run, which may ask for a batch twice."""
 
     @staticmethod
     def of_run(
@@ -54,6 +56,9 @@ class Checkpoints:
         stored = stored_arrays(self._path(batch), FORMAT_VERSION)
         return tuple(stored.values()) if stored else None
 
+    def is_inherited(self, batch: Any) -> bool:
+        return self._path(batch) not in self.saved
+
     def save(self, batch: Any, outcome: Outcome) -> None:
         partial = self.folder / f"{uuid.uuid4().hex}.part"
         try:
@@ -61,7 +66,7 @@ class Checkpoints:
                 self.folder.mkdir(parents=True, exist_ok=True)
                 with partial.open("wb") as file:
                     np.savez(file, *outcome, format_version=FORMAT_VERSION)
-                partial.replace(self._path(batch))
+                self.saved.add(partial.replace(self._path(batch)))
         finally:
             with suppress(OSError):
                 partial.unlink()

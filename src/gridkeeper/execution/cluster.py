@@ -1,5 +1,6 @@
 """The same batches on Dask distributed, which runs a lost worker's batches again elsewhere."""
 
+import logging
 import pickle
 import threading
 import uuid
@@ -43,6 +44,8 @@ def connected(scheduler: Any) -> Iterator[Any]:
 
 def _client(distributed: Any, address: str) -> Any:
     try:
+        # Its log would bury our one line about a lost scheduler under its own tracebacks.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL + 1)
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(

@@ -84,7 +84,7 @@ class _Window:
         return len(self) > self.room
 
     def add(self, batch: Any) -> bool:
-        """Returns whether it was finished already."""
+        """Returns whether an earlier run finished it."""
         stored = self.checkpoints.load(batch) if self.checkpoints else None
         if stored:
             self.finished[self.added] = stored
@@ -92,7 +92,7 @@ class _Window:
             self.waiting[self.added] = batch
         self.added += 1
         self._surviving(self._submit)
-        return stored is not None
+        return bool(stored and self.checkpoints and self.checkpoints.is_inherited(batch))
 
     def take(self) -> Outcome:
         while self.taken not in self.finished:

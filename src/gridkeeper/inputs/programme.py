@@ -10,6 +10,7 @@ import polars as pl
 
 from gridkeeper import examples
 from gridkeeper.errors import InputError, listing
+from gridkeeper.execution.checkpoints import FOLDER
 from gridkeeper.inputs.arguments import (
     ConfigInput,
     beside,
@@ -55,6 +56,17 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
         raise InputError(*problems)
     unused = instructions.check_followed(gatherer.sources)
     idle = [f"No work is proposed by {listing(gatherer.idle, 12)}."] * bool(gatherer.idle)
+    folders = [
+        Path(one) for one in given if isinstance(one, str | os.PathLike) and not is_example(one)
+    ]
+    stopped = [
+        path.parent
+        for one in folders
+        for path in (*one.glob(FOLDER), *sorted(one.glob(f"*/{FOLDER}")))
+    ]
+    idle += [f"A run in {listing(stopped)} has not finished, so its work is not here."] * bool(
+        stopped
+    )
     complete = {
         "results": tuple(dict.fromkeys(filter(None, map(origin, gatherer.used)))),
         "files": options_used(gatherer.sources),

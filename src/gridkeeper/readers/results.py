@@ -92,9 +92,7 @@ def of_study(
         saidi = summary.expected_customer_minutes / served
     doubts = [one for one in summary.warnings if "placeholder" in one.lower()]
     if others := len(summary.warnings) - len(doubts):
-        doubts.append(
-            f"see the {count(others, 'other warning' if doubts else 'warning')} in its report."
-        )
+        doubts.append(f"its report has {count(others, 'more warning' if doubts else 'warning')}.")
     if summary.study in ("criticality", "allocate") and actions.height > 1 and not model:
         doubts.append(f"{RISK_MODEL_FILE} is missing, so its benefits are simply added.")
     return Proposals(

@@ -201,7 +201,9 @@ def one_at_a_time(
     return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)
 
 
-def marked(figure: dict[str, Any], places: Mapping[str, float]) -> dict[str, Any]:
+def marked(
+    figure: dict[str, Any], places: Mapping[str, float], where: str = "end"
+) -> dict[str, Any]:
     """With a named upright line at each of these x."""
     style = {"color": GREY, "width": 1, "dash": "dot"}
     figure["layout"]["shapes"] = [
@@ -209,7 +211,7 @@ def marked(figure: dict[str, Any], places: Mapping[str, float]) -> dict[str, Any
         | {
             "label": {
                 "text": name,
-                "textposition": "end",
+                "textposition": where,
                 "textangle": -90,
                 "xanchor": "right",
                 "yanchor": "top",

@@ -136,8 +136,10 @@ def _figures(result: ConnectivityResult) -> list[Figure]:
             reliability(result.not_all_connected),
             give_or_take(result.all_connected_error, "exact"),
         ),
-        Figure("Not all connected", f"{result.not_all_connected:.3g}", "levels 3 to 5"),
-        Figure("Unacceptable", f"{result.level_probabilities[-1]:.3g}", "level 5"),
+        Figure("Not all connected", f"{result.not_all_connected:.3g}", "a node is cut off"),
+        Figure(
+            "Unacceptable", f"{result.level_probabilities[-1]:.3g}", "level 5: worse than one split"
+        ),
     ]
     if result.supply_unreliability is not None:
         figures.append(
@@ -171,7 +173,9 @@ def _levels(result: ConnectivityResult) -> Chart:
     figure = charts.ranking(names, series, "Probability")
     figure["layout"] |= {
         "barmode": "group",
-        "xaxis": axis("Probability", type="log", exponentformat="power", nticks=6),
+        "xaxis": axis(
+            "Probability", type="log", exponentformat="power", nticks=6, minorloglabels="none"
+        ),
     }
     return Chart("Levels of service", "On a logarithmic scale.", figure)
 

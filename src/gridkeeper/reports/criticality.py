@@ -202,7 +202,10 @@ def _heat_map(result: CriticalityResult) -> Chart | None:
         values["weighted_shapley"].to_list(),
         f"{result.currency} an hour",
     )
-    caption = f"The weighted shares of the {top.height} most critical, on a logarithmic scale."
+    caption = (
+        f"The weighted shares of the {top.height} most critical, on a logarithmic scale. A blank "
+        "is no share, or one too small for the samples to show."
+    )
     return Chart(
         "Through the year", caption, figure, wide=True, height=90 + 18 * max(top.height, 10)
     )

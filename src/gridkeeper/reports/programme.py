@@ -223,8 +223,10 @@ def _budgets(result: ProgrammeResult) -> Chart | None:
     )
     return Chart(
         "What more money would buy",
-        "The best programme for each budget.",
-        charts.marked(figure, own),
+        "At most: these may buy fractions of actions."
+        if rows["buys_fractions"].any()
+        else "The best programme for each budget.",
+        charts.marked(figure, own, "middle"),
     )
 
 
@@ -306,6 +308,6 @@ def _assumptions(result: ProgrammeResult) -> list[str]:
         f"each study's costs by {settings.cost_uncertainty:.0%}, and each asset's risk by its own "
         f"uncertainty, or at least {settings.rate_uncertainty:.0%}. A share of the scenarios has a "
         f"standard error of up to {100 * error:.0f} points.",
-        *["The scenarios and the other budgets may buy fractions of actions."]
+        *["The scenarios may buy a fraction of an action, which counts as that fraction."]
         * result._in_fractions,
     ]

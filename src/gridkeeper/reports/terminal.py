@@ -17,7 +17,8 @@ def console(stderr: bool = False) -> Console:
 class ProgressBar:
     """States the plan, and then shows a bar if there is a terminal to show it on."""
 
-    def __init__(self) -> None:
+    def __init__(self, resumable: bool) -> None:
+        self.resumable = resumable
         aside, self.has_resumed = console(stderr=True), False
         self.bar = Progress(
             console=aside, transient=True, disable=not (aside.is_terminal or aside.is_jupyter)
@@ -26,9 +27,11 @@ class ProgressBar:
     def __enter__(self) -> "ProgressBar":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, *_: object) -> None:
         if self.bar.live.is_started:
             self.bar.stop()
+        if kind is KeyboardInterrupt and self.resumable:
+            self.bar.console.print("Stopped. The same command resumes from the finished work.")
 
     def begin(self, total: int, plan: str) -> None:
         self.bar.console.print(f"Starting {plan}.")

@@ -1,6 +1,6 @@
 """The work on offer and the limits on it. A schedule says, by action and year, what is paid for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -88,6 +88,23 @@ class Problem:
     @cached_property
     def lifetime_benefit(self) -> Floats:
         return self.work.benefit * self.annuity(self.work.life)
+
+    @cached_property
+    def too_large(self) -> Bools:
+        """By action and year: it would exceed a limit even with nothing else to pay for."""
+        work, limits = self.work, self.limits
+        money = np.minimum(limits.budget, limits.ceiling[work.region])
+        hours = np.minimum(limits.crew_hours, limits.region_crew_hours[work.region])
+        over = [
+            (each + np.minimum(each, 0).sum())[:, None] > most * (1 + 1e-9)
+            for each, most in ((work.cost, money), (work.crew_hours, hours))
+        ]
+        return np.asarray(over[0] | over[1])
+
+    def tightened(self) -> "Problem":
+        """With the same solutions, but a relaxation that buys no part of what cannot be bought."""
+        allowed = self.work.allowed & (~self.too_large | self.work.mandatory[:, None])
+        return replace(self, work=replace(self.work, allowed=allowed))
 
     def present_cost(self, schedule: Bools) -> Floats:
         return np.asarray(self.work.cost * (schedule * self.discount).sum(axis=1))

@@ -26,7 +26,7 @@ class Choice:
 
 
 def choose(brief: Brief, gap: float) -> Choice:
-    problem, model = brief.problem, formulate(brief.problem)
+    problem, model = brief.problem, formulate(brief.problem.tightened())
     try:
         found = solve(model.linear, gap)
     except UndecidedError:
@@ -35,7 +35,8 @@ def choose(brief: Brief, gap: float) -> Choice:
             "room between the floors, the ceilings and the budget."
         ) from None
     if found is None:
-        raise InputError(*_conflict(brief, model, conflicting(model)))
+        stated = formulate(problem)
+        raise InputError(*_conflict(brief, stated, conflicting(stated)))
     worth, budgets = np.zeros(problem.years), model.rule == Rule.BUDGET.value
     worth[model.year[budgets]] = found.row_worth[budgets]
     schedule = found.chosen[: len(problem.work) * problem.years].reshape(-1, problem.years)

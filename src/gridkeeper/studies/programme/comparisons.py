@@ -18,8 +18,8 @@ from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme.brief import Brief
 from gridkeeper.studies.programme.worth import Worth
 
-WHOLE_UP_TO = 100
-"""Variables. Past them, the choices that are only for comparison may buy fractions of actions."""
+_WHOLE_SCENARIOS, _WHOLE_BUDGETS = 100, 1000
+"""Actions times years. Past these, the comparisons may buy fractions of actions."""
 VARIED_UP_TO = 100_000
 _MULTIPLES = (0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2.0)
 _ROUGH_GAP = 1e-3
@@ -72,15 +72,16 @@ def budgets(problem: Problem, chosen: Worth, variables: int) -> pl.DataFrame:
         replace(problem, limits=untargeted, objective="net_benefit"),
         _budget(problem, chosen),
     )
-    rows = []
+    rows, divisible = [], in_fractions(problem, _WHOLE_BUDGETS)
     for multiple in (
         sorted((1.0, *_MULTIPLES)) if variables <= VARIED_UP_TO and budget.any() else ()
     ):
-        if (found := _roughly(_with_budget(plain, multiple * budget))) is not None:
+        if (found := _roughly(_with_budget(plain, multiple * budget), divisible)) is not None:
             cost = float(dot(dot(found[0], problem.discount), problem.work.cost))
             rows.append((multiple, multiple * budget.sum(), cost, found[1] + cost, found[1]))
     columns = ("budget_share", "budget", "cost", "benefit", "net_benefit")
-    return pl.DataFrame(rows, dict.fromkeys(columns, pl.Float64), orient="row")
+    table = pl.DataFrame(rows, dict.fromkeys(columns, pl.Float64), orient="row")
+    return table.with_columns(buys_fractions=divisible)
 
 
 def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tuple[Floats, int]:
@@ -107,7 +108,7 @@ def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tupl
             cost=work.cost
             * _factor(settings.cost_uncertainty, random.normal(size=study.max() + 1))[study],
         )
-        if (found := _roughly(replace(problem, work=varied))) is not None:
+        if (found := _roughly(replace(problem, work=varied), in_fractions(problem))) is not None:
             chosen, solved = chosen + np.minimum(found[0].sum(axis=1), 1), solved + 1
     return ratio(chosen, solved, np.nan).round(6), solved
 
@@ -128,11 +129,15 @@ def _with_budget(problem: Problem, budget: Floats) -> Problem:
     return replace(problem, limits=replace(problem.limits, budget=budget))
 
 
-def _roughly(problem: Problem) -> tuple[Floats, float] | None:
+def in_fractions(problem: Problem, up_to: int = _WHOLE_SCENARIOS) -> bool:
+    return len(problem.work) * problem.years > up_to
+
+
+def _roughly(problem: Problem, divisible: bool) -> tuple[Floats, float] | None:
     """What is paid for, by action and year, and its value."""
-    linear, x = formulate(problem).linear, None
+    linear, x = formulate(problem.tightened()).linear, None
     with suppress(UndecidedError):
-        if len(linear.value) > WHOLE_UP_TO:
+        if divisible:
             x = fractions.within_limits if (fractions := relaxed(linear.scaled()[0])) else None
         else:
             x = whole.chosen.astype(float) if (whole := solve(linear, _ROUGH_GAP)) else None

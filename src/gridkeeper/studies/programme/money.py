@@ -5,9 +5,12 @@ from collections.abc import Mapping
 import polars as pl
 
 from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.model.actions import HOURS
 from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currency_code
 from gridkeeper.model.labels import label_counts, words
 from gridkeeper.settings.programme import ProgrammeSettings
+
+_AN_HOUR = " From allocate, that is an hour with no connection at all, by its --measure."
 
 
 def in_one_currency(
@@ -39,8 +42,11 @@ def in_one_currency(
         not currency
     )
     prices, lacking = _prices(actions, settings.prices, currency)
-    if len(prices) < len(settings.prices) and not lacking:
-        warnings.append("A price is not used, since every benefit in its unit is money already.")
+    if spare := [unit for unit in settings.prices if _unit_key(unit) not in map(_unit_key, prices)]:
+        warnings.append(
+            f"The price of {listing(spare)} is not used. A benefit that its study has priced "
+            "already changes only with that study's own price."
+        )
     if settings.saidi_target_min and lacking:  # only the cost is minimised
         warnings.append("Benefits with no price count as nothing. To value them, give --price.")
         lacking = []
@@ -66,20 +72,21 @@ def in_one_currency(
 def _prices(
     actions: pl.DataFrame, stated: Mapping[str, float], currency: str
 ) -> tuple[dict[str, float], list[str]]:
-    def key(unit: str) -> str:
-        return " ".join(words(unit)).removesuffix("s")
-
-    known = {key(unit): price for unit, price in stated.items()}
+    known = {_unit_key(unit): price for unit, price in stated.items()}
     unpriced = actions.filter(pl.col("annual_benefit").is_null())
     units = unpriced["unit"].unique(maintain_order=True).to_list()
-    return {unit: known[key(unit)] for unit in units if key(unit) in known}, [
+    return {unit: known[_unit_key(unit)] for unit in units if _unit_key(unit) in known}, [
         f"{_whose(unpriced, unit=unit)}: the benefit of "
         f"{count(unpriced.filter(unit=unit).height, 'action')} "
         f"is not yet money. Say what one {unit} saved is worth in {currency}, as in "
-        f'--price "{unit}=X".'
+        f'--price "{unit}=X".' + _AN_HOUR * (unit == HOURS)
         for unit in units
-        if key(unit) not in known
+        if _unit_key(unit) not in known
     ]
+
+
+def _unit_key(unit: str) -> str:
+    return " ".join(words(unit)).removesuffix("s")
 
 
 def _whose(actions: pl.DataFrame, **where: str) -> str:

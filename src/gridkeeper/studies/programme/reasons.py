@@ -38,6 +38,7 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
             len(work), problem.objective == "cost"
         ),
         "It costs more than it saves": net + work.cost * (problem.objective == "benefit") <= 0,
+        "Even alone, it is over a year's budget, ceiling or crew hours": always(problem.too_large),
         "Chosen work already removes much of its risk": (overlap > 0) & (net <= overlap),
         "Its prerequisite is not funded": totals(
             work.needs[:, 0], ~done[work.needs[:, 1]], len(work)

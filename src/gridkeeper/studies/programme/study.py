@@ -54,7 +54,7 @@ class ProgrammeResult(Result):
     _reports: dict[str, Path]
     _has_overlaps: bool
     _in_fractions: bool
-    """Whether the other budgets and the scenarios may buy part of an action."""
+    """Whether the scenarios may buy part of an action."""
 
 
 def run(inputs: ProgrammeInputs) -> ProgrammeResult:
@@ -103,7 +103,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         set_aside=catalogue.set_aside,
         _reports={one.name: one.report for one in inputs.proposals if one.report},
         _has_overlaps=bool(len(brief.problem.work.sets)),
-        _in_fractions=choice.variables > comparisons.WHOLE_UP_TO,
+        _in_fractions=comparisons.in_fractions(brief.problem),
     )
 
 
