@@ -22,6 +22,8 @@ IN_FULL = 6
 PAIRED = 30
 """With more, it knows only that of each pair of the largest."""
 _NEGLIGIBLE = 0.002
+"""Of the smaller benefit in a pair."""
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,9 @@ class Overlap:
 
     def kept(self, among: Bools) -> float:
         """Of these members' plain sum, the share that they give together."""
-        return (
-            float(ratio(self._removed(among), self._alone[among].sum(), 1.0))
-            if among.sum() > 1
-            else 1.0
-        )
+        if among.sum() < 2:
+            return 1.0
+        return float(ratio(self._removed(among), self._alone[among].sum(), 1.0))
 
     def terms(self, benefit: Floats, group: Ints) -> Iterator[tuple[Ints, list[float]]]:
         """Sets, with each member's loss by inclusion and exclusion. Alternatives never meet."""
@@ -59,10 +59,8 @@ class Overlap:
                 )
                 for one in some
             ]
-            if (
-                abs(lost[0]) * own[list(some)].sum() >= (not small) * _NEGLIGIBLE * own[some[-1]]
-                and max(map(abs, lost)) > 1e-12
-            ):
+            notable = abs(lost[0]) * own[list(some)].sum() >= _NEGLIGIBLE * own[some[-1]]
+            if (small or notable) and max(map(abs, lost)) > _ROUNDING:
                 yield members, lost
 
     @cached_property
