@@ -24,6 +24,10 @@ def not_a_switch(value: Any) -> Any:
     return value
 
 
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _known_timezone(name: str) -> str:
     known = {zone.lower(): zone for zone in available_timezones()}
     if name.lower() not in known:

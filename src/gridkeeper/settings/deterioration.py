@@ -4,19 +4,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from gridkeeper.settings.base import Amount, Number, Positive, Settings, Share, Texts
+from gridkeeper.settings.base import Amount, Number, Positive, Settings, Share, Texts, as_list
 
 MAX_CONDITIONS = 40
 USD_PER_THOUSAND_WON = 0.865
 """The average of 2010, when the paper was written."""
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 Rate = Annotated[Number, Field(ge=0, le=365)]
-Rates = Annotated[tuple[Rate, ...], BeforeValidator(_listed)]
+Rates = Annotated[tuple[Rate, ...], BeforeValidator(as_list)]
 
 
 class Model(Settings):
@@ -39,14 +35,14 @@ class Model(Settings):
     crew_hours: Amount | None = Field(
         default=None, description="Of one inspection, for a programme."
     )
-    maintenance_costs: Annotated[tuple[Amount, ...], BeforeValidator(_listed)] = Field(
+    maintenance_costs: Annotated[tuple[Amount, ...], BeforeValidator(as_list)] = Field(
         default=(), description="Of maintenance in each of D1, D2, …, or one for all."
     )
     repair_cost: Amount = Field(description="Of repairing a failure.")
     per_km: bool = Field(
         default=False, description="Whether a section counts as one asset for each km of it."
     )
-    detection: Annotated[tuple[Share, ...], BeforeValidator(_listed)] = Field(
+    detection: Annotated[tuple[Share, ...], BeforeValidator(as_list)] = Field(
         default=(1.0,), description="The chance that an inspection finds each of D1, D2, …, or all."
     )
     maintenance_success: Share = Field(

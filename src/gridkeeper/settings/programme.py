@@ -1,6 +1,6 @@
 """Settings of the work programme."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -14,16 +14,13 @@ from gridkeeper.settings.base import (
     StudySettings,
     Texts,
     Whole,
+    as_list,
 )
 
 MAX_YEARS = 20
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Yearly = Annotated[tuple[Amount, ...], BeforeValidator(_listed)]
+Yearly = Annotated[tuple[Amount, ...], BeforeValidator(as_list)]
 """One figure for every year, or one for each."""
 Spread = Annotated[Number, Field(ge=0, le=5)]
 

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from gridkeeper.arrays import Bools, Ints
-from gridkeeper.methods.programme.problem import NO_GROUP, Problem
+from gridkeeper.methods.programme.problem import NO_GROUP, Problem, ever
 
 
 def down_the_list(problem: Problem, order: Ints) -> Bools:
@@ -30,7 +30,7 @@ def down_the_list(problem: Problem, order: Ints) -> Bools:
 
     schedule = np.zeros((len(work), problem.years), bool)
     for year in range(problem.years):
-        done = schedule.any(axis=1) & ~work.recurring
+        done = ever(schedule) & ~work.recurring
         closed = set(work.group[done].tolist()) - {NO_GROUP}
         money, crew = float(limits.budget[year]), float(limits.crew_hours[year])
         own_money, own_crew = (

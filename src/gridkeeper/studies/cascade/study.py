@@ -87,6 +87,7 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
     played = replay.replays(base.grid, events, _worth_showing(cascades), fleet)
     behaviours = facts.behaviours(events) if facts else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
     covered = min(float(events.probability.sum()), 1.0)
+    stages = tables.stages(events, plain, base.grid)
     return CascadeResult(
         warnings=(
             *base.warnings,
@@ -115,7 +116,7 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         if ac.checks.height
         else None,
         cascades=cascades.drop("event"),
-        stages=tables.stages(events, plain, base.grid),
+        stages=stages,
         lines=tables.lines(events, plain),
         link_reliability=reliability.link_reliability(events, plain, facts, chains, settings.seed),
         sizes=tables.sizes(events, plain, helped),
@@ -124,9 +125,7 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         behaviours=behaviours,
         protection=facts.protection(events) if facts else pl.DataFrame(schema=PROTECTION_SCHEMA),
         device_actions=replay.device_actions(played, fleet),
-        stages_with_devices=tables.stages(events, helped or plain, base.grid).head(
-            len(helped.line) if helped else 0
-        ),
+        stages_with_devices=tables.stages(events, helped, base.grid) if helped else stages.clear(),
         placement=trials,
         ac_checks=ac.checks,
         ac_stages=ac.stages,

@@ -10,7 +10,7 @@ from gridkeeper.arrays import Floats, dot, ratio
 from gridkeeper.methods.programme.formulation import formulate
 from gridkeeper.methods.programme.greedy import down_the_list
 from gridkeeper.methods.programme.linear import UndecidedError
-from gridkeeper.methods.programme.problem import Problem
+from gridkeeper.methods.programme.problem import Problem, ever
 from gridkeeper.methods.programme.relaxation import relaxed
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.model.labels import id_keys
@@ -50,7 +50,7 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
     rows = [
         (
             name,
-            one.schedule.any(axis=1).sum(),
+            ever(one.schedule).sum(),
             one.cost.sum(),
             one.benefit.sum(),
             one.net,

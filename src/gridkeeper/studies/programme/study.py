@@ -8,6 +8,7 @@ from typing import ClassVar
 import polars as pl
 
 from gridkeeper.errors import count
+from gridkeeper.methods.programme.problem import ever
 from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme import comparisons, tables
 from gridkeeper.studies.programme.brief import brief_of
@@ -81,7 +82,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         _sources=inputs.sources,
         cost=float(worth.cost.sum()),
         benefit=float(worth.benefit.sum()),
-        actions_selected=int(choice.schedule.any(axis=1).sum()),
+        actions_selected=int(ever(choice.schedule).sum()),
         optimality_gap=choice.gap,
         net_benefit=worth.net,
         plain_sum_benefit=float(worth.plain.sum()),
