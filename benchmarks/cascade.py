@@ -9,9 +9,9 @@ import numpy as np
 from pypower.case118 import case118
 
 from gridkeeper.execution.runner import Runner
-from gridkeeper.inputs.cascade import gather_cascade
 from gridkeeper.studies.cascade.base import base_of
 from gridkeeper.studies.cascade.events import events_of
+from gridkeeper.studies.cascade.inputs import gather_cascade
 from gridkeeper.studies.cascade.sweeps import Sweeper
 
 from peers import runpf

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gridkeeper.inputs.graph import gather_graph
 from gridkeeper.methods.graph.exact import Sweeps
+from gridkeeper.studies.common.graph.inputs import gather_graph
 
 from peers import graphillion_reliability
 from timing import GRIDKEEPER, median_seconds, run, seconds, verdict

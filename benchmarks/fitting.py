@@ -5,7 +5,7 @@ import polars as pl
 from scipy import stats
 
 from gridkeeper.examples.utility import generate
-from gridkeeper.methods.weibull import fit_weibull
+from gridkeeper.methods.ageing.weibull import fit_weibull
 
 from timing import median_seconds, seconds, verdict
 

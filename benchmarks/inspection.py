@@ -10,7 +10,7 @@ from gridkeeper.examples.aged_network import generate
 from gridkeeper.methods.inspection.policy import Horizon
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
 from gridkeeper.reports.starter import write_example
-from gridkeeper.settings.deterioration import Model, paper_models
+from gridkeeper.studies.inspect.deterioration import Model, paper_models
 from gridkeeper.studies.inspect.planner import upkeep_of
 
 from day_by_day import CABLE, costs_to_go

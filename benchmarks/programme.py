@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from gridkeeper.inputs.programme import gather_programme
 from gridkeeper.methods.programme.greedy import down_the_list
 from gridkeeper.studies.programme.brief import brief_of
 from gridkeeper.studies.programme.catalogue import catalogue_of
+from gridkeeper.studies.programme.inputs import gather_programme
 
 from timing import GRIDKEEPER, run, seconds, verdict
 

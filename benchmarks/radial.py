@@ -13,9 +13,9 @@ import numpy as np
 import polars as pl
 
 from gridkeeper import examples
-from gridkeeper.inputs.radial import gather_network
 from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
-from gridkeeper.studies.radial import damages_of, impact_of
+from gridkeeper.studies.common.radial.impact import damages_of, impact_of
+from gridkeeper.studies.common.radial.inputs import gather_network
 
 from timing import GRIDKEEPER, median_seconds, run, verdict
 

@@ -5,13 +5,10 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gridkeeper.readers.action_layout import ACTIONS
-from gridkeeper.readers.cascade_layouts import BRANCH_ROLES, CASCADE_LAYOUTS
-from gridkeeper.readers.graph_layouts import GRAPH_LAYOUTS, LINKS
-from gridkeeper.readers.layouts import FEEDER_TABLE, OUTAGE_LOG
+from gridkeeper.readers.graphs.layouts import GRAPH_LAYOUTS, LINKS
+from gridkeeper.readers.outages.layouts import FEEDER_TABLE, OUTAGE_LOG
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
-from gridkeeper.readers.register_layout import ASSET_REGISTER
-from gridkeeper.readers.system_layouts import (
+from gridkeeper.readers.system_tables.layouts import (
     BRANCH_TABLE,
     BUS_TABLE,
     OUTAGE_ROLES,
@@ -20,16 +17,23 @@ from gridkeeper.readers.system_layouts import (
 )
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.settings.base import FileOptions, StudySettings
-from gridkeeper.settings.cascade import CascadeSettings
-from gridkeeper.settings.criticality import CriticalitySettings
-from gridkeeper.settings.deterioration import Model
-from gridkeeper.settings.graph import ConnectivitySettings, GraphSettings
-from gridkeeper.settings.lifetimes import LifetimeSettings
-from gridkeeper.settings.outages import OutageSettings
-from gridkeeper.settings.plan import Game, PlanSettings, Prices, Task
-from gridkeeper.settings.programme import ProgrammeSettings, Region
-from gridkeeper.settings.radial import FeederSettings, NetworkSettings, RadialSettings
-from gridkeeper.settings.work import Overhaul
+from gridkeeper.studies.cascade.layouts import BRANCH_ROLES, CASCADE_LAYOUTS
+from gridkeeper.studies.cascade.settings import CascadeSettings
+from gridkeeper.studies.common.graph.settings import ConnectivitySettings, GraphSettings
+from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.common.radial.settings import (
+    FeederSettings,
+    NetworkSettings,
+    RadialSettings,
+)
+from gridkeeper.studies.common.work import Overhaul
+from gridkeeper.studies.criticality.settings import CriticalitySettings
+from gridkeeper.studies.inspect.deterioration import Model
+from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER
+from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+from gridkeeper.studies.plan.settings import Game, PlanSettings, Prices, Task
+from gridkeeper.studies.programme.layouts import ACTIONS
+from gridkeeper.studies.programme.settings import ProgrammeSettings, Region
 
 DOCS = Path(__file__).parent
 AS_FOR_LINKS = tuple(column.role for column in LINKS.columns[3:])

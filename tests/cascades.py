@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 
 from gridkeeper.examples.rts import case_text
-from gridkeeper.inputs.cascade import gather_cascade
 from gridkeeper.studies.cascade.base import base_of
+from gridkeeper.studies.cascade.inputs import gather_cascade
 
 from networks import small_case
 from peers import runpf

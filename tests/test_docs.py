@@ -6,13 +6,13 @@ import pytest
 
 import gridkeeper
 from gridkeeper.settings import study_file
-from gridkeeper.settings.cascade import CascadeSettings
-from gridkeeper.settings.criticality import CriticalitySettings
-from gridkeeper.settings.graph import GraphSettings
-from gridkeeper.settings.lifetimes import LifetimeSettings
-from gridkeeper.settings.plan import PlanSettings
-from gridkeeper.settings.programme import ProgrammeSettings
-from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.cascade.settings import CascadeSettings
+from gridkeeper.studies.common.graph.settings import GraphSettings
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.criticality.settings import CriticalitySettings
+from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+from gridkeeper.studies.plan.settings import PlanSettings
+from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.result import Result
 
 from reference import refreshed

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from gridkeeper.studies.connectivity.study import ConnectivityResult
     from gridkeeper.studies.criticality.study import CriticalityResult
     from gridkeeper.studies.feeder.study import FeederResult
-    from gridkeeper.studies.history import HistoryResult
+    from gridkeeper.studies.history.study import HistoryResult
     from gridkeeper.studies.inspect.study import InspectionResult
     from gridkeeper.studies.lifetimes.study import LifetimesResult
     from gridkeeper.studies.plan.study import PlanResult

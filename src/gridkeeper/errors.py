@@ -1,15 +1,20 @@
-"""The errors that a user should see, and the wording that their messages share."""
+"""The errors that a user should see."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+from gridkeeper.problems import Problem
 
 
 class InputError(ValueError):
-    """An input or a setting cannot be used. Each problem names its place and its remedy."""
+    """An input or a setting cannot be used.
 
-    def __init__(self, *problems: str) -> None:
+    Attributes:
+        problems: Every fault that was found. Each is a `Problem`, with its place and its remedy.
+    """
+
+    def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
-        self.problems = problems
+        self.problems = tuple(
+            one if isinstance(one, Problem) else Problem("invalid_input", one) for one in problems
+        )
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
@@ -18,31 +23,10 @@ class InputError(ValueError):
 class InterruptedRunError(RuntimeError):
     """The work stopped for a cause outside its inputs."""
 
-
-def quote(text: object, limit: int = 70) -> str:
-    """A user's value, short and on one line."""
-    shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
-    return f'"{shown[:limit]}…"' if len(shown) > limit else f'"{shown}"'
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.problem = problem
 
 
-def listing(items: Iterable[object], limit: int = 5) -> str:
-    """The first few items, quoted, with a count of the rest."""
-    every = list(items)
-    shown = ", ".join(quote(item) for item in every[:limit])
-    return f"{shown} and {len(every) - limit:,} more" if len(every) > limit else shown
-
-
-def count(number: int, noun: str) -> str:
-    plural = "es" if noun.endswith(("s", "ch")) else "s"
-    return f"{number:,} {noun}" + plural * (number != 1)
-
-
-def rows_from(first: int, number: int) -> str:
-    return f"{count(number, 'row')} (the first is row {first})"
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or nothing if none is near."""
-    by_lower_case = {candidate.lower(): candidate for candidate in known}
-    nearest = get_close_matches(word.lower(), by_lower_case, n=1)
-    return f" Did you mean {quote(by_lower_case[nearest[0]])}?" if nearest else ""
+class CancelledError(Exception):
+    """The caller stopped the study, by setting its `cancel` event. Nothing has been written."""

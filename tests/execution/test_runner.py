@@ -17,7 +17,7 @@ import pytest
 import gridkeeper
 from gridkeeper.execution.checkpoints import Checkpoints
 from gridkeeper.execution.runner import Runner
-from gridkeeper.methods.consequence import Redispatch
+from gridkeeper.methods.outage_risk.consequence import Redispatch
 
 from execution_jobs import Squares, marks_in
 from networks import ring, text_of

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.special import expit
 
-from gridkeeper.methods import game, knapsack
+from gridkeeper.methods.planning import game, knapsack
 
 TASKS = st.lists(st.tuples(st.integers(0, 60), st.integers(1, 40)), min_size=1, max_size=10)
 

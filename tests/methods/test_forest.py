@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridkeeper.methods.drawing import one_line_positions
+from gridkeeper.methods.network.drawing import one_line_positions
 from gridkeeper.methods.radial.forest import Forest, common_ancestors, depth_first_numbers, nearest
 
 forests = st.integers(1, 30).flatmap(

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 from gridkeeper.methods.inspection.chain import Chain
 from gridkeeper.methods.inspection.policy import NEVER, Horizon, LongRun
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
-from gridkeeper.settings.deterioration import Model
+from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.planner import upkeep_of
 
 from day_by_day import CABLE, costs_to_go

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gridkeeper.methods.adequacy import adequacy
-from gridkeeper.methods.outage_states import HigherOrders, distinct, enumerate_states
-from gridkeeper.methods.shapley import expected_shares
-from gridkeeper.methods.topology import Splitter, islands
+from gridkeeper.methods.network.topology import Splitter, islands
+from gridkeeper.methods.outage_risk.adequacy import adequacy
+from gridkeeper.methods.outage_risk.outage_states import HigherOrders, distinct, enumerate_states
+from gridkeeper.methods.outage_risk.shapley import expected_shares
 from gridkeeper.readers.cases.opening import read_case_from
 
 from networks import small_case, text_of

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from gridkeeper.methods.credibility import blend_counts, blend_means, blend_shares
-from gridkeeper.methods.failures import Failures
-from gridkeeper.methods.scoring import benefit_range, captured
-from gridkeeper.methods.tendency import Status, fit_feeders
-from gridkeeper.methods.trend import clustering, find_trends
+from gridkeeper.methods.planning.credibility import blend_counts, blend_means, blend_shares
+from gridkeeper.methods.planning.failures import Failures
+from gridkeeper.methods.planning.scoring import benefit_range, captured
+from gridkeeper.methods.planning.tendency import Status, fit_feeders
+from gridkeeper.methods.planning.trend import clustering, find_trends
 
 
 def failures_at(times_by_feeder, years):

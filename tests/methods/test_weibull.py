@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gridkeeper.methods.anderson_darling import LEVELS, anderson_darling, critical_value
-from gridkeeper.methods.weibull import fit_weibull, tendency_index
+from gridkeeper.methods.ageing.weibull import fit_weibull, tendency_index
+from gridkeeper.methods.planning.anderson_darling import LEVELS, anderson_darling, critical_value
 
 
 def fit_one(ages, failed=None, entry=None):

@@ -1,7 +1,7 @@
 import pytest
 
 from gridkeeper.model.causes import DEFAULT_RULES, classify
-from gridkeeper.settings.outages import OutageSettings
+from gridkeeper.studies.common.outages.settings import OutageSettings
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from gridkeeper import InputError, history, plan
 from gridkeeper.settings import study_file
-from gridkeeper.settings.plan import PlanSettings
+from gridkeeper.studies.plan.settings import PlanSettings
 
 from support import FEEDERS, LOG
 

@@ -7,8 +7,8 @@ import pytest
 import gridkeeper
 from gridkeeper import InputError, programme
 from gridkeeper.examples import aged_network, rbts_allocation
-from gridkeeper.methods.renewal import saving_by_replacing
-from gridkeeper.methods.survival import Weibull
+from gridkeeper.methods.ageing.renewal import saving_by_replacing
+from gridkeeper.methods.ageing.survival import Weibull
 
 from networks import ring, text_of
 

@@ -10,10 +10,10 @@ from scipy.optimize import linprog, minimize
 
 import gridkeeper
 from gridkeeper import InputError, examples
-from gridkeeper.inputs.graph import gather_graph
 from gridkeeper.methods.allocation.game import mixed_strategy
+from gridkeeper.methods.allocation.path_index import PathIndex
 from gridkeeper.methods.allocation.problem import Hardening
-from gridkeeper.methods.graph.paths import PathIndex
+from gridkeeper.studies.common.graph.inputs import gather_graph
 
 from graphs import BruteForce, random_graph
 from support import first_always

@@ -8,10 +8,10 @@ from scipy import stats
 
 import gridkeeper
 from gridkeeper import InputError, examples
-from gridkeeper.inputs.radial import gather_network
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device
-from gridkeeper.studies.radial import damages_of, impact_of
+from gridkeeper.studies.common.radial.impact import damages_of, impact_of
+from gridkeeper.studies.common.radial.inputs import gather_network
 
 from fault_search import Search, as_tables, random_network
 from support import outages

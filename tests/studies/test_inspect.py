@@ -6,7 +6,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper import InputError, examples
-from gridkeeper.settings.deterioration import paper_models
+from gridkeeper.studies.inspect.deterioration import paper_models
 
 from fault_search import EQUIPMENT, Search, as_tables, damage, random_network
 

@@ -8,8 +8,8 @@ from scipy import stats
 import gridkeeper
 from gridkeeper import InputError
 from gridkeeper.examples.fleet import TRUTH
-from gridkeeper.methods.renewal import AgeReplacement, coming_failures, stage_rates
-from gridkeeper.methods.survival import Weibull, fit_life, kaplan_meier
+from gridkeeper.methods.ageing.renewal import AgeReplacement, coming_failures, stage_rates
+from gridkeeper.methods.ageing.survival import Weibull, fit_life, kaplan_meier
 
 from support import workbook
 

@@ -4,17 +4,17 @@ import os
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from gridkeeper.inputs.arguments import ConfigInput
-from gridkeeper.inputs.lifetimes import gather_lives
-from gridkeeper.inputs.outages import LogInput
-from gridkeeper.inputs.radial import gather_network
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.settings.radial import CriterionName
+from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.outages.inputs import LogInput
+from gridkeeper.studies.common.radial.inputs import gather_network
+from gridkeeper.studies.common.radial.settings import CriterionName
 from gridkeeper.studies.feeder import study as feeder_study
 from gridkeeper.studies.feeder.study import FeederResult
 from gridkeeper.studies.inspect import study as inspect_study
 from gridkeeper.studies.inspect.study import InspectionResult
 from gridkeeper.studies.lifetimes import study as lifetimes_study
+from gridkeeper.studies.lifetimes.inputs import gather_lives
 from gridkeeper.studies.lifetimes.study import LifetimesResult
 
 NetworkInput: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]

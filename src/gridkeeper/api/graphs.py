@@ -2,13 +2,13 @@
 
 from typing import Any, TypeAlias
 
-from gridkeeper.inputs.arguments import ConfigInput
-from gridkeeper.inputs.case import CaseInput
-from gridkeeper.inputs.graph import gather_graph
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.settings.graph import MeasureName, MethodName
 from gridkeeper.studies.allocate import study as allocate_study
 from gridkeeper.studies.allocate.study import AllocationResult
+from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.case import CaseInput
+from gridkeeper.studies.common.graph.inputs import gather_graph
+from gridkeeper.studies.common.graph.settings import MeasureName, MethodName
 from gridkeeper.studies.connectivity import study as connectivity_study
 from gridkeeper.studies.connectivity.own_rule import Rule
 from gridkeeper.studies.connectivity.study import ConnectivityResult

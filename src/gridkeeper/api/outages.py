@@ -3,17 +3,17 @@
 from typing import Any, Unpack
 
 from gridkeeper.errors import InputError
-from gridkeeper.inputs.arguments import ConfigInput, Reading, instructions_from
-from gridkeeper.inputs.outages import LAYOUTS, FeederInput, LogInput, gather
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
-from gridkeeper.readers.feeders import read_feeder_table
+from gridkeeper.readers.outages.feeders import read_feeder_table
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.settings.outages import OutageSettings
-from gridkeeper.settings.plan import ForecastName, PlanSettings
-from gridkeeper.studies import history as history_study
-from gridkeeper.studies.history import HistoryResult
+from gridkeeper.studies.common.arguments import ConfigInput, Reading, instructions_from
+from gridkeeper.studies.common.outages.inputs import LAYOUTS, FeederInput, LogInput, gather
+from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.history import study as history_study
+from gridkeeper.studies.history.study import HistoryResult
 from gridkeeper.studies.plan import study as plan_study
+from gridkeeper.studies.plan.settings import ForecastName, PlanSettings
 from gridkeeper.studies.plan.study import PlanResult
 
 

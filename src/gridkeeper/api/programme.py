@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from gridkeeper.inputs.arguments import ConfigInput
-from gridkeeper.inputs.programme import gather_programme
 from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.studies.common.arguments import ConfigInput
 from gridkeeper.studies.programme import study
+from gridkeeper.studies.programme.inputs import gather_programme
 from gridkeeper.studies.programme.study import ProgrammeResult
 from gridkeeper.studies.result import Result
 

@@ -12,15 +12,15 @@ from gridkeeper.execution.cluster import connected
 from gridkeeper.execution.pools import cores
 from gridkeeper.execution.runner import Progress, Runner, Silent
 from gridkeeper.files import as_folder
-from gridkeeper.inputs.arguments import ConfigInput, instructions_from
-from gridkeeper.inputs.cascade import gather_cascade
-from gridkeeper.inputs.case import CaseInput, case_of, gather_case
 from gridkeeper.methods.opf.problem import ModelName
 from gridkeeper.model.case import Case
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.studies.cascade import study as cascade_study
-from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.inputs import gather_cascade
+from gridkeeper.studies.cascade.old_inputs import CascadeInputs
 from gridkeeper.studies.cascade.study import CascadeResult
+from gridkeeper.studies.common.arguments import ConfigInput, instructions_from
+from gridkeeper.studies.common.case import CaseInput, case_of, gather_case
 from gridkeeper.studies.criticality import study as criticality_study
 from gridkeeper.studies.criticality.study import CaseInputs, CriticalityResult
 from gridkeeper.studies.result import Result

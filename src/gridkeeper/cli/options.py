@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
+from gridkeeper.wording import quote
 
 _RENAMED = {
     "column": "columns",

@@ -38,8 +38,8 @@ def example(
 
 def demo(out: options.Out = RESULTS / "demo") -> None:
     """Run every study on the examples, join them in a programme, and link the reports."""
-    from gridkeeper.readers.results import PROPOSING
     from gridkeeper.reports.starter import write_index
+    from gridkeeper.studies.programme.results import PROPOSING
 
     studies: list[Callable[[], Result]] = [
         lambda: gridkeeper.history("example:utility"),

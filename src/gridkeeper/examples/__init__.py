@@ -6,8 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.settings.base import StudySettings
+from gridkeeper.wording import quote, suggestion
 
 PREFIX = "example:"
 COMMANDS = {

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from gridkeeper.settings.lifetimes import LifetimeSettings
+from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 
 MODEL = LifetimeSettings
 INPUTS = {"assets": "synthetic-register.csv"}

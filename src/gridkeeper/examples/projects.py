@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme.settings import ProgrammeSettings
 
 MODEL = ProgrammeSettings
 INPUTS = {"results": "synthetic-projects.csv"}

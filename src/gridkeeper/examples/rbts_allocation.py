@@ -7,7 +7,7 @@ are not its own.
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.settings.graph import GraphSettings
+from gridkeeper.studies.common.graph.settings import GraphSettings
 
 MODEL = GraphSettings
 INPUTS = {"graph": WHOLE_FOLDER}

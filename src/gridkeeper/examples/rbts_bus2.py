@@ -10,8 +10,8 @@ from functools import cache
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.settings.deterioration import paper_models
-from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.inspect.deterioration import paper_models
 
 MODEL = RadialSettings
 INPUTS = {"network": WHOLE_FOLDER}

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.readers.cases.tables import COLUMNS
-from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.studies.criticality.settings import CriticalitySettings
 
 MODEL = CriticalitySettings
 INPUTS = {

@@ -6,7 +6,7 @@ The text does not say how N1 to N4 are joined, so their ring is a guess.
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.settings.graph import GraphSettings
+from gridkeeper.studies.common.graph.settings import GraphSettings
 
 MODEL = GraphSettings
 INPUTS = {"graph": WHOLE_FOLDER}

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.settings.plan import PAPER_RATES_BAHT, USD_PER_BAHT, PlanSettings
+from gridkeeper.studies.plan.settings import PAPER_RATES_BAHT, USD_PER_BAHT, PlanSettings
 
 FEEDERS_BY_REGION = (258, 257, 198, 257, 253, 250, 533, 454, 389, 221, 286, 202)
 REGIONS = [f"Region {number:02}" for number in range(1, len(FEEDERS_BY_REGION) + 1)]

@@ -11,8 +11,9 @@ from importlib import import_module
 from typing import Any
 
 from gridkeeper._version import __version__
-from gridkeeper.errors import InputError, InterruptedRunError, listing, quote
+from gridkeeper.errors import InputError, InterruptedRunError
 from gridkeeper.execution.pools import Outcome, Prepare
+from gridkeeper.wording import listing, quote
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 30

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridkeeper.errors import quote
+from gridkeeper.wording import quote
 
 if TYPE_CHECKING:
     from gridkeeper.settings.base import FileOptions

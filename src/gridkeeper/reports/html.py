@@ -36,7 +36,15 @@ def report_html(result: Result, page: Page, directory: Path) -> str:
         },
     }
     return render(
-        "report.html", result=result, page=page, tables=tables, data=data, plotly=_plotly()
+        "report.html",
+        result=result,
+        page=page,
+        tables=tables,
+        data=data,
+        plotly=_plotly(),
+        panel=lambda kind: Markup(
+            (files(f"gridkeeper.studies.{result.study}") / f"panel.{kind}").read_text("utf-8")
+        ),
     )
 
 

@@ -73,7 +73,7 @@ class Page:
 
 def page_of(result: Result) -> Page:
     """Each study has a module of its own name here, with a `page` function."""
-    page: Page = import_module(f"gridkeeper.reports.{result.study}").page(result)
+    page: Page = import_module(f"gridkeeper.studies.{result.study}.page").page(result)
     return page
 
 

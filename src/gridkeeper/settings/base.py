@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from gridkeeper.errors import suggestion
+from gridkeeper.wording import suggestion
 
 FORMAT_VERSION = 1
 """Of the study file."""

@@ -12,8 +12,9 @@ import tomlkit
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.settings.base import FORMAT_VERSION, Settings
+from gridkeeper.wording import quote, suggestion
 
 S = TypeVar("S", bound=Settings)
 _MAX_BYTES = 1_000_000

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import polars as pl
 
 from gridkeeper._version import __version__
-from gridkeeper.methods.joint import RiskModel
+from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.source import Source
 from gridkeeper.settings.base import SUMMARY_FORMAT, StudySettings
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from gridkeeper.arrays import Floats
-from gridkeeper.model.cascade import Step
+from gridkeeper.studies.cascade.model import Step
 
 Cause = frozenset[int]
 MAX_CAUSES = 2000

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints, totals
 from gridkeeper.methods.cascade.control import Behaviour, Mode
-from gridkeeper.methods.topology import components
+from gridkeeper.methods.network.topology import components
 
 Status = Literal["commanded", "alone", "failed"]
 State = tuple[Status, ...]

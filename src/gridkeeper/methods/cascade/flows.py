@@ -13,8 +13,8 @@ from scipy.sparse.linalg import splu
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
+from gridkeeper.methods.network.topology import components, islands
 from gridkeeper.methods.opf.problem import placed
-from gridkeeper.methods.topology import components, islands
 from gridkeeper.model.network import Network
 
 _LEAST_REACTANCE = 1e-6

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints, totals
 from gridkeeper.methods.graph.questions import level_of
-from gridkeeper.methods.topology import components
+from gridkeeper.methods.network.topology import components
 from gridkeeper.model.graph import Graph
 
 _PARTS_AT_ONCE = 4_000_000

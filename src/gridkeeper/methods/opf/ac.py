@@ -4,8 +4,8 @@ import casadi
 import numpy as np
 
 from gridkeeper.arrays import Complexes, Floats
-from gridkeeper.methods.opf.ipopt import OPTIONS, Point, Program, Symbolic, constant, cost
 from gridkeeper.methods.opf.problem import Controls, Range, Scenario, Solution, admittances, placed
+from gridkeeper.methods.solvers.ipopt import OPTIONS, Point, Program, Symbolic, constant, cost
 from gridkeeper.model.network import Network
 
 _CONGESTED = 0.995

@@ -64,7 +64,7 @@ class DcSolver:
 
     def _curved(self, price: Floats, columns: Range, rows: Range) -> tuple[Floats, Floats] | None:
         """HiGHS's quadratic solver cycles on some standard cases, so this goes to Ipopt."""
-        from gridkeeper.methods.opf.ipopt import solve_linearly_constrained
+        from gridkeeper.methods.solvers.ipopt import solve_linearly_constrained
 
         curvature = np.pad(self.curvature, ((len(price) - len(self.curvature), 0), (0, 0)))
         found = solve_linearly_constrained(self.matrix, price, curvature, columns, rows)

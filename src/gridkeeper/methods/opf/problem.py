@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gridkeeper.arrays import Bools, Complexes, Floats, Ints, totals
-from gridkeeper.methods.topology import Topology
+from gridkeeper.methods.network.topology import Topology
 from gridkeeper.model.network import Branches, Network
 
 ModelName = Literal["ac", "dc"]

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, dot, ratio, totals
+from gridkeeper.methods.network.topology import components
 from gridkeeper.methods.programme.linear import LARGEST, TOLERANCE, Linear, UndecidedError
-from gridkeeper.methods.topology import components
 
 _AT_ONCE = 20_000
 """Variables. The simplex method's time grows with their square."""

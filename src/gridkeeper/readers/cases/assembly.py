@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.errors import InputError, count, listing
-from gridkeeper.methods.topology import components
+from gridkeeper.errors import InputError
+from gridkeeper.methods.network.topology import components
 from gridkeeper.model.case import UNRATED, Case, Listed
 from gridkeeper.model.network import NO_RATING_MVA, Branches, Buses, DcLines, Network, Units
 from gridkeeper.model.source import Source
 from gridkeeper.readers.cases.checks import check
 from gridkeeper.readers.cases.costs import read_costs
 from gridkeeper.readers.cases.tables import GENERATOR_BUS, ISOLATED_BUS, REFERENCE_BUS, Tables
+from gridkeeper.wording import count, listing
 
 Columns = dict[str, Floats]
 _NO_IMPEDANCE = 1e-9  # rounding can leave this much on a leg of a three-winding transformer

@@ -10,8 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
 from gridkeeper.readers.cases.matlab_tokens import Token, tokens
+from gridkeeper.wording import quote
 
 Value = Floats | str | list[list[str]]
 _MAX_ENTRIES = 20_000_000

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from gridkeeper.errors import InputError, listing
+from gridkeeper.errors import InputError
 from gridkeeper.execution.pools import isolated
 from gridkeeper.readers.cases.matlab import Script
 from gridkeeper.readers.cases.tables import COLUMNS, Tables
+from gridkeeper.wording import listing
 
 MAX_EXPANDED_BYTES = 500_000_000
 _MAT_HEADER, _MAT_COMPRESSED = 128, 15

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.errors import InputError, count, listing
+from gridkeeper.errors import InputError
 from gridkeeper.readers.cases.tables import COLUMNS, Tables, record
+from gridkeeper.wording import count, listing
 
 _IGNORED = ("controller", "svc", "ssc", "tcsc", "vsc", "line_dc")
 _ASYMMETRY, _CONDUCTANCE, _CONDUCTANCE_AT_TO, _SUSCEPTANCE_AT_TO = slice(21, 23), 23, 24, 25

@@ -6,9 +6,9 @@ from math import sqrt
 
 import numpy as np
 
-from gridkeeper.errors import count
 from gridkeeper.readers.cases.psse_records import RawFile, Record
 from gridkeeper.readers.cases.tables import COLUMNS, Tables, record
+from gridkeeper.wording import count
 
 _IGNORED = {
     "VSC DC": "VSC DC lines",

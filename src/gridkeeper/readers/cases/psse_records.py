@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
+from gridkeeper.wording import quote
 
 REVISIONS = (33, 34, 35)
 _PAST_THE_END = (0, "", [""])

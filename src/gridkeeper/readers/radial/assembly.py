@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.errors import InputError, count, listing, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.model.labels import id_key, id_keys
 from gridkeeper.model.radial import EXTERNAL, OUTSIDE, Device, Grid, Loads, RadialNetwork, Ties
 from gridkeeper.readers.radial.parts import catalogue, devices_of, parts_of
 from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
-from gridkeeper.readers.strict_table import StrictTable
+from gridkeeper.readers.table.strict_table import StrictTable
+from gridkeeper.wording import count, listing, suggestion
 
 MAX_SECTORS = 200
 AT_SUPPLY = "(supply point)"

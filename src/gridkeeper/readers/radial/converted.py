@@ -9,9 +9,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from gridkeeper.arrays import Ints
-from gridkeeper.errors import InputError, count, listing
+from gridkeeper.errors import InputError
 from gridkeeper.model.radial import EXTERNAL, Device
 from gridkeeper.model.source import Source
+from gridkeeper.wording import count, listing
 
 
 @dataclass(frozen=True)

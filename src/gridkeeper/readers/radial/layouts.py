@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from gridkeeper.model.feeders import KM_PER_MILE
-from gridkeeper.readers.layouts import LENGTH_UNITS
-from gridkeeper.readers.register_layout import INSTALLED
-from gridkeeper.readers.system_layouts import COORDINATES, time_column
+from gridkeeper.readers.outages.layouts import LENGTH_UNITS
+from gridkeeper.readers.system_tables.layouts import COORDINATES, time_column
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
+from gridkeeper.studies.lifetimes.layouts import INSTALLED
 
 
 def _power(role: str, meaning: str, synonyms: str, fallbacks: str = "") -> Column:

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.errors import InputError
 from gridkeeper.execution.pools import CrashError, isolated
 from gridkeeper.model.feeders import KM_PER_MILE
 from gridkeeper.model.radial import Device
@@ -27,6 +27,7 @@ from gridkeeper.readers.radial.converted import (
 from gridkeeper.readers.radial.opendss_files import ModelFiles
 from gridkeeper.readers.radial.opendss_script import Script
 from gridkeeper.settings.base import FileOptions
+from gridkeeper.wording import count, listing, quote
 
 _KM = (1, KM_PER_MILE, 0.3048, 1, 1e-3, 0.3048e-3, 2.54e-5, 1e-5, 1e-6)
 """In each of OpenDSS's units of length. The first is none."""

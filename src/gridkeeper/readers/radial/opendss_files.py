@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.readers.table.encoding import decode_leniently
+from gridkeeper.wording import quote, suggestion
 
 MAX_MODEL_BYTES = 200_000_000
 

@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.readers.radial.opendss_files import ModelFiles
+from gridkeeper.wording import quote, suggestion
 
 _MAX_DEPTH = 50
 _DESCRIBING = {

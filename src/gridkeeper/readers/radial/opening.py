@@ -11,7 +11,7 @@ from gridkeeper.readers.radial import opendss, pandapower
 from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
 from gridkeeper.readers.radial.parts import OWN_FIGURES
-from gridkeeper.readers.table_sets import TableSet, table_set
+from gridkeeper.readers.table.table_sets import TableSet, table_set
 
 _FORMS = "a folder of tables, a workbook, an OpenDSS .dss file or a pandapower .json file"
 

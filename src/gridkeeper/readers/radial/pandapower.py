@@ -11,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing
+from gridkeeper.errors import InputError
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
@@ -29,6 +29,7 @@ from gridkeeper.readers.radial.converted import (
 from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.readers.table.text import MISSING
 from gridkeeper.settings.base import FileOptions
+from gridkeeper.wording import count, listing
 
 _PLACEHOLDERS = pl.DataFrame(
     [("line", 0.065, 0.0, 5, 1), ("cable", 0.04, 0.0, 30, 3), ("transformer", 0.0, 0.015, 15, 1)],

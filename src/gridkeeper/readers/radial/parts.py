@@ -5,7 +5,7 @@ import polars as pl
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import Device
 from gridkeeper.readers.radial.tree import Tree
-from gridkeeper.readers.strict_table import StrictTable
+from gridkeeper.readers.table.strict_table import StrictTable
 
 OWN_FIGURES = ("failures_per_year", "temporary_per_year", "repair_h", "switching_h")
 _IMPLAUSIBLE_PER_KM = 10

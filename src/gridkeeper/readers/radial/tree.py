@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Ints
-from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.forest import depth_first_numbers, nearest
 from gridkeeper.model.labels import id_keys, words
 from gridkeeper.model.radial import OUTSIDE, Device
-from gridkeeper.readers.strict_table import StrictTable
+from gridkeeper.readers.table.strict_table import StrictTable
+from gridkeeper.wording import count, listing, quote
 
 MAX_SECTIONS = 3_000_000
 _DEVICE_WORDS = {

@@ -4,7 +4,8 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
+from gridkeeper.wording import quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from gridkeeper.errors import count
 from gridkeeper.readers.table.headers import Match
+from gridkeeper.wording import count
 
 _TOTAL = (
     r"(?i)^(sum|summe|gesamt|soma|suma|итого|合计|合計|รวม)\W*$|\s(sub[- ]?)?totals?\W*$|"

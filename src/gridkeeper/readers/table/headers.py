@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
-from gridkeeper.errors import listing, quote, suggestion
 from gridkeeper.model.currency import CODES
 from gridkeeper.model.labels import id_key, words
 from gridkeeper.readers.table.layout import Column, Layout, Unit
@@ -17,6 +16,7 @@ from gridkeeper.readers.table.spellings import (
     is_moment,
     middle_of,
 )
+from gridkeeper.wording import listing, quote, suggestion
 
 _FILLERS = {
     *("the", "of", "in", "de", "da", "do", "del", "total", "outage", "interruption"),

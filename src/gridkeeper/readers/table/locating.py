@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from gridkeeper.errors import InputError, listing, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.model.labels import id_key, words
 from gridkeeper.model.source import place
 from gridkeeper.readers.table.headers import Matching, match_headers
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import HEAD_ROWS, Sheet
+from gridkeeper.wording import listing, quote, suggestion
 
 _HEADER_SEARCH_ROWS = 50
 

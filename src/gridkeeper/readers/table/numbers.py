@@ -5,12 +5,13 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
 from gridkeeper.readers.table.durations import read_duration, read_formatted, stated_format
 from gridkeeper.readers.table.headers import Match
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.settings.base import DecimalMark
+from gridkeeper.wording import quote
 
 _OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 

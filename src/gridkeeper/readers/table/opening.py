@@ -10,11 +10,12 @@ from typing import Any, Protocol, TypeAlias
 
 import polars as pl
 
-from gridkeeper.errors import InputError, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.readers.table.delimited import delimited_sheets
 from gridkeeper.readers.table.frames import frame_sheet, from_pandas
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.readers.table.workbook import workbook_sheets
+from gridkeeper.wording import suggestion
 
 MAX_FILE_BYTES = 4_000_000_000
 MAX_ROWS = 50_000_000

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.errors import InputError
 from gridkeeper.model.labels import words
 from gridkeeper.model.source import Source, place
 from gridkeeper.readers.table import text
@@ -25,6 +25,7 @@ from gridkeeper.readers.table.timestamps import (
     with_colons,
     with_middles,
 )
+from gridkeeper.wording import count, listing, quote
 
 FAULT_SCHEMA = {"row": pl.UInt32, "column": pl.String, "value": pl.String, "reason": pl.String}
 _LARGEST = 1e12

@@ -11,11 +11,12 @@ from datetime import datetime
 
 import polars as pl
 
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
 from gridkeeper.readers.table import spellings
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.text import as_text
 from gridkeeper.settings.base import DateOrder
+from gridkeeper.wording import quote
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO_FORMATS = [f"%Y-%m-%d{gap}%H:%M{rest}" for gap in " T" for rest in (":%S%.f", "")]

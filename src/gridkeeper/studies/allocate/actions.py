@@ -6,11 +6,11 @@ import polars as pl
 from gridkeeper.arrays import totals
 from gridkeeper.methods.allocation.problem import Plan
 from gridkeeper.methods.graph.exact import Measure
-from gridkeeper.methods.joint import RiskModel
+from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
 from gridkeeper.model.system import HOURS_A_YEAR
 from gridkeeper.studies.allocate.problem import Measures, upgrades_of
-from gridkeeper.studies.graph import GraphInputs
+from gridkeeper.studies.common.graph.checks import GraphInputs
 
 
 def proposed(

@@ -11,7 +11,7 @@ from gridkeeper.methods.allocation.optimum import Optimum
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
 from gridkeeper.methods.allocation.upgrades import Aim, Chooser
 from gridkeeper.model.graph import complement
-from gridkeeper.settings.graph import GraphSettings
+from gridkeeper.studies.common.graph.settings import GraphSettings
 
 _STEPS = 5
 """Budgets on the curve up to the plan's own, and as many beyond it."""

@@ -5,14 +5,15 @@ from functools import cached_property
 import polars as pl
 
 from gridkeeper.arrays import Bools, totals
-from gridkeeper.errors import InputError, count, listing
+from gridkeeper.errors import InputError
+from gridkeeper.methods.allocation.path_index import MAX_PATHS, PathIndex, TooManyPathsError
 from gridkeeper.methods.allocation.problem import Hardening
 from gridkeeper.methods.allocation.upgrades import Upgrades
 from gridkeeper.methods.graph.exact import Measure, Sweeps
 from gridkeeper.methods.graph.frontier import TooWideError
-from gridkeeper.methods.graph.paths import MAX_PATHS, PathIndex, TooManyPathsError
 from gridkeeper.model.graph import NamedGraph, complement
-from gridkeeper.settings.graph import GraphSettings, MeasureName
+from gridkeeper.studies.common.graph.settings import GraphSettings, MeasureName
+from gridkeeper.wording import count, listing
 
 _PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
 _NEAREST_PERFECT = 1e-6

@@ -12,7 +12,7 @@ from gridkeeper.methods.allocation.upgrades import Chooser
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.studies.allocate import actions, planning, tables
 from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
-from gridkeeper.studies.graph import GraphInputs, out_of_reach
+from gridkeeper.studies.common.graph.checks import GraphInputs, out_of_reach
 from gridkeeper.studies.result import Result
 
 

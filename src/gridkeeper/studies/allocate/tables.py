@@ -7,13 +7,13 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Floats
 from gridkeeper.methods.allocation.game import Round
+from gridkeeper.methods.allocation.path_index import PathIndex
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
 from gridkeeper.methods.graph.exact import Supply
-from gridkeeper.methods.graph.paths import PathIndex
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.studies.allocate.planning import Planned
 from gridkeeper.studies.allocate.problem import Measures
-from gridkeeper.studies.graph import pair_names
+from gridkeeper.studies.common.graph.checks import pair_names
 
 _PARTS_IN_A_ROUND = 40
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from gridkeeper.errors import count, listing
 from gridkeeper.methods.cascade.ac import AcMeter
 from gridkeeper.methods.cascade.simulation import Grid, Simulator, Stage
 from gridkeeper.studies.cascade.base import TOLERATED, tolerant
 from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.old_inputs import CascadeInputs
 from gridkeeper.studies.cascade.sweeps import Sweep
 from gridkeeper.studies.cascade.tables import ARROW
+from gridkeeper.wording import count, listing
 
 DIVERGED = "diverged"
 _CHECKS = {

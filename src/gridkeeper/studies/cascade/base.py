@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats
-from gridkeeper.errors import InputError, count, listing
+from gridkeeper.errors import InputError
 from gridkeeper.methods.cascade.balance import Balance
 from gridkeeper.methods.cascade.base_case import scheduled, secured
 from gridkeeper.methods.cascade.flows import DcFlow, Lines
@@ -14,8 +14,9 @@ from gridkeeper.methods.cascade.relays import OVERLOADED, Curve
 from gridkeeper.methods.cascade.simulation import Grid
 from gridkeeper.model.case import branch_names
 from gridkeeper.model.network import Network
-from gridkeeper.settings.cascade import CascadeSettings
-from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.settings import CascadeSettings
+from gridkeeper.wording import count, listing
 
 TOLERATED = 1.1
 """A branch that is overloaded to begin with trips above this times its flow."""

@@ -8,11 +8,12 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.errors import InputError, count
+from gridkeeper.errors import InputError
 from gridkeeper.methods.cascade.simulation import Event
 from gridkeeper.model.graph import complement
-from gridkeeper.settings.cascade import PLACEHOLDER_LINK_RELIABILITY
-from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.settings import PLACEHOLDER_LINK_RELIABILITY
+from gridkeeper.wording import count
 
 MAX_EVENTS = 1_200_000
 

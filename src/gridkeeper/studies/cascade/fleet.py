@@ -6,13 +6,13 @@ from math import isnan
 
 import numpy as np
 
-from gridkeeper.errors import count
 from gridkeeper.methods.cascade.communication import Communication
 from gridkeeper.methods.cascade.control import Devices, Mode
-from gridkeeper.model.cascade import CONTROL_CENTRE, CascadeData, Device, Link
 from gridkeeper.model.graph import complement
-from gridkeeper.settings.cascade import PLACEHOLDER_DEVICE_RELIABILITY, CascadeSettings
+from gridkeeper.studies.cascade.model import CONTROL_CENTRE, CascadeData, Device, Link
+from gridkeeper.studies.cascade.settings import PLACEHOLDER_DEVICE_RELIABILITY, CascadeSettings
 from gridkeeper.studies.cascade.sweeps import Control
+from gridkeeper.wording import count
 
 
 @dataclass(frozen=True)

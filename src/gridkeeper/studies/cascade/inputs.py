@@ -1,21 +1,75 @@
-"""What a study of cascades starts from."""
+"""The inputs of a study of cascades."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
-from gridkeeper.methods.cascade.simulation import Event
-from gridkeeper.model.cascade import CascadeData
-from gridkeeper.model.network import Network
-from gridkeeper.model.source import Source
-from gridkeeper.model.system import SystemData
-from gridkeeper.settings.cascade import CascadeSettings
+from gridkeeper.errors import InputError
+from gridkeeper.model.case import warnings_apart_from_ratings
+from gridkeeper.readers.system_tables.assembly import system_data
+from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
+from gridkeeper.readers.table.instructions import options_used
+from gridkeeper.readers.table.strict_table import strict_table
+from gridkeeper.studies.cascade.layouts import CASCADE_LAYOUTS
+from gridkeeper.studies.cascade.line_names import LineNames
+from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.reader import cascade_data
+from gridkeeper.studies.cascade.settings import CASE_TABLES, EVENT_KEYS, CascadeSettings
+from gridkeeper.studies.common.arguments import (
+    ConfigInput,
+    inputs_named,
+    layered_settings,
+    origin,
+    reading_and_settings,
+    set_apart,
+)
+from gridkeeper.studies.common.case import case_and_tables
+
+T = TypeVar("T")
+_LAYOUTS = CASCADE_LAYOUTS | {key: SYSTEM_LAYOUTS[key] for key in CASE_TABLES}
 
 
-@dataclass(frozen=True)
-class CascadeInputs:
-    network: Network
-    system: SystemData
-    data: CascadeData
-    named_events: tuple[Event, ...]
-    settings: CascadeSettings
-    sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
+def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> CascadeInputs:
+    reading, overrides = reading_and_settings(arguments)
+    overrides, objects = set_apart(overrides, "case")
+    if overrides.keys() & EVENT_KEYS:  # any of them replaces the study file's events
+        overrides = {"outages": (), "events": (), "order": None} | overrides
+    settings = layered_settings(CascadeSettings, config, overrides, "case")
+    given = inputs_named(settings, settings.INPUTS, config, overrides) | objects
+    if "case" not in given:
+        raise InputError("Name a network case, or try the built-in one: example:ieee118-facts.")
+    case, tables, sources, unused = case_and_tables(given, _LAYOUTS, reading, settings)
+
+    lines, problems = LineNames(case), list[str]()
+
+    def each(find: Callable[[str], T], texts: tuple[str, ...], noun: str) -> list[T]:
+        found = []
+        for text in texts:
+            try:
+                found.append(find(text))
+            except LookupError as error:
+                problems.append(f"{noun}: {error}.")
+        return found
+
+    together = {
+        line for some in each(lines.together, settings.outages, "--outage") for line in some
+    }
+    events = [tuple(sorted(together))] * bool(together)
+    events += each(lines.together, settings.events, "--event")
+    read = {key: strict_table(layout, tables.get(key)) for key, layout in CASCADE_LAYOUTS.items()}
+    data = cascade_data(case, read, each(lines.find, settings.device_lines, "--device"))
+    if problems := problems + [problem for one in read.values() for problem in one.problems()]:
+        raise InputError(*problems)
+
+    system, warnings = system_data(case, tables, (1.0,))
+    warnings += [warning for one in read.values() for warning in one.warnings]
+    named = given | {"case": case._source.path or given["case"]}
+    complete = {key: origin(one) for key, one in named.items()} | {"files": options_used(sources)}
+    return CascadeInputs(
+        case._network,
+        system,
+        data,
+        tuple(dict.fromkeys(events)),
+        settings.model_copy(update=complete),
+        sources,
+        (*warnings, *warnings_apart_from_ratings(case), *unused),
+    )

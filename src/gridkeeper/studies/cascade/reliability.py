@@ -16,10 +16,10 @@ from gridkeeper.methods.cascade.causes import (
     causes_along,
 )
 from gridkeeper.methods.cascade.control import BEHAVIOURS
-from gridkeeper.model.cascade import Step
 from gridkeeper.studies.cascade.events import Events
 from gridkeeper.studies.cascade.facts import Facts
 from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.model import Step
 from gridkeeper.studies.cascade.sweeps import Sweep
 
 

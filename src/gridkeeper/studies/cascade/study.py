@@ -8,18 +8,19 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import dot
-from gridkeeper.errors import InputError, count
+from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import BEHAVIOURS
-from gridkeeper.settings.cascade import MAX_DEVICES
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
 from gridkeeper.studies.cascade.base import base_of
 from gridkeeper.studies.cascade.events import events_of
 from gridkeeper.studies.cascade.facts import BEHAVIOUR_SCHEMA, PROTECTION_SCHEMA, Facts
 from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.inputs import CascadeInputs
+from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.settings import MAX_DEVICES
 from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import count
 
 _SHOWN = 10
 _TIME_TO_ACT_S = 600

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.errors import InputError, count
+from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import Controller, Devices, Mode
 from gridkeeper.methods.cascade.simulation import Event, Grid, Meter, Simulator, natural
+from gridkeeper.wording import count
 
 MAX_CASCADES = 2_000_000
 _BATCH = 50_000

@@ -14,8 +14,8 @@ from gridkeeper.methods.graph.islands import Islands
 from gridkeeper.methods.graph.questions import DEGRADED, INTACT
 from gridkeeper.methods.graph.sampling import Estimate, Sampler, connected_importance
 from gridkeeper.model.graph import Graph
-from gridkeeper.settings.graph import GraphSettings
-from gridkeeper.studies.graph import unknown
+from gridkeeper.studies.common.graph.checks import unknown
+from gridkeeper.studies.common.graph.settings import GraphSettings
 
 T = TypeVar("T")
 

@@ -8,15 +8,22 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.errors import InputError, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.methods.graph.questions import IS_BAD
 from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph, complement
+from gridkeeper.studies.common.graph.checks import (
+    MAX_PAIRS,
+    GraphInputs,
+    out_of_reach,
+    pair_names,
+    unknown,
+)
 from gridkeeper.studies.connectivity import own_rule, tables
 from gridkeeper.studies.connectivity.answers import Answers
 from gridkeeper.studies.connectivity.subsystems import two_subsystems
-from gridkeeper.studies.graph import MAX_PAIRS, GraphInputs, out_of_reach, pair_names, unknown
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import quote, suggestion
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -11,9 +11,9 @@ from gridkeeper.methods.graph.cuts import likeliest_cuts
 from gridkeeper.methods.graph.islands import Islands, batches
 from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph
+from gridkeeper.studies.common.graph.checks import unknown
 from gridkeeper.studies.connectivity.answers import Answers
 from gridkeeper.studies.connectivity.subsystems import TwoSubsystems
-from gridkeeper.studies.graph import unknown
 
 SHOWN_CUTS = 500
 LEVEL_NAMES = ("Fully functional", "Degraded", "One node isolated", "Separated", "Unacceptable")

@@ -6,13 +6,14 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, alike, evened, ratio, totals
-from gridkeeper.errors import InputError, quote, suggestion
-from gridkeeper.methods.joint import RiskModel, SolvedStates
-from gridkeeper.methods.outage_states import distinct, stacked
+from gridkeeper.errors import InputError
+from gridkeeper.methods.outage_risk.outage_states import distinct, stacked
+from gridkeeper.methods.programme.joint_risk import RiskModel, SolvedStates
 from gridkeeper.model.actions import actions_from
 from gridkeeper.model.system import HOURS_A_YEAR
-from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.studies.criticality.levels import Assessment
+from gridkeeper.studies.criticality.settings import CriticalitySettings
+from gridkeeper.wording import quote, suggestion
 
 _PLACEHOLDER_USD_A_MW, _PLACEHOLDER_USD_A_BRANCH = 30_000, 500_000
 _STATES_KEPT = 200_000

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.methods.dispatch import Dispatch
-from gridkeeper.methods.drawing import positions
+from gridkeeper.methods.network.drawing import positions
+from gridkeeper.methods.outage_risk.dispatch import Dispatch
 from gridkeeper.model.case import branch_names, unit_names
 from gridkeeper.model.network import Network
 from gridkeeper.studies.criticality.tables import finite

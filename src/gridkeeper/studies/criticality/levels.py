@@ -7,13 +7,18 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints, alike, ratio
 from gridkeeper.execution.runner import Runner
-from gridkeeper.methods import sampled_risk
-from gridkeeper.methods.dispatch import Dispatch
-from gridkeeper.methods.outage_states import Enumeration, HigherOrders, enumerate_states, stacked
-from gridkeeper.methods.risk import Components, Risk, risk_by_order
-from gridkeeper.methods.sampled_risk import Arrivals, CopperPlate, draw_arrivals
-from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.methods.outage_risk import sampled_risk
+from gridkeeper.methods.outage_risk.dispatch import Dispatch
+from gridkeeper.methods.outage_risk.outage_states import (
+    Enumeration,
+    HigherOrders,
+    enumerate_states,
+    stacked,
+)
+from gridkeeper.methods.outage_risk.risk import Components, Risk, risk_by_order
+from gridkeeper.methods.outage_risk.sampled_risk import Arrivals, CopperPlate, draw_arrivals
 from gridkeeper.studies.criticality import solving
+from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.solving import Outcomes
 from gridkeeper.studies.criticality.system import System, base_cases
 

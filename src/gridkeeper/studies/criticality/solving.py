@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.errors import InputError, count
+from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
-from gridkeeper.methods.consequence import Operator, Redispatch
-from gridkeeper.methods.dispatch import Dispatch
-from gridkeeper.methods.outage_states import HigherOrders, count_states, distinct
-from gridkeeper.settings.criticality import CriticalitySettings
+from gridkeeper.methods.outage_risk.consequence import Operator, Redispatch
+from gridkeeper.methods.outage_risk.dispatch import Dispatch
+from gridkeeper.methods.outage_risk.outage_states import HigherOrders, count_states, distinct
+from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import System
+from gridkeeper.wording import count
 
 MAX_STATES = 10_000_000
 """Over all load levels. Each is kept in memory."""

@@ -8,19 +8,19 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import totals
-from gridkeeper.errors import count
 from gridkeeper.execution.runner import Runner
-from gridkeeper.methods.adequacy import adequacy
-from gridkeeper.methods.risk import Risk
+from gridkeeper.methods.outage_risk.adequacy import adequacy
+from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
 from gridkeeper.model.system import HOURS_A_YEAR, SystemData
-from gridkeeper.settings.criticality import CriticalitySettings
 from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.base_tables import Drawing
 from gridkeeper.studies.criticality.levels import Assessment, assess
+from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import count
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.errors import InputError, count, listing, quote, suggestion
-from gridkeeper.methods.consequence import Operator
-from gridkeeper.methods.dispatch import Dispatch, Market, Reserve
+from gridkeeper.errors import InputError
+from gridkeeper.methods.outage_risk.consequence import Operator
+from gridkeeper.methods.outage_risk.dispatch import Dispatch, Market, Reserve
 from gridkeeper.model.case import unit_names
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import OutageData, SystemData
 from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
-from gridkeeper.settings.criticality import CriticalitySettings
-from gridkeeper.studies.prices import placeholder_warning
+from gridkeeper.studies.common.lost_load import placeholder_warning
+from gridkeeper.studies.criticality.settings import CriticalitySettings
+from gridkeeper.wording import count, listing, quote, suggestion
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, ratio
-from gridkeeper.methods.consequence import Status
-from gridkeeper.methods.outage_states import departure_rate
-from gridkeeper.methods.risk import Risk
+from gridkeeper.methods.outage_risk.consequence import Status
+from gridkeeper.methods.outage_risk.outage_states import departure_rate
+from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.case import branch_names, unit_names
 from gridkeeper.model.system import HOURS_A_YEAR, Periods
 from gridkeeper.studies.criticality.levels import Assessment, Level

@@ -3,9 +3,9 @@
 import polars as pl
 
 from gridkeeper.model.actions import CUSTOMER_MINUTES, MWH, actions_from, feeder_risk
-from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.common.sums import sum_in_order
 from gridkeeper.studies.feeder.tables import Known
-from gridkeeper.studies.sums import sum_in_order
 
 _PLACEHOLDER_USD = {"disconnect": 12_000, "recloser": 60_000}
 

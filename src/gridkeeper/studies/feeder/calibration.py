@@ -6,17 +6,18 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Ints, ratio, totals
-from gridkeeper.errors import InputError, count, listing
+from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.calibration import calibrate
 from gridkeeper.methods.radial.impact import sustained, sustained_hours
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.settings import study_file
-from gridkeeper.settings.outages import OutageSettings
-from gridkeeper.settings.radial import RadialSettings
-from gridkeeper.studies.interruptions import FORCED, Interruptions, prepare
-from gridkeeper.studies.radial import impact_of
+from gridkeeper.studies.common.outages.interruptions import FORCED, Interruptions, prepare
+from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.common.radial.impact import impact_of
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.wording import count, listing
 
 _COLUMNS = (
     *("logged_saifi", "modelled_saifi", "calibrated_saifi"),

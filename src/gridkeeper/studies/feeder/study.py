@@ -7,17 +7,18 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.errors import InputError, listing
+from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.annual import simulate_years
 from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.system import HOURS_A_YEAR
-from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.common.radial.impact import NetworkInputs, damages_of, impact_of, unswitched
+from gridkeeper.studies.common.radial.settings import RadialSettings
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
-from gridkeeper.studies.radial import NetworkInputs, damages_of, impact_of, unswitched
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import listing
 
 MAX_SIMULATED_FAULTS = 2_000_000_000
 _YEARS_FOR_A_TARGET = 10_000

@@ -11,7 +11,7 @@ from gridkeeper.methods.radial.impact import Consequences, Impact
 from gridkeeper.methods.radial.placement import Placements
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.system import HOURS_A_YEAR
-from gridkeeper.studies.sums import sum_in_order
+from gridkeeper.studies.common.sums import sum_in_order
 
 SHOWN_PLACES = 5
 """For each feeder and kind of device."""

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.model.currency import is_dollars
-from gridkeeper.settings.deterioration import BUILT_IN
-from gridkeeper.settings.radial import RadialSettings
-from gridkeeper.studies.radial import NetworkInputs
+from gridkeeper.studies.common.radial.impact import NetworkInputs
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.inspect.deterioration import BUILT_IN
+from gridkeeper.wording import count, listing, quote, suggestion
 
 _FAULTS_NAMED = 20
 _COSTS = ("inspection_cost", "maintenance_costs", "repair_cost")

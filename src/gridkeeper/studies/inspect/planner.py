@@ -9,8 +9,8 @@ from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.methods.inspection.chain import DAYS_A_YEAR, Chain
 from gridkeeper.methods.inspection.policy import Horizon, LongRun, Upkeep
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
-from gridkeeper.settings.deterioration import Model
-from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.inspect.deterioration import Model
 
 COST_PARTS = ("inspection_cost", "maintenance_cost", "repair_cost", "interruption_cost")
 

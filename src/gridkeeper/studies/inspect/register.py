@@ -10,11 +10,11 @@ from gridkeeper.methods.radial.impact import sustained_hours
 from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
-from gridkeeper.settings.deterioration import Model
-from gridkeeper.settings.radial import RadialSettings
+from gridkeeper.studies.common.lost_load import placeholder_warning
+from gridkeeper.studies.common.radial.impact import NetworkInputs, damages_of, impact_of, unswitched
+from gridkeeper.studies.common.radial.settings import RadialSettings
 from gridkeeper.studies.inspect import checks
-from gridkeeper.studies.prices import placeholder_warning
-from gridkeeper.studies.radial import NetworkInputs, damages_of, impact_of, unswitched
+from gridkeeper.studies.inspect.deterioration import Model
 
 _NO_MODEL = "none"
 

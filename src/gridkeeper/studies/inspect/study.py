@@ -7,13 +7,13 @@ from typing import ClassVar
 import polars as pl
 
 from gridkeeper.arrays import Ints
-from gridkeeper.errors import count, listing
 from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.studies.common.radial.impact import NetworkInputs
 from gridkeeper.studies.inspect import actions, schedule, tables
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
 from gridkeeper.studies.inspect.register import register_of
-from gridkeeper.studies.radial import NetworkInputs
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import count, listing
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import ratio
-from gridkeeper.methods.renewal import saving_by_replacing
-from gridkeeper.methods.survival import Z_95
+from gridkeeper.methods.ageing.renewal import saving_by_replacing
+from gridkeeper.methods.ageing.survival import Z_95
 from gridkeeper.model.actions import SCHEMA, actions_from
-from gridkeeper.settings.work import MAX_LIFE_YEARS
+from gridkeeper.studies.common.work import MAX_LIFE_YEARS
 from gridkeeper.studies.lifetimes.group import Group
 
 

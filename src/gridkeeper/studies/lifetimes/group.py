@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.methods import renewal
-from gridkeeper.methods.renewal import AgeReplacement
-from gridkeeper.methods.survival import Fit, fit_life, kaplan_meier, rate_limits
+from gridkeeper.methods.ageing import renewal
+from gridkeeper.methods.ageing.renewal import AgeReplacement
+from gridkeeper.methods.ageing.survival import Fit, fit_life, kaplan_meier, rate_limits
 from gridkeeper.model.labels import id_key
-from gridkeeper.settings.deterioration import MAX_CONDITIONS
-from gridkeeper.settings.lifetimes import LifetimeSettings
+from gridkeeper.studies.inspect.deterioration import MAX_CONDITIONS
+from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 
 _ENOUGH_FAILURES = 10
 _FIT_COLUMNS = (

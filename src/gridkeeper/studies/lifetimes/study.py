@@ -6,13 +6,14 @@ from typing import ClassVar
 
 import polars as pl
 
-from gridkeeper.errors import InputError, listing, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.model.labels import id_key
-from gridkeeper.model.lives import Lives
-from gridkeeper.settings.lifetimes import LifetimeSettings
 from gridkeeper.studies.lifetimes import actions
 from gridkeeper.studies.lifetimes.group import SUMMARY_SCHEMA, Group
+from gridkeeper.studies.lifetimes.model import Lives
+from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import listing, quote, suggestion
 
 WHOLE_FLEET = "(all)"
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import ratio
-from gridkeeper.methods.failures import Forecast
+from gridkeeper.methods.planning.failures import Forecast
 from gridkeeper.model.actions import actions_from, feeder_risk
 from gridkeeper.studies.plan.options import Options
 

@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, ratio
-from gridkeeper.methods.failures import Failures, Forecast, history_forecast
-from gridkeeper.methods.pooled import Fleet, pooled_forecast
-from gridkeeper.methods.scoring import captured
-from gridkeeper.methods.tendency import FeederFits, fit_feeders, weibull_forecast
-from gridkeeper.settings.plan import PlanSettings
+from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
+from gridkeeper.methods.planning.pooled import Fleet, pooled_forecast
+from gridkeeper.methods.planning.scoring import captured
+from gridkeeper.methods.planning.tendency import FeederFits, fit_feeders, weibull_forecast
+from gridkeeper.studies.plan.settings import PlanSettings
 
 BACKTEST_YEARS = 2.0
 LINE_SHARES = (10, 20, 30, 50)

@@ -6,12 +6,12 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
-from gridkeeper.methods import game
-from gridkeeper.methods.failures import Forecast
-from gridkeeper.methods.knapsack import Selection, best_within
-from gridkeeper.methods.pooled import Fleet
+from gridkeeper.methods.planning import game
+from gridkeeper.methods.planning.failures import Forecast
+from gridkeeper.methods.planning.knapsack import Selection, best_within
+from gridkeeper.methods.planning.pooled import Fleet
 from gridkeeper.model.feeders import KM_PER_MILE
-from gridkeeper.settings.plan import PlanSettings
+from gridkeeper.studies.plan.settings import PlanSettings
 
 
 @dataclass(frozen=True)

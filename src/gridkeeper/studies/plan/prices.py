@@ -9,11 +9,18 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.errors import InputError
 from gridkeeper.model.currency import is_dollars
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import id_key
-from gridkeeper.settings.plan import OTHER_ZONE, PAPER_RATES, PAPER_TASKS, PlanSettings, Prices
+from gridkeeper.studies.plan.settings import (
+    OTHER_ZONE,
+    PAPER_RATES,
+    PAPER_TASKS,
+    PlanSettings,
+    Prices,
+)
+from gridkeeper.wording import count, listing, quote
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,16 @@
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing, quote, suggestion
-from gridkeeper.methods.failures import Failures
+from gridkeeper.errors import InputError
+from gridkeeper.methods.planning.failures import Failures
 from gridkeeper.model import causes
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import categories
-from gridkeeper.settings.plan import PlanSettings
-from gridkeeper.studies.interruptions import FORCED, MINUTES, Interruptions
+from gridkeeper.studies.common.outages.interruptions import FORCED, MINUTES, Interruptions
+from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.plan.prices import Tariff
-from gridkeeper.studies.sums import total
+from gridkeeper.studies.plan.settings import PlanSettings
+from gridkeeper.wording import count, listing, quote, suggestion
 
 MIN_MATCHED_SHARE = 0.5
 UNADDRESSED = "no task"

@@ -7,16 +7,16 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.errors import count, listing
-from gridkeeper.methods.pooled import Fleet
+from gridkeeper.methods.planning.pooled import Fleet
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
-from gridkeeper.settings.plan import PlanSettings
-from gridkeeper.studies.interruptions import OutageResult, prepare, share_of
+from gridkeeper.studies.common.outages.interruptions import OutageResult, prepare, share_of
 from gridkeeper.studies.plan import actions, record, tables
 from gridkeeper.studies.plan.forecasts import backtest, forecast_all
 from gridkeeper.studies.plan.options import options_for
 from gridkeeper.studies.plan.prices import tariff
+from gridkeeper.studies.plan.settings import PlanSettings
+from gridkeeper.wording import count, listing
 
 _EXPLOSIVE_INDEX = 10
 

@@ -4,14 +4,14 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, ratio, totals
-from gridkeeper.methods import game
-from gridkeeper.methods.failures import Failures, Forecast
-from gridkeeper.methods.scoring import benefit_range
-from gridkeeper.methods.tendency import FeederFits, Status
+from gridkeeper.methods.planning import game
+from gridkeeper.methods.planning.failures import Failures, Forecast
+from gridkeeper.methods.planning.scoring import benefit_range
+from gridkeeper.methods.planning.tendency import FeederFits, Status
 from gridkeeper.model.period import Period
+from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.plan.forecasts import Forecasts
 from gridkeeper.studies.plan.options import Options
-from gridkeeper.studies.sums import total
 
 BUDGET_MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 """Fixed budgets to compare, as multiples of the balanced one."""

@@ -7,13 +7,14 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.methods.programme.problem import NO_GROUP, Limits, Problem, Work
 from gridkeeper.model.labels import id_key, id_keys
-from gridkeeper.model.proposals import Proposals
-from gridkeeper.settings.programme import ProgrammeSettings, Region
 from gridkeeper.studies.programme.catalogue import NO_REGION, Catalogue
 from gridkeeper.studies.programme.overlap import Overlap, overlapping_sets, overlaps_of
+from gridkeeper.studies.programme.proposals import Proposals
+from gridkeeper.studies.programme.settings import ProgrammeSettings, Region
+from gridkeeper.wording import count, listing, quote, suggestion
 
 MAX_CHOICES = 2_000_000
 """Actions times years."""

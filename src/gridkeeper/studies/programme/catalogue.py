@@ -8,12 +8,13 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Ints
-from gridkeeper.errors import InputError, count, listing, quote, suggestion
+from gridkeeper.errors import InputError
 from gridkeeper.model.actions import PLACEHOLDER_COST
 from gridkeeper.model.labels import id_keys
-from gridkeeper.model.proposals import Proposals
-from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme.money import in_one_currency
+from gridkeeper.studies.programme.proposals import Proposals
+from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.wording import count, listing, quote, suggestion
 
 NO_REGION = "(no region)"
 _SHOWN_FAULTS = 20

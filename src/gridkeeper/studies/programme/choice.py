@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.errors import InputError, quote
+from gridkeeper.errors import InputError
 from gridkeeper.methods.programme.conflict import conflicting
 from gridkeeper.methods.programme.formulation import Formulation, Rule, formulate
 from gridkeeper.methods.programme.linear import UndecidedError
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.studies.programme.brief import Brief
+from gridkeeper.wording import quote
 
 _SHOWN = 8
 

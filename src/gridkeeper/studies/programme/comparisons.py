@@ -14,8 +14,8 @@ from gridkeeper.methods.programme.problem import Problem, ever
 from gridkeeper.methods.programme.relaxation import relaxed
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.model.labels import id_keys
-from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme.brief import Brief
+from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.worth import Worth
 
 _WHOLE_SCENARIOS, _WHOLE_BUDGETS = 100, 1000

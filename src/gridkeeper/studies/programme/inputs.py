@@ -1,15 +1,173 @@
-"""What a programme starts from."""
+"""The inputs of a work programme: results, their folders, and sheets of projects."""
 
-from dataclasses import dataclass
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from gridkeeper.model.proposals import Proposals
+import polars as pl
+
+from gridkeeper import examples
+from gridkeeper.errors import InputError
+from gridkeeper.execution.checkpoints import FOLDER
+from gridkeeper.model.actions import SCHEMA
 from gridkeeper.model.source import Source
-from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.readers.table.instructions import Instructions, options_used
+from gridkeeper.readers.table.reader import NoRowsError, one_for_each_sheet, read_table
+from gridkeeper.readers.table.request import Request
+from gridkeeper.studies.common.arguments import (
+    ConfigInput,
+    beside,
+    each,
+    instructions_from,
+    is_example,
+    layered_settings,
+    origin,
+    reading_and_settings,
+)
+from gridkeeper.studies.programme import results
+from gridkeeper.studies.programme.layouts import ACTIONS
+from gridkeeper.studies.programme.old_inputs import ProgrammeInputs
+from gridkeeper.studies.programme.proposals import Proposals
+from gridkeeper.studies.programme.reader import actions_of, completed
+from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.studies.result import Result
+from gridkeeper.wording import listing
 
 
-@dataclass(frozen=True)
-class ProgrammeInputs:
-    proposals: tuple[Proposals, ...]
-    settings: ProgrammeSettings
-    sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
+def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> ProgrammeInputs:
+    reading, overrides = reading_and_settings(arguments)
+    given = each(overrides.pop("results", []))
+    example = {"results": given[0]} if len(given) == 1 and is_example(given[0]) else {}
+    settings = layered_settings(ProgrammeSettings, config, overrides | example, "results")
+    given = given or [beside(config, name) for name in settings.results]
+    if not given:
+        raise InputError("Name result folders or sheets of projects, or try example:projects.")
+
+    instructions = replace(instructions_from(reading, [ACTIONS]), files=settings.files)
+    every = list(_expanded(given))
+    gatherer, problems = _Gatherer(instructions, every), list[str]()
+    for one in every:
+        try:
+            gatherer.add(one)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    unused = instructions.check_followed(gatherer.sources)
+    idle = [f"No work is proposed by {listing(gatherer.idle, 12)}."] * bool(gatherer.idle)
+    folders = [
+        Path(one) for one in given if isinstance(one, str | os.PathLike) and not is_example(one)
+    ]
+    stopped = [
+        path.parent
+        for one in folders
+        for path in (*one.glob(FOLDER), *sorted(one.glob(f"*/{FOLDER}")))
+    ]
+    idle += [f"A run in {listing(stopped)} has not finished, so its work is not here."] * bool(
+        stopped
+    )
+    complete = {
+        "results": tuple(dict.fromkeys(filter(None, map(origin, gatherer.used)))),
+        "files": options_used(gatherer.sources),
+    }
+    return ProgrammeInputs(
+        tuple(gatherer.proposals),
+        settings.model_copy(update=complete),
+        tuple(gatherer.sources),
+        (*idle, *unused),
+    )
+
+
+def _expanded(given: list[Any]) -> Iterator[Any]:
+    """Each folder of result folders as those, and nothing twice."""
+    seen = set()
+    for one in given:
+        if not isinstance(one, str | os.PathLike) or is_example(one):
+            yield one
+            continue
+        for path in results.result_folders(Path(one)) if Path(one).is_dir() else [Path(one)]:
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                yield path
+
+
+class _Gatherer:
+    def __init__(self, instructions: Instructions, every: list[Any]) -> None:
+        self.instructions, self.files = (
+            instructions,
+            [one for one in every if isinstance(one, Path)],
+        )
+        self.proposals: list[Proposals] = []
+        self.sources: list[Source] = []
+        self.used: list[Any] = []
+        self.idle: list[str] = []
+
+    def add(self, given: Any) -> None:
+        if isinstance(given, Result):
+            self._keep(given, self._of_result(given))
+        elif isinstance(given, Path) and given.is_dir():
+            self._keep(given, self._of_folder(given))
+        else:
+            for found in self._of_sheets(given):
+                self._keep(given, found)
+
+    def _keep(self, given: Any, found: Proposals) -> None:
+        if found.actions.height:
+            self.proposals.append(found)
+            self.used.append(given)
+        elif found.study != "programme":
+            self.idle.append(found.name)
+
+    def _of_result(self, result: Result) -> Proposals:
+        actions = result.tables["actions"] if result.study in results.PROPOSING else _NONE
+        self.sources += result._sources
+        name = self._free(result.study)
+        summary = results.Summary.model_validate(result.summary)
+        return results.of_study(name, summary, completed(actions), result._risk_model)
+
+    def _of_folder(self, folder: Path) -> Proposals:
+        summary, name = results.summary_in(folder), self._free(folder.resolve().name)
+        if summary.study not in results.PROPOSING:
+            return Proposals(name, _NONE, summary.study)
+        path = results.actions_in(folder, summary.study)
+        # Flags are for the user's own sheets. This one follows only its entry in the study file.
+        [request] = Instructions(files=self.instructions.files).requests([path], [name])
+        try:
+            table = read_table(
+                path, ACTIONS, Request(f"{name}/tables/actions.csv", request.options)
+            )
+        except NoRowsError:
+            return Proposals(name, _NONE, summary.study)
+        self.sources.append(table.source)
+        actions, warnings = actions_of(table, of_a_study=True)
+        found = results.of_study(name, summary, actions, results.model_in(folder))
+        report = folder / "report.html"
+        return replace(
+            found,
+            report=report if report.is_file() else None,
+            warnings=(*found.warnings, *warnings),
+        )
+
+    def _of_sheets(self, given: Any) -> Iterator[Proposals]:
+        content = examples.named(given).input("results") if is_example(given) else given
+        name = given if is_example(given) else "projects"
+        request = self.instructions.requests(
+            [content, *self.files], [name] * (1 + len(self.files))
+        )[0]
+        requests = one_for_each_sheet(content, ACTIONS, request)
+        for table in (read_table(content, ACTIONS, one) for one in requests):
+            self.sources.append(table.source)
+            actions, warnings = actions_of(table, of_a_study=False)
+            place = table.source.place if requests[1:] else request.name
+            yield Proposals(self._free(place), actions, warnings=tuple(warnings))
+
+    def _free(self, name: str) -> str:
+        taken = {one.name for one in self.proposals}
+        return next(
+            one for n in range(1, len(taken) + 2) if (one := name + f" {n}" * (n > 1)) not in taken
+        )
+
+
+_NONE = pl.DataFrame(schema=SCHEMA)

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from gridkeeper.errors import InputError, count, listing, quote
+from gridkeeper.errors import InputError
 from gridkeeper.model.actions import HOURS
 from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currency_code
 from gridkeeper.model.labels import label_counts, words
-from gridkeeper.settings.programme import ProgrammeSettings
+from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.wording import count, listing, quote
 
 _AN_HOUR = " From allocate, that is an hour with no connection at all, by its --measure."
 

@@ -13,9 +13,9 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints, ratio
-from gridkeeper.methods.joint import RiskModel, SharedRisk
+from gridkeeper.methods.programme.joint_risk import RiskModel, SharedRisk
 from gridkeeper.model.labels import id_keys
-from gridkeeper.model.proposals import Proposals
+from gridkeeper.studies.programme.proposals import Proposals
 
 IN_FULL = 6
 """With up to this many actions in a model, the search knows the overlap of every set of them."""

@@ -7,16 +7,16 @@ from typing import ClassVar
 
 import polars as pl
 
-from gridkeeper.errors import count
 from gridkeeper.methods.programme.problem import ever
-from gridkeeper.settings.programme import ProgrammeSettings
 from gridkeeper.studies.programme import comparisons, tables
 from gridkeeper.studies.programme.brief import brief_of
 from gridkeeper.studies.programme.catalogue import catalogue_of
 from gridkeeper.studies.programme.choice import Choice, choose
-from gridkeeper.studies.programme.inputs import ProgrammeInputs
+from gridkeeper.studies.programme.old_inputs import ProgrammeInputs
+from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.worth import Worth
 from gridkeeper.studies.result import Result
+from gridkeeper.wording import count
 
 _NOTABLE_GAP = 0.01
 

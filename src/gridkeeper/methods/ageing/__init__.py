@@ -1,0 +1,1 @@
+"""Weibull lives: fitting them, and what follows for renewal."""

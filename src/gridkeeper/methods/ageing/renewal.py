@@ -1,0 +1,111 @@
+"""What follows from a Weibull life: coming failures, when to replace, and a chain like it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import quad
+from scipy.linalg import expm
+from scipy.optimize import brentq
+from scipy.signal import lfilter
+
+from gridkeeper.arrays import Floats, dot, totals
+from gridkeeper.methods.ageing.survival import Weibull
+
+_AGE_BINS = 500
+_NODES = 200
+_ALL_BUT_NONE = 1 - 1e-9
+"""A replacement age beyond that by which this share has failed is no different from never."""
+
+
+def coming_failures(life: Weibull, ages: Floats, years: int) -> Floats:
+    """In each year, of units now at these ages, if each that fails is replaced by a new one."""
+    if len(ages) > _AGE_BINS:
+        band = np.unique((ages / (ages.max() or 1) * _AGE_BINS).round(), return_inverse=True)[1]
+        units = totals(band, None, 0)
+        ages = totals(band, ages, 0) / units
+    else:
+        units = np.ones(len(ages))
+    steps = int(np.clip(100 / life.scale, 24, max(5000 // years, 24)))
+    times = np.arange(years * steps + 1) / steps
+    worn = life.cumulative_hazard(ages + times[:, None]) - life.cumulative_hazard(ages)
+    first = np.diff(dot(-np.expm1(-worn), units))
+    # The renewal equation, with each failure in the middle of its step.
+    again = np.diff(1 - life.survival(times[1:] - 0.5 / steps), prepend=0)
+    feedback = np.append(max(1 - again[0], 1e-9), -again[1:])
+    return np.asarray(lfilter([1.0], feedback, first).reshape(years, steps).sum(axis=1))
+
+
+def saving_by_replacing(life: Weibull, ages: Floats, force: float) -> tuple[Floats, Floats]:
+    """The present value of the failures that a new unit spares, and the years the old has left.
+
+    Either is then run to failure and renewed for ever. With s(a) the discounted years that a unit
+    of age a will serve, the saving is 1 − s(a) ÷ s(0).
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    further, every = -np.log((1 - nodes) / 2), np.append(ages, 0)[:, None]
+    left = life.scale * (life.cumulative_hazard(every) + further) ** (1 / life.shape) - every
+    left = np.maximum(left, 0)
+    served = dot(-np.expm1(-force * left) / force if force else left, weights)
+    return 1 - served[:-1] / served[-1], dot(left[:-1], weights / 2)
+
+
+@dataclass(frozen=True)
+class AgeReplacement:
+    """Replace at a set age, or on failure before it (Barlow and Proschan, 1965; Fox, 1966)."""
+
+    life: Weibull
+    planned_cost: float
+    failure_cost: float
+    force: float
+    """The continuous rate of discount."""
+
+    def cost_per_year(self, age: float) -> float:
+        """The level cost of equal present value. An infinite age is running to failure."""
+        age = min(age, self._oldest)
+        served, replaced, failed = self._cycle(age)
+        return (self.planned_cost * replaced + self.failure_cost * failed) / served
+
+    def best_age(self) -> float:
+        """Where h(T) × time served − failures = planned ÷ (failure − planned), if anywhere."""
+        life, extra = self.life, self.failure_cost - self.planned_cost
+        if life.shape <= 1 or extra <= 0:
+            return np.inf
+
+        def excess(age: float) -> float:
+            served, _, failed = self._cycle(age)
+            hazard = life.shape / life.scale * (age / life.scale) ** (life.shape - 1)
+            return float(hazard * served - failed - self.planned_cost / extra)
+
+        return float(brentq(excess, 0, self._oldest)) if excess(self._oldest) > 0 else np.inf
+
+    @property
+    def _oldest(self) -> float:
+        return self.life.age_when_failed(_ALL_BUT_NONE)
+
+    def _cycle(self, age: float) -> tuple[float, float, float]:
+        """One unit's years of service, and its chances of each end, all discounted."""
+
+        def in_service(time: float) -> float:
+            return float(np.exp(-self.force * time) * self.life.survival(time))
+
+        turns = [one for one in self.life.scale * 4.0 ** np.arange(-6, 12) if one < age]
+        served = quad(in_service, 0, age, points=turns or None, limit=200, full_output=True)[0]
+        return served, in_service(age), 1 - in_service(age) - self.force * served
+
+
+def stage_rates(life: Weibull, most: int, stages: int | None = None) -> Floats:
+    """Exponential stages in series, with the life's mean and, if they are enough, its variance.
+
+    k stages vary at least 1/k of the mean squared. The first is the long one, and the rest equal.
+    """
+    variance = min(life.relative_variance, 1.0)
+    stages = stages or min(int(np.ceil(1 / variance - 1e-9)), most)
+    first = (1 + np.sqrt((stages - 1) * max(stages * variance - 1, 0))) / stages
+    first = min(first, 0.99) if stages > 1 else 1.0
+    shares = np.append(first, np.full(stages - 1, (1 - first) / max(stages - 1, 1)))
+    return np.asarray(1 / (shares * life.mean))
+
+
+def stage_survival(rates: Floats, ages: Floats) -> Floats:
+    generator = np.diag(-rates) + np.diag(rates[:-1], 1)
+    return np.asarray(expm(generator * ages[:, None, None])[:, 0].sum(axis=1))

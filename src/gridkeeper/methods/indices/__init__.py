@@ -1,0 +1,1 @@
+"""The statistics behind the reliability indices of IEEE 1366."""

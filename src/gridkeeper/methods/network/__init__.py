@@ -1,0 +1,1 @@
+"""The shape of any network: its islands, and positions to draw it at."""

@@ -1,0 +1,1 @@
+"""The expected cost of contingencies, and each component's share of it (Pourahmadi et al.)."""

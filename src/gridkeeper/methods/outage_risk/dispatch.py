@@ -1,0 +1,193 @@
+"""The base case: energy and reserve bought together at the least cost, (1) to (12)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.sparse import csr_array, hstack
+
+from gridkeeper.arrays import Floats, Ints, alike, evened
+from gridkeeper.methods.network.topology import islands
+from gridkeeper.methods.opf.problem import (
+    Controls,
+    ModelName,
+    Range,
+    Scenario,
+    dc_line_injections,
+    demand,
+    placed,
+    solver_for,
+)
+from gridkeeper.model.network import Cost, Network
+
+Terms = Mapping[Any, float]
+"""A coefficient for each control's number."""
+_DIGITS = 6  # of a MW; what lies past them is the solver's tolerance
+_TOLERANCE_MW = 10.0**-_DIGITS
+_MOST_MW = 1e6  # of reserve on a unit with no limit
+
+
+@dataclass(frozen=True)
+class Reserve:
+    limit: Floats
+    """For each unit, the less of its offer and its ramp, in MW."""
+    price: Floats
+    needs: tuple[tuple[Ints, float], ...]
+    """Each zone's units and MW. Zones do not overlap, but the whole system may come last."""
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    load_level: float
+    output: Floats
+    reactive_output: Floats
+    reserve: Floats
+    bus_price: Floats
+    voltage: Floats
+    flow_mva: Floats
+    energy_cost: float
+    reserve_cost: float
+
+
+class Market:
+    """Its controls are each unit's P, Q and reserve, the DC lines' flows, and piecewise costs."""
+
+    def __init__(self, network: Network, reserve: Reserve, model: ModelName) -> None:
+        self.network, self.reserve, self.model = network, reserve, model
+        units, lines, base = network.units, network.dc_lines, network.base_mva
+        count, buses = len(units), len(network.buses)
+        self.costs = [cost or Cost() for cost in units.cost]
+        priced = self.costs + [cost if model == "ac" else Cost() for cost in units.reactive_cost]
+        piecewise = [(i, cost.lines) for i, cost in enumerate(priced) if cost.lines]
+        first_piece = 3 * count + len(lines)
+        width = first_piece + len(piecewise)
+
+        # Money is divided by the base too, so that prices stay in money a MWh.
+        factors = np.zeros((width, max(2, *(len(cost.polynomial) for cost in priced))))
+        for i, cost in enumerate(priced):
+            factors[i, : len(cost.polynomial)] = cost.polynomial
+        factors *= base ** (np.arange(factors.shape[1]) - 1.0)
+        factors[2 * count : 3 * count, 1], factors[first_piece:, 1] = reserve.price, 1
+        self.price = factors[:, 1]
+
+        holds = np.zeros(count, bool)
+        for members, _ in reserve.needs:
+            holds[members] = True
+        capped = np.flatnonzero(holds & np.isfinite(units.p_max))
+        rules: list[tuple[Terms, float]] = [  # Σ coefficient × control ≥ least
+            *(({i: -1, 2 * count + i: -1}, -units.p_max[i]) for i in capped),
+            *((dict.fromkeys(2 * count + members, 1), mw) for members, mw in reserve.needs),
+            *(
+                ({first_piece + piece: 1, i: -slope}, intercept)
+                for piece, (i, segments) in enumerate(piecewise)
+                for slope, intercept in segments
+            ),
+        ]
+        least = np.array([least for _, least in rules]) / base
+        self.rules = Range(least, np.full(len(least), np.inf))
+        unbounded = np.full(len(piecewise), np.inf)
+        limits = Range.joined(
+            Range(units.p_min, units.p_max),
+            Range(units.q_min, units.q_max),
+            Range(np.zeros(count), holds * np.minimum(reserve.limit, _MOST_MW)),
+            Range(lines.p_min, lines.p_max),
+            Range(-unbounded, unbounded),
+        )
+        self.limits = limits.per_unit(base)
+
+        def idle(columns: int) -> csr_array:
+            return csr_array((buses, columns))
+
+        at_bus, transfers = placed(units.bus, buses), dc_line_injections(network)
+        controls = Controls(
+            active=hstack([at_bus, idle(2 * count), transfers, idle(len(piecewise))], "csr"),
+            reactive=hstack([idle(count), at_bus, idle(width - 2 * count)], "csr"),
+            rules=_rows([row for row, _ in rules], width),
+            curvature=factors[:, 2:],
+        )
+        self.solver = solver_for(model, network, controls, network.branches.ratings[:, 0])
+        everywhere = np.ones(buses, bool)
+        intact = islands(network, np.ones(len(network.branches), bool))
+        self.topology = intact.energised(network, everywhere, everywhere)
+        self.twins = self._twins()
+
+    def clear(self, load_level: float) -> Dispatch | None:
+        network, base = self.network, self.network.base_mva
+        mw, mvar = demand(network, load_level)
+        scenario = Scenario(
+            self.price,
+            self.limits,
+            self.rules,
+            Range(mw, mw).per_unit(base),
+            mvar.per_unit(base),
+            self.topology,
+        )
+        self.solver.restart()
+        found = self.solver.solve(scenario) or self.solver.solve(scenario, careful=True)
+        if found is None:
+            return None
+        output, reactive = (
+            evened(values * base, self.twins).round(_DIGITS)
+            for values in np.split(found.controls[: 2 * len(self.twins)], 2)
+        )
+        reserve = share_reserve(self.reserve, network.units.p_max - output)
+        return Dispatch(
+            load_level,
+            output,
+            reactive * (self.model == "ac"),
+            reserve,
+            found.bus_price,
+            found.voltage,
+            found.flow * base,
+            energy_cost=sum(cost.at(mw) for cost, mw in zip(self.costs, output, strict=True)),
+            reserve_cost=float((reserve * self.reserve.price).sum()),
+        )
+
+    def _twins(self) -> Ints:
+        """Units that the problem cannot tell apart. Their mean output is as good as any split."""
+        units, reserve = self.network.units, self.reserve
+        curves: dict[object, int] = {}
+        pairs = zip(units.cost, units.reactive_cost, strict=True)
+        return alike(
+            np.array([curves.setdefault(pair, len(curves)) for pair in pairs]),
+            *(units.bus, units.p_min, units.p_max, units.q_min, units.q_max),
+            *(reserve.limit, reserve.price),
+            *(np.isin(np.arange(len(units)), members) for members, _ in reserve.needs),
+        )
+
+
+def share_reserve(reserve: Reserve, headroom: Floats) -> Floats:
+    """The cheapest offers first. Among equal offers, every split is optimal, so take the centre."""
+    room = np.clip(headroom, 0, np.minimum(reserve.limit, _MOST_MW)).round(_DIGITS - 1)
+    held = np.zeros(len(headroom))
+    for members, needed in reserve.needs:
+        for price in np.unique(reserve.price[members]):
+            offered = members[reserve.price[members] == price]
+            held[offered] += _central(room[offered] - held[offered], needed - held[members].sum())
+    return held
+
+
+def _central(room: Floats, total: float) -> Floats:
+    """The r with Σ r = total that maximises Σ ln r + ln(room − r), as interior-point methods do.
+
+    At that point 1/r − 1/(room − r) is the same for every unit.
+    """
+    if total >= room.sum() - _TOLERANCE_MW:
+        return room
+    if total <= _TOLERANCE_MW:
+        return 0 * room
+
+    def split(log_pull: float) -> Floats:
+        pull = np.sinh(log_pull) * room
+        smaller = 2 / (2 + np.abs(pull) + np.hypot(2, pull))
+        return np.asarray(room * np.where(pull > 0, smaller, 1 - smaller))
+
+    return split(brentq(lambda log_pull: split(log_pull).sum() - total, -40, 40, xtol=1e-18))
+
+
+def _rows(rows: list[Terms], width: int) -> csr_array:
+    entries = [(r, column, value) for r, row in enumerate(rows) for column, value in row.items()]
+    row, column, value = np.array(entries, float).reshape(-1, 3).T
+    return csr_array((value, (row.astype(int), column.astype(int))), shape=(len(rows), width))

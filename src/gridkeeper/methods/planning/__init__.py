@@ -1,0 +1,1 @@
+"""Forecasting each feeder's outages, and choosing tasks (Teera-achariyakul and Rerkpreedapong)."""

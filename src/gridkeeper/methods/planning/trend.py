@@ -1,0 +1,80 @@
+"""Which feeders are failing more, or less, than the fleet as time goes on.
+
+A feeder's failures arrive in proportion to w(t) e^(bt), where w is the whole fleet's rate. Seasons
+and changes of practice that touch every feeder are in w, so they are nobody's trend. Given its n
+failures, the feeder's log-likelihood is b Σt − n ln ∫ w(t) e^(bt) dt. A share π of feeders have a
+slope b drawn from N(0, τ²) and the rest have none; π and τ are fitted to the fleet.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridkeeper.arrays import Floats, Ints, dot, ratio, totals
+from gridkeeper.methods.planning.failures import Failures
+
+MIN_YEARS = 2.0
+CERTAINTY = 0.9
+"""A trend is used when its direction is at least this probable."""
+LIMIT = 3.0
+_FLEET_EVIDENCE = 3.0  # log-likelihood ratio; chance passes it in under one fleet in twenty
+_STEPS = 200
+_SLOPES = np.linspace(-6, 6, 161)  # over the whole log, not a year
+
+
+@dataclass(frozen=True)
+class Trends:
+    factor: Floats
+    """The rate reached by the end of the log, over its average. It is not extrapolated further."""
+    uncertainty: Floats
+
+
+def clustering(failures: Failures) -> float:
+    """How many failures carry the information of one independent failure; at least 1.
+
+    Faults come in bursts. Neighbouring quarters show by how much, since a trend hardly parts them.
+    """
+    quarters = max(round(4 * failures.years), 2)
+    cell = failures.feeder * quarters + _step(failures, quarters)
+    counts = totals(cell, None, failures.feeders * quarters).reshape(failures.feeders, quarters)
+    first, both = counts[:, :-1], counts[:, :-1] + counts[:, 1:]
+    share = ratio(first.sum(axis=0), both.sum(axis=0))
+    observed, expected = ((first - both * share) ** 2).sum(), (both * share * (1 - share)).sum()
+    return max(1.0, float(ratio(observed, expected)))
+
+
+def find_trends(failures: Failures, burst: float) -> Trends:
+    none = Trends(np.ones(failures.feeders), np.zeros(failures.feeders))
+    if failures.years < MIN_YEARS:
+        return none
+    time, step = failures.time / failures.years, _step(failures, _STEPS)
+    fleet = totals(step, None, _STEPS)
+    growth = np.exp(np.outer(_SLOPES, ratio(totals(step, time, _STEPS), fleet)))
+    mean_growth = dot(growth, fleet) / fleet.sum()
+    evidence = np.outer(failures.by_feeder(time), _SLOPES) - np.outer(
+        failures.by_feeder(), np.log(mean_growth)
+    )
+    likelihood = np.exp((evidence - evidence.max(axis=1, keepdims=True)) / burst) + 1e-300
+
+    flat = np.abs(_SLOPES) < 1e-9
+    bells = np.exp(-0.5 * (_SLOPES / np.geomspace(0.2, 3, 10)[:, None]) ** 2)
+    bells /= bells.sum(axis=1, keepdims=True)
+    priors = np.concatenate(
+        [share * bells + (1 - share) * flat for share in np.geomspace(0.01, 1, 12)]
+    )
+    support = np.log(likelihood @ priors.T).sum(axis=0)
+    if support.max() - np.log(likelihood[:, flat]).sum() < _FLEET_EVIDENCE:
+        return none
+
+    posterior = likelihood * priors[support.argmax()]
+    posterior /= posterior.sum(axis=1, keepdims=True)
+    at_end = np.clip(np.exp(_SLOPES) / mean_growth, 1 / LIMIT, LIMIT)
+    certainty = np.maximum(
+        *(posterior[:, ~flat & side].sum(axis=1) for side in (_SLOPES > 0, _SLOPES < 0))
+    )
+    factor = np.where(certainty >= CERTAINTY, dot(posterior, at_end), 1.0)
+    return Trends(factor, (posterior * (at_end / factor[:, None] - 1) ** 2).sum(axis=1))
+
+
+def _step(failures: Failures, steps: int) -> Ints:
+    return np.minimum((failures.time * (steps / failures.years)).astype(np.int32), steps - 1)

@@ -1,0 +1,1 @@
+"""The third-party solvers, each set up in one place."""

@@ -1,0 +1,1 @@
+"""Graphs of links, nodes, sources and loads."""

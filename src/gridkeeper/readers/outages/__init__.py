@@ -1,0 +1,1 @@
+"""Outage logs and feeder tables."""

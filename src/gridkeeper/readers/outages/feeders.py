@@ -1,0 +1,138 @@
+"""The feeder table: one row for each feeder, or for each feeder and zone."""
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.feeders import FeederTable
+from gridkeeper.model.labels import unify_spellings
+from gridkeeper.readers.outages.feeder_ids import qualify_feeders
+from gridkeeper.readers.outages.layouts import FEEDER_TABLE
+from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.readers.table.reader import Table, describe_faults, read_table
+from gridkeeper.readers.table.request import Request
+from gridkeeper.wording import listing, quote, rows_from
+
+_LABELS = ("feeder", "region", "zone")
+_AMOUNTS = ("length_km", "customers", "kva")
+_MAY_BE_A_SUM = r"(?i)\b(sub-?)?totals?\b|^(all|system|overall|company|network)\b"
+
+
+def read_feeder_table(content: TableInput, request: Request) -> FeederTable:
+    table = qualify_feeders(read_table(content, FEEDER_TABLE, request), request)
+    absent = [
+        pl.lit(None, pl.Categorical).alias(name) for name in _LABELS if name not in table.values
+    ]
+    absent += [
+        pl.lit(None, pl.Float64).alias(name) for name in _AMOUNTS if name not in table.values
+    ]
+    rows = table.values.with_columns(absent)
+    rows = rows.select(
+        "row", *_AMOUNTS, *(unify_spellings(rows[name]).cast(pl.String) for name in _LABELS)
+    )
+
+    copies = ~pl.struct(*_LABELS, *_AMOUNTS).is_first_distinct()
+    warnings = list(table.warnings)
+    if (copied := rows.filter(copies)).height:
+        warnings.append(
+            f"{table.source.place}: exact copies of an earlier row were ignored: "
+            f"{rows_from(copied['row'][0], copied.height)}."
+        )
+    rows = rows.filter(~copies)
+    if (sums := rows.filter(_is_sum(rows))).height:
+        warnings.append(
+            f"{table.source.place}: skipped as sums of other rows: {listing(sums['feeder'])}."
+        )
+        rows = rows.join(sums, on="row", how="anti", maintain_order="left")
+    faults = pl.concat([table.faults, *_conflicts(rows, table)]).sort("row", maintain_order=True)
+    if faults.height or table.unitless:
+        raise InputError(*table.unitless.values(), *describe_faults(faults, table.source))
+
+    known_sums = (pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()) for name in _AMOUNTS)
+    feeders = rows.group_by("feeder").agg(pl.col("region").drop_nulls().first(), *known_sums)
+    zones = rows.select("feeder", "zone", "customers", "kva").sort("feeder", "zone")
+    warnings += _repeated_lengths(rows, table) + _partial_sums(rows, table)
+    return FeederTable(feeders.sort("feeder"), zones, table.source, tuple(warnings))
+
+
+def _is_sum(rows: pl.DataFrame) -> pl.Expr:
+    """ "Total Refinery" may be a feeder, so such a name needs figures that add up as well."""
+    named = pl.col("feeder").str.contains(_MAY_BE_A_SUM).fill_null(False)
+    blocks = (named.cum_sum(reverse=True), named.cum_sum(), pl.col("region"), pl.col("row") * 0)
+    filled = [pl.col(name) for name in _AMOUNTS if rows[name].count()]
+    adds_up = (
+        pl.all_horizontal(
+            True,
+            *(
+                ((amount.filter(~named).sum().over(block) / amount - 1).abs() < 0.005)
+                .fill_null(True)
+                .or_(amount == 0)
+                for amount in filled
+            ),
+        )
+        for block in blocks
+    )
+    has_figures = pl.any_horizontal(False, *(amount > 0 for amount in filled)).fill_null(False)
+    return named & has_figures & pl.any_horizontal(adds_up)
+
+
+def _conflicts(rows: pl.DataFrame, table: Table) -> list[pl.DataFrame]:
+    feeder, row, region = pl.col("feeder"), pl.col("row"), pl.col("region")
+    first_row = row.min().over("feeder", "zone")
+    first_region = region.drop_nulls().first().over("feeder")
+    checks = [
+        ("feeder", feeder.is_null(), pl.lit("no feeder id; fill it in or remove the row")),
+        (
+            "feeder",
+            feeder.is_not_null() & (row != first_row),
+            pl.format(
+                "already on row {} with other figures; keep one, or give each its zone", first_row
+            ),
+        ),
+        (
+            "region",
+            feeder.is_not_null() & (region != first_region),
+            pl.format('an earlier row puts this feeder in "{}"; give it one region', first_region),
+        ),
+    ]
+    return [
+        rows.with_columns(reason=reason)
+        .filter(test)
+        .select(
+            "row",
+            column=pl.lit(table.source.columns.get(role), pl.String),
+            value=role,
+            reason="reason",
+        )
+        for role, test, reason in checks
+    ]
+
+
+def _repeated_lengths(rows: pl.DataFrame, table: Table) -> list[str]:
+    lengths = (
+        rows.drop_nulls("length_km")
+        .group_by("feeder")
+        .agg(pl.len(), kinds=pl.col("length_km").n_unique())
+    )
+    zoned = lengths.filter(pl.col("len") > 1)
+    if zoned.is_empty() or (zoned["kinds"] > 1).any():
+        return []
+    return [
+        f"{table.source.place}: every zone of a feeder has the same length, as on "
+        f"{quote(zoned['feeder'].min())}. The lengths were added up. If each is the whole "
+        "feeder's, keep it on one row only."
+    ]
+
+
+def _partial_sums(rows: pl.DataFrame, table: Table) -> list[str]:
+    warnings = []
+    for name in _AMOUNTS:
+        known = pl.col(name).count().over("feeder")
+        gaps = rows.filter(pl.col(name).is_null(), known > 0)
+        # Some tables give each feeder's whole length on just one of its rows.
+        on_one_row = name == "length_km" and rows.select((known <= 1).all()).item()
+        if gaps.height and not on_one_row:
+            warnings.append(
+                f"{table.source.place}: {quote(table.source.columns[name])} is empty for some of a "
+                f"feeder's zones, which count as zero: {rows_from(gaps['row'][0], gaps.height)}."
+            )
+    return warnings

@@ -1,0 +1,1 @@
+"""The tables that go with a transmission case: outage data, costs, prices and load."""

@@ -1,0 +1,152 @@
+"""The tables of units, branches and buses that go with a case, laid against its parts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import polars as pl
+
+from gridkeeper.arrays import Ints
+from gridkeeper.errors import InputError
+from gridkeeper.model.case import Case, Listed, branch_names, unit_names
+from gridkeeper.model.network import Cost
+from gridkeeper.model.system import HOURS_A_YEAR, BusData, OutageData, SystemData, UnitData
+from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
+from gridkeeper.readers.system_tables.load import hourly_load, periods
+from gridkeeper.readers.system_tables.part_matching import Mention, match_parts, same_size
+from gridkeeper.readers.table.reader import Table
+from gridkeeper.readers.table.strict_table import StrictTable, refuse_unclear_percent, strict_table
+
+_FOR, _MTTR = pl.col("forced_outage_rate"), pl.col("mttr_h")
+_AVAILABILITY = pl.col("availability")
+_MTTF = pl.coalesce(
+    "mttf_h", pl.col("mtbf_h") - _MTTR.fill_null(0), HOURS_A_YEAR / pl.col("failures_per_year")
+)
+_FROM_TIMES = pl.when(_MTTF.is_infinite()).then(0.0).otherwise(_MTTR / (_MTTF + _MTTR))
+_UNAVAILABILITY = pl.coalesce(_FOR, _FROM_TIMES, 1 - _AVAILABILITY)
+
+
+def system_data(
+    case: Case, tables: Mapping[str, Table], load_levels: Sequence[float]
+) -> tuple[SystemData, list[str]]:
+    """`load_levels` serve if there is no table of them. Returns the warnings too."""
+    read = {name: strict_table(layout, tables.get(name)) for name, layout in SYSTEM_LAYOUTS.items()}
+    load_mw = float(case._network.buses.load_mw.sum())
+    data = SystemData(
+        _units(read["units"], case),
+        _branches(read["branches"], case),
+        _buses(read["buses"], case),
+        periods(read["load_levels"], load_mw, load_levels),
+        hourly_load(read["hourly_load"], load_mw),
+    )
+    if problems := [problem for one in read.values() for problem in one.problems()]:
+        raise InputError(*problems)
+    return data, [warning for one in read.values() for warning in one.warnings]
+
+
+def mentions_in(rows: pl.DataFrame, position: str, buses: list[str], *rest: str) -> list[Mention]:
+    whole = pl.concat_list(buses).cast(pl.List(pl.Int64))
+    selected = rows.select("row", pl.col(position).cast(pl.Int64), whole, *rest)
+    return [
+        Mention(row, number, None if None in ends else tuple(ends), *others)
+        for row, number, ends, *others in selected.iter_rows()
+    ]
+
+
+def _laid_against(
+    reading: StrictTable,
+    mentions: list[Mention],
+    parts: Sequence[Listed],
+    in_service: Ints,
+    names: Iterable[str],
+    noun: str,
+) -> pl.DataFrame:
+    """A row for each part in service, which is null where the table has none."""
+    indices = (in_service - 1).tolist()
+    found, faults = match_parts(mentions, parts, dict(zip(names, indices, strict=True)), noun)
+    reading.faults += [(row, None, None, reason) for row, reason in faults]
+    odd = {mentions[n].row for part, n in found.items() if not same_size(mentions[n], parts[part])}
+    reading.warn(sorted(odd), "the capacity is not the case's, so it may be another unit")
+    return reading.rows.select(pl.all().gather(pl.Series(map(found.get, indices), dtype=pl.UInt32)))
+
+
+def _check_outages(reading: StrictTable) -> None:
+    refuse_unclear_percent(reading, "forced_outage_rate", "forced_outage")
+    refuse_unclear_percent(reading, "availability", "availability")
+    possible = _AVAILABILITY.is_between(0, 1, closed="right")
+    reading.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
+    often = reading.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()
+    reading.warn(often, "out of service over half of the time, so check the columns and units")
+    reading.refuse(_FOR >= 1, "forced_outage_rate", "not a share below 1; write 0.04 or 4%")
+    reading.refuse(
+        _FOR.is_null() & (_MTTF <= 0), "mttf_h", "it is never in service; check its times"
+    )
+    reading.refuse(
+        _FOR.is_null() & _MTTF.is_finite() & _MTTR.is_null(),
+        "mttr_h",
+        "it has a failure rate or MTTF but no time to repair; add mttr_h",
+    )
+    clash = reading.rows.filter(_MTTF > 0, (_FOR - _FROM_TIMES).abs() > 0.1 * _FOR)["row"]
+    text = "the forced outage rate, which was used, is over 10% from what the times imply"
+    reading.warn(clash.to_list(), text)
+
+
+def _outages(rows: pl.DataFrame) -> OutageData:
+    repair = pl.coalesce(_MTTR, _MTTF * _FOR / (1 - _FOR))
+    usable = pl.when(repair.is_finite(), repair > 0).then(repair)
+    return OutageData(
+        *(rows.select(one).to_series().to_numpy() for one in (_UNAVAILABILITY, usable))
+    )
+
+
+def _units(reading: StrictTable, case: Case) -> UnitData:
+    _check_outages(reading)
+    mentions = mentions_in(reading.rows, "gen_row", ["bus"], "unit", "pmax_mw")
+    network = case._network
+    rows = _laid_against(
+        reading, mentions, case._listed_units, network.units.row, unit_names(network), "generator"
+    )
+    reading.refuse(
+        pl.col("cost_per_mwh").is_null() & pl.coalesce("cost_per_h", "cost_per_mw2h").is_not_null(),
+        "cost_per_mwh",
+        "it has other costs but none for a MWh; add it, even if it is 0",
+    )
+    costs = tuple(
+        None if factors[1] is None else Cost(polynomial=tuple(one or 0.0 for one in factors))
+        for factors in rows.select("cost_per_h", "cost_per_mwh", "cost_per_mw2h").iter_rows()
+    )
+    return UnitData(
+        _outages(rows),
+        costs,
+        rows["ramp_mw_per_min"].to_numpy(),
+        rows["reserve_offer_mw"].to_numpy(),
+        rows["reserve_price"].to_numpy(),
+        tuple(rows["reserve_zone"]),
+    )
+
+
+def _branches(reading: StrictTable, case: Case) -> OutageData:
+    _check_outages(reading)
+    mentions = mentions_in(reading.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
+    network, listed = case._network, case._listed_branches
+    return _outages(
+        _laid_against(
+            reading, mentions, listed, network.branches.row, branch_names(network), "branch"
+        )
+    )
+
+
+def _buses(reading: StrictTable, case: Case) -> BusData:
+    bus = pl.col("bus")
+    known = bus.cast(pl.Int64).is_in(sorted(case._listed_buses)).fill_null(False)
+    reading.refuse(~known, "bus", "not a bus of the case; correct it or remove the row")
+    reading.refuse(known & ~bus.is_first_distinct(), "bus", "on an earlier row too; keep one")
+    reading.refuse(
+        pl.col("interruption_price") == 0, "interruption_price", "give a price above zero, or none"
+    )
+    rows = pl.DataFrame({"bus": case._network.buses.number.astype(float)}).join(
+        reading.rows.unique("bus"), on="bus", how="left", maintain_order="left"
+    )
+    return BusData(
+        rows["interruption_price"].to_numpy(),
+        tuple(rows["reserve_zone"]),
+        rows["x", "y"].to_numpy(),
+    )

@@ -1,0 +1,88 @@
+"""The load through the year: a table of periods, and an hourly profile."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.errors import InputError
+from gridkeeper.model.system import HOURS_A_YEAR, Periods
+from gridkeeper.readers.table.strict_table import StrictTable
+from gridkeeper.studies.criticality.settings import MAX_LOAD_LEVEL, MAX_LOAD_LEVELS
+from gridkeeper.wording import quote
+
+_HOURS_IN_ONE_YEAR = range(8736, 8785)
+_WHOLE_YEAR = r"(?i)^(annual|yearly|year|whole year|all year)( (peak|average|mean|max))?$"
+
+
+def hourly_load(reading: StrictTable, load_mw: float) -> Floats | None:
+    if reading.table is None:
+        return None
+    place, hours = reading.table.source.place, reading.rows.height
+    if hours < 24:
+        raise InputError(f"{place}: an hourly load needs 24 rows or more, and this has {hours}.")
+    if hours not in _HOURS_IN_ONE_YEAR:
+        reading.warnings.append(
+            f"{place}: its {hours:,} rows were taken as hours, which is {hours / HOURS_A_YEAR:.3g} "
+            "years, and adequacy was scaled to one. Check that each row is the whole system for "
+            "one hour."
+        )
+    if hours % 24:
+        reading.warnings.append(
+            f"{place}: {hours:,} hours are not whole days, so give no daily LOLE."
+        )
+    return _levels(reading, load_mw) * load_mw
+
+
+def _levels(reading: StrictTable, load_mw: float) -> Floats:
+    role = "load_mw" if reading.header("load_mw") else "load_level"
+    level = pl.col(role) / (load_mw if role == "load_mw" else 1)
+    header, case = reading.header(role), f"the case's {load_mw:,.0f} MW"
+    assert reading.table is not None
+    unit = reading.table.matches[role].unit
+    tiny = level.max() <= MAX_LOAD_LEVEL / 100
+    if unit and unit.name == "percent":  # Excel shows 0.9 as 90%
+        level = level * pl.when(tiny).then(100).otherwise(1)
+    else:
+        other = quote(f"load_level={header}")
+        reason = f"all under {MAX_LOAD_LEVEL}% of {case}; if they are shares, give --column {other}"
+        reading.refuse(tiny & (pl.col("row") == pl.col("row").min()), role, reason)
+    units = (
+        f"; for MW give --column {quote(f'load_mw={header}')}, and for percent put % in the header"
+    )
+    reason = f"over {MAX_LOAD_LEVEL} times {case}" + units * (role != "load_mw")
+    reading.refuse(level > MAX_LOAD_LEVEL, role, reason)
+    reading.refuse(level.is_null(), role, "no load; fill it in")
+    return reading.rows.select(level).to_series().to_numpy()
+
+
+def periods(reading: StrictTable, load_mw: float, levels: Sequence[float]) -> Periods:
+    if reading.table is None:
+        names = [f"{100 * level:g}%" for level in levels]
+        return Periods(_told_apart(names), np.array(levels), np.full(len(levels), 1 / len(levels)))
+    whole_year = pl.col("period").str.contains(_WHOLE_YEAR).fill_null(False)
+    if not reading.rows.select(whole_year.all()).item():
+        reading.warn(reading.rows.filter(whole_year)["row"].to_list(), "skipped as the whole year")
+        reading.rows = reading.rows.filter(~whole_year)
+    rows, level = reading.rows, _levels(reading, load_mw)
+    if rows.height > MAX_LOAD_LEVELS:
+        raise InputError(
+            f"{reading.table.source.place} has {rows.height:,} load levels, over the limit of "
+            f"{MAX_LOAD_LEVELS}. Group them. An hourly profile belongs in --hourly-load."
+        )
+    for role in ("load_mw", "load_level"):
+        reading.refuse(pl.col(role) == 0, role, "give a load above zero")
+    hours = np.ones(rows.height)
+    if "hours" in reading.table.source.columns:
+        reading.refuse(pl.col("hours").fill_null(0) == 0, "hours", "give a length above zero")
+        hours = rows["hours"].replace(0, None).to_numpy()
+    names = [name or str(number) for number, name in enumerate(rows["period"], 1)]
+    return Periods(_told_apart(names), level, hours / hours.sum())
+
+
+def _told_apart(names: list[str]) -> tuple[str, ...]:
+    return tuple(
+        name if names.count(name) == 1 else f"{name} ({names[: i + 1].count(name)})"
+        for i, name in enumerate(names)
+    )

@@ -1,0 +1,116 @@
+"""Flags and study file options, dealt out to the inputs that they concern."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.labels import id_key
+from gridkeeper.model.source import Source
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.readers.table.request import Request
+from gridkeeper.settings.base import FileOptions
+from gridkeeper.wording import quote, suggestion
+
+
+@dataclass(frozen=True)
+class Instructions:
+    sheets: tuple[str, ...] = ()
+    columns: tuple[tuple[str, str], ...] = ()
+    everywhere: FileOptions = field(default_factory=FileOptions)
+    """Flags such as --timezone, which hold for every input."""
+    files: Mapping[str, FileOptions] = field(default_factory=dict)
+
+    def requests(self, tables: Sequence[TableInput], frame_names: Sequence[str]) -> list[Request]:
+        paths = [
+            Path(table).absolute() if isinstance(table, str | os.PathLike) else Path(name)
+            for table, name in zip(tables, frame_names, strict=True)
+        ]
+        return [self._request(_short_name(path, paths), self._options(path)) for path in paths]
+
+    def _request(self, name: str, options: FileOptions) -> Request:
+        request = Request(name, options, self.sheets, self.columns)
+        choices = any(isinstance(one, tuple) for one in options.columns.values())
+        if isinstance(options.sheet, tuple):
+            return replace(request.loosened(None), offered_sheets=self.sheets or options.sheet)
+        return request.loosened(options.sheet) if choices else request
+
+    def _options(self, path: Path) -> FileOptions:
+        """Later entries of the study file win over earlier ones, and flags over both."""
+        merged = FileOptions()
+        entries = [options for pattern, options in self.files.items() if _matches(path, pattern)]
+        for options in [*entries, self.everywhere]:
+            stated = options.model_dump(exclude_none=True)
+            merged = merged.model_copy(
+                update=stated | {"columns": merged.columns | options.columns}
+            )
+        return merged
+
+    def check_roles(self, layouts: Sequence[Layout]) -> None:
+        roles = list(dict.fromkeys(role for layout in layouts for role in layout.role_names))
+        for role, _ in self.columns:
+            if role not in roles:
+                raise InputError(
+                    f"--column: {quote(role)} is not a role.{suggestion(role, roles)} "
+                    f"The roles are {', '.join(roles)}."
+                )
+
+    def check_followed(self, sources: Sequence[Source]) -> list[str]:
+        """Refuse a flag that fitted no input, and warn of such an entry in the study file."""
+        sheets = {id_key(source.sheet) for source in sources if source.sheet}
+        columns = {pair for source in sources for pair in source.options.pairs}
+        problems = [
+            f"--sheet {quote(sheet)}: no input has such a sheet with a table on it. "
+            "Check its spelling or leave it out."
+            for sheet in self.sheets
+            if sheets and id_key(sheet) not in sheets
+        ] + [
+            f"--column {quote(f'{role}={header}')} applies to no input: none has that header, or "
+            "the role was already given. Check its spelling or leave it out."
+            for role, header in self.columns
+            if (role, header) not in columns
+        ]
+        if problems:
+            raise InputError(*problems)
+        paths = [Path(source.path or source.name).absolute() for source in sources]
+        return [
+            f"The study file has settings for {quote(pattern)}, which is not among the inputs."
+            f"{suggestion(pattern, (source.name for source in sources))}"
+            for pattern in self.files
+            if not any(_matches(path, pattern) for path in paths)
+        ]
+
+
+def options_used(sources: Sequence[Source]) -> dict[str, FileOptions]:
+    """The study file's entries that would read these sources the same way again."""
+    entries = {}
+    for name in dict.fromkeys(source.name for source in sources):
+        parts = [source for source in sources if source.name == name]
+        sheets = tuple(dict.fromkeys(part.sheet for part in parts))
+        headers: dict[str, list[str]] = {}
+        for role, header in dict.fromkeys(pair for one in parts for pair in one.options.pairs):
+            headers.setdefault(role, []).append(header)
+        columns = {role: tuple(some) if some[1:] else some[0] for role, some in headers.items()}
+        several = {"sheet": sheets, "columns": columns} if len(sheets) > 1 else {}
+        entries[name] = parts[0].options.model_copy(update=several)
+    return {name: options for name, options in entries.items() if options != FileOptions()}
+
+
+def _matches(path: Path, pattern: str) -> bool:
+    wanted = [part for part in pattern.replace("\\", "/").lower().split("/") if part.strip(".")]
+    parts = [part.lower() for part in path.parts[-len(wanted) :]]
+    return len(parts) == len(wanted) and all(
+        part == one or fnmatchcase(part, one) for part, one in zip(parts, wanted, strict=True)
+    )
+
+
+def _short_name(path: Path, every: Sequence[Path]) -> str:
+    """The file's name, with as many folders as it takes to tell it from the other inputs."""
+    others = [other for other in every if other != path]
+    depth = 1
+    while any(other.parts[-depth:] == path.parts[-depth:] for other in others):
+        depth += 1
+    return "/".join(path.parts[-depth:])

@@ -1,0 +1,109 @@
+"""A table in which any faulty row stops the run, with all its faults gathered first."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import polars as pl
+
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.reader import FAULT_SCHEMA, Table, describe_faults
+from gridkeeper.wording import listing, quote, rows_from, suggestion
+
+_TYPES = {"label": pl.String, "reference": pl.String, "flag": pl.Boolean, "timestamp": pl.Datetime}
+_SUGGESTIONS, _SUGGESTED_FROM = 5, 20_000
+
+
+@dataclass
+class StrictTable:
+    """One table, with a column for every role whether it has it or not."""
+
+    table: Table | None
+    rows: pl.DataFrame
+    faults: list[tuple[int, str | None, str | None, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def header(self, role: str) -> str | None:
+        return self.table.source.columns.get(role) if self.table else None
+
+    def refuse(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
+        """The value is quoted only where it is still as the user wrote it."""
+        column, match = self.header(role), self.table and self.table.matches.get(role)
+        converted = match and match.unit and match.unit.factor != 1
+        for row, value in self.rows.filter(test).select("row", role).iter_rows():
+            shown = f"{value:g}" if isinstance(value, float) and not converted else value
+            self.faults.append((row, column, shown if isinstance(shown, str) else None, reason))
+
+    def require(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
+        """Refuse these rows for an empty cell, or the first of them if it is the whole column."""
+        if self.header(role):
+            self.refuse(test, role, reason)
+        for row in self.rows.filter(test)["row"].head(0 if self.header(role) else 1):
+            remedy = f'there is no column {role}; add it, or name it with --column "{role}=HEADER"'
+            self.faults.append((row, None, None, remedy))
+
+    def warn_of_unused_columns(self, layout: Layout) -> None:
+        """Where a role is open, a column that was not recognised may change the answer."""
+        open_roles = [one.role for one in layout.columns if not self.header(one.role)]
+        if self.table and self.table.unused_headers and open_roles:
+            unused = self.table.unused_headers
+            hint = suggestion(unused[0], open_roles) * (len(unused) == 1)
+            self.warnings.append(
+                f"{self.table.source.place}: not used: {listing(unused, 12)}.{hint} If one should "
+                f'be, give --column "ROLE=HEADER", with one of {", ".join(open_roles)}.'
+            )
+
+    def refuse_unknown(self, test: pl.Expr, role: str, known: Iterable[str], reason: str) -> None:
+        """Offers the nearest known name for the first few."""
+        first = test & (test.cum_sum() <= _SUGGESTIONS)
+        wrong = self.rows.filter(first).select("row", role).rows()
+        choices = list(islice(known, _SUGGESTED_FROM)) if wrong else []
+        for row, value in wrong:
+            hint = suggestion(value, choices)
+            self.faults.append(
+                (row, self.header(role), value, f"{reason}.{hint}" if hint else reason)
+            )
+        self.refuse(test & ~first, role, reason)
+
+    def warn(self, rows: Sequence[int], text: str) -> None:
+        if self.table and len(rows):
+            which = rows_from(rows[0], len(rows))
+            self.warnings.append(f"{self.table.source.place}: {text}: {which}.")
+
+    def all_faults(self) -> pl.DataFrame:
+        """A row with a cell that could not be read has no other faults, which might only follow."""
+        own = pl.DataFrame(self.faults, FAULT_SCHEMA, orient="row")
+        unread = self.table.faults if self.table else own.clear()
+        every = pl.concat([unread, own.join(unread, on="row", how="anti", maintain_order="left")])
+        return every.sort("row", maintain_order=True)
+
+    def problems(self) -> list[str]:
+        if self.table is None:
+            return []
+        faults = describe_faults(self.all_faults(), self.table.source)
+        return [*self.table.unitless.values(), *faults]
+
+
+def strict_table(layout: Layout, table: Table | None) -> StrictTable:
+    columns = layout.columns
+    types = {one.role: _TYPES.get(one.kind, pl.Float64) for one in columns}
+    rows = pl.DataFrame(schema={"row": pl.UInt32, **types})
+    if table is None:
+        return StrictTable(None, rows)
+    rows = pl.concat([rows, table.values.cast({pl.Categorical: pl.String})], how="diagonal_relaxed")
+    return StrictTable(table, rows, warnings=list(table.warnings))
+
+
+def refuse_unclear_percent(reading: StrictTable, role: str, stem: str) -> None:
+    """Under a header in percent, a workbook's 0.04 may be 0.04%, or a cell that shows 4%."""
+    if reading.table is None or reading.table.source.sheet is None or not reading.header(role):
+        return
+    match, value = reading.table.matches[role], pl.col(role)
+    if match.unit and match.unit.name == "percent" and match.instruction != match.unit.role:
+        flags = (quote(f"{stem}_{unit}={match.header}") for unit in ("share", "percent"))
+        reason = (
+            "its unit is unclear; if the cells show a % sign give --column {}, and if not, "
+            "--column {}"
+        ).format(*flags)
+        first = (value > 0) & ((value > 0).cum_sum() == 1)
+        reading.refuse(first & (value.max() <= 0.01), role, reason)

@@ -1,0 +1,147 @@
+"""Several tables that belong together: a folder's files, a workbook's sheets, or a dict."""
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.labels import words
+from gridkeeper.model.source import Source
+from gridkeeper.readers.table.instructions import Instructions
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.opening import TableInput, existing_file, is_frame, sheets_of
+from gridkeeper.readers.table.reader import NoRowsError, Table, read_table
+from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.sheet import Sheet
+from gridkeeper.wording import listing, quote, suggestion
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
+Layouts = Mapping[str, Layout]
+"""By each table's name, the main one first. Its file or sheet is called by its `sheet_words`."""
+
+
+@dataclass(frozen=True)
+class TableSet:
+    name: str
+    tables: Mapping[str, TableInput]
+    sheets: Mapping[str, Sheet] = field(default_factory=dict)
+    """Of a workbook."""
+    unread: tuple[str, ...] = ()
+    """Files or sheets that go by no table's name."""
+    generated: bool = False
+    """Whether Gridkeeper made the tables, so that the user's instructions are not for them."""
+
+    def read(
+        self,
+        layouts: Layouts,
+        instead: Mapping[str, TableInput],
+        instructions: Instructions,
+        needed: Collection[str],
+    ) -> dict[str, Table]:
+        """All are read before complaining, so that their faults are reported together."""
+        contents = {key: one for key, one in {**self.tables, **instead}.items() if key in layouts}
+        if absent := [key for key in needed if key not in contents]:
+            raise InputError(
+                f"{self.name} has no {absent[0].replace('_', ' ')}. Add a table called {absent[0]}."
+            )
+        names = [key if key in instead else f"{self.name} {key}" for key in contents]
+        tables: dict[str, Table] = {}
+        problems: list[str] = []
+        requests = instructions.requests([*contents.values()], names)
+        for (key, content), request in zip(contents.items(), requests, strict=True):
+            sheet = None if key in instead else self.sheets.get(key)
+            if sheet:
+                request = replace(request.loosened(sheet.name), offered_sheets=())
+            elif self.generated and key not in instead:
+                request = Request(request.name)
+            try:
+                tables[key] = read_table(content, layouts[key], request, [sheet] if sheet else None)
+            except InputError as error:
+                if key in needed or not isinstance(error, NoRowsError):
+                    problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        return tables
+
+    def warn_of_unread(self, sources: Collection[Source]) -> list[str]:
+        used = {name for one in sources for name in (one.sheet, one.path and one.path.name)}
+        unread = [name for name in self.unread if name not in used]
+        return [
+            f"{self.name}: not read, since no table has that name: {listing(unread, 10)}."
+        ] * bool(unread)
+
+
+def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
+    """None if it is something else, such as another program's file."""
+    if isinstance(given, Mapping):
+        return None if hasattr(given, "ext_grid") else _of_mapping(given, layouts, noun)
+    if not isinstance(given, str | os.PathLike):
+        return None
+    if Path(given).is_dir():
+        return _of_folder(Path(given), layouts, noun)
+    with existing_file(Path(given)).open("rb") as file:
+        is_workbook = file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    return _of_workbook(Path(given), layouts) if is_workbook else None
+
+
+def _of_mapping(given: Mapping[Any, Any], layouts: Layouts, noun: str) -> TableSet:
+    for key, table in given.items():
+        if key not in layouts:
+            raise InputError(
+                f"{quote(key)} is not one of a {noun}'s tables.{suggestion(str(key), layouts)} "
+                f"They are {', '.join(layouts)}."
+            )
+        if not (is_frame(table) or isinstance(table, str | os.PathLike)):
+            raise InputError(f"Give {key} as a path or a data frame, not a {type(table).__name__}.")
+    return TableSet(f"the {noun}", given)
+
+
+def _of_folder(folder: Path, layouts: Layouts, noun: str) -> TableSet:
+    # Excel's lock files start with ~$, and those of LibreOffice and macOS with a dot.
+    files = sorted(
+        one.name for one in folder.iterdir() if one.is_file() and one.name[0] not in "~."
+    )
+    stems = {name: name.split(".")[0] for name in files if name.lower().endswith(_TABLE_SUFFIXES)}
+    (named, unread), main = _sorted_out(stems, layouts, str(folder)), next(iter(layouts))
+    if main not in named:
+        others = f" For a {noun} in one file, name that file: it has {listing(files, 20)}."
+        raise InputError(
+            f"{folder} has no table of {main}, such as {main}.csv.{others * bool(files)}"
+        )
+    return TableSet(str(folder), {key: folder / name for key, name in named.items()}, {}, unread)
+
+
+def _of_workbook(path: Path, layouts: Layouts) -> TableSet:
+    sheets = {one.name or "": one for one in sheets_of(path, path.name, None) if one.head}
+    (named, unread), main = (
+        _sorted_out({name: name for name in sheets}, layouts, path.name),
+        next(iter(layouts)),
+    )
+    if main not in named:
+        raise InputError(
+            f"{path.name} has no sheet of {main}. Call its sheets {', '.join(layouts)}. "
+            f"Now they are {listing(sheets, 20)}."
+        )
+    chosen = {key: sheets[name] for key, name in named.items()}
+    return TableSet(path.name, dict.fromkeys(named, path), chosen, unread)
+
+
+def _sorted_out(
+    stems: Mapping[str, str], layouts: Layouts, where: str
+) -> tuple[dict[str, str], tuple[str, ...]]:
+    """The file or sheet of each table, and those that are none of them."""
+    keys = {"".join(words(name)): key for key, one in layouts.items() for name in one.sheet_words}
+    found: dict[str | None, list[str]] = {}
+    for name, stem in stems.items():
+        letters = "".join(word for word in words(stem) if not word.isdigit())
+        found.setdefault(keys.get(letters), []).append(name)
+    others = found.pop(None, [])
+    if rivals := [
+        f"{where}: {listing(names)} could each be the {key}. Rename or remove all but one."
+        for key, names in found.items()
+        if names[1:]
+    ]:
+        raise InputError(*rivals)
+    return {key: names[0] for key, names in found.items() if key}, tuple(others)

@@ -1,0 +1,208 @@
+"""The report on which parts to harden."""
+
+import polars as pl
+
+from gridkeeper.reports import charts
+from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount, money
+from gridkeeper.studies.allocate.study import AllocationResult
+from gridkeeper.studies.common.graph.drawing import CAPACITY, graph_chart, reliability
+from gridkeeper.wording import count, listing
+
+_SHOWN = 15
+_UPGRADES = "Of two upgrades of one part, the better holds."
+_PRICES = (
+    "A unit of reliability costs c (q₀ ÷ q)ᵏ, where c is the part's cost, k its steepness, and q "
+    "its unreliability, which starts at q₀."
+)
+_MEASURES = {
+    "exact": "the mean reliability from source to load",
+    "path-index": "the paper's path index",
+    "supply": "the share of load that reaches a source",
+    "connected": "the probability that all nodes are connected",
+}
+
+
+def page(result: AllocationResult) -> Page:
+    unit = result.currency or "Spent"
+    spent = result.parts.select("part", value="spent")
+    drawing = graph_chart(
+        result._named,
+        spent,
+        result.currency,
+        "Where the money goes",
+        "A source's spending counts at its node.",
+    )
+    built = [
+        _curve(result),
+        _spending(result, unit),
+        drawing if result.spent else None,
+        _gains(result),
+        _rounds(result, unit),
+    ]
+    return Page(
+        subject="Hardening",
+        headline=_headline(result),
+        explanation=[*_findings(result), CAPACITY],
+        figures=_figures(result),
+        charts=[chart for chart in built if chart],
+        tables=[
+            Table("upgrades", "Upgrades", "Each is bought whole or not at all."),
+            Table(
+                "parts", "Parts", "Birnbaum's importance is to this measure, before any spending."
+            ),
+            Table("methods", "The two methods", "With the same budget or target."),
+            Table(
+                "pairs",
+                "Source–load pairs",
+                "The probability that the source works and reaches the load.",
+            ),
+            Table("loads", "Loads", "The probability that each reaches any working source."),
+            Table(
+                "rounds",
+                "Rounds of the game",
+                "Each ends when a part reaches its ceiling, or the money runs out.",
+            ),
+            Table(
+                "round_parts",
+                "Strategies of the game",
+                "A part's damage is the fall in reliability were it destroyed, and its payoff is 1 "
+                "less that.",
+            ),
+            Table("budgets", "Other budgets", "These plans had fewer starts than the one above."),
+            ACTIONS,
+        ],
+        assumptions=[
+            CAPACITY,
+            "Parts fail independently, and what is spent on one changes no other.",
+            _UPGRADES if result.upgrades.height else _PRICES,
+            "The game takes nature for an adversary, which destroys the part that hurts most. It "
+            "does not look at costs.",
+        ],
+        currency=result.currency,
+    )
+
+
+def _headline(result: AllocationResult) -> str:
+    before, after = map(reliability, (result.unreliability_before, result.unreliability_after))
+    if result.unreliability_after >= result.unreliability_before:
+        return f"Nothing is bought, and {_MEASURES[result.measure]} stays at {before}."
+    return (
+        f"Spending {money(result.spent, result.currency)} raises {_MEASURES[result.measure]} "
+        f"from {before} to {after}."
+    )
+
+
+def _findings(result: AllocationResult) -> list[str]:
+    sentences = []
+    if bought := result.upgrades.filter("selected")["upgrade"].to_list():
+        sentences.append(f"Buy {listing(bought, 6)}.")
+    elif (funded := result.parts.filter(pl.col("spent") > 0)).height:
+        sentences.append(f"It goes to {count(funded.height, 'part')}: {listing(funded['part'])}.")
+    elif result.target is not None:
+        return ["The target is met already."]
+    else:
+        return ["Nothing that is on sale within the budget would raise it."]
+    if result.method == "optimal":
+        best = (
+            "No plan is better" if result.target is None else "No cheaper plan reaches the target"
+        )
+        sentences.append(
+            f"{best}."
+            if result.proven_optimal
+            else "This is the best plan found, and is not proven to be the best possible."
+        )
+    for name, spent, failing in result.methods.slice(1)["method", "spent", "unreliability"].rows():
+        who = {"game": "the game of Davarikia et al.", "optimal": "the optimiser"}.get(
+            name, "buying the best ratio first"
+        )
+        sentences.append(
+            f"By comparison, {who} reaches {reliability(failing)} for "
+            f"{money(spent, result.currency)}."
+        )
+    return sentences
+
+
+def _figures(result: AllocationResult) -> list[Figure]:
+    before, after = result.unreliability_before, result.unreliability_after
+    aim = (
+        f"for a target of {result.target:.15g}"
+        if result.budget is None
+        else f"of {amount(result.budget)}"
+    )
+    return [
+        Figure("Before", reliability(before), f"unreliability {before:.3g}"),
+        Figure("After", reliability(after), f"unreliability {after:.3g}"),
+        Figure("Unreliability removed", f"{1 - after / before if before else 0:.1%}"),
+        Figure("Spent", money(result.spent, result.currency), aim),
+    ]
+
+
+def _curve(result: AllocationResult) -> Chart:
+    # Beside 1, a tiny unreliability is lost to rounding.
+    tiny = result.unreliability_before < 1e-4
+    column, y = (
+        ("unreliability", axis("Unreliability", exponentformat="power"))
+        if tiny
+        else ("reliability", axis("Reliability"))
+    )
+    methods = result.budgets.partition_by("method", maintain_order=True)
+    traces = [
+        charts.line(
+            rows["method"][0].capitalize(),
+            rows["budget"],
+            rows[column],
+            colour,
+            mode="lines+markers",
+            line={"color": colour, "dash": dash},  # both show where they agree
+        )
+        for rows, colour, dash in zip(methods, (BLUE, ORANGE), ("solid", "dot"), strict=True)
+    ]
+    own = result.spent if result.budget is None else result.budget
+    figure = charts.figure(traces, axis(f"Budget, {result.currency}".strip(", ")), y)
+    return Chart(
+        f"{column.capitalize()} against budget",
+        f"By {_MEASURES[result.measure]}.",
+        charts.marked(figure, {"This plan": own}),
+    )
+
+
+def _spending(result: AllocationResult, unit: str) -> Chart | None:
+    most = pl.max_horizontal("spent", "spent_by_other_method")
+    top = (
+        result.parts.filter(most > 0).sort(most, descending=True, maintain_order=True).head(_SHOWN)
+    )
+    colours = {"optimal": BLUE, "game": ORANGE}
+    series = [
+        (name.capitalize(), top[column], colours[name])
+        for name, column in zip(
+            result.methods["method"], ("spent", "spent_by_other_method"), strict=False
+        )
+        if top[column].count()
+    ]
+    figure = charts.ranking(top["part"], series, unit)
+    figure["layout"]["barmode"] = "group"
+    return Chart("Spending by part", "The parts that get most.", figure) if top.height else None
+
+
+def _gains(result: AllocationResult) -> Chart | None:
+    top = result.pairs.filter(pl.col("gain") > 0).head(_SHOWN)
+    series = [("Left", 1 - top["reliability_after"], GREY), ("Removed", top["gain"], GREEN)]
+    figure = charts.ranking(top["source"] + " → " + top["load"], series, "Unreliability")
+    return (
+        Chart("The pairs that gain most", "The whole bar is the unreliability before.", figure)
+        if top.height
+        else None
+    )
+
+
+def _rounds(result: AllocationResult, unit: str) -> Chart | None:
+    played = result.round_parts.filter(pl.col("spent") > 0, pl.col("round") <= _SHOWN)
+    if played.is_empty():
+        return None
+    names = played["part"].unique(maintain_order=True).head(_SHOWN).to_list()
+    spent = {(part, number): one for part, number, one in played["part", "round", "spent"].rows()}
+    numbers = played["round"].unique(maintain_order=True).to_list()
+    values = [[spent.get((part, number), 0.0) for number in numbers] for part in names]
+    figure = charts.heat_map(names, (f"Round {number}" for number in numbers), values, unit)
+    return Chart("The game, round by round", "What its first rounds spend on each part.", figure)

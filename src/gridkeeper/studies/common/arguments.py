@@ -1,0 +1,104 @@
+"""What every study does with its arguments."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict, TypeVar
+
+from gridkeeper import examples
+from gridkeeper.readers.table.instructions import Instructions
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.opening import is_frame
+from gridkeeper.settings import study_file
+from gridkeeper.settings.base import DateOrder, DecimalMark, FileOptions, StudySettings
+
+ConfigInput: TypeAlias = str | os.PathLike[str] | None
+S = TypeVar("S", bound=StudySettings)
+
+
+class Reading(TypedDict, total=False):
+    """Instructions for reading inputs. Each applies to every input that it fits."""
+
+    columns: Mapping[str, str | Sequence[str]]
+    sheet: str | Sequence[str]
+    date_order: DateOrder
+    decimal: DecimalMark
+    timezone: str
+    encoding: str
+
+
+def reading_and_settings(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    given = {key: value for key, value in arguments.items() if value is not None}
+    reading = {key: value for key, value in given.items() if key in Reading.__annotations__}
+    return reading, {key: value for key, value in given.items() if key not in reading}
+
+
+def instructions_from(reading: Mapping[str, Any], layouts: Sequence[Layout]) -> Instructions:
+    given = {key: value for key, value in reading.items() if value is not None}
+    sheets, columns = given.pop("sheet", ()), given.pop("columns", {})
+    pairs = tuple((role, header) for role, headers in columns.items() for header in each(headers))
+    instructions = Instructions(
+        tuple(each(sheets)), pairs, study_file.validated(FileOptions, given)
+    )
+    instructions.check_roles(layouts)
+    return instructions
+
+
+def layered_settings(
+    model: type[S], config: ConfigInput, overrides: Mapping[str, Any], main: str
+) -> S:
+    """The example's, if that is the `main` input, under the study file's, under the arguments."""
+    values = study_file.load(Path(config)) if config else {}
+    source = {key: str(config) for key in values if key not in overrides}
+    if is_example(name := overrides.get(main)):
+        example = examples.named(str(name)).having(main)
+        inputs = dict.fromkeys(example.settings.keys() & model.INPUTS, name)
+        suited = issubclass(example.model, model) or issubclass(model, example.model)
+        own = example.settings if suited else {"title": example.settings["title"]}
+        values = own | inputs | values
+    return study_file.validated(model, values | dict(overrides), source)
+
+
+def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arguments that a study file could hold, and the inputs that are objects in memory."""
+    plain = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in overrides.items()}
+    objects = {
+        key: value
+        for key, value in plain.items()
+        if (key == main and not isinstance(value, str)) or is_frame(value)
+    }
+    return {key: value for key, value in plain.items() if key not in objects}, objects
+
+
+def inputs_named(
+    settings: StudySettings, keys: Sequence[str], config: ConfigInput, overrides: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The paths that the settings give, each from wherever it was written."""
+    names = {key: getattr(settings, key) for key in keys}
+    return {
+        key: beside(None if key in overrides else config, name)
+        for key, name in names.items()
+        if name
+    }
+
+
+def beside(config: ConfigInput, name: str) -> str:
+    """An input that a study file names."""
+    return name if is_example(name) or not config else str(Path(config).parent / name)
+
+
+def origin(given: object) -> str | None:
+    """How a study file names an input. It has no name for a frame."""
+    if is_example(given):
+        return str(given)
+    if isinstance(given, str | os.PathLike):
+        return (Path(given).parent.resolve() / Path(given).name).as_posix()
+    return None
+
+
+def is_example(given: object) -> bool:
+    return isinstance(given, str) and given.startswith(examples.PREFIX)
+
+
+def each(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]

@@ -1,0 +1,45 @@
+"""What the studies of a graph share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.methods.network.topology import components
+from gridkeeper.model.graph import NamedGraph
+from gridkeeper.model.source import Source
+from gridkeeper.studies.common.graph.settings import GraphSettings
+from gridkeeper.wording import count, listing
+
+MAX_PAIRS = 1_000_000
+
+
+@dataclass(frozen=True)
+class GraphInputs:
+    named: NamedGraph
+    upgrades: pl.DataFrame
+    settings: GraphSettings
+    sources: tuple[Source, ...]
+    warnings: tuple[str, ...]
+
+
+def pair_names(named: NamedGraph) -> pl.DataFrame:
+    """In the order of an array by source and load. None at all, past the limit."""
+    sources = named.parts.filter(kind="source").select(source="part")
+    sources = sources.clear() if sources.height * named.loads.height > MAX_PAIRS else sources
+    return sources.join(named.loads.select("load"), how="cross", maintain_order="left_right")
+
+
+def unknown(*shape: int) -> Floats:
+    return np.full(shape, np.nan)
+
+
+def out_of_reach(named: NamedGraph) -> list[str]:
+    """A warning, if the graph is in pieces to begin with."""
+    island = components(named.graph.nodes, *named.graph.ends.T)
+    apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
+    return [
+        f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
+        f"{listing(apart)}. Check their links."
+    ] * bool(len(apart))

@@ -1,0 +1,127 @@
+"""The inputs of a study of an outage log."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic, TypeAlias, TypeVar, cast
+
+from gridkeeper import examples
+from gridkeeper.errors import InputError
+from gridkeeper.model.feeders import FeederTable
+from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.readers.outages.feeders import read_feeder_table
+from gridkeeper.readers.outages.layouts import FEEDER_TABLE, OUTAGE_LOG
+from gridkeeper.readers.outages.log import read_logs
+from gridkeeper.readers.table.instructions import Instructions, options_used
+from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.settings import study_file
+from gridkeeper.studies.common.arguments import (
+    ConfigInput,
+    beside,
+    each,
+    instructions_from,
+    is_example,
+    origin,
+    reading_and_settings,
+)
+from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.plan.settings import PlanSettings
+
+LogInput: TypeAlias = OutageLog | TableInput | Sequence[TableInput]
+FeederInput: TypeAlias = FeederTable | TableInput
+LAYOUTS = (OUTAGE_LOG, FEEDER_TABLE)
+S = TypeVar("S", bound=OutageSettings)
+
+
+@dataclass(frozen=True)
+class Inputs(Generic[S]):
+    log: OutageLog
+    feeders: FeederTable | None
+    settings: S
+    """Complete, with the inputs and how they were read, so that it repeats the run."""
+
+
+def gather(
+    model: type[S],
+    log: LogInput | None,
+    feeders: FeederInput | None,
+    config: ConfigInput,
+    arguments: Mapping[str, Any],
+) -> Inputs[S]:
+    reading, overrides = reading_and_settings(arguments)
+    logs = each(log) if log is not None else []
+    settings = _settings(model, logs, Path(config) if config else None, overrides)
+
+    logs = logs or [beside(config, name) for name in settings.logs]
+    if not logs:
+        raise InputError("Name an outage log, or try the built-in one: example:utility.")
+    if feeders is None and is_example(logs[0]):
+        feeders = logs[0]
+    elif feeders is None and settings.feeders:
+        feeders = beside(config, settings.feeders)
+
+    instructions = replace(instructions_from(reading, LAYOUTS), files=settings.files)
+    read_log, table = _read(logs, feeders, instructions, settings.max_unusable_share)
+    sources = [*read_log.sources, *([table.source] if table else [])]
+    warnings = instructions.check_followed(sources)
+
+    if isinstance(log, OutageLog):
+        origins = tuple(dict.fromkeys(origin(source.path) for source in read_log.sources))
+    else:
+        origins = tuple(map(origin, logs))
+    complete = {
+        "logs": origins if all(origins) else (),
+        "feeders": table and origin(table.source.path or feeders),
+        "files": options_used(sources),
+    }
+    read_log = replace(read_log, warnings=(*read_log.warnings, *warnings))
+    return Inputs(read_log, table, settings.model_copy(update=complete))
+
+
+def _settings(model: type[S], logs: list[Any], config: Path | None, overrides: dict[str, Any]) -> S:
+    values: dict[str, Any] = {}
+    if config:
+        values = study_file.load(config)
+    elif logs and is_example(logs[0]):
+        values = examples.named(logs[0]).having("logs").settings
+    stated_in = {key: str(config) for key in values if config and key not in overrides}
+    # One study file serves both commands, so it is checked whole, and each takes its own part.
+    whole = study_file.validated(PlanSettings, values | overrides, stated_in)
+    own = {key: getattr(whole, key) for key in [*model.model_fields, *overrides]}
+    checked = study_file.validated(model, own)
+    # A history that is run from a plan's study file must not write it back without its prices.
+    return cast(S, whole) if config and values.keys() - own.keys() else checked
+
+
+def _read(
+    logs: list[Any],
+    feeders: FeederInput | None,
+    instructions: Instructions,
+    max_unusable_share: float,
+) -> tuple[OutageLog, FeederTable | None]:
+    """Read every input before complaining, so that all their faults are reported together."""
+    tables = [examples.named(log).input("logs") if is_example(log) else log for log in logs]
+    tables.append(examples.named(str(feeders)).input("feeders") if is_example(feeders) else feeders)
+    names = [f"log {n}" if logs[1:] else "log" for n in range(1, len(logs) + 1)] + ["feeders"]
+    names = [
+        f"{given} {name}" if is_example(given) else name
+        for given, name in zip([*logs, feeders], names, strict=True)
+    ]
+    *log_inputs, feeder_input = zip(tables, instructions.requests(tables, names), strict=True)
+
+    problems: list[str] = []
+    try:
+        log = (
+            logs[0] if isinstance(logs[0], OutageLog) else read_logs(log_inputs, max_unusable_share)
+        )
+    except InputError as error:
+        problems += error.problems
+    table = feeders if isinstance(feeders, FeederTable) else None
+    try:
+        if feeders is not None and table is None:
+            table = read_feeder_table(*feeder_input)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return log, table

@@ -1,0 +1,249 @@
+"""The log as the studies see it: matched to feeders, sorted into causes, its storm days marked."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats, totals
+from gridkeeper.errors import InputError
+from gridkeeper.methods.indices.major_events import ENOUGH_DAYS, threshold_for
+from gridkeeper.model import causes
+from gridkeeper.model.feeders import FeederTable
+from gridkeeper.model.labels import COMPOSITE_JOINER, categories, id_key, relabel
+from gridkeeper.model.outage_log import MOMENTARY_MIN, OutageLog, restricted
+from gridkeeper.model.period import Period, infer_period
+from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.common.sums import total
+from gridkeeper.studies.result import Result
+from gridkeeper.wording import count, listing, quote
+
+MINUTES = pl.col("customer_minutes")
+FORCED = pl.col("sustained") & ~pl.col("planned")
+"""The rows that maintenance might prevent, and that decide major event days."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class OutageResult(Result):
+    """What every study of an outage log reports about that log."""
+
+    rows_read: int
+    rows_used: int
+    rows_set_aside: int
+    period_start: date
+    period_end: date
+    period_years: float
+    customers_served: float | None
+    customer_minutes: float
+    sustained_customer_minutes: float
+    cause_mapping: pl.DataFrame
+    unmatched_feeders: pl.DataFrame
+    set_aside: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Interruptions:
+    rows: pl.DataFrame
+    """The log's rows with `label` (the cause as written), `cause`, `planned`, `sustained`, `major`,
+    `day` (an index into the period) and `listed` (an index into the feeder table, or null)."""
+    log: OutageLog
+    period: Period
+    customers_served: float | None
+    daily: pl.DataFrame
+    """Each day's unplanned sustained `customer_minutes`, its year's `threshold`, and `major`."""
+    thresholds: pl.DataFrame
+    labels: pl.DataFrame
+    unmatched: pl.DataFrame
+    warnings: tuple[str, ...]
+
+    def reported(self) -> dict[str, Any]:
+        """The fields of OutageResult."""
+        sums = self.rows.lazy().select(
+            all=total(MINUTES), sustained=total(MINUTES.filter("sustained"))
+        )
+        every, sustained = sums.collect().row(0)
+        return {
+            "rows_read": self.log.rows_read,
+            "rows_used": self.rows.height,
+            "rows_set_aside": self.log.set_aside.height,
+            "period_start": self.period.first,
+            "period_end": self.period.last,
+            "period_years": self.period.years,
+            "customers_served": self.customers_served,
+            "customer_minutes": every,
+            "sustained_customer_minutes": sustained,
+            "cause_mapping": self.labels,
+            "unmatched_feeders": self.unmatched,
+            "set_aside": self.log.set_aside,
+        }
+
+
+def share_of(part: pl.DataFrame, whole: pl.DataFrame, column: str = "customer_minutes") -> float:
+    return float(part[column].sum()) / (float(whole[column].sum()) or 1)
+
+
+def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> Interruptions:
+    whole, log = log, restricted(log, settings.period_start, settings.period_end)
+    dates = log.rows["began"].dt.date()
+    outage_days = dates.unique().sort().to_numpy()
+    period = infer_period(outage_days, settings.period_start, settings.period_end)
+    served = settings.customers_served or _listed_customers(table)
+
+    label = log.rows["cause"]
+    cause_of = causes.classify(categories(label), settings.causes)
+    names = pl.Enum(sorted({*cause_of.values(), causes.UNKNOWN, causes.PLANNED}))
+    rows = log.rows.with_columns(
+        label=label,
+        cause=relabel(label, cause_of, names).fill_null(causes.UNKNOWN),
+        listed=_listed(log.rows["feeder"], table),
+        day=dates.to_physical() - int(period.days[0].astype(int)),
+        sustained=(pl.col("duration_min") > MOMENTARY_MIN).fill_null(True),
+    ).with_columns(pl.col("planned").fill_null(pl.col("cause") == causes.PLANNED))
+
+    forced = rows.select(MINUTES * FORCED).to_series().to_numpy()
+    daily, thresholds = _major_days(
+        totals(rows["day"].to_numpy(), forced, len(period.days)), period, served, settings
+    )
+    rows = rows.with_columns(major=daily["major"].gather(rows["day"]))
+    unmatched = _unmatched(rows.filter(pl.col("listed").is_null()) if table else rows.clear())
+
+    first, last = outage_days[[0, -1]].tolist()
+    warnings = [
+        *log.warnings,
+        *(table.warnings if table else ()),
+        *_period_warnings(
+            period, thresholds, settings.period_start or first, settings.period_end or last
+        ),
+    ]
+    if outside := whole.rows.height - log.rows.height:
+        warnings.append(f"Set aside as outside the stated period: {count(outside, 'row')}.")
+    if table and unmatched.height:
+        warnings.append(_unmatched_warning(unmatched, rows, table))
+    if served and (largest := rows.select(pl.col("customers").max()).item() or 0) > served:
+        warnings.append(
+            f"One outage interrupted {largest:,.0f} customers, more than the "
+            f"{served:,.0f} served. Check customers_served and the customers columns."
+        )
+    return Interruptions(
+        rows, log, period, served, daily, thresholds, _labels(rows), unmatched, tuple(warnings)
+    )
+
+
+def _listed_customers(table: FeederTable | None) -> float | None:
+    """The table's customers, unless some feeder's are missing, which would inflate every index."""
+    if table is None or table.feeders["customers"].has_nulls():
+        return None
+    return float(table.feeders["customers"].sum()) or None
+
+
+def _listed(feeder: pl.Series, table: FeederTable | None) -> pl.Series:
+    names = table.feeders["feeder"].to_list() if table else []
+    exact = {id_key(name): index for index, name in enumerate(names)}
+
+    def unjoined(name: str) -> str:
+        return re.sub(r"[-/_.:]", "", id_key(name))
+
+    # A composite id also matches the same parts joined another way, if only one feeder does.
+    uses = Counter(map(unjoined, names))
+    loose = {unjoined(name): i for i, name in enumerate(names) if uses[unjoined(name)] == 1}
+    found = {}
+    for name in categories(feeder):
+        index = exact.get(id_key(name), loose.get(unjoined(name)))
+        if index is not None and (id_key(name) in exact or COMPOSITE_JOINER in name + names[index]):
+            found[name] = index
+    return relabel(feeder, found, pl.Int32())
+
+
+def _major_days(
+    minutes: Floats, period: Period, served: float | None, settings: OutageSettings
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if settings.t_med_min and not served:
+        raise InputError("t_med_min is in SAIDI minutes, so it needs customers_served as well.")
+    years = period.calendar_year
+    rows: list[tuple[object, ...]] = []
+    for year in np.unique(years[period.observed]).tolist():
+        found = threshold_for(year, minutes, years)
+        if settings.t_med_min and served:
+            rows.append((year, settings.t_med_min * served, None, None, None, "stated"))
+        elif found:
+            basis = "earlier years" if found.from_earlier_years else "includes its own days"
+            alpha = found.alpha - np.log(served) if served else None
+            rows.append((year, found.value, alpha, found.beta, found.days, basis))
+    schema = {
+        "year": int,
+        "threshold": float,
+        "alpha": float,
+        "beta": float,
+        "days": int,
+        "basis": str,
+    }
+    thresholds = pl.DataFrame(rows, schema=schema, orient="row")
+    daily = pl.DataFrame(
+        {
+            "date": period.days,
+            "year": years,
+            "customer_minutes": minutes,
+            "observed": period.observed,
+        }
+    )
+    daily = daily.join(
+        thresholds.select("year", "threshold"), on="year", how="left", maintain_order="left"
+    )
+    # Days that are all alike have a threshold of their own size, give or take rounding.
+    return daily.with_columns(
+        major=(pl.col("threshold") * (1 + 1e-9) < MINUTES).fill_null(False)
+    ), thresholds
+
+
+def _period_warnings(
+    period: Period, thresholds: pl.DataFrame, first: date, last: date
+) -> list[str]:
+    """`first` and `last` are the stated ends of the period, or else those of the outages."""
+    warnings = [
+        f"The log has no outage from {start} to {end}, so those days do not count as observed. "
+        "Add the missing export, correct a mistyped year, or set period_start and period_end."
+        for start, end in period.holes
+    ]
+    fewest = thresholds["days"].min()
+    if isinstance(fewest, int) and fewest < ENOUGH_DAYS:
+        warnings.append(
+            f"The major event threshold rests on only {count(fewest, 'day')} with outages."
+        )
+    if period.years > 1 and len(period.days) > 1.05 * ((last - first).days + 1):
+        warnings.append(
+            f"Yearly figures take the log to cover {period.first} to {period.last}, though its "
+            f"outages run from {first} to {last}. If it does not, set period_start and period_end."
+        )
+    return warnings
+
+
+def _unmatched(rows: pl.DataFrame) -> pl.DataFrame:
+    by_feeder = rows.group_by(pl.col("feeder").cast(pl.String)).agg(total(MINUTES), rows=pl.len())
+    return by_feeder.sort(MINUTES, "feeder", descending=[True, False])
+
+
+def _unmatched_warning(unmatched: pl.DataFrame, rows: pl.DataFrame, table: FeederTable) -> str:
+    share = share_of(unmatched, rows)
+    names = unmatched["feeder"].drop_nulls().to_list()
+    stripped = {name.lstrip("0"): name for name in table.feeders["feeder"]}
+    near = next((name for name in names if name.lstrip("0") in stripped), None)
+    return (
+        f"On no feeder of the feeder table: {count(int(unmatched['rows'].sum()), 'row')}, with "
+        f"{share:.1%} of customer-minutes{f', such as {listing(names[:3])}' * bool(names)}. "
+        "All are in tables/unmatched_feeders.csv."
+    ) + (
+        f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
+        if near
+        else ""
+    )
+
+
+def _labels(rows: pl.DataFrame) -> pl.DataFrame:
+    mapping = rows.lazy().group_by("label", "cause").agg(total(MINUTES), rows=pl.len()).collect()
+    return mapping.cast({"label": pl.String, "cause": pl.String}).sort(
+        MINUTES, "label", descending=[True, False]
+    )

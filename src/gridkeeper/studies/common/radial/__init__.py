@@ -1,0 +1,1 @@
+"""What the studies of a radial network share."""

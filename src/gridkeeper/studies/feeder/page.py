@@ -1,0 +1,249 @@
+"""The report on a radial network's reliability."""
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.reports import charts
+from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.feeder.drawing import radial_figure
+from gridkeeper.studies.feeder.study import FeederResult
+from gridkeeper.studies.feeder.tables import SHOWN_PLACES
+from gridkeeper.wording import count, listing
+
+_SHOWN = 15
+_SECTIONS = (
+    *("section", "feeder", "failures_per_year", "saifi", "saidi_min", "ens_mwh"),
+    *("interruption_cost", "risk_share", "customers_self", "customers_downstream"),
+    *("customers_transferred", "customers_upstream"),
+)
+
+
+def page(result: FeederResult) -> Page:
+    builders = (_network, _sections, _devices, _feeders, _years, _calibration)
+    return Page(
+        subject="Feeder reliability",
+        headline=(
+            f"Expect {amount(result.saifi)} interruptions and {amount(result.saidi_min)} minutes "
+            "without supply for each customer a year."
+        ),
+        explanation=_findings(result),
+        figures=_figures(result),
+        charts=[chart for build in builders if (chart := build(result))],
+        tables=[*_tables(result), ACTIONS],
+        assumptions=_assumptions(result),
+        currency=result.currency,
+    )
+
+
+def _risk(result: FeederResult) -> tuple[str, str, str]:
+    """The column by which sections and devices are ranked, its unit, and its name."""
+    if result.interruption_cost is None:
+        return "saidi_min", "SAIDI minutes a year", "SAIDI"
+    return "interruption_cost", f"{result.currency} a year", "the interruption cost"
+
+
+def _findings(result: FeederResult) -> list[str]:
+    column, unit, name = _risk(result)
+    sentences = []
+    top = result.sections.head(3).filter(pl.col(column) > 0)
+    if top.height:
+        verb = "Sections {} cause" if top.height > 1 else "Section {} causes"
+        sentences.append(
+            f"{verb.format(listing(top['section']))} {100 * top['risk_share'].sum():.3g}% of "
+            f"{name}."
+        )
+    for best in result.new_devices.unique("device", keep="first", maintain_order=True).rows(
+        named=True
+    ):
+        sentences.append(
+            f"One more {best['device']} does most at the {best['end']} of section "
+            f"{listing([best['section']])}, where it saves {amount(best[f'saved_{column}'])} "
+            f"{unit}."
+        )
+    if result.probability_over_target is not None:
+        sentences.append(
+            f"SAIDI exceeds the target of {result.saidi_target_min:,g} minutes in "
+            f"{result.probability_over_target:.1%} of years."
+        )
+    if result.calibration.height:
+        sentences.append("The failure rates are calibrated to the outage log.")
+    return sentences
+
+
+def _figures(result: FeederResult) -> list[Figure]:
+    candidates = [
+        ("SAIFI", result.saifi, f"{result.customers_served:,.0f} customers"),
+        ("SAIDI, min", result.saidi_min, f"ASAI {result.asai:.4%}"),
+        ("CAIDI, min", result.caidi_min, "for each interruption"),
+        ("MAIFI", result.maifi or None, "five minutes or less"),
+        ("Not supplied, MWh", result.ens_mwh, "a year"),
+        (f"Interruption cost, {result.currency}", result.interruption_cost, "a year"),
+    ]
+    figures = [
+        Figure(label, f"{value:.3f}" if label.endswith("FI") else amount(value), detail)
+        for label, value, detail in candidates
+        if value is not None
+    ]
+    if result.probability_over_target is not None:
+        error = f"± {result.probability_over_target_error or 0:.1%} standard error"
+        figures.append(Figure("Years over target", f"{result.probability_over_target:.1%}", error))
+    return figures
+
+
+def _network(result: FeederResult) -> Chart:
+    column, unit, name = _risk(result)
+    drawn = radial_figure(result._network, result.sections.select("section", value=column), unit)
+    caption = f"Each section is coloured by its part of {name}."
+    if drawn.sections < result.sections.height:
+        caption += f" Only {drawn.sections:,} are drawn, from the riskiest feeders."
+    return Chart("Where the risk lies", caption, drawn.figure, wide=True, height=drawn.height)
+
+
+def _sections(result: FeederResult) -> Chart:
+    (column, unit, _), top = _risk(result), result.sections.head(_SHOWN)
+    names = (
+        pl.format("{} ({})", "section", "feeder")
+        if result.feeders.height > 1
+        else pl.col("section")
+    )
+    figure = charts.ranking(top.select(names).to_series(), [("", top[column], BLUE)], unit)
+    return Chart("The sections that cost most", "A section's transformer counts with it.", figure)
+
+
+def _devices(result: FeederResult) -> Chart | None:
+    column, unit, _ = _risk(result)
+    top = result.new_devices.filter(pl.int_range(pl.len()).over("device") < _SHOWN // 2)
+    if top.is_empty():
+        return None
+    saving = pl.col(f"saved_{column}")
+    series = [
+        (kind.capitalize(), top.select(pl.when(device=kind).then(saving)).to_series(), colour)
+        for kind, colour in (("recloser", BLUE), ("disconnect", ORANGE))
+        if kind in top["device"]
+    ]
+    names = top.select(pl.format("{}, {}", "section", "end")).to_series()
+    figure = charts.ranking(names, series, unit)
+    figure["layout"]["showlegend"] = True
+    caption = "The saving of each, were it the only one added. Savings on one feeder overlap."
+    return Chart("The best places for one more device", caption, figure)
+
+
+def _feeders(result: FeederResult) -> Chart | None:
+    top = (
+        result.feeders.drop_nulls("saidi_min")
+        .sort("saidi_min", descending=True, maintain_order=True)
+        .head(_SHOWN)
+    )
+    if top.height < 2:
+        return None
+    figure = charts.ranking(top["feeder"], [("", top["saidi_min"], BLUE)], "SAIDI, minutes a year")
+    return Chart("The worst-served feeders", "Each over its own customers.", figure)
+
+
+def _years(result: FeederResult) -> Chart | None:
+    if not result.years_simulated:
+        return None
+    shares = np.linspace(0, 0.98, 197)
+    minutes = np.quantile(result._yearly_saidi_min, shares)
+    traces = [charts.line("Simulated", minutes.tolist(), (1 - shares).tolist(), BLUE)]
+    for name, value, colour in (
+        ("Mean", result.saidi_min, GREY),
+        ("Target", result.saidi_target_min, ORANGE),
+    ):
+        if value:
+            traces.append(charts.line(name, [value] * 2, [0, 1], colour))
+    figure = charts.figure(
+        traces, axis("SAIDI, minutes"), axis("Share of years above", tickformat=".0%")
+    )
+    caption = f"From {count(result.years_simulated, 'simulated year')}, with no storms."
+    return Chart("Good years and bad", caption, figure)
+
+
+def _calibration(result: FeederResult) -> Chart | None:
+    if result.calibration.is_empty():
+        return None
+    top = (
+        result.calibration.drop_nulls("logged_saifi")
+        .sort("logged_saifi", descending=True, maintain_order=True)
+        .head(10)
+    )
+    series = [
+        ("Log", top["logged_saifi"], GREEN),
+        ("Model before", top["modelled_saifi"], GREY),
+        ("Model after", top["calibrated_saifi"], BLUE),
+    ]
+    figure = charts.ranking(top["feeder"], series, "SAIFI")
+    figure["layout"]["barmode"] = "group"
+    return Chart(
+        "Calibration", "A feeder with few outages is drawn toward the rest, if pooled.", figure
+    )
+
+
+def _tables(result: FeederResult) -> list[Table]:
+    searched = (
+        "Every place was tried."
+        if result._every_place_tried
+        else "The most promising places were tried."
+    )
+    return [
+        Table("feeders", "Feeders", "Each feeder's indices are over its own customers."),
+        Table(
+            "sections",
+            "Sections",
+            "Each one's part of the system's figures, and the customers whom one fault on it "
+            "interrupts.",
+            _SECTIONS,
+        ),
+        Table("load_points", "Load points", "What the customers there can expect in a year."),
+        Table(
+            "new_devices",
+            "One more device",
+            f"Up to {SHOWN_PLACES} of each kind on each feeder. {searched} Indices are the "
+            "system's.",
+        ),
+        Table("annual_saidi", "SAIDI from year to year", "Percentiles of the simulated years."),
+        Table(
+            "calibration",
+            "Calibration",
+            "Interruptions count on the feeder whose fault caused them. Repair times are not "
+            "adjusted.",
+        ),
+        Table(
+            "unmatched_feeders",
+            "Feeders not in the network",
+            "Their rows of the log were not used.",
+        ),
+        Table("set_aside", "Rows set aside", "Rows of the log that could not be used."),
+    ]
+
+
+def _assumptions(result: FeederResult) -> list[str]:
+    settings = result._settings
+    assert isinstance(settings, RadialSettings)
+    sticking = [f"{share:.1%} for a {name}" for name, share in settings.failure_to_operate if share]
+    return [
+        f"The supply points never fail. They are {listing(result._network.supply_points, 10)}.",
+        "The nearest fuse, breaker or recloser upstream clears a fault. "
+        + (
+            f"The chance that it does not is {', '.join(sticking)}."
+            if sticking
+            else "None fails to."
+        ),
+        "A load that can reach a supply once the faulted zone is isolated is out for the switching "
+        f"time, or for {settings.remote_switching_min:g} minutes if remote control is enough. Any "
+        "other waits for the repair. Five minutes or less is momentary.",
+        "A tie with a capacity picks up the largest branch whose peak load it can carry. Voltages, "
+        "phases and the loading of the feeder that takes it on are not checked.",
+        "A recloser clears a temporary fault"
+        + (
+            ", and trips before the fuses below it blow."
+            if settings.fuse_saving
+            else ", unless a fuse below it blows first."
+        )
+        + " With no recloser, the fault lasts for the switching time.",
+        "Faults come one at a time, at steady rates. Storms and planned work are not modelled.",
+        "Damage costs are for each kW of peak load, on straight lines between the durations given "
+        "and along the last line beyond them.",
+    ]

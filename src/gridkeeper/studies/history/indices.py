@@ -1,0 +1,68 @@
+"""The indices of IEEE 1366, as expressions over any grouping of the interruptions."""
+
+import polars as pl
+
+from gridkeeper.studies.common.outages.interruptions import FORCED, MINUTES
+from gridkeeper.studies.common.sums import total
+
+
+def sums(counted: bool) -> list[pl.Expr]:
+    """The totals behind the indices. Customers are unknown unless every row `counted` them."""
+    sustained = pl.col("sustained")
+    customers = pl.col("customers")
+    kinds = {
+        "sustained": sustained,
+        "ordinary": sustained & ~pl.col("major"),
+        "planned": sustained & pl.col("planned"),
+        "underlying": FORCED & ~pl.col("major"),
+        "momentary": ~sustained,
+        "ordinary_momentary": ~sustained & ~pl.col("major"),
+    }
+    unknown = pl.lit(1.0 if counted else None, pl.Float64)
+    return [
+        column
+        for kind, rows in kinds.items()
+        for column in (
+            rows.sum().alias(f"{kind}_rows"),
+            total(MINUTES * rows).alias(f"{kind}_minutes"),
+            ((customers * rows).sum() * unknown).alias(f"{kind}_customers"),
+        )
+    ]
+
+
+def indices(served: pl.Expr, years: pl.Expr, days: pl.Expr) -> list[pl.Expr]:
+    """From `sums`. Over more than a year they are yearly averages; less is not scaled up."""
+    served = served.replace(0, None)
+
+    def per_customer(name: str) -> pl.Expr:
+        return pl.col(name) / served / pl.max_horizontal(years, 1)
+
+    def caidi(kind: str) -> pl.Expr:
+        return pl.col(f"{kind}_minutes") / pl.col(f"{kind}_customers").replace(0, None)
+
+    def asai(kind: str) -> pl.Expr:
+        return 1 - pl.col(f"{kind}_minutes") / served / (days * 1440)
+
+    named = {
+        "sustained_rows": pl.col("sustained_rows"),
+        "customers_interrupted": pl.col("sustained_customers"),
+        "customer_minutes": pl.col("sustained_minutes"),
+        "saidi_min": per_customer("sustained_minutes"),
+        "saifi": per_customer("sustained_customers"),
+        "caidi_min": caidi("sustained"),
+        "asai": asai("sustained"),
+        "maifi": per_customer("momentary_customers"),
+        "customer_minutes_without_med": pl.col("ordinary_minutes"),
+        "saidi_without_med_min": per_customer("ordinary_minutes"),
+        "saifi_without_med": per_customer("ordinary_customers"),
+        "caidi_without_med_min": caidi("ordinary"),
+        "asai_without_med": asai("ordinary"),
+        "maifi_without_med": per_customer("ordinary_momentary_customers"),
+        "planned_customer_minutes": pl.col("planned_minutes"),
+        "planned_saidi_min": per_customer("planned_minutes"),
+        "planned_saifi": per_customer("planned_customers"),
+        "underlying_customer_minutes": pl.col("underlying_minutes"),
+        "underlying_saidi_min": per_customer("underlying_minutes"),
+        "momentary_rows": pl.col("momentary_rows"),
+    }
+    return [index.alias(name) for name, index in named.items()]

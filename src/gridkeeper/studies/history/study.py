@@ -1,0 +1,161 @@
+"""How reliable were we, and why? The indices of IEEE 1366."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import polars as pl
+
+from gridkeeper.model import causes
+from gridkeeper.model.feeders import FeederTable
+from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.studies.common.outages.interruptions import (
+    MINUTES,
+    Interruptions,
+    OutageResult,
+    prepare,
+)
+from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.history.indices import indices, sums
+from gridkeeper.wording import count
+
+NO_FEEDER, NO_REGION = "(no feeder)", "(no region)"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class HistoryResult(OutageResult):
+    """Indices are for the period, or are its yearly average if it is longer than a year."""
+
+    study: ClassVar[str] = "history"
+
+    saidi_min: float | None
+    saifi: float | None
+    caidi_min: float | None
+    asai: float | None
+    maifi: float | None
+    saidi_without_med_min: float | None
+    saifi_without_med: float | None
+    planned_saidi_min: float | None
+    planned_saifi: float | None
+    t_med_min: float | None
+    """The threshold that applies to the log's latest year."""
+    major_event_day_count: int
+    by_year: pl.DataFrame
+    by_region: pl.DataFrame
+    by_feeder: pl.DataFrame
+    by_cause: pl.DataFrame
+    major_event_days: pl.DataFrame
+    thresholds: pl.DataFrame
+    daily: pl.DataFrame
+
+
+def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> HistoryResult:
+    seen = prepare(log, table, settings)
+    served = pl.lit(seen.customers_served, pl.Float64)
+    span = pl.lit(seen.period.years), pl.lit(int(seen.period.observed.sum()))
+    counted = not seen.rows["customers"].is_null().all()
+    totals = sums(counted)
+
+    system = seen.rows.select(totals).select(indices(served, *span)).row(0, named=True)
+    cause = pl.when("planned").then(pl.lit(causes.PLANNED)).otherwise("cause").cast(pl.String)
+    by_cause = seen.rows.group_by(cause=cause).agg(totals).select("cause", *indices(served, *span))
+    by_feeder, by_region = _by_place(seen, table, totals, span)
+
+    thresholds = seen.thresholds.with_columns(t_med_min=pl.col("threshold") / served)
+    daily = seen.daily.filter("observed").select(
+        "date", MINUTES, saidi_min=MINUTES / served, major_event_day="major"
+    )
+    major_days = daily.filter("major_event_day").drop("major_event_day")
+    return HistoryResult(
+        warnings=(*seen.warnings, *_limits(seen, table, counted)),
+        _settings=settings,
+        _sources=(*log.sources, *([table.source] if table else [])),
+        **seen.reported(),
+        **{name: system[name] for name in HistoryResult.__annotations__ if name in system},
+        t_med_min=thresholds["t_med_min"][-1] if thresholds.height else None,
+        major_event_day_count=major_days.height,
+        by_year=_by_year(seen, totals, served),
+        by_region=by_region,
+        by_feeder=by_feeder,
+        by_cause=_ranked(by_cause, "cause", MINUTES).with_columns(
+            cumulative_share=pl.col("share").cum_sum()
+        ),
+        major_event_days=major_days,
+        thresholds=thresholds.rename({"threshold": "t_med_customer_minutes"}),
+        daily=daily,
+    )
+
+
+def _by_year(seen: Interruptions, totals: list[pl.Expr], served: pl.Expr) -> pl.DataFrame:
+    covered = seen.daily.group_by("year").agg(days=pl.col("observed").sum())
+    yearly = seen.rows.group_by(year=pl.col("began").dt.year().cast(pl.Int64)).agg(totals)
+    every_year = _with_zeros(covered.filter(pl.col("days") > 0), yearly, "year", seen, totals)
+    return every_year.select("year", "days", *indices(served, pl.lit(1), pl.col("days"))).sort(
+        "year"
+    )
+
+
+def _by_place(
+    seen: Interruptions,
+    table: FeederTable | None,
+    totals: list[pl.Expr],
+    span: tuple[pl.Expr, pl.Expr],
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """By feeder and by region, each index over that place's own customers."""
+    columns = {"feeder": pl.String, "region": pl.String, "customers": pl.Float64}
+    listed = table.feeders.select(list(columns)) if table else pl.DataFrame(schema=columns)
+    in_log = seen.rows.group_by("listed", "feeder").agg(totals)
+    # Take the feeder table's spelling, and merge the log's spellings that it joins.
+    name = pl.coalesce(
+        pl.col("listed").replace_strict(range(listed.height), listed["feeder"], default=None),
+        pl.col("feeder").cast(pl.String),
+        pl.lit(NO_FEEDER),
+    )
+    amounts = in_log.drop("listed", "feeder").columns
+    added = [pl.when(~pl.col(one).has_nulls()).then(pl.col(one).sum()) for one in amounts]
+    feeders = _with_zeros(listed, in_log.group_by(feeder=name).agg(added), "feeder", seen, totals)
+
+    customers = pl.col("customers")
+    regions = feeders.group_by(pl.col("region").fill_null(NO_REGION)).agg(
+        *added, pl.when(~customers.has_nulls()).then(customers.sum())
+    )
+    served = customers.alias("customers_served")
+    by_feeder = feeders.select("feeder", "region", served, *indices(customers, *span))
+    by_region = regions.select("region", served, *indices(customers, *span))
+    worst = pl.col("underlying_customer_minutes")
+    return (
+        _ranked(by_feeder, "feeder", worst).filter(seen.rows["feeder"].count() > 0),
+        _ranked(by_region, "region", MINUTES).filter(listed["region"].count() > 0),
+    )
+
+
+def _with_zeros(
+    every: pl.DataFrame, found: pl.DataFrame, key: str, seen: Interruptions, totals: list[pl.Expr]
+) -> pl.DataFrame:
+    """Join totals on, so that a year or a feeder with no outage has zeros and not blanks."""
+    zeros = seen.rows.clear().select(totals).row(0, named=True)
+    filled = (pl.col(name).fill_null(zero) for name, zero in zeros.items() if zero is not None)
+    return every.join(found, on=key, how="full", coalesce=True).with_columns(filled)
+
+
+def _ranked(table: pl.DataFrame, key: str, badness: pl.Expr) -> pl.DataFrame:
+    ordered = table.sort(badness, MINUTES, key, descending=[True, True, False])
+    return ordered.with_columns(share=(MINUTES / MINUTES.sum()).fill_nan(0))
+
+
+def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> list[str]:
+    limits = []
+    if seen.customers_served is None:
+        gap = table is not None and table.feeders["customers"].count() > 0
+        limits.append(
+            "SAIDI, SAIFI, ASAI and MAIFI need the number of customers served"
+            f"{', which the feeder table lacks for some feeders' * gap}. Give --customers-served N."
+        )
+    if not counted:
+        limits.append("SAIFI, CAIDI and MAIFI need the log's customers: --column customers=HEADER.")
+    elif uncounted := seen.rows["customers"].null_count():
+        limits.append(f"SAIFI is understated: customers are unknown in {count(uncounted, 'row')}.")
+    for role, lost in (("feeder", "figures by feeder"), ("label", "known causes")):
+        if seen.rows[role].count() == 0:
+            name = role.replace("label", "cause")
+            limits.append(f"No {name} was found, so there are no {lost}: --column {name}=HEADER.")
+    return limits

@@ -1,0 +1,138 @@
+"""The table of assets: each one's model, and its state from the findings of Tables 1 to 3."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import polars as pl
+
+from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
+from gridkeeper.model.labels import id_key, id_keys
+from gridkeeper.model.radial import Device, RadialNetwork
+from gridkeeper.readers.table.strict_table import StrictTable
+
+AGEING_FACTOR_LIMITS = (1.85, 2.60)
+"""A cable is in D1 from the first, and in D2 from the second."""
+_LINE = ("protection_cable_eroded", "line_eroded")
+_BREAKER = ("insulation_abnormal", "bushing_abnormal", "adhesion_abnormal")
+_PARTS = {
+    **dict.fromkeys(("section", "line", "cable"), "section"),
+    "transformer": "transformer",
+    **dict.fromkeys(("head_device", "headdevice", "head"), "head_device"),
+    **dict.fromkeys(("tail_device", "taildevice", "tail"), "tail_device"),
+    **dict.fromkeys(("device", "breaker", "recloser", "cb"), "device"),
+}
+_MAX_AGE_YEARS = 200
+
+
+def assets_of(
+    reading: StrictTable, network: RadialNetwork, grades: Mapping[str, str], today: date
+) -> pl.DataFrame:
+    """`row`, `of`, `part`, `model`, `state`, `found_on` (the kind of asset that its findings are
+    for), `age_years`, `days_unseen` and `interruption_cost`."""
+    sections, section = network.sections, pl.col("section")
+    keys = sections.select(id_keys(section)).to_series()
+    of = id_keys(section).replace_strict(keys, pl.int_range(len(keys), eager=True), default=None)
+    reading.rows = reading.rows.with_columns(of=of.cast(pl.UInt32))
+    reading.refuse(section.is_null(), "section", "no section; fill it in")
+    unknown = section.is_not_null() & pl.col("of").is_null()
+    reading.refuse_unknown(unknown, "section", sections["section"], "not a section of the network")
+    reading.refuse(pl.col("age_years") > _MAX_AGE_YEARS, "age_years", "not an age in years")
+
+    unseen, served = (
+        (today - pl.col(role).dt.date()).dt.total_days() for role in ("inspected", "installed")
+    )
+    for role, days in (("inspected", unseen), ("installed", served)):
+        reading.refuse(days < -DAYS_A_YEAR, role, "it is after the plan's start_date; correct it")
+    state = _state(reading, grades)
+    # An asset that was as new some time ago has been ageing since.
+    stale = ((state == 0) & (unseen > 0)).fill_null(False)
+    age = (
+        pl.when(stale)
+        .then(unseen / DAYS_A_YEAR)
+        .otherwise(pl.coalesce("age_years", served.clip(0) / DAYS_A_YEAR))
+    )
+    families = {"line": _LINE, "cable": ("ageing_factor",), "breaker": _BREAKER}
+    reading.rows = reading.rows.with_columns(
+        state=pl.when(~stale).then(state),
+        found_on=pl.coalesce(
+            pl.when(_any(roles)).then(pl.lit(kind)) for kind, roles in families.items()
+        ),
+        age_years=age,
+        days_unseen=unseen,
+        which=_part(reading, network),
+    )
+    again = pl.col("of", "which").is_not_null()
+    again = pl.all_horizontal(again) & ~pl.struct("of", "which").is_first_distinct()
+    reading.refuse(again, "section", "that part is on an earlier row too; keep the latest")
+    kept = (
+        "row",
+        "of",
+        "model",
+        "state",
+        "found_on",
+        "age_years",
+        "days_unseen",
+        "interruption_cost",
+    )
+    return reading.rows.select(*kept, part="which")
+
+
+def _any(roles: tuple[str, ...]) -> pl.Expr:
+    return pl.any_horizontal(pl.col(*roles).is_not_null())
+
+
+def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
+    own = {id_key(grade): id_key(state) for grade, state in grades.items()}
+    said = id_keys(pl.col("condition")).replace(own)
+    as_new = pl.when(said.is_in(["n", "normal", "new"])).then(0)
+    stated = as_new.otherwise(said.str.extract(r"^d(\d\d?)$").cast(pl.Int64))
+    unclear = said.is_not_null() & stated.is_null()
+    reading.refuse(
+        unclear,
+        "condition",
+        "not a state; write N, D1, D2 and so on, or give its state under [conditions]",
+    )
+
+    def abnormal(roles: tuple[str, ...]) -> pl.Expr:
+        for role in roles:
+            reading.require(
+                _any(roles) & pl.col(role).is_null(), role, "the state needs this finding too"
+            )
+        return pl.when(_any(roles)).then(pl.sum_horizontal(pl.col(*roles).cast(pl.Int64)))
+
+    factor = pl.col("ageing_factor")
+    aged = (factor >= AGEING_FACTOR_LIMITS[0]).cast(pl.Int64) + (factor >= AGEING_FACTOR_LIMITS[1])
+    families = [abnormal(_LINE), aged, abnormal(_BREAKER)]
+    mixed = pl.sum_horizontal(one.is_not_null() for one in families) > 1
+    reason = "findings of more than one of line, cable and breaker; give each its own row"
+    reading.refuse(mixed, "section", reason)
+    found = pl.coalesce(families)
+    differing = reading.rows.filter(stated != found)["row"].to_list()
+    reading.warn(differing, "the condition, which was used, is not what the findings give")
+    return pl.coalesce(stated, found)
+
+
+def _part(reading: StrictTable, network: RadialNetwork) -> pl.Expr:
+    def has(values: pl.Series) -> pl.Expr:
+        return pl.lit(values).gather(pl.col("of"))
+
+    sections = network.sections
+    head, tail = (
+        pl.Series(network.grid.device[sections[end].to_numpy()]) for end in ("place", "end")
+    )
+    said = id_keys(pl.col("part")).replace_strict(_PARTS, default=None)
+    reason = "not a part; write section, transformer, head_device or tail_device"
+    reading.refuse(pl.col("part").is_not_null() & said.is_null(), "part", reason)
+    unsaid = pl.when(_any(_BREAKER)).then(pl.lit("device")).otherwise(pl.lit("section"))
+    device = pl.when(has(tail > head)).then(pl.lit("tail_device")).otherwise(pl.lit("head_device"))
+    part = pl.coalesce(said, unsaid)
+    part = pl.when(part == "device").then(device).otherwise(part)
+    present = {
+        "head_device": head != Device.NONE.value,
+        "tail_device": tail != Device.NONE.value,
+        "transformer": sections["transformer"].is_not_null(),
+    }
+    for name, there in present.items():
+        reason = f"this section has no {name}; correct the row, or add it to the sections"
+        reading.refuse((part == name) & ~has(there), "section", reason)
+    return part

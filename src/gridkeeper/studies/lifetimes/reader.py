@@ -1,0 +1,199 @@
+"""An asset register: ages with an event, or dates of installation and failure."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.labels import id_keys, words
+from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.readers.table.reader import describe_faults, one_for_each_sheet, read_table
+from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.strict_table import StrictTable, strict_table
+from gridkeeper.studies.lifetimes import dates as register_dates
+from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER, STATUSES
+from gridkeeper.studies.lifetimes.model import Lives
+from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+from gridkeeper.wording import count, listing, quote
+
+MAX_ASSETS = 20_000_000
+MAX_CLASSES = 500
+NO_CLASS = "(no class)"
+_OLDEST_YEARS = 200
+_FEW_ROWS = 10
+_ENDINGS = ("event", "censored", "failed_on", "reason")
+_STATUS = pl.col("status")
+
+
+def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) -> Lives:
+    """A workbook may keep failed assets and those in service on separate sheets."""
+    sheets = [
+        strict_table(ASSET_REGISTER, read_table(given, ASSET_REGISTER, part))
+        for part in one_for_each_sheet(given, ASSET_REGISTER, request)
+    ]
+    if not any(one.header(role) for one in sheets for role in _ENDINGS):
+        _ask(
+            sheets[0], request, "nothing says which assets failed", "failed_on", "event", "censored"
+        )
+    for sheet in sheets:
+        sheet.warn_of_unused_columns(ASSET_REGISTER)
+        _read_status(sheet, request)
+    dated = [sheet for sheet in sheets if _has_dates(sheet, request)]
+    until = register_dates.to_ages(dated, settings) if dated else None
+    for sheet in sheets:
+        if all(sheet is not other for other in dated):
+            _from_ages(sheet, settings)
+
+    usable, faults = zip(*(_sifted(sheet, settings) for sheet in sheets), strict=True)
+    rows = _one_for_each_asset(pl.concat(usable))
+    sources = tuple(sheet.table.source for sheet in sheets if sheet.table)
+    warnings = (*_doubts(rows), *(warning for sheet in sheets for warning in sheet.warnings))
+    return Lives(rows, sum(map(len, usable)), pl.concat(faults), until, sources, warnings)
+
+
+def _ask(sheet: StrictTable, request: Request, trouble: str, *roles: str) -> None:
+    assert sheet.table is not None
+    unused = sheet.table.unused_headers
+    others = f" Its other headers are {listing(unused, 30)}." * bool(unused)
+    remedy = "".join(request.column_setting(role, "HEADER") for role in roles)
+    raise InputError(f"{sheet.table.source.place}: {trouble}.{others} Name the column:{remedy}")
+
+
+def _read_status(sheet: StrictTable, request: Request) -> None:
+    """Adds `status`, a key of STATUSES or null."""
+    assert sheet.table is not None
+    meanings = {word: status for status, known in STATUSES.items() for word in known}
+    said = {text: " ".join(words(text)) for text in sheet.rows["event"].drop_nulls().unique()}
+    header, chosen = sheet.header("event") or "", sheet.table.source.options.columns
+    if (
+        "status" in words(header)
+        and "event" not in chosen
+        and any(one[:1].isdigit() for one in said.values())
+    ):
+        remedy = "".join(request.column_setting(role, header) for role in ("event", "censored"))
+        raise InputError(
+            f"{sheet.table.source.place}: {quote(header)} holds numbers. If 1 is failed give the "
+            f"first, and if 1 is in service the second:{remedy}"
+        )
+    known = {text: meanings.get(plain) for text, plain in said.items()}
+    status = pl.col("event").replace_strict(known, default=None, return_dtype=pl.String)
+    sheet.refuse(
+        pl.col("event").is_not_null() & status.is_null(),
+        "event",
+        "not a status; write failed, in service or removed",
+    )
+    censored = pl.col("censored").replace_strict(
+        {True: "not failed", False: "failed"}, default=None
+    )
+    blamed = pl.col("reason").str.contains(r"(?i)\b(fail|fault)") & status.ne_missing("working")
+    status = pl.when(blamed).then(pl.lit("failed")).otherwise(pl.coalesce(status, censored))
+    if not any(map(sheet.header, _ENDINGS)):
+        sheet.warnings.append(f"{sheet.table.source.place} tells of no failures, so has none.")
+    sheet.rows = sheet.rows.with_columns(status=status)
+
+
+def _has_dates(sheet: StrictTable, request: Request) -> bool:
+    ended = any(sheet.rows[role].count() for role in ("failed_on", "removed_on"))
+    if ended and not sheet.header("installed"):
+        _ask(
+            sheet,
+            request,
+            "it has dates of failure or removal, but none of installation",
+            "installed",
+        )
+    if ended or not sheet.header("time"):
+        return True
+    # Were age today's, and not that at failure, it would lead every asset to the same year.
+    reached = pl.col("installed").dt.year() + pl.col("time")
+    latest = reached >= reached.max() - 1.5
+    failed = sheet.rows.filter(reached.is_not_null()).select(latest.filter(_STATUS == "failed"))
+    if failed.height > 2 and failed.to_series().all():
+        _ask(
+            sheet,
+            request,
+            "the failed assets' ages are today's, and not those at failure",
+            "failed_on",
+        )
+    return False
+
+
+def _from_ages(sheet: StrictTable, settings: LifetimeSettings) -> None:
+    if settings.observed_from or settings.observed_until:
+        sheet.warnings.append("observed_from and observed_until are not used, since it has ages.")
+    sheet.refuse(pl.col("time").is_null(), "time", "no age")
+    if sheet.header("event") or sheet.header("censored"):
+        sheet.refuse(_STATUS.is_null(), "event", "it does not say whether it failed")
+    sheet.rows = sheet.rows.with_columns(
+        age="time",
+        failed=_STATUS.eq_missing("failed"),
+        in_service=~_STATUS.is_in(["failed", "removed"]).fill_null(False)
+        & pl.col("reason").is_null(),
+    )
+
+
+def _sifted(sheet: StrictTable, settings: LifetimeSettings) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The usable rows, and the fault of each other one."""
+    assert sheet.table is not None
+    source, age, entry, asset = sheet.table.source, *map(pl.col, ("age", "entry", "asset"))
+    role = "installed" if sheet.header("installed") else "time"
+    sheet.rows = sheet.rows.with_columns(entry.fill_null(0), pl.col("quantity").fill_null(1))
+    sheet.refuse(age < 0, role, "its age is below zero")
+    sheet.refuse(entry < 0, "entry", "its age at entry is below zero")
+    sheet.refuse((age >= 0) & (entry > age), "entry", "its age at entry is above its last age")
+    reason = "it failed at the age of zero, where a Weibull life has no chance of it"
+    sheet.refuse((age == 0) & pl.col("failed"), role, reason)
+    repeated = asset.is_not_null() & ~pl.struct(pl.exclude("row")).is_first_distinct()
+    sheet.refuse(repeated, "asset", "it repeats an earlier row")
+
+    faults = sheet.all_faults().unique("row", keep="first", maintain_order=True)
+    rows = sheet.rows.join(faults, on="row", how="anti", maintain_order="left")
+    many = faults.height > max(settings.max_unusable_share * sheet.rows.height, _FEW_ROWS)
+    if many or not rows["quantity"].sum():
+        raise InputError(
+            *describe_faults(faults, source),
+            f"{faults.height:,} of {count(sheet.rows.height, 'row')} cannot be used. Correct them, "
+            "or raise max_unusable_share in the study file.",
+        )
+    if faults.height:
+        sheet.warnings.append(
+            f"Set aside: {count(faults.height, 'row')}, all in tables/set_aside.csv. The first is "
+            f"{describe_faults(faults, source, 1)[0]}"
+        )
+    old = rows.filter(age > _OLDEST_YEARS)["row"].to_list()
+    sheet.warn(
+        old, f"over {_OLDEST_YEARS} years old, so put the unit in the header if it is another"
+    )
+    twice = rows.filter("in_service").filter(asset.is_not_null(), ~asset.is_first_distinct())
+    sheet.warn(twice["row"].to_list(), "in service on an earlier row too, and counted again")
+    kept = ("asset_class", "age", "entry", "failed", "in_service", "quantity")
+    return (
+        rows.select(asset.fill_null(pl.format("row {}", "row")), *kept),
+        faults.select(
+            pl.repeat(source.sheet, faults.height, dtype=pl.String).alias("sheet"), pl.all()
+        ),
+    )
+
+
+def _one_for_each_asset(rows: pl.DataFrame) -> pl.DataFrame:
+    name = pl.col("asset_class")
+    if rows["asset_class"].count():
+        rows = rows.with_columns(name.first().over(id_keys(name)).fill_null(NO_CLASS))
+    for found, limit, noun, role in (
+        (rows["quantity"].sum(), MAX_ASSETS, "assets", "quantity"),
+        (rows["asset_class"].n_unique(), MAX_CLASSES, "classes", "asset_class"),
+    ):
+        if found > limit:
+            raise InputError(
+                f"The register has {found:,.0f} {noun}, over the limit of {limit:,}. Check the "
+                f'column taken for {role}, or leave it out with --column "{role}=".'
+            )
+    each = pl.int_range(pl.len()).repeat_by(pl.col("quantity").cast(pl.UInt32))
+    return rows.select(pl.exclude("quantity").gather(each.explode(empty_as_null=False)))
+
+
+def _doubts(rows: pl.DataFrame) -> Iterator[str]:
+    if rows["failed"].all():
+        yield (
+            "Every asset has failed. If others are still in service, leaving them out makes lives "
+            "far too short. Add them, or name their sheet too with --sheet."
+        )

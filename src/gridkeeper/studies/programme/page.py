@@ -1,0 +1,313 @@
+"""The report for the person who signs the programme."""
+
+import polars as pl
+
+from gridkeeper.reports import charts
+from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
+from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
+from gridkeeper.studies.common.sums import sum_in_order
+from gridkeeper.studies.programme.overlap import IN_FULL
+from gridkeeper.studies.programme.reasons import AN_ALTERNATIVE
+from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.studies.programme.study import ProgrammeResult
+from gridkeeper.wording import count, quote
+
+_FIRM = 0.8
+_NAME = pl.concat_list("asset", "action").list.unique(maintain_order=True).list.join(": ")
+_SHOWN = 15
+_FUNDED = (
+    *("year", "region", "asset", "action", "study", "cost", "annual_benefit", "life_years"),
+    *("benefit_cost_ratio", "chosen_in_scenarios", "reason"),
+)
+_TABLES = [
+    Table(
+        "funded",
+        "What to fund",
+        "Recurring work has a life of one year, and a row for each. Each benefit is of that action "
+        "alone.",
+        _FUNDED,
+    ),
+    Table("left_out", "The best work left out", "It would pay, if done alone in the first year."),
+    Table(
+        "by_year",
+        "By year",
+        "In that year's money. One more unit of budget would buy that much benefit, were actions "
+        "divisible.",
+    ),
+    Table(
+        "by_study",
+        "By study",
+        "Present values. Actions on the same risk give less together than their plain sum.",
+    ),
+    Table("by_region", "By region", "In each year's money."),
+    Table(
+        "strategies",
+        "Other ways to spend it",
+        "With the same budget, ceilings and crews, but no floors or targets. All are valued "
+        "together.",
+    ),
+    Table("budgets", "Other budgets", "Present values, as the search values overlaps."),
+    Table(
+        "choices",
+        "Every action",
+        "Valued alone, and as if done in the first year.",
+        (
+            "region",
+            "asset",
+            "action",
+            "study",
+            "selected",
+            "cost",
+            "net_benefit",
+            "chosen_in_scenarios",
+            "reason",
+        ),
+    ),
+    Table("set_aside", "Set aside", "These could not be considered."),
+]
+
+
+def page(result: ProgrammeResult) -> Page:
+    built = [
+        _strategies(result),
+        _budgets(result),
+        _studies(result),
+        _regions(result),
+        _firmness(result),
+    ]
+    work = result.funded.sort("region", "year", maintain_order=True)
+    listed = work.select("region", "year", "asset", "action", "cost", "crew_hours", "id")
+    return Page(
+        subject="Work programme",
+        headline=_headline(result),
+        explanation=[*_what_it_buys(result), *_alternatives(result)],
+        figures=_figures(result),
+        charts=[chart for chart in built if chart],
+        tables=_TABLES,
+        assumptions=_assumptions(result),
+        currency=result.currency,
+        handout=Handout("Work list", "The funded work, by region and year.", listed)
+        if listed.height
+        else None,
+        links=result._reports,
+    )
+
+
+def _spending(result: ProgrammeResult) -> float:
+    return float(sum(result.by_year["cost"]))
+
+
+def _headline(result: ProgrammeResult) -> str:
+    if not result.actions_selected:
+        why = (
+            "The target is met already"
+            if result.objective == "cost"
+            else "No action both pays and fits"
+        )
+        return f"Fund nothing. {why}."
+    period = f" over {result.years} years" * (result.years > 1)
+    spending = _spending(result)
+    price = (
+        f"for {money(spending, result.currency)}"
+        if spending >= 0
+        else f"which save {money(-spending, result.currency)}"
+    )
+    fund = f"Fund {count(result.actions_selected, 'action')} {price}{period}"
+    if result.objective == "cost":
+        return f"{fund}, to bring SAIDI to {result.saidi_after_min:.4g} minutes."
+    return f"{fund}, for a net benefit of {money(result.net_benefit, result.currency)}."
+
+
+def _what_it_buys(result: ProgrammeResult) -> list[str]:
+    sentences, first = [], result.by_year.row(0, named=True)
+    if result.objective == "net_benefit" and first["budget"] is None and result.actions_selected:
+        sentences.append(
+            "That is the balanced budget: any further work would not pay, or would break a limit."
+        )
+    if first["budget"] is not None:
+        budget = float(sum(result.by_year["budget"]))
+        if (left := budget - _spending(result)) > 0.005 * budget:
+            sentences.append(
+                f"That leaves {amount(left)} of a budget of {money(budget, result.currency)}."
+            )
+    if first["one_more_unit_buys"] is not None:
+        year = " in the first year" * (result.years > 1)
+        sentences.append(
+            f"One more {result.currency} of budget{year} would buy about "
+            f"{first['one_more_unit_buys']:.2f} {result.currency} of benefit, were work divisible."
+        )
+    elif first["budget"] is not None and result.objective != "cost":
+        sentences.append(
+            f"More money{' in the first year' * (result.years > 1)} would buy nothing that pays."
+        )
+    difference = result.benefit - result.plain_sum_benefit
+    if abs(difference) > 1e-4 * abs(result.plain_sum_benefit):
+        sentences.append(
+            f"Valued together, the actions give {money(abs(difference), result.currency)} "
+            f"{'more' if difference > 0 else 'less'} than their plain sum."
+        )
+    return sentences
+
+
+def _alternatives(result: ProgrammeResult) -> list[str]:
+    gains = dict(result.strategies["approach", "gain_of_programme"].rows())
+    ways = {
+        "worst first": "doing the worst first",
+        "even split by region": "an even split by region",
+        "best ratio first": "ranking by benefit ÷ cost",
+    }
+    beaten = [
+        f"{money(gains[key], result.currency)} over {way}"
+        for key, way in ways.items()
+        if gains.get(key, 0) > 0
+    ]
+    sentences = [f"On the same budget, it gains {'; '.join(beaten)}."] * bool(beaten)
+    others = result.left_out.filter(pl.col("reason") != AN_ALTERNATIVE).head(1)
+    for name, reason in others.select(_NAME, "reason").rows():
+        sentences.append(
+            f"Apart from alternatives, the best work left out is {quote(name)}: "
+            f"{reason[0].lower()}{reason[1:]}."
+        )
+    if result.scenarios and result.actions_selected:
+        firm = result.choices.filter("selected", pl.col("chosen_in_scenarios") >= _FIRM).height
+        sentences.append(
+            f"With prices and failure rates varied, {firm:,} of the {result.actions_selected:,} "
+            f"stay in at least {_FIRM:.0%} of the time."
+        )
+    return sentences
+
+
+def _figures(result: ProgrammeResult) -> list[Figure]:
+    gap = result.optimality_gap
+    figures = [
+        Figure("Cost", amount(result.cost), f"{result.currency}, present value"),
+        Figure("Benefit", amount(result.benefit), f"{result.currency}, over the actions' lives"),
+        Figure("Actions", f"{result.actions_selected:,}", f"of {result.actions_offered:,}"),
+        Figure(
+            "Proven gap",
+            f"{100 * round(gap, 6):.2g}%",
+            "as the search values overlaps" if result._has_overlaps else "to the best programme",
+        ),
+    ]
+    if result.saidi_before_min is not None:
+        before = f"from {result.saidi_before_min:.4g} with no work"
+        figures.append(Figure("SAIDI", f"{result.saidi_after_min:.4g} min", before))
+    return figures
+
+
+def _strategies(result: ProgrammeResult) -> Chart:
+    rows = result.strategies
+    names = [name.capitalize() for name in rows["approach"]]
+    figure = charts.ranking(
+        names, [("", rows["net_benefit"], GREY)], f"Net benefit, {result.currency}"
+    )
+    figure["data"][0]["marker"]["color"] = [GREEN, *[GREY] * len(names)]
+    return Chart("Against other ways to spend it", "With the same budget.", figure)
+
+
+def _budgets(result: ProgrammeResult) -> Chart | None:
+    rows = result.budgets
+    if rows.height < 3:
+        return None
+    figure = charts.figure(
+        [charts.line("", rows["budget"], rows["net_benefit"], BLUE, mode="lines+markers")],
+        axis(
+            f"Budget{' over all years' * (result.years > 1)}, {result.currency}", rangemode="tozero"
+        ),
+        axis(f"Net benefit, {result.currency}", rangemode="tozero"),
+    )
+    own = (
+        {"This programme": rows.filter(budget_share=1)["budget"][0]}
+        if 1.0 in rows["budget_share"]
+        else {}
+    )
+    return Chart(
+        "What more money would buy",
+        "At most: these may buy fractions of actions."
+        if rows["buys_fractions"].any()
+        else "The best programme for each budget.",
+        charts.marked(figure, own, "middle"),
+    )
+
+
+def _studies(result: ProgrammeResult) -> Chart | None:
+    rows = result.by_study.sort("cost", descending=True, maintain_order=True).head(_SHOWN)
+    series = [("Cost", rows["cost"], ORANGE), ("Benefit", rows["joint_benefit"], GREEN)]
+    figure = charts.ranking(rows["study"], series, f"Present value, {result.currency}")
+    figure["layout"]["barmode"] = "group"
+    return (
+        Chart("By study", "What each one's work costs and gives.", figure)
+        if rows.height > 1
+        else None
+    )
+
+
+def _regions(result: ProgrammeResult) -> Chart | None:
+    cost = sum_in_order(pl.col("cost"))
+    names = (
+        result.by_region.group_by("region")
+        .agg(cost)
+        .sort("cost", "region", descending=[True, False])
+    )
+    shown, colours = names.select("region").head(_SHOWN + 5), (BLUE, GREEN, ORANGE, PURPLE, GREY)
+    series = [
+        (
+            f"Year {year}",
+            shown.join(rows, on="region", maintain_order="left")["cost"],
+            colours[(year - 1) % len(colours)],
+        )
+        for (year,), rows in result.by_region.group_by("year", maintain_order=True)
+    ]
+    figure = charts.ranking(shown["region"], series, f"Spending, {result.currency}")
+    return (
+        Chart("By region", "Where the money goes.", figure, wide=result.by_study.height == 1)
+        if names.height > 1
+        else None
+    )
+
+
+def _firmness(result: ProgrammeResult) -> Chart | None:
+    share = pl.col("chosen_in_scenarios")
+    doubt = pl.when("selected").then(1 - share).otherwise(share) * pl.col("cost").abs()
+    rows = (
+        result.choices.filter(doubt > (1 - _FIRM) * pl.col("cost").abs())
+        .sort(doubt, descending=True, maintain_order=True)
+        .head(_SHOWN)
+    )
+    if rows.is_empty():
+        return None
+    rows = rows.sort(share, descending=True, maintain_order=True)
+    series = [
+        (name, rows.select(pl.when(selected=state).then(100 * share)).to_series(), colour)
+        for name, state, colour in (("Funded", True, GREEN), ("Left out", False, GREY))
+    ]
+    figure = charts.ranking(
+        rows.select(_NAME).to_series(), series, "Chosen in scenarios, %", longest=48
+    )
+    caption = f"The most money that could go either way, in {count(result.scenarios, 'scenario')}."
+    return Chart("The closest calls", caption, figure, wide=True, height=420)
+
+
+def _assumptions(result: ProgrammeResult) -> list[str]:
+    settings = result._settings
+    assert isinstance(settings, ProgrammeSettings)
+    stated = [
+        f"1 {name} = {rate:,.10g} {result.currency}"
+        for name, rate in (settings.rates | settings.prices).items()
+    ]
+    error = 0.5 / max(result.scenarios, 1) ** 0.5
+    return [
+        f"Money is discounted at {settings.discount_rate:.3g} a year. Work is paid for at the "
+        "start of its year, and gives its benefit from then to the end of its life. Money that one "
+        "year leaves unspent is not carried over.",
+        *[f"Rates and prices: {'; '.join(stated)}."] * bool(stated),
+        f"Where over {IN_FULL} actions share a risk, the search takes their overlaps by pairs, and "
+        "its gap is proven on that basis. The chosen work is then valued together, by its study's "
+        "own model. Across studies, shares of one risk multiply.",
+        f"In the scenarios, the value of all benefits varies by {settings.price_uncertainty:.0%}, "
+        f"each study's costs by {settings.cost_uncertainty:.0%}, and each asset's risk by its own "
+        f"uncertainty, or at least {settings.rate_uncertainty:.0%}. A share of the scenarios has a "
+        f"standard error of up to {100 * error:.0f} points.",
+        *["The scenarios may buy a fraction of an action, which counts as that fraction."]
+        * result._in_fractions,
+    ]

@@ -1,0 +1,26 @@
+"""The actions of one study, or of one sheet of projects."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+if TYPE_CHECKING:
+    from gridkeeper.methods.programme.joint_risk import RiskModel
+
+
+@dataclass(frozen=True)
+class Proposals:
+    name: str
+    actions: pl.DataFrame
+    """In the form of `actions.SCHEMA`, with `latest_year`, `mandatory` and `forbidden`."""
+    study: str | None = None
+    """None for the user's own."""
+    model: "RiskModel | None" = None
+    report: Path | None = None
+    saidi: tuple[float, float] | None = None
+    """With no work, in minutes, and the customers over whom it is counted."""
+    inputs: frozenset[tuple[str, str | None]] = frozenset()
+    """The hash and sheet of each."""
+    warnings: tuple[str, ...] = ()

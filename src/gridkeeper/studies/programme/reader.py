@@ -1,0 +1,148 @@
+"""A table of actions, whether a study wrote it or a user did."""
+
+import re
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.actions import CUSTOMER_MINUTES, DEFAULT_ID, SCHEMA
+from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currencies_in, currency_code
+from gridkeeper.model.labels import id_keys
+from gridkeeper.readers.table.reader import Table
+from gridkeeper.readers.table.strict_table import StrictTable, strict_table
+from gridkeeper.studies.common.work import MAX_LIFE_YEARS
+from gridkeeper.studies.programme.layouts import ACTIONS
+from gridkeeper.wording import quote
+
+MAX_ACTIONS = 500_000
+_LAST_YEAR = 200
+_NOT_YEARLY = re.compile(r"(?i)life|n?pv\b|present|\d\W*(year|yr)|^(?!.*(annual|year|yr)).*total")
+
+
+def completed(actions: pl.DataFrame) -> pl.DataFrame:
+    """With the columns that only a user's table has."""
+    return actions.with_columns(
+        latest_year=pl.lit(None, pl.Int64), mandatory=False, forbidden=False
+    )
+
+
+def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[str]]:
+    """A study may leave a cost empty, where it was given none. Returns the warnings too."""
+    reading = strict_table(ACTIONS, table)
+    if reading.rows.height > MAX_ACTIONS:
+        raise InputError(
+            f"{table.source.place} has over {MAX_ACTIONS:,} actions. Remove those that cannot pay."
+        )
+    unguarded = pl.col(pl.String).str.replace(r"^'(\s*[=+\-@])", "${1}")  # as write_csv left it
+    only_minutes = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_null())
+    reading.rows = reading.rows.with_columns(unguarded).with_columns(
+        pl.col("recurring", "mandatory", "forbidden").fill_null(False),
+        id=pl.coalesce("id", DEFAULT_ID, "action"),
+        asset=pl.coalesce("asset", "action"),
+        currency=pl.col("currency").fill_null(pl.lit(_currency(reading, table), pl.String)),
+        quantity_saved=pl.when(only_minutes)
+        .then("customer_minutes_saved")
+        .otherwise("quantity_saved"),
+        unit=pl.when(only_minutes).then(pl.lit(CUSTOMER_MINUTES)).otherwise("unit"),
+    )
+    _check(reading, of_a_study)
+    if not of_a_study:
+        _doubt(reading, table)
+    if problems := reading.problems():
+        raise InputError(*problems)
+    rows = reading.rows.cast({"earliest_year": pl.Int64, "latest_year": pl.Int64})
+    return rows.select(*SCHEMA, "latest_year", "mandatory", "forbidden"), reading.warnings
+
+
+def _currency(reading: StrictTable, table: Table) -> str | None:
+    headers = " ".join(filter(None, map(reading.header, ("cost", "annual_benefit"))))
+    stated, signs = currencies_in(headers), {*map(currency_code, table.currency_signs)}
+    marks = stated | signs
+    marks -= {ANY_DOLLAR} if marks & {*DOLLARS, "BRL"} - {ANY_DOLLAR} else set()
+    if len(stated & marks) > 1:
+        raise InputError(f"{table.source.place}: give the cost and the benefit in one currency.")
+    codes = {name: currency_code(name) for name in reading.rows["currency"].drop_nulls().unique()}
+    own = pl.col("currency").replace_strict(codes, default=None, return_dtype=pl.String)
+    for code in sorted(marks - {ANY_DOLLAR}):
+        clash = (
+            (own != code)
+            if code in stated
+            else (own != code).fill_null(False).all() & own.is_first_distinct()
+        )
+        reading.refuse(clash, "currency", f"a header or a cell says {code}; correct one of them")
+    if len(marks) > 1:
+        reason = f"the money is in {' and '.join(sorted(marks))}; give each row's currency"
+        reading.require(own.is_null(), "currency", reason)
+    return min(marks, default=None)
+
+
+def _doubt(reading: StrictTable, table: Table) -> None:
+    """What a user's own sheet may not mean."""
+    reading.warn_of_unused_columns(ACTIONS)
+    benefit = table.matches.get("annual_benefit")
+    if benefit and benefit.guessed and _NOT_YEARLY.search(benefit.header):
+        raise InputError(
+            f"{table.source.place}: {quote(benefit.header)} may not be one year's benefit. Give "
+            f'the yearly one, or if it is, --column "annual_benefit={benefit.header}".'
+        )
+    if not reading.header("recurring"):
+        reading.warnings.append(
+            f"{table.source.place}: with no column recurring, all are one-offs."
+        )
+    both = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_not_null())
+    doubts = {
+        "it has a benefit in money, so its quantity is not priced as well": both,
+        "no region, as when cells are merged": pl.col("region").is_null()
+        & bool(reading.header("region")),
+    }
+    for text, test in doubts.items():
+        reading.warn(reading.rows.filter(test)["row"].to_list(), text)
+
+
+def _check(reading: StrictTable, of_a_study: bool) -> None:
+    col, one_off = pl.col, ~pl.col("recurring")
+    unpriced, life = col("annual_benefit").is_null(), col("life_years")
+    reading.refuse(col("action").is_null(), "action", "empty; say what is done")
+    reading.refuse(col("cost").is_null() & (not of_a_study), "cost", "empty; write 0 if it is free")
+    reading.require(
+        unpriced & col("quantity_saved").is_null(),
+        "annual_benefit",
+        "empty; write 0 if it has none",
+    )
+    reading.require(
+        unpriced & col("unit").is_null(), "unit", "empty; give the unit of quantity_saved"
+    )
+    reading.require(one_off & life.is_null(), "life_years", "a one-off action needs its life")
+    reading.refuse(
+        one_off & ~life.is_between(1, MAX_LIFE_YEARS),
+        "life_years",
+        f"give 1 to {MAX_LIFE_YEARS} years",
+    )
+    reading.warn(
+        reading.rows.filter("recurring", life > 1)["row"].to_list(),
+        "it recurs, so its cost is paid every year and its life is not used",
+    )
+    reading.refuse(
+        col("id").is_not_null() & ~id_keys(col("id")).is_first_distinct(),
+        "id" if reading.header("id") else "action",
+        "an earlier row is the same action; remove it, or give each its own id",
+    )
+    reading.refuse(col("risk_share") > 1, "risk_share", "not a share up to 1; write 0.3 or 30%")
+    reading.require(
+        col("risk").is_not_null() & col("risk_share").is_null(),
+        "risk_share",
+        "empty; give the share of its risk that it removes",
+    )
+    reading.refuse(
+        (col("benefit_uncertainty") > 5) & (not of_a_study),
+        "benefit_uncertainty",
+        "over five times the benefit; write a share, such as 0.3 or 30%",
+    )
+    for role in ("earliest_year", "latest_year"):
+        wrong = ~col(role).is_between(1, _LAST_YEAR)
+        reading.refuse(wrong, role, "count the programme's years, in which the first is 1")
+    reading.refuse(
+        col("latest_year") < col("earliest_year"),
+        "latest_year",
+        "before its earliest year; correct one",
+    )

@@ -1,0 +1,33 @@
+"""The turns of phrase that messages and reports share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def quote(text: object, limit: int = 70) -> str:
+    """A user's value, short and on one line."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    return f'"{shown[:limit]}…"' if len(shown) > limit else f'"{shown}"'
+
+
+def listing(items: Iterable[object], limit: int = 5) -> str:
+    """The first few items, quoted, with a count of the rest."""
+    every = list(items)
+    shown = ", ".join(quote(item) for item in every[:limit])
+    return f"{shown} and {len(every) - limit:,} more" if len(every) > limit else shown
+
+
+def count(number: int, noun: str) -> str:
+    plural = "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{number:,} {noun}" + plural * (number != 1)
+
+
+def rows_from(first: int, number: int) -> str:
+    return f"{count(number, 'row')} (the first is row {first})"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or nothing if none is near."""
+    by_lower_case = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1)
+    return f" Did you mean {quote(by_lower_case[nearest[0]])}?" if nearest else ""
