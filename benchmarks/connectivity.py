@@ -15,7 +15,7 @@ from timing import GRIDKEEPER, median_seconds, run, seconds, verdict
 cases = Path(sys.argv[1])
 if not cases.is_dir():
     sys.exit(f"Skipped: {cases} does not exist.")
-named = gather_graph(None, {"graph": cases / "case118.m", "link_reliability": 0.99}, False).named
+named = gather_graph(None, {"graph": cases / "case118.m", "link_reliability": 0.99}).named
 graph, failing = named.graph, named.unreliability
 peer, of_links, everyone = (
     graphillion_reliability(graph.ends),

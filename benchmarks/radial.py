@@ -15,7 +15,7 @@ import polars as pl
 from gridkeeper import examples
 from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
 from gridkeeper.studies.common.radial.impact import damages_of, impact_of
-from gridkeeper.studies.common.radial.inputs import gather_network
+from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from timing import GRIDKEEPER, median_seconds, run, verdict
 
@@ -72,7 +72,7 @@ def write_network(folder: Path, size: int, deep: bool) -> Path:
 
 def analysis(network: Path) -> Callable[[], object]:
     """Every index by load point and by section, from the network as it is once read."""
-    inputs = gather_network(None, {"network": network}, inspecting=False)
+    inputs = gather_feeder(None, {"network": network})
     ready = impact_of(inputs.network, inputs.network.parts, inputs.settings)
     damages = damages_of(inputs.network, None)
 

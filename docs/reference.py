@@ -19,15 +19,13 @@ from gridkeeper.readers.table.layout import Layout
 from gridkeeper.settings.base import FileOptions, StudySettings
 from gridkeeper.studies.cascade.layouts import BRANCH_ROLES, CASCADE_LAYOUTS
 from gridkeeper.studies.cascade.settings import CascadeSettings
-from gridkeeper.studies.common.graph.settings import ConnectivitySettings, GraphSettings
+from gridkeeper.studies.common.graph.study_file import GraphSettings
 from gridkeeper.studies.common.outages.settings import OutageSettings
-from gridkeeper.studies.common.radial.settings import (
-    FeederSettings,
-    NetworkSettings,
-    RadialSettings,
-)
-from gridkeeper.studies.common.work import Overhaul
-from gridkeeper.studies.criticality.settings import CriticalitySettings
+from gridkeeper.studies.common.radial.settings import NetworkSettings
+from gridkeeper.studies.common.radial.study_file import RadialSettings
+from gridkeeper.studies.connectivity.settings import ConnectivitySettings
+from gridkeeper.studies.criticality.settings import CriticalitySettings, Overhaul
+from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings

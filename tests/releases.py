@@ -10,7 +10,7 @@ import sys
 import tempfile
 import tomllib
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass
 from pathlib import Path
 from unittest.mock import patch
 
@@ -18,28 +18,9 @@ import typer
 
 import gridkeeper
 from gridkeeper.cli import main
-from gridkeeper.cli.commands import app
-from gridkeeper.studies.cascade.settings import CascadeSettings
-from gridkeeper.studies.common.graph.settings import GraphSettings
-from gridkeeper.studies.common.outages.settings import OutageSettings
-from gridkeeper.studies.common.radial.settings import RadialSettings
-from gridkeeper.studies.criticality.settings import CriticalitySettings
-from gridkeeper.studies.lifetimes.settings import LifetimeSettings
-from gridkeeper.studies.plan.settings import PlanSettings
-from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.cli.commands import command_line
+from gridkeeper.studies.registry import study_named
 
-SETTINGS = {
-    "history": OutageSettings,
-    "plan": PlanSettings,
-    "lifetimes": LifetimeSettings,
-    "criticality": CriticalitySettings,
-    "feeder": RadialSettings,
-    "inspect": RadialSettings,
-    "connectivity": GraphSettings,
-    "allocate": GraphSettings,
-    "cascade": CascadeSettings,
-    "programme": ProgrammeSettings,
-}
 NOT_STORED = ("report.html", "results.xlsx", ".gridkeeper.json", ".gridkeeper.lock")
 
 
@@ -86,9 +67,9 @@ def parameters_of(function):
 
 def command_lines():
     """For each command, a line that uses each of its flags. A repeatable one is repeated."""
-    group, lines = typer.main.get_command(app), {}
-    for name in group.list_commands(None):
-        lines[name] = []
+    lines = {}
+    for name in typer.main.get_command(command_line(None)).commands:
+        lines[name], group = [], typer.main.get_command(command_line(name))
         for one in group.get_command(None, name).params:
             values = ["a=7", "b=8"] if "=" in (one.metavar or "") else ["7", "8"]
             values = values[: 2 if one.multiple or one.nargs == -1 else 1]
@@ -121,7 +102,7 @@ def settings_in(folder):
 
 def defaults_of(study):
     """An unset setting is None."""
-    return json.loads(json.dumps(SETTINGS[study]().model_dump(), default=str))
+    return json.loads(json.dumps(asdict(study_named(study).study_file()), default=str))
 
 
 def column_types(result):

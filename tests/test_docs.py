@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import gridkeeper
-from gridkeeper.settings import study_file
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies.cascade.settings import CascadeSettings
-from gridkeeper.studies.common.graph.settings import GraphSettings
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.common.graph.study_file import GraphSettings
+from gridkeeper.studies.common.radial.study_file import RadialSettings
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 from gridkeeper.studies.plan.settings import PlanSettings
@@ -66,7 +66,7 @@ def test_study_file_examples_are_valid(text):
         "graph": GraphSettings,
     }
     model = next((model for key, model in models.items() if key in values), PlanSettings)
-    assert study_file.validated(model, values) != model()
+    assert validated(model, values) != model()
 
 
 def test_every_output_and_public_name_is_documented(example_plan, rts_peak):

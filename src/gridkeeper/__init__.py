@@ -7,41 +7,61 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from gridkeeper._version import __version__
-from gridkeeper.errors import InputError
+from gridkeeper.errors import CancelledError, InputError
+from gridkeeper.problems import Problem
 
 if TYPE_CHECKING:
-    from gridkeeper.api.assets import feeder, inspect, lifetimes
-    from gridkeeper.api.graphs import allocate, connectivity
-    from gridkeeper.api.outages import history, plan, read_feeders, read_outage_log
-    from gridkeeper.api.programme import programme
-    from gridkeeper.api.transmission import cascade, criticality, read_case
     from gridkeeper.model.case import Case
     from gridkeeper.model.feeders import FeederTable
     from gridkeeper.model.outage_log import OutageLog
+    from gridkeeper.progress import Progress
+    from gridkeeper.readers.results.folder import SavedResult, read_result
+    from gridkeeper.studies.allocate.api import allocate
     from gridkeeper.studies.allocate.study import AllocationResult
+    from gridkeeper.studies.cascade.api import cascade
     from gridkeeper.studies.cascade.study import CascadeResult
+    from gridkeeper.studies.common.case import read_case
+    from gridkeeper.studies.common.outages.inputs import read_feeders, read_outage_log
+    from gridkeeper.studies.connectivity.api import connectivity
     from gridkeeper.studies.connectivity.study import ConnectivityResult
+    from gridkeeper.studies.criticality.api import criticality
     from gridkeeper.studies.criticality.study import CriticalityResult
+    from gridkeeper.studies.feeder.api import feeder
     from gridkeeper.studies.feeder.study import FeederResult
+    from gridkeeper.studies.history.api import history
     from gridkeeper.studies.history.study import HistoryResult
+    from gridkeeper.studies.inspect.api import inspect
     from gridkeeper.studies.inspect.study import InspectionResult
+    from gridkeeper.studies.lifetimes.api import lifetimes
     from gridkeeper.studies.lifetimes.study import LifetimesResult
+    from gridkeeper.studies.plan.api import plan
     from gridkeeper.studies.plan.study import PlanResult
+    from gridkeeper.studies.preview import Preview, preview
+    from gridkeeper.studies.programme.api import programme
     from gridkeeper.studies.programme.study import ProgrammeResult
+    from gridkeeper.studies.schema import settings_schema
 else:
     _MODULES = {
-        "outages": "history plan read_feeders read_outage_log "
-        "FeederTable HistoryResult OutageLog PlanResult",
-        "transmission": "cascade criticality read_case CascadeResult Case CriticalityResult",
-        "assets": "feeder inspect lifetimes FeederResult InspectionResult LifetimesResult",
-        "graphs": "allocate connectivity AllocationResult ConnectivityResult",
-        "programme": "programme ProgrammeResult",
+        "Case": "model.case",
+        "FeederTable": "model.feeders",
+        "OutageLog": "model.outage_log",
+        "Preview": "studies.preview",
+        "Progress": "progress",
+        "SavedResult": "readers.results.folder",
+        "preview": "studies.preview",
+        "read_case": "studies.common.case",
+        "read_feeders": "studies.common.outages.inputs",
+        "read_outage_log": "studies.common.outages.inputs",
+        "read_result": "readers.results.folder",
+        "settings_schema": "studies.schema",
     }
 
     def __getattr__(name: str) -> object:
-        for module, names in _MODULES.items():
-            if name in names.split():
-                return getattr(import_module(f"gridkeeper.api.{module}"), name)
+        if name in _MODULES:
+            return getattr(import_module(f"gridkeeper.{_MODULES[name]}"), name)
+        for study in import_module("gridkeeper.studies.registry").studies().values():
+            if name in (study.name, study.result):
+                return study.function if name == study.name else getattr(study.part("study"), name)
         raise AttributeError(f"module 'gridkeeper' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
@@ -50,6 +70,7 @@ else:
 
 __all__ = [
     "AllocationResult",
+    "CancelledError",
     "CascadeResult",
     "Case",
     "ConnectivityResult",
@@ -62,7 +83,11 @@ __all__ = [
     "LifetimesResult",
     "OutageLog",
     "PlanResult",
+    "Preview",
+    "Problem",
     "ProgrammeResult",
+    "Progress",
+    "SavedResult",
     "__version__",
     "allocate",
     "cascade",
@@ -73,8 +98,11 @@ __all__ = [
     "inspect",
     "lifetimes",
     "plan",
+    "preview",
     "programme",
     "read_case",
     "read_feeders",
     "read_outage_log",
+    "read_result",
+    "settings_schema",
 ]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 
 _MAX_BYTES = 2_000_000_000
 _DAMAGE = (
@@ -25,7 +26,13 @@ _DAMAGE = (
 
 def as_folder(directory: Path) -> Path:
     if any(path.is_file() for path in (directory, *directory.parents)):
-        raise InputError(f"{directory} is a file, or lies in one. Give a folder for the output.")
+        raise InputError(
+            Problem(
+                "not_a_folder",
+                "is a file, or lies in one. Give a folder for the output.",
+                about=directory,
+            )
+        )
     return directory
 
 

@@ -12,6 +12,10 @@ Spelling: TypeAlias = Callable[[str, object, "Problem"], str]
 """How the user gives a setting a value, or with None names it: as a keyword, or as a flag."""
 
 
+PLACEHOLDER = "placeholder"
+"""The code of every warning that a figure rests on a value which is not the user's own."""
+
+
 @dataclass(frozen=True)
 class Place:
     """Where in an input something stands. A program's own file has lines, and a table rows."""
@@ -82,7 +86,8 @@ class Problem(str):
             text: What was found, and any remedy that needs no setting. It is shown as it is.
             remedy: A template that follows the text. `{order}` names a setting, `{model:dc}` gives
                 it a value, and `{columns.start:HEADER}` gives a value to one of its keys.
-                `{choices}` lists each of `choices` as a value of `setting`.
+                `{choices}` lists each of `choices` as a value of `setting`, a line for each, and
+                `{choice}` does so within the sentence.
             at: A `Place` or a file's name, which opens the sentence, before a colon.
             about: The same, as the sentence's subject.
             within: The same, where the text itself names it.
@@ -116,7 +121,7 @@ class Problem(str):
         named = [
             _mention(name, given)
             for _, name, given, _ in Formatter().parse(parts["remedy"])
-            if name and name != "choices"
+            if name and name not in ("choices", "choice")
         ]
         self._parts, self.code, self.value = parts, parts["code"], parts["value"]
         self.file, self.sheet = (place.file, place.sheet) if place else (None, None)
@@ -133,6 +138,10 @@ class Problem(str):
             remedy += words
             if name == "choices":
                 remedy += "".join(self._offered(one, spelling) for one in parts["choices"])
+            elif name == "choice":
+                remedy += " or ".join(
+                    spelling(self.setting or "", one, self) for one in parts["choices"]
+                )
             elif name:
                 remedy += spelling(*_mention(name, given), self)
         place = f"{parts['at']}:" if parts["at"] else str(parts["about"] or "")
@@ -167,7 +176,11 @@ def _mention(name: str, given: str | None) -> tuple[str, Any]:
     """A field of a remedy, as a setting and its value."""
     setting, _, key = name.partition(".")
     value: Any = Blank(given) if given and given.isupper() else given or None
-    if value and not isinstance(value, Blank) and (value[0].isdigit() or value == "false"):
+    if (
+        value
+        and not isinstance(value, Blank)
+        and (value[0].isdigit() or value in ("true", "false"))
+    ):
         value = json.loads(value)
     return setting, {key: "" if value is None else value} if key else value
 
@@ -202,9 +215,16 @@ def spelled(text: str, spelling: Spelling) -> str:
     return text._spelled(spelling) if isinstance(text, Problem) else text
 
 
-def placed(problem: Problem, place: object) -> Problem:
+def placed(problem: Problem, place: object, value: object = None) -> Problem:
     """For a problem found by code that does not know where its input came from."""
-    return problem._with(at=place)
+    if not value:
+        return problem._with(at=place)
+    return problem._with(at=place, value=value, text=f"{quote(value)}: {problem._parts['text']}")
+
+
+def and_more(number: int) -> list[Problem]:
+    """The end of a list of problems that was cut short by this many."""
+    return [Problem("more_problems", f"… and {number:,} more.")] if number > 0 else []
 
 
 def relayed(problem: Problem, name: str, study: str) -> Problem:

@@ -180,7 +180,7 @@ def test_guesses_are_shown(command, write):
         (["feeder"], "Name a radial network"),
         (["feeder", "log.csv"], "is not a network"),
         (["feeder", "example:fleet"], "an example for gridkeeper lifetimes"),
-        (["inspect", "example:rbts-bus2", "--start-date", "1/2/30"], "start_date"),
+        (["inspect", "example:rbts-bus2", "--start-date", "1/2/30"], "--start-date is"),
         (["lifetimes", "log.csv"], "needs a column for time or installed"),
         (["lifetimes", "example:fleet", "--failure-cost", "5"], "Give both"),
     ],

@@ -18,6 +18,7 @@ import gridkeeper
 from gridkeeper.execution.checkpoints import Checkpoints
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.consequence import Redispatch
+from gridkeeper.progress import watching
 
 from execution_jobs import Squares, marks_in
 from networks import ring, text_of
@@ -111,11 +112,11 @@ def test_only_the_same_inputs_and_settings_resume(study, tmp_path):
 
 def test_a_batch_that_one_run_needs_twice_is_no_resumption(tmp_path):
     said = []
-    progress = type("Heard", (), {"resumed": lambda _: said.append(1)})()
-    for heard in ([], [1, 1]):
-        runner = Runner(progress=progress, checkpoints=Checkpoints(tmp_path / "kept"))
-        assert squares(runner, tmp_path, [2]) == squares(runner, tmp_path, [2]) == [4]
-        assert said == heard
+    for resumptions in (0, 2):
+        runner = Runner(checkpoints=Checkpoints(tmp_path / "kept"))
+        with watching(said.append):
+            assert squares(runner, tmp_path, [2]) == squares(runner, tmp_path, [2]) == [4]
+        assert len([one for one in said if one.message]) == resumptions
 
 
 def test_checkpoints_that_a_released_version_stored_still_resume(study, tmp_path):

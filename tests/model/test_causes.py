@@ -1,6 +1,7 @@
 import pytest
 
 from gridkeeper.model.causes import DEFAULT_RULES, classify
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies.common.outages.settings import OutageSettings
 
 
@@ -26,8 +27,8 @@ def test_built_in_rules(label, cause):
 
 
 def test_own_rules_come_first_and_replace_their_namesakes():
-    rules = OutageSettings(
-        causes={"Wind": ["wind"], "animal": ["=07", "鸟"], "equipment": []}
+    rules = validated(
+        OutageSettings, {"causes": {"Wind": ["wind"], "animal": ["=07", "鸟"], "equipment": []}}
     ).causes
     labels = ["Tree in wind", "07", "107", "Squirrel", "鸟害", "Cable", "Tree"]
     expected = ["wind", "animal", "107", "squirrel", "animal", "cable", "vegetation"]

@@ -23,9 +23,7 @@ def test_totals_are_not_feeders_but_a_feeder_may_be_called_total_something(write
 
 def test_a_length_with_no_unit_is_asked_for_and_then_followed(write):
     path = write("Feeder,Length\nA,10\n")
-    with pytest.raises(
-        InputError, match=r"(?s)--column length_km=Length.*--column length_miles=Length"
-    ):
+    with pytest.raises(InputError, match=r'(?s)"length_km": "Length".*"length_miles": "Length"'):
         read_feeders(path)
     assert (
         read_feeders(path, columns={"length_miles": "length"}).feeders["length_km"][0] == 16.09344

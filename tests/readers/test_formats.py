@@ -131,7 +131,7 @@ def test_excels_own_times_and_durations(write):
 
 def test_two_sheets_that_fit_stop_the_run_until_one_is_named(write):
     path = write(book(North=ROWS[:2], South=[ROWS[0], *ROWS[2:]]), "log.xlsx")
-    with pytest.raises(InputError, match=r"(?s)--sheet North.*--sheet South"):
+    with pytest.raises(InputError, match=r'(?s)sheet="North".*sheet="South"'):
         read_outage_log(path)
     assert minutes(path, sheet="south") == LOG_MINUTES[1:]
 
@@ -152,7 +152,7 @@ def test_legacy_encodings(label, encoding, write):
 
 def test_an_unclear_encoding_is_asked_for(write):
     path = write(LOG.replace("B,", "趁尔煎剿,").encode("gbk"))
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError, match='encoding="cp1252"'):
         read_outage_log(path)
     assert read_outage_log(path, encoding="gbk").rows["feeder"][1] == "趁尔煎剿"
 
@@ -173,7 +173,7 @@ def test_a_stray_byte_in_utf8(write):
         (b"%PDF-1.7", "is a PDF"),
         ("<html><table><tr><td>1</td></tr></table></html>", "web page"),
         (LOG.replace("Tree contact", '"Tree contact'), "row 2: a quotation mark"),
-        (LOG.replace("start", "whenever"), '--column start=HEADER(?s:.*)"whenever"'),
+        (LOG.replace("start", "whenever"), '"start": HEADER(?s:.*)"whenever"'),
         (LOG.replace("feeder", "customers"), '2 columns are called "customers"'),
         ("Time off,End,Customers out,Customers affected\n", "could each be customers"),
     ],

@@ -64,7 +64,7 @@ def test_twelve_thousand_customer_minutes(text, write):
 def test_the_offered_remedy_works(text, column, expected, write):
     with pytest.raises(InputError) as refusal:
         minutes(write(text))
-    assert "=".join(column) in str(refusal.value)
+    assert dict([column]) in refusal.value.problems[0].choices
     assert minutes(write(text), columns=dict([column])) == expected
 
 

@@ -79,7 +79,7 @@ def test_codes_that_recur_get_their_substation(write):
     assert read_outage_log(path).rows["feeder"].to_list() == ["CY / 101", "CY1 / 101"]
     chosen = read_outage_log(path, columns={"feeder": "feeder"})
     assert chosen.rows["feeder"].to_list() == ["101", "101"]
-    assert "--column feeder=substation+feeder" in chosen.warnings[0]
+    assert 'columns={"feeder": "substation+feeder"}' in chosen.warnings[0]
 
 
 @settings(max_examples=25)

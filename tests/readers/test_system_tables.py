@@ -67,10 +67,10 @@ def test_ways_of_naming_a_branch(text, rates):
         ("units", "bus,Energy cost (c/kWh)\n10,4", "cannot be converted"),
         ("units", "bus,Ramp rate (%/min)\n10,4", 'is in "percent"'),
         ("units", "bus,Energy cost\n,$/kWh\n10,0.04", 'is in "kwh"'),
-        ("units", "Gen,FOR\n1,0.1", "--column gen_row=HEADER"),
+        ("units", "Gen,FOR\n1,0.1", '"gen_row": HEADER'),
         ("hourly_load", "load_level\n" + "1\n" * 12, "24 rows or more"),
         ("buses", "bus,VOLL\n11,500", "not a bus of the case"),
-        ("load_levels", "month,peak\nJan,140", '--column "load_mw=peak"'),
+        ("load_levels", "month,peak\nJan,140", '"load_mw": "peak"'),
     ],
 )
 def test_faults_name_the_row_and_the_remedy(table, text, message, rates):
@@ -97,7 +97,7 @@ def test_one_workbook_holds_every_table(write, tmp_path):
     )
     settings = dict.fromkeys(("units", "buses", "load_levels", "hourly_load"), book)
     settings |= {"case": write(text_of(chain())), "model": "dc"}
-    with pytest.raises(InputError, match=r"show a % sign.*forced_outage_share=FOR"):
+    with pytest.raises(InputError, match=r'show a % sign.*"forced_outage_share": "FOR'):
         criticality(**settings)
     result = criticality(columns={"forced_outage_share": "FOR (%)"}, **settings)
     assert set(result.ranking["forced_outage_rate"]) == {0.04, 0.02}

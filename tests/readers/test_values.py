@@ -65,7 +65,7 @@ def test_any_dates_survive_their_spelling(moments, form):
 def test_day_or_month_first_is_asked_for_and_then_followed():
     columns = {"start": ["01/02/2024 10:00"], "duration_min": 10}
     with pytest.raises(
-        InputError, match=r"(?s)01 February 2024 or 02 January 2024.*--date-order dmy"
+        InputError, match=r"(?s)01 February 2024 or 02 January 2024.*date_order=.dmy"
     ):
         read(**columns)
     assert read(**columns, reading={"date_order": "mdy"}).rows["start"][0].month == 1
@@ -79,7 +79,7 @@ def test_the_end_column_can_settle_the_order():
     ("starts", "message"),
     [
         (["13/01/2024", "01/14/2024"], "not all in one order"),
-        (["23-01-15", "23-02-20"], "--date-order ymd"),
+        (["23-01-15", "23-02-20"], 'date_order="ymd"'),
         (
             ["2024-05-01", "2024-06-01", "2024-12-01", "13/01/2024", "14/01/2024", "20/01/2024"],
             "swapped",
@@ -146,7 +146,7 @@ def test_utc_is_given_its_local_day_or_else_a_warning():
     assert read(**columns, reading={"timezone": "America/Chicago"}).rows["start"][0] == datetime(
         2023, 12, 31, 21
     )
-    assert "--timezone" in read(**columns).warnings[0]
+    assert "`timezone`" in read(**columns).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_spellings_of_ninety_minutes(header, cell):
 
 
 def test_a_duration_with_no_unit_is_asked_for_and_then_followed():
-    with pytest.raises(InputError, match="--column duration_h=Duration"):
+    with pytest.raises(InputError, match='"duration_h": "Duration"'):
         read(start=[MOMENT], Duration=2)
     assert (
         read(start=[MOMENT], Duration=2, reading={"columns": {"duration_h": "Duration"}}).rows[

@@ -4,6 +4,7 @@ import pytest
 
 from gridkeeper import InputError, history, plan
 from gridkeeper.settings import study_file
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies.plan.settings import PlanSettings
 
 from support import FEEDERS, LOG
@@ -24,7 +25,7 @@ TASK = '[[tasks]]\nname = "{}"\ncauses = ["animal"]\neffectiveness = 0.5\ncost_p
         ("budget = 1,000", "not valid TOML.*line 1"),
         ("format_version = 2", "newer Gridkeeper"),
         ('forecast = "magic"', "'pooled', 'history' or 'weibull'"),
-        ("significance = 0.2", "Use one of"),
+        ("significance = 0.02", "Use one of"),
         ('[files."log.csv"]\ntimezone = "Europe/Lisboa"', 'Did you mean "Europe/Lisbon"'),
         ('[files."log.csv"]\ncolumns.start = "Begun"', 'no column is called "Begun"'),
         ('[files."log.csv"]\ncolumns.begin = "start"', '"begin" is not a role'),
@@ -80,5 +81,5 @@ def test_every_setting_survives_being_written():
         "prices": {"energy_rates": {awkward: 1}, "energy_rates_by_region": {awkward: {"urban": 2}}},
         "tasks": [{"name": awkward, "causes": "wind", "effectiveness": 1, "cost_per_feeder": 1e-7}],
     }
-    settings = study_file.validated(PlanSettings, values)
-    assert study_file.validated(PlanSettings, tomllib.loads(study_file.dump(settings))) == settings
+    settings = validated(PlanSettings, values)
+    assert validated(PlanSettings, tomllib.loads(study_file.dump(settings))) == settings

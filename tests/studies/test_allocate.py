@@ -13,7 +13,7 @@ from gridkeeper import InputError, examples
 from gridkeeper.methods.allocation.game import mixed_strategy
 from gridkeeper.methods.allocation.path_index import PathIndex
 from gridkeeper.methods.allocation.problem import Hardening
-from gridkeeper.studies.common.graph.inputs import gather_graph
+from gridkeeper.studies.allocate.inputs import gather_allocation
 
 from graphs import BruteForce, random_graph
 from support import first_always
@@ -44,7 +44,7 @@ def test_the_check_values_by_the_exact_mean():
 
 
 def test_the_papers_paths_and_the_slopes_of_their_index():
-    named = gather_graph(None, {"graph": RBTS}, True).named
+    named = gather_allocation(None, {"graph": RBTS}).named
     index, failing = PathIndex(named.graph), np.maximum(named.unreliability, 0)
     paths = np.exp(index.uses @ np.log1p(-failing))
     assert len(paths) == 24  # Table I
@@ -206,7 +206,7 @@ def test_a_table_of_costs_wins_and_a_part_with_none_is_left():
 @pytest.mark.parametrize(
     ("graph", "settings", "message"),
     [
-        ("example:mesh", {}, "Give --budget X"),
+        ("example:mesh", {}, "Give budget=X"),
         (RBTS, {"budget": 1, "target": 0.9}, "not both"),
         (RBTS, {"budget": -1}, "greater than or equal to 0"),
         ("example:mesh", {"budget": 1, "measure": "exact"}, "needs tables of sources and loads"),

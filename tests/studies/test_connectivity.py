@@ -250,7 +250,7 @@ def test_parallel_links_are_separate_parts():
         ({"links": links((1, 2), reliability=0.9, unreliability=0.2)}, "do not add up"),
         ({"links": links((1, 2), reliability=0.9, cost=-1)}, "a cost cannot be negative"),
         ({"links": links((1, 2), (2, 2), reliability=0.9)}, "row 3.*the same as its other end"),
-        ({"links": links((1, 2))}, "--link-reliability"),
+        ({"links": links((1, 2))}, "link_reliability=0.99"),
         ({"nodes": pl.DataFrame({"node": [1, 3]})}, '"2": not in the table of nodes'),
         (
             {"loads": pl.DataFrame({"node": ["22"]})},

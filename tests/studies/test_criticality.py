@@ -222,14 +222,14 @@ def test_the_written_study_file_repeats_the_run(write, tmp_path):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"order": 9}, "states, over the limit.*--samples"),
-        ({"order": 4, "max_hours": 0.001}, "AC solves, which may take.*--samples"),
-        ({"samples": 10**9}, "Lower --samples"),
+        ({"order": 9}, "states, over the limit.*samples=N"),
+        ({"order": 4, "max_hours": 0.001}, "AC solves, which may take.*samples=N"),
+        ({"samples": 10**9}, "Lower `samples`"),
         ({"unit_outage_rate": 4}, "less than 1"),
         ({"load_levels": "90,100"}, "such as 1.0,0.9"),
         ({"reserve_mw": "lots"}, '"largest"'),
         ({"reserve": 400}, 'Did you mean "reserve_mw"'),
-        ({"workers": 0}, "1 or more"),
+        ({"workers": 0}, '`workers` is "0"'),
         ({"buses": "example:rts"}, "has no buses"),
     ],
 )
@@ -248,7 +248,7 @@ def test_the_cases_own_ramp_limits_reserve_and_says_so(write):
 
 def test_assumptions_are_flagged(write):
     case = write(text_of(chain()))
-    with pytest.raises(InputError, match="--unit-outage-rate"):
+    with pytest.raises(InputError, match=r"unit_outage_rate=0\.05"):
         criticality(case)
     warnings = " ".join(criticality(case, unit_outage_rate=0.1, order=1, samples=0).warnings)
     for text in ("rate of 10% on 3 units", "placeholder", "No reserve", "left out"):

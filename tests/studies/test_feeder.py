@@ -11,7 +11,7 @@ from gridkeeper import InputError, examples
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device
 from gridkeeper.studies.common.radial.impact import damages_of, impact_of
-from gridkeeper.studies.common.radial.inputs import gather_network
+from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from fault_search import Search, as_tables, random_network
 from support import outages
@@ -199,7 +199,7 @@ def test_the_best_new_devices_are_those_of_trying_every_place(seed):
 def test_the_screening_finds_nearly_the_best_place_in_two_tries(device):
     shares = []
     for seed in range(20):
-        inputs = gather_network(None, {"network": as_tables(random_network(seed, size=40))}, False)
+        inputs = gather_feeder(None, {"network": as_tables(random_network(seed, size=40))})
         impact = impact_of(inputs.network, inputs.network.parts, inputs.settings)
         damages = damages_of(inputs.network, None)
         few, every = (placements(impact, damages, device, tries) for tries in (2, 1000))
@@ -236,7 +236,7 @@ def test_the_chance_of_missing_a_target_is_the_compound_poissons(variation):
 
 
 def test_too_long_a_simulation_is_refused():
-    with pytest.raises(InputError, match="Give --years 2000 or fewer"):
+    with pytest.raises(InputError, match="Give years=2000 or fewer"):
         gridkeeper.feeder(chain(1, failures_per_year=1e6, repair_h=1), years=10_000)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper import InputError, examples
-from gridkeeper.studies.inspect.deterioration import paper_models
+from gridkeeper.studies.inspect.deterioration import park_models
 
 from fault_search import EQUIPMENT, Search, as_tables, damage, random_network
 
@@ -32,7 +32,7 @@ def one_section(equipment="cable", device=None, **asset):
 
 
 def paper(tables, price=1e6, **settings):
-    return gridkeeper.inspect(tables, interruption_price=price, models=paper_models(1), **settings)
+    return gridkeeper.inspect(tables, interruption_price=price, models=park_models(1), **settings)
 
 
 def test_the_check_value_from_a_network():
@@ -64,7 +64,7 @@ def test_in_the_long_run_the_horizon_does_not_set_the_interval():
         for years in (7, 10, 40)
     }
     assert len(found) == 1
-    assert "Raise horizon_years" in " ".join(paper(one_section(), horizon_years=3).warnings)
+    assert "Raise `horizon_years`" in " ".join(paper(one_section(), horizon_years=3).warnings)
 
 
 def test_never_wins_on_the_papers_system_and_inspection_on_an_aged_one():
@@ -250,7 +250,7 @@ def test_a_long_chain_of_the_users_own():
         (one_section("pole"), {}, 'No model covers any of the equipment: "pole"'),
         (one_section(), {"currency": "EUR"}, "these are the paper's, in USD"),
         (one_section(), {"discount_rate": 5}, "such as 0.05 for 5%"),
-        (one_section(), {"discount_rate": 0}, "The long run needs a discount_rate"),
+        (one_section(), {"discount_rate": 0}, "The long run needs a `discount_rate`"),
         (
             one_section(),
             {"models": {"cable": {"rates_per_year": [1] * 5}}},

@@ -206,7 +206,7 @@ def test_failures_and_survivors_on_separate_sheets(tmp_path):
         "In service": "Installed,ID\n2000,c",
     }
     path = workbook(tmp_path / "register.xlsx", **sheets)
-    with pytest.raises(InputError, match="repeat the flag to read several"):
+    with pytest.raises(InputError, match="give several to read them all"):
         gridkeeper.lifetimes(path)
     assert "Every asset has failed" in " ".join(gridkeeper.lifetimes(path, sheet="Failed").warnings)
     plain = gridkeeper.lifetimes(register([3, 5, 8], [1, 1, 0]))

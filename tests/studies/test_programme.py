@@ -241,7 +241,7 @@ def test_currencies_need_a_rate_and_quantities_a_price():
         quantity_saved=[None, 2],
         unit="MWh",
     )
-    with pytest.raises(InputError, match=r"(?s)--rate.*--price \"MWh="):
+    with pytest.raises(InputError, match=r"(?s)rates=.*prices=..MWh"):
         programme(mixed)
     result = programme(mixed, rates={"cad": 0.75}, prices={"mwh": 80}, scenarios=0)
     assert (result.currency, result.cost, result.benefit) == ("US$", 175, 257.5)
@@ -267,7 +267,7 @@ def test_a_currency_in_a_header_or_a_cell_is_not_lost(text, write):
         ({}, {"mandatory": "z*"}, "is no action's id"),
         ({"region": "North"}, {"regions": {"Nort": {"floor": 1}}}, 'Did you mean "North"'),
         ({}, {"budget": [1, 2], "years": 3}, "2 figures for 3 years"),
-        ({}, {"saidi_target_min": 5}, "--saidi-min and --customers-served"),
+        ({}, {"saidi_target_min": 5}, "`saidi_min` and `customers_served`"),
         ({}, {"mandatory": "a", "forbidden": "a"}, "is forbidden"),
     ],
 )
@@ -291,7 +291,7 @@ def test_only_a_dollar_is_taken_for_a_dollar(header, settings, cost, write):
     if cost:
         assert programme(path, scenarios=0, **settings).cost == pytest.approx(cost)
     else:
-        with pytest.raises(InputError, match="--rate"):
+        with pytest.raises(InputError, match="rates="):
             programme(path, **settings)
 
 

@@ -3,21 +3,27 @@
 import io
 import sys
 
-from gridkeeper.cli.commands import app
+from gridkeeper.cli.commands import command_line
+from gridkeeper.cli.remedies import as_flags
 from gridkeeper.errors import InputError, InterruptedRunError
+from gridkeeper.problems import spelled
 
 
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may not fit the console's code page
+    words = sys.argv[1:] if arguments is None else arguments
+    command = next((word for word in words if not word.startswith("-")), None)
     try:
-        app(arguments, prog_name="gridkeeper")
+        command_line(command)(arguments, prog_name="gridkeeper")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        lines = (spelled(problem, as_flags(command)) for problem in error.problems)
+        print("Error:", "\n".join(lines), file=sys.stderr)
         sys.exit(2)
     except InterruptedRunError as error:
-        print(f"Error: {error} The same command resumes from the finished work.", file=sys.stderr)
+        text = spelled(error.problem, as_flags(command))
+        print(f"Error: {text} The same command resumes from the finished work.", file=sys.stderr)
         sys.exit(1)
     except MemoryError:
         print(

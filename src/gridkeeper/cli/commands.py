@@ -1,20 +1,64 @@
-"""The list of commands."""
+"""The commands: one for each study in the registry, and a few tools."""
 
-from typing import Annotated
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 import gridkeeper
-from gridkeeper.cli import assets, graphs, outages, programme, starters, transmission
+from gridkeeper.cli import tools
+from gridkeeper.cli.delivery import RESULTS, deliver
+from gridkeeper.cli.flags import options_of, taking
+from gridkeeper.cli.help import SectionedCommand
+from gridkeeper.settings.options import Option
+from gridkeeper.studies.declaration import Study
+from gridkeeper.studies.registry import studies
 
-# Plain help, since importing Rich would triple the time that --help takes.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+
+def command_line(chosen: str | None) -> typer.Typer:
+    """Only the chosen study's options are loaded. The others are there to be listed."""
+    # Plain help, since importing Rich would triple the time that --help takes.
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(epilog="Example: gridkeeper demo")(_gridkeeper)
+    for name, study in studies().items():
+        function = _command_for(study) if name == chosen else lambda: None
+        question = study.question
+        app.command(
+            name, cls=SectionedCommand, help=question, short_help=question, epilog=study.usage
+        )(function)
+    for name, (tool, usage) in tools.TOOLS.items():
+        summary = (tool.__doc__ or "").partition("\n")[0]
+        app.command(name, cls=SectionedCommand, short_help=summary, epilog=usage)(tool)
+    return app
+
+
+def _command_for(study: Study) -> Callable[..., None]:
+    usual_out = (RESULTS / study.name).as_posix()
+    offered = " or ".join(
+        dict.fromkeys([study.demo_input, *(f"example:{one}" for one in study.examples)])
+    )
+
+    def for_this_study(option: Option) -> Option:
+        if option.flag and option.flag.is_argument:
+            return replace(option, description=f"{option.description} Or try {offered}.")
+        return replace(option, default=usual_out) if option.name == "out" else option
+
+    def command(**keywords: Any) -> None:
+        given = keywords.pop("out")
+        out = Path(usual_out if given is None else given)
+        if study.runs_in_batches:
+            keywords["checkpoints"] = out
+        deliver(getattr(gridkeeper, study.name)(**keywords, progress=True), out)
+
+    return taking([*map(for_this_study, options_of(study))], command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -23,7 +67,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _gridkeeper(
     version: Annotated[
         bool,
@@ -32,21 +75,4 @@ def _gridkeeper(
         ),
     ] = False,
 ) -> None:
-    """Reliability-centred maintenance planning for power grids. Start with: gridkeeper demo"""
-
-
-for _command in (
-    outages.history,
-    outages.plan,
-    assets.lifetimes,
-    transmission.criticality,
-    assets.feeder,
-    assets.inspect,
-    graphs.connectivity,
-    graphs.allocate,
-    transmission.cascade,
-    programme.programme,
-    starters.example,
-    starters.demo,
-):
-    app.command()(_command)
+    """Reliability-centred maintenance planning for power grids."""

@@ -1,4 +1,8 @@
-"""The built-in examples, which any command takes as `example:NAME`."""
+"""The built-in examples, which any command takes as `example:NAME`.
+
+Each is a module here, with SETTINGS, INPUTS and a function `files`. The study that it is for
+lists it in its declaration.
+"""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -7,30 +11,19 @@ from typing import Any
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.settings.base import StudySettings
+from gridkeeper.problems import Problem
+from gridkeeper.studies import registry
+from gridkeeper.studies.declaration import Study
 from gridkeeper.wording import quote, suggestion
 
 PREFIX = "example:"
-COMMANDS = {
-    "utility": "plan",
-    "rts": "criticality",
-    "rbts-bus2": "feeder",
-    "aged-network": "inspect",
-    "fleet": "lifetimes",
-    "mesh": "connectivity",
-    "two-subsystems": "connectivity",
-    "rbts-allocation": "allocate",
-    "ieee118-facts": "cascade",
-    "projects": "programme",
-}
-"""Each example is a module here, with MODEL, SETTINGS, INPUTS and a function `files`."""
 WHOLE_FOLDER = "."
 
 
 @dataclass(frozen=True)
 class Example:
     name: str
-    model: type[StudySettings]
+    study: Study
     settings: dict[str, Any]
     """Its study file."""
     inputs: dict[str, str]
@@ -47,22 +40,25 @@ class Example:
 
     def having(self, key: str) -> "Example":
         if key not in self.inputs:
-            raise InputError(
+            text = (
                 f"{PREFIX}{self.name} has no {key}. It is an example for gridkeeper "
-                f"{COMMANDS[self.name]}; the examples are {', '.join(COMMANDS)}."
+                f"{self.study.name}; the examples are {', '.join(registry.examples())}."
             )
+            raise InputError(Problem("unsuitable_example", text, value=self.name))
         return self
 
 
 def named(name: str) -> Example:
     name = name.removeprefix(PREFIX)
-    if name not in COMMANDS:
-        raise InputError(
-            f"There is no example {quote(name)}.{suggestion(name, COMMANDS)} "
-            f"The examples are: {', '.join(COMMANDS)}."
+    known = registry.examples()
+    if name not in known:
+        text = (
+            f"There is no example {quote(name)}.{suggestion(name, known)} The examples are: "
+            f"{', '.join(known)}."
         )
+        raise InputError(Problem("unknown_example", text, value=name))
     module = _module(name)
-    return Example(name, module.MODEL, module.SETTINGS, module.INPUTS)
+    return Example(name, known[name], module.SETTINGS, module.INPUTS)
 
 
 def _module(name: str) -> Any:

@@ -6,9 +6,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.studies.common.radial.settings import RadialSettings
 
-MODEL = RadialSettings
 INPUTS = {"network": WHOLE_FOLDER}
 SETTINGS = {
     "title": "Synthetic aged network",

@@ -6,9 +6,6 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from gridkeeper.studies.lifetimes.settings import LifetimeSettings
-
-MODEL = LifetimeSettings
 INPUTS = {"assets": "synthetic-register.csv"}
 _KEPT_FROM, _UNTIL = date(2005, 1, 1), date(2024, 12, 31)
 SETTINGS = {

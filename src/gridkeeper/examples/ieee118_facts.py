@@ -19,12 +19,10 @@ from gridkeeper.methods.cascade.simulation import Grid, Simulator
 from gridkeeper.model.case import branch_names
 from gridkeeper.model.network import Network
 from gridkeeper.readers.cases.opening import read_case_from
-from gridkeeper.studies.cascade.settings import CascadeSettings
 
 _PICKUP = 0.1
 """Governors add about this in seconds. With all of their capacity, the islands would survive."""
 
-MODEL = CascadeSettings
 INPUTS = {
     "case": "ieee118.m",
     "ratings": "constructed_ratings.csv",

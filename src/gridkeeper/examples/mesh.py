@@ -5,9 +5,7 @@ from itertools import combinations
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.studies.common.graph.settings import GraphSettings
 
-MODEL = GraphSettings
 INPUTS = {"graph": WHOLE_FOLDER}
 SETTINGS = {"title": "Mesh, with synthetic reliabilities", **INPUTS, "measure": "connected"}
 

@@ -2,9 +2,6 @@
 
 import polars as pl
 
-from gridkeeper.studies.programme.settings import ProgrammeSettings
-
-MODEL = ProgrammeSettings
 INPUTS = {"results": "synthetic-projects.csv"}
 SETTINGS = {
     "title": "Synthetic projects",

@@ -7,9 +7,7 @@ are not its own.
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.studies.common.graph.settings import GraphSettings
 
-MODEL = GraphSettings
 INPUTS = {"graph": WHOLE_FOLDER}
 SETTINGS = {"title": "Modified RBTS", **INPUTS, "budget": 0.35, "currency": "units"}
 

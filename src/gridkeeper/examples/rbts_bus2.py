@@ -10,17 +10,15 @@ from functools import cache
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.studies.common.radial.settings import RadialSettings
-from gridkeeper.studies.inspect.deterioration import paper_models
+from gridkeeper.studies.inspect.deterioration import park_models
 
-MODEL = RadialSettings
 INPUTS = {"network": WHOLE_FOLDER}
 SETTINGS = {
     "title": "RBTS Bus 2",
     **INPUTS,
     "currency": "CAD",
     "present_interval_days": 1825,
-    "models": paper_models(per_thousand_won=1),
+    "models": park_models(per_thousand_won=1),
 }
 
 _LOADS_AT_EACH_NODE = ((2, 2, 2, 1), (1, 1), (1, 2, 2, 1), (2, 2, 1, 2))

@@ -13,9 +13,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.readers.cases.tables import COLUMNS
-from gridkeeper.studies.criticality.settings import CriticalitySettings
 
-MODEL = CriticalitySettings
 INPUTS = {
     "case": "rts.m",
     "units": "units.csv",

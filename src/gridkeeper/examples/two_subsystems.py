@@ -6,9 +6,7 @@ The text does not say how N1 to N4 are joined, so their ring is a guess.
 import polars as pl
 
 from gridkeeper.examples import WHOLE_FOLDER
-from gridkeeper.studies.common.graph.settings import GraphSettings
 
-MODEL = GraphSettings
 INPUTS = {"graph": WHOLE_FOLDER}
 SETTINGS = {"title": "Two subsystems", **INPUTS, "measure": "connected"}
 _ENDS = ((5, 6), (5, 7), (6, 7), (1, 2), (2, 3), (3, 4), (4, 1), (3, 5))

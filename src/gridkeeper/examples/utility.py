@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.studies.plan.settings import PAPER_RATES_BAHT, USD_PER_BAHT, PlanSettings
+from gridkeeper.studies.plan.thai_rates import THAI_RATES_BAHT, USD_PER_BAHT
 
 FEEDERS_BY_REGION = (258, 257, 198, 257, 253, 250, 533, 454, 389, 221, 286, 202)
 REGIONS = [f"Region {number:02}" for number in range(1, len(FEEDERS_BY_REGION) + 1)]
@@ -37,7 +37,6 @@ _STORMS_A_YEAR = 4
 _STORM_FAULTS = 0.06  # as a share of ordinary faults
 _MEAN_REACH, _MEAN_MINUTES = 0.16, 75.0
 
-MODEL = PlanSettings
 INPUTS = {"logs": "outages.csv", "feeders": "feeders.csv"}
 SETTINGS = {
     "title": "Synthetic utility (generated data)",
@@ -46,7 +45,7 @@ SETTINGS = {
     "prices": {
         "energy_rates_by_region": {
             region: {zone: round(rate * USD_PER_BAHT, 2) for zone, rate in rates.items()}
-            for region, rates in zip(REGIONS, PAPER_RATES_BAHT, strict=True)
+            for region, rates in zip(REGIONS, THAI_RATES_BAHT, strict=True)
         }
     },
 }
@@ -107,7 +106,7 @@ def _fleet(random: np.random.Generator, faults_a_year: float) -> _Fleet:
 
     # A feeder runs from its main zone out into the next one, and is longer the more rural it is.
     main = random.choice(len(ZONES), count, p=[0.06, 0.08, 0.2, 0.26, 0.4])
-    has_industry = np.array(["industrial" in rates for rates in PAPER_RATES_BAHT])
+    has_industry = np.array(["industrial" in rates for rates in THAI_RATES_BAHT])
     main[(main == 0) & ~has_industry[region]] = 2
     length = np.array([0.15, 0.15, 0.4, 0.9, 1.6])[main] * _lognormal(random, 0.55, count)
     split = np.zeros((count, len(ZONES)))

@@ -38,16 +38,10 @@ class Checkpoints:
         directory: Path, settings: StudySettings, sources: Sequence[Source]
     ) -> "Checkpoints":
         """An input counts by its content and how it was read, and not by where it lies."""
-        stated = settings.model_dump(exclude=_WITHOUT_EFFECT, exclude_defaults=True)
+        stated = {key: one for key, one in settings.changed().items() if key not in _WITHOUT_EFFECT}
         stated |= {key: True for key in settings.INPUTS if isinstance(stated.get(key), str)}
         read = [
-            (
-                one.sha256,
-                one.sheet,
-                one.header_row,
-                one.columns,
-                one.options.model_dump(exclude_defaults=True),
-            )
+            (one.sha256, one.sheet, one.header_row, one.columns, one.options.changed())
             for one in sources
         ]
         return Checkpoints(directory / FOLDER / _digest([FORMAT_VERSION, stated, read]))

@@ -13,6 +13,7 @@ from typing import Any
 from gridkeeper._version import __version__
 from gridkeeper.errors import InputError, InterruptedRunError
 from gridkeeper.execution.pools import Outcome, Prepare
+from gridkeeper.problems import Problem
 from gridkeeper.wording import listing, quote
 
 CONNECT_SECONDS = 5
@@ -31,9 +32,15 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         distributed = import_module("distributed")
     except ImportError:
-        raise InputError('To run on a cluster: pip install ".[cluster]"') from None
+        raise InputError(
+            Problem("missing_extra", 'To run on a cluster: pip install ".[cluster]"')
+        ) from None
     if not isinstance(scheduler, str | distributed.Client):
-        raise InputError(f"Give an address or a Dask client, not a {type(scheduler).__name__}.")
+        raise InputError(
+            Problem(
+                "wrong_type", f"Give an address or a Dask client, not a {type(scheduler).__name__}."
+            )
+        )
     client = _client(distributed, scheduler) if isinstance(scheduler, str) else scheduler
     try:
         _check_workers(client)
@@ -50,8 +57,12 @@ def _client(distributed: Any, address: str) -> Any:
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(
-            f"No Dask scheduler answers at {quote(address)}. Check that it is running, and write "
-            "its address as in tcp://head-node:8786."
+            Problem(
+                "no_scheduler",
+                f"No Dask scheduler answers at {quote(address)}. Check that it is running, and "
+                "write its address as in tcp://head-node:8786.",
+                value=address,
+            )
         ) from None
 
 
@@ -60,15 +71,22 @@ def _check_workers(client: Any) -> None:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
     except TimeoutError:
         raise InputError(
-            f"The scheduler has had no worker for {WORKER_SECONDS} s. Start some with: dask worker "
-            f"{client.scheduler.address} --nthreads 1 --nworkers auto"
+            Problem(
+                "no_workers",
+                f"The scheduler has had no worker for {WORKER_SECONDS} s. Start some with: dask "
+                f"worker {client.scheduler.address} --nthreads 1 --nworkers auto",
+            )
         ) from None
     try:
         versions = {"scheduler": client.run_on_scheduler(_version), **client.run(_version)}
     except (ImportError, AttributeError):
-        raise InputError(f"Part of the cluster has no Gridkeeper. {_INSTALL}") from None
+        raise InputError(
+            Problem("cluster_version", f"Part of the cluster has no Gridkeeper. {_INSTALL}")
+        ) from None
     if others := [name for name, version in versions.items() if version != __version__]:
-        raise InputError(f"{listing(others)} runs another version. {_INSTALL}")
+        raise InputError(
+            Problem("cluster_version", f"{listing(others)} runs another version. {_INSTALL}")
+        )
 
 
 class Cluster:
@@ -112,12 +130,14 @@ def _while_the_cluster_lasts(client: Any) -> Iterator[None]:
         yield
     except import_module("distributed").KilledWorker:
         raise InterruptedRunError(
-            "One batch ended several workers. Give them more memory."
+            Problem("workers_ended", "One batch ended several workers. Give them more memory.")
         ) from None
     except Exception as error:
         if client.status == "running" and not isinstance(error, CancelledError | OSError):
             raise
-        raise InterruptedRunError("The connection to the scheduler was lost.") from None
+        raise InterruptedRunError(
+            Problem("scheduler_lost", "The connection to the scheduler was lost.")
+        ) from None
 
 
 def _version() -> str:

@@ -2,42 +2,24 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+from dataclasses import dataclass
+from typing import Any
 
 from gridkeeper.errors import InterruptedRunError
 from gridkeeper.execution import cluster
 from gridkeeper.execution.checkpoints import Checkpoints
 from gridkeeper.execution.pools import CrashError, Here, Outcome, Pool, Prepare, Processes
+from gridkeeper.problems import Problem
+from gridkeeper.progress import announce, heartbeat
 
 _AHEAD = 8
 """Batches for each worker that may be under way, or waiting for their turn to be given back."""
 _RESTARTS = 3
 
 
-class Progress(Protocol):
-    def begin(self, total: int, plan: str) -> None: ...
-
-    def advance(self, done: int) -> None: ...
-
-    def resumed(self) -> None: ...
-
-
-class Silent:
-    def begin(self, total: int, plan: str) -> None:
-        pass
-
-    def advance(self, done: int) -> None:
-        pass
-
-    def resumed(self) -> None:
-        pass
-
-
 @dataclass(frozen=True)
 class Runner:
     processes: int = 1
-    progress: Progress = field(default_factory=Silent)
     client: Any = None
     """Of a Dask cluster, which then does all the work."""
     checkpoints: Checkpoints | None = None
@@ -52,11 +34,12 @@ class Runner:
                 return cluster.Cluster(prepare, self.client)
             return Processes(prepare, workers) if workers > 1 else Here(prepare)
 
-        window = _Window(open_pool, self.checkpoints)
+        window, has_resumed = _Window(open_pool, self.checkpoints), False
         try:
             for batch in batches:
-                if window.add(batch):
-                    self.progress.resumed()
+                if window.add(batch) and not has_resumed:
+                    announce("Resuming: batches that an earlier run finished are not repeated.")
+                    has_resumed = True
                 while window.is_full:
                     yield window.take()
             while len(window):
@@ -116,6 +99,7 @@ class _Window:
 
     def _collect(self) -> None:
         self._submit()
+        heartbeat()
         assert self.pool is not None
         for future in wait(self.running, 1, FIRST_COMPLETED).done or self._cancelled():
             outcome, number = self.pool.outcome(future), self.running.pop(future)
@@ -135,6 +119,9 @@ class _Window:
             self.restarts += 1
             if self.restarts > _RESTARTS:
                 raise InterruptedRunError(
-                    "The worker processes keep being ended, perhaps for want of memory. Give "
-                    "fewer --workers."
+                    Problem(
+                        "workers_ended",
+                        "The worker processes keep being ended, perhaps for want of memory.",
+                        "Give fewer {workers}.",
+                    )
                 ) from None

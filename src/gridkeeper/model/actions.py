@@ -8,7 +8,6 @@ from gridkeeper.model.labels import id_keys
 
 MWH, CUSTOMER_MINUTES, HOURS = "MWh", "customer-minute", "hour"
 """The units of a benefit that is not yet money."""
-PLACEHOLDER_COST = "placeholder cost"
 RISK_MODEL_FILE = "risk_model.npz"
 
 SCHEMA = {

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from gridkeeper.model.network import Network
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 
-UNRATED = "No rating, and so no limit on flow"
+UNRATED = "unrated_branches"
+"""The code of the warning that some branches have no rating."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Case:
     _listed_branches: tuple[Listed, ...]
     _listed_buses: frozenset[int]
     _source: Source
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
     def __repr__(self) -> str:
         network = self._network
@@ -35,9 +37,9 @@ class Case:
         )
 
 
-def warnings_apart_from_ratings(case: Case) -> list[str]:
+def warnings_apart_from_ratings(case: Case) -> list[Problem]:
     """For a study that uses no ratings, or that has its own rule for branches with none."""
-    return [warning for warning in case.warnings if UNRATED not in warning]
+    return [warning for warning in case.warnings if warning.code != UNRATED]
 
 
 def unit_names(network: Network) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from gridkeeper.model.labels import words
+from gridkeeper.model.text import words
 
 UNKNOWN = "unknown"
 PLANNED = "planned"

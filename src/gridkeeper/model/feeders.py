@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from gridkeeper.model.source import Source
-
-KM_PER_MILE = 1.609344
+from gridkeeper.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -18,4 +17,4 @@ class FeederTable:
     zones: pl.DataFrame
     """`feeder`, `zone`, `customers` and `kva`. A feeder that has no zones has one null zone."""
     source: Source
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]

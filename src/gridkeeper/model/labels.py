@@ -1,19 +1,13 @@
-"""Ids and labels: text that matches across case and spacing."""
+"""Columns of ids and labels."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from typing import cast
 
 import polars as pl
 
+from gridkeeper.model.text import id_key
+
 COMPOSITE_JOINER = " / "
-
-
-def id_key(label: str) -> str:
-    """What two spellings of one id share. Zeros count: 001 is not 1."""
-    folded = unicodedata.normalize("NFKC", label).casefold()
-    return re.sub(r"[\u2010-\u2015\u2212]", "-", "".join(folded.split())).removesuffix(".")
 
 
 def id_keys(labels: pl.Expr) -> pl.Expr:
@@ -21,12 +15,6 @@ def id_keys(labels: pl.Expr) -> pl.Expr:
     folded = labels.str.normalize("NFKC").str.to_lowercase()
     squeezed = folded.str.replace_all("[\\s\u200b\ufeff\xad]", "")
     return squeezed.str.replace_all("[\u2010-\u2015\u2212]", "-").str.strip_suffix(".")
-
-
-def words(label: str) -> list[str]:
-    """The words of a header or a cause, without case, accents or punctuation."""
-    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label).casefold())
-    return "".join(" " if unicodedata.category(c)[0] in "PSCZ" else c for c in plain).split()
 
 
 def label_counts(labels: pl.Series) -> dict[str, int]:

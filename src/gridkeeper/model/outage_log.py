@@ -7,6 +7,7 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 
 MOMENTARY_MIN = 5 + 0.5 / 60
 """IEEE 1366's five minutes, with half a second for durations rounded in hours or days."""
@@ -25,7 +26,7 @@ class OutageLog:
     """
     set_aside: pl.DataFrame
     sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
     @property
     def rows_read(self) -> int:
@@ -62,8 +63,12 @@ def restricted(log: OutageLog, first: date | None, last: date | None) -> OutageL
     if rows.is_empty():
         earliest, latest = log.rows.select(first=day.min(), last=day.max()).row(0)
         raise InputError(
-            f"No outage lies between period_start and period_end. The log runs from {earliest} "
-            f"to {latest}. Correct them or remove them."
+            Problem(
+                "empty_period",
+                "",
+                "No outage lies between {period_start} and {period_end}. The log runs from "
+                f"{earliest} to {latest}. Correct them or remove them.",
+            )
         )
     outside = log.rows.filter(~inside).with_columns(reason=pl.lit("outside the stated period"))
     set_aside = pl.concat([log.set_aside, setting_aside(outside, log.sources)])

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from gridkeeper.wording import quote
-
-if TYPE_CHECKING:
-    from gridkeeper.settings.base import FileOptions
+from gridkeeper.problems import Place
+from gridkeeper.settings.base import FileOptions
 
 
 @dataclass(frozen=True)
@@ -23,13 +20,9 @@ class Source:
     """Roles whose header was recognised by a synonym, not named by the user."""
     notes: tuple[str, ...]
     """Every other guess: encoding, separator, units, date order, rows skipped."""
-    options: "FileOptions"
+    options: FileOptions
     """The user's instructions that applied to this file; they repeat the reading."""
 
     @property
-    def place(self) -> str:
-        return place(self.name, self.sheet)
-
-
-def place(name: str, sheet: str | None) -> str:
-    return name if sheet is None else f"{name}, sheet {quote(sheet)}"
+    def place(self) -> Place:
+        return Place(self.name, self.sheet)

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from gridkeeper.arrays import Floats
 from gridkeeper.model.network import Cost
 
-HOURS_A_YEAR = 8760
-
 
 @dataclass(frozen=True)
 class OutageData:

@@ -13,6 +13,7 @@ from filelock import FileLock
 
 from gridkeeper.errors import InputError
 from gridkeeper.files import as_folder
+from gridkeeper.problems import Problem
 
 MANIFEST = ".gridkeeper.json"
 """The hash of each file that Gridkeeper wrote here. No other file is ever removed."""
@@ -55,7 +56,12 @@ def _swap(new: Path, old: Path, directory: Path, protected: set[Path]) -> list[P
         if target.resolve() in protected:
             if name in written:
                 raise InputError(
-                    f"The output would replace the input {target}. Choose another --out."
+                    Problem(
+                        "output_replaces_input",
+                        f"The output would replace the input {target}. Choose another folder for "
+                        "it.",
+                        within=target,
+                    )
                 )
         elif target.is_file() and (
             name in ours or name == MANIFEST or _hash(target) == written[name]

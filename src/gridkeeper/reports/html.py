@@ -14,16 +14,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gridkeeper._version import __version__
-from gridkeeper.reports.columns import style_of
-from gridkeeper.reports.page import Page, page_of
-from gridkeeper.studies.result import Result
+from gridkeeper.reports.page import Document, Page
 
 MAX_ROWS = 20_000
 """Rows of a table that the report holds. The rest are in its CSV file."""
 
 
-def report_html(result: Result, page: Page, directory: Path) -> str:
-    tables = [table for table in page.tables if result.tables[table.name].height]
+def report_html(document: Document, directory: Path) -> str:
+    page = document.page
+    tables = [table for table in page.tables if document.tables[table.name].height]
     whole = page.panel.get("tables", [])
     data = {
         "currency": page.currency,
@@ -31,21 +30,28 @@ def report_html(result: Result, page: Page, directory: Path) -> str:
         "panel": page.panel,
         "links": {name: _address(path, directory) for name, path in page.links.items()},
         "tables": {
-            name: _table_data(result.tables[name], page.currency, whole=name in whole)
+            name: _table_data(document.tables[name], page, whole=name in whole)
             for name in dict.fromkeys([*(table.name for table in tables), *whole])
         },
     }
     return render(
         "report.html",
-        result=result,
+        document=document,
         page=page,
         tables=tables,
         data=data,
         plotly=_plotly(),
-        panel=lambda kind: Markup(
-            (files(f"gridkeeper.studies.{result.study}") / f"panel.{kind}").read_text("utf-8")
-        ),
+        panel=_panel(document) if page.panel else None,
     )
+
+
+def _panel(document: Document) -> dict[str, Markup]:
+    folder = files(document.package)
+    template = _environment().from_string((folder / "panel.html").read_text("utf-8"))
+    return {
+        "html": Markup(template.render(page=document.page)),
+        "script": Markup((folder / "panel.js").read_text("utf-8")),
+    }
 
 
 def _address(report: Path, directory: Path) -> str:
@@ -56,8 +62,8 @@ def _address(report: Path, directory: Path) -> str:
         return report.resolve().as_uri()
 
 
-def notebook_view(result: Result) -> str:
-    return render("notebook.html", result=result, page=page_of(result))
+def notebook_view(document: Document) -> str:
+    return render("notebook.html", document=document, page=document.page)
 
 
 def render(template: str, **values: object) -> str:
@@ -90,7 +96,7 @@ def _plotly() -> Markup:
     return Markup((Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8"))
 
 
-def _table_data(table: pl.DataFrame, currency: str, whole: bool) -> dict[str, Any]:
+def _table_data(table: pl.DataFrame, page: Page, whole: bool) -> dict[str, Any]:
     shown = (table if whole else table.head(MAX_ROWS)).with_columns(
         pl.col(pl.Float64).round_sig_figs(10),
         pl.col(pl.Date).dt.to_string("%F"),
@@ -99,7 +105,7 @@ def _table_data(table: pl.DataFrame, currency: str, whole: bool) -> dict[str, An
     columns = [
         {
             "name": column.name,
-            **asdict(style_of(column, currency)),
+            **asdict(page.style_of(column)),
             "values": shown[column.name].to_list(),
         }
         for column in table

@@ -9,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.model.actions import RISK_MODEL_FILE
+from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.reports.folder import replacing
 from gridkeeper.reports.html import report_html
-from gridkeeper.reports.page import Page, page_of
+from gridkeeper.reports.page import Document, Page
 from gridkeeper.reports.workbook import write_workbook
 from gridkeeper.settings import study_file
 from gridkeeper.settings.base import StudySettings
-from gridkeeper.studies.result import Result
 
 
 @dataclass(frozen=True)
@@ -26,26 +26,26 @@ class Written:
     """Where the user's own files went, if they had the names of ours."""
 
 
-def write_result(result: Result, directory: Path) -> Written:
-    page = page_of(result)
-    inputs = [source.path for source in result._sources if source.path]
+def write_result(document: Document, directory: Path) -> Written:
+    inputs = [source.path for source in document.sources if source.path]
     with replacing(directory, protected=inputs) as (new, kept):
         (new / "tables").mkdir()
-        for name, table in result.tables.items():
+        for name, table in tracked(document.tables.items(), "Writing the tables"):
             write_csv(table, new / "tables" / f"{name}.csv")
-        if result._risk_model and result._risk_model.ids:
-            np.savez_compressed(new / RISK_MODEL_FILE, **result._risk_model.arrays())
-        write_workbook(new / "results.xlsx", result, page)
+        if document.risk_model:
+            np.savez_compressed(new / RISK_MODEL_FILE, **document.risk_model)
+        write_workbook(new / "results.xlsx", document)
+        begin_stage("Writing the report")
         texts = {
-            "report.html": report_html(result, page, directory),
-            "summary.json": json.dumps(result.summary, indent=2, allow_nan=False) + "\n",
-            "study.toml": study_file.dump(_seen_from(directory, result._settings)),
+            "report.html": report_html(document, directory),
+            "summary.json": json.dumps(document.summary, indent=2, allow_nan=False) + "\n",
+            "study.toml": study_file.dump(_seen_from(directory, document.settings)),
         }
         for name, text in texts.items():
             (new / name).write_text(text, "utf-8", errors="replace", newline="\n")
-    if result._once_written:
-        result._once_written()
-    return Written(page, directory / "report.html", kept)
+    if document.once_written:
+        document.once_written()
+    return Written(document.page, directory / "report.html", kept)
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:
@@ -70,4 +70,4 @@ def _seen_from(directory: Path, settings: StudySettings) -> StudySettings:
         key: relative(v) if isinstance(v, str) else tuple(map(relative, v))
         for key, v in paths.items()
     }
-    return settings.model_copy(update=moved)
+    return settings.updated(moved)

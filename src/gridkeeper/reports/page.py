@@ -1,13 +1,16 @@
 """What a study has to say, apart from how the terminal, the browser or Excel shows it."""
 
-from dataclasses import dataclass, field
-from importlib import import_module
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from gridkeeper.studies.result import Result
+from gridkeeper.model.source import Source
+from gridkeeper.problems import Spelling, spelled
+from gridkeeper.reports.columns import Style, style_of
+from gridkeeper.settings.base import StudySettings
 
 
 @dataclass(frozen=True)
@@ -58,23 +61,53 @@ class Handout:
 class Page:
     subject: str
     headline: str
-    explanation: list[str]
+    """The decision, in one sentence."""
+    opening: list[str]
+    """One or two more sentences, which a reader must not miss."""
+    findings: list[str]
+    """The rest, each of which is an item of a short list."""
     figures: list[Figure]
     charts: list[Chart]
     tables: list[Table]
     assumptions: list[str]
+    columns: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """The heading and format of the study's own columns: see `columns.py`."""
     currency: str = ""
     handout: Handout | None = None
     panel: dict[str, Any] = field(default_factory=dict)
-    """Data for the study's interactive panel: assets/<study>.html and assets/<study>.js."""
+    """Data for the study's interactive panel: panel.html and panel.js in its folder."""
     links: dict[str, Path] = field(default_factory=dict)
     """The report to which each name in a column `study` leads."""
 
+    def spelled(self, spelling: Spelling) -> "Page":
+        """With the settings that its sentences mention named as keywords or as flags."""
+        parts = ("opening", "findings", "assumptions")
+        sentences: dict[str, Any] = {
+            part: [spelled(one, spelling) for one in getattr(self, part)] for part in parts
+        }
+        return replace(self, **sentences)
 
-def page_of(result: Result) -> Page:
-    """Each study has a module of its own name here, with a `page` function."""
-    page: Page = import_module(f"gridkeeper.studies.{result.study}.page").page(result)
-    return page
+    def style_of(self, column: pl.Series) -> Style:
+        return style_of(column, self.currency, self.columns)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A result as the reports see it. They know nothing of the study that made it."""
+
+    page: Page
+    summary: dict[str, Any]
+    tables: dict[str, pl.DataFrame]
+    settings: StudySettings
+    sources: tuple[Source, ...]
+    package: str
+    """The study's, which holds the files of its panel."""
+    risk_model: dict[str, Any] | None
+    once_written: Callable[[], None] | None
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary["warnings"])
 
 
 def amount(value: float) -> str:

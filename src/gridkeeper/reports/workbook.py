@@ -9,9 +9,9 @@ import polars as pl
 import xlsxwriter
 
 from gridkeeper.model.source import Source
-from gridkeeper.reports.columns import Style, style_of
-from gridkeeper.reports.page import Handout, Page
-from gridkeeper.studies.result import Result
+from gridkeeper.progress import begin_stage, tracked
+from gridkeeper.reports.columns import Style
+from gridkeeper.reports.page import Document, Handout, Page
 
 MAX_ROWS = 100_000
 """Rows of a table that the workbook holds. The rest are in its CSV file."""
@@ -27,30 +27,31 @@ _HEADER = {
 
 
 class _Book:
-    def __init__(self, path: Path, currency: str) -> None:
+    def __init__(self, path: Path, page: Page) -> None:
         self.book = xlsxwriter.Workbook(path, {"in_memory": True})
-        self.currency = currency
+        self.page = page
         self.format = cache(lambda **properties: self.book.add_format(properties))
 
-    def summary(self, result: Result, page: Page) -> None:
-        sheet = self.book.add_worksheet("Summary")
+    def summary(self, document: Document) -> None:
+        page, sheet = document.page, self.book.add_worksheet("Summary")
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, _PAGE_WIDTH, self.format(text_wrap=True, valign="top"))
         sheet.set_landscape()
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sections = {
-            " – ".join(filter(None, (page.subject, result._settings.title))): [
+            " – ".join(filter(None, (page.subject, document.settings.title))): [
                 page.headline,
-                *page.explanation,
+                *page.opening,
             ],
+            "Findings": page.findings,
             "Figures": [
                 f"{one.label}: {one.value}" + f" ({one.detail})" * bool(one.detail)
                 for one in page.figures
             ],
-            "Check before you rely on this": result.warnings,
+            "Check before you rely on this": document.warnings,
             "Assumptions": page.assumptions,
-            "Inputs": [_described(source) for source in result._sources],
+            "Inputs": [_described(source) for source in document.sources],
         }
         row = 0
         for heading, lines in sections.items():
@@ -82,7 +83,7 @@ class _Book:
     def _fill(self, sheet: Any, table: pl.DataFrame, top: int) -> None:
         shown = table.head(MAX_ROWS)
         for position, column in enumerate(shown):
-            style = style_of(column, self.currency)
+            style = self.page.style_of(column)
             numeric = style.kind in ("number", "small", "percent", "plain")
             sheet.write_string(
                 top,
@@ -119,14 +120,16 @@ class _Book:
         sheet.fit_to_pages(1, 0)
 
 
-def write_workbook(path: Path, result: Result, page: Page) -> None:
-    book = _Book(path, page.currency)
-    book.summary(result, page)
+def write_workbook(path: Path, document: Document) -> None:
+    page = document.page
+    book = _Book(path, page)
+    book.summary(document)
     if page.handout:
         book.handout(page.handout)
-    for table in page.tables:
-        if result.tables[table.name].height:
-            book.table(table.title, result.tables[table.name])
+    for table in tracked(page.tables, "Writing the workbook"):
+        if document.tables[table.name].height:
+            book.table(table.title, document.tables[table.name])
+    begin_stage("Saving the workbook")
     try:
         book.book.close()
     except xlsxwriter.exceptions.FileCreateError as error:

@@ -1,1 +1,1 @@
-"""What a study file can say, with defaults and limits."""
+"""How settings are declared, checked and stored. Each study declares its own, in its folder."""

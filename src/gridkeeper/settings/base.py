@@ -1,34 +1,22 @@
 """Settings that every study shares."""
 
 import codecs
-import re
-from datetime import date
-from typing import Annotated, Any, ClassVar, Literal
-from zoneinfo import available_timezones
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
-
+from gridkeeper.settings.kinds import Count
+from gridkeeper.settings.options import FLAG, Check, Flag, Settings, option
 from gridkeeper.wording import suggestion
 
 FORMAT_VERSION = 1
-"""Of the study file."""
-SUMMARY_FORMAT = 1
+"""The version of the study file's format."""
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 
 
-def not_a_switch(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("Write a number, not true or false.")
-    return value
-
-
-def as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _known_timezone(name: str) -> str:
+    from zoneinfo import available_timezones
+
     known = {zone.lower(): zone for zone in available_timezones()}
     if name.lower() not in known:
         hint = suggestion(name, known.values())
@@ -44,60 +32,32 @@ def _known_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def _not_a_percentage(rate: float) -> float:
-    if rate >= 1:
-        raise ValueError("Write a share, such as 0.05 for 5%.")
-    return rate
-
-
-def _spelled_day(value: Any) -> Any:
-    if not isinstance(value, date) and not re.fullmatch(r"\d{4}-\d\d-\d\d.*", str(value)):
-        raise ValueError("Write a whole date, such as 2024-12-31.")
-    return value
-
-
-Day = Annotated[date, BeforeValidator(_spelled_day)]
-Number = Annotated[float, BeforeValidator(not_a_switch), Field(allow_inf_nan=False)]
-Amount = Annotated[Number, Field(ge=0, le=1e18)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-Count = Annotated[int, BeforeValidator(not_a_switch), Field(ge=1)]
-Whole = Annotated[int, BeforeValidator(not_a_switch), Field(ge=0)]
-Positive = Annotated[Number, Field(gt=0, le=1e12)]
-Texts = Annotated[
-    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
-]
-"""A list, which may be written as its only item."""
-DiscountRate = Annotated[Number, Field(ge=0), AfterValidator(_not_a_percentage)]
-
-PLACEHOLDER_INTERRUPTION_PRICE = 2100.0
-"""US dollars a MWh."""
-
-
-class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
-
-
 class FileOptions(Settings):
     """Instructions for reading one file. Whatever is not set is worked out from the file."""
 
-    sheet: str | tuple[str, ...] | None = Field(
-        default=None, description="The sheet that holds the table, or a list of those to read."
+    sheet: str | tuple[str, ...] | None = option(
+        None,
+        "The sheet that holds the table. Name several to read them as one.",
+        flag=Flag(metavar="NAME"),
     )
-    header_row: Count | None = Field(default=None, description="The row of column names, from 1.")
-    date_order: DateOrder | None = Field(
-        default=None, description='Whether 01/02/03 is "dmy", "mdy" or "ymd".'
+    header_row: Count | None = option(
+        None, "The row that holds the column names, counted from 1.", unit="row"
     )
-    decimal: DecimalMark | None = Field(default=None, description='The decimal mark: "." or ",".')
-    timezone: Annotated[str, AfterValidator(_known_timezone)] | None = Field(
-        default=None, description='The local time zone, such as "America/Los_Angeles".'
+    date_order: DateOrder | None = option(
+        None, "The order of day, month and year in a date such as 01/02/03.", flag=FLAG
     )
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
-        default=None, description='The text encoding, such as "cp1251".'
+    decimal: DecimalMark | None = option(None, "The decimal mark: a point or a comma.", flag=FLAG)
+    timezone: Annotated[str, Check(_known_timezone)] | None = option(
+        None, "The local time zone, such as America/Los_Angeles.", flag=Flag(metavar="ZONE")
     )
-    columns: dict[str, str | tuple[str, ...]] = Field(
-        default={},
-        description='The header for each role. Join several with "+". A list gives a choice, for '
-        "sheets that differ.",
+    encoding: Annotated[str, Check(_known_encoding)] | None = option(
+        None, "The text encoding, such as cp1251.", flag=Flag(metavar="NAME")
+    )
+    columns: dict[str, str | tuple[str, ...]] = option(
+        {},
+        'The header of the column that fills each role. Join several columns with "+". Give a '
+        "role more than one header where sheets differ.",
+        flag=Flag("column", "ROLE=HEADER"),
     )
 
     @property
@@ -110,14 +70,37 @@ class FileOptions(Settings):
 
 
 class StudySettings(Settings):
-    INPUTS: ClassVar[tuple[str, ...]] = ()
-    """The keys whose values are paths, relative to the study file."""
-
-    format_version: Literal[1] = Field(default=1, description="The version of this file's format.")
-    title: str | None = Field(
-        default=None, description="A name for the study, shown on its report."
+    format_version: Literal[1] = option(1, "The version of the study file's format.")
+    title: str | None = option(None, "A name for the study, shown on its report.")
+    files: dict[str, FileOptions] = option(
+        {}, "How to read each input, by its file name or by a pattern such as *.csv."
     )
-    files: dict[str, FileOptions] = Field(
-        default={},
-        description="How to read each input, by file name or by a pattern such as *.csv.",
+
+
+class Folders(Settings):
+    """What every command takes, and no study file holds."""
+
+    out: str | None = option(
+        None, "The folder for the results.", flag=Flag(metavar="DIR", common=True)
+    )
+    config: str | None = option(
+        None,
+        "A study file in TOML, such as the study.toml of an earlier run. Flags win over it.",
+        flag=Flag(metavar="FILE", common=True),
+    )
+
+
+class Workers(Settings):
+    """Where a study's batches are solved. It changes no result, so no study file holds it."""
+
+    workers: Count | None = option(
+        None,
+        "The number of processes to use. Unset: one for each core.",
+        unit="processes",
+        flag=FLAG,
+    )
+    scheduler: str | None = option(
+        None,
+        "The address of a Dask scheduler, to run on its cluster.",
+        flag=Flag(metavar="ADDRESS"),
     )

@@ -1,1 +1,1 @@
-"""One study a command: model and settings in, result out. Nothing here prints or writes."""
+"""One folder for each study, a registry of them, and what they have in common."""

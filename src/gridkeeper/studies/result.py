@@ -12,7 +12,13 @@ import polars as pl
 from gridkeeper._version import __version__
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.source import Source
-from gridkeeper.settings.base import SUMMARY_FORMAT, StudySettings
+from gridkeeper.problems import Problem, Spelling, as_keyword, spelled, to_record
+from gridkeeper.readers.results.folder import column_types
+from gridkeeper.readers.results.summary import SUMMARY_FORMAT
+from gridkeeper.reports.page import Document
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.studies.common.running import ProgressInput, monitored
+from gridkeeper.studies.registry import study_named
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,7 +31,7 @@ class Result:
 
     study: ClassVar[str]
 
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
     _settings: StudySettings
     _sources: tuple[Source, ...]
     _risk_model: RiskModel | None = field(default=None, kw_only=True)
@@ -34,11 +40,15 @@ class Result:
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
+        """Each table by its name, which is also an attribute and a file of `tables/`."""
         return {name: v for name, v in self._public().items() if isinstance(v, pl.DataFrame)}
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
+        return self._summary(as_keyword)
+
+    def _summary(self, spelling: Spelling) -> dict[str, Any]:
         figures = {
             name: value.isoformat() if isinstance(value, date) else value
             for name, value in self._public().items()
@@ -57,18 +67,52 @@ class Result:
             for source in self._sources
         ]
         head = {"format_version": SUMMARY_FORMAT, "version": __version__, "study": self.study}
-        return head | figures | {"warnings": list(self.warnings), "inputs": inputs}
+        return (
+            head
+            | figures
+            | {
+                "warnings": [spelled(warning, spelling) for warning in self.warnings],
+                "inputs": inputs,
+                "warning_details": [*map(to_record, self.warnings)],
+                "table_columns": {name: column_types(table) for name, table in self.tables.items()},
+            }
+        )
 
-    def write(self, directory: str | os.PathLike[str]) -> Path:
-        """Write the report, workbook, tables, summary and study file. Returns the report's path."""
-        from gridkeeper.reports.output import write_result  # reports depend on results
+    def write(self, directory: str | os.PathLike[str], *, progress: ProgressInput = False) -> Path:
+        """Write the report, the workbook, the tables, the summary and the study file.
 
-        return write_result(self, Path(directory)).report
+        Args:
+            directory: The folder for them. If writing fails, any earlier results there stay whole.
+            progress: True shows a progress bar. A function is called with each `Progress` instead.
+
+        Returns:
+            The path of `report.html`.
+        """
+        from gridkeeper.reports.output import (
+            write_result,  # a study that is not written need not load it
+        )
+
+        with monitored(progress, None, "Preparing the report"):
+            return write_result(self._document(), Path(directory)).report
+
+    def _document(self, spelling: Spelling = as_keyword) -> Document:
+        """All that the reports need, with its settings named as keywords or as flags."""
+        study, model = study_named(self.study), self._risk_model
+        return Document(
+            study.part("page").page(self).spelled(spelling),
+            self._summary(spelling),
+            self.tables,
+            self._settings,
+            self._sources,
+            study.package,
+            model.arrays() if model and model.ids else None,
+            self._once_written,
+        )
 
     def _repr_html_(self) -> str:
         from gridkeeper.reports.html import notebook_view
 
-        return notebook_view(self)
+        return notebook_view(self._document())
 
     def __repr__(self) -> str:
         shown = {name: v for name, v in self.summary.items() if isinstance(v, int | float)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Floats
-from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.model.units import HOURS_A_YEAR
 
 _MAX_STEPS = 1_000_000
 

@@ -12,6 +12,7 @@ from gridkeeper.methods.network.topology import components
 from gridkeeper.model.case import UNRATED, Case, Listed
 from gridkeeper.model.network import NO_RATING_MVA, Branches, Buses, DcLines, Network, Units
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem, placed
 from gridkeeper.readers.cases.checks import check
 from gridkeeper.readers.cases.costs import read_costs
 from gridkeeper.readers.cases.tables import GENERATOR_BUS, ISOLATED_BUS, REFERENCE_BUS, Tables
@@ -29,7 +30,13 @@ def assemble(tables: Tables, source: Source) -> Case:
     usable = bus["BUS_TYPE"] != ISOLATED_BUS
     supplied = _supplied(number, usable, gen, [branch, dc])
     if not supplied.any():
-        raise InputError(f"{source.name} has no generator in service. Check their status column.")
+        raise InputError(
+            Problem(
+                "no_generator",
+                "has no generator in service. Check their status column.",
+                about=source.name,
+            )
+        )
 
     kept = number[supplied]
     unit_on, branch_on, dc_on = (_in_service(table, kept) for table in (gen, branch, dc))
@@ -62,11 +69,19 @@ def assemble(tables: Tables, source: Source) -> Case:
 
     warnings = _cautions(network, units, tables, dented)
     if circuits != tables.labels.get("branch", circuits):
-        warnings.append("Parallel branches that share a circuit id were numbered 1, 2, … in order.")
+        warnings.append(
+            Problem(
+                "repeated_circuit_ids",
+                "Parallel branches that share a circuit id were numbered 1, 2, … in order.",
+            )
+        )
     if (stranded := ~supplied & (bus["PD"] != 0)).any():
         warnings.append(
-            f"{bus['PD'][stranded].sum():,.1f} MW of load is left out, on buses that are isolated "
-            f"or have no path to a generator: {listing(number[stranded])}."
+            Problem(
+                "stranded_load",
+                f"{bus['PD'][stranded].sum():,.1f} MW of load is left out, on buses that are "
+                f"isolated or have no path to a generator: {listing(number[stranded])}.",
+            )
         )
     return Case(
         network,
@@ -74,7 +89,7 @@ def assemble(tables: Tables, source: Source) -> Case:
         tuple(map(Listed, ends, circuits)),
         frozenset(number.tolist()),
         replace(source, notes=(*tables.notes, *_contents(network, tables))),
-        tuple(f"{source.name}: {warning}" for warning in warnings),
+        tuple(placed(warning, source.name) for warning in warnings),
     )
 
 
@@ -197,18 +212,27 @@ def _contents(network: Network, tables: Tables) -> list[str]:
     return notes
 
 
-def _cautions(network: Network, units: Columns, tables: Tables, dented: list[int]) -> list[str]:
+def _cautions(network: Network, units: Columns, tables: Tables, dented: list[int]) -> list[Problem]:
     ignored = list(tables.not_modelled)
     if curves := int((units["PC1"] != units["PC2"]).sum()):
         ignored.append(f"the capability curves of {count(curves, 'generator')}")
     if loads := int(((units["PMIN"] < 0) & (units["PMAX"] == 0)).sum()):
         ignored.append(f"the fixed power factor of {count(loads, 'dispatchable load')}")
-    cautions = [f"Not modelled: {'; '.join(ignored)}."] * bool(ignored)
+    cautions = [Problem("not_modelled", f"Not modelled: {'; '.join(ignored)}.")] if ignored else []
     if dented:
         cautions.append(
-            f"The piecewise costs of gencost rows {listing(dented)} are not convex. As in "
-            "MATPOWER, the highest of their segments' lines is used."
+            Problem(
+                "non_convex_cost",
+                f"The piecewise costs of gencost rows {listing(dented)} are not convex. As in "
+                "MATPOWER, the highest of their segments' lines is used.",
+            )
         )
     if unrated := int(np.isinf(network.branches.ratings[:, 0]).sum()):
-        cautions.append(f"{UNRATED}: {unrated:,} of {count(len(network.branches), 'branch')}.")
+        cautions.append(
+            Problem(
+                UNRATED,
+                f"No rating, and so no limit on flow: {unrated:,} of "
+                f"{count(len(network.branches), 'branch')}.",
+            )
+        )
     return cautions

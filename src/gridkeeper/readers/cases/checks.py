@@ -1,11 +1,12 @@
 """Every fault in a case's tables, each with its place."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem, and_more
 from gridkeeper.readers.cases.tables import COLUMNS, ISOLATED_BUS, LEAST_COLUMNS, Tables
 
 MAX_BUSES = 200_000
@@ -31,36 +32,57 @@ Fault = tuple[Bools, str, str]
 
 
 def check(tables: Tables, name: str) -> None:
-    refuse(name, list(_shapes(tables)))
-    problems = []
+    refuse(_shapes(tables, name))
+    refuse(_values(tables, name))
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    if found := list(problems):
+        raise InputError(*found[:_SHOWN], *and_more(len(found) - _SHOWN))
+
+
+def _values(tables: Tables, name: str) -> Iterator[Problem]:
     for table in COLUMNS:
         columns = tables.columns(table)
         for at_fault, column, remedy in _faults(table, columns, tables.columns("bus")["BUS_I"]):
-            problems += [
-                f"{tables.place(table, row)}: {column} is {columns[column][row]:.10g}. {remedy}"
-                for row in np.flatnonzero(at_fault).tolist()
-            ]
-    refuse(name, problems)
+            for row in np.flatnonzero(at_fault).tolist():
+                value = f"{columns[column][row]:.10g}"
+                text = f"{column} is {value}. {remedy}"
+                yield tables.fault(
+                    "invalid_value", table, row, text, name, column=column, value=value
+                )
 
 
-def refuse(name: str, problems: list[str]) -> None:
-    if problems:
-        rest = [f"… and {len(problems) - _SHOWN:,} more."] * (len(problems) > _SHOWN)
-        raise InputError(*(f"{name}, {problem}" for problem in problems[:_SHOWN]), *rest)
-
-
-def _shapes(tables: Tables) -> Iterator[str]:
+def _shapes(tables: Tables, name: str) -> Iterator[Problem]:
     if not 0 < tables.base_mva < _LARGEST:
-        yield f"baseMVA: it is {tables.base_mva:g}. Make it a positive number, such as 100."
+        yield Problem(
+            "invalid_value",
+            f"baseMVA is {tables.base_mva:g}. Make it a positive number, such as 100.",
+            at=name,
+        )
     for table, least in LEAST_COLUMNS.items():
         rows, width = tables.matrix(table).shape
         if rows == 0 and table in ("bus", "gen"):
-            yield f"{table} table: it is missing or empty. Export the whole case again."
+            yield Problem(
+                "missing_table",
+                f"the {table} table is missing or empty. Export the whole case again.",
+                at=name,
+            )
         elif rows and width < least:
             needed = " ".join(COLUMNS[table][:least])
-            yield f"{tables.place(table, 0)}: {width} columns, but it needs {least}: {needed}."
+            yield tables.fault(
+                "missing_column",
+                table,
+                0,
+                f"{width} columns, but it needs {least}: {needed}.",
+                name,
+            )
         elif table == "bus" and rows > MAX_BUSES:
-            yield f"bus table: {rows:,} buses are over the limit of {MAX_BUSES:,}. Reduce the case."
+            yield Problem(
+                "too_large",
+                f"{rows:,} buses are over the limit of {MAX_BUSES:,}. Reduce the case.",
+                at=name,
+            )
 
 
 def _faults(table: str, columns: dict[str, Floats], buses: Floats) -> Iterator[Fault]:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats
+from gridkeeper.errors import InputError
 from gridkeeper.model.network import Cost
+from gridkeeper.problems import Problem
 from gridkeeper.readers.cases.checks import refuse
 from gridkeeper.readers.cases.tables import Tables
 
@@ -18,12 +20,13 @@ def read_costs(
     """The costs of MW and of Mvar, and the rows whose piecewise cost is not convex."""
     table, units = tables.matrix("gencost"), len(in_service)
     if len(table) not in (0, units, 2 * units):
-        refuse(
-            name,
-            [
-                f"gencost table: {len(table)} rows for {units} generators. Give one row for each, "
-                "or two with reactive costs."
-            ],
+        raise InputError(
+            Problem(
+                "invalid_cost",
+                f"the gencost table has {len(table)} rows for {units} generators. Give one row "
+                "for each, or two with reactive costs.",
+                at=name,
+            )
         )
     costs: dict[int, Cost] = {}
     problems, dented = [], []
@@ -32,8 +35,8 @@ def read_costs(
             costs[index], convex = _cost(table[index])
             dented += [index + 1] * (not convex)
         except ValueError as error:
-            problems.append(f"{tables.place('gencost', index)}: {error}")
-    refuse(name, problems)
+            problems.append(tables.fault("invalid_cost", "gencost", index, str(error), name))
+    refuse(problems)
     rows = np.flatnonzero(in_service).tolist()
     return (
         tuple(costs.get(row) for row in rows),

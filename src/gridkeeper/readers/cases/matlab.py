@@ -11,8 +11,8 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem, placed
 from gridkeeper.readers.cases.matlab_tokens import Token, tokens
-from gridkeeper.wording import quote
 
 Value = Floats | str | list[list[str]]
 _MAX_ENTRIES = 20_000_000
@@ -96,7 +96,9 @@ class Script:
         reason = reason or (
             f"this is not plain data or arithmetic, and the file is never run. {_REMEDY}"
         )
-        return InputError(f"{self.name}, line {line}: {quote(found)}: {reason}")
+        return InputError(
+            placed(Problem("invalid_statement", reason), Place(self.name, line=line), found)
+        )
 
     def _statement(self) -> bool:
         """Returns whether to go on."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from gridkeeper.errors import InputError
 from gridkeeper.execution.pools import isolated
+from gridkeeper.problems import Problem
 from gridkeeper.readers.cases.matlab import Script
 from gridkeeper.readers.cases.tables import COLUMNS, Tables
 from gridkeeper.wording import listing
@@ -34,7 +35,13 @@ def from_text(text: str, name: str) -> Tables:
         (key.removesuffix("bus") for key in _candidates(script) if key in script.values), None
     )
     if owner is None:
-        raise InputError(f"{name} sets no mpc.bus, so it is not a MATPOWER case. Check the file.")
+        raise InputError(
+            Problem(
+                "unknown_format",
+                "sets no mpc.bus, so it is not a MATPOWER case. Check the file.",
+                about=name,
+            )
+        )
     fields = {
         key.removeprefix(owner): value
         for key, value in script.values.items()
@@ -58,14 +65,26 @@ def from_mat(data: bytes, name: str) -> Tables:
         variables = isolated(_variables_in, data)  # a damaged file can crash SciPy's reader
     except NotImplementedError:
         raise InputError(
-            f"{name} is a version 7.3 MAT-file. Save it again with save('case.mat', 'mpc', '-v7')."
+            Problem(
+                "unsupported_version",
+                "is a version 7.3 MAT-file. Save it again with save('case.mat', 'mpc', '-v7').",
+                about=name,
+            )
         ) from None
     except Exception:  # or raise errors of many kinds
-        raise InputError(f"{name} is a damaged MAT-file. Save it again.") from None
+        raise InputError(
+            Problem("damaged_file", "is a damaged MAT-file. Save it again.", about=name)
+        ) from None
     loose = {key: value for key, value in variables.items() if key in (*_MATRICES, "baseMVA")}
     cases = {key: v for key, v in variables.items() if isinstance(v, dict) and "bus" in v}
     if "mpc" not in cases and len(cases) > 1:
-        raise InputError(f"{name} holds several cases: {listing(cases)}. Save one on its own.")
+        raise InputError(
+            Problem(
+                "several_cases",
+                f"holds several cases: {listing(cases)}. Save one on its own.",
+                about=name,
+            )
+        )
     return from_fields(cases.get("mpc") or next(iter(cases.values()), loose), name)
 
 
@@ -90,8 +109,12 @@ def _check_expanded_size(data: bytes, name: str) -> None:
             at += 8 + length
     if left <= 0:
         raise InputError(
-            f"{name} expands to over the limit of {MAX_EXPANDED_BYTES // 10**6} MB. Save the case "
-            "alone, with save('case.mat', 'mpc', '-v7')."
+            Problem(
+                "too_large",
+                f"expands to over the limit of {MAX_EXPANDED_BYTES // 10**6} MB. Save the case "
+                "alone, with save('case.mat', 'mpc', '-v7').",
+                about=name,
+            )
         )
 
 
@@ -100,9 +123,13 @@ def from_fields(fields: Mapping[str, Any], name: str) -> Tables:
         try:
             return np.array(np.real(fields[key]), float).reshape(_shape(fields[key]))
         except KeyError:
-            raise InputError(f"{name} has no {key}. Save the whole MATPOWER case.") from None
+            raise InputError(
+                Problem("missing_table", f"has no {key}. Save the whole MATPOWER case.", about=name)
+            ) from None
         except (TypeError, ValueError):
-            raise InputError(f"{name}: {key} is not a table of numbers. Correct it.") from None
+            raise InputError(
+                Problem("invalid_value", f"{key} is not a table of numbers. Correct it.", at=name)
+            ) from None
 
     base = numbers("baseMVA")
     tables = Tables(

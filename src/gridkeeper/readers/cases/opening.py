@@ -11,6 +11,7 @@ import numpy as np
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 from gridkeeper.readers.cases import matpower, pandapower, psse
 from gridkeeper.readers.cases.assembly import assemble
 from gridkeeper.readers.cases.tables import Tables
@@ -36,7 +37,10 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
         content = b"".join(np.asarray(one).tobytes() for one in figures)
     else:
         raise InputError(
-            f"Give a case's path or a pandapower network, not a {type(given).__name__}."
+            Problem(
+                "wrong_type",
+                f"Give a case's path or a pandapower network, not a {type(given).__name__}.",
+            )
         )
     digest, options = hashlib.sha256(content).hexdigest(), FileOptions(encoding=encoding)
     return assemble(tables, Source(name, path, digest, None, None, {}, (), (), options))
@@ -45,7 +49,11 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
 def case_bytes(path: Path) -> bytes:
     if existing_file(path).stat().st_size > MAX_CASE_BYTES:
         raise InputError(
-            f"{path} is over the limit of {MAX_CASE_BYTES // 10**6} MB. Reduce the case."
+            Problem(
+                "too_large",
+                f"is over the limit of {MAX_CASE_BYTES // 10**6} MB. Reduce the case.",
+                about=path,
+            )
         )
     return path.read_bytes()
 
@@ -55,8 +63,12 @@ def _tables(data: bytes, name: str, encoding: str | None) -> Tables:
         return matpower.from_mat(data, name)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x80", b"\x1f\x8b", b"FuP_pHyS")):
         raise InputError(
-            f"{name} is not a case that can be read. Give a MATPOWER .m or .mat file, a PSS/E RAW "
-            "file, or a pandapower network saved with to_json."
+            Problem(
+                "unknown_format",
+                "is not a case that can be read. Give a MATPOWER .m or .mat file, a PSS/E RAW "
+                "file, or a pandapower network saved with to_json.",
+                about=name,
+            )
         )
     text = decode_leniently(data, name, encoding)
     if text.lstrip().startswith("{"):

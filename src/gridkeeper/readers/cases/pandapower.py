@@ -11,6 +11,7 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 from gridkeeper.readers.cases.tables import COLUMNS, Tables, record
 from gridkeeper.wording import count, listing
 
@@ -23,7 +24,11 @@ def _library(name: str) -> Any:
         return import_module("pandapower")
     except ImportError:
         raise InputError(
-            f'{name} is a pandapower network. To read it: pip install ".[pandapower]"'
+            Problem(
+                "missing_extra",
+                'is a pandapower network. To read it: pip install ".[pandapower]"',
+                about=name,
+            )
         ) from None
 
 
@@ -51,8 +56,12 @@ def loaded(text: str, name: str) -> Any:
             library.convert_format(net)
     except Exception as error:  # a damaged file raises errors of many kinds
         raise InputError(
-            f"{name} is not a pandapower network that can be read ({error!r}). Save it again "
-            "with pandapower.to_json."
+            Problem(
+                "damaged_file",
+                f"is not a pandapower network that can be read ({error!r}). Save it again with "
+                "pandapower.to_json.",
+                about=name,
+            )
         ) from None
     return net
 
@@ -64,8 +73,12 @@ def from_network(net: Any, name: str) -> Tables:
             return _converted(copy.deepcopy(net))
     except Exception as error:
         raise InputError(
-            f"{name}: pandapower cannot convert this network ({error}). Check it with "
-            "pandapower.diagnostic."
+            Problem(
+                "unusable_network",
+                f"pandapower cannot convert this network ({error}). Check it with "
+                "pandapower.diagnostic.",
+                at=name,
+            )
         ) from None
 
 

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem
 from gridkeeper.wording import quote
 
 REVISIONS = (33, 34, 35)
@@ -28,11 +30,13 @@ class Record:
             if text or default is None:
                 return float(text.lower().replace("d", "e"))
         except ValueError:
-            raise self.fault(f"{name} is {quote(text)}, not a number. Correct it.") from None
+            raise self.fault(
+                f"{name} is {quote(text)}, not a number. Correct it.", column=name, value=text
+            ) from None
         return default
 
-    def fault(self, problem: str) -> InputError:
-        return InputError(f"{self.file}, line {self.line}: {problem}")
+    def fault(self, text: str, code: str = "invalid_value", **found: Any) -> InputError:
+        return InputError(Problem(code, text, at=Place(self.file, line=self.line), **found))
 
 
 def field_names(revision: int) -> dict[str, list[str]]:
@@ -87,7 +91,9 @@ class RawFile:
             found = (
                 "a change file" if head.number("IC") else f"revision {head.text('REV', 'unstated')}"
             )
-            raise head.fault(f"this is {found}. Export a whole case as RAW 33, 34 or 35.")
+            raise head.fault(
+                f"this is {found}. Export a whole case as RAW 33, 34 or 35.", "unsupported_version"
+            )
         self.base_mva, self.revision = head.number("SBASE", 100), int(head.number("REV"))
         self._names = field_names(self.revision)
         body = [(n, line, fields) for n, line in lines[3:] if (fields := split(line))]
@@ -140,6 +146,10 @@ class RawFile:
 
     def _cut_short(self, kind: str) -> InputError:
         return InputError(
-            f"{self.name}, line {self._last_line}: the file ends in its {kind} data, with no "
-            "closing Q. It is cut short; export it again."
+            Problem(
+                "damaged_file",
+                f"the file ends in its {kind} data, with no closing Q. It is cut short; export it "
+                "again.",
+                at=Place(self.name, line=self._last_line),
+            )
         )

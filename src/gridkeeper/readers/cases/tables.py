@@ -1,10 +1,12 @@
 """MATPOWER's tables and the names of their columns: the form that every case is read into."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from gridkeeper.arrays import Complexes, Floats
+from gridkeeper.problems import Place, Problem
 
 _HEADINGS = {
     "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",
@@ -44,9 +46,15 @@ class Tables:
         whole = np.pad(given, ((0, 0), (0, len(names) - given.shape[1])))
         return dict(zip(names, whole.T, strict=True))
 
-    def place(self, table: str, index: int) -> str:
-        lines, row = self.lines.get(table, []), f"{table} row {index + 1}"
-        return f"line {lines[index]} ({row})" if index < len(lines) else row
+    def fault(
+        self, code: str, table: str, index: int, text: str, file: str, **found: Any
+    ) -> Problem:
+        """In a row of a table, and on its line of the file where that is known."""
+        lines = self.lines.get(table, [])
+        place = Place(file, line=lines[index] if index < len(lines) else None)
+        row = f"{table} row {index + 1}"
+        where = f"{place} ({row})" if place.line else f"{place}, {row}"
+        return Problem(code, f"{where}: {text}", within=place, **found)
 
 
 def record(table: str, **values: float) -> list[float]:

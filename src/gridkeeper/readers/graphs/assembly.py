@@ -9,13 +9,14 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.case import branch_names, unit_names
 from gridkeeper.model.graph import Graph, NamedGraph, complement
 from gridkeeper.model.labels import id_keys
+from gridkeeper.model.limits import MAX_STEEPNESS
 from gridkeeper.model.network import Network
 from gridkeeper.model.system import SystemData
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable, refuse_unclear_percent
 from gridkeeper.wording import count, listing
 
 MAX_PARTS = 40_000
-_MAX_STEEPNESS = 5
 _HARDENING = ("cost", "floor", "steepness")
 _UNKNOWN_NODE = "no link ends at this node; correct it, or add its link"
 
@@ -29,7 +30,7 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
         *((one, ("node",)) for one in (listed, sources, loads)),
     ):
         for role in roles:
-            reading.refuse(pl.col(role).is_null(), role, "no node; fill it in")
+            reading.refuse(pl.col(role).is_null(), role, "no node; fill it in", "missing_value")
     start, end = (id_keys(pl.col(role)) for role in ("from_node", "to_node"))
     links.refuse(
         start == end, "to_node", "the same as its other end; correct it or remove the link"
@@ -38,6 +39,7 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
         node.is_not_null() & ~id_keys(node).is_first_distinct(),
         "node",
         "on an earlier row too; keep one",
+        "repeated_value",
     )
 
     linked = links.rows.select(
@@ -76,7 +78,9 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
     ]
     weights = loads.rows.select(_named(loads, "load", pl.format("load at {}", node)), "load_mw")
     if loads.header("load_mw"):
-        loads.refuse(pl.col("load_mw").is_null(), "load_mw", "empty; write 0 if it has none")
+        loads.refuse(
+            pl.col("load_mw").is_null(), "load_mw", "empty; write 0 if it has none", "missing_value"
+        )
         loads.refuse(
             (pl.col("load_mw").sum() == 0) & (pl.int_range(pl.len()) == 0),
             "load_mw",
@@ -86,7 +90,11 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
         uses = pl.concat([*ends, source_node, load_node])
         alone = uses.is_unique().head(2 * links.rows.height)
         rows = pl.concat([links.rows["row"]] * 2).filter(alone).sort().to_list()
-        links.warn(rows, "it ends at a node with no other link, load or source, so check the name")
+        links.warn(
+            "loose_end",
+            rows,
+            "it ends at a node with no other link, load or source, so check the name",
+        )
     if problems := [
         problem for one in (links, listed, sources, loads) for problem in one.problems()
     ]:
@@ -158,15 +166,23 @@ def graph_of_case(network: Network, data: SystemData) -> NamedGraph:
 
 def _checked(named: NamedGraph) -> NamedGraph:
     if not named.graph.links:
-        raise InputError("The network has no links between its nodes. Give one that has.")
+        raise InputError(
+            Problem("no_links", "The network has no links between its nodes. Give one that has.")
+        )
     if named.graph.parts > MAX_PARTS:
         raise InputError(
-            f"The graph has {count(named.graph.parts, 'part')}, over the limit of {MAX_PARTS:,}. "
-            "Reduce it."
+            Problem(
+                "too_large",
+                f"The graph has {count(named.graph.parts, 'part')}, over the limit of "
+                f"{MAX_PARTS:,}. Reduce it.",
+            )
         )
     if len(twice := named.parts.filter(~id_keys(pl.col("part")).is_first_distinct())["part"]):
         raise InputError(
-            f"{listing(twice)} is the name of both a link and another part. Rename one."
+            Problem(
+                "repeated_name",
+                f"{listing(twice)} is the name of both a link and another part. Rename one.",
+            )
         )
     return named
 
@@ -178,6 +194,7 @@ def _named(reading: StrictTable, role: str, otherwise: pl.Expr) -> pl.Expr:
         name.is_not_null() & ~id_keys(name).is_first_distinct(),
         role,
         "on an earlier row too; give each its own name",
+        "repeated_value",
     )
     key = id_keys(otherwise)
     numbered = pl.format("{} #{}", otherwise, pl.int_range(1, pl.len() + 1).over(key))
@@ -197,7 +214,11 @@ def unreliability_of(reading: StrictTable) -> pl.Expr:
     clash = (stated - implied).abs() > 1e-9 + 0.01 * stated
     reading.refuse(clash, "unreliability", "it and the reliability do not add up to 1; keep one")
     often = reading.rows.filter(pl.coalesce(stated, implied) > 0.5)["row"].to_list()
-    reading.warn(often, "less than half reliable, so check that the column is not its opposite")
+    reading.warn(
+        "implausible_value",
+        often,
+        "less than half reliable, so check that the column is not its opposite",
+    )
     return pl.coalesce(stated, implied)
 
 
@@ -206,7 +227,7 @@ def hardening_of(reading: StrictTable) -> dict[str, pl.Expr]:
     reading.refuse(
         cost < 0, "cost", "a cost cannot be negative; leave it empty if it cannot be improved"
     )
-    reading.refuse(steepness > _MAX_STEEPNESS, "steepness", f"give one from 0 to {_MAX_STEEPNESS}")
+    reading.refuse(steepness > MAX_STEEPNESS, "steepness", f"give one from 0 to {MAX_STEEPNESS}")
     floor = _complements(_probability(reading, "ceiling"))
     return dict(zip(_HARDENING, (cost, floor, steepness), strict=True))
 

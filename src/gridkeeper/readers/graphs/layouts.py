@@ -1,27 +1,8 @@
 """The columns of a graph's tables. The manual lists them from here."""
 
-from gridkeeper.readers.system_tables.layouts import COORDINATES, share_units
+from gridkeeper.readers.table.columns import COORDINATES, RELIABILITY, share_units
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
-RELIABILITY = (
-    Column(
-        "reliability",
-        "number",
-        "The probability that it works.",
-        names("availability"),
-        names("probability"),
-        share_units("reliability", "reliability"),
-        signed=True,
-    ),
-    Column(
-        "unreliability",
-        "number",
-        "Or the probability that it does not.",
-        names("unavailability, failure probability, forced outage rate, FOR"),
-        units=share_units("unreliability", "unreliability"),
-        signed=True,
-    ),
-)
 _HARDENING = (
     Column(
         "cost",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.text import join_labels
@@ -25,10 +26,16 @@ def qualify_feeders(table: Table, request: Request) -> Table:
     example = min(homes.filter(pl.col("len") > 1)["feeder"])
     finding = f"Feeder ids such as {quote(example)} recur in different substations"
     if "feeder" in source.options.columns:
-        warning = f"{source.place}: {finding}, and are counted as one feeder. To tell them apart:"
-        return replace(
-            table, warnings=(*table.warnings, warning + request.column_setting("feeder", header))
+        warning = Problem(
+            "recurring_feeder_ids",
+            f"{finding}, and are counted as one feeder.",
+            "To tell them apart:{choices}",
+            at=source.place,
+            value=example,
+            setting="columns",
+            choices=[{"feeder": header}],
         )
+        return replace(table, warnings=(*table.warnings, warning))
     source = replace(
         source,
         columns=source.columns | {"feeder": header},

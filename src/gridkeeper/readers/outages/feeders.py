@@ -5,6 +5,7 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import unify_spellings
+from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders
 from gridkeeper.readers.outages.layouts import FEEDER_TABLE
 from gridkeeper.readers.table.opening import TableInput
@@ -34,13 +35,21 @@ def read_feeder_table(content: TableInput, request: Request) -> FeederTable:
     warnings = list(table.warnings)
     if (copied := rows.filter(copies)).height:
         warnings.append(
-            f"{table.source.place}: exact copies of an earlier row were ignored: "
-            f"{rows_from(copied['row'][0], copied.height)}."
+            Problem(
+                "repeated_rows",
+                "exact copies of an earlier row were ignored: "
+                f"{rows_from(copied['row'][0], copied.height)}.",
+                at=table.source.place,
+            )
         )
     rows = rows.filter(~copies)
     if (sums := rows.filter(_is_sum(rows))).height:
         warnings.append(
-            f"{table.source.place}: skipped as sums of other rows: {listing(sums['feeder'])}."
+            Problem(
+                "sum_rows",
+                f"skipped as sums of other rows: {listing(sums['feeder'])}.",
+                at=table.source.place,
+            )
         )
         rows = rows.join(sums, on="row", how="anti", maintain_order="left")
     faults = pl.concat([table.faults, *_conflicts(rows, table)]).sort("row", maintain_order=True)
@@ -80,8 +89,14 @@ def _conflicts(rows: pl.DataFrame, table: Table) -> list[pl.DataFrame]:
     first_row = row.min().over("feeder", "zone")
     first_region = region.drop_nulls().first().over("feeder")
     checks = [
-        ("feeder", feeder.is_null(), pl.lit("no feeder id; fill it in or remove the row")),
         (
+            "missing_value",
+            "feeder",
+            feeder.is_null(),
+            pl.lit("no feeder id; fill it in or remove the row"),
+        ),
+        (
+            "repeated_value",
             "feeder",
             feeder.is_not_null() & (row != first_row),
             pl.format(
@@ -89,6 +104,7 @@ def _conflicts(rows: pl.DataFrame, table: Table) -> list[pl.DataFrame]:
             ),
         ),
         (
+            "conflicting_values",
             "region",
             feeder.is_not_null() & (region != first_region),
             pl.format('an earlier row puts this feeder in "{}"; give it one region', first_region),
@@ -102,12 +118,13 @@ def _conflicts(rows: pl.DataFrame, table: Table) -> list[pl.DataFrame]:
             column=pl.lit(table.source.columns.get(role), pl.String),
             value=role,
             reason="reason",
+            code=pl.lit(code),
         )
-        for role, test, reason in checks
+        for code, role, test, reason in checks
     ]
 
 
-def _repeated_lengths(rows: pl.DataFrame, table: Table) -> list[str]:
+def _repeated_lengths(rows: pl.DataFrame, table: Table) -> list[Problem]:
     lengths = (
         rows.drop_nulls("length_km")
         .group_by("feeder")
@@ -117,13 +134,16 @@ def _repeated_lengths(rows: pl.DataFrame, table: Table) -> list[str]:
     if zoned.is_empty() or (zoned["kinds"] > 1).any():
         return []
     return [
-        f"{table.source.place}: every zone of a feeder has the same length, as on "
-        f"{quote(zoned['feeder'].min())}. The lengths were added up. If each is the whole "
-        "feeder's, keep it on one row only."
+        Problem(
+            "repeated_lengths",
+            f"every zone of a feeder has the same length, as on {quote(zoned['feeder'].min())}. "
+            "The lengths were added up. If each is the whole feeder's, keep it on one row only.",
+            at=table.source.place,
+        )
     ]
 
 
-def _partial_sums(rows: pl.DataFrame, table: Table) -> list[str]:
+def _partial_sums(rows: pl.DataFrame, table: Table) -> list[Problem]:
     warnings = []
     for name in _AMOUNTS:
         known = pl.col(name).count().over("feeder")
@@ -132,7 +152,11 @@ def _partial_sums(rows: pl.DataFrame, table: Table) -> list[str]:
         on_one_row = name == "length_km" and rows.select((known <= 1).all()).item()
         if gaps.height and not on_one_row:
             warnings.append(
-                f"{table.source.place}: {quote(table.source.columns[name])} is empty for some of a "
-                f"feeder's zones, which count as zero: {rows_from(gaps['row'][0], gaps.height)}."
+                Problem(
+                    "missing_value",
+                    f"{quote(table.source.columns[name])} is empty for some of a feeder's zones, "
+                    f"which count as zero: {rows_from(gaps['row'][0], gaps.height)}.",
+                    at=table.source.place,
+                )
             )
     return warnings

@@ -1,6 +1,6 @@
 """The columns of every input table. docs/inputs.md lists them from here."""
 
-from gridkeeper.model.feeders import KM_PER_MILE
+from gridkeeper.readers.table.columns import LENGTH_UNITS
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
 _MINUTE = names("min, minute, minuto, minuten, m")
@@ -13,13 +13,6 @@ _FORCED = (
     "storm, emergency, nao, nein, non, nao programada, no programada, ungeplant"
 )
 
-LENGTH_UNITS = (
-    Unit("km", 1, names("km, kilometre, kilometer"), "length_km"),
-    Unit("miles", KM_PER_MILE, names("mi, mile"), "length_miles"),
-    Unit("metres", 0.001, names("m, metre, meter"), "length_m"),
-    Unit("feet", 0.0003048, names("ft, feet"), "length_ft"),
-    Unit("thousands of feet", 0.3048, ("kft",), "length_kft"),
-)
 
 _FEEDER = Column(
     "feeder",
@@ -82,6 +75,7 @@ OUTAGE_LOG = Layout(
                 Unit("days", 1440, ("day",), "duration_days"),
             ),
             unit_required=True,
+            replaced_by="end",
         ),
         Column(
             "customers",

@@ -8,6 +8,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.labels import unify_spellings
 from gridkeeper.model.outage_log import OutageLog, setting_aside
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.readers.outages import repeats
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
@@ -22,7 +24,7 @@ _FEW_ROWS = 10
 
 def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: float) -> OutageLog:
     exports: list[Export] = []
-    problems: list[str] = []
+    problems: list[Problem] = []
     for table, request in inputs:
         try:
             for part in one_for_each_sheet(table, OUTAGE_LOG, request):
@@ -35,6 +37,7 @@ def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: 
     if problems:
         raise InputError(*problems)
 
+    begin_stage("Looking for repeated rows")
     sources = tuple(export.source for export in exports)
     warnings = [warning for export in exports for warning in export.warnings]
     unusable = setting_aside(_stacked([export.unusable for export in exports]), sources)
@@ -81,13 +84,19 @@ def _stop_if_many_unusable(export: Export, limit: float) -> None:
     if bad < read and bad / read <= (limit if bad > _FEW_ROWS else max(limit, 0.5)):
         return
     reasons = export.unusable["reason"].value_counts().sort("count", "reason", descending=True)
+    roles = ", ".join(f"{role}={header}" for role, header in export.source.columns.items())
     raise InputError(
-        f"{export.source.place}: {bad:,} of {count(read, 'row')} cannot be used, which is too many "
-        "to set aside. Correct them, or check that the right columns were read "
-        f"({', '.join(f'{role}={header}' for role, header in export.source.columns.items())}). "
-        + "To go on without them, raise max_unusable_share in the study file."
-        * (bad < read),
-        *(f"{count(rows, 'row')}: {reason}." for reason, rows in reasons.head(5).iter_rows()),
+        Problem(
+            "too_many_unusable_rows",
+            f"{bad:,} of {count(read, 'row')} cannot be used, which is too many to set aside. "
+            f"Correct them, or check that the right columns were read ({roles}).",
+            "To go on without them, raise {max_unusable_share}." if bad < read else "",
+            at=export.source.place,
+        ),
+        *(
+            Problem("unusable_rows", f"{count(rows, 'row')}: {reason}.", within=export.source.place)
+            for reason, rows in reasons.head(5).iter_rows()
+        ),
         *describe_faults(export.unusable, export.source, limit=10),
     )
 
@@ -98,30 +107,42 @@ def _findings(
     repeated: int,
     staged: int,
     sources: tuple[Source, ...],
-) -> list[str]:
+) -> list[Problem]:
     findings = []
     if unusable.height:
         first = unusable.row(0, named=True)
         findings.append(
-            f"Set aside as unusable: {count(unusable.height, 'row')}. The first is "
-            f"{first['file']}, row {first['row']}: {first['reason']}. "
-            "All are in tables/set_aside.csv."
+            Problem(
+                "rows_set_aside",
+                f"Set aside as unusable: {count(unusable.height, 'row')}. The first is "
+                f"{first['file']}, row {first['row']}: {first['reason']}. All are in "
+                "tables/set_aside.csv.",
+            )
         )
     if repeated:
         findings.append(
-            f"Set aside as repeats of other rows: {count(repeated, 'row')}, so that each event "
-            "counts once. All are in tables/set_aside.csv."
+            Problem(
+                "repeated_rows",
+                f"Set aside as repeats of other rows: {count(repeated, 'row')}, so that each "
+                "event counts once. All are in tables/set_aside.csv.",
+            )
         )
     if staged:
         findings.append(
-            f"{count(staged, 'row')} are stages of a restoration, each starting as the last ends. "
-            "Their customers count once."
+            Problem(
+                "restoration_stages",
+                f"{count(staged, 'row')} are stages of a restoration, each starting as the last "
+                "ends. Their customers count once.",
+            )
         )
     if (alike := repeats.find_lookalikes(rows)).height:
         file, row = alike.select("file", "row").row(0)
         findings.append(
-            "Identical to an earlier row, with no event number to tell them apart: "
-            f"{count(alike.height, 'row')} (the first is {sources[file].name}, row {row}). "
-            "They were kept; remove any that are copies."
+            Problem(
+                "identical_rows",
+                "Identical to an earlier row, with no event number to tell them apart: "
+                f"{count(alike.height, 'row')} (the first is {sources[file].name}, row {row}). "
+                "They were kept; remove any that are copies.",
+            )
         )
     return findings

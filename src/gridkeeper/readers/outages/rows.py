@@ -8,6 +8,7 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.spellings import FIRST_YEAR, LAST_YEAR, SPREADSHEET_ZERO
 from gridkeeper.wording import quote, rows_from
@@ -50,13 +51,13 @@ class Export:
     """The usable rows. `instant` is the start in UTC, as far as the file tells."""
     unusable: pl.DataFrame
     source: Source
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
 
 def interpret(table: Table) -> Export:
     source, values = table.source, table.values
-    if "duration_min" in table.unitless and "end" not in values:
-        raise InputError(table.unitless["duration_min"])
+    if questions := table.units_needed:
+        raise InputError(*questions)
     _require_times_of_day(values, source)
 
     absent = (
@@ -97,9 +98,15 @@ def _require_times_of_day(values: pl.DataFrame, source: Source) -> None:
     # Outages that start at midnight exist, but not twenty in a row.
     if (all(midnight) and sample.height) or (midnight[1] and sample.height >= 20):
         raise InputError(
-            f"{source.place}: column {quote(source.columns['end'])} has dates but no times, so "
-            'durations are unknown. Join each date to its time, as in --column "start=Date+Time", '
-            "or name a duration column with --column duration_min=HEADER."
+            Problem(
+                "dates_without_times",
+                f"column {quote(source.columns['end'])} has dates but no times, so durations are "
+                "unknown.",
+                "Name a duration column with {columns.duration_min:HEADER}, or join each date to "
+                "its time, as in {columns.start:DATE+TIME}.",
+                at=source.place,
+                column=source.columns["end"],
+            )
         )
 
 
@@ -200,7 +207,9 @@ def _explained(rows: pl.DataFrame, checks: list[Check], table: Table) -> pl.Data
             else pl.col(role).cast(pl.String)
         )
 
-    unreadable = table.faults.group_by("row").agg(pl.all().str.join("; ").replace("", None))
+    unreadable = table.faults.group_by("row").agg(
+        pl.col("column", "value", "reason").str.join("; ").replace("", None), pl.col("code").first()
+    )
     readable = pl.col("reason").is_null()
     value = pl.coalesce(
         pl.when(failed == i).then(shown(role)) for i, (_, role, _) in enumerate(checks)
@@ -214,10 +223,11 @@ def _explained(rows: pl.DataFrame, checks: list[Check], table: Table) -> pl.Data
         .otherwise("column"),
         value=pl.when(readable).then(value).otherwise("value"),
         reason=pl.col("reason").fill_null(of_check([reason for *_, reason in checks])),
+        code=pl.col("code").fill_null("unusable_row"),
     )
 
 
-def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[str]]:
+def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[Problem]]:
     """Notes on figures worked out for the whole file, and warnings on those for odd rows."""
     headers = table.source.columns
     no_duration = _DURATION.is_null() & _ELAPSED.is_null()
@@ -244,7 +254,11 @@ def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[str]
         for text, test in oddities.items()
     ).collect()
     warnings = [
-        f"{table.source.place}: {rows_from(odd['first'], odd['size'])} with {text}."
+        Problem(
+            "assumed_value",
+            f"{table.source.place}: {rows_from(odd['first'], odd['size'])} with {text}.",
+            within=replace(table.source.place, row=odd["first"]),
+        )
         for text, odd in found.row(0, named=True).items()
         if odd["size"]
     ]
@@ -256,9 +270,10 @@ def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[str]
     offsets = table.values["start_offset_min"].drop_nulls().unique().sort()
     if len(offsets) and not table.source.options.timezone:
         zones = ", ".join(f"UTC{minutes / 60:+g}" for minutes in offsets.head(4))
-        text = f"Days end at midnight as written ({zones}). If that is not local, set --timezone."
+        text = f"Days end at midnight as written ({zones})."
         if offsets.to_list() == [0]:
-            warnings.append(f"{table.source.place}: {text}")
+            remedy = "If that is not local, set {timezone}."
+            warnings.append(Problem("times_in_utc", text, remedy, at=table.source.place))
         else:
-            notes.append(text)
+            notes.append(f"{text} If that is not local, set the timezone.")
     return notes, warnings

@@ -7,8 +7,11 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import id_key, id_keys
+from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import EXTERNAL, OUTSIDE, Device, Grid, Loads, RadialNetwork, Ties
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.readers.radial.parts import catalogue, devices_of, parts_of
 from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
 from gridkeeper.readers.table.strict_table import StrictTable
@@ -21,15 +24,16 @@ _UNKNOWN_NODE = "no section starts or ends at this node; correct it, or add its 
 
 def assemble(
     tables: Mapping[str, StrictTable], supply_points: tuple[str, ...], from_a_model: bool
-) -> tuple[RadialNetwork, list[str]]:
+) -> tuple[RadialNetwork, list[Problem]]:
     """`supply_points` are those that the user vouches for, if any. Returns the warnings too."""
+    begin_stage("Checking the network")
     sections = tables["sections"]
     check_sections(sections)
     sound, open_sections = not sections.problems(), _take_out_the_open(sections)
     kinds, damage = catalogue(tables["equipment"]), _damage(tables["damage"])
     parts = parts_of(sections, kinds)
 
-    def problems() -> list[str]:
+    def problems() -> list[Problem]:
         return [problem for one in tables.values() for problem in one.problems()]
 
     try:
@@ -47,6 +51,7 @@ def assemble(
     sector, curves = id_keys(pl.col("sector")), tables["damage"]
     unused = curves.rows.filter(~sector.is_in(loads.select(sector).to_series().implode()))
     curves.warn(
+        "unused_rows",
         sorted(unused["row"]),
         f"no load point is of the sector {listing(unused['sector'].unique().sort())}",
     )
@@ -85,36 +90,51 @@ def _take_out_the_open(sections: StrictTable) -> StrictTable:
     sections.rows = sections.rows.filter(~is_open)
     if sections.rows.is_empty():
         raise InputError(
-            "Every section is normally open. Check the column taken for normally_open."
+            Problem(
+                "no_sections",
+                "Every section is normally open. Check the column taken for normally_open.",
+            )
         )
     return StrictTable(None, ties, sections.faults)
 
 
-def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[str]:
+def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[Problem]:
     if not stated:
         return []
     found = dict(tree.supply_points.select("key", "name").rows())
     keys = pl.select(id_keys(pl.lit(pl.Series(stated)))).to_series().to_list()
     problems = [
-        f"supply_points: {listing([name])} is not a node that starts a section and is fed by none."
-        f"{suggestion(name, found.values())}"
+        Problem(
+            "unknown_name",
+            f"supply_points: {listing([name])} is not a node that starts a section and is fed by "
+            f"none.{suggestion(name, found.values())}",
+            setting="supply_points",
+        )
         for name, key in zip(stated, keys, strict=True)
         if key not in found
     ]
     strays = [name for key, name in found.items() if key not in keys]
     cut_off = tree.sections.filter(id_keys(pl.col("from_node")).is_in([*map(id_key, strays)]))
     return problems + [
-        f"Nothing feeds {listing(strays)}, where the sections {listing(cut_off['section'])} start. "
-        "Correct the node's name, or add it to supply_points."
+        Problem(
+            "unfed_sections",
+            f"Nothing feeds {listing(strays)}, where the sections {listing(cut_off['section'])} "
+            "start. Correct the node's name, or add it to supply_points.",
+            setting="supply_points",
+        )
     ] * bool(strays)
 
 
-def _unprotected(tree: Tree, vouched: bool) -> list[str]:
+def _unprotected(tree: Tree, vouched: bool) -> list[Problem]:
     """A misspelt from_node makes a supply point, which nothing but this would show."""
     if (tree.device < Device.FUSE).all():
         return [
-            "The network has no fuse, breaker or recloser, so each fault interrupts all of its "
-            "supply point's customers. In a table of sections, they go in the column head_device."
+            Problem(
+                "no_protection",
+                "The network has no fuse, breaker or recloser, so each fault interrupts all of "
+                "its supply point's customers. In a table of sections, they go in the column "
+                "head_device.",
+            )
         ]
     place, end = (tree.sections[name].to_numpy() for name in ("place", "end"))
     first = tree.parent[tree.parent[place]] < 0
@@ -124,10 +144,14 @@ def _unprotected(tree: Tree, vouched: bool) -> list[str]:
     if bare.is_empty() or vouched or tree.supply_points.height == 1:
         return []
     return [
-        f"Taken as supply points, since no section feeds them, though there is no breaker: "
-        f"{listing(bare['from_node'].unique(maintain_order=True))}, at the start of "
-        f"{count(bare.height, 'section')} ({listing(bare['section'])}). If that is a misspelling, "
-        "correct it. If not, list all the supply_points in the study file."
+        Problem(
+            "assumed_supply_points",
+            "Taken as supply points, since no section feeds them, though there is no breaker: "
+            f"{listing(bare['from_node'].unique(maintain_order=True))}, at the start of "
+            f"{count(bare.height, 'section')} ({listing(bare['section'])}). If that is a "
+            "misspelling, correct it. If not, list all the supply_points in the study file.",
+            setting="supply_points",
+        )
     ]
 
 
@@ -135,31 +159,48 @@ def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
     node, customers = pl.col("node"), pl.col("customers")
     average, peak = pl.col("average_mw"), pl.col("peak_mw")
     reading.rows = reading.rows.with_columns(place=tree.place_of(node))
-    reading.refuse(node.is_null(), "node", "no node; fill it in")
+    reading.refuse(node.is_null(), "node", "no node; fill it in", "missing_value")
     unknown = node.is_not_null() & pl.col("place").is_null()
     reading.refuse_unknown(unknown, "node", tree.nodes["name"], _UNKNOWN_NODE)
     name = pl.col("load_point")
     repeated = name.is_not_null() & ~pl.struct(id_keys(name), "place").is_first_distinct()
-    reading.refuse(repeated, "load_point", "on an earlier row too; keep one")
+    reading.refuse(repeated, "load_point", "on an earlier row too; keep one", "repeated_value")
     alike = name.is_null() & ~pl.struct(pl.exclude("row")).is_first_distinct()
     reading.warn(
-        reading.rows.filter(alike)["row"].to_list(), "the same as an earlier row, and counted again"
+        "identical_rows",
+        reading.rows.filter(alike)["row"].to_list(),
+        "the same as an earlier row, and counted again",
     )
-    where = reading.table.source.place if reading.table else ""
+    where = reading.table.source.place if reading.table else None
     if reading.header("customers"):
-        reading.refuse(customers.is_null(), "customers", "empty; write 0 if it has none")
+        reading.refuse(
+            customers.is_null(), "customers", "empty; write 0 if it has none", "missing_value"
+        )
         first = pl.int_range(pl.len()) == 0
         reading.refuse(first & (customers.sum() == 0), "customers", "no load point has any")
     else:
-        reading.warnings.append(f"{where} has no customers, so each load point counts as one.")
+        reading.warnings.append(
+            Problem(
+                "missing_column", "has no customers, so each load point counts as one.", about=where
+            )
+        )
     if role := next(filter(reading.header, ("average_mw", "peak_mw")), None):
-        reading.refuse(pl.coalesce(average, peak).is_null(), role, "empty; write 0 if it has none")
-        for test, text in (
-            (average.is_null(), "no average load, so the peak stands in"),
-            (peak.is_null(), "no peak load, so the average stands in"),
-            (average > peak, "the average load is above the peak, so check their units"),
+        reading.refuse(
+            pl.coalesce(average, peak).is_null(),
+            role,
+            "empty; write 0 if it has none",
+            "missing_value",
+        )
+        for code, test, text in (
+            ("missing_value", average.is_null(), "no average load, so the peak stands in"),
+            ("missing_value", peak.is_null(), "no peak load, so the average stands in"),
+            (
+                "implausible_value",
+                average > peak,
+                "the average load is above the peak, so check their units",
+            ),
         ):
-            reading.warn(reading.rows.filter(test)["row"].to_list(), text)
+            reading.warn(code, reading.rows.filter(test)["row"].to_list(), text)
     feeder = pl.col("place").replace_strict(*tree.sections["end", "feeder"], default=AT_SUPPLY)
     return reading.rows.select(
         name.fill_null(node),
@@ -177,7 +218,9 @@ def _ties(reading: StrictTable, tree: Tree) -> pl.DataFrame:
         reading.rows = reading.rows.with_columns(
             pl.coalesce(tree.place_of(node), external).alias(end)
         )
-        reading.refuse(node.is_null(), role, "no node; for a supply elsewhere, write external")
+        reading.refuse(
+            node.is_null(), role, "no node; for a supply elsewhere, write external", "missing_value"
+        )
         unknown = node.is_not_null() & pl.col(end).is_null()
         reason = "no section starts or ends at this node; correct it, or write external"
         reading.refuse_unknown(unknown, role, tree.nodes["name"], reason)
@@ -192,24 +235,32 @@ def _ties(reading: StrictTable, tree: Tree) -> pl.DataFrame:
 def _damage(reading: StrictTable) -> pl.DataFrame:
     sector, minutes, cost = id_keys(pl.col("sector")), pl.col("duration_min"), pl.col("cost_per_kw")
     if reading.header("sector"):
-        reading.refuse(sector.is_null(), "sector", "no sector; fill it in on every row")
+        reading.refuse(
+            sector.is_null(), "sector", "no sector; fill it in on every row", "missing_value"
+        )
     reading.refuse(minutes.fill_null(0) == 0, "duration_min", "give a duration above zero")
-    reading.refuse(cost.is_null(), "cost_per_kw", "no cost; fill it in")
+    reading.refuse(cost.is_null(), "cost_per_kw", "no cost; fill it in", "missing_value")
     reading.rows = reading.rows.sort(sector, minutes, maintain_order=True)
     again = minutes.diff().over(sector) == 0
-    reading.refuse(again, "duration_min", "this sector has that duration twice; keep one")
+    reading.refuse(
+        again, "duration_min", "this sector has that duration twice; keep one", "repeated_value"
+    )
     falling = ~again & (cost.diff().over(sector) < 0)
     reason = "less than a shorter outage costs; give the whole cost, not a rate for each hour"
     reading.refuse(falling, "cost_per_kw", reason)
     surplus = sector.is_first_distinct() & (sector.is_first_distinct().cum_sum() == MAX_SECTORS + 1)
-    reading.refuse(surplus, "sector", f"over the limit of {MAX_SECTORS} sectors; group them")
+    reading.refuse(
+        surplus, "sector", f"over the limit of {MAX_SECTORS} sectors; group them", "too_large"
+    )
     return reading.rows.select("sector", minutes, cost)
 
 
 def _position(reading: StrictTable, tree: Tree) -> Floats | None:
     rows = reading.rows.with_columns(tree.place_of(pl.col("node")))
     reading.warn(
-        rows.filter(pl.col("node").is_null())["row"].to_list(), "not a node of the network"
+        "unknown_name",
+        rows.filter(pl.col("node").is_null())["row"].to_list(),
+        "not a node of the network",
     )
     known = rows.select("node", "x", "y").drop_nulls()
     if known.is_empty():

@@ -12,6 +12,7 @@ from gridkeeper.arrays import Ints
 from gridkeeper.errors import InputError
 from gridkeeper.model.radial import EXTERNAL, Device
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 from gridkeeper.wording import count, listing
 
 
@@ -19,8 +20,8 @@ from gridkeeper.wording import count, listing
 class Converted:
     source: Source
     tables: Mapping[str, pl.DataFrame]
-    placeholders: Mapping[str, str]
-    warnings: tuple[str, ...]
+    placeholders: Mapping[str, Problem]
+    warnings: tuple[Problem, ...]
 
 
 @dataclass
@@ -46,12 +47,14 @@ class Directed:
     """Each turned away from its source, parents first."""
     dead: list[Branch]
     energised: set[str]
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def directed(branches: Sequence[Branch], sources: Collection[str], name: str) -> Directed:
     if not sources:
-        raise InputError(f"{name} has no source in service. Add one, or switch it on.")
+        raise InputError(
+            Problem("no_source", "has no source in service. Add one, or switch it on.", about=name)
+        )
     joined, doubled = _in_parallel([one for one in branches if one.buses[0] != one.buses[1]])
     ends, links, _ = _graph(joined, sources)
     order = breadth_first_order(links, 0, directed=False, return_predecessors=False)
@@ -75,16 +78,24 @@ def directed(branches: Sequence[Branch], sources: Collection[str], name: str) ->
                 if part not in set(one) & set(other)
             ]
             raise InputError(
-                f"{name} is not radial: it closes a loop through {listing(ring, 12)}. Open the "
-                "switch that is normally open, or take one of them out of service."
+                Problem(
+                    "not_radial",
+                    f"is not radial: it closes a loop through {listing(ring, 12)}. Open the "
+                    "switch that is normally open, or take one of them out of service.",
+                    about=name,
+                )
             )
         else:
             feeding[branch.buses[1]] = branch
     warnings = [
-        f"{name}: {text}: {listing(names)}."
-        for text, names in (
-            ("branches between the same two buses count as one section", doubled),
-            ("left out, since no source feeds them", [one.name for one in dead]),
+        Problem(code, f"{text}: {listing(names)}.", at=name)
+        for code, text, names in (
+            (
+                "parallel_branches",
+                "branches between the same two buses count as one section",
+                doubled,
+            ),
+            ("unfed_sections", "left out, since no source feeds them", [one.name for one in dead]),
         )
         if names
     ]
@@ -136,7 +147,13 @@ def _in_parallel(branches: Sequence[Branch]) -> tuple[list[Branch], list[str]]:
 
 def sections_of(branches: Sequence[Branch], name: str) -> pl.DataFrame:
     if not branches:
-        raise InputError(f"{name} has no line or transformer in service. Give the whole model.")
+        raise InputError(
+            Problem(
+                "no_sections",
+                "has no line or transformer in service. Give the whole model.",
+                about=name,
+            )
+        )
 
     def spelled(device: Device) -> str | None:
         return device.name.lower() if device else None
@@ -180,8 +197,12 @@ def check_fed(loads: pl.DataFrame, fed: Collection[str], name: str) -> None:
     unfed = loads.filter(~pl.col("node").is_in(list(fed)))["load_point"]
     if len(unfed):
         raise InputError(
-            f"{name}: no source feeds {count(len(unfed), 'load')}: {listing(unfed)}. Close the "
-            "switch or connect the line that should, or take them out of service."
+            Problem(
+                "unfed_loads",
+                f"no source feeds {count(len(unfed), 'load')}: {listing(unfed)}. Close the switch "
+                "or connect the line that should, or take them out of service.",
+                at=name,
+            )
         )
 
 

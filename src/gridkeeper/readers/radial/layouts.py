@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-from gridkeeper.model.feeders import KM_PER_MILE
-from gridkeeper.readers.outages.layouts import LENGTH_UNITS
-from gridkeeper.readers.system_tables.layouts import COORDINATES, time_column
+from gridkeeper.model.units import KM_PER_MILE
+from gridkeeper.readers.table.columns import COORDINATES, INSTALLED, LENGTH_UNITS, time_column
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
-from gridkeeper.studies.lifetimes.layouts import INSTALLED
 
 
 def _power(role: str, meaning: str, synonyms: str, fallbacks: str = "") -> Column:
@@ -258,7 +256,7 @@ DAMAGE = Layout(
 )
 
 NODES = Layout(
-    "table of nodes",
+    "table of coordinates",
     (_NODE, *COORDINATES),
     needs=(("node",), ("x",), ("y",)),
     sheet_words=names("nodes, coordinates"),

@@ -11,9 +11,10 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.execution.pools import CrashError, isolated
-from gridkeeper.model.feeders import KM_PER_MILE
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
+from gridkeeper.model.units import KM_PER_MILE
+from gridkeeper.problems import Problem
 from gridkeeper.readers.radial.converted import (
     Branch,
     Converted,
@@ -36,14 +37,23 @@ _SERIES = {"transformer": "transformer", "autotrans": "transformer", "reactor": 
 
 def from_file(path: Path, encoding: str | None) -> Converted:
     if not find_spec("opendssdirect"):
-        raise InputError(f'{path.name} is an OpenDSS model. To read it: pip install ".[opendss]"')
+        raise InputError(
+            Problem(
+                "missing_extra",
+                'is an OpenDSS model. To read it: pip install ".[opendss]"',
+                about=path.name,
+            )
+        )
     try:
         return isolated(_converted, path.absolute(), encoding)
     except CrashError:
         raise InputError(
-            f"{path.name} made OpenDSS's engine crash. If a fuse has action=open, write "
-            "state=[open open open] instead. Otherwise save the circuit from OpenDSS, and give "
-            "that."
+            Problem(
+                "engine_crash",
+                "made OpenDSS's engine crash. If a fuse has action=open, write state=[open open "
+                "open] instead. Otherwise save the circuit from OpenDSS, and give that.",
+                about=path.name,
+            )
         ) from None
 
 
@@ -67,16 +77,24 @@ def _converted(path: Path, encoding: str | None) -> Converted:
     sections = sections_of(studied, path.name)
     fed = network.energised if studied is network.live else set(sections["to_node"])
     within = pl.col("node").is_in([*fed])
-    cautions = {
-        "left out, since no meter covers them, as in relcalc": [
-            *loads.filter(~within)["load_point"]
-        ],
-        "these meters are on no branch in service": sorted(
-            {*meters.values()} - {one.feeder for one in studied}
+    cautions = (
+        (
+            "unmetered_loads",
+            "left out, since no meter covers them, as in relcalc",
+            [*loads.filter(~within)["load_point"]],
         ),
-        "these lines have no unit of length, and are taken to be in km": unitless,
-    }
-    warnings = [f"{path.name}: {text}: {listing(some)}." for text, some in cautions.items() if some]
+        (
+            "idle_meters",
+            "these meters are on no branch in service",
+            sorted({*meters.values()} - {one.feeder for one in studied}),
+        ),
+        ("assumed_unit", "these lines have no unit of length, and are taken to be in km", unitless),
+    )
+    warnings = [
+        Problem(code, f"{text}: {listing(some)}.", at=path.name)
+        for code, text, some in cautions
+        if some
+    ]
     tables = {
         "sections": sections,
         "load_points": loads.filter(
@@ -102,11 +120,20 @@ def _load(engine: Any, script: Script, path: Path) -> None:
         except refusal as error:
             reason = " ".join(str(error.args[-1]).split())
             raise InputError(
-                f"{command.place}: OpenDSS refuses {quote(command.text)}: {quote(reason, 200)}. "
-                "Correct that line, or give the master file if this is only a part of the model."
+                Problem(
+                    "invalid_command",
+                    f"OpenDSS refuses {quote(command.text)}: {quote(reason, 200)}. Correct that "
+                    "line, or give the master file if this is only a part of the model.",
+                    at=command.place,
+                    value=command.text,
+                )
             ) from None
     if not engine.Basic.NumCircuits():
-        raise InputError(f"{path.name} defines no circuit. Give the model's master file.")
+        raise InputError(
+            Problem(
+                "no_circuit", "defines no circuit. Give the model's master file.", about=path.name
+            )
+        )
     engine.Text.Command("makebuslist")
 
 

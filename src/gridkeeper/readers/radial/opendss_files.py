@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.wording import quote, suggestion
 
@@ -23,14 +24,19 @@ class ModelFiles:
         folder = self.located(name)
         self.folder = folder if folder and folder.is_dir() else self.folder
 
-    def needed(self, name: str, place: str) -> Path:
+    def needed(self, name: str, place: Place) -> Path:
         for path in map(self.located, (name, f"{name}.dss")):
             if path and path.is_file():
                 return path
         beside, last = (other.name for other in self.folder.glob("*")), re.split(r"[\\/]", name)[-1]
         raise InputError(
-            f"{place}: there is no file {quote(name)}.{suggestion(last, beside)} "
-            "Copy it beside the others, or correct the name."
+            Problem(
+                "missing_file",
+                f"there is no file {quote(name)}.{suggestion(last, beside)} Copy it beside the "
+                "others, or correct the name.",
+                at=place,
+                value=name,
+            )
         )
 
     def located(self, name: str) -> Path | None:
@@ -51,13 +57,19 @@ class ModelFiles:
         self._bytes += path.stat().st_size + 1000  # so that endless small files end too
         if self._bytes > MAX_MODEL_BYTES:
             raise InputError(
-                f"With {path.name}, the model is over the limit of {MAX_MODEL_BYTES // 10**6} MB. "
-                "Give one substation at a time."
+                Problem(
+                    "too_large",
+                    f"With {path.name}, the model is over the limit of "
+                    f"{MAX_MODEL_BYTES // 10**6} MB. Give one substation at a time.",
+                    within=path.name,
+                )
             )
         try:
             data = path.read_bytes()
         except OSError as error:
-            raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
+            raise InputError(
+                Problem("cannot_open", f"cannot be opened: {error.strerror}.", about=path)
+            ) from None
         self.digest.update(data)
         return decode_leniently(data, path.name, self.encoding)
 

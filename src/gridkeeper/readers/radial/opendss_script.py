@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.radial.opendss_files import ModelFiles
 from gridkeeper.wording import quote, suggestion
 
@@ -33,7 +34,7 @@ _PARAMETER = re.compile(rf"(?:([^\s,=\"'(\[{{]+)\s*=\s*)?({_ENCLOSED}|[^\s,]+)")
 
 @dataclass(frozen=True)
 class Command:
-    place: str
+    place: Place
     text: str
 
 
@@ -46,18 +47,24 @@ class Script:
     meters: dict[str, dict[str, str]] = field(default_factory=dict)
     """Their properties. The engine is not shown these, since a meter can write files."""
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
     _variables: dict[str, str] = field(default_factory=dict)
     _element: str = ""
     """The one that a continuation line goes on with."""
 
     def commands(self, path: Path, within: tuple[Path, ...] = ()) -> Iterator[Command]:
         if path.resolve() in within or len(within) > _MAX_DEPTH:
-            raise InputError(f"{path.name} redirects to itself. Remove that Redirect or Compile.")
+            raise InputError(
+                Problem(
+                    "circular_redirect",
+                    "redirects to itself. Remove that Redirect or Compile.",
+                    about=path.name,
+                )
+            )
         files, within = self.files, (*within, path.resolve())
         files.folder = path.parent
         for number, line in _statements(files.text(path)):
-            place = f"{path.name}, line {number}"
+            place = Place(path.name, line=number)
             verb, rest = self._split(re.sub(r"@\w+(?!\w|\s*=)", self._value_of, line))
             if verb in ("redirect", "compile"):
                 folder = files.folder
@@ -80,7 +87,7 @@ class Script:
         verb = word if word in self.known_commands else next(longer, word)
         return "more" if verb == "m" else verb, rest
 
-    def _allowed(self, verb: str, rest: str, place: str) -> Iterator[str]:
+    def _allowed(self, verb: str, rest: str, place: Place) -> Iterator[str]:
         if verb in _ON_AN_ELEMENT or verb == "more":
             yield from self._about_an_element(verb, rest, place)
         elif verb == "?":
@@ -97,9 +104,16 @@ class Script:
         elif verb in ("buscoords", "latlongcoords"):
             self._read_coordinates(_first_value(rest), latitude_first=verb == "latlongcoords")
         elif verb in _NEED_A_SOLUTION or verb not in self.known_commands:
-            self.warnings.append(f"{place}: the command {quote(verb)} was not carried out.")
+            self.warnings.append(
+                Problem(
+                    "skipped_command",
+                    f"the command {quote(verb)} was not carried out.",
+                    at=place,
+                    value=verb,
+                )
+            )
 
-    def _about_an_element(self, verb: str, rest: str, place: str) -> Iterator[str]:
+    def _about_an_element(self, verb: str, rest: str, place: Place) -> Iterator[str]:
         if verb != "more":
             last_kind, named = self._element.partition(".")[0], _first_value(rest).lower()
             self._element = named if "." in named else f"{last_kind}.{named}"
@@ -107,9 +121,13 @@ class Script:
         kind, _, name = self._element.partition(".")
         if kind not in ("circuit", *self.known_classes) or '"' in name:
             raise InputError(
-                f"{place}: OpenDSS has no class "
-                f"{quote(kind)}.{suggestion(kind, self.known_classes)} Name each element as "
-                "Class.name."
+                Problem(
+                    "unknown_name",
+                    f"OpenDSS has no class {quote(kind)}.{suggestion(kind, self.known_classes)} "
+                    "Name each element as Class.name.",
+                    at=place,
+                    value=kind,
+                )
             )
         if kind in _DESCRIBING:
             # Always by name, so that nothing can reach whichever element the engine has active.
@@ -126,7 +144,7 @@ class Script:
                     meter[key] = value.lower()
             meter |= {"enable": {"enabled": "yes"}, "disable": {"enabled": "no"}}.get(verb, {})
 
-    def _options(self, rest: str, place: str) -> Iterator[str]:
+    def _options(self, rest: str, place: Place) -> Iterator[str]:
         for key, value in _parameters(rest):
             if key == "datapath":
                 self.files.enter(value)

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 from gridkeeper.readers.radial import opendss, pandapower
 from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
@@ -40,11 +41,14 @@ def _converted(given: Any, encoding: str | None) -> Converted:
         return pandapower.from_network(given)
     if not isinstance(given, str | os.PathLike):
         raise InputError(
-            f"Give the path of {_FORMS}, or a dict of tables, not a {type(given).__name__}."
+            Problem(
+                "wrong_type",
+                f"Give the path of {_FORMS}, or a dict of tables, not a {type(given).__name__}.",
+            )
         )
     match Path(given).suffix.lower():
         case ".json":
             return pandapower.from_file(Path(given))
         case ".dss":
             return opendss.from_file(Path(given), encoding)
-    raise InputError(f"{given} is not a network. Give {_FORMS}.")
+    raise InputError(Problem("unknown_format", f"is not a network. Give {_FORMS}.", about=given))

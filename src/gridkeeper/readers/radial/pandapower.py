@@ -12,9 +12,10 @@ from typing import Any
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.readers.cases.opening import case_bytes
 from gridkeeper.readers.cases.pandapower import loaded
 from gridkeeper.readers.radial.converted import (
@@ -61,8 +62,12 @@ def _guarded(net: Any, name: str, path: Path | None, digest: str) -> Converted:
         raise
     except (KeyError, AttributeError, TypeError, ValueError) as error:
         raise InputError(
-            f"{name}: this pandapower network is incomplete ({error!r}). Check it with "
-            "pandapower.diagnostic."
+            Problem(
+                "unusable_network",
+                f"this pandapower network is incomplete ({error!r}). Check it with "
+                "pandapower.diagnostic.",
+                at=name,
+            )
         ) from None
 
 
@@ -83,10 +88,18 @@ def _converted(net: Any, source: Source) -> Converted:
     check_fed(loads, network.energised, source.name)
     loads = loads.filter(pl.col("node").is_in([*sections["from_node"], *sections["to_node"]]))
     ignored = [table for table in ("motor", "ward", "xward", "dcline") if len(net[table])]
-    warnings = [f"{source.name}: not modelled: {', '.join(ignored)}."] * bool(ignored)
+    warnings = (
+        [Problem("not_modelled", f"not modelled: {', '.join(ignored)}.", at=source.name)]
+        if ignored
+        else []
+    )
     if off := every_load.height - loads.height:
         warnings.append(
-            f"{source.name}: left out, on buses with no line in service: {count(off, 'load')}."
+            Problem(
+                "stranded_load",
+                f"left out, on buses with no line in service: {count(off, 'load')}.",
+                at=source.name,
+            )
         )
     tables = {
         "sections": sections,
@@ -95,16 +108,21 @@ def _converted(net: Any, source: Source) -> Converted:
         "ties": ties_of(ties, network, sections),
         "nodes": nodes_of(_coordinates(net, buses), sections),
     }
-    made_up = (
-        "The failure rates and times are placeholders, since a pandapower network has none. Give "
-        "your own for line, cable and transformer with --equipment FILE."
+    made_up = Problem(
+        PLACEHOLDER,
+        "The failure rates and times are placeholders, since a pandapower network has none.",
+        "Give your own for line, cable and transformer with {equipment:FILE}.",
     )
     return Converted(source, tables, {"equipment": made_up}, (*network.warnings, *warnings))
 
 
 def _check_references(net: Any, name: str) -> None:
     problems = [
-        f"{name}: {table} {listing(strays)} has a {column} that is not a bus. Correct it."
+        Problem(
+            "unknown_name",
+            f"{table} {listing(strays)} has a {column} that is not a bus. Correct it.",
+            at=name,
+        )
         for table in (
             "ext_grid",
             "load",
@@ -123,7 +141,11 @@ def _check_references(net: Any, name: str) -> None:
             len(ends) and switch.bus not in table.loc[switch.element, ends].tolist()
         ):
             problems.append(
-                f"{name}: switch {switch.Index} is not at an end of its element. Correct it."
+                Problem(
+                    "invalid_value",
+                    f"switch {switch.Index} is not at an end of its element. Correct it.",
+                    at=name,
+                )
             )
     if problems:
         raise InputError(*problems[:20])

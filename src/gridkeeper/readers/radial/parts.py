@@ -15,14 +15,20 @@ _YES, _NO = ("yes", "y", "x", "1", "true"), ("no", "n", "0", "false", "none")
 def catalogue(equipment: StrictTable) -> pl.DataFrame:
     """The table of equipment, checked, with each one's `key`."""
     name, rates = pl.col("equipment"), pl.col("^(failures|temporary)_per_.*$")
-    equipment.refuse(name.is_null(), "equipment", "no name; fill it in")
-    equipment.refuse(~id_keys(name).is_first_distinct(), "equipment", "on an earlier row too")
+    equipment.refuse(name.is_null(), "equipment", "no name; fill it in", "missing_value")
+    equipment.refuse(
+        ~id_keys(name).is_first_distinct(), "equipment", "on an earlier row too", "repeated_value"
+    )
     blank = pl.all_horizontal(rates.is_null())
-    equipment.refuse(blank, "failures_per_year", "no failure rate; write 0 if it never fails")
+    equipment.refuse(
+        blank, "failures_per_year", "no failure rate; write 0 if it never fails", "missing_value"
+    )
     untimed = pl.any_horizontal(rates > 0) & (pl.col("repair_h").fill_null(0) == 0)
     equipment.refuse(untimed, "repair_h", "give a time to repair above zero")
     slow = equipment.rows.filter(pl.col("switching_h") > pl.col("repair_h"))["row"].to_list()
-    equipment.warn(slow, "switching takes longer than the repair, so it restores nobody")
+    equipment.warn(
+        "implausible_value", slow, "switching takes longer than the repair, so it restores nobody"
+    )
     kinds = equipment.rows.drop_nulls("equipment").with_columns(
         rates.fill_null(0), key=id_keys(name)
     )
@@ -76,7 +82,9 @@ def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
     )
     dense = rows.filter(length > 0, failures > _IMPLAUSIBLE_PER_KM * length.clip(0.05))["row"]
     sections.warn(
-        dense.to_list(), f"over {_IMPLAUSIBLE_PER_KM} failures a km a year, so check the units"
+        "implausible_value",
+        dense.to_list(),
+        f"over {_IMPLAUSIBLE_PER_KM} failures a km a year, so check the units",
     )
     transformers = rows.drop_nulls("transformer").select(
         "of",

@@ -8,8 +8,10 @@ import polars as pl
 from gridkeeper.arrays import Bools, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.forest import depth_first_numbers, nearest
-from gridkeeper.model.labels import id_keys, words
+from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import OUTSIDE, Device
+from gridkeeper.model.text import words
+from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.strict_table import StrictTable
 from gridkeeper.wording import count, listing, quote
 
@@ -68,14 +70,22 @@ def check_sections(reading: StrictTable) -> None:
     """Also names the sections if the table does not."""
     if reading.rows.height > MAX_SECTIONS:
         raise InputError(
-            f"The network has {reading.rows.height:,} sections, over the limit of "
-            f"{MAX_SECTIONS:,}. Study a region at a time."
+            Problem(
+                "too_large",
+                f"The network has {reading.rows.height:,} sections, over the limit of "
+                f"{MAX_SECTIONS:,}. Study a region at a time.",
+            )
         )
     for role in ("from_node", "to_node"):
-        reading.refuse(pl.col(role).is_null(), role, "no node; fill it in")
+        reading.refuse(pl.col(role).is_null(), role, "no node; fill it in", "missing_value")
     named = pl.format("{}–{}", "from_node", "to_node")
     repeated = pl.col("section").is_not_null() & ~id_keys(pl.col("section")).is_first_distinct()
-    reading.refuse(repeated, "section", "on an earlier row too; give each section its own name")
+    reading.refuse(
+        repeated,
+        "section",
+        "on an earlier row too; give each section its own name",
+        "repeated_value",
+    )
     reading.rows = reading.rows.with_columns(pl.col("section").fill_null(named))
     for role in ("head_device", "tail_device"):
         odd = [text for text in reading.rows[role].drop_nulls().unique() if not _device(text)]
@@ -100,8 +110,8 @@ def tree_of(reading: StrictTable) -> Tree:
     parent = np.full(size + nodes.height, OUTSIDE)
     parent[:size], parent[end[::-1]] = start, np.arange(size)[::-1]
     place = depth_first_numbers(parent)
-    if problems := _loops(rows, parent, end, place):
-        raise InputError(*(f"{reading.table.source.place}: {problem}" for problem in problems))
+    if problems := _loops(rows, parent, end, place, reading.table.source.place):
+        raise InputError(*problems)
     renumbered = np.empty_like(parent)
     renumbered[place] = np.where(parent < 0, OUTSIDE, place[parent])
 
@@ -133,7 +143,7 @@ def _device(text: str) -> tuple[Device, bool] | None:
     return max(named), not _REMOTE_WORDS.isdisjoint(said)
 
 
-def _loops(rows: pl.DataFrame, parent: Ints, end: Ints, place: Ints) -> list[str]:
+def _loops(rows: pl.DataFrame, parent: Ints, end: Ints, place: Ints, where: Place) -> list[Problem]:
     def path(member: int) -> list[int]:
         seen: dict[int, None] = {}
         while member >= 0 and member not in seen:
@@ -151,18 +161,29 @@ def _loops(rows: pl.DataFrame, parent: Ints, end: Ints, place: Ints) -> list[str
         shared = set(one) & set(other)
         ring = [n for n in [*one[::-1], *other] if n not in shared or n == section]
         problems.append(
-            f"the node {quote(rows['to_node'][section])} is fed by both {named([first])} (row "
-            f"{rows['row'][first]}) and {named([section])} (row {rows['row'][section]}), which "
-            f"closes a loop through {named(ring)}. Move the section that is normally open to the "
-            "ties. If one is only written backwards, swap its from_node and to_node."
+            Problem(
+                "not_radial",
+                f"the node {quote(rows['to_node'][section])} is fed by both {named([first])} (row "
+                f"{rows['row'][first]}) and {named([section])} (row {rows['row'][section]}), "
+                f"which closes a loop through {named(ring)}. Move the section that is normally "
+                "open to the ties. If one is only written backwards, swap its from_node and "
+                "to_node.",
+                at=where,
+            )
         )
     if second[_LOOPS_NAMED:]:
-        problems.append(f"… and {count(len(second) - _LOOPS_NAMED, 'more loop')}.")
+        problems.append(
+            Problem("more_problems", f"… and {count(len(second) - _LOOPS_NAMED, 'more loop')}.")
+        )
     if len(unfed := np.flatnonzero(place[: len(end)] < 0)):
         ring = path(path(int(unfed[0]))[-1])
         problems.append(
-            f"no supply point feeds {count(len(unfed), 'section')}, since {named(ring[::-1])} "
-            "form a closed loop. Move the section that is normally open to the ties."
+            Problem(
+                "not_radial",
+                f"no supply point feeds {count(len(unfed), 'section')}, since {named(ring[::-1])} "
+                "form a closed loop. Move the section that is normally open to the ties.",
+                at=where,
+            )
         )
     return problems
 

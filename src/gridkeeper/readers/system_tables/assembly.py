@@ -8,7 +8,9 @@ from gridkeeper.arrays import Ints
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case, Listed, branch_names, unit_names
 from gridkeeper.model.network import Cost
-from gridkeeper.model.system import HOURS_A_YEAR, BusData, OutageData, SystemData, UnitData
+from gridkeeper.model.system import BusData, OutageData, SystemData, UnitData
+from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.problems import Problem
 from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
 from gridkeeper.readers.system_tables.load import hourly_load, periods
 from gridkeeper.readers.system_tables.part_matching import Mention, match_parts, same_size
@@ -26,7 +28,7 @@ _UNAVAILABILITY = pl.coalesce(_FOR, _FROM_TIMES, 1 - _AVAILABILITY)
 
 def system_data(
     case: Case, tables: Mapping[str, Table], load_levels: Sequence[float]
-) -> tuple[SystemData, list[str]]:
+) -> tuple[SystemData, list[Problem]]:
     """`load_levels` serve if there is no table of them. Returns the warnings too."""
     read = {name: strict_table(layout, tables.get(name)) for name, layout in SYSTEM_LAYOUTS.items()}
     load_mw = float(case._network.buses.load_mw.sum())
@@ -62,9 +64,14 @@ def _laid_against(
     """A row for each part in service, which is null where the table has none."""
     indices = (in_service - 1).tolist()
     found, faults = match_parts(mentions, parts, dict(zip(names, indices, strict=True)), noun)
-    reading.faults += [(row, None, None, reason) for row, reason in faults]
+    for row, reason in faults:
+        reading.fault("unmatched_row", row, reason)
     odd = {mentions[n].row for part, n in found.items() if not same_size(mentions[n], parts[part])}
-    reading.warn(sorted(odd), "the capacity is not the case's, so it may be another unit")
+    reading.warn(
+        "conflicting_values",
+        sorted(odd),
+        "the capacity is not the case's, so it may be another unit",
+    )
     return reading.rows.select(pl.all().gather(pl.Series(map(found.get, indices), dtype=pl.UInt32)))
 
 
@@ -74,7 +81,11 @@ def _check_outages(reading: StrictTable) -> None:
     possible = _AVAILABILITY.is_between(0, 1, closed="right")
     reading.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
     often = reading.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()
-    reading.warn(often, "out of service over half of the time, so check the columns and units")
+    reading.warn(
+        "implausible_value",
+        often,
+        "out of service over half of the time, so check the columns and units",
+    )
     reading.refuse(_FOR >= 1, "forced_outage_rate", "not a share below 1; write 0.04 or 4%")
     reading.refuse(
         _FOR.is_null() & (_MTTF <= 0), "mttf_h", "it is never in service; check its times"
@@ -86,7 +97,7 @@ def _check_outages(reading: StrictTable) -> None:
     )
     clash = reading.rows.filter(_MTTF > 0, (_FOR - _FROM_TIMES).abs() > 0.1 * _FOR)["row"]
     text = "the forced outage rate, which was used, is over 10% from what the times imply"
-    reading.warn(clash.to_list(), text)
+    reading.warn("conflicting_values", clash.to_list(), text)
 
 
 def _outages(rows: pl.DataFrame) -> OutageData:
@@ -137,8 +148,12 @@ def _branches(reading: StrictTable, case: Case) -> OutageData:
 def _buses(reading: StrictTable, case: Case) -> BusData:
     bus = pl.col("bus")
     known = bus.cast(pl.Int64).is_in(sorted(case._listed_buses)).fill_null(False)
-    reading.refuse(~known, "bus", "not a bus of the case; correct it or remove the row")
-    reading.refuse(known & ~bus.is_first_distinct(), "bus", "on an earlier row too; keep one")
+    reading.refuse(
+        ~known, "bus", "not a bus of the case; correct it or remove the row", "unknown_name"
+    )
+    reading.refuse(
+        known & ~bus.is_first_distinct(), "bus", "on an earlier row too; keep one", "repeated_value"
+    )
     reading.refuse(
         pl.col("interruption_price") == 0, "interruption_price", "give a price above zero, or none"
     )

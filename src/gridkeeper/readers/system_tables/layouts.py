@@ -1,30 +1,7 @@
 """The columns of the tables that go with a transmission case. The manual lists them from here."""
 
+from gridkeeper.readers.table.columns import COORDINATES, HOUR_SPELLINGS, share_units, time_column
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
-
-_HOURS = names("h, hr, hour")
-
-
-def time_column(role: str, meaning: str, synonyms: str) -> Column:
-    stem = role.removesuffix("_h")
-    units = (
-        Unit("hours", 1, _HOURS, role),
-        Unit("minutes", 1 / 60, names("min, minute"), f"{stem}_min"),
-        Unit("days", 24, names("d, day"), f"{stem}_days"),
-        Unit("weeks", 168, names("wk, week"), f"{stem}_weeks"),
-        Unit("months", 730, ("month",), f"{stem}_months"),
-        Unit("years", 8760, names("y, yr, year"), f"{stem}_years"),
-    )
-    return Column(role, "duration", meaning, (stem.upper(), *names(synonyms)), units=units)
-
-
-def share_units(role: str, stem: str) -> tuple[Unit, ...]:
-    return (
-        Unit("a share", 1, names("pu, fraction"), role),
-        Unit("percent", 0.01, names("percent, pct, %"), f"{stem}_percent"),
-        Unit("a share, whatever the header says", 1, (), f"{stem}_share", insists=True),
-    )
-
 
 _OUTAGE_COLUMNS = (
     Column(
@@ -49,7 +26,7 @@ _OUTAGE_COLUMNS = (
         ),
         units=(
             Unit("a year", 1, names("y, yr, year"), "failures_per_year"),
-            Unit("an hour", 8760, _HOURS, "failures_per_hour"),
+            Unit("an hour", 8760, HOUR_SPELLINGS, "failures_per_hour"),
             Unit("a day", 365, ("day",), "failures_per_day"),
         ),
     ),
@@ -97,7 +74,7 @@ _UNIT_ONLY = (
         names("ramp rate, ramp, ramp mw min, ramp rate mw min, ramp rate mw per min"),
         units=(
             Unit("MW a minute", 1, names("min, minute"), "ramp_mw_per_min"),
-            Unit("MW an hour", 1 / 60, _HOURS, "ramp_mw_per_h"),
+            Unit("MW an hour", 1 / 60, HOUR_SPELLINGS, "ramp_mw_per_h"),
         ),
     ),
     Column(
@@ -172,16 +149,6 @@ UNIT_TABLE = Layout(
     rival=BRANCH_TABLE,
 )
 
-COORDINATES = (
-    Column(
-        "x",
-        "number",
-        "Its place on the drawing, across.",
-        names("longitude, lon, lng"),
-        signed=True,
-    ),
-    Column("y", "number", "Its place on the drawing, upward.", names("latitude, lat"), signed=True),
-)
 BUS_TABLE = Layout(
     "table of buses",
     (

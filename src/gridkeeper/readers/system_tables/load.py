@@ -7,10 +7,11 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
-from gridkeeper.model.system import HOURS_A_YEAR, Periods
+from gridkeeper.model.limits import MAX_LOAD_LEVEL, MAX_LOAD_LEVELS
+from gridkeeper.model.system import Periods
+from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.studies.criticality.settings import MAX_LOAD_LEVEL, MAX_LOAD_LEVELS
-from gridkeeper.wording import quote
 
 _HOURS_IN_ONE_YEAR = range(8736, 8785)
 _WHOLE_YEAR = r"(?i)^(annual|yearly|year|whole year|all year)( (peak|average|mean|max))?$"
@@ -21,16 +22,30 @@ def hourly_load(reading: StrictTable, load_mw: float) -> Floats | None:
         return None
     place, hours = reading.table.source.place, reading.rows.height
     if hours < 24:
-        raise InputError(f"{place}: an hourly load needs 24 rows or more, and this has {hours}.")
+        raise InputError(
+            Problem(
+                "too_few_rows",
+                f"an hourly load needs 24 rows or more, and this has {hours}.",
+                at=place,
+            )
+        )
     if hours not in _HOURS_IN_ONE_YEAR:
         reading.warnings.append(
-            f"{place}: its {hours:,} rows were taken as hours, which is {hours / HOURS_A_YEAR:.3g} "
-            "years, and adequacy was scaled to one. Check that each row is the whole system for "
-            "one hour."
+            Problem(
+                "not_one_year",
+                f"its {hours:,} rows were taken as hours, which is {hours / HOURS_A_YEAR:.3g} "
+                "years, and adequacy was scaled to one. Check that each row is the whole system "
+                "for one hour.",
+                at=place,
+            )
         )
     if hours % 24:
         reading.warnings.append(
-            f"{place}: {hours:,} hours are not whole days, so give no daily LOLE."
+            Problem(
+                "partial_days",
+                f"{hours:,} hours are not whole days, so give no daily LOLE.",
+                at=place,
+            )
         )
     return _levels(reading, load_mw) * load_mw
 
@@ -45,15 +60,22 @@ def _levels(reading: StrictTable, load_mw: float) -> Floats:
     if unit and unit.name == "percent":  # Excel shows 0.9 as 90%
         level = level * pl.when(tiny).then(100).otherwise(1)
     else:
-        other = quote(f"load_level={header}")
-        reason = f"all under {MAX_LOAD_LEVEL}% of {case}; if they are shares, give --column {other}"
-        reading.refuse(tiny & (pl.col("row") == pl.col("row").min()), role, reason)
-    units = (
-        f"; for MW give --column {quote(f'load_mw={header}')}, and for percent put % in the header"
-    )
-    reason = f"over {MAX_LOAD_LEVEL} times {case}" + units * (role != "load_mw")
+        shares = Problem(
+            "ambiguous_unit",
+            f"all under {MAX_LOAD_LEVEL}% of {case};",
+            "if they are shares, give {choice}.",
+            setting="columns",
+            choices=[{"load_level": header}],
+        )
+        reading.refuse(tiny & (pl.col("row") == pl.col("row").min()), role, shares)
+    reason: str = f"over {MAX_LOAD_LEVEL} times {case}"
+    if role != "load_mw":
+        remedy = "for MW give {choice}, and for percent put % in the header."
+        reason = Problem(
+            "ambiguous_unit", f"{reason};", remedy, setting="columns", choices=[{"load_mw": header}]
+        )
     reading.refuse(level > MAX_LOAD_LEVEL, role, reason)
-    reading.refuse(level.is_null(), role, "no load; fill it in")
+    reading.refuse(level.is_null(), role, "no load; fill it in", "missing_value")
     return reading.rows.select(level).to_series().to_numpy()
 
 
@@ -63,13 +85,22 @@ def periods(reading: StrictTable, load_mw: float, levels: Sequence[float]) -> Pe
         return Periods(_told_apart(names), np.array(levels), np.full(len(levels), 1 / len(levels)))
     whole_year = pl.col("period").str.contains(_WHOLE_YEAR).fill_null(False)
     if not reading.rows.select(whole_year.all()).item():
-        reading.warn(reading.rows.filter(whole_year)["row"].to_list(), "skipped as the whole year")
+        reading.warn(
+            "sum_rows",
+            reading.rows.filter(whole_year)["row"].to_list(),
+            "skipped as the whole year",
+        )
         reading.rows = reading.rows.filter(~whole_year)
     rows, level = reading.rows, _levels(reading, load_mw)
     if rows.height > MAX_LOAD_LEVELS:
         raise InputError(
-            f"{reading.table.source.place} has {rows.height:,} load levels, over the limit of "
-            f"{MAX_LOAD_LEVELS}. Group them. An hourly profile belongs in --hourly-load."
+            Problem(
+                "too_large",
+                f"has {rows.height:,} load levels, over the limit of {MAX_LOAD_LEVELS}. Group "
+                "them.",
+                "An hourly profile belongs in {hourly_load}.",
+                about=reading.table.source.place,
+            )
         )
     for role in ("load_mw", "load_level"):
         reading.refuse(pl.col(role) == 0, role, "give a load above zero")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from math import isclose
 
 from gridkeeper.model.case import Listed
-from gridkeeper.model.labels import id_key
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
 from gridkeeper.wording import count, quote
 
 
@@ -36,7 +37,7 @@ def match_parts(
         try:
             sharing[index.fitting(mention)].append(number)
         except LookupError as error:
-            faults.append((mention.row, str(error)))
+            faults.append((mention.row, error.args[0]))
 
     found: dict[int, int] = {}
     for fitting, numbers in sharing.items():
@@ -78,10 +79,9 @@ class _Index:
             found = found or [self.named[key]] if key in self.named else found
             if len(found) != 1:
                 role = "gen_row" if self.noun == "generator" else "branch_row"
-                raise LookupError(
-                    f"{quote(mention.label or '')} names no one {self.noun} of the case; give its "
-                    f"bus, or if that is its row number, --column {role}=HEADER"
-                )
+                text = f"{quote(mention.label or '')} names no one {self.noun} of the case;"
+                remedy = f"give its bus, or if that is its row number, {{columns.{role}:HEADER}}."
+                raise LookupError(Problem("unknown_name", text, remedy, value=mention.label))
             return tuple(found)
 
         there = self.at.get(frozenset(mention.buses))

@@ -14,6 +14,8 @@ from pathlib import Path
 import polars as pl
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem
+from gridkeeper.progress import heartbeat
 from gridkeeper.readers.table.encoding import Decoded, decode, is_plain_utf8
 from gridkeeper.readers.table.sheet import HEAD_ROWS, Sheet
 
@@ -36,7 +38,11 @@ def delimited_sheets(content: Path | bytes, name: str, encoding: str | None) -> 
     opening = decoded.text[:_START_BYTES]
     if opening.lstrip().startswith("<") and "</" in opening and "<t" in opening.lower():
         raise InputError(
-            f"{name} is a web page or XML, not a table. Open it in Excel and save it as xlsx."
+            Problem(
+                "unknown_format",
+                "is a web page or XML, not a table. Open it in Excel and save it as xlsx.",
+                about=name,
+            )
         )
     sheets = []
     for separator, separator_name in SEPARATORS.items():
@@ -117,6 +123,7 @@ def _parse(
     schema = {str(index): pl.String for index in positions}
     batches = [pl.DataFrame(schema=schema)]
     while batch := list(islice(records, _BATCH_ROWS)):
+        heartbeat()
         columns = {
             str(index): [(row[index] or None) if index < len(row) else None for row in batch]
             for index in positions
@@ -137,8 +144,12 @@ def _checked(records: Iterator[list[str]], name: str, separator: str) -> Iterato
             yield record
     except csv.Error:
         raise InputError(
-            f'{name}, row {row + 1}: a quotation mark (") opens here and runs on into the rows '
-            "below. Close it or remove it."
+            Problem(
+                "unclosed_quote",
+                'a quotation mark (") opens here and runs on into the rows below. Close it or '
+                "remove it.",
+                at=Place(name, row=row + 1),
+            )
         ) from None
 
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 from gridkeeper.wording import quote
 
 _MARKS = (
@@ -23,7 +24,7 @@ _LEAST_COHERENCE = 0.3  # how much the text must look like a known language
 class Decoded:
     text: str
     note: str | None = None
-    warning: str | None = None
+    warning: Problem | None = None
 
 
 def is_plain_utf8(start: bytes) -> bool:
@@ -42,8 +43,12 @@ def decode(data: bytes, name: str, encoding: str | None) -> Decoded:
             return Decoded(data.decode(stated).removeprefix("\ufeff"), note)
         except UnicodeError as error:
             raise InputError(
-                f"{name} is not valid {stated} text ({error}). "
-                "Save it again as CSV UTF-8, or name its encoding with --encoding."
+                Problem(
+                    "wrong_encoding",
+                    f"is not valid {stated} text ({error}).",
+                    "Save it again as CSV UTF-8, or name its encoding with {encoding}.",
+                    about=name,
+                )
             ) from None
     try:
         return Decoded(data.decode("utf-8-sig"))
@@ -100,19 +105,29 @@ def _decode_other_script(data: bytes, sample: bytes, name: str) -> Decoded:
     readings = from_bytes(foreign_words, cp_isolation=_CODE_PAGES)
     best = readings.best()
     if best is None or best.coherence < _LEAST_COHERENCE:
-        choices = "".join(
-            f"\n    --encoding {page}  gives {quote(_example(sample.decode(page, 'replace')))}"
-            for page in dict.fromkeys([*(one.encoding for one in readings), "cp1252"])
+        pages = dict.fromkeys([*(one.encoding for one in readings), "cp1252"])
+        samples = ", ".join(
+            f"{page} gives {quote(_example(sample.decode(page, 'replace')))}" for page in pages
         )
         raise InputError(
-            f"{name} is not UTF-8, and its encoding is unclear. Save it again as CSV UTF-8, or "
-            f"name the encoding:{choices}"
+            Problem(
+                "ambiguous_encoding",
+                f"is not UTF-8, and its encoding is unclear: {samples}.",
+                "Save it again as CSV UTF-8, or name the encoding:{choices}",
+                about=name,
+                setting="encoding",
+                choices=pages,
+            )
         )
     text = decode(data, name, best.encoding).text
     return Decoded(
         text,
-        warning=f"{name} is not UTF-8. It was read as {best.encoding}, which gives "
-        f"{quote(_example(text))}. If that looks wrong, name the encoding with --encoding.",
+        warning=Problem(
+            "guessed_encoding",
+            f"is not UTF-8. It was read as {best.encoding}, which gives {quote(_example(text))}.",
+            "If that looks wrong, name the encoding with {encoding}.",
+            about=name,
+        ),
     )
 
 

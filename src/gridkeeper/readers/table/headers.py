@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from gridkeeper.model.currency import CODES
-from gridkeeper.model.labels import id_key, words
+from gridkeeper.model.text import id_key, words
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.layout import Column, Layout, Unit
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.spellings import (
@@ -66,7 +67,7 @@ class Match:
 @dataclass
 class Matching:
     matches: dict[str, Match] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
     roles: set[str] = field(default_factory=set)
     """The roles that some header could fill, settled or not."""
 
@@ -82,9 +83,13 @@ def match_headers(
     for role_name, header in request.options.pairs:
         if role_name not in layout.role_names:
             found.problems.append(
-                f"{quote(role_name)} is not a role of the {layout.name}."
-                f"{suggestion(role_name, layout.role_names)} "
-                f"Its roles are {', '.join(layout.role_names)}."
+                Problem(
+                    "unknown_role",
+                    f"{quote(role_name)} is not a role of the "
+                    f"{layout.name}.{suggestion(role_name, layout.role_names)} Its roles are "
+                    f"{', '.join(layout.role_names)}.",
+                    value=role_name,
+                )
             )
         elif (
             header
@@ -96,7 +101,7 @@ def match_headers(
     switched_off = {layout.column(role_name).role for role_name in left_out}
     for column in layout.columns:
         if column.role not in found.roles | switched_off:
-            _guess(column, headers, below, request, found)
+            _guess(column, headers, below, found)
     found.matches = {role: _with_scale(match) for role, match in found.matches.items()}
     found.problems += filter(None, map(_foreign_unit, found.matches.values()))
     return found
@@ -111,7 +116,7 @@ def _with_scale(match: Match) -> Match:
     return replace(match, unit=Unit(name, factor, (), match.column.role))
 
 
-def _foreign_unit(match: Match) -> str | None:
+def _foreign_unit(match: Match) -> Problem | None:
     """A header may be recognised whatever its brackets hold, but their unit must not be lost."""
     column = match.column
     if column.kind not in ("count", "number", "duration"):
@@ -125,9 +130,11 @@ def _foreign_unit(match: Match) -> str | None:
     if foreign := foreign or [one[0] for one in scaled]:
         plain = "whole units of money" if column.money else f"the unit of {column.role}"
         units = " or ".join(unit.name for unit in column.units) or plain
-        return (
-            f"column {quote(match.header)} is in {quote(foreign[0])}, which cannot be converted. "
-            f'Give it in {units}, or leave it out with --column "{column.role}=".'
+        return Problem(
+            "unknown_unit",
+            f"column {quote(match.header)} is in {quote(foreign[0])}, which cannot be converted.",
+            f"Give it in {units}, or leave it out with {{columns.{column.role}}}.",
+            column=match.header,
         )
     return None
 
@@ -139,8 +146,12 @@ def _follow(
     positions = _positions(header, headers)
     if not positions:
         found.problems.append(
-            f"no column is called {quote(header)}, which is set for the role {role_name}."
-            f"{suggestion(header, headers)} Correct the study file."
+            Problem(
+                "missing_column",
+                f"no column is called {quote(header)}, which is set for the role "
+                f"{role_name}.{suggestion(header, headers)} Correct the study file.",
+                column=header,
+            )
         )
     elif column.role in found.roles:
         return
@@ -148,14 +159,26 @@ def _follow(
         one.positions == positions for one in found.matches.values()
     ):
         found.roles.add(column.role)
-        found.problems.append(f"{quote(header)} is set for two roles. Give {role_name} its own.")
+        found.problems.append(
+            Problem(
+                "repeated_column",
+                f"{quote(header)} is set for two roles. Give {role_name} its own.",
+                column=header,
+            )
+        )
     elif len(positions) > 1 and (parts := _part_units(column, [headers[i] for i in positions])):
         found.matches[column.role] = Match(
             column, positions, header, instruction=role_name, part_units=parts
         )
         found.roles.add(column.role)
     elif len(positions) > 1 and column.kind not in ("label", "reference", "timestamp"):
-        found.problems.append(f'the role {role_name} takes one column. Remove the "+".')
+        found.problems.append(
+            Problem(
+                "invalid_setting",
+                f'the role {role_name} takes one column. Remove the "+".',
+                setting="columns",
+            )
+        )
     else:
         named = column.unit_named(role_name)
         unit = (
@@ -184,11 +207,7 @@ def _positions(header: str, headers: Sequence[str]) -> tuple[int, ...]:
 
 
 def _guess(
-    column: Column,
-    headers: Sequence[str],
-    below: Sequence[Sequence[str]],
-    request: Request,
-    found: Matching,
+    column: Column, headers: Sequence[str], below: Sequence[Sequence[str]], found: Matching
 ) -> None:
     def sample(index: int) -> list[str]:
         return [cell for row in below if index < len(row) and (cell := row[index].strip())]
@@ -226,12 +245,18 @@ def _guess(
     if len(best) > 1:
         names = list(dict.fromkeys(headers[index] for index in best))
         joined = ["+".join(names)] * bool(_part_units(column, names))
-        remedy = "".join(request.column_setting(column.role, name) for name in names + joined)
-        found.problems.append(
-            f"{listing(names)} could each be {column.role}. Choose one:{remedy}"
-            if len(names) > 1
-            else f"{len(best)} columns are called {quote(names[0])}. Rename all but one."
-        )
+        if len(names) > 1:
+            text, choices = (
+                f"{listing(names)} could each be {column.role}.",
+                [{column.role: name} for name in names + joined],
+            )
+            problem = Problem(
+                "ambiguous_column", text, "Choose one:{choices}", setting="columns", choices=choices
+            )
+        else:
+            text = f"{len(best)} columns are called {quote(names[0])}. Rename all but one."
+            problem = Problem("repeated_column", text, column=names[0])
+        found.problems.append(problem)
         return
     (index,) = best
     found.matches[column.role] = Match(

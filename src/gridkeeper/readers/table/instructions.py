@@ -7,8 +7,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import id_key
 from gridkeeper.model.source import Source
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem, verbatim
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.readers.table.request import Request
@@ -43,33 +44,44 @@ class Instructions:
         merged = FileOptions()
         entries = [options for pattern, options in self.files.items() if _matches(path, pattern)]
         for options in [*entries, self.everywhere]:
-            stated = options.model_dump(exclude_none=True)
-            merged = merged.model_copy(
-                update=stated | {"columns": merged.columns | options.columns}
-            )
+            stated = options.changed()
+            merged = merged.updated(stated | {"columns": merged.columns | options.columns})
         return merged
 
     def check_roles(self, layouts: Sequence[Layout]) -> None:
         roles = list(dict.fromkeys(role for layout in layouts for role in layout.role_names))
         for role, _ in self.columns:
             if role not in roles:
+                text = (
+                    f"{quote(role)} is not a role.{suggestion(role, roles)} The roles are "
+                    f"{', '.join(roles)}."
+                )
                 raise InputError(
-                    f"--column: {quote(role)} is not a role.{suggestion(role, roles)} "
-                    f"The roles are {', '.join(roles)}."
+                    Problem("unknown_role", "", f"{{columns}}: {verbatim(text)}", value=role)
                 )
 
-    def check_followed(self, sources: Sequence[Source]) -> list[str]:
+    def check_followed(self, sources: Sequence[Source]) -> list[Problem]:
         """Refuse a flag that fitted no input, and warn of such an entry in the study file."""
         sheets = {id_key(source.sheet) for source in sources if source.sheet}
         columns = {pair for source in sources for pair in source.options.pairs}
         problems = [
-            f"--sheet {quote(sheet)}: no input has such a sheet with a table on it. "
-            "Check its spelling or leave it out."
+            Problem(
+                "unknown_sheet",
+                "",
+                f"{{sheet}} {verbatim(quote(sheet))}: no input has such a sheet with a table on "
+                "it. Check its spelling or leave it out.",
+                value=sheet,
+            )
             for sheet in self.sheets
             if sheets and id_key(sheet) not in sheets
         ] + [
-            f"--column {quote(f'{role}={header}')} applies to no input: none has that header, or "
-            "the role was already given. Check its spelling or leave it out."
+            Problem(
+                "unknown_column",
+                "",
+                f"{{columns}} {verbatim(quote(f'{role}={header}'))} applies to no input: none has "
+                "that header, or the role was already given. Check its spelling or leave it out.",
+                column=header,
+            )
             for role, header in self.columns
             if (role, header) not in columns
         ]
@@ -77,8 +89,12 @@ class Instructions:
             raise InputError(*problems)
         paths = [Path(source.path or source.name).absolute() for source in sources]
         return [
-            f"The study file has settings for {quote(pattern)}, which is not among the inputs."
-            f"{suggestion(pattern, (source.name for source in sources))}"
+            Problem(
+                "unused_file_settings",
+                f"The study file has settings for {quote(pattern)}, which is not among the "
+                f"inputs.{suggestion(pattern, (source.name for source in sources))}",
+                value=pattern,
+            )
             for pattern in self.files
             if not any(_matches(path, pattern) for path in paths)
         ]
@@ -95,7 +111,7 @@ def options_used(sources: Sequence[Source]) -> dict[str, FileOptions]:
             headers.setdefault(role, []).append(header)
         columns = {role: tuple(some) if some[1:] else some[0] for role, some in headers.items()}
         several = {"sheet": sheets, "columns": columns} if len(sheets) > 1 else {}
-        entries[name] = parts[0].options.model_copy(update=several)
+        entries[name] = parts[0].options.updated(several)
     return {name: options for name, options in entries.items() if options != FileOptions()}
 
 

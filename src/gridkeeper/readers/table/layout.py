@@ -32,6 +32,8 @@ class Column:
     """The role's own unit comes first."""
     unit_required: bool = False
     """Whether a bare number is ambiguous. Otherwise it is in the role's own unit."""
+    replaced_by: str | None = None
+    """A role that makes this one needless, so that its unit is then not asked for."""
     flags: Mapping[str, bool] = field(default_factory=dict)
     vague: bool = False
     """Whether a synonym is surer than the role's own name."""
@@ -72,6 +74,11 @@ class Layout:
     """A row that fills all these roles is data, even if a name in it reads like a total."""
     advice: str = ""
     """For a table that does not fit, perhaps because it has another shape."""
+
+    @property
+    def kind(self) -> str:
+        """Its name as one word, by which a user chooses it."""
+        return self.name.removeprefix("table of ").replace(" ", "-")
 
     @property
     def role_names(self) -> list[str]:

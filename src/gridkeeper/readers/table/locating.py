@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import id_key, words
-from gridkeeper.model.source import place
+from gridkeeper.model.text import id_key, words
+from gridkeeper.problems import Blank, Place, Problem, placed
 from gridkeeper.readers.table.headers import Matching, match_headers
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.request import Request
@@ -29,6 +29,9 @@ class Location:
     notes: tuple[str, ...] = ()
     sheet_named: bool = False
 
+    def fits(self, layout: Layout) -> bool:
+        return not _unmet(self, layout)
+
 
 def locate(sheets: list[Sheet], layout: Layout, request: Request) -> Location:
     named = _named_sheets(sheets, request)
@@ -44,9 +47,42 @@ def locate(sheets: list[Sheet], layout: Layout, request: Request) -> Location:
         fitting = own or fitting
     chosen = _choose([one for one in fitting if not one.sheet.hidden] or fitting, layout, request)
     if chosen.matching.problems:
-        where = place(request.name, chosen.sheet.name)
-        raise InputError(*(f"{where}: {problem}" for problem in chosen.matching.problems))
+        where = Place(request.name, chosen.sheet.name)
+        raise InputError(*(placed(problem, where) for problem in chosen.matching.problems))
     return replace(chosen, sheet_named=bool(named))
+
+
+def rank_layouts(
+    sheets: list[Sheet], layouts: list[Layout], request: Request
+) -> list[tuple[Layout, Location]]:
+    """Each layout with its best reading of these sheets, the likeliest first."""
+    candidates = _named_sheets(sheets, request) or sheets
+
+    def likelihood(reading: tuple[Layout, Location]) -> tuple[object, ...]:
+        layout, location = reading
+        called = words(location.sheet.name or request.name)
+        is_named_so = any(set(words(name)) <= set(called) for name in layout.sheet_words)
+        fits, roles = location.fits(layout), len(location.matching.roles)
+        return (
+            fits,
+            not location.sheet.hidden,
+            fits and is_named_so,
+            roles if fits else 0,
+            _filled(location),
+            roles,
+        )
+
+    best = (
+        max(
+            ((layout, _best_header(sheet, layout, request)) for sheet in candidates), key=likelihood
+        )
+        for layout in layouts
+    )
+    return sorted(best, key=likelihood, reverse=True)
+
+
+def _filled(location: Location) -> int:
+    return sum(map(bool, location.headers))
 
 
 def fitting_named_sheets(sheets: list[Sheet], layout: Layout, request: Request) -> list[str]:
@@ -66,8 +102,15 @@ def _named_sheets(sheets: list[Sheet], request: Request) -> list[Sheet]:
         return offered
     if wanted is not None and names and not called(wanted):
         raise InputError(
-            f"{request.name} has no sheet {quote(wanted)}.{suggestion(wanted, names)} "
-            f"Its sheets are {listing(names, 20)}."
+            Problem(
+                "unknown_sheet",
+                f"has no sheet {quote(wanted)}.{suggestion(wanted, names)} Its sheets are "
+                f"{listing(names, 20)}.",
+                setting="sheet",
+                choices=names,
+                about=request.name,
+                value=wanted,
+            )
         )
     return called(wanted) if wanted else []
 
@@ -76,7 +119,11 @@ def _best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
     stated = request.options.header_row
     if stated and stated > len(sheet.head) > 0 and (sheet.name is None or stated > HEAD_ROWS):
         raise InputError(
-            f"{request.name}: header_row is {stated}, but must be {len(sheet.head)} or less."
+            Problem(
+                "invalid_setting",
+                f"header_row is {stated}, but must be {len(sheet.head)} or less.",
+                at=request.name,
+            )
         )
     candidates = []
     for row in [stated] if stated else range(1, _HEADER_SEARCH_ROWS + 1):
@@ -93,7 +140,7 @@ def _best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
         candidates.append(Location(sheet, row, skip, headers, matching))
         if not _unmet(candidates[-1], layout):
             return candidates[-1]
-    return max(candidates, key=lambda one: (len(one.matching.roles), sum(map(bool, one.headers))))
+    return max(candidates, key=lambda one: (len(one.matching.roles), _filled(one)))
 
 
 def _told_apart(headers: list[str], above: list[str]) -> list[str]:
@@ -132,12 +179,12 @@ def _unmet(location: Location, layout: Layout) -> list[tuple[str, ...]]:
     return [group for group in layout.needs if location.matching.roles.isdisjoint(group)]
 
 
-def _why_it_does_not_fit(closest: Location, layout: Layout, request: Request) -> list[str]:
-    where = place(request.name, closest.sheet.name)
+def _why_it_does_not_fit(closest: Location, layout: Layout, request: Request) -> list[Problem]:
+    where = Place(request.name, closest.sheet.name)
     headers = [header for header in closest.headers if header]
     if not headers:
-        return [f"{where} holds no table. Export it again."]
-    problems = [f"{where}: {problem}" for problem in closest.matching.problems]
+        return [Problem("empty_file", "holds no table. Export it again.", about=where)]
+    problems = [placed(problem, where) for problem in closest.matching.problems]
     for group in _unmet(closest, layout):
         tried = "".join(
             f" It has no column {quote(header)}.{suggestion(header, headers)}"
@@ -145,11 +192,24 @@ def _why_it_does_not_fit(closest: Location, layout: Layout, request: Request) ->
             if role in group
         )
         problems.append(
-            f"{where}: the {layout.name} needs a column for {_either(group)}.{tried} "
-            f"Name it:{request.column_setting(group[0], 'HEADER')}"
+            Problem(
+                "missing_column",
+                f"the {layout.name} needs a column for {_either(group)}.{tried}",
+                "Name it:{choices}",
+                at=where,
+                setting="columns",
+                choices=[{group[0]: Blank("HEADER")}],
+            )
         )
     found = f"The headers on row {closest.header_row} are {listing(headers, 30)}."
-    return [*problems, f"{found} {layout.advice}".strip()]
+    return [
+        *problems,
+        Problem(
+            "known_names",
+            f"{found} {layout.advice}".strip(),
+            within=replace(where, row=closest.header_row),
+        ),
+    ]
 
 
 def _either(roles: tuple[str, ...]) -> str:
@@ -168,12 +228,18 @@ def _choose(fitting: list[Location], layout: Layout, request: Request) -> Locati
             names = listing(other.sheet.name for other in others)
             return replace(whole, notes=(f"Sheet {names} only repeats some of these rows.",))
     names = listing((one.sheet.name for one in fitting), 20)
-    remedy = "".join(request.setting("sheet", one.sheet.name or "") for one in fitting[:5])
-    choose = "Choose one, or repeat the flag to read several" if layout.stacks else "Choose one"
+    choose = "Choose one, or give several to read them all" if layout.stacks else "Choose one"
     if layout.sheet_words:
         choose = f"Put {quote(layout.sheet_words[0])} in the name of the right one, or choose it"
     raise InputError(
-        f"{request.name}: sheets {names} could each be the {layout.name}. {choose}:{remedy}"
+        Problem(
+            "ambiguous_sheet",
+            f"sheets {names} could each be the {layout.name}.",
+            f"{choose}:{{choices}}",
+            at=request.name,
+            setting="sheet",
+            choices=[one.sheet.name for one in fitting[:20]],
+        )
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.durations import read_duration, read_formatted, stated_format
 from gridkeeper.readers.table.headers import Match
 from gridkeeper.readers.table.request import Request
@@ -23,7 +24,7 @@ def _pattern(mark: DecimalMark) -> str:
 
 
 def parse_numbers(
-    columns: Mapping[str, tuple[Match, pl.Series]], sheet: Sheet, where: str, request: Request
+    columns: Mapping[str, tuple[Match, pl.Series]], sheet: Sheet, where: Place, request: Request
 ) -> tuple[dict[str, pl.Series], list[str]]:
     """Parse a file's numeric columns together, since any of them may reveal the decimal mark.
 
@@ -136,7 +137,7 @@ def _settle_mark(
     spelled: Mapping[str, pl.DataFrame],
     counts: set[str],
     sheet: Sheet,
-    where: str,
+    where: Place,
     request: Request,
 ) -> tuple[DecimalMark, list[str]]:
     if request.options.decimal or not spelled:
@@ -170,8 +171,15 @@ def _settle_mark(
     text, *values = unclear.select("text", ".", ",").row(0)
     if len(shown) != 1:
         raise InputError(
-            f"{where}: {quote(text)} could be {values[0]:g} or {values[1]:g}. Choose the decimal "
-            f"mark:{request.setting('decimal', '.')}{request.setting('decimal', ',')}"
+            Problem(
+                "ambiguous_decimal_mark",
+                f"{quote(text)} could be {values[0]:g} or {values[1]:g}.",
+                "Choose the decimal mark:{choices}",
+                at=where,
+                value=text,
+                setting="decimal",
+                choices=(".", ","),
+            )
         )
     (mark,) = shown
     if mark == "." and not unclear["text"].str.contains(",", literal=True).any():

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias
 import polars as pl
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.delimited import delimited_sheets
 from gridkeeper.readers.table.frames import frame_sheet, from_pandas
 from gridkeeper.readers.table.sheet import Sheet
@@ -43,24 +44,34 @@ def content_of(table: TableInput) -> Content:
         return table.lazy().collect()
     if is_frame(table):
         return from_pandas(table)
-    raise InputError(f"Give a file's path or a data frame, not a {type(table).__name__}.")
+    raise InputError(
+        Problem("wrong_type", f"Give a file's path or a data frame, not a {type(table).__name__}.")
+    )
 
 
 def existing_file(path: Path) -> Path:
     try:
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Name the file or files in it.")
+            raise InputError(
+                Problem("not_a_file", "is a folder. Name the file or files in it.", about=path)
+            )
         with path.open("rb"):
             size = path.stat().st_size
     except FileNotFoundError:
         beside = (other.name for other in path.parent.glob("*"))
-        raise InputError(f"{path} does not exist.{suggestion(path.name, beside)}") from None
+        raise InputError(
+            Problem("missing_file", f"does not exist.{suggestion(path.name, beside)}", about=path)
+        ) from None
     except OSError as error:
         raise InputError(
-            f"{path} cannot be opened: {error.strerror}. Close any program that has it locked."
+            Problem(
+                "cannot_open",
+                f"cannot be opened: {error.strerror}. Close any program that has it locked.",
+                about=path,
+            )
         ) from None
     if size == 0:
-        raise InputError(f"{path} is empty. Export it again.")
+        raise InputError(Problem("empty_file", "is empty. Export it again.", about=path))
     _check_size(size, str(path))
     return path
 
@@ -68,8 +79,12 @@ def existing_file(path: Path) -> Path:
 def _check_size(size: int, name: str) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(
-            f"{name} is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB. "
-            "Export only the columns that are needed, or split it by year."
+            Problem(
+                "too_large",
+                f"is larger than the limit of {MAX_FILE_BYTES / 1000000000.0:g} GB. Export only "
+                "the columns that are needed, or split it by year.",
+                about=name,
+            )
         )
 
 
@@ -84,11 +99,15 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
             _check_rows(rows.select(pl.len()).collect().item(), name)
             return [frame_sheet(rows)]
         except pl.exceptions.PolarsError:
-            raise InputError(f"{name} is a damaged Parquet file. Export it again.") from None
+            raise InputError(
+                Problem("damaged_file", "is a damaged Parquet file. Export it again.", about=name)
+            ) from None
     if signature in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         return workbook_sheets(content.read_bytes(), name)
     if signature == b"%PDF":
-        raise InputError(f"{name} is a PDF. Ask for the table as xlsx or CSV.")
+        raise InputError(
+            Problem("unknown_format", "is a PDF. Ask for the table as xlsx or CSV.", about=name)
+        )
     if signature.startswith(b"\x1f\x8b"):
         return delimited_sheets(_unzipped(content, name), name, encoding)
     if content.stat().st_size > MAX_ROWS:
@@ -104,7 +123,11 @@ def _measure(file: io.BufferedIOBase, name: str) -> None:
         ends = block.count(b"\n") or block.count(b"\r")
         if not ends and len(block) == _LONGEST_ROW:
             raise InputError(
-                f"{name} has a line of megabytes, so it is no table. Export it as CSV."
+                Problem(
+                    "unknown_format",
+                    "has a line of megabytes, so it is no table. Export it as CSV.",
+                    about=name,
+                )
             )
         size, rows = size + len(block), rows + ends
         _check_size(size, name)
@@ -113,7 +136,13 @@ def _measure(file: io.BufferedIOBase, name: str) -> None:
 
 def _check_rows(rows: int, name: str) -> None:
     if rows > MAX_ROWS:
-        raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it by year.")
+        raise InputError(
+            Problem(
+                "too_large",
+                f"has more than the limit of {MAX_ROWS:,} rows. Split it by year.",
+                about=name,
+            )
+        )
 
 
 def _unzipped(path: Path, name: str) -> bytes:
@@ -123,7 +152,11 @@ def _unzipped(path: Path, name: str) -> bytes:
             file.seek(0)
             return file.read()
     except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name} is a damaged or incomplete gzip file. Copy it again.") from None
+        raise InputError(
+            Problem(
+                "damaged_file", "is a damaged or incomplete gzip file. Copy it again.", about=name
+            )
+        ) from None
 
 
 def fingerprint(content: Content) -> str:

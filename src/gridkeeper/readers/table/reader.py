@@ -1,5 +1,6 @@
 """Read one table: find it, parse each role's column, and list the cells at fault."""
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,8 +8,10 @@ from pathlib import Path
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import words
-from gridkeeper.model.source import Source, place
+from gridkeeper.model.source import Source
+from gridkeeper.model.text import words
+from gridkeeper.problems import Place, Problem, and_more, placed
+from gridkeeper.progress import begin_stage
 from gridkeeper.readers.table import text
 from gridkeeper.readers.table.durations import join_duration
 from gridkeeper.readers.table.furniture import find_furniture
@@ -27,7 +30,13 @@ from gridkeeper.readers.table.timestamps import (
 )
 from gridkeeper.wording import count, listing, quote
 
-FAULT_SCHEMA = {"row": pl.UInt32, "column": pl.String, "value": pl.String, "reason": pl.String}
+FAULT_SCHEMA = {
+    "row": pl.UInt32,
+    "column": pl.String,
+    "value": pl.String,
+    "reason": pl.String,
+    "code": pl.String,
+}
 _LARGEST = 1e12
 _NO_VALUE = (*text.MISSING, "na", "n.a.", "none", "unknown", "tbd", "open", "ongoing", "active")
 _EXPECTED = {
@@ -53,23 +62,33 @@ class Table:
     faults: pl.DataFrame
     """The cells that could not be read, which are null in `values`."""
     source: Source
-    warnings: tuple[str, ...]
-    unitless: dict[str, str]
+    warnings: tuple[Problem, ...]
+    unitless: dict[str, Problem]
     """For each role whose numbers have no unit, and are therefore NaN, what to tell the user."""
     matches: dict[str, Match]
     unused_headers: tuple[str, ...]
     currency_signs: frozenset[str]
     """Those in its cells of money."""
 
+    @property
+    def units_needed(self) -> list[Problem]:
+        """The questions of `unitless` that no other column makes needless."""
+        return [
+            question
+            for role, question in self.unitless.items()
+            if self.matches[role].column.replaced_by not in self.matches
+        ]
+
 
 def read_table(
     table: TableInput, layout: Layout, request: Request, sheets: list[Sheet] | None = None
 ) -> Table:
     """`sheets` spares opening a workbook again for each of its tables."""
+    begin_stage(f"Reading {request.name}")
     content = content_of(table)
     sheets = sheets or sheets_of(content, request.name, request.options.encoding)
     location = locate(sheets, layout, request)
-    where = place(request.name, location.sheet.name)
+    where = Place(request.name, location.sheet.name)
     matches = location.matching.matches
 
     with ThreadPoolExecutor(1) as background:
@@ -79,7 +98,9 @@ def read_table(
         identity = [matches[role] for role in layout.identity if role in matches]
         furniture, notes = find_furniture(cells, anchor, identity, location.skip)
         if len(furniture) == cells.height:
-            raise NoRowsError(f"{where} has a header but no rows. Export it again.")
+            raise NoRowsError(
+                Problem("no_rows", "has a header but no rows. Export it again.", about=where)
+            )
         raw = {role: _raw(cells, match) for role, match in matches.items()}
         values, parsing_notes = _parse(raw, location, where, request)
 
@@ -92,9 +113,15 @@ def read_table(
             values[role], found = _validated(values[role], raw[role][0], match, rows)
             if match.column.otherwise and match.guessed and found.height:
                 warnings.append(
-                    f"{where}: {quote(match.header)} was taken for {role}, but does not tell for "
-                    f"{count(found.height, 'row')} ({listing(found['value'].unique().sort(), 3)}). "
-                    f'{match.column.otherwise} To ignore the column, give --column "{role}=".'
+                    Problem(
+                        "unclear_flags",
+                        f"{quote(match.header)} was taken for {role}, but does not tell for "
+                        f"{count(found.height, 'row')} "
+                        f"({listing(found['value'].unique().sort(), 3)}). {match.column.otherwise}",
+                        f"To ignore the column, give {{columns.{role}}}.",
+                        at=where,
+                        column=match.header,
+                    )
                 )
             else:
                 faults.append(found)
@@ -118,10 +145,10 @@ def read_table(
         columns={role: match.header for role, match in matches.items()},
         guessed=tuple(role for role, match in matches.items() if match.guessed),
         notes=(*location.sheet.notes, *location.notes, *_choices(matches), *parsing_notes, *notes),
-        options=request.options.model_copy(update=_applied(location, layout, request)),
+        options=request.options.updated(_applied(location, layout, request)),
     )
     unitless = {
-        role: _ask_for_unit(match, where, request)
+        role: _ask_for_unit(match, where)
         for role, match in matches.items()
         if match.column.unit_required and frame[role].is_nan().any()
     }
@@ -140,16 +167,18 @@ def one_for_each_sheet(table: TableInput, layout: Layout, request: Request) -> l
     return [replace(request, offered_sheets=(name,)) for name in names] or [request]
 
 
-def describe_faults(faults: pl.DataFrame, source: Source, limit: int = 20) -> list[str]:
-    """One line for each of the first faults."""
-    lines = []
-    for row, column, value, reason in faults.select(list(FAULT_SCHEMA)).head(limit).iter_rows():
-        at = f", column {quote(column)}" if column else ""
-        found = f"{quote(value)}: " if value else ""
-        lines.append(
-            f"{source.place}, row {row}{at}: {found}{reason}{'.' * (reason[-1] not in '?.')}"
-        )
-    return lines + [f"… and {faults.height - limit:,} more."] * (faults.height > limit)
+def describe_faults(
+    faults: pl.DataFrame, source: Source, limit: int = 20, remedies: Iterable[Problem] = ()
+) -> list[Problem]:
+    """A problem for each of the first faults. `remedies` are those reasons that name a setting."""
+    by_reason, problems = {str(one): one for one in remedies}, []
+    for row, column, value, reason, code in (
+        faults.select(list(FAULT_SCHEMA)).head(limit).iter_rows()
+    ):
+        sentence = reason if reason.endswith(("?", ".")) else f"{reason}."
+        problem = by_reason.get(reason) or Problem(code, sentence)
+        problems.append(placed(problem, Place(source.name, source.sheet, row, column), value))
+    return problems + and_more(faults.height - limit)
 
 
 def _load(location: Location) -> tuple[pl.DataFrame, pl.Series | None]:
@@ -180,7 +209,7 @@ def _raw(cells: pl.DataFrame, match: Match) -> list[pl.Series]:
 
 
 def _parse(
-    raw: dict[str, list[pl.Series]], location: Location, where: str, request: Request
+    raw: dict[str, list[pl.Series]], location: Location, where: Place, request: Request
 ) -> tuple[dict[str, pl.Series], list[str]]:
     matches = location.matching.matches
 
@@ -193,7 +222,7 @@ def _parse(
         values[role] = text.parse_flags(raw[role][0], matches[role].column.flags)
 
     notes: list[str] = []
-    problems: list[str] = []
+    problems: list[Problem] = []
     try:
         dates = {role: raw[role][0] for role in of_kind("timestamp")}
         moments, notes = parse_timestamps(dates, where, request)
@@ -234,7 +263,11 @@ def _validated(
     faults = faults.filter(~pl.col("value").str.strip_chars().str.to_lowercase().is_in(_NO_VALUE))
     reason = "not a number" if match.column.signed else _EXPECTED[match.column.kind]
     return values, faults.select(
-        "row", column=pl.lit(match.header), value="value", reason=pl.lit(reason)
+        "row",
+        column=pl.lit(match.header),
+        value="value",
+        reason=pl.lit(reason),
+        code=pl.lit("unreadable_value"),
     )
 
 
@@ -245,7 +278,13 @@ def _spill_faults(spilled: pl.Series | None, rows: pl.Series) -> pl.DataFrame:
     return (
         pl.DataFrame({"row": rows, "value": spilled})
         .filter(pl.col("value").str.strip_chars() != "")
-        .select("row", column=pl.lit(None, pl.String), value="value", reason=pl.lit(reason))
+        .select(
+            "row",
+            column=pl.lit(None, pl.String),
+            value="value",
+            reason=pl.lit(reason),
+            code=pl.lit("extra_fields"),
+        )
     )
 
 
@@ -269,8 +308,13 @@ def _applied(location: Location, layout: Layout, request: Request) -> dict[str, 
     }
 
 
-def _ask_for_unit(match: Match, where: str, request: Request) -> str:
-    remedy = "".join(
-        request.column_setting(unit.role, match.header) for unit in match.column.units[:2]
+def _ask_for_unit(match: Match, where: Place) -> Problem:
+    return Problem(
+        "missing_unit",
+        f"column {quote(match.header)} does not say its unit.",
+        "Choose one:{choices}",
+        at=where,
+        column=match.header,
+        setting="columns",
+        choices=[{unit.role: match.header} for unit in match.column.units],
     )
-    return f"{where}: column {quote(match.header)} does not say its unit. Choose one:{remedy}"

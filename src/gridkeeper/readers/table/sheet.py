@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from gridkeeper.problems import Problem
+
 HEAD_ROWS = 300
 """How many rows are examined to find the header and to judge what a column holds."""
 
@@ -22,7 +24,7 @@ class Sheet:
     separator: str | None = None
     """Set for delimited text. Other sheets store numbers as numbers."""
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
 
     def load(self, positions: Sequence[int], skip: int, labels: Iterable[int] = ()) -> pl.DataFrame:
         """Text in the `labels` columns repeats, and is stored once as it streams in."""

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from datetime import datetime, timedelta
 
-from gridkeeper.model.labels import words
+from gridkeeper.model.text import words
 from gridkeeper.settings.base import DateOrder
 
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")

@@ -1,14 +1,15 @@
 """A table in which any faulty row stops the run, with all its faults gathered first."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import polars as pl
 
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.reader import FAULT_SCHEMA, Table, describe_faults
-from gridkeeper.wording import listing, quote, rows_from, suggestion
+from gridkeeper.wording import listing, rows_from, suggestion
 
 _TYPES = {"label": pl.String, "reference": pl.String, "flag": pl.Boolean, "timestamp": pl.Datetime}
 _SUGGESTIONS, _SUGGESTED_FROM = 5, 20_000
@@ -20,27 +21,36 @@ class StrictTable:
 
     table: Table | None
     rows: pl.DataFrame
-    faults: list[tuple[int, str | None, str | None, str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    faults: list[tuple[int, str | None, str | None, str, str]] = field(default_factory=list)
+    """Rows of FAULT_SCHEMA. A reason is a `Problem` where a setting would settle it."""
+    warnings: list[Problem] = field(default_factory=list)
 
     def header(self, role: str) -> str | None:
         return self.table.source.columns.get(role) if self.table else None
 
-    def refuse(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
+    def fault(
+        self, code: str, row: int, reason: str, role: str = "", value: str | None = None
+    ) -> None:
+        self.faults.append((row, self.header(role), value, reason, code))
+
+    def refuse(
+        self, test: pl.Expr | pl.Series, role: str, reason: str, code: str = "invalid_value"
+    ) -> None:
         """The value is quoted only where it is still as the user wrote it."""
-        column, match = self.header(role), self.table and self.table.matches.get(role)
+        match = self.table and self.table.matches.get(role)
         converted = match and match.unit and match.unit.factor != 1
         for row, value in self.rows.filter(test).select("row", role).iter_rows():
             shown = f"{value:g}" if isinstance(value, float) and not converted else value
-            self.faults.append((row, column, shown if isinstance(shown, str) else None, reason))
+            self.fault(code, row, reason, role, shown if isinstance(shown, str) else None)
 
     def require(self, test: pl.Expr | pl.Series, role: str, reason: str) -> None:
         """Refuse these rows for an empty cell, or the first of them if it is the whole column."""
         if self.header(role):
-            self.refuse(test, role, reason)
+            self.refuse(test, role, reason, "missing_value")
         for row in self.rows.filter(test)["row"].head(0 if self.header(role) else 1):
-            remedy = f'there is no column {role}; add it, or name it with --column "{role}=HEADER"'
-            self.faults.append((row, None, None, remedy))
+            remedy = f"add it, or name it with {{columns.{role}:HEADER}}."
+            problem = Problem("missing_column", f"there is no column {role};", remedy)
+            self.fault(problem.code, row, problem)
 
     def warn_of_unused_columns(self, layout: Layout) -> None:
         """Where a role is open, a column that was not recognised may change the answer."""
@@ -49,8 +59,13 @@ class StrictTable:
             unused = self.table.unused_headers
             hint = suggestion(unused[0], open_roles) * (len(unused) == 1)
             self.warnings.append(
-                f"{self.table.source.place}: not used: {listing(unused, 12)}.{hint} If one should "
-                f'be, give --column "ROLE=HEADER", with one of {", ".join(open_roles)}.'
+                Problem(
+                    "unused_columns",
+                    f"not used: {listing(unused, 12)}.{hint}",
+                    "If one should be, give {columns.ROLE:HEADER}, with one of "
+                    f"{', '.join(open_roles)}.",
+                    at=self.table.source.place,
+                )
             )
 
     def refuse_unknown(self, test: pl.Expr, role: str, known: Iterable[str], reason: str) -> None:
@@ -60,15 +75,14 @@ class StrictTable:
         choices = list(islice(known, _SUGGESTED_FROM)) if wrong else []
         for row, value in wrong:
             hint = suggestion(value, choices)
-            self.faults.append(
-                (row, self.header(role), value, f"{reason}.{hint}" if hint else reason)
-            )
-        self.refuse(test & ~first, role, reason)
+            self.fault("unknown_name", row, f"{reason}.{hint}" if hint else reason, role, value)
+        self.refuse(test & ~first, role, reason, "unknown_name")
 
-    def warn(self, rows: Sequence[int], text: str) -> None:
+    def warn(self, code: str, rows: Sequence[int], text: str) -> None:
         if self.table and len(rows):
-            which = rows_from(rows[0], len(rows))
-            self.warnings.append(f"{self.table.source.place}: {text}: {which}.")
+            place = self.table.source.place
+            sentence = f"{place}: {text}: {rows_from(rows[0], len(rows))}."
+            self.warnings.append(Problem(code, sentence, within=replace(place, row=rows[0])))
 
     def all_faults(self) -> pl.DataFrame:
         """A row with a cell that could not be read has no other faults, which might only follow."""
@@ -77,11 +91,15 @@ class StrictTable:
         every = pl.concat([unread, own.join(unread, on="row", how="anti", maintain_order="left")])
         return every.sort("row", maintain_order=True)
 
-    def problems(self) -> list[str]:
+    def problems(self) -> list[Problem]:
         if self.table is None:
             return []
-        faults = describe_faults(self.all_faults(), self.table.source)
-        return [*self.table.unitless.values(), *faults]
+        return [*self.table.unitless.values(), *self.described(self.all_faults())]
+
+    def described(self, faults: pl.DataFrame, limit: int = 20) -> list[Problem]:
+        assert self.table is not None
+        remedies = (reason for *_, reason, _ in self.faults if isinstance(reason, Problem))
+        return describe_faults(faults, self.table.source, limit, remedies)
 
 
 def strict_table(layout: Layout, table: Table | None) -> StrictTable:
@@ -100,10 +118,12 @@ def refuse_unclear_percent(reading: StrictTable, role: str, stem: str) -> None:
         return
     match, value = reading.table.matches[role], pl.col(role)
     if match.unit and match.unit.name == "percent" and match.instruction != match.unit.role:
-        flags = (quote(f"{stem}_{unit}={match.header}") for unit in ("share", "percent"))
-        reason = (
-            "its unit is unclear; if the cells show a % sign give --column {}, and if not, "
-            "--column {}"
-        ).format(*flags)
+        choices = [{f"{stem}_{unit}": match.header} for unit in ("share", "percent")]
+        remedy = (
+            "if the cells show a % sign give the first of these, and if not, the second: {choice}."
+        )
+        reason = Problem(
+            "ambiguous_unit", "its unit is unclear;", remedy, setting="columns", choices=choices
+        )
         first = (value > 0) & ((value > 0).cum_sum() == 1)
         reading.refuse(first & (value.max() <= 0.01), role, reason)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import words
 from gridkeeper.model.source import Source
+from gridkeeper.model.text import words
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import TableInput, existing_file, is_frame, sheets_of
@@ -44,11 +45,15 @@ class TableSet:
         contents = {key: one for key, one in {**self.tables, **instead}.items() if key in layouts}
         if absent := [key for key in needed if key not in contents]:
             raise InputError(
-                f"{self.name} has no {absent[0].replace('_', ' ')}. Add a table called {absent[0]}."
+                Problem(
+                    "missing_table",
+                    f"has no {absent[0].replace('_', ' ')}. Add a table called {absent[0]}.",
+                    about=self.name,
+                )
             )
         names = [key if key in instead else f"{self.name} {key}" for key in contents]
         tables: dict[str, Table] = {}
-        problems: list[str] = []
+        problems: list[Problem] = []
         requests = instructions.requests([*contents.values()], names)
         for (key, content), request in zip(contents.items(), requests, strict=True):
             sheet = None if key in instead else self.sheets.get(key)
@@ -65,11 +70,15 @@ class TableSet:
             raise InputError(*problems)
         return tables
 
-    def warn_of_unread(self, sources: Collection[Source]) -> list[str]:
+    def warn_of_unread(self, sources: Collection[Source]) -> list[Problem]:
         used = {name for one in sources for name in (one.sheet, one.path and one.path.name)}
         unread = [name for name in self.unread if name not in used]
         return [
-            f"{self.name}: not read, since no table has that name: {listing(unread, 10)}."
+            Problem(
+                "unread_tables",
+                f"not read, since no table has that name: {listing(unread, 10)}.",
+                at=self.name,
+            )
         ] * bool(unread)
 
 
@@ -90,11 +99,20 @@ def _of_mapping(given: Mapping[Any, Any], layouts: Layouts, noun: str) -> TableS
     for key, table in given.items():
         if key not in layouts:
             raise InputError(
-                f"{quote(key)} is not one of a {noun}'s tables.{suggestion(str(key), layouts)} "
-                f"They are {', '.join(layouts)}."
+                Problem(
+                    "unknown_name",
+                    f"{quote(key)} is not one of a {noun}'s "
+                    f"tables.{suggestion(str(key), layouts)} They are {', '.join(layouts)}.",
+                    value=key,
+                )
             )
         if not (is_frame(table) or isinstance(table, str | os.PathLike)):
-            raise InputError(f"Give {key} as a path or a data frame, not a {type(table).__name__}.")
+            raise InputError(
+                Problem(
+                    "wrong_type",
+                    f"Give {key} as a path or a data frame, not a {type(table).__name__}.",
+                )
+            )
     return TableSet(f"the {noun}", given)
 
 
@@ -108,7 +126,11 @@ def _of_folder(folder: Path, layouts: Layouts, noun: str) -> TableSet:
     if main not in named:
         others = f" For a {noun} in one file, name that file: it has {listing(files, 20)}."
         raise InputError(
-            f"{folder} has no table of {main}, such as {main}.csv.{others * bool(files)}"
+            Problem(
+                "missing_table",
+                f"has no table of {main}, such as {main}.csv.{others * bool(files)}",
+                about=folder,
+            )
         )
     return TableSet(str(folder), {key: folder / name for key, name in named.items()}, {}, unread)
 
@@ -121,8 +143,12 @@ def _of_workbook(path: Path, layouts: Layouts) -> TableSet:
     )
     if main not in named:
         raise InputError(
-            f"{path.name} has no sheet of {main}. Call its sheets {', '.join(layouts)}. "
-            f"Now they are {listing(sheets, 20)}."
+            Problem(
+                "missing_table",
+                f"has no sheet of {main}. Call its sheets {', '.join(layouts)}. Now they are "
+                f"{listing(sheets, 20)}.",
+                about=path.name,
+            )
         )
     chosen = {key: sheets[name] for key, name in named.items()}
     return TableSet(path.name, dict.fromkeys(named, path), chosen, unread)
@@ -139,7 +165,11 @@ def _sorted_out(
         found.setdefault(keys.get(letters), []).append(name)
     others = found.pop(None, [])
     if rivals := [
-        f"{where}: {listing(names)} could each be the {key}. Rename or remove all but one."
+        Problem(
+            "ambiguous_table",
+            f"{listing(names)} could each be the {key}. Rename or remove all but one.",
+            at=where,
+        )
         for key, names in found.items()
         if names[1:]
     ]:

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from gridkeeper.model.labels import COMPOSITE_JOINER, label_counts, relabel, words
+from gridkeeper.model.labels import COMPOSITE_JOINER, label_counts, relabel
+from gridkeeper.model.text import words
 
 MISSING = ("", "-", "--", "–", "—", "?", "n/a", "#n/a", "null", "nan", "nat", "(blank)", "#ref!")
 """What stands in a cell for "no value". "NA" and "None" may be names, so they stay."""

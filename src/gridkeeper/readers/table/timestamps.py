@@ -8,10 +8,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import polars as pl
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table import spellings
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.text import as_text
@@ -33,7 +35,7 @@ class Moments:
 
 
 def parse_timestamps(
-    columns: Mapping[str, pl.Series], where: str, request: Request
+    columns: Mapping[str, pl.Series], where: Place, request: Request
 ) -> tuple[dict[str, Moments], list[str]]:
     """Parse a file's date columns together, since any of them may reveal the date order."""
     quick = {role: _parse_in_bulk(cells) for role, cells in columns.items()}
@@ -140,7 +142,9 @@ def _split_the_rest(cells: pl.Series, parsed: pl.Series) -> pl.DataFrame:
     )
 
 
-def _settle_order(readings: Readings, where: str, request: Request) -> tuple[DateOrder, list[str]]:
+def _settle_order(
+    readings: Readings, where: Place, request: Request
+) -> tuple[DateOrder, list[str]]:
     if request.options.date_order:
         return request.options.date_order, []
     telling = {
@@ -162,23 +166,31 @@ def _settle_order(readings: Readings, where: str, request: Request) -> tuple[Dat
         return fitting[0], [f"Dates such as {quote(example)} are {_ORDER_NAMES[fitting[0]]}."]
 
     choices: Sequence[DateOrder] = fitting or ("dmy", "mdy")
-    remedy = "".join(request.setting("date_order", order) for order in choices)
+    asked: dict[str, Any] = {"at": where, "setting": "date_order", "choices": choices}
     if fitting:
         meanings = " or ".join(f"{telling[unclear[0]][order]:%d %B %Y}" for order in fitting)
-        raise InputError(f"{where}: {quote(unclear[0])} could be {meanings}. Choose one:{remedy}")
+        text = f"{quote(unclear[0])} could be {meanings}."
+        raise InputError(
+            Problem("ambiguous_date_order", text, "Choose one:{choices}", value=unclear[0], **asked)
+        )
     clash = " but ".join(
         f"{quote(text)} is not {_ORDER_NAMES[order]}"
         for order in choices
         for text in [next(text for text, m in telling.items() if order not in m)]
     )
     raise InputError(
-        f"{where}: the dates are not all in one order: {clash}. Correct them, or choose an "
-        f"order, and the dates that do not fit it will be set aside:{remedy}"
+        Problem(
+            "mixed_date_orders",
+            f"the dates are not all in one order: {clash}.",
+            "Correct them, or choose an order, and the dates that do not fit it will be set "
+            "aside:{choices}",
+            **asked,
+        )
     )
 
 
 def _refuse_half_converted(
-    iso: pl.Series, texts: pl.Series, readings: Readings, where: str
+    iso: pl.Series, texts: pl.Series, readings: Readings, where: Place
 ) -> None:
     """Excel in another locale swaps day and month where it can, and leaves the rest as text."""
     meanings = {text: readings[text] for text in texts.unique().sort() if readings[text]}
@@ -191,9 +203,14 @@ def _refuse_half_converted(
     days = {*iso.dt.date().unique().drop_nulls(), *(meanings[one]["ymd"].date() for one in others)}
     if len(days) >= 3 and all(day.day <= 12 for day in days):
         raise InputError(
-            f"{where}: some dates are text, like {quote(spelled[0].strip())}, and all the others "
-            "fall on days 1 to 12. Excel has probably swapped their days and months. Use the "
-            "original export. If the dates are right, say the text's order with --date-order."
+            Problem(
+                "swapped_dates",
+                f"some dates are text, like {quote(spelled[0].strip())}, and all the others fall "
+                "on days 1 to 12. Excel has probably swapped their days and months. Use the "
+                "original export.",
+                "If the dates are right, say the text's order with {date_order}.",
+                at=where,
+            )
         )
 
 

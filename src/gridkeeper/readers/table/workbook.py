@@ -9,6 +9,7 @@ from functools import partial
 import fastexcel
 
 from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.sheet import Sheet, head_of, pick
 
 MAX_EXPANDED_BYTES = 2_000_000_000
@@ -29,8 +30,12 @@ def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
         grids = [sheet.to_polars() for sheet in loaded]
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         raise InputError(
-            f"{name} cannot be opened as a workbook. It may be damaged, protected by a password, "
-            "or a zip of other files. Open it in Excel and save it as a plain xlsx."
+            Problem(
+                "damaged_file",
+                "cannot be opened as a workbook. It may be damaged, protected by a password, or a "
+                "zip of other files. Open it in Excel and save it as a plain xlsx.",
+                about=name,
+            )
         ) from None
     return [
         Sheet(
@@ -50,8 +55,13 @@ def _check_size(data: bytes, name: str) -> None:
         expanded = sum(member.file_size for member in archive.infolist())
         if expanded > MAX_EXPANDED_BYTES:
             raise InputError(
-                f"{name} expands to {expanded / 1e9:.1f} GB; the limit for a workbook is "
-                f"{MAX_EXPANDED_BYTES / 1e9:g} GB. Save the sheet that holds the table as CSV."
+                Problem(
+                    "too_large",
+                    f"expands to {expanded / 1000000000.0:.1f} GB; the limit for a workbook is "
+                    f"{MAX_EXPANDED_BYTES / 1000000000.0:g} GB. Save the sheet that holds the "
+                    "table as CSV.",
+                    about=name,
+                )
             )
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]*\.xml", member):
@@ -72,9 +82,13 @@ def _check_extent(archive: zipfile.ZipFile, member: str, name: str) -> None:
             block = block[-200:] + more if (more := sheet.read(1 << 22)) else b""
     if _number(last := max(columns, key=_number)) * rows > MAX_CELLS:
         raise InputError(
-            f"{name}: a sheet has values out to column {last.decode()} and row {rows:,}, which is "
-            f"over the limit of {MAX_CELLS:,} cells. Find any stray one with Ctrl+End, and delete "
-            "it."
+            Problem(
+                "too_large",
+                f"a sheet has values out to column {last.decode()} and row {rows:,}, which is "
+                f"over the limit of {MAX_CELLS:,} cells. Find any stray one with Ctrl+End, and "
+                "delete it.",
+                at=name,
+            )
         )
 
 

@@ -8,13 +8,13 @@ from gridkeeper.methods.allocation.problem import Plan
 from gridkeeper.methods.graph.exact import Measure
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
-from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.studies.allocate.inputs import AllocationInputs
 from gridkeeper.studies.allocate.problem import Measures, upgrades_of
-from gridkeeper.studies.common.graph.checks import GraphInputs
 
 
 def proposed(
-    inputs: GraphInputs, measures: Measures, plan: Plan
+    inputs: AllocationInputs, measures: Measures, plan: Plan
 ) -> tuple[pl.DataFrame, RiskModel | None]:
     """The path index is no probability, so the true mean stands in for it."""
     named, settings = inputs.named, inputs.settings
@@ -63,7 +63,7 @@ def proposed(
     return table.filter(removed > 0), RiskModel(**vars(model) | {"ids": tuple(table["id"])})
 
 
-def _by_part(inputs: GraphInputs, plan: Plan) -> pl.DataFrame:
+def _by_part(inputs: AllocationInputs, plan: Plan) -> pl.DataFrame:
     funded = np.flatnonzero(plan.spent > 0)
     names = [f"Harden to {1 - plan.failing[part]:.8g} for {part}" for part in funded]
     columns = (names, funded, plan.failing[funded], plan.spent[funded])

@@ -16,7 +16,10 @@ def with_costs(named: NamedGraph, reading: StrictTable) -> NamedGraph:
     """Its cells win over the graph's own."""
     index = _index(reading, named)
     reading.refuse(
-        index.is_not_null() & ~index.is_first_distinct(), "part", "on an earlier row too; keep one"
+        index.is_not_null() & ~index.is_first_distinct(),
+        "part",
+        "on an earlier row too; keep one",
+        "repeated_value",
     )
     figures = hardening_of(reading)
     given = reading.rows.select(index=index, **figures).unique("index")
@@ -43,10 +46,14 @@ def upgrades_of(named: NamedGraph, reading: StrictTable) -> pl.DataFrame:
     )
     surplus = name.is_first_distinct() & (name.is_first_distinct().cum_sum() == MAX_UPGRADES + 1)
     reading.refuse(
-        surplus, "upgrade", f"over the limit of {MAX_UPGRADES:,} upgrades; drop the least useful"
+        surplus,
+        "upgrade",
+        f"over the limit of {MAX_UPGRADES:,} upgrades; drop the least useful",
+        "too_large",
     )
     now = pl.lit(named.parts["unreliability"]).gather(index)
     reading.warn(
+        "unused_rows",
         reading.rows.filter(after >= now)["row"].to_list(),
         "no better than the part is now, so it changes nothing",
     )
@@ -70,7 +77,7 @@ def _index(reading: StrictTable, named: NamedGraph) -> pl.Expr:
         "part",
         "a node and another part have that name; put node, link or source before it",
     )
-    reading.refuse(part.is_null(), "part", "no part; fill it in")
+    reading.refuse(part.is_null(), "part", "no part; fill it in", "missing_value")
     reading.refuse_unknown(
         part.is_not_null() & index.is_null(), "part", named.parts["part"], "not a part of the graph"
     )

@@ -5,6 +5,7 @@ import polars as pl
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount, money
+from gridkeeper.studies.allocate.columns import COLUMNS
 from gridkeeper.studies.allocate.study import AllocationResult
 from gridkeeper.studies.common.graph.drawing import CAPACITY, graph_chart, reliability
 from gridkeeper.wording import count, listing
@@ -17,14 +18,14 @@ _PRICES = (
 )
 _MEASURES = {
     "exact": "the mean reliability from source to load",
-    "path-index": "the paper's path index",
+    "path-index": "the path index of Davarikia et al.",
     "supply": "the share of load that reaches a source",
     "connected": "the probability that all nodes are connected",
 }
 
 
 def page(result: AllocationResult) -> Page:
-    unit = result.currency or "Spent"
+    findings, unit = _findings(result), result.currency or "Spent"
     spent = result.parts.select("part", value="spent")
     drawing = graph_chart(
         result._named,
@@ -43,7 +44,8 @@ def page(result: AllocationResult) -> Page:
     return Page(
         subject="Hardening",
         headline=_headline(result),
-        explanation=[*_findings(result), CAPACITY],
+        opening=findings[:2],
+        findings=[*findings[2:], CAPACITY],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[
@@ -72,6 +74,7 @@ def page(result: AllocationResult) -> Page:
             Table("budgets", "Other budgets", "These plans had fewer starts than the one above."),
             ACTIONS,
         ],
+        columns=COLUMNS,
         assumptions=[
             CAPACITY,
             "Parts fail independently, and what is spent on one changes no other.",

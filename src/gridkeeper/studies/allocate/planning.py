@@ -11,7 +11,9 @@ from gridkeeper.methods.allocation.optimum import Optimum
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
 from gridkeeper.methods.allocation.upgrades import Aim, Chooser
 from gridkeeper.model.graph import complement
-from gridkeeper.studies.common.graph.settings import GraphSettings
+from gridkeeper.problems import Problem
+from gridkeeper.progress import tracked
+from gridkeeper.studies.allocate.settings import AllocationSettings
 
 _STEPS = 5
 """Budgets on the curve up to the plan's own, and as many beyond it."""
@@ -31,7 +33,7 @@ class Planned:
     """The spending at which the game's last round stops."""
 
 
-def by_degrees(objective: Objective, hardening: Hardening, settings: GraphSettings) -> Planned:
+def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationSettings) -> Planned:
     game = Game(objective, hardening)
     optimum = Optimum(objective, hardening, game, settings.seed)
     flat = float((hardening.cost * hardening.start).sum())
@@ -50,13 +52,19 @@ def by_degrees(objective: Objective, hardening: Hardening, settings: GraphSettin
 
     chosen, other = (best, played) if settings.method == "optimal" else (played, best)
     if chosen is None:
-        raise InputError("The game stalls short of that target. Give --method optimal.")
+        raise InputError(
+            Problem(
+                "unreachable_target",
+                "The game stalls short of that target.",
+                "Give {method:optimal}.",
+            )
+        )
     own = chosen.cost if settings.budget is None else settings.budget
     budgets = _budgets(own, everything)
     curve = {
         "optimal": {
             one: best if one == settings.budget else optimum.within(one, thorough=False)
-            for one in budgets
+            for one in tracked(budgets, "Comparing other budgets")
         },
         "game": {one: game.within(one) for one in budgets},
     }
@@ -64,10 +72,14 @@ def by_degrees(objective: Objective, hardening: Hardening, settings: GraphSettin
     return Planned(chosen, other, curve, game.rounds(played_to), played_to)
 
 
-def by_upgrades(chooser: Chooser, settings: GraphSettings) -> Planned:
+def by_upgrades(chooser: Chooser, settings: AllocationSettings) -> Planned:
     if settings.method == "game":
         raise InputError(
-            "The game spends by degrees, and cannot choose upgrades. Give --method optimal."
+            Problem(
+                "conflicting_settings",
+                "The game spends by degrees, and cannot choose upgrades.",
+                "Give {method:optimal}.",
+            )
         )
     everything, none = float(chooser.price.sum()), chooser.none
     if settings.budget is not None:
@@ -81,7 +93,7 @@ def by_upgrades(chooser: Chooser, settings: GraphSettings) -> Planned:
     curve = {
         "optimal": {
             one: best if one == settings.budget else chooser.best(Aim(one), thorough=False)
-            for one in budgets
+            for one in tracked(budgets, "Comparing other budgets")
         },
         "best ratio first": {
             one: chooser.plan(chooser.greedy(Aim(one), none, none)) for one in budgets
@@ -97,12 +109,16 @@ def _budgets(own: float, everything: float) -> list[float]:
     return sorted({*np.minimum(steps, everything).tolist(), own})
 
 
-def _reachable(least: float, settings: GraphSettings) -> float:
+def _reachable(least: float, settings: AllocationSettings) -> float:
     aim = complement(settings.target or 0)
     if least > aim:
         raise InputError(
-            f"The target of {settings.target:.15g} cannot be reached: buying everything leaves an "
-            f"unreliability of {least:.9g}, and it allows {aim:.9g}. Lower it, raise the ceilings, "
-            "or give a cost for more parts."
+            Problem(
+                "unreachable_target",
+                f"The target of {settings.target:.15g} cannot be reached: buying everything "
+                f"leaves an unreliability of {least:.9g}, and it allows {aim:.9g}. Lower it, "
+                "raise the ceilings, or give a cost for more parts.",
+                setting="target",
+            )
         )
     return aim

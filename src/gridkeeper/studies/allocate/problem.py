@@ -12,7 +12,8 @@ from gridkeeper.methods.allocation.upgrades import Upgrades
 from gridkeeper.methods.graph.exact import Measure, Sweeps
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.model.graph import NamedGraph, complement
-from gridkeeper.studies.common.graph.settings import GraphSettings, MeasureName
+from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.studies.allocate.settings import AllocationSettings, MeasureName
 from gridkeeper.wording import count, listing
 
 _PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
@@ -21,7 +22,7 @@ _NEAREST_PERFECT = 1e-6
 
 
 class Measures:
-    def __init__(self, named: NamedGraph, settings: GraphSettings) -> None:
+    def __init__(self, named: NamedGraph, settings: AllocationSettings) -> None:
         self.graph, self.settings = named.graph, settings
         self.fallible_nodes: Bools = (
             named.unreliability[self.graph.links : self.graph.first_source] > 0
@@ -35,22 +36,31 @@ class Measures:
     def named(self, name: MeasureName) -> Measure | PathIndex:
         if name != "connected" and not self.graph.supplies_loads:
             raise InputError(
-                f"The measure {name} needs tables of sources and loads. Add them, or give "
-                "--measure connected."
+                Problem(
+                    "missing_table",
+                    f"The measure {name} needs tables of sources and loads.",
+                    "Add them, or give {measure:connected}.",
+                )
             )
         try:
             return self._built.get(name) or self._built.setdefault(name, self._build(name))
         except TooManyPathsError:
             raise InputError(
-                f"The path index would need over {MAX_PATHS:,} paths. Give --measure exact, which "
-                "needs none."
+                Problem(
+                    "too_many_paths",
+                    f"The path index would need over {MAX_PATHS:,} paths.",
+                    "Give {measure:exact}, which needs none.",
+                )
             ) from None
         except TooWideError:
-            more = "Raise --memory-gb, or study" if self.sweeps.ordering else "Study"
+            more = "Raise {memory_gb}, or study" if self.sweeps.ordering else "Study"
             raise InputError(
-                f"The graph is too wide to solve exactly in {self.settings.memory_gb:g} GB, and "
-                f"allocate needs exact gradients. {more} one region at a time. gridkeeper "
-                "connectivity still ranks its parts."
+                Problem(
+                    "too_wide",
+                    f"The graph is too wide to solve exactly in {self.settings.memory_gb:g} GB, "
+                    "and allocate needs exact gradients.",
+                    f"{more} one region at a time. The connectivity study still ranks its parts.",
+                )
             ) from None
 
     def if_possible(self, name: MeasureName) -> Measure | PathIndex | None:
@@ -67,19 +77,28 @@ class Measures:
         return self.sweeps.supply(self.fallible_nodes, one_source=name == "exact")
 
 
-def hardening_of(named: NamedGraph, settings: GraphSettings) -> tuple[Hardening, list[str]]:
+def hardening_of(
+    named: NamedGraph, settings: AllocationSettings
+) -> tuple[Hardening, list[Problem]]:
     parts, failing, cost = named.parts, pl.col("unreliability"), pl.col("cost")
     warnings = []
     if not parts["cost"].count():
         parts = parts.with_columns(cost=pl.col("kind").replace_strict(_PAPER_COSTS))
         warnings.append(
-            "The costs are placeholders, as in the paper: raising a reliability by 0.01 costs 0.01 "
-            "for a link or node, and 0.02 for a source. Give your own with --costs or --upgrades."
+            Problem(
+                PLACEHOLDER,
+                "The costs are placeholders, as in the paper: raising a reliability by 0.01 costs "
+                "0.01 for a link or node, and 0.02 for a source.",
+                "Give your own with {costs} or {upgrades}.",
+            )
         )
     elif len(fixed := parts.filter(cost.is_null(), failing > 0)["part"]):
         warnings.append(
-            f"No cost is given for {count(len(fixed), 'part')}, which therefore cannot be "
-            f"improved: {listing(fixed)}."
+            Problem(
+                "missing_cost",
+                f"No cost is given for {count(len(fixed), 'part')}, which therefore cannot be "
+                f"improved: {listing(fixed)}.",
+            )
         )
     steepness = pl.col("steepness").fill_null(settings.steepness)
     floor = pl.min_horizontal(failing, pl.col("floor").fill_null(complement(settings.ceiling)))
@@ -93,8 +112,11 @@ def hardening_of(named: NamedGraph, settings: GraphSettings) -> tuple[Hardening,
     hardening = Hardening(*(column.to_numpy() for column in columns))
     if ((hardening.floor == 0) & (hardening.start > 0)).any():
         warnings.append(
-            "Parts can be bought up to a reliability of 1, as in the paper. For a real plan, give "
-            "--ceiling or --steepness, or each part its own."
+            Problem(
+                "no_ceiling",
+                "Parts can be bought up to a reliability of 1, as in the paper.",
+                "For a real plan, give {ceiling} or {steepness}, or each part its own.",
+            )
         )
     return hardening, warnings
 

@@ -10,9 +10,12 @@ from gridkeeper.arrays import totals
 from gridkeeper.errors import InputError
 from gridkeeper.methods.allocation.upgrades import Chooser
 from gridkeeper.model.graph import NamedGraph
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.allocate import actions, planning, tables
+from gridkeeper.studies.allocate.inputs import AllocationInputs
 from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
-from gridkeeper.studies.common.graph.checks import GraphInputs, out_of_reach
+from gridkeeper.studies.common.graph.checks import out_of_reach
 from gridkeeper.studies.result import Result
 
 
@@ -45,19 +48,32 @@ class AllocationResult(Result):
     _named: NamedGraph
 
 
-def run(inputs: GraphInputs) -> AllocationResult:
+def run(inputs: AllocationInputs) -> AllocationResult:
     named, settings, before = inputs.named, inputs.settings, inputs.named.unreliability
     if settings.budget is None and settings.target is None:
-        raise InputError("Give --budget X, or --target R for the least cost that reaches it.")
+        raise InputError(
+            Problem(
+                "missing_setting",
+                "",
+                "Give {budget:X}, or {target:R} for the least cost that reaches it.",
+            )
+        )
+    begin_stage("Building the reliability model")
     measures = Measures(named, settings)
     objective = measures.named(settings.measure)
 
     offered, names = upgrades_of(inputs.upgrades)
     hardening, warnings = hardening_of(named, settings)
+    begin_stage("Searching for the best plan")
     if len(names):
         planned = planning.by_upgrades(Chooser(objective, before, offered), settings)
         by_degrees = settings.costs or settings.ceiling < 1 or settings.steepness
-        warnings = ["With upgrades to choose from, costs, ceilings and steepness are not used."]
+        warnings = [
+            Problem(
+                "unused_settings",
+                "With upgrades to choose from, costs, ceilings and steepness are not used.",
+            )
+        ]
         warnings *= bool(by_degrees)
         bought = planned.chosen.spent > 0
         spent = totals(
@@ -70,13 +86,23 @@ def run(inputs: GraphInputs) -> AllocationResult:
     plan, unreliability = planned.chosen, objective(before)
     if settings.measure == "path-index":
         warnings.append(
-            "The path index takes paths that share parts as independent, so it overstates "
-            "reliability. --measure exact gives the true mean."
+            Problem(
+                "path_index_overstates",
+                "The path index takes paths that share parts as independent, so it overstates "
+                "reliability.",
+                "{measure:exact} gives the true mean.",
+            )
         )
+    begin_stage("Valuing the plan")
     pairs, loads = tables.gains(named, measures, plan.failing)
     proposed, risk_model = actions.proposed(inputs, measures, plan)
     if not risk_model:
-        warnings.append("The graph is too wide for an exact measure, so no actions are proposed.")
+        warnings.append(
+            Problem(
+                "no_actions",
+                "The graph is too wide for an exact measure, so no actions are proposed.",
+            )
+        )
     return AllocationResult(
         warnings=(*out_of_reach(named), *warnings, *inputs.warnings),
         _settings=settings,

@@ -1,1 +1,15 @@
-"""The cascade study."""
+"""Cascading overloads after N-1 to N-3 contingencies, with and without FACTS devices."""
+
+from gridkeeper.studies.declaration import Study
+
+STUDY = Study(
+    __name__,
+    question="Which outages cascade, and what do FACTS devices prevent?",
+    result="CascadeResult",
+    usage="example:ieee118-facts --outage 4-5",
+    demo_input="example:ieee118-facts",
+    demo_settings={"place": 1, "device_states": 5},
+    examples=("ieee118-facts",),
+    runs_in_batches=True,
+    proposes_work=True,
+)

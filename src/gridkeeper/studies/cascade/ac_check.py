@@ -8,9 +8,11 @@ import polars as pl
 
 from gridkeeper.methods.cascade.ac import AcMeter
 from gridkeeper.methods.cascade.simulation import Grid, Simulator, Stage
+from gridkeeper.problems import Problem
+from gridkeeper.progress import tracked
 from gridkeeper.studies.cascade.base import TOLERATED, tolerant
 from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.sweeps import Sweep
 from gridkeeper.studies.cascade.tables import ARROW
 from gridkeeper.wording import count, listing
@@ -41,20 +43,23 @@ _STAGES = {
 class AcCheck:
     checks: pl.DataFrame
     stages: pl.DataFrame
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def check(
     inputs: CascadeInputs, grid: Grid, events: Events, chosen: Sequence[int], plain: Sweep
 ) -> AcCheck:
-    checks, rows, warnings = [], [], list[str]()
+    checks, rows, warnings = [], [], list[Problem]()
     if chosen:
         meter = AcMeter(inputs.network, inputs.settings.reactive_limits)
         grid, warnings = _in_ac(grid, meter, events)
         simulator = Simulator(grid)
-        unaided = "In the AC check, the DC lines' converters neither give nor take any Mvar."
+        unaided = Problem(
+            "converters_ignored",
+            "In the AC check, the DC lines' converters neither give nor take any Mvar.",
+        )
         warnings += [unaided] * bool(len(inputs.network.dc_lines))
-    for event in chosen:
+    for event in tracked(chosen, "Checking cascades in AC") if chosen else ():
         name, stages = events.names[event], list(simulator.stages(events.every[event], meter))
         rows += [(name, at, *_row(one, grid, events)) for at, one in enumerate(stages, 1)]
         tripped = [one.trips for one in stages if one.trips is not None]
@@ -72,8 +77,12 @@ def check(
         )
     if diverged := [name for name, outcome, *_ in checks if outcome == DIVERGED]:
         warnings.append(
-            f"The AC flow diverged in {count(len(diverged), 'cascade')}: {listing(diverged)}. That "
-            "may be a collapse of voltage, so the load lost may be far more than the DC figure."
+            Problem(
+                "ac_diverged",
+                f"The AC flow diverged in {count(len(diverged), 'cascade')}: {listing(diverged)}. "
+                "That may be a collapse of voltage, so the load lost may be far more than the DC "
+                "figure.",
+            )
         )
     table = pl.DataFrame(checks, _CHECKS, orient="row")
     more = pl.col("ac_load_lost_mw") - pl.col("load_lost_mw")
@@ -81,25 +90,35 @@ def check(
     if len(names := worse.filter(pl.col("outcome") != DIVERGED)["initiating"]):
         warnings.insert(
             0,
-            f"With AC flows, more lines trip or more load is lost after {listing(names)}: up to "
-            f"{worse.select(more.max().clip(0)).item():,.1f} MW more. The headline figures are DC.",
+            Problem(
+                "worse_in_ac",
+                f"With AC flows, more lines trip or more load is lost after {listing(names)}: up "
+                f"to {worse.select(more.max().clip(0)).item():,.1f} MW more. The headline figures "
+                "are DC.",
+            ),
         )
     return AcCheck(table, pl.DataFrame(rows, _STAGES, orient="row"), warnings)
 
 
-def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[str]]:
+def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[Problem]]:
     base = meter(Simulator(grid).intact, grid.balance)
     if base is None:
         return grid, [
-            "The AC flow diverges even with no outage, so the check says little. Use a solved "
-            "case, or try reactive_limits = false in the study file."
+            Problem(
+                "ac_diverged",
+                "The AC flow diverges even with no outage, so the check says little.",
+                "Use a solved case, or try {reactive_limits:false}.",
+            )
         ]
     rating = tolerant(grid.rating, base.flow)
     over = events.line_names.filter(rating != grid.rating)
     return replace(grid, rating=rating), [
-        f"In MVA, though not in MW, the base case is overloaded on {count(len(over), 'branch')}: "
-        f"{listing(over)}. In the AC check, each trips only above {TOLERATED:.0%} of the flow that "
-        "it has now."
+        Problem(
+            "base_overloaded_in_ac",
+            "In MVA, though not in MW, the base case is overloaded on "
+            f"{count(len(over), 'branch')}: {listing(over)}. In the AC check, each trips only "
+            f"above {TOLERATED:.0%} of the flow that it has now.",
+        )
     ] * bool(len(over))
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from gridkeeper.model.actions import MWH, actions_from
-from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.studies.cascade.fleet import Fleet
 
 _PLACEHOLDER_USD = 10_000_000

@@ -14,7 +14,8 @@ from gridkeeper.methods.cascade.relays import OVERLOADED, Curve
 from gridkeeper.methods.cascade.simulation import Grid
 from gridkeeper.model.case import branch_names
 from gridkeeper.model.network import Network
-from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.problems import Problem
+from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import CascadeSettings
 from gridkeeper.wording import count, listing
 
@@ -28,7 +29,7 @@ class Base:
     grid: Grid
     table: pl.DataFrame
     """A row for each branch, in the network's order."""
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def base_of(inputs: CascadeInputs) -> Base:
@@ -38,12 +39,19 @@ def base_of(inputs: CascadeInputs) -> Base:
     balance = Balance.of(network, output, settings.pickup_share).rebalanced(lines.island)
     if (short := balance.plant.load.sum() - balance.load_served) > 1e-6:
         notes.append(
-            f"Even with no outage, {short:,.1f} MW of load cannot be served. It is not counted as "
-            "lost. Check the units' capacities."
+            Problem(
+                "base_load_unserved",
+                f"Even with no outage, {short:,.1f} MW of load cannot be served. It is not "
+                "counted as lost. Check the units' capacities.",
+            )
         )
 
     if settings.rating == "normal" and np.isnan(inputs.data.normal_mva).all():
-        unused = "The table has only emergency ratings. To use them, give --rating emergency."
+        unused = Problem(
+            "unused_ratings",
+            "The table has only emergency ratings.",
+            "To use them, give {rating:emergency}.",
+        )
         notes += [unused] * bool((~np.isnan(inputs.data.emergency_mva)).any())
 
     flow = DcFlow(lines, balance.injection).flow * balance.energised[lines.start]
@@ -54,9 +62,13 @@ def base_of(inputs: CascadeInputs) -> Base:
         rating = np.where(by_rule, np.maximum(settings.rating_factor * size, floor), stated)
         notes.insert(
             0,
-            f"{by_rule.sum():,} of {count(len(lines), 'branch')} have no rating, so each was given "
-            f"{settings.rating_factor:g} times its flow, and at least {floor:,.1f} MW. The "
-            "cascades are only as real as that rule. Give true ratings with --ratings FILE.",
+            Problem(
+                "assumed_ratings",
+                f"{by_rule.sum():,} of {count(len(lines), 'branch')} have no rating, so each was "
+                f"given {settings.rating_factor:g} times its flow, and at least {floor:,.1f} MW. "
+                "The cascades are only as real as that rule.",
+                "Give true ratings with {ratings:FILE}.",
+            ),
         )
     table = pl.DataFrame(
         {
@@ -98,41 +110,60 @@ def _stated_ratings(inputs: CascadeInputs) -> tuple[Floats, Floats, Bools]:
 
 def _outputs(
     network: Network, lines: Lines, normal: Floats, settings: CascadeSettings
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Problem]]:
     units = network.units
     if (unknown := ~np.isfinite(units.output_mw)).any():
         raise InputError(
-            f"The case has no output PG for the generators in rows {listing(units.row[unknown])}. "
-            "Give each a number of MW."
+            Problem(
+                "missing_value",
+                "The case has no output PG for the generators in rows "
+                f"{listing(units.row[unknown])}. Give each a number of MW.",
+            )
         )
     if not np.isfinite(network.dc_lines.scheduled_mw).all():
-        raise InputError("The case has a DC line with no schedule PF. Give each a number of MW.")
+        raise InputError(
+            Problem(
+                "missing_value",
+                "The case has a DC line with no schedule PF. Give each a number of MW.",
+            )
+        )
     output, shared = scheduled(network, lines)
     if settings.dispatch == "secure":
         for loading in dict.fromkeys((settings.secure_loading, 1.0)):
             if (secure := secured(network, lines, output, loading * normal)) is not None:
-                tight = (
+                tight = Problem(
+                    "no_margin",
                     f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "
-                    "rating, so some are at 100%, where the least disturbance overloads them."
+                    "rating, so some are at 100%, where the least disturbance overloads them.",
                 )
                 return secure, [tight] * (loading > settings.secure_loading)
         raise InputError(
-            "No dispatch serves the load within the normal ratings. Check the ratings, or leave "
-            "out --dispatch secure to see which are exceeded."
+            Problem(
+                "no_secure_dispatch",
+                "No dispatch serves the load within the normal ratings.",
+                "Check the ratings, or leave out {dispatch:secure} to see which are exceeded.",
+            )
         )
     notes = [
-        "The case's outputs do not meet its load within the reference bus's limits, so "
-        f"{shared:,.1f} MW was shared among the other units. Save the case from a solved power "
-        "flow."
+        Problem(
+            "unbalanced_case",
+            "The case's outputs do not meet its load within the reference bus's limits, so "
+            f"{shared:,.1f} MW was shared among the other units. Save the case from a solved "
+            "power flow.",
+        )
     ]
     return output, notes * (shared > 1e-3)
 
 
-def _overloads(table: pl.DataFrame) -> list[str]:
+def _overloads(table: pl.DataFrame) -> list[Problem]:
     over = table.filter("overloaded").sort("loading", descending=True, maintain_order=True)
     shown = [f"{line} at {loading:.1%}" for line, loading in over["line", "loading"].rows()]
     return [
-        f"The base case is already overloaded on {count(over.height, 'branch')}: {listing(shown)}. "
-        f"Each is taken to trip only above {TOLERATED:.0%} of the flow that it has now. Check "
-        "the ratings, or give --dispatch secure."
+        Problem(
+            "base_overloaded",
+            f"The base case is already overloaded on {count(over.height, 'branch')}: "
+            f"{listing(shown)}. Each is taken to trip only above {TOLERATED:.0%} of the flow that "
+            "it has now.",
+            "Check the ratings, or give {dispatch:secure}.",
+        )
     ] * bool(shown)

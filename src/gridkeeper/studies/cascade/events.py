@@ -11,7 +11,8 @@ from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
 from gridkeeper.methods.cascade.simulation import Event
 from gridkeeper.model.graph import complement
-from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import PLACEHOLDER_LINK_RELIABILITY
 from gridkeeper.wording import count
 
@@ -36,13 +37,17 @@ class Events:
         return len(self.every)
 
 
-def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, list[str]]:
+def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, list[Problem]]:
     settings, lines = inputs.settings, len(line_names)
     order = settings.order or (0 if inputs.named_events else 1)
     if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_EVENTS:
         raise InputError(
-            f"Order {order} on {lines:,} branches is {number:,} events, over the limit of "
-            f"{MAX_EVENTS:,}. Lower --order, and name the sets that matter with --event."
+            Problem(
+                "too_many_contingencies",
+                f"Order {order} on {lines:,} branches is {number:,} events, over the limit of "
+                f"{MAX_EVENTS:,}.",
+                "Lower {order}, and name the sets that matter with {events}.",
+            )
         )
     listed = (one for size in range(1, order + 1) for one in combinations(range(lines), size))
     every = list(dict.fromkeys([(), *inputs.named_events, *listed]))
@@ -57,8 +62,12 @@ def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, lis
 
     unknown = int(np.isnan(known).sum()) * (settings.link_reliability is None)
     warnings = [
-        f"Probabilities and expected figures rest on a placeholder reliability of {flat} for "
-        f"{count(unknown, 'branch')}. Give --link-reliability, or outage data with --branches FILE."
+        Problem(
+            PLACEHOLDER,
+            f"Probabilities and expected figures rest on a placeholder reliability of {flat} for "
+            f"{count(unknown, 'branch')}.",
+            "Give {link_reliability}, or outage data with {branches:FILE}.",
+        )
     ] * bool(unknown)
     return Events(
         every, len(inputs.named_events), line_names, names, failing, probability

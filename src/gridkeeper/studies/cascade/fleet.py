@@ -9,6 +9,7 @@ import numpy as np
 from gridkeeper.methods.cascade.communication import Communication
 from gridkeeper.methods.cascade.control import Devices, Mode
 from gridkeeper.model.graph import complement
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.cascade.model import CONTROL_CENTRE, CascadeData, Device, Link
 from gridkeeper.studies.cascade.settings import PLACEHOLDER_DEVICE_RELIABILITY, CascadeSettings
 from gridkeeper.studies.cascade.sweeps import Control
@@ -22,7 +23,7 @@ class Fleet:
     """The user's, and then one to the control centre for each device that has none."""
     among_peers: bool
     settings: CascadeSettings
-    warnings: list[str]
+    warnings: list[Problem]
 
     @staticmethod
     def of(data: CascadeData, settings: CascadeSettings, new: Sequence[Device] = ()) -> "Fleet":
@@ -38,8 +39,12 @@ class Fleet:
             stated, unknown = getattr(settings, key), sum(map(isnan, own))
             if stated is None and unknown:
                 warnings.append(
-                    f"A placeholder reliability of {PLACEHOLDER_DEVICE_RELIABILITY} is used for "
-                    f"{count(unknown, noun)}. Give --{key.replace('_', '-')}."
+                    Problem(
+                        PLACEHOLDER,
+                        f"A placeholder reliability of {PLACEHOLDER_DEVICE_RELIABILITY} is used "
+                        f"for {count(unknown, noun)}.",
+                        f"Give {{{key}}}.",
+                    )
                 )
             flat = complement(PLACEHOLDER_DEVICE_RELIABILITY if stated is None else stated)
             return [flat if isnan(one) else one for one in own]

@@ -1,23 +1,30 @@
 """The inputs of a study of cascades."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from gridkeeper.errors import InputError
+from gridkeeper.methods.cascade.simulation import Event
 from gridkeeper.model.case import warnings_apart_from_ratings
+from gridkeeper.model.network import Network
+from gridkeeper.model.source import Source
+from gridkeeper.model.system import SystemData
+from gridkeeper.problems import Problem, verbatim
 from gridkeeper.readers.system_tables.assembly import system_data
 from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
 from gridkeeper.readers.table.instructions import options_used
 from gridkeeper.readers.table.strict_table import strict_table
 from gridkeeper.studies.cascade.layouts import CASCADE_LAYOUTS
 from gridkeeper.studies.cascade.line_names import LineNames
-from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.model import CascadeData
 from gridkeeper.studies.cascade.reader import cascade_data
-from gridkeeper.studies.cascade.settings import CASE_TABLES, EVENT_KEYS, CascadeSettings
+from gridkeeper.studies.cascade.settings import CascadeSettings
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
     inputs_named,
     layered_settings,
+    missing_input,
     origin,
     reading_and_settings,
     set_apart,
@@ -25,38 +32,53 @@ from gridkeeper.studies.common.arguments import (
 from gridkeeper.studies.common.case import case_and_tables
 
 T = TypeVar("T")
-_LAYOUTS = CASCADE_LAYOUTS | {key: SYSTEM_LAYOUTS[key] for key in CASE_TABLES}
+_TABLES = CASCADE_LAYOUTS | {key: SYSTEM_LAYOUTS[key] for key in ("branches", "buses")}
+LAYOUTS = {"case": (), **{key: (layout,) for key, layout in _TABLES.items()}}
+
+
+@dataclass(frozen=True)
+class CascadeInputs:
+    network: Network
+    system: SystemData
+    data: CascadeData
+    named_events: tuple[Event, ...]
+    settings: CascadeSettings
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
 
 
 def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> CascadeInputs:
     reading, overrides = reading_and_settings(arguments)
     overrides, objects = set_apart(overrides, "case")
-    if overrides.keys() & EVENT_KEYS:  # any of them replaces the study file's events
+    if overrides.keys() & {
+        "outages",
+        "events",
+        "order",
+    }:  # any of them replaces the study file's events
         overrides = {"outages": (), "events": (), "order": None} | overrides
     settings = layered_settings(CascadeSettings, config, overrides, "case")
     given = inputs_named(settings, settings.INPUTS, config, overrides) | objects
     if "case" not in given:
-        raise InputError("Name a network case, or try the built-in one: example:ieee118-facts.")
-    case, tables, sources, unused = case_and_tables(given, _LAYOUTS, reading, settings)
+        raise missing_input("case", "a network case", "ieee118-facts")
+    case, tables, sources, unused = case_and_tables(given, _TABLES, reading, settings)
 
-    lines, problems = LineNames(case), list[str]()
+    lines, problems = LineNames(case), list[Problem]()
 
-    def each(find: Callable[[str], T], texts: tuple[str, ...], noun: str) -> list[T]:
+    def each(find: Callable[[str], T], texts: tuple[str, ...], setting: str) -> list[T]:
         found = []
         for text in texts:
             try:
                 found.append(find(text))
             except LookupError as error:
-                problems.append(f"{noun}: {error}.")
+                remedy = f"{{{setting}}}: {verbatim(str(error))}."
+                problems.append(Problem("unknown_branch", "", remedy, value=text))
         return found
 
-    together = {
-        line for some in each(lines.together, settings.outages, "--outage") for line in some
-    }
+    together = {line for some in each(lines.together, settings.outages, "outages") for line in some}
     events = [tuple(sorted(together))] * bool(together)
-    events += each(lines.together, settings.events, "--event")
+    events += each(lines.together, settings.events, "events")
     read = {key: strict_table(layout, tables.get(key)) for key, layout in CASCADE_LAYOUTS.items()}
-    data = cascade_data(case, read, each(lines.find, settings.device_lines, "--device"))
+    data = cascade_data(case, read, each(lines.find, settings.device_lines, "device_lines"))
     if problems := problems + [problem for one in read.values() for problem in one.problems()]:
         raise InputError(*problems)
 
@@ -69,7 +91,7 @@ def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> Cascade
         system,
         data,
         tuple(dict.fromkeys(events)),
-        settings.model_copy(update=complete),
+        settings.updated(complete),
         sources,
         (*warnings, *warnings_apart_from_ratings(case), *unused),
     )

@@ -1,7 +1,7 @@
 """The columns of the tables of a cascade study. The manual lists them from here."""
 
-from gridkeeper.readers.graphs.layouts import RELIABILITY
 from gridkeeper.readers.system_tables.layouts import BRANCH_TABLE
+from gridkeeper.readers.table.columns import RELIABILITY
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
 _STARTS_WITH_A_BRANCH = r"(?i)^\W*(line|branch|l)?\s*\d+\s*([-–—−]|to)\s*\d"

@@ -10,6 +10,7 @@ from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.network import link_paths
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.cascade.columns import COLUMNS
 from gridkeeper.studies.cascade.study import CascadeResult
 from gridkeeper.studies.cascade.tables import ARROW
 from gridkeeper.wording import count, listing
@@ -88,14 +89,17 @@ _BEHAVIOURS = {
 
 
 def page(result: CascadeResult) -> Page:
+    findings = [*_findings(result), *_on_devices(result)]
     built = [_sizes(result), _behaviours(result), _starters(result), _carriers(result)]
     return Page(
         subject="Cascades",
         headline=_headline(result),
-        explanation=[*_findings(result), *_on_devices(result)],
+        opening=findings[:1],
+        findings=findings[1:],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[*_TABLES, ACTIONS],
+        columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
         panel=_panel(result) if result._replays else {},

@@ -6,8 +6,8 @@ import polars as pl
 from gridkeeper.arrays import Floats, Ints, dot, totals
 from gridkeeper.studies.cascade.events import Events
 from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.model import Device, device_name
-from gridkeeper.studies.cascade.old_inputs import CascadeInputs
 from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
 
 TRIED_EVENTS = 200

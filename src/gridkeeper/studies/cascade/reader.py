@@ -14,8 +14,9 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.model.case import Case
-from gridkeeper.model.labels import id_key
 from gridkeeper.model.network import NO_RATING_MVA
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
 from gridkeeper.readers.graphs.assembly import unreliability_of
 from gridkeeper.readers.system_tables.assembly import mentions_in
 from gridkeeper.readers.system_tables.part_matching import match_parts
@@ -57,7 +58,7 @@ def _looked_up(reading: StrictTable, row: int, role: str, find: Callable[[], T])
     try:
         return find()
     except LookupError as error:
-        reading.faults.append((row, reading.header(role), None, str(error)))
+        reading.fault("unknown_name", row, str(error), role)
         return None
 
 
@@ -77,11 +78,12 @@ def _row_of_each_line(reading: StrictTable, lines: LineNames) -> dict[int, int]:
         indices.append(index)
     named = {name: listed[at] for at, name in enumerate(lines.names)}
     found, faults = match_parts(mentions, lines.listed, named, "branch")
-    reading.faults += [(row, None, None, reason) for row, reason in faults]
+    for row, reason in faults:
+        reading.fault("unmatched_row", row, reason)
     idle = sorted(
         mentions[number].row for one, number in found.items() if one not in lines.position
     )
-    reading.warn(idle, "out of service in the case, and so not used")
+    reading.warn("unused_rows", idle, "out of service in the case, and so not used")
     return {lines.position[one]: indices[n] for one, n in found.items() if one in lines.position}
 
 
@@ -98,7 +100,7 @@ def _ratings(reading: StrictTable, lines: LineNames) -> Floats:
         "below its normal rating; correct one of them",
     )
     blank = reading.rows.filter(normal.is_null(), emergency.is_null())["row"].to_list()
-    reading.warn(blank, "no rating is given, so the case's own holds")
+    reading.warn("missing_value", blank, "no rating is given, so the case's own holds")
     ratings = np.full((len(lines.names), 2), np.nan)
     ratings[list(rows)] = reading.rows[roles].to_numpy()[list(rows.values())]
     return np.where(np.isin(ratings, (0, NO_RATING_MVA)), np.inf, ratings).T
@@ -123,7 +125,7 @@ def _devices(reading: StrictTable, lines: LineNames) -> Iterator[Device]:
         name = name or device_name(lines.names[line])
         if id_key(name) in taken:
             reason = "that name is taken; give each device its own row and name"
-            reading.faults.append((row, reading.header("device"), name, reason))
+            reading.fault("repeated_value", row, reason, "device", name)
         taken.add(id_key(name))
         yield Device(name, line, range_deg, failing)
 
@@ -140,9 +142,16 @@ def _device_called(name: str, lines: LineNames, devices: Sequence[Device]) -> De
 def _links(reading: StrictTable, lines: LineNames, devices: Sequence[Device]) -> list[Link]:
     roles, spelled = ("from_node", "to_node"), dict.fromkeys(map(id_key, _CENTRES), CONTROL_CENTRE)
     for role in roles:
-        reading.refuse(pl.col(role).is_null(), role, "no end; name a device or the control centre")
+        reading.refuse(
+            pl.col(role).is_null(),
+            role,
+            "no end; name a device or the control centre",
+            "missing_value",
+        )
     surplus = pl.int_range(pl.len()) == _MAX_LINKS
-    reading.refuse(surplus, "from_node", f"over the limit of {_MAX_LINKS} links; merge some")
+    reading.refuse(
+        surplus, "from_node", f"over the limit of {_MAX_LINKS} links; merge some", "too_large"
+    )
 
     def node(name: str) -> str:
         device = _device_called(name, lines, devices)
@@ -158,12 +167,13 @@ def _links(reading: StrictTable, lines: LineNames, devices: Sequence[Device]) ->
     uses = Counter(end for link in links.values() for end in link.ends)
     for row, link in links.items():
         if link.ends[0] == link.ends[1]:
-            reading.faults.append((row, None, None, "both ends are the same; correct one"))
+            reading.fault("invalid_value", row, "both ends are the same; correct one")
         for role, end in zip(roles, link.ends, strict=True):
             if end not in known and uses[end] == 1:
-                hint = suggestion(end, known) or " Name one from --devices or --device"
-                reason = f"no device has that name, and no other link goes there.{hint}"
-                reading.faults.append((row, reading.header(role), end, reason))
+                hint = suggestion(end, known)
+                text = f"no device has that name, and no other link goes there.{hint}"
+                remedy = "" if hint else "Name one from {devices} or {device_lines}."
+                reading.fault("unknown_name", row, Problem("unknown_name", text, remedy), role, end)
     return list(links.values())
 
 
@@ -200,6 +210,6 @@ def _steps(
         ]
         if (left := left - len(found)) < 0:
             reason = f"over the limit of {_MAX_STEPS:,} steps; keep the likeliest chains"
-            reading.faults.append((row, None, None, reason))
+            reading.fault("too_large", row, reason)
             return
         yield from found

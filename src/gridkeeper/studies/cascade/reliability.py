@@ -16,6 +16,8 @@ from gridkeeper.methods.cascade.causes import (
     causes_along,
 )
 from gridkeeper.methods.cascade.control import BEHAVIOURS
+from gridkeeper.problems import Problem
+from gridkeeper.progress import heartbeat
 from gridkeeper.studies.cascade.events import Events
 from gridkeeper.studies.cascade.facts import Facts
 from gridkeeper.studies.cascade.fleet import Fleet
@@ -32,8 +34,11 @@ def from_chains(steps: Sequence[Step], events: Events, fleet: Fleet) -> Floats:
             found[line] = any_occurs(causes, failing, fleet.settings.seed)
     except TooManyError:
         raise InputError(
-            f"The chains give a line over {MAX_CAUSES:,} different causes. Keep the likeliest "
-            "chains."
+            Problem(
+                "too_large",
+                f"The chains give a line over {MAX_CAUSES:,} different causes. Keep the likeliest "
+                "chains.",
+            )
         ) from None
     return found
 
@@ -73,6 +78,7 @@ class _Simulated:
             tripping[line].append(event)
         found = np.column_stack([self.failing, np.zeros(len(self.failing))])
         for line, events in tripping.items():
+            heartbeat()
             if (key := (line, *events)) not in self.known:
                 causes = {Cause([line]), *(self.causes[event] for event in events)}
                 self.known[key] = any_occurs(causes, self.failing, self.seed)

@@ -11,12 +11,14 @@ from gridkeeper.arrays import dot
 from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import BEHAVIOURS
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
 from gridkeeper.studies.cascade.base import base_of
 from gridkeeper.studies.cascade.events import events_of
 from gridkeeper.studies.cascade.facts import BEHAVIOUR_SCHEMA, PROTECTION_SCHEMA, Facts
 from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.old_inputs import CascadeInputs
+from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import MAX_DEVICES
 from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
 from gridkeeper.studies.result import Result
@@ -70,8 +72,14 @@ class CascadeResult(Result):
 def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
     settings, data = inputs.settings, inputs.data
     if len(data.devices) + settings.place > MAX_DEVICES:
-        raise InputError(f"There are over {MAX_DEVICES} devices. Keep those near the cascades.")
+        raise InputError(
+            Problem(
+                "too_large", f"There are over {MAX_DEVICES} devices. Keep those near the cascades."
+            )
+        )
+    begin_stage("Solving the base case")
     base = base_of(inputs)
+    begin_stage("Listing contingencies")
     events, assumed = events_of(inputs, base.table["line"])
     chains = reliability.from_chains(data.steps, events, Fleet.of(data, settings))
 
@@ -82,10 +90,12 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
     facts = Facts.of(fleet, events, plain, sweeper) if fleet.devices else None
     helped = facts.all_in("commanded") if facts else None
 
+    begin_stage("Ranking the cascades")
     cascades = tables.cascades(events, plain, helped)
     worst = cascades["event"].head(events.named or _SHOWN).to_list()
-    ac = ac_check.check(inputs, base.grid, events, worst * (settings.model == "ac"), plain)
+    ac = ac_check.check(inputs, base.grid, events, worst if settings.model == "ac" else [], plain)
     played = replay.replays(base.grid, events, _worth_showing(cascades), fleet)
+    begin_stage("Finding each line's reliability")
     behaviours = facts.behaviours(events) if facts else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
     covered = min(float(events.probability.sum()), 1.0)
     stages = tables.stages(events, plain, base.grid)
@@ -159,26 +169,40 @@ def _best(behaviours: pl.DataFrame) -> str:
 
 def _cautions(
     inputs: CascadeInputs, covered: float, plain: Sweep, facts: Facts | None, placed: int
-) -> Iterator[str]:
+) -> Iterator[Problem]:
     settings = inputs.settings
     if covered < 0.95:
         yield (
-            f"With a probability of {1 - covered:.0%}, some set of branches is out that was not "
-            "simulated. The expected load lost leaves that out, so it is too low."
+            Problem(
+                "probability_not_covered",
+                f"With a probability of {1 - covered:.0%}, some set of branches is out that was "
+                "not simulated. The expected load lost leaves that out, so it is too low.",
+            )
         )
     slow = np.count_nonzero(plain.seconds[plain.stage == 1] > _TIME_TO_ACT_S)
     if slow and not settings.stop_after_s:
         yield (
-            f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes over "
-            f"ten minutes to trip. If operators would act, give --stop-after-s {_TIME_TO_ACT_S}."
+            Problem(
+                "slow_trips",
+                f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes "
+                "over ten minutes to trip.",
+                f"If operators would act, give {{stop_after_s:{_TIME_TO_ACT_S}}}.",
+            )
         )
     if placed < settings.place:
         yield (
-            f"{placed} of {count(settings.place, 'device')} placed: none of the branches tried for "
-            f"the next, up to {settings.candidates}, would save anything."
+            Problem(
+                "devices_not_placed",
+                f"{placed} of {count(settings.place, 'device')} placed: none of the branches "
+                f"tried for the next, up to {settings.candidates}, would save anything.",
+            )
         )
     if facts and facts.left_out > 1e-9:
         yield (
-            f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, were "
-            "taken as having no device working. Raise device_states in the study file."
+            Problem(
+                "device_states_left_out",
+                f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, "
+                "were taken as having no device working.",
+                "Raise {device_states}.",
+            )
         )

@@ -12,6 +12,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import Controller, Devices, Mode
 from gridkeeper.methods.cascade.simulation import Event, Grid, Meter, Simulator, natural
+from gridkeeper.problems import Problem
+from gridkeeper.progress import advance, begin_stage
 from gridkeeper.wording import count
 
 MAX_CASCADES = 2_000_000
@@ -74,8 +76,11 @@ class Sweeper:
         total = len(events) * len(controls)
         if total > MAX_CASCADES:
             raise InputError(
-                f"That is {total:,} cascades {purpose}, over the limit of {MAX_CASCADES:,}. Lower "
-                "--order, or device_states in the study file."
+                Problem(
+                    "too_many_contingencies",
+                    f"That is {total:,} cascades {purpose}, over the limit of {MAX_CASCADES:,}.",
+                    "Lower {order}, or {device_states}.",
+                )
             )
         each = max(len(self.grid.lines.island), 100) * (5 if any(controls) else 1)
         size = max(_BATCH // each, 10)
@@ -83,11 +88,15 @@ class Sweeper:
         batches = ((one, events[first : first + size]) for one in controls for first in starts)
         workers = self.runner.workers(useful=total * each // _WORTH_A_WORKER)
         spoken = sum(map(bool, events)) * len(controls)
-        self.runner.progress.begin(total, f"{count(spoken, 'cascade')} {purpose}")
+        begin_stage(
+            f"Simulating cascades {purpose}",
+            total,
+            f"Starting {count(spoken, 'cascade')} {purpose}.",
+        )
         found = []
         for batch in self.runner.run(partial(_Worker, self.grid), batches, workers):
             found.append(batch)
-            self.runner.progress.advance(len(batch[0]))
+            advance(len(batch[0]))
         return [Sweep.of(found[at : at + len(starts)]) for at in range(0, len(found), len(starts))]
 
 

@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from gridkeeper import examples
+from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import is_frame
 from gridkeeper.settings import study_file
 from gridkeeper.settings.base import DateOrder, DecimalMark, FileOptions, StudySettings
+from gridkeeper.settings.validation import validated
 
 ConfigInput: TypeAlias = str | os.PathLike[str] | None
 S = TypeVar("S", bound=StudySettings)
@@ -36,10 +39,10 @@ def reading_and_settings(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], 
 def instructions_from(reading: Mapping[str, Any], layouts: Sequence[Layout]) -> Instructions:
     given = {key: value for key, value in reading.items() if value is not None}
     sheets, columns = given.pop("sheet", ()), given.pop("columns", {})
-    pairs = tuple((role, header) for role, headers in columns.items() for header in each(headers))
-    instructions = Instructions(
-        tuple(each(sheets)), pairs, study_file.validated(FileOptions, given)
+    pairs = tuple(
+        (role.lower(), header) for role, headers in columns.items() for header in each(headers)
     )
+    instructions = Instructions(tuple(each(sheets)), pairs, validated(FileOptions, given))
     instructions.check_roles(layouts)
     return instructions
 
@@ -53,10 +56,10 @@ def layered_settings(
     if is_example(name := overrides.get(main)):
         example = examples.named(str(name)).having(main)
         inputs = dict.fromkeys(example.settings.keys() & model.INPUTS, name)
-        suited = issubclass(example.model, model) or issubclass(model, example.model)
+        suited = example.study.study_file is model
         own = example.settings if suited else {"title": example.settings["title"]}
         values = own | inputs | values
-    return study_file.validated(model, values | dict(overrides), source)
+    return validated(model, values | dict(overrides), source)
 
 
 def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -102,3 +105,9 @@ def is_example(given: object) -> bool:
 
 def each(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def missing_input(setting: str, noun: str, example: str) -> InputError:
+    name = examples.PREFIX + example
+    text = f"Name {noun}, or try the built-in one: {name}."
+    return InputError(Problem("missing_input", text, setting=setting, choices=[name]))

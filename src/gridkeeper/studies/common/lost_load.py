@@ -2,16 +2,18 @@
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.currency import is_dollars
-from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.wording import quote
 
+PLACEHOLDER_INTERRUPTION_PRICE = 2100.0
+"""In US dollars a MWh."""
 
-def placeholder_warning(currency: str, where: str, other_remedy: str) -> str:
+
+def placeholder_warning(currency: str, where: str, other_remedy: str) -> Problem:
     """In another currency than the placeholder's, it is an error."""
     placeholder = f"a placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD a MWh"
-    remedy = f"Give your own with --interruption-price, or {other_remedy}."
+    remedy = f"Give your own with {{interruption_price}}, or {other_remedy}."
     if not is_dollars(currency):
-        raise InputError(
-            f"The currency is {quote(currency)}, but lost load has {placeholder}. {remedy}"
-        )
-    return f"Lost load is priced at {placeholder}{where}. {remedy}"
+        text = f"The currency is {quote(currency)}, but lost load has {placeholder}."
+        raise InputError(Problem("price_in_other_currency", text, remedy, value=currency))
+    return Problem(PLACEHOLDER, f"Lost load is priced at {placeholder}{where}.", remedy)

@@ -15,7 +15,7 @@ from gridkeeper.methods.graph.questions import DEGRADED, INTACT
 from gridkeeper.methods.graph.sampling import Estimate, Sampler, connected_importance
 from gridkeeper.model.graph import Graph
 from gridkeeper.studies.common.graph.checks import unknown
-from gridkeeper.studies.common.graph.settings import GraphSettings
+from gridkeeper.studies.connectivity.settings import ConnectivitySettings
 
 T = TypeVar("T")
 
@@ -23,7 +23,7 @@ T = TypeVar("T")
 class Answers:
     """An exact figure has an error of NaN."""
 
-    def __init__(self, graph: Graph, failing: Floats, settings: GraphSettings) -> None:
+    def __init__(self, graph: Graph, failing: Floats, settings: ConnectivitySettings) -> None:
         self.graph, self.failing, self.settings = graph, failing, settings
         self.sweeps = Sweeps(graph, settings.memory_gb)
         self.fallible_nodes = failing[graph.links : graph.first_source] > 0

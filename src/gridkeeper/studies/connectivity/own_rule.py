@@ -10,6 +10,8 @@ from gridkeeper.methods.graph.diagram import Diagram, of_truth_table
 from gridkeeper.methods.graph.islands import Islands, batches
 from gridkeeper.methods.graph.questions import BAD, GOOD
 from gridkeeper.model.graph import NamedGraph
+from gridkeeper.problems import Problem
+from gridkeeper.progress import tracked
 
 MAX_FALLIBLE_PARTS = 20
 Rule: TypeAlias = Callable[[frozenset[str], list[frozenset[str]]], object]
@@ -20,12 +22,15 @@ def chain_of(rule: Rule, named: NamedGraph) -> Diagram:
     graph, fallible = named.graph, np.flatnonzero(named.unreliability)
     if len(fallible) > MAX_FALLIBLE_PARTS:
         raise InputError(
-            f"A rule of your own is tried on every state, so at most {MAX_FALLIBLE_PARTS} parts "
-            f"may be able to fail, and here {len(fallible)} are. Give the others a reliability of "
-            "1."
+            Problem(
+                "too_large",
+                f"A rule of your own is tried on every state, so at most {MAX_FALLIBLE_PARTS} "
+                f"parts may be able to fail, and here {len(fallible)} are. Give the others a "
+                "reliability of 1.",
+            )
         )
     parts, nodes, outcomes = named.parts["part"].to_numpy(), named.nodes["node"].to_list(), []
-    for batch in batches(graph, 1 << len(fallible)):
+    for batch in tracked([*batches(graph, 1 << len(fallible))], "Trying your rule on every state"):
         failed = np.zeros((len(batch), graph.parts), bool)
         failed[:, fallible] = np.array(batch)[:, None] >> np.arange(len(fallible))[::-1] & 1
         islands = Islands(graph, failed)

@@ -6,6 +6,7 @@ from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart, Figure, Page, Table
 from gridkeeper.studies.common.graph.drawing import CAPACITY, graph_chart, reliability
+from gridkeeper.studies.connectivity.columns import COLUMNS
 from gridkeeper.studies.connectivity.study import ConnectivityResult
 from gridkeeper.studies.connectivity.tables import LEVEL_NAMES, SHOWN_CUTS
 from gridkeeper.wording import count, listing
@@ -33,12 +34,14 @@ def page(result: ConnectivityResult) -> Page:
         _surface(result),
         _loads(result),
     ]
+    findings = _findings(result)
     about = "about " * (result.method == "sampled")
     nodes, chance = count(result._named.graph.nodes, "node"), reliability(result.not_all_connected)
     return Page(
         subject="Connectivity",
         headline=f"All {nodes} are connected with a probability of {about}{chance}.",
-        explanation=[*_findings(result), CAPACITY],
+        opening=[findings[0], CAPACITY],
+        findings=findings[1:],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[
@@ -78,6 +81,7 @@ def page(result: ConnectivityResult) -> Page:
                 "curves", "Curves", "With every link at one reliability, and every node at another."
             ),
         ],
+        columns=COLUMNS,
         assumptions=[
             CAPACITY,
             "Links, nodes and sources fail independently, and parallel links separately. Two "

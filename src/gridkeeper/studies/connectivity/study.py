@@ -12,13 +12,10 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.graph.questions import IS_BAD
 from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph, complement
-from gridkeeper.studies.common.graph.checks import (
-    MAX_PAIRS,
-    GraphInputs,
-    out_of_reach,
-    pair_names,
-    unknown,
-)
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
+from gridkeeper.studies.common.graph.checks import MAX_PAIRS, out_of_reach, pair_names, unknown
+from gridkeeper.studies.common.graph.inputs import GraphInputs
 from gridkeeper.studies.connectivity import own_rule, tables
 from gridkeeper.studies.connectivity.answers import Answers
 from gridkeeper.studies.connectivity.subsystems import two_subsystems
@@ -64,10 +61,16 @@ class ConnectivityResult(Result):
         for name, reliability in reliabilities.items():
             if name not in index:
                 hint = suggestion(f"node {name}" if f"node {name}" in index else str(name), index)
-                raise InputError(f"{quote(name)} is not a part.{hint}")
+                raise InputError(
+                    Problem("unknown_name", f"{quote(name)} is not a part.{hint}", value=name)
+                )
             if not 0 <= reliability <= 1:
                 raise InputError(
-                    f"{quote(name)} has {reliability}. Give a probability from 0 to 1."
+                    Problem(
+                        "invalid_value",
+                        f"{quote(name)} has {reliability}. Give a probability from 0 to 1.",
+                        value=reliability,
+                    )
                 )
             failing[index[name]] = complement(reliability)
         return [*map(float, self._answers.levels(failing).value[:5])]
@@ -76,11 +79,15 @@ class ConnectivityResult(Result):
 def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityResult:
     named, settings = inputs.named, inputs.settings
     graph, failing = named.graph, named.unreliability
+    begin_stage("Ordering the graph")
     ruled = own_rule.chain_of(acceptable, named) if acceptable else None
     answers = Answers(graph, failing, settings)
     halves, warnings = two_subsystems(named, settings.memory_gb)
 
-    levels, birnbaum = answers.levels(failing), answers.importance()
+    begin_stage("Finding the levels of service")
+    levels = answers.levels(failing)
+    begin_stage("Finding each part's importance")
+    birnbaum = answers.importance()
     columns = tables.importances(birnbaum.value, failing, levels.value[5])
     columns["birnbaum_error"] = birnbaum.error
     for values in columns.values():
@@ -89,8 +96,10 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
     by_load, to_supply = Estimate(*unknown(2, len(graph.load_node) + 1)), unknown(graph.parts)
     pairs, every_pair = Estimate(*unknown(2, 0)), pair_names(named)
     if graph.supplies_loads:
+        begin_stage("Finding each load's reliability")
         by_load, to_supply = answers.supply()
     if every_pair.height:
+        begin_stage("Finding each source–load pair's reliability")
         pairs = answers.pairs()
     columns |= tables.importances(to_supply, failing, by_load.value[-1], "supply_")
     unacceptable, to_rule = np.nan, unknown(graph.parts)
@@ -99,6 +108,7 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         to_rule = np.where(failing > 0, slopes, np.nan)
     columns |= tables.importances(to_rule, failing, unacceptable, "rule_")
 
+    begin_stage("Finding cut sets and reliability curves")
     in_pieces = out_of_reach(named)
     importance = named.parts.select("part", "kind", "unreliability", **columns).fill_nan(None)
     return ConnectivityResult(
@@ -148,16 +158,25 @@ def _known(value: float) -> float | None:
     return None if isnan(value) else float(value)
 
 
-def _cautions(answers: Answers, too_many_pairs: bool) -> Iterator[str]:
+def _cautions(answers: Answers, too_many_pairs: bool) -> Iterator[Problem]:
     graph, settings = answers.graph, answers.settings
     if answers.sampled:
-        remedy = "Raise --samples" + " or --memory-gb" * bool(answers.sweeps.ordering)
+        remedy = "Raise {samples} or {memory_gb}" if answers.sweeps.ordering else "Raise {samples}"
         yield (
-            f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
-            f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A figure "
-            f"no larger than its standard error is too rare to tell. {remedy} for more precision."
+            Problem(
+                "sampled",
+                f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
+                f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A "
+                "figure no larger than its standard error is too rare to tell.",
+                f"{remedy} for more precision.",
+            )
         )
     if too_many_pairs:
-        yield f"The pairs are left out, since there are over {MAX_PAIRS:,}."
+        yield Problem(
+            "too_many_pairs", f"The pairs are left out, since there are over {MAX_PAIRS:,}."
+        )
     if bool(len(graph.source_node)) != bool(len(graph.load_node)):
-        yield "The reliability of supply needs both a table of sources and one of loads."
+        yield Problem(
+            "missing_table",
+            "The reliability of supply needs both a table of sources and one of loads.",
+        )

@@ -8,6 +8,7 @@ from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.methods.graph.exact import Sweeps
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.model.graph import Graph, NamedGraph
+from gridkeeper.problems import Problem
 
 
 class Subsystem:
@@ -67,13 +68,15 @@ class TwoSubsystems:
         return float(np.prod(halves) * (1 - failing[self.joining].prod()))
 
 
-def two_subsystems(named: NamedGraph, memory_gb: float) -> tuple[TwoSubsystems | None, list[str]]:
+def two_subsystems(
+    named: NamedGraph, memory_gb: float
+) -> tuple[TwoSubsystems | None, list[Problem]]:
     """With a warning, if subsystems are named and cannot be used."""
     graph, subsystem = named.graph, named.nodes["subsystem"]
     names = subsystem.drop_nulls().unique().sort().to_list()
-    left_out = "The paper's subsystem expressions are left out, since "
+
     if len(names) != 2 or subsystem.has_nulls():
-        return None, [left_out + "they need every node to be in one of just two."] * bool(names)
+        return None, [_left_out("they need every node to be in one of just two")] if names else []
     first = (subsystem == names[0]).to_numpy()
     joining = np.flatnonzero(first[graph.ends].sum(axis=1) == 1)
     gateways = np.unique(graph.ends[joining])
@@ -82,8 +85,13 @@ def two_subsystems(named: NamedGraph, memory_gb: float) -> tuple[TwoSubsystems |
             Subsystem(graph, one, gateways[one[gateways]], memory_gb) for one in (first, ~first)
         ]
     except TooWideError:
-        return None, [left_out + "a subsystem is too wide to solve exactly."]
+        return None, [_left_out("a subsystem is too wide to solve exactly")]
     return TwoSubsystems(names, halves, joining), []
+
+
+def _left_out(reason: str) -> Problem:
+    text = f"The subsystem expressions of Faza et al. are left out, since {reason}."
+    return Problem("subsystems_left_out", text)
 
 
 def _part_of(graph: Graph, members: Bools) -> tuple[Graph, Ints]:

@@ -11,6 +11,7 @@ from gridkeeper.methods.graph.cuts import likeliest_cuts
 from gridkeeper.methods.graph.islands import Islands, batches
 from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph
+from gridkeeper.progress import heartbeat
 from gridkeeper.studies.common.graph.checks import unknown
 from gridkeeper.studies.connectivity.answers import Answers
 from gridkeeper.studies.connectivity.subsystems import TwoSubsystems
@@ -92,6 +93,7 @@ def _effects(named: NamedGraph, outages: Sequence[tuple[int, ...]]) -> pl.DataFr
     intact = Islands(graph, np.zeros((1, graph.parts), bool))
     nodes, loads, weight = np.zeros((3, len(outages)))
     for batch in batches(graph, len(outages)):
+        heartbeat()
         failed = np.zeros((len(batch), graph.parts), bool)
         for row, index in enumerate(batch):
             failed[row, list(outages[index])] = True
@@ -124,6 +126,7 @@ def curves(answers: Answers, pair: TwoSubsystems | None) -> pl.DataFrame:
     on_a_grid = bool(chain and chain.states < _STATES_FOR_A_GRID)
     rows = []
     for node, link in product(of_nodes, of_links):
+        heartbeat()
         if on_a_grid or not (node and link):
             failing = np.repeat([link, node, 0], [graph.links, graph.nodes, len(graph.source_node)])
             if pair:

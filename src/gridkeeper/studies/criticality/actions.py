@@ -10,7 +10,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.outage_risk.outage_states import distinct, stacked
 from gridkeeper.methods.programme.joint_risk import RiskModel, SolvedStates
 from gridkeeper.model.actions import actions_from
-from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.problems import Problem
 from gridkeeper.studies.criticality.levels import Assessment
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.wording import quote, suggestion
@@ -24,8 +25,13 @@ _PLATE_PAIRS = 20
 
 def check_names(parts: pl.DataFrame, settings: CriticalitySettings) -> None:
     if problems := [
-        f"overhaul_costs: {quote(name)} is no component that can "
-        f"fail.{suggestion(name, parts['component'])}"
+        Problem(
+            "unknown_name",
+            f"overhaul_costs: {quote(name)} is no component that can "
+            f"fail.{suggestion(name, parts['component'])}",
+            setting="overhaul_costs",
+            value=name,
+        )
         for name in settings.overhaul_costs
         if name not in parts["component"]
     ]:

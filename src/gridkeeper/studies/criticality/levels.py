@@ -17,6 +17,7 @@ from gridkeeper.methods.outage_risk.outage_states import (
 )
 from gridkeeper.methods.outage_risk.risk import Components, Risk, risk_by_order
 from gridkeeper.methods.outage_risk.sampled_risk import Arrivals, CopperPlate, draw_arrivals
+from gridkeeper.progress import advance, begin_stage
 from gridkeeper.studies.criticality import solving
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.solving import Outcomes
@@ -72,6 +73,7 @@ def assess(
         solving.check_sampled(higher, 2 * pairs * len(load_levels))
 
     bases = base_cases(system, load_levels)
+    begin_stage("Listing contingencies")
     enumeration = enumerate_states(unavailability, order)
     randoms = np.random.default_rng(settings.seed).spawn(len(bases))
     drawn = [draw_arrivals(higher, pairs, random) if sampling else None for random in randoms]
@@ -84,6 +86,7 @@ def assess(
     solved = solving.solve(system.operator, problems, settings.max_hours, runner)
 
     levels = []
+    begin_stage("Sharing the risk among components", len(bases))
     for base, arrivals, outcomes, random in zip(bases, drawn, solved, randoms, strict=True):
         components, split = _components(system, base), len(enumeration.order)
         listed, sampled = outcomes[:split], outcomes[split:]
@@ -102,6 +105,7 @@ def assess(
         levels.append(
             Level(base, listed, arrivals, sampled, by_order, variance, components.twins, plate)
         )
+        advance()
     return Assessment(system, enumeration, higher, levels, solving.solves(problems))
 
 

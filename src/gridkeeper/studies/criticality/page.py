@@ -2,10 +2,12 @@
 
 import polars as pl
 
+from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.network import Node, network_figure
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.criticality.columns import COLUMNS
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.study import CriticalityResult
 from gridkeeper.studies.criticality.tables import SHOWN_STATES
@@ -21,16 +23,19 @@ _RANKING = (
 
 def page(result: CriticalityResult) -> Page:
     at_risk = _risk(result) > 0
+    findings = [*(_findings(result) if at_risk else ()), _account(result)]
     builders = (
         [_ranking, _orders, _network, _heat_map, _against_n1, _pairs] if at_risk else [_network]
     )
     return Page(
         subject="Critical components",
         headline=_headline(result),
-        explanation=[*(_findings(result) if at_risk else []), _account(result)],
+        opening=findings[:1],
+        findings=findings[1:],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
         tables=[*_tables(result), ACTIONS],
+        columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
     )
@@ -313,7 +318,7 @@ def _assumptions(result: CriticalityResult) -> list[str]:
     rise = (
         "by the reserve that they hold" if settings.redispatch == "reserve" else "to their capacity"
     )
-    notes = [
+    notes: list[str] = [
         "A state's cost is the energy called up, at the base case's locational prices, plus the "
         "load shed, at its interruption price. It is what each hour in that state costs.",
         f"After an outage, surviving units may rise {rise}, or fall as far as zero for no credit. "
@@ -331,7 +336,13 @@ def _assumptions(result: CriticalityResult) -> list[str]:
             "The frequency of loss of load needs a repair time for everything that can fail."
         )
     if result.adequacy_lole_h is None:
-        notes.append("Generation adequacy needs an hourly load: give --hourly-load FILE.")
+        notes.append(
+            Problem(
+                "missing_input",
+                "Generation adequacy needs an hourly load:",
+                "give {hourly_load:FILE}.",
+            )
+        )
     else:
         notes.append(
             "Generation adequacy sets all capacity in service against the hourly load, with no "

@@ -4,22 +4,25 @@ import math
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator
-
-from gridkeeper.settings.base import (
-    PLACEHOLDER_INTERRUPTION_PRICE,
-    Amount,
-    Number,
-    Positive,
-    StudySettings,
-    Whole,
+from gridkeeper.model.limits import MAX_LOAD_LEVEL, MAX_LOAD_LEVELS
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.kinds import Amount, CountOrZero, Positive, Share, ShareBelowOne
+from gridkeeper.settings.options import (
+    COMMON,
+    FLAG,
+    Flag,
+    Limits,
+    Parse,
+    input_file,
+    main_input,
     not_a_switch,
+    option,
 )
-from gridkeeper.studies.common.work import Overhaul
+from gridkeeper.studies.common.descriptions import CASE_DESCRIPTION
+from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE
+from gridkeeper.studies.common.work import Life, Work
 
-MAX_LOAD_LEVEL = 3
-MAX_LOAD_LEVELS = 400
-Row = dict[str, str | float]
+Row = dict[str, Any]
 
 
 def _table(value: Any) -> str | tuple[Row, ...]:
@@ -65,94 +68,148 @@ def _reserve(value: Any) -> float | str:
     raise ValueError('Give MW, zero or more, or "largest" for the size of the largest unit.')
 
 
-TableSetting = Annotated[str | tuple[Row, ...], PlainValidator(_table)]
-Rate = Annotated[Number, Field(ge=0, lt=1)]
+TableOrRows = Annotated[str | tuple[Row, ...], Parse(_table)]
+LoadLevel = Annotated[float, Limits(gt=0, le=MAX_LOAD_LEVEL)]
+LoadLevels = Annotated[tuple[LoadLevel, ...], Limits(min_length=1, max_length=MAX_LOAD_LEVELS)]
+ReserveMw = Annotated[Annotated[float, Limits(ge=0)] | Literal["largest"], Parse(_reserve)]
+
+
+class Overhaul(Work):
+    life_years: Life = option(5.0, "How long the benefit of an overhaul lasts.", unit="years")
+    effectiveness: Share = option(
+        0.3, "The share of the forced outage rate that an overhaul removes.", unit="share"
+    )
 
 
 class CriticalitySettings(StudySettings):
-    INPUTS = ("case", "units", "branches", "buses", "load_levels", "hourly_load")
-
-    case: str | None = Field(default=None, description="The network case, relative to this file.")
-    units: TableSetting | None = Field(
-        default=None, description="The table of units: a file, or rows written as [[units]]."
+    case: str | None = main_input("CASE", CASE_DESCRIPTION)
+    units: TableOrRows | None = input_file(
+        "The generating units' outage data, costs and reserve offers. In a study file, its rows "
+        "may be written as [[units]].",
+        COMMON,
     )
-    branches: TableSetting | None = Field(
-        default=None, description="The table of branches: a file, or rows written as [[branches]]."
+    branches: TableOrRows | None = input_file(
+        "The branches' outage data. In a study file, its rows may be written as [[branches]].",
+        COMMON,
     )
-    buses: TableSetting | None = Field(
-        default=None, description="The table of buses: a file, or rows written as [[buses]]."
+    buses: TableOrRows | None = input_file(
+        "The buses' prices of lost load, reserve zones and coordinates. In a study file, its rows "
+        "may be written as [[buses]]."
     )
-    load_levels: Annotated[str | tuple[float, ...], PlainValidator(_levels)] = Field(
-        default=(1.0,),
-        description="Shares of the case's load, which last equally long, or a table of periods.",
+    load_levels: Annotated[str | LoadLevels, Parse(_levels)] = option(
+        (1.0,),
+        "The load levels to study: shares of the case's load that last equally long, or a table "
+        "of periods.",
+        unit="share",
+        flag=Flag(metavar="1.0,0.9|FILE"),
+        is_input=True,
     )
-    hourly_load: str | None = Field(
-        default=None, description="A table of each hour's load, for generation adequacy."
+    hourly_load: str | None = input_file(
+        "A table of each hour's load, for the indices of generation adequacy."
     )
-    model: Literal["ac", "dc"] = Field(default="ac", description='The network model: "ac" or "dc".')
-    order: Whole | None = Field(
-        default=None,
-        description="Every state with up to this many failures is solved. Unset: the highest of "
-        "1, 2 and 3 that is estimated at about two minutes or less on two cores.",
+    model: Literal["ac", "dc"] = option(
+        "ac",
+        'The power flow model. "dc" is faster, but has no losses, voltages or reactive power.',
+        flag=COMMON,
     )
-    samples: Whole = Field(
-        default=1000,
-        description="States drawn from the higher orders, shared among the load levels. 0 is none.",
+    order: CountOrZero | None = option(
+        None,
+        "Every contingency of up to this many failures is solved: 1 is N-1, and 2 is N-2. Unset: "
+        "the highest of 1, 2 and 3 that is estimated at about two minutes on two cores.",
+        unit="failures",
+        flag=COMMON,
     )
-    seed: Whole = Field(default=1, description="The seed of the sampling.")
-    max_hours: Positive = Field(
-        default=12.0, description="Refuse a run that is estimated to take longer than this."
+    samples: CountOrZero = option(
+        1000,
+        "The Monte Carlo samples drawn from contingencies of a higher order, shared among the "
+        "load levels. With 0, those are left out.",
+        unit="states",
+        flag=FLAG,
     )
-    unit_outage_rate: Rate | None = Field(
-        default=None, description="The share of time out of service, for units with no data."
+    seed: CountOrZero = option(1, "The random seed of the Monte Carlo sampling.", flag=FLAG)
+    max_hours: Positive = option(
+        12.0, "A run that is estimated to take more hours than this is refused.", unit="h"
     )
-    branch_outage_rate: Rate | None = Field(
-        default=None, description="The share of time out of service, for branches with no data."
+    unit_outage_rate: ShareBelowOne | None = option(
+        None,
+        "The forced outage rate of units that have no outage data, as a share of time, such as "
+        "0.05.",
+        unit="share",
+        flag=COMMON,
     )
-    unit_repair_h: Positive | None = Field(
-        default=None, description="The hours to repair units with no such data, for frequencies."
+    branch_outage_rate: ShareBelowOne | None = option(
+        None,
+        "The forced outage rate of branches that have no outage data, as a share of time, such as "
+        "0.001.",
+        unit="share",
+        flag=FLAG,
     )
-    branch_repair_h: Positive | None = Field(
-        default=None, description="The hours to repair branches with no such data, for frequencies."
+    unit_repair_h: Positive | None = option(
+        None,
+        "The mean hours to repair a unit that has no such data. The frequency of loss of load "
+        "needs it.",
+        unit="h",
     )
-    currency: str = Field(default="USD", description="The currency of all costs and prices.")
-    interruption_price: Positive | None = Field(
-        default=None,
-        description="The price of a MWh not served, at buses with none of their own. Unset: a "
-        f"placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD.",
+    branch_repair_h: Positive | None = option(
+        None,
+        "The mean hours to repair a branch that has no such data. The frequency of loss of load "
+        "needs it.",
+        unit="h",
     )
-    reserve_mw: Annotated[float | Literal["largest"], PlainValidator(_reserve)] = Field(
-        default=0.0,
-        description='The whole system\'s reserve, or "largest" to cover the largest unit.',
+    currency: str = option("USD", "The currency of all costs and prices.")
+    interruption_price: Positive | None = option(
+        None,
+        "The value of lost load: the price of a MWh not served, at buses with none of their own. "
+        f"Unset: a placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD.",
+        unit="currency/MWh",
+        flag=COMMON,
     )
-    reserve_by_zone: dict[str, Amount] = Field(
-        default={},
-        description="Each zone's reserve in MW. A unit's zone is from the table of units, or else "
-        "that of buses, or else it is its bus's area number.",
+    reserve_mw: ReserveMw = option(
+        0.0,
+        'The spinning reserve that the whole system holds, in MW, or "largest" to cover the '
+        "largest unit.",
+        unit="MW",
+        flag=Flag("reserve", "MW|largest", common=True),
     )
-    reserve_price: Amount = Field(
-        default=0.0,
-        description="The price of a MW of reserve for an hour, for units with no offer.",
+    reserve_by_zone: dict[str, Amount] = option(
+        {},
+        "The reserve that each zone holds, in MW. A unit's zone is from the table of units, or "
+        "else from that of buses, or else it is its bus's area number.",
+        unit="MW",
     )
-    reserve_minutes: Positive = Field(
-        default=10.0, description="A unit's reserve is at most what it can ramp in this time."
+    reserve_price: Amount = option(
+        0.0,
+        "The price of holding a MW of reserve for an hour, for units with no offer.",
+        unit="currency/MWh",
     )
-    redispatch: Literal["reserve", "capacity"] = Field(
-        default="reserve",
-        description='After an outage, a unit may rise by its "reserve", as in the paper, or to its '
-        'full "capacity".',
+    reserve_minutes: Positive = option(
+        10.0, "A unit's reserve is at most what it can ramp in this many minutes.", unit="min"
     )
-    outage_rating: Literal["A", "B", "C"] = Field(
-        default="A",
-        description='The branch rating that holds after an outage: "A", or the emergency "B" or '
+    redispatch: Literal["reserve", "capacity"] = option(
+        "reserve",
+        'How far a unit may rise after an outage: by the "reserve" that it holds, as in '
+        'Pourahmadi et al., or to its full "capacity".',
+    )
+    outage_rating: Literal["A", "B", "C"] = option(
+        "A",
+        'The branch rating that holds after an outage: the normal "A", or the emergency "B" or '
         '"C" where the case gives one above A.',
     )
-    unit_overhaul: Overhaul = Field(
-        default=Overhaul(), description="Of a unit, for a programme. Its cost is for each MW."
+    unit_overhaul: Overhaul = option(
+        Overhaul(),
+        "The overhaul of a unit that is proposed to a programme. Its cost is for each MW of "
+        "capacity.",
     )
-    branch_overhaul: Overhaul = Field(
-        default=Overhaul(), description="The same for a whole branch."
+    branch_overhaul: Overhaul = option(
+        Overhaul(),
+        "The overhaul of a branch that is proposed to a programme. Its cost is for the whole "
+        "branch.",
     )
-    overhaul_costs: dict[str, Positive] = Field(
-        default={}, description="The whole cost for components that differ, such as G23 = 9e6."
+    overhaul_costs: dict[str, Positive] = option(
+        {},
+        "The whole cost of overhauling particular components, such as G23 = 9e6.",
+        unit="currency",
     )
+
+
+SETTINGS = CriticalitySettings

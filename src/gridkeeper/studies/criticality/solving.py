@@ -12,6 +12,8 @@ from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.consequence import Operator, Redispatch
 from gridkeeper.methods.outage_risk.dispatch import Dispatch
 from gridkeeper.methods.outage_risk.outage_states import HigherOrders, count_states, distinct
+from gridkeeper.problems import Problem
+from gridkeeper.progress import advance, begin_stage
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import System
 from gridkeeper.wording import count
@@ -44,9 +46,13 @@ def check_listed(system: System, order: int, levels: int) -> None:
     if listed > MAX_STATES:
         shown = f"{listed:,}" if listed < 1e15 else "over 10^15"
         raise InputError(
-            f"Order {order} on {len(system.failing):,} components at {count(levels, 'load level')} "
-            f"is {shown} states, over the limit of {MAX_STATES:,}. Lower --order; the orders "
-            "beyond it are estimated by sampling, with --samples N."
+            Problem(
+                "too_many_contingencies",
+                f"Order {order} on {len(system.failing):,} components at "
+                f"{count(levels, 'load level')} is {shown} states, over the limit of "
+                f"{MAX_STATES:,}.",
+                "Lower {order}; the orders beyond it are estimated by sampling, with {samples:N}.",
+            )
         )
 
 
@@ -55,8 +61,12 @@ def check_sampled(higher: HigherOrders, samples: int) -> None:
     most = int(MAX_STATES / (2 * higher.mean_order * max(1, higher.mean_order / 5)))
     if samples > most:
         raise InputError(
-            f"{samples:,} samples, of about {higher.mean_order:.0f} failures each, are over this "
-            f"system's limit of {most:,}. Lower --samples, or check the outage rates."
+            Problem(
+                "too_many_samples",
+                f"{samples:,} samples, of about {higher.mean_order:.0f} failures each, are over "
+                f"this system's limit of {most:,}.",
+                "Lower {samples}, or check the outage rates.",
+            )
         )
 
 
@@ -106,8 +116,12 @@ def solve(
     )
     if seconds > 3600 * max_hours:
         raise InputError(
-            f"This needs {plan}. Lower --order, and leave the higher orders to sampling with "
-            "--samples N; lower --samples; use --model dc; or raise max_hours in the study file."
+            Problem(
+                "too_slow",
+                f"This needs {plan}.",
+                "Lower {order}, and leave the higher orders to sampling with {samples:N}; lower "
+                "{samples}; use {model:dc}; or raise {max_hours}.",
+            )
         )
     size = max(20, min(500, int(_BATCH_SECONDS / each)))
     places = [
@@ -118,10 +132,10 @@ def solve(
     batches = ((level, problems[level].states[first : first + size]) for level, first in places)
     prepare = partial(_Worker, operator, [one.base for one in problems])
     found = [np.empty((len(one.states), 3)) for one in problems]
-    runner.progress.begin(sum(map(len, found)), plan)
+    begin_stage("Solving contingencies", sum(map(len, found)), f"Starting {plan}.")
     for (rows,), (level, first) in zip(runner.run(prepare, batches, workers), places, strict=True):
         found[level][first : first + size] = rows
-        runner.progress.advance(len(rows))
+        advance(len(rows))
     return [Outcomes.of(rows[one.serving]) for rows, one in zip(found, problems, strict=True)]
 
 

@@ -11,11 +11,12 @@ from gridkeeper.arrays import totals
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.adequacy import adequacy
 from gridkeeper.methods.outage_risk.risk import Risk
-from gridkeeper.model.case import Case
-from gridkeeper.model.source import Source
-from gridkeeper.model.system import HOURS_A_YEAR, SystemData
+from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.base_tables import Drawing
+from gridkeeper.studies.criticality.inputs import CaseInputs
 from gridkeeper.studies.criticality.levels import Assessment, assess
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
@@ -68,15 +69,6 @@ class CriticalityResult(Result):
     _drawing: Drawing
 
 
-@dataclass(frozen=True)
-class CaseInputs:
-    case: Case
-    data: SystemData
-    settings: CriticalitySettings
-    sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
-
-
 def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     data, settings, periods = inputs.data, inputs.settings, inputs.data.periods
     system = system_of(inputs.case._network, data, settings)
@@ -87,6 +79,7 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     actions.check_names(parts, settings)
 
     found = assess(system, load_levels, settings, runner)
+    begin_stage("Valuing overhauls")
     risk = Risk.total([level.risk for level in found.levels], weights)
     variance = Risk.total([level.variance for level in found.levels], weights**2)
 
@@ -95,6 +88,7 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     overhauls, risk_model = actions.proposed(
         found, weights, parts, settings, inputs.sources[0].name
     )
+    begin_stage("Building the tables")
     states = tables.outage_states(found, parts)
     failed = tables.failed_states(found, parts, states)
     indices: dict[str, Any] = {
@@ -108,7 +102,7 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
 
     return CriticalityResult(
         warnings=(*system.warnings, *_cautions(found, failed, settings), *inputs.warnings),
-        _settings=settings.model_copy(update={"order": found.order}),
+        _settings=settings.updated({"order": found.order}),
         _sources=inputs.sources,
         model=settings.model,
         order=found.order,
@@ -143,7 +137,9 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     )
 
 
-def _cautions(found: Assessment, failed: pl.DataFrame, settings: CriticalitySettings) -> list[str]:
+def _cautions(
+    found: Assessment, failed: pl.DataFrame, settings: CriticalitySettings
+) -> list[Problem]:
     cautions = []
     remedies = {
         "reactive shortfall": "Voltages could not be held within limits, even by shedding load, so "
@@ -154,25 +150,39 @@ def _cautions(found: Assessment, failed: pl.DataFrame, settings: CriticalitySett
     for status, text in remedies.items():
         if (these := failed.filter(status=status)).height:
             cautions.append(
-                f"{text}: {count(these.height, 'state')}, such as {these['components'][0]}. "
-                "All are in tables/failed_states.csv."
+                Problem(
+                    "unsolved_states",
+                    f"{text}: {count(these.height, 'state')}, such as {these['components'][0]}. "
+                    "All are in tables/failed_states.csv.",
+                )
             )
     if not settings.samples and found.order and found.higher.probability > 1e-6:
         cautions.append(
-            f"States with over {count(found.order, 'failure')} are left out. They hold "
-            f"{100 * found.higher.probability:.3g}% of the probability, and far more of the cost. "
-            "Give --samples N to estimate them."
+            Problem(
+                "probability_not_covered",
+                f"States with over {count(found.order, 'failure')} are left out. They hold "
+                f"{100 * found.higher.probability:.3g}% of the probability, and far more of the "
+                "cost.",
+                "Give {samples:N} to estimate them.",
+            )
         )
     drawing = np.any([level.base.output < 0 for level in found.levels], axis=0)
     if found.solves and drawing.any():
         cautions.append(
-            "Drawing power in the base case, and so priced as load if it has to stop: "
-            f"{count(int(drawing.sum()), 'unit')}. For pumps, set PMIN to 0 in the case."
+            Problem(
+                "units_draw_power",
+                "Drawing power in the base case, and so priced as load if it has to stop: "
+                f"{count(int(drawing.sum()), 'unit')}. For pumps, set PMIN to 0 in the case.",
+            )
         )
     paid = max(level.base.bus_price[found.system.network.units.bus].max() for level in found.levels)
     if found.solves and paid > found.system.operator.interruption_price.min():
         cautions.append(
-            f"Energy costs up to {paid:,.0f} a MWh at some buses, more than lost load does, so "
-            "load may be shed while reserve is left. Check the interruption prices and their unit."
+            Problem(
+                "energy_dearer_than_lost_load",
+                f"Energy costs up to {paid:,.0f} a MWh at some buses, more than lost load does, "
+                "so load may be shed while reserve is left. Check the interruption prices and "
+                "their unit.",
+            )
         )
     return cautions

@@ -9,11 +9,12 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.outage_risk.consequence import Operator
 from gridkeeper.methods.outage_risk.dispatch import Dispatch, Market, Reserve
 from gridkeeper.model.case import unit_names
-from gridkeeper.model.labels import id_key
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import OutageData, SystemData
-from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
-from gridkeeper.studies.common.lost_load import placeholder_warning
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
+from gridkeeper.progress import tracked
+from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE, placeholder_warning
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.wording import count, listing, quote, suggestion
 
@@ -25,7 +26,7 @@ class System:
     unavailability: Floats
     """Of the units, then the branches."""
     repair_h: Floats
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
     @property
     def network(self) -> Network:
@@ -47,17 +48,20 @@ class System:
 
 def system_of(network: Network, data: SystemData, settings: CriticalitySettings) -> System:
     network = _with_costs(network, data)
-    warnings: list[str] = []
+    warnings: list[Problem] = []
     generates, branches = network.units.p_max > 0, np.ones(len(network.branches), bool)
     of_units = _outages("unit", data.units.outages, generates, settings, warnings)
     of_branches = _outages("branch", data.branches, branches, settings, warnings)
     unavailability, repair_h = np.hstack([of_units, of_branches])
     if not unavailability.any() and (settings.order != 0 or settings.samples):
         raise InputError(
-            "Nothing can fail, because no unit or branch has outage data. Give a table with "
-            "--units FILE or --branches FILE, naming its column if need be, as in --column "
-            "forced_outage_rate=HEADER; or a flat share of time, as in --unit-outage-rate 0.05. "
-            "For the base case alone, give --order 0 --samples 0."
+            Problem(
+                "no_outage_data",
+                "Nothing can fail, because no unit or branch has outage data.",
+                "Give a table with {units:FILE} or {branches:FILE}, naming its column if need be, "
+                "as in {columns.forced_outage_rate:HEADER}. Or give a flat share of time, as in "
+                "{unit_outage_rate:0.05}. For the base case alone, give {order:0} and {samples:0}.",
+            )
         )
 
     ratings = network.branches.ratings
@@ -74,14 +78,22 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
     reserve = _reserve(network, data, settings)
     if not reserve.needs and not operator.uses_all_capacity:
         warnings.append(
-            "No reserve is held, so no unit may rise after an outage, and every MW lost is shed. "
-            'Give --reserve MW or --reserve largest, or set redispatch = "capacity".'
+            Problem(
+                "no_reserve",
+                "No reserve is held, so no unit may rise after an outage, and every MW lost is "
+                "shed.",
+                "Give {reserve_mw:MW} or {reserve_mw:largest}, or set {redispatch:capacity}.",
+            )
         )
     ramped = np.isnan(data.units.ramp_mw_per_min) & np.isfinite(network.units.ramp_mw)
     if reserve.needs and ramped.any():
         warnings.append(
-            f"The case's RAMP_10 limits the reserve of {count(int(ramped.sum()), 'unit')}. It is "
-            "read as MW in ten minutes. To replace it, give ramp_mw_per_min in the table of units."
+            Problem(
+                "ramp_limits_reserve",
+                f"The case's RAMP_10 limits the reserve of {count(int(ramped.sum()), 'unit')}. It "
+                "is read as MW in ten minutes. To replace it, give ramp_mw_per_min in the table "
+                "of units.",
+            )
         )
     only_base_case = settings.order == 0 and not settings.samples
     return System(
@@ -95,9 +107,13 @@ def _with_costs(network: Network, data: SystemData) -> Network:
     names = unit_names(network)
     if unpriced := [names[i] for i in np.flatnonzero(units.p_max > 0) if costs[i] is None]:
         raise InputError(
-            f"The case has no cost for {count(len(unpriced), 'generator')}: {listing(unpriced)}, "
-            "numbered by their rows in it. Give a table with --units FILE that has the columns "
-            "gen_row (or bus and unit) and cost_per_mwh."
+            Problem(
+                "missing_cost",
+                f"The case has no cost for {count(len(unpriced), 'generator')}: "
+                f"{listing(unpriced)}, numbered by their rows in it.",
+                "Give a table with {units:FILE} that has the columns gen_row (or bus and unit) "
+                "and cost_per_mwh.",
+            )
         )
     return replace(network, units=replace(units, cost=tuple(cost or Cost() for cost in costs)))
 
@@ -107,19 +123,25 @@ def _outages(
     given: OutageData,
     eligible: Bools,
     settings: CriticalitySettings,
-    warnings: list[str],
+    warnings: list[Problem],
 ) -> Floats:
     rate, hours = (getattr(settings, f"{noun}_{key}") for key in ("outage_rate", "repair_h"))
     unknown = np.isnan(given.unavailability) & eligible
     if unknown.any() and rate:
         warnings.append(
-            f"Assumed, for lack of data: a forced outage rate of {100 * rate:g}% on "
-            f"{count(int(unknown.sum()), noun)}."
+            Problem(
+                "assumed_outage_rate",
+                f"Assumed, for lack of data: a forced outage rate of {100 * rate:g}% on "
+                f"{count(int(unknown.sum()), noun)}.",
+            )
         )
     elif unknown.any() and rate is None and (noun == "unit" or (eligible & ~unknown).any()):
         warnings.append(
-            f"No outage data, and so taken never to fail: {count(int(unknown.sum()), noun)}. "
-            f"Complete the table, or give --{noun}-outage-rate."
+            Problem(
+                "assumed_never_failing",
+                f"No outage data, and so taken never to fail: {count(int(unknown.sum()), noun)}.",
+                f"Complete the table, or give {{{noun}_outage_rate}}.",
+            )
         )
     unavailability = np.where(unknown, rate or 0, np.nan_to_num(given.unavailability))
     return np.array(
@@ -128,13 +150,13 @@ def _outages(
 
 
 def _interruption_prices(
-    network: Network, data: SystemData, settings: CriticalitySettings, warnings: list[str]
+    network: Network, data: SystemData, settings: CriticalitySettings, warnings: list[Problem]
 ) -> Floats:
     own = data.buses.interruption_price
     unpriced = int((np.isnan(own) & (network.buses.load_mw > 0)).sum())
     if unpriced and settings.interruption_price is None:
         where = f" on {count(unpriced, 'bus')}"
-        warnings.append(placeholder_warning(settings.currency, where, "by bus with --buses FILE"))
+        warnings.append(placeholder_warning(settings.currency, where, "by bus with {buses:FILE}"))
     return np.where(
         np.isnan(own), settings.interruption_price or PLACEHOLDER_INTERRUPTION_PRICE, own
     )
@@ -155,8 +177,14 @@ def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) 
         members = np.flatnonzero([id_key(zone) == id_key(name) for zone in zones])
         if not len(members):
             raise InputError(
-                f"reserve_by_zone: no unit is in the zone {quote(name)}.{suggestion(name, zones)} "
-                f"The zones are {listing(sorted(set(zones)), 20)}."
+                Problem(
+                    "unknown_name",
+                    "reserve_by_zone: no unit is in the zone "
+                    f"{quote(name)}.{suggestion(name, zones)} The zones are "
+                    f"{listing(sorted(set(zones)), 20)}.",
+                    setting="reserve_by_zone",
+                    value=name,
+                )
             )
         needs.append((members, mw))
     largest = float(units.p_max[np.isfinite(units.p_max)].max(initial=0))
@@ -176,18 +204,19 @@ def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) 
 def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
     market = Market(system.network, system.reserve, system.operator.model)
     cleared = []
-    for level in load_levels:
+    for level in tracked(load_levels, "Solving the base case"):
         shortfall = _shortfall(system, level)
         if shortfall or (dispatch := market.clear(level)) is None:
+            text = f"The base case has no solution at load level {level:g}:"
             raise InputError(
-                f"The base case has no solution at load level {level:g}: "
-                f"{shortfall or _other_reasons(system, level)}"
+                Problem("no_base_case", text, shortfall or _other_reasons(system, level))
             )
         cleared.append(dispatch)
     return cleared
 
 
 def _shortfall(system: System, level: float) -> str | None:
+    """Like `_other_reasons`, it gives the template of a remedy."""
     units, reserve = system.network.units, system.reserve
     for members, mw in reserve.needs:
         if (offered := reserve.limit[members].sum()) < mw:
@@ -200,7 +229,7 @@ def _shortfall(system: System, level: float) -> str | None:
     if load + held > units.p_max.sum():
         return (
             f"{load:,.0f} MW of load and {held:,.0f} MW of reserve are more than the "
-            f"{units.p_max.sum():,.0f} MW in service. Lower --load-levels or --reserve."
+            f"{units.p_max.sum():,.0f} MW in service. Lower {{load_levels}} or {{reserve_mw}}."
         )
     return None
 
@@ -211,7 +240,7 @@ def _other_reasons(system: System, level: float) -> str:
     if least > load:
         return (
             f"the units' minimum outputs add up to {least:,.0f} MW, more than the load of "
-            f"{load:,.0f} MW. Raise --load-levels, or take units out of service in the case."
+            f"{load:,.0f} MW. Raise {{load_levels}}, or take units out of service in the case."
         )
     if system.reserve.needs:
         free = Market(network, replace(system.reserve, needs=()), system.operator.model).clear(
@@ -223,7 +252,7 @@ def _other_reasons(system: System, level: float) -> str:
                 f"it has one with no reserve, which after losses leaves about {spare:,.0f} MW to "
                 "spare. Lower the reserve or the load level."
             )
-    relief = "--model dc, which ignores losses and voltages, or " * (system.operator.model == "ac")
+    relief = "{model:dc}, which ignores losses and voltages, or " * (system.operator.model == "ac")
     return (
         "no dispatch was found within the network's limits. Check its ratings and voltage limits, "
         f"or try {relief}a lower load level."

@@ -8,7 +8,8 @@ from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.outage_states import departure_rate
 from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.case import branch_names, unit_names
-from gridkeeper.model.system import HOURS_A_YEAR, Periods
+from gridkeeper.model.system import Periods
+from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.studies.criticality.levels import Assessment, Level
 from gridkeeper.studies.criticality.system import System
 

@@ -3,8 +3,8 @@
 import polars as pl
 
 from gridkeeper.model.actions import CUSTOMER_MINUTES, MWH, actions_from, feeder_risk
-from gridkeeper.studies.common.radial.settings import RadialSettings
 from gridkeeper.studies.common.sums import sum_in_order
+from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.studies.feeder.tables import Known
 
 _PLACEHOLDER_USD = {"disconnect": 12_000, "recloser": 60_000}
@@ -15,7 +15,7 @@ def proposed(
     sections: pl.DataFrame,
     served: float,
     known: Known,
-    settings: RadialSettings,
+    settings: FeederSettings,
 ) -> pl.DataFrame:
     kinds = {"disconnect": settings.new_disconnect, "recloser": settings.new_recloser}
     terms = pl.DataFrame(

@@ -12,11 +12,12 @@ from gridkeeper.methods.radial.impact import sustained, sustained_hours
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.model.radial import RadialNetwork
-from gridkeeper.settings import study_file
+from gridkeeper.problems import Problem
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies.common.outages.interruptions import FORCED, Interruptions, prepare
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.common.radial.impact import impact_of
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.wording import count, listing
 
 _COLUMNS = (
@@ -46,11 +47,11 @@ class Calibrated:
     table: pl.DataFrame = field(default_factory=lambda: _empty("feeder", *_COLUMNS))
     unmatched: pl.DataFrame = field(default_factory=lambda: _empty("feeder"))
     set_aside: pl.DataFrame = field(default_factory=lambda: _empty("file", "row", "reason"))
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
 
 
 def calibrated(
-    network: RadialNetwork, log: OutageLog | None, settings: RadialSettings
+    network: RadialNetwork, log: OutageLog | None, settings: FeederSettings
 ) -> Calibrated:
     if log is None:
         return Calibrated(network.parts)
@@ -79,13 +80,21 @@ def calibrated(
     lump = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
     covered = (totals(rows["listed"].to_numpy(), None, size) > 0) & (modelled > 0)
     if not modelled.any():
-        raise InputError("The network has no failure rates to scale. Give its equipment some.")
+        raise InputError(
+            Problem(
+                "no_failure_rates",
+                "The network has no failure rates to scale. Give its equipment some.",
+            )
+        )
     if not logged[covered].any():
         theirs = listing(seen.rows["feeder"].drop_nulls().unique().sort()) or "not named"
         raise InputError(
-            "The log has no customers interrupted by an unplanned, sustained outage on any of the "
-            f"network's feeders: {listing(names)}. Its own feeders are {theirs}. Check its feeder "
-            "and customers columns."
+            Problem(
+                "unmatched_feeders",
+                "The log has no customers interrupted by an unplanned, sustained outage on any of "
+                f"the network's feeders: {listing(names)}. Its own feeders are {theirs}. Check "
+                "its feeder and customers columns.",
+            )
         )
     fit = calibrate(
         logged[covered], years * modelled[covered], lump[covered], settings.calibration == "pooled"
@@ -119,13 +128,13 @@ def _index(feeder: pl.Series, names: pl.Series) -> Ints:
 
 
 def _prepared(
-    log: OutageLog, names: pl.Series, served: float, settings: RadialSettings
+    log: OutageLog, names: pl.Series, served: float, settings: FeederSettings
 ) -> Interruptions:
     if len(names) == 1 and not log.rows["feeder"].count():  # a log of this feeder alone
         only = pl.lit(names[0], pl.Enum(names))
         log = replace(log, rows=log.rows.with_columns(feeder=only))
-    period = settings.model_dump(include={"period_start", "period_end"})
-    own = study_file.validated(
+    period = {"period_start": settings.period_start, "period_end": settings.period_end}
+    own = validated(
         OutageSettings,
         period | {"customers_served": max(round(served), 1), "causes": {_SUPPLY: _SUPPLY_PHRASES}},
     )
@@ -133,20 +142,31 @@ def _prepared(
     return prepare(log, FeederTable(listed, listed.clear(), log.sources[0], ()), own)
 
 
-def _cautions(table: pl.DataFrame, uncounted: int) -> list[str]:
+def _cautions(table: pl.DataFrame, uncounted: int) -> list[Problem]:
     factor = pl.col("rate_factor")
     absent = table.filter(pl.col("own_record_weight").is_null())["feeder"]
     far = table.filter(~factor.is_between(1 / _FAR, _FAR))["feeder"]
     cautions = []
     if len(absent):
-        cautions.append(f"Not in the log or never out, so not calibrated: {listing(absent)}.")
+        cautions.append(
+            Problem(
+                "not_calibrated",
+                f"Not in the log or never out, so not calibrated: {listing(absent)}.",
+            )
+        )
     if len(far):
         cautions.append(
-            f"The log is over {_FAR} times above or below the model on {listing(far)}. Check that "
-            "it covers all their outages, and the network's rates and devices."
+            Problem(
+                "far_from_log",
+                f"The log is over {_FAR} times above or below the model on {listing(far)}. Check "
+                "that it covers all their outages, and the network's rates and devices.",
+            )
         )
     if uncounted:
         cautions.append(
-            f"The rates are too low: the log lacks customers in {count(uncounted, 'row')}."
+            Problem(
+                "missing_customers",
+                f"The rates are too low: the log lacks customers in {count(uncounted, 'row')}.",
+            )
         )
     return cautions

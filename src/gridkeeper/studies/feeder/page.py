@@ -1,13 +1,16 @@
 """The report on a radial network's reliability."""
 
+from dataclasses import asdict
+
 import numpy as np
 import polars as pl
 
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.feeder.columns import COLUMNS
 from gridkeeper.studies.feeder.drawing import radial_figure
+from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.studies.feeder.study import FeederResult
 from gridkeeper.studies.feeder.tables import SHOWN_PLACES
 from gridkeeper.wording import count, listing
@@ -21,6 +24,7 @@ _SECTIONS = (
 
 
 def page(result: FeederResult) -> Page:
+    findings = _findings(result)
     builders = (_network, _sections, _devices, _feeders, _years, _calibration)
     return Page(
         subject="Feeder reliability",
@@ -28,10 +32,12 @@ def page(result: FeederResult) -> Page:
             f"Expect {amount(result.saifi)} interruptions and {amount(result.saidi_min)} minutes "
             "without supply for each customer a year."
         ),
-        explanation=_findings(result),
+        opening=findings[:1],
+        findings=findings[1:],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
         tables=[*_tables(result), ACTIONS],
+        columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
     )
@@ -221,8 +227,12 @@ def _tables(result: FeederResult) -> list[Table]:
 
 def _assumptions(result: FeederResult) -> list[str]:
     settings = result._settings
-    assert isinstance(settings, RadialSettings)
-    sticking = [f"{share:.1%} for a {name}" for name, share in settings.failure_to_operate if share]
+    assert isinstance(settings, FeederSettings)
+    sticking = [
+        f"{share:.1%} for a {name}"
+        for name, share in asdict(settings.failure_to_operate).items()
+        if share
+    ]
     return [
         f"The supply points never fail. They are {listing(result._network.supply_points, 10)}.",
         "The nearest fuse, breaker or recloser upstream clears a fault. "

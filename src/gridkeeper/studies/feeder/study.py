@@ -12,11 +12,14 @@ from gridkeeper.methods.radial.annual import simulate_years
 from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device, RadialNetwork
-from gridkeeper.model.system import HOURS_A_YEAR
-from gridkeeper.studies.common.radial.impact import NetworkInputs, damages_of, impact_of, unswitched
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
+from gridkeeper.studies.common.radial.impact import damages_of, impact_of, unswitched
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
+from gridkeeper.studies.feeder.inputs import FeederInputs
+from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing
 
@@ -60,9 +63,10 @@ class FeederResult(Result):
     _every_place_tried: bool
 
 
-def run(inputs: NetworkInputs) -> FeederResult:
+def run(inputs: FeederInputs) -> FeederResult:
     network, settings = inputs.network, inputs.settings
     damages = damages_of(network, settings.interruption_price)
+    begin_stage("Analysing each fault")
     fit = calibrated(network, inputs.log, settings)
     impact = impact_of(network, fit.parts, settings)
 
@@ -73,6 +77,7 @@ def run(inputs: NetworkInputs) -> FeederResult:
     system = load_points.select(tables.indices()).row(0, named=True)
     served = system["customers_served"]
     by_fault = of_faults(impact, damages)
+    begin_stage("Placing new devices")
     trials = {
         kind: placements(impact, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
     }
@@ -84,6 +89,7 @@ def run(inputs: NetworkInputs) -> FeederResult:
     mean, mean_error = _estimate(yearly)
     target = settings.saidi_target_min
     over, over_error = _estimate((yearly > target).astype(float)) if target else (None, None)
+    begin_stage("Building the tables")
     return FeederResult(
         warnings=(
             *inputs.warnings,
@@ -117,14 +123,18 @@ def run(inputs: NetworkInputs) -> FeederResult:
     )
 
 
-def _simulated(impact: Impact, settings: RadialSettings) -> Floats:
+def _simulated(impact: Impact, settings: FeederSettings) -> Floats:
     usual = _YEARS_FOR_A_TARGET * bool(settings.saidi_target_min)
     years = usual if settings.years is None else settings.years
     rate = float(impact.faults.per_year.sum() + impact.faults.temporary_per_year.sum())
     if years * rate > MAX_SIMULATED_FAULTS:
         raise InputError(
-            f"{years:,} years would have {years * rate:,.0f} faults, over the limit of "
-            f"{MAX_SIMULATED_FAULTS:,}. Give --years {int(MAX_SIMULATED_FAULTS / rate)} or fewer."
+            Problem(
+                "too_large",
+                f"{years:,} years would have {years * rate:,.0f} faults, over the limit of "
+                f"{MAX_SIMULATED_FAULTS:,}.",
+                f"Give {{years:{int(MAX_SIMULATED_FAULTS / rate)}}} or fewer.",
+            )
         )
     if not years:
         return np.zeros(0)
@@ -137,12 +147,21 @@ def _estimate(sample: Floats) -> tuple[float | None, float | None]:
     return mean, float(sample.std(ddof=1) / np.sqrt(len(sample))) if len(sample) > 1 else None
 
 
-def _cautions(load_points: pl.DataFrame, settings: RadialSettings) -> list[str]:
+def _cautions(load_points: pl.DataFrame, settings: FeederSettings) -> list[Problem]:
     often = load_points.filter(pl.col("unavailability_h") > 0.05 * HOURS_A_YEAR)["load_point"]
     cautions = [
-        f"Out for over 5% of the year: {listing(often)}. Faults are taken never to overlap, which "
-        "overstates such figures. Check the rates, their units and the protective devices."
+        Problem(
+            "overlapping_faults",
+            f"Out for over 5% of the year: {listing(often)}. Faults are taken never to overlap, "
+            "which overstates such figures. Check the rates, their units and the protective "
+            "devices.",
+        )
     ] * bool(len(often))
     if load_points["ens_mwh"].has_nulls() and (settings.interruption_price or settings.damage):
-        cautions.append("There are no costs, since the load points have no average_mw or peak_mw.")
+        cautions.append(
+            Problem(
+                "no_loads",
+                "There are no costs, since the load points have no average_mw or peak_mw.",
+            )
+        )
     return cautions

@@ -10,7 +10,7 @@ from gridkeeper.arrays import Floats, totals
 from gridkeeper.methods.radial.impact import Consequences, Impact
 from gridkeeper.methods.radial.placement import Placements
 from gridkeeper.model.radial import Device, RadialNetwork
-from gridkeeper.model.system import HOURS_A_YEAR
+from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.studies.common.sums import sum_in_order
 
 SHOWN_PLACES = 5

@@ -6,6 +6,7 @@ from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
 from gridkeeper.studies.common.outages.page import LOG_TABLES, log_account
+from gridkeeper.studies.history.columns import COLUMNS
 from gridkeeper.studies.history.study import NO_FEEDER, HistoryResult
 from gridkeeper.wording import count
 
@@ -30,7 +31,8 @@ def page(result: HistoryResult) -> Page:
     return Page(
         subject="Reliability history",
         headline=_headline(result),
-        explanation=[*_findings(result), log_account(result)],
+        opening=[_causes(result)],
+        findings=[*_findings(result), log_account(result)],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
         tables=[
@@ -64,6 +66,7 @@ def page(result: HistoryResult) -> Page:
             ),
             *LOG_TABLES,
         ],
+        columns=COLUMNS,
         assumptions=[
             "The indices are those of IEEE 1366. An outage of over five minutes is sustained. "
             "Shorter ones count only in MAIFI, once for each row of the log.",
@@ -88,22 +91,30 @@ def _headline(result: HistoryResult) -> str:
     return f"The average customer was without supply for {minutes} minutes {span}{times}."
 
 
-def _findings(result: HistoryResult) -> list[str]:
-    total = result.sustained_customer_minutes
-    if not total:
-        return ["No interruption lasted over five minutes."]
+def _causes(result: HistoryResult) -> str:
+    if not result.sustained_customer_minutes:
+        return "No interruption lasted over five minutes."
     leading = result.by_cause.head(3).select("cause", "share").rows()
     shares = ", ".join(f"{cause} ({share:.0%})" for cause, share in leading)
-    sentences = [f"The largest causes, by share of minutes: {shares}."]
+    return f"The largest causes, by share of customer-minutes, are {shares}."
+
+
+def _findings(result: HistoryResult) -> list[str]:
+    total, sentences = result.sustained_customer_minutes, list[str]()
+    if not total:
+        return sentences
     if result.major_event_day_count:
         share = 1 - float(result.by_year["customer_minutes_without_med"].sum()) / total
         sentences.append(
-            f"{count(result.major_event_day_count, 'major event day')} brought {share:.0%} of them."
+            f"{count(result.major_event_day_count, 'major event day')} brought {share:.0%} of the "
+            "minutes."
         )
     if result.by_feeder.height >= 20:
         tenth = _named(result)["share"].top_k(result.by_feeder.height // 10)
-        sentences.append(f"The worst tenth of feeders ({len(tenth):,}) brought {tenth.sum():.0%}.")
-    return [" ".join(sentences)]
+        sentences.append(
+            f"The worst tenth of feeders ({len(tenth):,}) brought {tenth.sum():.0%} of the minutes."
+        )
+    return sentences
 
 
 def _named(result: HistoryResult) -> pl.DataFrame:

@@ -8,6 +8,8 @@ import polars as pl
 from gridkeeper.model import causes
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.outages.interruptions import (
     MINUTES,
     Interruptions,
@@ -49,7 +51,9 @@ class HistoryResult(OutageResult):
 
 
 def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> HistoryResult:
+    begin_stage("Sorting causes and finding major event days")
     seen = prepare(log, table, settings)
+    begin_stage("Working out the indices")
     served = pl.lit(seen.customers_served, pl.Float64)
     span = pl.lit(seen.period.years), pl.lit(int(seen.period.observed.sum()))
     counted = not seen.rows["customers"].is_null().all()
@@ -142,20 +146,41 @@ def _ranked(table: pl.DataFrame, key: str, badness: pl.Expr) -> pl.DataFrame:
     return ordered.with_columns(share=(MINUTES / MINUTES.sum()).fill_nan(0))
 
 
-def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> list[str]:
+def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> list[Problem]:
     limits = []
     if seen.customers_served is None:
         gap = table is not None and table.feeders["customers"].count() > 0
         limits.append(
-            "SAIDI, SAIFI, ASAI and MAIFI need the number of customers served"
-            f"{', which the feeder table lacks for some feeders' * gap}. Give --customers-served N."
+            Problem(
+                "missing_customers_served",
+                "SAIDI, SAIFI, ASAI and MAIFI need the number of customers "
+                f"served{', which the feeder table lacks for some feeders' * gap}.",
+                "Give {customers_served:N}.",
+            )
         )
     if not counted:
-        limits.append("SAIFI, CAIDI and MAIFI need the log's customers: --column customers=HEADER.")
+        limits.append(
+            Problem(
+                "missing_column",
+                "SAIFI, CAIDI and MAIFI need the log's customers:",
+                "{columns.customers:HEADER}.",
+            )
+        )
     elif uncounted := seen.rows["customers"].null_count():
-        limits.append(f"SAIFI is understated: customers are unknown in {count(uncounted, 'row')}.")
+        limits.append(
+            Problem(
+                "missing_customers",
+                f"SAIFI is understated: customers are unknown in {count(uncounted, 'row')}.",
+            )
+        )
     for role, lost in (("feeder", "figures by feeder"), ("label", "known causes")):
         if seen.rows[role].count() == 0:
             name = role.replace("label", "cause")
-            limits.append(f"No {name} was found, so there are no {lost}: --column {name}=HEADER.")
+            limits.append(
+                Problem(
+                    "missing_column",
+                    f"No {name} was found, so there are no {lost}:",
+                    f"{{columns.{name}:HEADER}}.",
+                )
+            )
     return limits

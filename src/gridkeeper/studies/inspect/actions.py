@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, ratio, totals
-from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
 from gridkeeper.methods.inspection.policy import NEVER
 from gridkeeper.model.actions import actions_from, feeder_risk
+from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.studies.inspect.planner import Planner
 
 

@@ -1,14 +1,16 @@
 """What is wrong, made up or doubtful in the assets and their models."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.currency import is_dollars
-from gridkeeper.studies.common.radial.impact import NetworkInputs
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.inspect.deterioration import BUILT_IN
+from gridkeeper.studies.inspect.inputs import InspectionInputs
+from gridkeeper.studies.inspect.settings import InspectionSettings
 from gridkeeper.wording import count, listing, quote, suggestion
 
 _FAULTS_NAMED = 20
@@ -17,24 +19,40 @@ _REMEDY = 'Define one as [models.NAME], or write applies_to = ["NAME"] under [mo
 _UNMODELLED = pl.col("model").is_null()
 
 
-def refuse_faults(every: pl.DataFrame, assets: pl.DataFrame, inputs: NetworkInputs) -> None:
+def refuse_faults(every: pl.DataFrame, assets: pl.DataFrame, inputs: InspectionInputs) -> None:
     """`every` has all parts and devices, and `assets` those that have a model."""
     rows = sorted(_faulty_rows(every, assets, inputs.settings))[:_FAULTS_NAMED]
-    problems = [f"{inputs.assets_place}, row {row}: {text}" for row, text in rows]
+    problems = [
+        Problem("no_model", text, at=inputs.assets_place and replace(inputs.assets_place, row=row))
+        for row, text in rows
+    ]
     for test, text in (
         (pl.col("repair_h").fill_null(0) == 0, "no time to repair. Give the model a repair_h"),
         (pl.col("size").is_null(), "no length, though the model is per_km. Give their length_km"),
     ):
         for (name,), these in assets.filter(test).group_by("model", maintain_order=True):
-            problems.append(f"Of the model {quote(name)}, {listing(these['asset'])} have {text}.")
+            problems.append(
+                Problem(
+                    "incomplete_model",
+                    f"Of the model {quote(name)}, {listing(these['asset'])} have {text}.",
+                    setting="models",
+                    value=name,
+                )
+            )
     if assets.is_empty() and not problems:
-        problems.append(f"No model covers any of the equipment: {_equipment(every)}. {_REMEDY}")
+        problems.append(
+            Problem(
+                "no_model",
+                f"No model covers any of the equipment: {_equipment(every)}. {_REMEDY}",
+                setting="models",
+            )
+        )
     if problems:
         raise InputError(*problems)
 
 
 def _faulty_rows(
-    every: pl.DataFrame, assets: pl.DataFrame, settings: RadialSettings
+    every: pl.DataFrame, assets: pl.DataFrame, settings: InspectionSettings
 ) -> Iterator[tuple[int, str]]:
     models = settings.models
     listed = every.filter(_UNMODELLED, pl.col("row").is_not_null()).head(_FAULTS_NAMED)
@@ -49,7 +67,7 @@ def _faulty_rows(
         yield row, f"the state is D{state}, but the model {quote(name)} has only {states}."
 
 
-def placeholders(assets: pl.DataFrame, settings: RadialSettings) -> Iterator[str]:
+def placeholders(assets: pl.DataFrame, settings: InspectionSettings) -> Iterator[Problem]:
     def borrowed(name: str, *keys: str) -> str:
         own, built_in = settings.models[name], BUILT_IN[name]
         return ", ".join(key for key in keys if getattr(own, key) == getattr(built_in, key))
@@ -60,29 +78,51 @@ def placeholders(assets: pl.DataFrame, settings: RadialSettings) -> Iterator[str
     )
     if costs and not is_dollars(settings.currency):
         raise InputError(
-            f"The currency is {quote(settings.currency)}, but these are the paper's, in USD: "
-            f"{costs}. Give your own in the study file, or write planned = false there."
+            Problem(
+                "price_in_other_currency",
+                f"The currency is {quote(settings.currency)}, but these are the paper's, in USD: "
+                f"{costs}. Give your own in the study file, or write planned = false there.",
+                value=settings.currency,
+            )
         )
     if costs:
-        yield f"These costs are placeholders from the paper: {costs}. Put yours in the study file."
+        yield Problem(
+            PLACEHOLDER,
+            f"These costs are placeholders from the paper: {costs}. Put yours in the study file.",
+            setting="models",
+        )
     if rates := ", ".join(name for name in used if borrowed(name, "rates_per_year")):
         yield (
-            f"The paper's rates of deterioration are used for {rates}. They are its assumptions, "
-            "with mean lives of 150 years or more. gridkeeper lifetimes finds your own."
+            Problem(
+                "assumed_deterioration",
+                f"The paper's rates of deterioration are used for {rates}. They are its "
+                "assumptions, with mean lives of 150 years or more. gridkeeper lifetimes finds "
+                "your own.",
+                setting="models",
+            )
         )
 
 
-def doubts(every: pl.DataFrame, assets: pl.DataFrame, settings: RadialSettings) -> Iterator[str]:
+def doubts(
+    every: pl.DataFrame, assets: pl.DataFrame, settings: InspectionSettings
+) -> Iterator[Problem]:
     bare = every.filter(_UNMODELLED, pl.col("failures_per_year") > 0)
     if bare.height:
         yield (
-            f"Left out, with no model: "
-            f"{count(bare.height, 'part')} of {_equipment(bare)}. {_REMEDY}"
+            Problem(
+                "no_model",
+                f"Left out, with no model: {count(bare.height, 'part')} of {_equipment(bare)}. "
+                f"{_REMEDY}",
+                setting="models",
+            )
         )
     if unknown := assets.filter(pl.col("state").is_null(), pl.col("age_years").is_null()).height:
         yield (
-            f"Taken to be as new, having no finding or age: {count(unknown, 'asset')} of "
-            f"{assets.height:,}. Give those in a table of assets."
+            Problem(
+                "assumed_new",
+                f"Taken to be as new, having no finding or age: {count(unknown, 'asset')} of "
+                f"{assets.height:,}. Give those in a table of assets.",
+            )
         )
     kind, model = pl.col("found_on"), pl.col("model")
     states = kind.replace_strict(
@@ -91,16 +131,27 @@ def doubts(every: pl.DataFrame, assets: pl.DataFrame, settings: RadialSettings) 
     odd = assets.filter((states != pl.col("states")) | (model.is_in([*BUILT_IN]) & (model != kind)))
     if odd.height:
         yield (
-            f"The findings of {listing(odd['asset'])} are for another kind of asset, or another "
-            "number of states, than their model's. Give their condition directly."
+            Problem(
+                "findings_do_not_fit",
+                f"The findings of {listing(odd['asset'])} are for another kind of asset, or "
+                "another number of states, than their model's. Give their condition directly.",
+            )
         )
     for name, one in settings.models.items():
         if name not in assets["model"]:
             yield from [
-                f"The model {quote(name)} covers no equipment. Check its name and applies_to."
+                Problem(
+                    "unused_model",
+                    f"The model {quote(name)} covers no equipment. Check its name and applies_to.",
+                    value=name,
+                )
             ] * (name not in BUILT_IN and one.planned)
         elif sum(1 / rate for rate in one.rates_per_year) < 1:
-            yield f"The model {quote(name)} fails within a year. A rate is 1 ÷ a state's years."
+            yield Problem(
+                "implausible_model",
+                f"The model {quote(name)} fails within a year. A rate is 1 ÷ a state's years.",
+                value=name,
+            )
 
 
 def _equipment(parts: pl.DataFrame) -> str:

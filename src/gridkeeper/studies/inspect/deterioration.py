@@ -1,67 +1,78 @@
 """Deterioration models. The built-in ones are Tables 6 and 7 of Park, Heo, Lee and Yoon (2011)."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, model_validator
+from gridkeeper.model.limits import MAX_CONDITIONS
+from gridkeeper.settings.kinds import Amount, Amounts, Positive, Share, Texts, as_list
+from gridkeeper.settings.options import REQUIRED, Limits, Parse, Settings, option
 
-from gridkeeper.settings.base import Amount, Number, Positive, Settings, Share, Texts, as_list
-
-MAX_CONDITIONS = 40
 USD_PER_THOUSAND_WON = 0.865
-"""The average of 2010, when the paper was written."""
+"""The average of 2010, when Park et al. wrote."""
 
 
-Rate = Annotated[Number, Field(ge=0, le=365)]
-Rates = Annotated[tuple[Rate, ...], BeforeValidator(as_list)]
+Rate = Annotated[float, Limits(ge=0, le=365)]
+Rates = Annotated[tuple[Rate, ...], Limits(min_length=1, max_length=MAX_CONDITIONS), Parse(as_list)]
 
 
 class Model(Settings):
-    rates_per_year: Rates = Field(
-        min_length=1,
-        max_length=MAX_CONDITIONS,
-        description="The rate of leaving each of N, D1, D2, … for the next, or at last failing.",
+    """A Markov chain from the normal state N, through deteriorated states D1, D2, …, to failure."""
+
+    rates_per_year: Rates = option(
+        REQUIRED,
+        "The yearly rate at which an asset leaves each of the states N, D1, D2, … for the next. "
+        "From the last state, it fails.",
+        unit="1/year",
     )
-    sudden_per_year: Rates = Field(
-        default=(0.0,), description="The rate of failing outright, in each state or in all."
+    sudden_per_year: Rates = option(
+        (0.0,),
+        "The yearly rate at which an asset fails outright: one for each state, or one for all.",
+        unit="1/year",
     )
-    recovery_per_year: Rates = Field(
-        default=(0.0,),
-        description="The rate of returning to N unaided, from each of D1, D2, … or all.",
+    recovery_per_year: Annotated[tuple[Rate, ...], Parse(as_list)] = option(
+        (0.0,),
+        "The yearly rate at which an asset returns to N unaided: one for each of D1, D2, …, or "
+        "one for all.",
+        unit="1/year",
     )
-    repair_h: Positive | None = Field(
-        default=None, description="The time to repair a failure. Unset: its equipment's."
+    repair_h: Positive | None = option(
+        None, "The hours to repair a failure. Unset: those of the asset's equipment.", unit="h"
     )
-    inspection_cost: Amount = Field(description="Of one inspection.")
-    crew_hours: Amount | None = Field(
-        default=None, description="Of one inspection, for a programme."
+    inspection_cost: Amount = option(
+        REQUIRED, "The cost of inspecting one asset once.", unit="currency"
     )
-    maintenance_costs: Annotated[tuple[Amount, ...], BeforeValidator(as_list)] = Field(
-        default=(), description="Of maintenance in each of D1, D2, …, or one for all."
+    crew_hours: Amount | None = option(
+        None, "The crew hours of inspecting one asset once. Only a programme uses them.", unit="h"
     )
-    repair_cost: Amount = Field(description="Of repairing a failure.")
-    per_km: bool = Field(
-        default=False, description="Whether a section counts as one asset for each km of it."
+    maintenance_costs: Amounts = option(
+        (),
+        "The cost of maintaining an asset: one for each of D1, D2, …, or one for all.",
+        unit="currency",
     )
-    detection: Annotated[tuple[Share, ...], BeforeValidator(as_list)] = Field(
-        default=(1.0,), description="The chance that an inspection finds each of D1, D2, …, or all."
+    repair_cost: Amount = option(REQUIRED, "The cost of repairing a failure.", unit="currency")
+    per_km: bool = option(False, "Whether a section counts as one asset for each km of its length.")
+    detection: Annotated[tuple[Share, ...], Parse(as_list)] = option(
+        (1.0,),
+        "The probability that an inspection finds the deterioration: one for each of D1, D2, …, "
+        "or one for all.",
+        unit="probability",
     )
-    maintenance_success: Share = Field(
-        default=1.0,
-        description="The chance that maintenance restores N. Otherwise nothing changes.",
+    maintenance_success: Share = option(
+        1.0,
+        "The probability that maintenance restores the state N. Otherwise nothing changes.",
+        unit="probability",
     )
-    repaired_to: str = Field(default="N", description="The state in which a repair leaves it.")
-    applies_to: Texts = Field(
-        default=(), description="The equipment or devices that it covers, besides its namesake."
+    repaired_to: str = option("N", "The state in which a repair leaves an asset.")
+    applies_to: Texts = option(
+        (), "The equipment or devices that the model covers, besides any with its own name."
     )
-    planned: bool = Field(default=True, description="False leaves its assets out of the plan.")
+    planned: bool = option(True, "Whether the model's assets are part of the inspection plan.")
 
     @property
     def states(self) -> list[str]:
-        """Those in which it works."""
+        """The states in which an asset works."""
         return ["N", *(f"D{number}" for number in range(1, len(self.rates_per_year)))]
 
-    @model_validator(mode="after")
-    def _fits_its_states(self) -> Self:
+    def __post_init__(self) -> None:
         deteriorated = self.states[1:]
         for name, states in (
             ("sudden_per_year", self.states),
@@ -75,7 +86,6 @@ class Model(Settings):
             raise ValueError("Give rates_per_year that are all above zero.")
         if self.repaired_to not in self.states:
             raise ValueError(f"Give repaired_to one of {', '.join(self.states)}.")
-        return self
 
 
 _TABLES_6_AND_7 = {  # rates, hours, and thousands of won: inspection, repair and maintenance
@@ -85,11 +95,11 @@ _TABLES_6_AND_7 = {  # rates, hours, and thousands of won: inspection, repair an
 }
 
 
-def paper_models(per_thousand_won: float) -> dict[str, dict[str, Any]]:
+def park_models(per_thousand_won: float) -> dict[str, dict[str, Any]]:
     return {
         name: {
             "rates_per_year": rates,
-            "repair_h": hours,
+            "repair_h": float(hours),
             "inspection_cost": round(inspection * per_thousand_won, 2),
             "repair_cost": round(repair * per_thousand_won, 2),
             "maintenance_costs": tuple(round(one * per_thousand_won, 2) for one in maintenance),
@@ -98,12 +108,12 @@ def paper_models(per_thousand_won: float) -> dict[str, dict[str, Any]]:
     }
 
 
-_OVER_THE_PAPERS: dict[str, dict[str, Any]] = {  # a network knows its own lines' repair times
+_DEPARTURES: dict[str, dict[str, Any]] = {  # a network knows its own lines' repair times
     "line": {"repair_h": None, "applies_to": ("overhead line", "overhead", "OH", "OHL")},
     "cable": {"repair_h": None, "applies_to": ("underground cable", "underground", "UG")},
     "breaker": {"applies_to": ("recloser",)},
 }
 BUILT_IN = {
-    name: Model(**(values | _OVER_THE_PAPERS[name]))
-    for name, values in paper_models(USD_PER_THOUSAND_WON).items()
+    name: Model(**(values | _DEPARTURES[name]))
+    for name, values in park_models(USD_PER_THOUSAND_WON).items()
 }

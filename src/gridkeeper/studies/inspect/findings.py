@@ -5,9 +5,10 @@ from datetime import date
 
 import polars as pl
 
-from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
-from gridkeeper.model.labels import id_key, id_keys
+from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import Device, RadialNetwork
+from gridkeeper.model.text import id_key
+from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.readers.table.strict_table import StrictTable
 
 AGEING_FACTOR_LIMITS = (1.85, 2.60)
@@ -33,7 +34,7 @@ def assets_of(
     keys = sections.select(id_keys(section)).to_series()
     of = id_keys(section).replace_strict(keys, pl.int_range(len(keys), eager=True), default=None)
     reading.rows = reading.rows.with_columns(of=of.cast(pl.UInt32))
-    reading.refuse(section.is_null(), "section", "no section; fill it in")
+    reading.refuse(section.is_null(), "section", "no section; fill it in", "missing_value")
     unknown = section.is_not_null() & pl.col("of").is_null()
     reading.refuse_unknown(unknown, "section", sections["section"], "not a section of the network")
     reading.refuse(pl.col("age_years") > _MAX_AGE_YEARS, "age_years", "not an age in years")
@@ -63,7 +64,9 @@ def assets_of(
     )
     again = pl.col("of", "which").is_not_null()
     again = pl.all_horizontal(again) & ~pl.struct("of", "which").is_first_distinct()
-    reading.refuse(again, "section", "that part is on an earlier row too; keep the latest")
+    reading.refuse(
+        again, "section", "that part is on an earlier row too; keep the latest", "repeated_value"
+    )
     kept = (
         "row",
         "of",
@@ -108,7 +111,11 @@ def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
     reading.refuse(mixed, "section", reason)
     found = pl.coalesce(families)
     differing = reading.rows.filter(stated != found)["row"].to_list()
-    reading.warn(differing, "the condition, which was used, is not what the findings give")
+    reading.warn(
+        "conflicting_values",
+        differing,
+        "the condition, which was used, is not what the findings give",
+    )
     return pl.coalesce(stated, found)
 
 

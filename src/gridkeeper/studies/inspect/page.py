@@ -4,12 +4,14 @@ from typing import Any
 
 import polars as pl
 
+from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.studies.inspect.columns import COLUMNS
 from gridkeeper.studies.inspect.planner import COST_PARTS
 from gridkeeper.studies.inspect.schedule import MAX_VISITS
+from gridkeeper.studies.inspect.settings import InspectionSettings
 from gridkeeper.studies.inspect.study import InspectionResult
 from gridkeeper.wording import count
 
@@ -26,21 +28,24 @@ _ASSETS = (
 
 
 def page(result: InspectionResult) -> Page:
+    findings = _findings(result)
     builders = (_curves, _comparison, _by_feeder, _workload)
     return Page(
         subject="Inspection policy",
         headline=_headline(result),
-        explanation=_findings(result),
+        opening=findings[:2],
+        findings=findings[2:],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
         tables=[*_tables(result), ACTIONS],
+        columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
     )
 
 
-def _settings(result: InspectionResult) -> RadialSettings:
-    assert isinstance(result._settings, RadialSettings)
+def _settings(result: InspectionResult) -> InspectionSettings:
+    assert isinstance(result._settings, InspectionSettings)
     return result._settings
 
 
@@ -98,8 +103,12 @@ def _findings(result: InspectionResult) -> list[str]:
         )
     if not settings.per_component and (idle := result.assets.filter(maintain_in="never").height):
         sentences.append(
-            f"No finding would lead to maintenance on {count(idle, 'asset')} inspected with their "
-            "feeder; see --per-component."
+            Problem(
+                "idle_inspections",
+                f"No finding would lead to maintenance on {count(idle, 'asset')} inspected with "
+                "their feeder.",
+                "To give each asset its own interval, use {per_component:true}.",
+            )
         )
     if result.assets_to_maintain_now:
         sentences.append(

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.methods.inspection.chain import DAYS_A_YEAR, Chain
+from gridkeeper.methods.inspection.chain import Chain
 from gridkeeper.methods.inspection.policy import Horizon, LongRun, Upkeep
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.studies.inspect.deterioration import Model
+from gridkeeper.studies.inspect.settings import InspectionSettings
 
 COST_PARTS = ("inspection_cost", "maintenance_cost", "repair_cost", "interruption_cost")
 
@@ -25,7 +26,7 @@ class Kind:
 
 
 class Planner:
-    def __init__(self, assets: pl.DataFrame, settings: RadialSettings) -> None:
+    def __init__(self, assets: pl.DataFrame, settings: InspectionSettings) -> None:
         self.assets, self.settings = assets, settings
         self.feeders = assets["feeder"].unique(maintain_order=True)
         self.feeder = (

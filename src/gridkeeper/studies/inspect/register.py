@@ -7,14 +7,15 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.impact import sustained_hours
-from gridkeeper.model.labels import id_key
 from gridkeeper.model.radial import RadialNetwork
-from gridkeeper.settings.base import PLACEHOLDER_INTERRUPTION_PRICE
-from gridkeeper.studies.common.lost_load import placeholder_warning
-from gridkeeper.studies.common.radial.impact import NetworkInputs, damages_of, impact_of, unswitched
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
+from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE, placeholder_warning
+from gridkeeper.studies.common.radial.impact import damages_of, impact_of, unswitched
 from gridkeeper.studies.inspect import checks
 from gridkeeper.studies.inspect.deterioration import Model
+from gridkeeper.studies.inspect.inputs import InspectionInputs
+from gridkeeper.studies.inspect.settings import InspectionSettings
 
 _NO_MODEL = "none"
 
@@ -24,10 +25,10 @@ class Register:
     assets: pl.DataFrame
     """With `asset`, `feeder`, `model`, `size`, `state`, `age_years`, `repair_h`, and the
     `interruption_cost` and `customer_minutes` of one failure."""
-    warnings: list[str]
+    warnings: list[Problem]
 
 
-def register_of(inputs: NetworkInputs) -> Register:
+def register_of(inputs: InspectionInputs) -> Register:
     network, settings = inputs.network, inputs.settings
     every = pl.concat([network.parts, network.devices]).unique(["of", "part"], maintain_order=True)
     every = every.sort("of", maintain_order=True).join(
@@ -54,7 +55,7 @@ def register_of(inputs: NetworkInputs) -> Register:
     return Register(assets.with_columns(customer_minutes=minutes), warnings)
 
 
-def _model(every: pl.DataFrame, settings: RadialSettings) -> pl.Expr:
+def _model(every: pl.DataFrame, settings: InspectionSettings) -> pl.Expr:
     """The one that is stated, or else the last that covers its equipment: the user's come last."""
     named = {id_key(name): name for name in settings.models}
     covering = {
@@ -74,7 +75,7 @@ def _model(every: pl.DataFrame, settings: RadialSettings) -> pl.Expr:
 
 
 def _described(
-    assets: pl.DataFrame, network: RadialNetwork, settings: RadialSettings
+    assets: pl.DataFrame, network: RadialNetwork, settings: InspectionSettings
 ) -> pl.DataFrame:
     def of_model(value: Callable[[Model], object], dtype: type[pl.DataType]) -> pl.Expr:
         values = {name: value(model) for name, model in settings.models.items()}
@@ -93,10 +94,16 @@ def _described(
     )
 
 
-def _price(network: RadialNetwork, settings: RadialSettings) -> tuple[float | None, list[str]]:
+def _price(
+    network: RadialNetwork, settings: InspectionSettings
+) -> tuple[float | None, list[Problem]]:
     if network.load_points["average_mw"].has_nulls():
-        raise InputError("To price a failure, give the load points an average_mw or a peak_mw.")
+        raise InputError(
+            Problem(
+                "no_loads", "To price a failure, give the load points an average_mw or a peak_mw."
+            )
+        )
     if settings.interruption_price or network.damage.height:
         return settings.interruption_price, []
-    warning = placeholder_warning(settings.currency, "", "by sector with --damage FILE")
+    warning = placeholder_warning(settings.currency, "", "by sector with {damage:FILE}")
     return PLACEHOLDER_INTERRUPTION_PRICE, [warning]

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Ints
-from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
 from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.studies.inspect.planner import Kind, Planner
 
 MAX_VISITS = 120

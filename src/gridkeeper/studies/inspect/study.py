@@ -8,8 +8,10 @@ import polars as pl
 
 from gridkeeper.arrays import Ints
 from gridkeeper.methods.inspection.policy import NEVER
-from gridkeeper.studies.common.radial.impact import NetworkInputs
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.inspect import actions, schedule, tables
+from gridkeeper.studies.inspect.inputs import InspectionInputs
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
 from gridkeeper.studies.inspect.register import register_of
 from gridkeeper.studies.result import Result
@@ -50,12 +52,15 @@ class InspectionResult(Result):
     _years: float
 
 
-def run(inputs: NetworkInputs) -> InspectionResult:
+def run(inputs: InspectionInputs) -> InspectionResult:
     settings, start = inputs.settings, inputs.settings.first_day
+    begin_stage("Pricing each failure")
     register = register_of(inputs)
     planner = Planner(register.assets, settings)
 
+    begin_stage("Searching for the best intervals")
     interval = planner.best_intervals()
+    begin_stage("Costing the plan")
     parts, never = planner.costs(interval), planner.costs(NEVER).sum(axis=0)
     usual = settings.present_interval_days
     present = planner.costs(usual).sum(axis=0) if usual else None
@@ -65,6 +70,7 @@ def run(inputs: NetworkInputs) -> InspectionResult:
     cost = float(parts.sum(axis=0).sum())
     present_cost = None if present is None else float(present.sum())
     assets = tables.assets(planner, interval, now, decisions, parts, never, present)
+    begin_stage("Building the tables")
     return InspectionResult(
         warnings=(*register.warnings, *_cautions(planner, interval), *inputs.warnings),
         _settings=settings,
@@ -94,20 +100,32 @@ def run(inputs: NetworkInputs) -> InspectionResult:
     )
 
 
-def _cautions(planner: Planner, interval: Ints) -> list[str]:
+def _cautions(planner: Planner, interval: Ints) -> list[Problem]:
     settings, cautions = planner.settings, []
     limit, at_the_end = settings.max_interval_days, int((interval == settings.horizon_days).sum())
     if at_the_end and limit != settings.horizon_days:
         cautions.append(
-            f"The interval of {count(at_the_end, 'asset')} is the horizon itself, so a longer one "
-            "may cost less. Raise horizon_years."
+            Problem(
+                "interval_at_horizon",
+                f"The interval of {count(at_the_end, 'asset')} is the horizon itself, so a longer "
+                "one may cost less.",
+                "Raise {horizon_years}.",
+            )
         )
     if limit and (interval == NEVER).any():
-        cautions.append("The limit does not bind, since the plan ends before it is reached.")
+        cautions.append(
+            Problem(
+                "limit_not_binding",
+                "The limit does not bind, since the plan ends before it is reached.",
+            )
+        )
     unseen = pl.col("days_unseen") + pl.Series(interval)
     if limit and len(late := planner.assets.filter(unseen > limit)["asset"]):
         cautions.append(
-            f"By their first inspection in this calendar, {listing(late)} will have gone unseen "
-            "for longer than the limit. Bring that visit forward."
+            Problem(
+                "overdue_inspection",
+                f"By their first inspection in this calendar, {listing(late)} will have gone "
+                "unseen for longer than the limit. Bring that visit forward.",
+            )
         )
     return cautions

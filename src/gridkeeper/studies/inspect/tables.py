@@ -4,8 +4,9 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints, totals
-from gridkeeper.methods.inspection.chain import DAYS_A_YEAR
 from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.model.units import DAYS_A_YEAR
+from gridkeeper.progress import heartbeat
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
 
 _CURVE_POINTS = (16, 80)
@@ -77,6 +78,7 @@ def cost_by_interval(planner: Planner, best: Ints) -> pl.DataFrame:
     intervals = np.unique([*spread, *marked, *(chosen if len(chosen) <= points / 2 else ())])
     curves = []
     for days in intervals[intervals <= horizon].tolist():
+        heartbeat()
         parts = [totals(planner.feeder, one, 0) / planner.years for one in planner.costs(days)]
         columns = {f"{name}_per_year": one for name, one in zip(COST_PARTS, parts, strict=True)}
         curves.append(

@@ -5,8 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from gridkeeper.model.units import MEAN_DAYS_A_YEAR
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.studies.lifetimes.layouts import MEAN_DAYS_A_YEAR
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 
 _ROLES = ("installed", "failed_on", "removed_on")
@@ -31,16 +32,24 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
     warnings = sheets[0].warnings
     if not settings.observed_until:
         warnings.append(
-            f"The register is taken to be up to date to {until}, its latest date. If it runs "
-            "longer, lives are understated: give --observed-until DATE."
+            Problem(
+                "inferred_period",
+                f"The register is taken to be up to date to {until}, its latest date. If it runs "
+                "longer, lives are understated:",
+                "give {observed_until:DATE}.",
+            )
         )
     failure = pl.coalesce(_FAILED_ON, pl.when(_STATUS == "failed").then(_REMOVED_ON))
     oldest, earliest = every.select(_INSTALLED.min(), failure.min()).row(0)
     unstated = not (settings.observed_from or sheets[0].header("entry"))
     if unstated and oldest and earliest and earliest.year - oldest.year > _LATE_FIRST_FAILURE_YEARS:
         warnings.append(
-            f"The first asset is of {oldest.year} and the first failure of {earliest.year}. If "
-            "earlier failures were not kept, the fit is wrong: give --observed-from DATE."
+            Problem(
+                "late_first_failure",
+                f"The first asset is of {oldest.year} and the first failure of {earliest.year}. "
+                "If earlier failures were not kept, the fit is wrong:",
+                "give {observed_from:DATE}.",
+            )
         )
     return until
 
@@ -57,7 +66,7 @@ def _tidy(sheet: StrictTable, latest_real: date) -> None:
         sheet.refuse(
             pl.col(role) > latest_real, role, "it is in the future; write the year in full"
         )
-    sheet.refuse(_INSTALLED.is_null(), "installed", "no date of installation")
+    sheet.refuse(_INSTALLED.is_null(), "installed", "no date of installation", "missing_value")
     gone = _STATUS.is_in(["failed", "removed"])
     sheet.require(
         gone & _LEFT.is_null(),

@@ -10,8 +10,8 @@ from gridkeeper.arrays import Floats
 from gridkeeper.methods.ageing import renewal
 from gridkeeper.methods.ageing.renewal import AgeReplacement
 from gridkeeper.methods.ageing.survival import Fit, fit_life, kaplan_meier, rate_limits
-from gridkeeper.model.labels import id_key
-from gridkeeper.studies.inspect.deterioration import MAX_CONDITIONS
+from gridkeeper.model.limits import MAX_CONDITIONS
+from gridkeeper.model.text import id_key
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 
 _ENOUGH_FAILURES = 10
@@ -65,17 +65,33 @@ class Group:
             return "fitted" if self.failures >= _ENOUGH_FAILURES else "fitted on few failures"
         return {0: "no failures", 1: "one failure"}.get(self.failures, "no Weibull fits")
 
-    def cautions(self) -> Iterator[str]:
+    def cautions(self) -> Iterator[tuple[str, str]]:
+        """The code and the text of each."""
         if self.failures < 2:
-            yield "With under two failures there is no fit, and the rate is taken as constant"
+            yield (
+                "no_fit",
+                "With under two failures there is no fit, and the rate is taken as constant",
+            )
         elif not self.fit:
-            yield "No Weibull fits, as when all fail at the top age, so the rate is held constant"
+            yield (
+                "no_fit",
+                "No Weibull fits, as when all fail at the top age, so the rate is held constant",
+            )
         elif self.failures < _ENOUGH_FAILURES:
-            yield "With so few failures, the shape is probably too high and its limits too narrow"
+            yield (
+                "few_failures",
+                "With so few failures, the shape is probably too high and its limits too narrow",
+            )
         if self.fit and self.fit.life.age_when_failed(0.5) > self.sample[0].max():
-            yield "No asset has yet reached the median life, so that and the scale are extrapolated"
+            yield (
+                "extrapolated_life",
+                "No asset has yet reached the median life, so that and the scale are extrapolated",
+            )
         if self.policy and self.policy.failure_cost <= self.policy.planned_cost:
-            yield "The failure cost is not above the replacement cost, which it should include"
+            yield (
+                "implausible_costs",
+                "The failure cost is not above the replacement cost, which it should include",
+            )
 
     def summary(self) -> dict[str, Any]:
         rate = self.failures / self.exposure if self.exposure else None

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from gridkeeper import examples
-from gridkeeper.errors import InputError
 from gridkeeper.readers.table.instructions import options_used
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
@@ -13,6 +12,7 @@ from gridkeeper.studies.common.arguments import (
     instructions_from,
     is_example,
     layered_settings,
+    missing_input,
     origin,
     reading_and_settings,
     set_apart,
@@ -21,6 +21,8 @@ from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER
 from gridkeeper.studies.lifetimes.model import Lives
 from gridkeeper.studies.lifetimes.reader import read_lives
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+
+LAYOUTS = {"assets": (ASSET_REGISTER,)}
 
 
 def gather_lives(
@@ -31,7 +33,7 @@ def gather_lives(
     settings = layered_settings(LifetimeSettings, config, overrides, "assets")
     given = (inputs_named(settings, ["assets"], config, overrides) | objects).get("assets")
     if given is None:
-        raise InputError("Name an asset register, or try the built-in one: example:fleet.")
+        raise missing_input("assets", "an asset register", "fleet")
 
     instructions = replace(instructions_from(reading, [ASSET_REGISTER]), files=settings.files)
     content = examples.named(given).input("assets") if is_example(given) else given
@@ -39,4 +41,4 @@ def gather_lives(
     lives = read_lives(content, request, settings)
     unused = instructions.check_followed(lives.sources)
     complete = {"assets": origin(given), "files": options_used(lives.sources)}
-    return replace(lives, warnings=(*lives.warnings, *unused)), settings.model_copy(update=complete)
+    return replace(lives, warnings=(*lives.warnings, *unused)), settings.updated(complete)

@@ -1,8 +1,9 @@
 """The columns of an asset register, and the words of its statuses."""
 
+from gridkeeper.model.units import MEAN_DAYS_A_YEAR
+from gridkeeper.readers.table.columns import INSTALLED
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
 
-MEAN_DAYS_A_YEAR = 365.25
 STATUSES = {
     "failed": names("yes, y, true, 1, 1 0, f, failed, failure, fault, faulty, faulted"),
     "not failed": names("no, n, false, 0, 0 0, s, censored, suspended, survived"),
@@ -22,18 +23,6 @@ def _age(role: str, meaning: str, synonyms: str) -> Column:
     )
     return Column(role, "number", meaning, names(synonyms), units=units, signed=True)
 
-
-INSTALLED = Column(
-    "installed",
-    "timestamp",
-    "When it entered service: a date, a month or a year.",
-    names(
-        "install, installation, commissioned, commissioning, in service date, energised, "
-        "energized, install year, installation year, year installed, commissioning year"
-    ),
-    names("manufactured, manufacture date, year of manufacture, year built"),
-    coarse=True,
-)
 
 ASSET_REGISTER = Layout(
     "asset register",

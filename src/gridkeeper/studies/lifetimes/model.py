@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -18,4 +19,4 @@ class Lives:
     until: date | None
     """The day on which the survivors have these ages, if the register has dates."""
     sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]

@@ -6,9 +6,11 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.methods.ageing.survival import kaplan_meier
+from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.lifetimes.columns import COLUMNS
 from gridkeeper.studies.lifetimes.group import Group
 from gridkeeper.studies.lifetimes.study import LifetimesResult
 from gridkeeper.wording import count
@@ -26,12 +28,17 @@ _CLASSES = (
 
 def page(result: LifetimesResult) -> Page:
     groups, several = result._groups, len(result._groups) > 1
+    findings = [_finding(group, several, result.currency) for group in groups[:_DESCRIBED]]
+    if any(group.fit for group in groups) and not any(group.policy for group in groups):
+        remedy = "give {replacement_cost} and {failure_cost}."
+        findings.append(Problem("missing_setting", "For a replacement age,", remedy))
+    if several:
+        findings.insert(0, f"Each of the {len(groups):,} classes of asset has a fit of its own.")
     return Page(
         subject="Lifetimes",
         headline=_headline(result),
-        explanation=[_finding(group, several, result.currency) for group in groups[:_DESCRIBED]]
-        + ["For a replacement age, give --replacement-cost and --failure-cost."]
-        * (any(group.fit for group in groups) and not any(group.policy for group in groups)),
+        opening=findings[:1],
+        findings=findings[1:],
         figures=_figures(result),
         charts=[chart for build in (_survival, _coming, _replacement) if (chart := build(result))],
         tables=[
@@ -52,6 +59,7 @@ def page(result: LifetimesResult) -> Page:
             Table("set_aside", "Rows set aside", "They are in no figure."),
             ACTIONS,
         ],
+        columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
     )

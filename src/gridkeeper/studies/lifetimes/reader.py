@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import id_keys, words
+from gridkeeper.model.labels import id_keys
+from gridkeeper.model.text import words
+from gridkeeper.problems import Blank, Problem
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.readers.table.reader import describe_faults, one_for_each_sheet, read_table
+from gridkeeper.readers.table.reader import one_for_each_sheet, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.studies.lifetimes import dates as register_dates
@@ -32,13 +34,11 @@ def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) 
         for part in one_for_each_sheet(given, ASSET_REGISTER, request)
     ]
     if not any(one.header(role) for one in sheets for role in _ENDINGS):
-        _ask(
-            sheets[0], request, "nothing says which assets failed", "failed_on", "event", "censored"
-        )
+        _ask(sheets[0], "nothing says which assets failed", "failed_on", "event", "censored")
     for sheet in sheets:
         sheet.warn_of_unused_columns(ASSET_REGISTER)
-        _read_status(sheet, request)
-    dated = [sheet for sheet in sheets if _has_dates(sheet, request)]
+        _read_status(sheet)
+    dated = [sheet for sheet in sheets if _has_dates(sheet)]
     until = register_dates.to_ages(dated, settings) if dated else None
     for sheet in sheets:
         if all(sheet is not other for other in dated):
@@ -51,15 +51,23 @@ def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) 
     return Lives(rows, sum(map(len, usable)), pl.concat(faults), until, sources, warnings)
 
 
-def _ask(sheet: StrictTable, request: Request, trouble: str, *roles: str) -> None:
+def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
     assert sheet.table is not None
     unused = sheet.table.unused_headers
     others = f" Its other headers are {listing(unused, 30)}." * bool(unused)
-    remedy = "".join(request.column_setting(role, "HEADER") for role in roles)
-    raise InputError(f"{sheet.table.source.place}: {trouble}.{others} Name the column:{remedy}")
+    raise InputError(
+        Problem(
+            "missing_column",
+            f"{trouble}.{others}",
+            "Name the column:{choices}",
+            at=sheet.table.source.place,
+            setting="columns",
+            choices=[{role: Blank("HEADER")} for role in roles],
+        )
+    )
 
 
-def _read_status(sheet: StrictTable, request: Request) -> None:
+def _read_status(sheet: StrictTable) -> None:
     """Adds `status`, a key of STATUSES or null."""
     assert sheet.table is not None
     meanings = {word: status for status, known in STATUSES.items() for word in known}
@@ -70,10 +78,16 @@ def _read_status(sheet: StrictTable, request: Request) -> None:
         and "event" not in chosen
         and any(one[:1].isdigit() for one in said.values())
     ):
-        remedy = "".join(request.column_setting(role, header) for role in ("event", "censored"))
         raise InputError(
-            f"{sheet.table.source.place}: {quote(header)} holds numbers. If 1 is failed give the "
-            f"first, and if 1 is in service the second:{remedy}"
+            Problem(
+                "ambiguous_status",
+                f"{quote(header)} holds numbers.",
+                "If 1 is failed give the first, and if 1 is in service the second:{choices}",
+                at=sheet.table.source.place,
+                column=header,
+                setting="columns",
+                choices=[{role: header} for role in ("event", "censored")],
+            )
         )
     known = {text: meanings.get(plain) for text, plain in said.items()}
     status = pl.col("event").replace_strict(known, default=None, return_dtype=pl.String)
@@ -88,16 +102,19 @@ def _read_status(sheet: StrictTable, request: Request) -> None:
     blamed = pl.col("reason").str.contains(r"(?i)\b(fail|fault)") & status.ne_missing("working")
     status = pl.when(blamed).then(pl.lit("failed")).otherwise(pl.coalesce(status, censored))
     if not any(map(sheet.header, _ENDINGS)):
-        sheet.warnings.append(f"{sheet.table.source.place} tells of no failures, so has none.")
+        sheet.warnings.append(
+            Problem(
+                "no_failures", "tells of no failures, so has none.", about=sheet.table.source.place
+            )
+        )
     sheet.rows = sheet.rows.with_columns(status=status)
 
 
-def _has_dates(sheet: StrictTable, request: Request) -> bool:
+def _has_dates(sheet: StrictTable) -> bool:
     ended = any(sheet.rows[role].count() for role in ("failed_on", "removed_on"))
     if ended and not sheet.header("installed"):
         _ask(
             sheet,
-            request,
             "it has dates of failure or removal, but none of installation",
             "installed",
         )
@@ -110,7 +127,6 @@ def _has_dates(sheet: StrictTable, request: Request) -> bool:
     if failed.height > 2 and failed.to_series().all():
         _ask(
             sheet,
-            request,
             "the failed assets' ages are today's, and not those at failure",
             "failed_on",
         )
@@ -119,10 +135,18 @@ def _has_dates(sheet: StrictTable, request: Request) -> bool:
 
 def _from_ages(sheet: StrictTable, settings: LifetimeSettings) -> None:
     if settings.observed_from or settings.observed_until:
-        sheet.warnings.append("observed_from and observed_until are not used, since it has ages.")
-    sheet.refuse(pl.col("time").is_null(), "time", "no age")
+        sheet.warnings.append(
+            Problem(
+                "unused_settings",
+                "",
+                "{observed_from} and {observed_until} are not used, since it has ages.",
+            )
+        )
+    sheet.refuse(pl.col("time").is_null(), "time", "no age", "missing_value")
     if sheet.header("event") or sheet.header("censored"):
-        sheet.refuse(_STATUS.is_null(), "event", "it does not say whether it failed")
+        sheet.refuse(
+            _STATUS.is_null(), "event", "it does not say whether it failed", "missing_value"
+        )
     sheet.rows = sheet.rows.with_columns(
         age="time",
         failed=_STATUS.eq_missing("failed"),
@@ -143,33 +167,46 @@ def _sifted(sheet: StrictTable, settings: LifetimeSettings) -> tuple[pl.DataFram
     reason = "it failed at the age of zero, where a Weibull life has no chance of it"
     sheet.refuse((age == 0) & pl.col("failed"), role, reason)
     repeated = asset.is_not_null() & ~pl.struct(pl.exclude("row")).is_first_distinct()
-    sheet.refuse(repeated, "asset", "it repeats an earlier row")
+    sheet.refuse(repeated, "asset", "it repeats an earlier row", "repeated_value")
 
     faults = sheet.all_faults().unique("row", keep="first", maintain_order=True)
     rows = sheet.rows.join(faults, on="row", how="anti", maintain_order="left")
     many = faults.height > max(settings.max_unusable_share * sheet.rows.height, _FEW_ROWS)
     if many or not rows["quantity"].sum():
         raise InputError(
-            *describe_faults(faults, source),
-            f"{faults.height:,} of {count(sheet.rows.height, 'row')} cannot be used. Correct them, "
-            "or raise max_unusable_share in the study file.",
+            *sheet.described(faults),
+            Problem(
+                "too_many_unusable_rows",
+                f"{faults.height:,} of {count(sheet.rows.height, 'row')} cannot be used.",
+                "Correct them, or raise {max_unusable_share}.",
+            ),
         )
     if faults.height:
         sheet.warnings.append(
-            f"Set aside: {count(faults.height, 'row')}, all in tables/set_aside.csv. The first is "
-            f"{describe_faults(faults, source, 1)[0]}"
+            Problem(
+                "rows_set_aside",
+                f"Set aside: {count(faults.height, 'row')}, all in tables/set_aside.csv. The "
+                f"first is {sheet.described(faults, 1)[0]}",
+            )
         )
     old = rows.filter(age > _OLDEST_YEARS)["row"].to_list()
     sheet.warn(
-        old, f"over {_OLDEST_YEARS} years old, so put the unit in the header if it is another"
+        "implausible_value",
+        old,
+        f"over {_OLDEST_YEARS} years old, so put the unit in the header if it is another",
     )
     twice = rows.filter("in_service").filter(asset.is_not_null(), ~asset.is_first_distinct())
-    sheet.warn(twice["row"].to_list(), "in service on an earlier row too, and counted again")
+    sheet.warn(
+        "repeated_value",
+        twice["row"].to_list(),
+        "in service on an earlier row too, and counted again",
+    )
     kept = ("asset_class", "age", "entry", "failed", "in_service", "quantity")
     return (
         rows.select(asset.fill_null(pl.format("row {}", "row")), *kept),
         faults.select(
-            pl.repeat(source.sheet, faults.height, dtype=pl.String).alias("sheet"), pl.all()
+            pl.repeat(source.sheet, faults.height, dtype=pl.String).alias("sheet"),
+            pl.exclude("code"),
         ),
     )
 
@@ -184,16 +221,23 @@ def _one_for_each_asset(rows: pl.DataFrame) -> pl.DataFrame:
     ):
         if found > limit:
             raise InputError(
-                f"The register has {found:,.0f} {noun}, over the limit of {limit:,}. Check the "
-                f'column taken for {role}, or leave it out with --column "{role}=".'
+                Problem(
+                    "too_large",
+                    f"The register has {found:,.0f} {noun}, over the limit of {limit:,}.",
+                    f"Check the column taken for {role}, or leave it out with {{columns.{role}}}.",
+                )
             )
     each = pl.int_range(pl.len()).repeat_by(pl.col("quantity").cast(pl.UInt32))
     return rows.select(pl.exclude("quantity").gather(each.explode(empty_as_null=False)))
 
 
-def _doubts(rows: pl.DataFrame) -> Iterator[str]:
+def _doubts(rows: pl.DataFrame) -> Iterator[Problem]:
     if rows["failed"].all():
         yield (
-            "Every asset has failed. If others are still in service, leaving them out makes lives "
-            "far too short. Add them, or name their sheet too with --sheet."
+            Problem(
+                "no_survivors",
+                "Every asset has failed. If others are still in service, leaving them out makes "
+                "lives far too short.",
+                "Add them, or name their sheet too with {sheet}.",
+            )
         )

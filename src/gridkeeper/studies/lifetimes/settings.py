@@ -1,68 +1,77 @@
 """Settings of the study of a fleet's lifetimes."""
 
 from datetime import date
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
-
-from gridkeeper.settings.base import (
-    Amount,
-    Count,
-    Day,
-    DiscountRate,
-    Positive,
+from gridkeeper.model.limits import MAX_CONDITIONS
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.kinds import Amount, Day, Positive, Share, ShareBelowOne
+from gridkeeper.settings.options import (
+    COMMON,
+    FLAG,
+    REQUIRED,
+    Limits,
     Settings,
-    Share,
-    StudySettings,
+    conflict,
+    main_input,
+    option,
 )
-from gridkeeper.studies.inspect.deterioration import MAX_CONDITIONS
+
+_REPLACEMENT = "The cost of replacing one asset before it fails."
+_FAILURE = "The whole cost of one asset's failure, with its replacement and its outage."
+_CREW_HOURS = "The crew hours of one planned replacement. Only a programme uses them."
 
 
 class Costs(Settings):
-    replacement_cost: Positive = Field(description="Of a planned replacement.")
-    failure_cost: Positive = Field(description="Of a failure, with its replacement and its outage.")
-    crew_hours: Amount | None = Field(default=None, description="Of a planned replacement.")
+    replacement_cost: Positive = option(REQUIRED, _REPLACEMENT, unit="currency")
+    failure_cost: Positive = option(REQUIRED, _FAILURE, unit="currency")
+    crew_hours: Amount | None = option(None, _CREW_HOURS, unit="h")
 
 
 class LifetimeSettings(StudySettings):
-    INPUTS = ("assets",)
+    assets: str | None = main_input(
+        "FILE", "The asset register, with the ages or dates of its assets."
+    )
+    observed_from: Day | None = option(
+        None,
+        "The day since which a register of dates has kept its failed assets. Unset: it has kept "
+        "them all.",
+        flag=FLAG,
+    )
+    observed_until: Day | None = option(
+        None, "The day to which the register is up to date. Unset: its latest date.", flag=FLAG
+    )
+    max_unusable_share: Share = option(
+        0.2,
+        "The run stops if more than this share of the register's rows is unusable.",
+        unit="share",
+    )
+    years: Annotated[int, Limits(ge=1, le=100)] = option(
+        10, "The number of years for which failures are forecast.", unit="years", flag=FLAG
+    )
+    currency: str = option("USD", "The currency of all costs.")
+    replacement_cost: Positive | None = option(None, _REPLACEMENT, unit="currency", flag=COMMON)
+    failure_cost: Positive | None = option(None, _FAILURE, unit="currency", flag=COMMON)
+    crew_hours: Amount | None = option(None, _CREW_HOURS, unit="h")
+    discount_rate: ShareBelowOne = option(
+        0.0, "The real discount rate, such as 0.05 for 5% a year.", unit="share/year", flag=COMMON
+    )
+    states: Annotated[int, Limits(ge=1, le=MAX_CONDITIONS)] | None = option(
+        None,
+        "The number of working conditions in the deterioration model that is fitted for an "
+        "inspection study. Unset: as many as the fit needs.",
+        unit="states",
+        flag=FLAG,
+    )
+    classes: dict[str, Costs] = option(
+        {}, "The costs of each class of asset whose own differ from those of the rest."
+    )
 
-    assets: str | None = Field(
-        default=None, description="The asset register, relative to this file."
-    )
-    observed_from: Day | None = Field(
-        default=None,
-        description="For a register of dates, the day since which it has kept failed assets. "
-        "Unset: it has kept them all.",
-    )
-    observed_until: Day | None = Field(
-        default=None, description="The day to which it is up to date. Unset: its latest date."
-    )
-    max_unusable_share: Share = Field(
-        default=0.2, description="Stop if more than this share of its rows is unusable."
-    )
-    years: Annotated[Count, Field(le=100)] = Field(default=10, description="Years to forecast.")
-    currency: str = Field(default="USD", description="The currency of all costs.")
-    replacement_cost: Positive | None = Field(default=None, description="Of a planned replacement.")
-    failure_cost: Positive | None = Field(
-        default=None, description="Of a failure, with its replacement and its outage."
-    )
-    crew_hours: Amount | None = Field(
-        default=None, description="Of a planned replacement, for a programme."
-    )
-    discount_rate: DiscountRate = Field(default=0.0, description="A year, for the replacement age.")
-    states: Annotated[Count, Field(le=MAX_CONDITIONS)] | None = Field(
-        default=None,
-        description="Working states in the chain for inspect. Unset: as many as the fit needs.",
-    )
-    classes: dict[str, Costs] = Field(
-        default={}, description="The two costs of each class whose own differ."
-    )
-
-    @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def __post_init__(self) -> None:
         if (self.replacement_cost is None) != (self.failure_cost is None):
-            raise ValueError("Give both replacement_cost and failure_cost, or neither.")
+            raise conflict("Give both {replacement_cost} and {failure_cost}, or neither.")
         if (self.observed_from or date.min) >= (self.observed_until or date.max):
-            raise ValueError("observed_from is not before observed_until. Correct them.")
-        return self
+            raise conflict("{observed_from} is not before {observed_until}. Correct them.")
+
+
+SETTINGS = LifetimeSettings

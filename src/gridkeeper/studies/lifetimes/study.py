@@ -1,13 +1,15 @@
 """From a register to its fits: each class by itself, and all of them together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import ClassVar
 
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.labels import id_key
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.studies.lifetimes import actions
 from gridkeeper.studies.lifetimes.group import SUMMARY_SCHEMA, Group
 from gridkeeper.studies.lifetimes.model import Lives
@@ -57,12 +59,16 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
     by_class = sorted(
         lives.rows.partition_by("asset_class", as_dict=True).items(), key=lambda one: -one[1].height
     )
-    groups = [Group(name or WHOLE_FLEET, rows, settings) for (name,), rows in by_class]
+    groups = [
+        Group(name or WHOLE_FLEET, rows, settings)
+        for (name,), rows in tracked(by_class, "Fitting each class")
+    ]
     _check_classes(settings, [group.name for group in groups])
-    unpriced = settings.model_copy(update={"replacement_cost": None})  # each class has its own age
+    unpriced = replace(settings, replacement_cost=None, failure_cost=None)  # ages are by class
     whole = [Group(WHOLE_FLEET, lives.rows, unpriced)] if groups[1:] else []
 
     classes = pl.DataFrame([group.summary() for group in [*whole, *groups]], SUMMARY_SCHEMA)
+    begin_stage("Forecasting failures")
     coming = pl.concat(group.coming_failures() for group in groups)
     next_year = coming.filter(years_ahead=1)["expected_failures"].drop_nulls().to_list()
     assets = pl.concat(group.assets() for group in groups)
@@ -96,17 +102,27 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
 
 def _check_classes(settings: LifetimeSettings, names: list[str]) -> None:
     problems = [
-        f"classes: the register has no class {quote(name)}.{suggestion(name, names)}"
+        Problem(
+            "unknown_name",
+            f"classes: the register has no class {quote(name)}.{suggestion(name, names)}",
+            setting="classes",
+            value=name,
+        )
         for name in settings.classes
         if id_key(name) not in map(id_key, names)
     ]
     if problems:
-        raise InputError(*problems, f"Its classes are {listing(names, 20)}.")
+        raise InputError(
+            *problems, Problem("known_names", f"Its classes are {listing(names, 20)}.")
+        )
 
 
-def _cautions(groups: list[Group]) -> list[str]:
-    names: dict[str, list[str]] = {}
+def _cautions(groups: list[Group]) -> list[Problem]:
+    names: dict[tuple[str, str], list[str]] = {}
     for group in groups:
         for caution in group.cautions():
             names.setdefault(caution, []).append(group.name)
-    return [text + f": {listing(these)}" * (len(groups) > 1) + "." for text, these in names.items()]
+    return [
+        Problem(code, f"{text}: {listing(these)}." if len(groups) > 1 else f"{text}.")
+        for (code, text), these in names.items()
+    ]

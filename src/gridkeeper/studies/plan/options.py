@@ -10,7 +10,8 @@ from gridkeeper.methods.planning import game
 from gridkeeper.methods.planning.failures import Forecast
 from gridkeeper.methods.planning.knapsack import Selection, best_within
 from gridkeeper.methods.planning.pooled import Fleet
-from gridkeeper.model.feeders import KM_PER_MILE
+from gridkeeper.model.units import KM_PER_MILE
+from gridkeeper.problems import Problem
 from gridkeeper.studies.plan.settings import PlanSettings
 
 
@@ -60,7 +61,10 @@ def options_for(fleet: Fleet, settings: PlanSettings) -> Options:
     feeder, task = np.nonzero(has_length[:, None] | (per_km == 0))
     if len(feeder) == 0:
         raise InputError(
-            "No feeder has a length above zero. Check the feeder table's length column."
+            Problem(
+                "no_lengths",
+                "No feeder has a length above zero. Check the feeder table's length column.",
+            )
         )
     cost = np.nan_to_num(fleet.length)[feeder] * per_km[task] + per_feeder[task]
     effectiveness = np.array([task.effectiveness for task in tasks])[task]

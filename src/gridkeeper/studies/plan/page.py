@@ -7,6 +7,7 @@ from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
 from gridkeeper.studies.common.outages.interruptions import share_of
 from gridkeeper.studies.common.outages.page import LOG_TABLES, log_account
+from gridkeeper.studies.plan.columns import COLUMNS
 from gridkeeper.studies.plan.forecasts import HINDSIGHT, LAST_YEAR, LINE_SHARES
 from gridkeeper.studies.plan.settings import PlanSettings, Task
 from gridkeeper.studies.plan.study import PlanResult
@@ -92,10 +93,12 @@ def page(result: PlanResult) -> Page:
     return Page(
         subject="Maintenance plan",
         headline=_headline(result),
-        explanation=[_basis(result, settings), _reach(result), log_account(result)],
+        opening=[_basis(result, settings)],
+        findings=[_reach(result), log_account(result)],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
         tables=_TABLES,
+        columns=COLUMNS,
         assumptions=_assumptions(result, settings),
         currency=result.currency,
         handout=_work_list(result),

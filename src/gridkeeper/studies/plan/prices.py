@@ -12,14 +12,10 @@ from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
 from gridkeeper.model.currency import is_dollars
 from gridkeeper.model.feeders import FeederTable
-from gridkeeper.model.labels import id_key
-from gridkeeper.studies.plan.settings import (
-    OTHER_ZONE,
-    PAPER_RATES,
-    PAPER_TASKS,
-    PlanSettings,
-    Prices,
-)
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.studies.plan.settings import THAI_TASKS, PlanSettings, Prices
+from gridkeeper.studies.plan.thai_rates import OTHER_ZONE, THAI_RATES
 from gridkeeper.wording import count, listing, quote
 
 
@@ -29,7 +25,7 @@ class Tariff:
     """The feeder table's zones, with `listed`, `energy_rate` and `price_per_customer_minute`."""
     by_feeder: Floats
     """Averaged over each feeder's customers."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
     def of_rows(self, zone_names: list[str]) -> tuple[pl.Expr, pl.Expr]:
         """A log row's price, and whether it names a zone that its feeder does not have."""
@@ -77,17 +73,30 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
     warnings = _placeholders(zones, settings)
     if unlisted := sorted({zone for (_, zone, _), (_, own) in rates.items() if zone and not own}):
         warnings.append(
-            f"No energy rate is set for the zones {listing(unlisted)}, so they take the rate of "
-            f"{quote(OTHER_ZONE)}. Add them under [prices.energy_rates]."
+            Problem(
+                "missing_energy_rate",
+                f"No energy rate is set for the zones {listing(unlisted)}, so they take the rate "
+                f"of {quote(OTHER_ZONE)}. Add them under [prices.energy_rates].",
+                setting="prices",
+                value=OTHER_ZONE,
+            )
         )
     regions = {id_key(region) for region in table.feeders["region"].drop_nulls()}
     if strangers := [name for name in prices.energy_rates_by_region if id_key(name) not in regions]:
         warnings.append(
-            f"Energy rates are set for {listing(strangers)}, not regions of the feeder table."
+            Problem(
+                "unknown_name",
+                f"Energy rates are set for {listing(strangers)}, not regions of the feeder table.",
+                setting="prices",
+            )
         )
     if zones["kva"].count() and (flat := zones.filter(~pl.col("by_kva"))["feeder"].n_unique()):
         warnings.append(
-            f"Priced per customer-minute, for lack of kVA or customers: {count(flat, 'feeder')}."
+            Problem(
+                "priced_without_kva",
+                "Priced per customer-minute, for lack of kVA or customers: "
+                f"{count(flat, 'feeder')}.",
+            )
         )
     return Tariff(zones, by_feeder["price_per_customer_minute"].to_numpy(), tuple(warnings))
 
@@ -102,29 +111,37 @@ def _energy_rate(prices: Prices, region: str | None, zone: str | None) -> tuple[
     if OTHER_ZONE not in rates:
         which = f"the zone {quote(zone)}" if zone else "feeders that have no zone"
         raise InputError(
-            f"No energy rate is set for {which}. Add it under [prices.energy_rates] in the study "
-            f"file, or add {OTHER_ZONE} = … to cover every zone not listed."
+            Problem(
+                "missing_energy_rate",
+                f"No energy rate is set for {which}. Add it under [prices.energy_rates] in the "
+                f"study file, or add {OTHER_ZONE} = … to cover every zone not listed.",
+                setting="prices",
+            )
         )
     return rates[OTHER_ZONE], False
 
 
-def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[str]:
+def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
     """Name the built-in values that this plan really uses."""
     prices, built_in = settings.prices, Prices()
     in_dollars = []
-    if any(task in PAPER_TASKS for task in settings.tasks):
+    if any(task in THAI_TASKS for task in settings.tasks):
         in_dollars.append("task costs and effectiveness ([[tasks]])")
     if not zones["by_kva"].all() and prices.per_customer_minute == built_in.per_customer_minute:
         in_dollars.append(f"{prices.per_customer_minute} USD a customer-minute ([prices])")
     if (
-        prices.energy_rates == PAPER_RATES
-        and zones["energy_rate"].is_in([*PAPER_RATES.values()]).any()
+        prices.energy_rates == THAI_RATES
+        and zones["energy_rate"].is_in([*THAI_RATES.values()]).any()
     ):
         in_dollars.append("energy rates ([prices.energy_rates])")
     if in_dollars and not is_dollars(settings.currency):
         raise InputError(
-            f"The currency is {quote(settings.currency)}, but these are still the built-in values "
-            f"in US dollars: {'; '.join(in_dollars)}. Set your own in the study file."
+            Problem(
+                "price_in_other_currency",
+                f"The currency is {quote(settings.currency)}, but these are still the built-in "
+                f"values in US dollars: {'; '.join(in_dollars)}. Set your own in the study file.",
+                value=settings.currency,
+            )
         )
     factors = [
         f"{name.replace('_', ' ')} {getattr(prices, name)} ([prices])"
@@ -134,6 +151,10 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[str]:
     if not in_dollars + factors:
         return []
     return [
-        f"Placeholder values are in use: {'; '.join(in_dollars + factors)}. The prices come from a "
-        "study of Thailand's grid, in dollars. Put your own in the study file before you spend."
+        Problem(
+            PLACEHOLDER,
+            f"Placeholder values are in use: {'; '.join(in_dollars + factors)}. The prices come "
+            "from a study of Thailand's grid, in dollars. Put your own in the study file before "
+            "you spend.",
+        )
     ]

@@ -7,6 +7,7 @@ from gridkeeper.methods.planning.failures import Failures
 from gridkeeper.model import causes
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import categories
+from gridkeeper.problems import Problem
 from gridkeeper.studies.common.outages.interruptions import FORCED, MINUTES, Interruptions
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.plan.prices import Tariff
@@ -32,7 +33,13 @@ def task_of_cause(seen: Interruptions, settings: PlanSettings) -> dict[str, int]
                     f"own rule under [causes]: {quote(cause)} = [{quote(cause)}]."
                 )
             raise InputError(
-                f"The task {quote(task.name)} prevents {quote(cause)}, which is no cause.{remedy}"
+                Problem(
+                    "unknown_cause",
+                    f"The task {quote(task.name)} prevents {quote(cause)}, which is no "
+                    f"cause.{remedy}",
+                    setting="tasks",
+                    value=cause,
+                )
             )
     tasks = {cause: i for i, task in enumerate(settings.tasks) for cause in task.causes}
     return {cause: tasks.get(cause, len(settings.tasks)) for cause in in_log}
@@ -66,16 +73,24 @@ def account(seen: Interruptions, task_of: dict[str, int], settings: PlanSettings
 
 def check_usable(seen: Interruptions, table: FeederTable) -> None:
     problems = [
-        f"{source.place}: a plan needs each outage's {role}, and no such column was found. "
-        f"Name it with --column {role}=HEADER."
+        Problem(
+            "missing_column",
+            f"a plan needs each outage's {role}, and no such column was found.",
+            f"Name it with {{columns.{role}:HEADER}}.",
+            at=source.place,
+        )
         for source in seen.log.sources
         for role in ("feeder", "cause")
         if role not in source.columns
     ]
     if "length_km" not in table.source.columns:
         problems.append(
-            f"{table.source.place}: a plan needs each feeder's length, and no such column was "
-            "found. Name it with --column length_km=HEADER or --column length_miles=HEADER."
+            Problem(
+                "missing_column",
+                "a plan needs each feeder's length, and no such column was found.",
+                "Name it with {columns.length_km:HEADER} or {columns.length_miles:HEADER}.",
+                at=table.source.place,
+            )
         )
     if problems:
         raise InputError(*problems)
@@ -83,16 +98,19 @@ def check_usable(seen: Interruptions, table: FeederTable) -> None:
     if matched < MIN_MATCHED_SHARE * seen.rows.height:
         strangers = listing(seen.unmatched["feeder"].drop_nulls().head(3)) or "empty ids"
         raise InputError(
-            f"Only {matched:,} of the log's {count(seen.rows.height, 'row')} name a feeder of "
-            f"{table.source.place}. The log has {strangers}; the table has "
-            f"{listing(table.feeders['feeder'].head(3))}. Ids are text, so 001 is not 1. Choose "
-            "columns that agree with --column feeder=HEADER, or complete the table."
+            Problem(
+                "unmatched_feeders",
+                f"Only {matched:,} of the log's {count(seen.rows.height, 'row')} name a feeder of "
+                f"{table.source.place}. The log has {strangers}; the table has "
+                f"{listing(table.feeders['feeder'].head(3))}. Ids are text, so 001 is not 1.",
+                "Choose columns that agree with {columns.feeder:HEADER}, or complete the table.",
+            )
         )
 
 
 def failures_of(
     seen: Interruptions, prices: Tariff, task_of: dict[str, int], settings: PlanSettings
-) -> tuple[Failures, list[str]]:
+) -> tuple[Failures, list[Problem]]:
     """Unplanned sustained rows on listed feeders. Rows with one start and cause are one failure."""
     counts = FORCED & pl.col("listed").is_not_null()
     if settings.major_events == "exclude":
@@ -112,8 +130,12 @@ def failures_of(
     )
     if rows["minutes"].sum() == 0:
         raise InputError(
-            "The log has no unplanned outage of over five minutes on a listed feeder, so there is "
-            "nothing to plan for. Check its durations and planned column with gridkeeper history."
+            Problem(
+                "no_outages",
+                "The log has no unplanned outage of over five minutes on a listed feeder, so "
+                "there is nothing to plan for. Check its durations and planned column with "
+                "gridkeeper history.",
+            )
         )
 
     key = pl.col("key")
@@ -146,7 +168,10 @@ def failures_of(
     )
     if strays := int(rows["stray"].sum()):
         return failures, [
-            f"In a zone that their feeder does not list: {count(strays, 'row')}. "
-            "They take the feeder's average price."
+            Problem(
+                "unlisted_zone",
+                f"In a zone that their feeder does not list: {count(strays, 'row')}. They take "
+                "the feeder's average price.",
+            )
         ]
     return failures, []

@@ -1,80 +1,61 @@
 """Settings of the maintenance plan.
 
-The default tasks and energy rates are those of Teera-achariyakul and Rerkpreedapong (2022), for
-Thailand, at the paper's exchange rate. They are placeholders, and every report says so.
+The default tasks are those of Teera-achariyakul and Rerkpreedapong (2022), for Thailand. They are
+placeholders, and every report that uses them says so.
 """
 
 from collections import Counter
-from statistics import fmean
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator, model_validator
-
-from gridkeeper.methods.planning.anderson_darling import LEVELS
 from gridkeeper.model.causes import plain
-from gridkeeper.settings.base import Amount, Number, Settings, Share, Texts
+from gridkeeper.settings.kinds import Amount, Share, SomeTexts
+from gridkeeper.settings.options import COMMON, FLAG, REQUIRED, Check, Limits, Settings, option
 from gridkeeper.studies.common.outages.settings import OutageSettings
+from gridkeeper.studies.plan.thai_rates import OTHER_ZONE, THAI_RATES, USD_PER_BAHT
 from gridkeeper.wording import quote
 
 ForecastName = Literal["pooled", "history", "weibull"]
 
-USD_PER_BAHT = 0.028
-_ZONES = ("industrial", "metropolitan", "urban", "suburban", "rural")
-_TABLE_4 = (  # baht a kWh, for regions 1 to 12
-    (125.12, 65.52, 72.65, 103.07, 94.25),
-    (154.54, 80.92, 89.74, 127.3, 116.4),
-    (None, 71.56, 79.35, 112.57, 102.93),
-    (None, 48.26, 53.52, 75.92, 69.42),
-    (None, 45.25, 50.17, 71.18, 65.09),
-    (121.42, 63.58, 70.5, 100.02, 91.45),
-    (79.83, 41.8, 46.35, 65.76, 60.13),
-    (77.64, 40.66, 45.08, 63.96, 58.48),
-    (104.34, 54.63, 60.59, 85.95, 78.59),
-    (110.61, 57.92, 64.23, 91.12, 83.32),
-    (None, 44.8, 49.68, 70.47, 64.44),
-    (105.16, 55.07, 61.07, 86.63, 79.21),
-)
-PAPER_RATES_BAHT = [
-    {zone: rate for zone, rate in zip(_ZONES, region, strict=True) if rate} for region in _TABLE_4
-]
-OTHER_ZONE = "other"
-_MEAN_RATES = {
-    zone: round(USD_PER_BAHT * fmean(one[zone] for one in PAPER_RATES_BAHT if zone in one), 2)
-    for zone in _ZONES
-}
-PAPER_RATES = _MEAN_RATES | {OTHER_ZONE: round(fmean(_MEAN_RATES.values()), 2)}
+
+def _as_the_rules_name_them(causes: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(plain, causes)))
 
 
 class Task(Settings):
-    name: str = Field(min_length=1, description="What the work is called.")
-    causes: Texts = Field(min_length=1, description="The causes that it prevents.")
-    effectiveness: Share = Field(description="The share of those causes' minutes that it prevents.")
-    cost_per_km: Amount | None = Field(default=None, description="Its yearly cost for each km.")
-    cost_per_mile: Amount | None = Field(
-        default=None, description="The same, for each mile instead."
+    name: Annotated[str, Limits(min_length=1)] = option(REQUIRED, "What the task is called.")
+    causes: Annotated[SomeTexts, Check(_as_the_rules_name_them)] = option(
+        REQUIRED, "The causes of outages that the task prevents."
     )
-    cost_per_feeder: Amount | None = Field(
-        default=None, description="A yearly cost for each feeder, on top."
+    effectiveness: Share = option(
+        REQUIRED,
+        "The share of those causes' customer-minutes that the task prevents.",
+        unit="share",
     )
-    crew_hours_per_km: Amount | None = Field(
-        default=None, description="Its yearly crew hours for each km, for a programme."
+    cost_per_km: Amount | None = option(
+        None, "The task's yearly cost for each km of feeder.", unit="currency/km"
+    )
+    cost_per_mile: Amount | None = option(
+        None,
+        "The task's yearly cost for each mile of feeder, in place of cost_per_km.",
+        unit="currency/mile",
+    )
+    cost_per_feeder: Amount | None = option(
+        None,
+        "The task's yearly cost for each feeder, on top of any cost by length.",
+        unit="currency",
+    )
+    crew_hours_per_km: Amount | None = option(
+        None, "The task's yearly crew hours for each km. Only a programme uses them.", unit="h/km"
     )
 
-    @field_validator("causes")
-    @classmethod
-    def _as_the_rules_name_them(cls, causes: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(map(plain, causes)))
-
-    @model_validator(mode="after")
-    def _has_one_cost(self) -> Self:
+    def __post_init__(self) -> None:
         if self.cost_per_km is not None and self.cost_per_mile is not None:
             raise ValueError("Give cost_per_km or cost_per_mile, not both.")
         if not (self.cost_per_km or self.cost_per_mile or self.cost_per_feeder):
             raise ValueError("Give a cost_per_km, cost_per_mile or cost_per_feeder above zero.")
-        return self
 
 
-PAPER_TASKS = tuple(
+THAI_TASKS = tuple(
     Task(name=name, causes=(cause,), effectiveness=share, cost_per_km=round(baht * USD_PER_BAHT, 2))
     for name, cause, share, baht in (
         ("Patrol and condition-based maintenance", "equipment", 0.05, 160),
@@ -85,90 +66,114 @@ PAPER_TASKS = tuple(
 
 
 class Prices(Settings):
-    per_customer_minute: Amount = Field(
-        default=round(PAPER_RATES[OTHER_ZONE] / 60, 3),  # a customer who draws 1 kW
-        description="What a minute without supply costs a customer, where there is no kVA.",
+    per_customer_minute: Amount = option(
+        round(THAI_RATES[OTHER_ZONE] / 60, 3),  # a customer who draws 1 kW
+        "What a minute without supply costs a customer, on feeders whose kVA is not given.",
+        unit="currency/min",
     )
-    power_factor: Share = Field(default=0.9, description="kW for each kVA of load.")
-    utilisation: Share = Field(default=0.4, description="Average load as a share of installed kVA.")
-    energy_rates: dict[str, Amount] = Field(
-        default=PAPER_RATES,
-        description='What a kWh not supplied costs, by zone. "other" covers zones not listed.',
+    power_factor: Share = option(
+        0.9, "The power factor of the load: kW for each kVA.", unit="kW/kVA"
     )
-    energy_rates_by_region: dict[str, dict[str, Amount]] = Field(
-        default={}, description="Rates that differ in a region, by region and then by zone."
+    utilisation: Share = option(
+        0.4, "The average load, as a share of the installed kVA.", unit="share"
+    )
+    energy_rates: dict[str, Amount] = option(
+        THAI_RATES,
+        'What a kWh not supplied costs customers, by zone. "other" covers zones not listed.',
+        unit="currency/kWh",
+    )
+    energy_rates_by_region: dict[str, dict[str, Amount]] = option(
+        {}, "Energy rates that differ in a region, by region and then by zone.", unit="currency/kWh"
     )
 
 
 class Game(Settings):
-    epsilon: Annotated[Number, Field(gt=0)] | None = Field(
-        default=None,
-        description="The utilities' slope, per unit of money. Unset: scaled to the data.",
+    epsilon: Annotated[float, Limits(gt=0)] | None = option(
+        None,
+        "The slope of the players' utilities, for each unit of money. Unset: scaled to the data.",
+        unit="1/currency",
     )
-    force_first_task: bool = Field(
-        default=False, description="Make each region fund its best task, as the paper does."
+    force_first_task: bool = option(
+        False,
+        "Whether each region's best task is funded even if it does not pay, as Teera-achariyakul "
+        "and Rerkpreedapong (2022) do.",
     )
+
+
+def _is_tabulated(level: float) -> float:
+    from gridkeeper.methods.planning.anderson_darling import LEVELS  # --help must not load NumPy
+
+    if level not in LEVELS:
+        raise ValueError(f"Use one of {', '.join(map(str, LEVELS))}.")
+    return level
+
+
+def _do_not_overlap(tasks: tuple[Task, ...]) -> tuple[Task, ...]:
+    for name, uses in Counter(task.name for task in tasks).items():
+        if uses > 1:
+            raise ValueError(f"{uses} tasks are called {quote(name)}. Rename them.")
+    for cause, uses in Counter(cause for task in tasks for cause in task.causes).items():
+        if uses > 1:
+            raise ValueError(
+                f"{uses} tasks prevent {quote(cause)}, so its minutes would be saved twice. "
+                "Give each cause to one task, or compare the tasks in separate runs."
+            )
+    return tasks
+
+
+Tasks = Annotated[tuple[Task, ...], Limits(min_length=1, max_length=100), Check(_do_not_overlap)]
 
 
 class PlanSettings(OutageSettings):
-    budget: Amount | None = Field(
-        default=None,
-        description="The money for one year. Unset: the game finds the balanced budget.",
+    budget: Amount | None = option(
+        None,
+        "The money for one year. Unset: the balanced budget, past which work costs more than it "
+        "saves.",
+        unit="currency",
+        flag=COMMON,
     )
-    objective: Literal["benefit", "net_benefit"] = Field(
-        default="benefit",
-        description='What a budget maximises: "benefit", or "net_benefit" after cost.',
+    objective: Literal["benefit", "net_benefit"] = option(
+        "benefit",
+        'What a budget is spent to maximise: "benefit", or "net_benefit", which is benefit less '
+        "cost.",
     )
-    currency: str = Field(
-        default="USD",
-        min_length=1,
-        max_length=12,
-        description="The name of the money in every price.",
+    currency: Annotated[str, Limits(min_length=1, max_length=12)] = option(
+        "USD", "The currency of all costs and prices."
     )
-    forecast: ForecastName = Field(
-        default="pooled", description='How next year is forecast: "pooled", "history" or "weibull".'
+    forecast: ForecastName = option(
+        "pooled",
+        'How next year is forecast. "pooled" blends each feeder with those like it, "history" '
+        'repeats its average, and "weibull" scales that by a fitted failure rate.',
+        flag=FLAG,
     )
-    history_years: Annotated[Number, Field(gt=0)] | None = Field(
-        default=None,
-        description='The recent years that "history" and "weibull" average. Unset: all.',
+    history_years: Annotated[float, Limits(gt=0)] | None = option(
+        None,
+        'The recent years that the forecasts "history" and "weibull" average. Unset: all of the '
+        "log.",
+        unit="years",
     )
-    major_events: Literal["include", "exclude"] = Field(
-        default="include",
-        description='Whether tasks earn a benefit on major event days: "include" or "exclude".',
+    major_events: Literal["include", "exclude"] = option(
+        "include", 'Whether tasks earn a benefit on major event days: "include" or "exclude".'
     )
-    significance: Number = Field(
-        default=0.05, description="The level of the Anderson–Darling test: 0.01, 0.05 or 0.1."
+    significance: Annotated[float, Limits(ge=0.01, le=0.1), Check(_is_tabulated)] = option(
+        0.05,
+        "The significance level at which the Anderson–Darling test rejects a feeder's Weibull "
+        "fit: 0.01, 0.05 or 0.1.",
+        unit="probability",
     )
-    max_tendency: Annotated[Number, Field(ge=1)] = Field(
-        default=1e6,
-        description="The most by which the tendency index may multiply or divide a risk.",
+    max_tendency: Annotated[float, Limits(ge=1)] = option(
+        1e6,
+        "The largest factor by which the Weibull forecast may multiply or divide a feeder's "
+        "average.",
+        unit="factor",
     )
-    prices: Prices = Field(default=Prices(), description="What interruptions cost customers.")
-    game: Game = Field(default=Game(), description="The cooperative game that sets the budget.")
-    tasks: tuple[Task, ...] = Field(
-        default=PAPER_TASKS,
-        min_length=1,
-        max_length=100,
-        description="The work that can be bought. Your list replaces the built-in one.",
+    prices: Prices = option(Prices(), "What interruptions cost customers.")
+    game: Game = option(
+        Game(), "The cooperative game between benefit and cost, which finds the balanced budget."
+    )
+    tasks: Tasks = option(
+        THAI_TASKS, "The maintenance tasks that can be bought. Your list replaces the built-in one."
     )
 
-    @field_validator("significance")
-    @classmethod
-    def _is_tabulated(cls, level: float) -> float:
-        if level not in LEVELS:
-            raise ValueError(f"Use one of {', '.join(map(str, LEVELS))}.")
-        return level
 
-    @field_validator("tasks")
-    @classmethod
-    def _do_not_overlap(cls, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
-        for name, uses in Counter(task.name for task in tasks).items():
-            if uses > 1:
-                raise ValueError(f"{uses} tasks are called {quote(name)}. Rename them.")
-        for cause, uses in Counter(cause for task in tasks for cause in task.causes).items():
-            if uses > 1:
-                raise ValueError(
-                    f"{uses} tasks prevent {quote(cause)}, so its minutes would be saved twice. "
-                    "Give each cause to one task, or compare the tasks in separate runs."
-                )
-        return tasks
+SETTINGS = PlanSettings

@@ -10,6 +10,8 @@ import polars as pl
 from gridkeeper.methods.planning.pooled import Fleet
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.outages.interruptions import OutageResult, prepare, share_of
 from gridkeeper.studies.plan import actions, record, tables
 from gridkeeper.studies.plan.forecasts import backtest, forecast_all
@@ -57,6 +59,7 @@ class PlanResult(OutageResult):
 
 
 def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResult:
+    begin_stage("Sorting causes and finding major event days")
     seen = prepare(log, table, settings)
     record.check_usable(seen, table)
     prices = tariff(table, settings)
@@ -70,14 +73,17 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
         listed["length_km"].to_numpy(), listed["customers"].to_numpy(), region, prices.by_feeder
     )
     options = options_for(fleet, settings)
+    begin_stage("Forecasting and backtesting")
     with ThreadPoolExecutor(1) as background:
         trial = background.submit(backtest, failures, fleet, settings)
         forecasts = forecast_all(failures, fleet, settings)
 
     forecast = forecasts.by_name[settings.forecast]
     benefit = options.benefit(forecast)
+    begin_stage("Choosing the tasks")
     balanced, plan = options.balanced(benefit), options.choose(benefit)
 
+    begin_stage("Comparing other budgets and forecasts")
     tasks = tables.tasks(listed, options, forecast, failures, plan.chosen)
     feeders = tables.feeders(listed, failures, forecast, forecasts.fits)
     account = record.account(seen, task_of, settings)
@@ -121,19 +127,26 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
     return replace(result, warnings=(*result.warnings, *_cautions(result, settings)))
 
 
-def _cautions(result: PlanResult, settings: PlanSettings) -> list[str]:
+def _cautions(result: PlanResult, settings: PlanSettings) -> list[Problem]:
     cautions = []
     feeders = result.feeders
     if result.period_years < 0.99:
         cautions.append(
-            f"The log covers only {result.period_years * 12:.1f} months, scaled up to a year, so "
-            "seasons distort it. If it covers longer, set period_start and period_end."
+            Problem(
+                "short_log",
+                f"The log covers only {result.period_years * 12:.1f} months, scaled up to a year, "
+                "so seasons distort it.",
+                "If it covers longer, set {period_start} and {period_end}.",
+            )
         )
     if (bare := feeders.filter(pl.col("length_km").fill_null(0) == 0)).height:
         share = share_of(bare, feeders, "past_customer_minutes")
         cautions.append(
-            f"No length, and so no task priced by length: {count(bare.height, 'feeder')}, with "
-            f"{share:.1%} of the minutes, such as {listing(bare['feeder'].head(2))}."
+            Problem(
+                "no_lengths",
+                f"No length, and so no task priced by length: {count(bare.height, 'feeder')}, "
+                f"with {share:.1%} of the minutes, such as {listing(bare['feeder'].head(2))}.",
+            )
         )
     unruled = result.cause_mapping.filter(
         ~pl.col("cause").is_in([*settings.causes]), pl.col("task").is_null()
@@ -141,28 +154,45 @@ def _cautions(result: PlanResult, settings: PlanSettings) -> list[str]:
     if unruled.height:
         share = share_of(unruled, result.cause_mapping)
         cautions.append(
-            f"No rule matches {count(unruled.height, 'cause label')}, with {share:.1%} of the "
-            f"minutes: {listing(unruled['label'], 3)}. Add rules under [causes] in the study file."
+            Problem(
+                "unmatched_causes",
+                f"No rule matches {count(unruled.height, 'cause label')}, with {share:.1%} of the "
+                f"minutes: {listing(unruled['label'], 3)}. Add rules under [causes] in the study "
+                "file.",
+                setting="causes",
+            )
         )
     if idle := [
         task.name for task in settings.tasks if task.name not in result.minutes_account["task"]
     ]:
         cautions.append(
-            f"No outage has a cause that {listing(idle)} would prevent. If some do, add their "
-            "labels under [causes] in the study file."
+            Problem(
+                "idle_tasks",
+                f"No outage has a cause that {listing(idle)} would prevent. If some do, add their "
+                "labels under [causes] in the study file.",
+                setting="causes",
+            )
         )
     wild = feeders.filter(pl.col("tendency_index") > _EXPLOSIVE_INDEX)
     if settings.forecast == "weibull" and wild.height:
         cautions.append(
-            f"The tendency index is over {_EXPLOSIVE_INDEX} on {count(wild.height, 'feeder')}, up "
-            f"to {max(wild['tendency_index']):,.0f}. A recent outage inflates it, so those "
-            "benefits are overstated. Set max_tendency, or use the pooled forecast."
+            Problem(
+                "explosive_forecast",
+                f"The tendency index is over {_EXPLOSIVE_INDEX} on "
+                f"{count(wild.height, 'feeder')}, up to {max(wild['tendency_index']):,.0f}. A "
+                "recent outage inflates it, so those benefits are overstated.",
+                "Set {max_tendency}, or use the pooled forecast.",
+            )
         )
     losing = result.tasks.filter("selected", pl.col("benefit_cost_ratio") < 1)
     if result.budget is not None and result.budget > result.balanced_budget and losing.height:
         cautions.append(
-            f"The budget is above the balanced one of {result.balanced_budget:,.0f} "
-            f"{result.currency}, so it buys {count(losing.height, 'task')} costing more than they "
-            'save. Set objective = "net_benefit" to leave those out.'
+            Problem(
+                "budget_above_balanced",
+                f"The budget is above the balanced one of {result.balanced_budget:,.0f} "
+                f"{result.currency}, so it buys {count(losing.height, 'task')} costing more than "
+                "they save.",
+                "Set {objective:net_benefit} to leave those out.",
+            )
         )
     return cautions

@@ -9,13 +9,13 @@ from gridkeeper.methods.planning.failures import Failures, Forecast
 from gridkeeper.methods.planning.scoring import benefit_range
 from gridkeeper.methods.planning.tendency import FeederFits, Status
 from gridkeeper.model.period import Period
+from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.plan.forecasts import Forecasts
 from gridkeeper.studies.plan.options import Options
 
 BUDGET_MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 """Fixed budgets to compare, as multiples of the balanced one."""
-_MEAN_DAYS_A_YEAR = 365.25
 _SELECTED = pl.col("selected")
 
 
@@ -65,10 +65,10 @@ def feeders(
         "fit_status": pl.Series(statuses).gather(fits.status),
         "gaps": fits.gaps,
         "shape": fits.shape,
-        "scale_days": fits.scale * _MEAN_DAYS_A_YEAR,
+        "scale_days": fits.scale * MEAN_DAYS_A_YEAR,
         "anderson_darling": fits.statistic,
         "critical_value": fits.critical,
-        "days_since_failure": fits.age * _MEAN_DAYS_A_YEAR,
+        "days_since_failure": fits.age * MEAN_DAYS_A_YEAR,
         "tendency_index": fits.index,
     }
     table = listed.drop("kva").hstack(pl.DataFrame(figures)).fill_nan(None)

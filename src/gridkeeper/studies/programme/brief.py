@@ -8,8 +8,11 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
-from gridkeeper.methods.programme.problem import NO_GROUP, Limits, Problem, Work
-from gridkeeper.model.labels import id_key, id_keys
+from gridkeeper.methods.programme.problem import NO_GROUP, Limits, Work
+from gridkeeper.methods.programme.problem import Problem as SelectionProblem
+from gridkeeper.model.labels import id_keys
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
 from gridkeeper.studies.programme.catalogue import NO_REGION, Catalogue
 from gridkeeper.studies.programme.overlap import Overlap, overlapping_sets, overlaps_of
 from gridkeeper.studies.programme.proposals import Proposals
@@ -23,12 +26,12 @@ MAX_CHOICES = 2_000_000
 @dataclass(frozen=True)
 class Brief:
     catalogue: Catalogue
-    problem: Problem
+    problem: SelectionProblem
     overlaps: list[Overlap]
     regions: list[str]
     saidi: tuple[float, float] | None
     """With no work, and the customers served."""
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def brief_of(
@@ -37,8 +40,12 @@ def brief_of(
     actions, years = catalogue.actions, settings.length
     if actions.height * years > MAX_CHOICES:
         raise InputError(
-            f"{count(actions.height, 'action')} over {years} years are over the limit of "
-            f"{MAX_CHOICES:,} choices. Lower --years, or remove actions that cannot pay."
+            Problem(
+                "too_large",
+                f"{count(actions.height, 'action')} over {years} years are over the limit of "
+                f"{MAX_CHOICES:,} choices.",
+                "Lower {years}, or remove actions that cannot pay.",
+            )
         )
     regions = actions["region"].unique().sort().to_list()
     overlaps, saidi = overlaps_of(actions, proposals), _saidi(proposals, settings)
@@ -56,7 +63,7 @@ def brief_of(
         np.array([yearly(one.ceiling, np.inf) for one in own]),
         np.array([yearly(one.crew_hours, np.inf) for one in own]),
     )
-    problem = Problem(
+    problem = SelectionProblem(
         _work(catalogue, overlaps, years),
         limits,
         settings.discount_rate,
@@ -96,8 +103,13 @@ def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
 def _of_regions(regions: list[str], settings: ProgrammeSettings) -> list[Region]:
     stated = {id_key(name): limits for name, limits in settings.regions.items()}
     if problems := [
-        f"regions: no action is in {quote(name)}."
-        + (suggestion(name, regions) or f" They are in {listing(regions, 20)}.")
+        Problem(
+            "unknown_name",
+            f"regions: no action is in {quote(name)}."
+            + (suggestion(name, regions) or f" They are in {listing(regions, 20)}."),
+            setting="regions",
+            value=name,
+        )
         for name in settings.regions
         if id_key(name) not in map(id_key, regions)
     ]:
@@ -120,13 +132,16 @@ def _saidi(
     saidi, served = settings.saidi_min or saidi, settings.customers_served or served
     if settings.saidi_target_min and not (saidi and served):
         raise InputError(
-            "A SAIDI target needs the SAIDI with no work, and the customers served. Give "
-            "--saidi-min and --customers-served, or the results of one plan."
+            Problem(
+                "missing_setting",
+                "A SAIDI target needs the SAIDI with no work, and the customers served.",
+                "Give {saidi_min} and {customers_served}, or the results of one plan.",
+            )
         )
     return (saidi, served) if saidi and served else None
 
 
-def _cautions(actions: pl.DataFrame, problem: Problem) -> list[str]:
+def _cautions(actions: pl.DataFrame, problem: SelectionProblem) -> list[Problem]:
     limits, cautions = problem.limits, []
     counted = {
         "crew_hours": np.isfinite(np.append(limits.crew_hours, limits.region_crew_hours)).any(),
@@ -135,14 +150,21 @@ def _cautions(actions: pl.DataFrame, problem: Problem) -> list[str]:
     for column in filter(counted.get, counted):
         if (lacking := actions.filter(pl.col(column).is_null())).height:
             cautions.append(
-                f"{column} is taken as 0 for {count(lacking.height, 'action')} with none, from "
-                f"{listing(lacking['study'].unique(maintain_order=True), 10)}."
+                Problem(
+                    "missing_value",
+                    f"{column} is taken as 0 for {count(lacking.height, 'action')} with none, "
+                    f"from {listing(lacking['study'].unique(maintain_order=True), 10)}.",
+                )
             )
     regional = np.isfinite([limits.floor, limits.ceiling, limits.region_crew_hours]).any()
     if regional and len(loose := actions.filter(region=NO_REGION)["id"]):
         cautions.append(
-            f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}. Fill "
-            "in their region, or list their assets under it in the study file."
+            Problem(
+                "no_region",
+                f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}. "
+                "Fill in their region, or list their assets under it in the study file.",
+                setting="regions",
+            )
         )
     whole, risk = pl.col("annual_benefit") / pl.col("risk_share"), id_keys(pl.col("risk"))
     sharing = actions.filter(risk.is_not_null(), pl.col("risk_share") > 0, whole > 0)
@@ -151,10 +173,18 @@ def _cautions(actions: pl.DataFrame, problem: Problem) -> list[str]:
     )
     if unlike.height:
         cautions.append(
-            "Benefit ÷ risk_share differs over threefold among the actions on "
-            f"{listing(unlike['risk'], 3)}, so they disagree on the size of that risk, and their "
-            "overlap is rough."
+            Problem(
+                "inconsistent_risk",
+                "Benefit ÷ risk_share differs over threefold among the actions on "
+                f"{listing(unlike['risk'], 3)}, so they disagree on the size of that risk, and "
+                "their overlap is rough.",
+            )
         )
     if len(later := actions.filter(pl.col("mandatory") & ~pl.Series(problem.work.mandatory))["id"]):
-        cautions.append(f"Mandatory, but not before the programme has ended: {listing(later)}.")
+        cautions.append(
+            Problem(
+                "mandatory_too_late",
+                f"Mandatory, but not before the programme has ended: {listing(later)}.",
+            )
+        )
     return cautions

@@ -9,8 +9,9 @@ import polars as pl
 
 from gridkeeper.arrays import Ints
 from gridkeeper.errors import InputError
-from gridkeeper.model.actions import PLACEHOLDER_COST
 from gridkeeper.model.labels import id_keys
+from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.studies.common.work import PLACEHOLDER_COST
 from gridkeeper.studies.programme.money import in_one_currency
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.settings import ProgrammeSettings
@@ -28,22 +29,30 @@ class Catalogue:
     needs: Ints
     set_aside: pl.DataFrame
     currency: str
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) -> Catalogue:
     _refuse_twins(proposals)
     if not proposals:
         raise InputError(
-            "None of these results proposes any work. lifetimes needs its two costs for that, and "
-            "cascade needs --place."
+            Problem(
+                "no_actions",
+                "None of these results proposes any work. To do so, lifetimes needs its two "
+                "costs, and cascade needs",
+                "{place}.",
+                study="cascade",
+            )
         )
     every = pl.concat(one.actions.with_columns(study=pl.lit(one.name)) for one in proposals)
     costless = pl.col("cost").is_null()
     set_aside = every.filter(costless).select("study", "id", reason=pl.lit("it has no cost"))
     warnings = [
-        f"{study}: {count(rows.height, 'action')} set aside, having no cost. Give it in that "
-        "study's settings, or in its tables/actions.csv."
+        Problem(
+            "missing_cost",
+            f"{study}: {count(rows.height, 'action')} set aside, having no cost. Give it in that "
+            "study's settings, or in its tables/actions.csv.",
+        )
         for (study,), rows in set_aside.group_by("study", maintain_order=True)
     ]
     if set_aside.height == every.height:
@@ -68,8 +77,12 @@ def _refuse_twins(proposals: Sequence[Proposals]) -> None:
         same_inputs = one.study == other.study and one.inputs and one.inputs == other.inputs
         if same_inputs or one.actions.equals(other.actions):
             raise InputError(
-                f"{quote(one.name)} and {quote(other.name)} are from the same inputs, so their "
-                "work would be bought twice. Name only one."
+                Problem(
+                    "repeated_input",
+                    f"{quote(one.name)} and {quote(other.name)} are from the same inputs, so "
+                    "their work would be bought twice. Name only one.",
+                    value=one.name,
+                )
             )
 
 
@@ -85,7 +98,14 @@ def _matching(
         if not fits.any():
             names = pl.concat(actions[column] for column in columns).unique().sort()
             hint = suggestion(pattern, names.head(_SUGGESTED_FROM)) or " Use * for any text."
-            problems.append(f"{key}: {quote(pattern)} is no action's {' or '.join(columns)}.{hint}")
+            problems.append(
+                Problem(
+                    "unknown_name",
+                    f"{key}: {quote(pattern)} is no action's {' or '.join(columns)}.{hint}",
+                    setting=key.partition(".")[0],
+                    value=pattern,
+                )
+            )
         found |= fits
     if problems:
         raise InputError(*problems)
@@ -126,31 +146,44 @@ def _needs(actions: pl.DataFrame) -> Ints:
             elif len(problems) < _SHOWN_FAULTS:
                 hint = suggestion(requires, rows["id"].head(_SUGGESTED_FROM))
                 problems.append(
-                    f"{study}: {quote(name)} requires {quote(requires)}, which is no action's id."
-                    + (hint or " Correct it, and join several with a semicolon.")
+                    Problem(
+                        "unknown_name",
+                        f"{study}: {quote(name)} requires {quote(requires)}, which is no action's "
+                        "id." + (hint or " Correct it, and join several with a semicolon."),
+                        value=requires,
+                    )
                 )
     if problems:
         raise InputError(*problems)
     return np.array(needs, int).reshape(-1, 2)
 
 
-def _cautions(actions: pl.DataFrame) -> list[str]:
+def _cautions(actions: pl.DataFrame) -> list[Problem]:
     guessed = actions.filter(note=PLACEHOLDER_COST)
     cautions = [
-        f"{study}: the costs of {count(rows.height, 'action')} are placeholders. Give your own in "
-        "that study's settings."
+        Problem(
+            PLACEHOLDER,
+            f"{study}: the costs of {count(rows.height, 'action')} are placeholders. Give your "
+            "own in that study's settings.",
+        )
         for (study,), rows in guessed.group_by("study", maintain_order=True)
     ]
     group = id_keys(pl.col("group"))
     joined = actions.filter(pl.col("study").n_unique().over(group) > 1, group.is_first_distinct())
     if len(names := joined["group"].drop_nulls()):
         cautions.append(
-            f"Several inputs use the group {listing(names, 3)}, so only one action of them all can "
-            "be chosen. If they are unrelated, rename it in one."
+            Problem(
+                "shared_group",
+                f"Several inputs use the group {listing(names, 3)}, so only one action of them "
+                "all can be chosen. If they are unrelated, rename it in one.",
+            )
         )
     if len(twice := actions.filter(~id_keys(pl.col("id")).is_first_distinct())["id"]):
         cautions.append(
-            f"Two studies both propose {listing(twice, 3)}. If that is the same work, it may be "
-            "bought twice, so name only one of them."
+            Problem(
+                "repeated_action",
+                f"Two studies both propose {listing(twice, 3)}. If that is the same work, it may "
+                "be bought twice, so name only one of them.",
+            )
         )
     return cautions

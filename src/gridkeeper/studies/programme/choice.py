@@ -11,6 +11,7 @@ from gridkeeper.methods.programme.conflict import conflicting
 from gridkeeper.methods.programme.formulation import Formulation, Rule, formulate
 from gridkeeper.methods.programme.linear import UndecidedError
 from gridkeeper.methods.programme.solver import solve
+from gridkeeper.problems import Problem
 from gridkeeper.studies.programme.brief import Brief
 from gridkeeper.wording import quote
 
@@ -32,8 +33,11 @@ def choose(brief: Brief, gap: float) -> Choice:
         found = solve(model.linear, gap)
     except UndecidedError:
         raise InputError(
-            "The limits are so tight that no programme was found, though one may exist. Leave more "
-            "room between the floors, the ceilings and the budget."
+            Problem(
+                "search_undecided",
+                "The limits are so tight that no programme was found, though one may exist. Leave "
+                "more room between the floors, the ceilings and the budget.",
+            )
         ) from None
     if found is None:
         stated = formulate(problem)
@@ -44,7 +48,7 @@ def choose(brief: Brief, gap: float) -> Choice:
     return Choice(schedule, found.gap, worth / problem.discount, len(found.chosen))
 
 
-def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[str]:
+def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[Problem]:
     by_rule: dict[Rule, dict[str, None]] = defaultdict(dict)
     for row in rows.tolist():
         if len(lines := by_rule[Rule(model.rule[row])]) <= 1000:
@@ -54,7 +58,11 @@ def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[str]:
         shown += [f"  {line}" for line in list(lines)[:_SHOWN]]
         shown += ["  … and more of that kind"] * (len(lines) > _SHOWN)
     alone = "This cannot hold. Relax it:"
-    return [alone if len(shown) == 1 else "These cannot all hold. Relax one of them:", *shown]
+    heading = alone if len(shown) == 1 else "These cannot all hold. Relax one of them:"
+    return [
+        Problem("conflicting_limits", heading),
+        *(Problem("limit_in_conflict", line) for line in shown),
+    ]
 
 
 def _described(brief: Brief, model: Formulation, row: int) -> str:

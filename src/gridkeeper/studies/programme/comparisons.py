@@ -14,6 +14,7 @@ from gridkeeper.methods.programme.problem import Problem, ever
 from gridkeeper.methods.programme.relaxation import relaxed
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.model.labels import id_keys
+from gridkeeper.progress import tracked
 from gridkeeper.studies.programme.brief import Brief
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.worth import Worth
@@ -73,9 +74,8 @@ def budgets(problem: Problem, chosen: Worth, variables: int) -> pl.DataFrame:
         _budget(problem, chosen),
     )
     rows, divisible = [], in_fractions(problem, _WHOLE_BUDGETS)
-    for multiple in (
-        sorted((1.0, *_MULTIPLES)) if variables <= VARIED_UP_TO and budget.any() else ()
-    ):
+    multiples = sorted((1.0, *_MULTIPLES)) if variables <= VARIED_UP_TO and budget.any() else []
+    for multiple in tracked(multiples, "Comparing other budgets"):
         if (found := _roughly(_with_budget(plain, multiple * budget), divisible)) is not None:
             cost = float(dot(dot(found[0], problem.discount), problem.work.cost))
             rows.append((multiple, multiple * budget.sum(), cost, found[1] + cost, found[1]))
@@ -97,9 +97,10 @@ def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tupl
         .to_numpy()
     )
     chosen, solved = np.zeros(len(work)), 0
-    for random in np.random.default_rng(settings.seed).spawn(
-        settings.scenarios * (variables <= VARIED_UP_TO)
-    ):
+    randoms = np.random.default_rng(settings.seed).spawn(
+        settings.scenarios if variables <= VARIED_UP_TO else 0
+    )
+    for random in tracked(randoms, "Choosing again in each scenario"):
         rate = _factor(spread, random.normal(size=asset.max() + 1)[asset])
         varied = replace(
             work,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.execution.checkpoints import FOLDER
 from gridkeeper.model.actions import SCHEMA
 from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
+from gridkeeper.readers.results.summary import summary_in, warnings_in
 from gridkeeper.readers.table.instructions import Instructions, options_used
 from gridkeeper.readers.table.reader import NoRowsError, one_for_each_sheet, read_table
 from gridkeeper.readers.table.request import Request
@@ -23,17 +25,28 @@ from gridkeeper.studies.common.arguments import (
     instructions_from,
     is_example,
     layered_settings,
+    missing_input,
     origin,
     reading_and_settings,
 )
 from gridkeeper.studies.programme import results
 from gridkeeper.studies.programme.layouts import ACTIONS
-from gridkeeper.studies.programme.old_inputs import ProgrammeInputs
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.reader import actions_of, completed
 from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.studies.registry import studies, study_named
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing
+
+LAYOUTS = {"results": (ACTIONS,)}
+
+
+@dataclass(frozen=True)
+class ProgrammeInputs:
+    proposals: tuple[Proposals, ...]
+    settings: ProgrammeSettings
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
 
 
 def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> ProgrammeInputs:
@@ -43,11 +56,11 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
     settings = layered_settings(ProgrammeSettings, config, overrides | example, "results")
     given = given or [beside(config, name) for name in settings.results]
     if not given:
-        raise InputError("Name result folders or sheets of projects, or try example:projects.")
+        raise missing_input("results", "result folders or a sheet of projects", "projects")
 
     instructions = replace(instructions_from(reading, [ACTIONS]), files=settings.files)
     every = list(_expanded(given))
-    gatherer, problems = _Gatherer(instructions, every), list[str]()
+    gatherer, problems = _Gatherer(instructions, every), list[Problem]()
     for one in every:
         try:
             gatherer.add(one)
@@ -56,7 +69,11 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
     if problems:
         raise InputError(*problems)
     unused = instructions.check_followed(gatherer.sources)
-    idle = [f"No work is proposed by {listing(gatherer.idle, 12)}."] * bool(gatherer.idle)
+    warnings = []
+    if gatherer.idle:
+        warnings.append(
+            Problem("no_actions", f"No work is proposed by {listing(gatherer.idle, 12)}.")
+        )
     folders = [
         Path(one) for one in given if isinstance(one, str | os.PathLike) and not is_example(one)
     ]
@@ -65,18 +82,18 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
         for one in folders
         for path in (*one.glob(FOLDER), *sorted(one.glob(f"*/{FOLDER}")))
     ]
-    idle += [f"A run in {listing(stopped)} has not finished, so its work is not here."] * bool(
-        stopped
-    )
+    if stopped:
+        text = f"A run in {listing(stopped)} has not finished, so its work is not here."
+        warnings.append(Problem("unfinished_run", text))
     complete = {
         "results": tuple(dict.fromkeys(filter(None, map(origin, gatherer.used)))),
         "files": options_used(gatherer.sources),
     }
     return ProgrammeInputs(
         tuple(gatherer.proposals),
-        settings.model_copy(update=complete),
+        settings.updated(complete),
         tuple(gatherer.sources),
-        (*idle, *unused),
+        (*warnings, *unused),
     )
 
 
@@ -121,17 +138,19 @@ class _Gatherer:
             self.idle.append(found.name)
 
     def _of_result(self, result: Result) -> Proposals:
-        actions = result.tables["actions"] if result.study in results.PROPOSING else _NONE
+        actions = result.tables["actions"] if study_named(result.study).proposes_work else _NONE
         self.sources += result._sources
         name = self._free(result.study)
-        summary = results.Summary.model_validate(result.summary)
-        return results.of_study(name, summary, completed(actions), result._risk_model)
+        return results.of_study(
+            name, result.summary, result.warnings, completed(actions), result._risk_model
+        )
 
     def _of_folder(self, folder: Path) -> Proposals:
-        summary, name = results.summary_in(folder), self._free(folder.resolve().name)
-        if summary.study not in results.PROPOSING:
-            return Proposals(name, _NONE, summary.study)
-        path = results.actions_in(folder, summary.study)
+        summary, name = summary_in(folder), self._free(folder.resolve().name)
+        study = studies().get(summary["study"])
+        if not (study and study.proposes_work):
+            return Proposals(name, _NONE, summary["study"])
+        path = results.actions_in(folder, study.name)
         # Flags are for the user's own sheets. This one follows only its entry in the study file.
         [request] = Instructions(files=self.instructions.files).requests([path], [name])
         try:
@@ -139,10 +158,12 @@ class _Gatherer:
                 path, ACTIONS, Request(f"{name}/tables/actions.csv", request.options)
             )
         except NoRowsError:
-            return Proposals(name, _NONE, summary.study)
+            return Proposals(name, _NONE, study.name)
         self.sources.append(table.source)
         actions, warnings = actions_of(table, of_a_study=True)
-        found = results.of_study(name, summary, actions, results.model_in(folder))
+        found = results.of_study(
+            name, summary, warnings_in(summary), actions, results.model_in(folder)
+        )
         report = folder / "report.html"
         return replace(
             found,
@@ -160,7 +181,7 @@ class _Gatherer:
         for table in (read_table(content, ACTIONS, one) for one in requests):
             self.sources.append(table.source)
             actions, warnings = actions_of(table, of_a_study=False)
-            place = table.source.place if requests[1:] else request.name
+            place = str(table.source.place) if requests[1:] else request.name
             yield Proposals(self._free(place), actions, warnings=tuple(warnings))
 
     def _free(self, name: str) -> str:

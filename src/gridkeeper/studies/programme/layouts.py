@@ -1,6 +1,6 @@
 """The columns of a table of actions. The manual lists them from here."""
 
-from gridkeeper.readers.system_tables.layouts import share_units
+from gridkeeper.readers.table.columns import share_units
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
 
 ACTIONS = Layout(

@@ -6,6 +6,7 @@ from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
 from gridkeeper.studies.common.sums import sum_in_order
+from gridkeeper.studies.programme.columns import COLUMNS
 from gridkeeper.studies.programme.overlap import IN_FULL
 from gridkeeper.studies.programme.reasons import AN_ALTERNATIVE
 from gridkeeper.studies.programme.settings import ProgrammeSettings
@@ -68,6 +69,7 @@ _TABLES = [
 
 
 def page(result: ProgrammeResult) -> Page:
+    findings = _what_it_buys(result)
     built = [
         _strategies(result),
         _budgets(result),
@@ -80,10 +82,12 @@ def page(result: ProgrammeResult) -> Page:
     return Page(
         subject="Work programme",
         headline=_headline(result),
-        explanation=[*_what_it_buys(result), *_alternatives(result)],
+        opening=findings[:2],
+        findings=[*findings[2:], *_alternatives(result)],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=_TABLES,
+        columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
         handout=Handout("Work list", "The funded work, by region and year.", listed)
@@ -131,10 +135,11 @@ def _what_it_buys(result: ProgrammeResult) -> list[str]:
                 f"That leaves {amount(left)} of a budget of {money(budget, result.currency)}."
             )
     if first["one_more_unit_buys"] is not None:
-        year = " in the first year" * (result.years > 1)
+        year = " in the first year" if result.years > 1 else ""
+        step, gain = 1000, first["one_more_unit_buys"]
         sentences.append(
-            f"One more {result.currency} of budget{year} would buy about "
-            f"{first['one_more_unit_buys']:.2f} {result.currency} of benefit, were work divisible."
+            f"Each extra {step:,} {result.currency} of budget{year} would add about "
+            f"{step * round(gain, 2):,.0f} {result.currency} of benefit."
         )
     elif first["budget"] is not None and result.objective != "cost":
         sentences.append(
@@ -161,7 +166,7 @@ def _alternatives(result: ProgrammeResult) -> list[str]:
         for key, way in ways.items()
         if gains.get(key, 0) > 0
     ]
-    sentences = [f"On the same budget, it gains {'; '.join(beaten)}."] * bool(beaten)
+    sentences = [f"On the same budget, it gains {gain}." for gain in beaten]
     others = result.left_out.filter(pl.col("reason") != AN_ALTERNATIVE).head(1)
     for name, reason in others.select(_NAME, "reason").rows():
         sentences.append(

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from gridkeeper.problems import Problem
+
 if TYPE_CHECKING:
     from gridkeeper.methods.programme.joint_risk import RiskModel
 
@@ -23,4 +25,4 @@ class Proposals:
     """With no work, in minutes, and the customers over whom it is counted."""
     inputs: frozenset[tuple[str, str | None]] = frozenset()
     """The hash and sheet of each."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()

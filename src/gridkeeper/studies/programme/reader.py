@@ -8,6 +8,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.actions import CUSTOMER_MINUTES, DEFAULT_ID, SCHEMA
 from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currencies_in, currency_code
 from gridkeeper.model.labels import id_keys
+from gridkeeper.problems import Problem
+from gridkeeper.readers.results.folder import unguarded
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.studies.common.work import MAX_LIFE_YEARS
@@ -26,16 +28,19 @@ def completed(actions: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[str]]:
+def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[Problem]]:
     """A study may leave a cost empty, where it was given none. Returns the warnings too."""
     reading = strict_table(ACTIONS, table)
     if reading.rows.height > MAX_ACTIONS:
         raise InputError(
-            f"{table.source.place} has over {MAX_ACTIONS:,} actions. Remove those that cannot pay."
+            Problem(
+                "too_large",
+                f"has over {MAX_ACTIONS:,} actions. Remove those that cannot pay.",
+                about=table.source.place,
+            )
         )
-    unguarded = pl.col(pl.String).str.replace(r"^'(\s*[=+\-@])", "${1}")  # as write_csv left it
     only_minutes = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_null())
-    reading.rows = reading.rows.with_columns(unguarded).with_columns(
+    reading.rows = reading.rows.with_columns(unguarded()).with_columns(
         pl.col("recurring", "mandatory", "forbidden").fill_null(False),
         id=pl.coalesce("id", DEFAULT_ID, "action"),
         asset=pl.coalesce("asset", "action"),
@@ -60,7 +65,13 @@ def _currency(reading: StrictTable, table: Table) -> str | None:
     marks = stated | signs
     marks -= {ANY_DOLLAR} if marks & {*DOLLARS, "BRL"} - {ANY_DOLLAR} else set()
     if len(stated & marks) > 1:
-        raise InputError(f"{table.source.place}: give the cost and the benefit in one currency.")
+        raise InputError(
+            Problem(
+                "mixed_currencies",
+                "give the cost and the benefit in one currency.",
+                at=table.source.place,
+            )
+        )
     codes = {name: currency_code(name) for name in reading.rows["currency"].drop_nulls().unique()}
     own = pl.col("currency").replace_strict(codes, default=None, return_dtype=pl.String)
     for code in sorted(marks - {ANY_DOLLAR}):
@@ -82,28 +93,45 @@ def _doubt(reading: StrictTable, table: Table) -> None:
     benefit = table.matches.get("annual_benefit")
     if benefit and benefit.guessed and _NOT_YEARLY.search(benefit.header):
         raise InputError(
-            f"{table.source.place}: {quote(benefit.header)} may not be one year's benefit. Give "
-            f'the yearly one, or if it is, --column "annual_benefit={benefit.header}".'
+            Problem(
+                "ambiguous_column",
+                f"{quote(benefit.header)} may not be one year's benefit.",
+                "Give the yearly one, or if it is, {choice}.",
+                at=table.source.place,
+                column=benefit.header,
+                setting="columns",
+                choices=[{"annual_benefit": benefit.header}],
+            )
         )
     if not reading.header("recurring"):
         reading.warnings.append(
-            f"{table.source.place}: with no column recurring, all are one-offs."
+            Problem(
+                "missing_column",
+                "with no column recurring, all are one-offs.",
+                at=table.source.place,
+            )
         )
     both = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_not_null())
-    doubts = {
-        "it has a benefit in money, so its quantity is not priced as well": both,
-        "no region, as when cells are merged": pl.col("region").is_null()
-        & bool(reading.header("region")),
-    }
-    for text, test in doubts.items():
-        reading.warn(reading.rows.filter(test)["row"].to_list(), text)
+    reading.warn(
+        "unused_value",
+        reading.rows.filter(both)["row"].to_list(),
+        "it has a benefit in money, so its quantity is not priced as well",
+    )
+    if reading.header("region"):
+        homeless = reading.rows.filter(pl.col("region").is_null())["row"].to_list()
+        reading.warn("missing_value", homeless, "no region, as when cells are merged")
 
 
 def _check(reading: StrictTable, of_a_study: bool) -> None:
     col, one_off = pl.col, ~pl.col("recurring")
     unpriced, life = col("annual_benefit").is_null(), col("life_years")
-    reading.refuse(col("action").is_null(), "action", "empty; say what is done")
-    reading.refuse(col("cost").is_null() & (not of_a_study), "cost", "empty; write 0 if it is free")
+    reading.refuse(col("action").is_null(), "action", "empty; say what is done", "missing_value")
+    reading.refuse(
+        col("cost").is_null() & (not of_a_study),
+        "cost",
+        "empty; write 0 if it is free",
+        "missing_value",
+    )
     reading.require(
         unpriced & col("quantity_saved").is_null(),
         "annual_benefit",
@@ -119,6 +147,7 @@ def _check(reading: StrictTable, of_a_study: bool) -> None:
         f"give 1 to {MAX_LIFE_YEARS} years",
     )
     reading.warn(
+        "unused_value",
         reading.rows.filter("recurring", life > 1)["row"].to_list(),
         "it recurs, so its cost is paid every year and its life is not used",
     )
@@ -126,6 +155,7 @@ def _check(reading: StrictTable, of_a_study: bool) -> None:
         col("id").is_not_null() & ~id_keys(col("id")).is_first_distinct(),
         "id" if reading.header("id") else "action",
         "an earlier row is the same action; remove it, or give each its own id",
+        "repeated_value",
     )
     reading.refuse(col("risk_share") > 1, "risk_share", "not a share up to 1; write 0.3 or 30%")
     reading.require(

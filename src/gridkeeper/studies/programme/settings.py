@@ -1,93 +1,159 @@
 """Settings of the work programme."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
-
-from gridkeeper.settings.base import (
-    Amount,
-    Count,
-    DiscountRate,
-    Number,
+from gridkeeper.problems import verbatim
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.kinds import (
+    Amounts,
+    CountOrZero,
     Positive,
-    Settings,
-    StudySettings,
+    ShareBelowOne,
     Texts,
-    Whole,
-    as_list,
+)
+from gridkeeper.settings.options import (
+    COMMON,
+    FLAG,
+    Flag,
+    Limits,
+    Settings,
+    conflict,
+    main_input,
+    option,
 )
 
 MAX_YEARS = 20
 
 
-Yearly = Annotated[tuple[Amount, ...], BeforeValidator(as_list)]
-"""One figure for every year, or one for each."""
-Spread = Annotated[Number, Field(ge=0, le=5)]
+Spread = Annotated[float, Limits(ge=0, le=5)]
+_EACH_YEAR = "Give one figure for every year, or one for each year in turn."
 
 
 class Region(Settings):
-    floor: Yearly = Field(default=(), description="The least to spend there in a year.")
-    ceiling: Yearly = Field(default=(), description="The most.")
-    crew_hours: Yearly = Field(default=(), description="Its crews' hours in a year.")
-    assets: Texts = Field(
-        default=(), description='Assets to move into it, such as ["G23", "Harbour*"].'
+    floor: Amounts = option(
+        (), f"The least to spend in the region in a year. {_EACH_YEAR}", unit="currency"
     )
+    ceiling: Amounts = option(
+        (), f"The most to spend in the region in a year. {_EACH_YEAR}", unit="currency"
+    )
+    crew_hours: Amounts = option(
+        (), f"The hours that the region's crews have in a year. {_EACH_YEAR}", unit="h"
+    )
+    assets: Texts = option((), 'Assets to count as the region\'s, such as ["G23", "Harbour*"].')
 
 
 class ProgrammeSettings(StudySettings):
-    INPUTS = ("results",)
-
-    results: Texts = Field(
-        default=(), description="Result folders and sheets of projects, relative to this file."
+    results: Texts = main_input(
+        "RESULTS...",
+        "Other studies' result folders, a folder that holds those, or sheets of your own projects.",
+        (),
     )
-    years: Annotated[Count, Field(le=MAX_YEARS)] | None = Field(
-        default=None, description="Its length. Unset: that of the longest list below, or 1."
+    years: Annotated[int, Limits(ge=1, le=MAX_YEARS)] | None = option(
+        None,
+        "The length of the programme in years. Unset: that of the longest list of yearly figures, "
+        "or 1.",
+        unit="years",
+        flag=COMMON,
     )
-    budget: Yearly = Field(
-        default=(),
-        description="For every year, or a list with one for each. Empty: the balanced budget.",
+    budget: Amounts = option(
+        (),
+        f"The money for a year. {_EACH_YEAR} Unset: all work that pays is funded.",
+        unit="currency",
+        flag=COMMON,
     )
-    crew_hours: Yearly = Field(default=(), description="Of all crews together, likewise.")
-    discount_rate: DiscountRate = Field(default=0.05, description="A year.")
-    objective: Literal["net_benefit", "benefit"] = Field(
-        default="net_benefit",
-        description='What to maximise: "net_benefit", or "benefit", which spends all that it can.',
+    crew_hours: Amounts = option(
+        (), f"The hours that all crews together have in a year. {_EACH_YEAR}", unit="h", flag=FLAG
     )
-    saidi_target_min: Yearly = Field(
-        default=(), description="Or find the least cost that keeps each year's SAIDI to this."
+    discount_rate: ShareBelowOne = option(
+        0.05, "The real discount rate, such as 0.05 for 5% a year.", unit="share/year", flag=COMMON
     )
-    saidi_min: Positive | None = Field(
-        default=None, description="With no work. Unset: that of the plan, or of the feeder study."
+    objective: Literal["net_benefit", "benefit"] = option(
+        "net_benefit",
+        'What to maximise: "net_benefit", which is benefit less cost, or "benefit", which spends '
+        "all that it can.",
+        flag=FLAG,
     )
-    customers_served: Positive | None = Field(default=None, description="Likewise.")
-    mandatory: Texts = Field(
-        default=(), description="Actions to do, by id, asset or action. * stands for any text."
+    saidi_target_min: Amounts = option(
+        (),
+        "A SAIDI target in minutes. With one, the programme is the cheapest that meets it. "
+        f"{_EACH_YEAR}",
+        unit="min",
+        flag=FLAG,
     )
-    forbidden: Texts = Field(default=(), description="Actions not to do, likewise.")
-    currency: str | None = Field(
-        default=None, description="Of the budget. Unset: the commonest that has no rate."
+    saidi_min: Positive | None = option(
+        None,
+        "The yearly SAIDI with no work done, in minutes. Unset: that of the plan, or of the "
+        "feeder study.",
+        unit="min",
+        flag=FLAG,
     )
-    rates: dict[str, Positive] = Field(
-        default={}, description="What one unit of each other currency is worth in it."
+    customers_served: Positive | None = option(
+        None,
+        "The customers in the whole system. Unset: those of the plan, or of the feeder study.",
+        unit="customers",
+        flag=FLAG,
     )
-    prices: dict[str, Positive] = Field(
-        default={}, description="Of benefits that are not yet money, by unit, such as MWh = 5000."
+    mandatory: Texts = option(
+        (),
+        "Actions that must be done, named by their id, asset or action. * stands for any text.",
+        flag=FLAG,
     )
-    regions: dict[str, Region] = Field(default={}, description="The limits of each region.")
-    gap: Annotated[Number, Field(ge=0, lt=1)] = Field(
-        default=1e-6, description="Stop once no programme can be better by more than this share."
+    forbidden: Texts = option(
+        (),
+        "Actions that must not be done, named by their id, asset or action. * stands for any text.",
+        flag=FLAG,
     )
-    scenarios: Annotated[Whole, Field(le=1000)] = Field(
-        default=40, description="Times that the choice is made again, with figures that vary."
+    currency: str | None = option(
+        None,
+        "The currency of the budget. Unset: the actions' commonest currency that has no exchange "
+        "rate.",
+        flag=FLAG,
     )
-    price_uncertainty: Spread = Field(
-        default=0.3, description="The spread of the value of all benefits together, as a share."
+    rates: dict[str, Positive] = option(
+        {},
+        "Exchange rates: what one unit of each other currency is worth in the programme's.",
+        unit="currency",
+        flag=Flag("rate", "CAD=0.73"),
     )
-    cost_uncertainty: Spread = Field(default=0.15, description="That of each study's costs.")
-    rate_uncertainty: Spread = Field(
-        default=0.3, description="The least of each benefit, for the failure rates behind it."
+    prices: dict[str, Positive] = option(
+        {},
+        "The value of one unit of each benefit that is not yet money, such as a MWh of lost load.",
+        unit="currency",
+        flag=Flag("price", "MWh=5000", common=True),
     )
-    seed: Whole = Field(default=1, description="The seed of the scenarios.")
+    regions: dict[str, Region] = option({}, "The limits on spending and crew hours in each region.")
+    gap: ShareBelowOne = option(
+        1e-6,
+        "The optimality gap: the mixed-integer search stops once no programme can be better by "
+        "more than this share.",
+        unit="share",
+        flag=FLAG,
+    )
+    scenarios: Annotated[int, Limits(ge=0, le=1000)] = option(
+        40,
+        "The Monte Carlo scenarios in which the choice is made again, with varied prices, costs "
+        "and failure rates.",
+        unit="scenarios",
+        flag=FLAG,
+    )
+    price_uncertainty: Spread = option(
+        0.3,
+        "The standard deviation of the value of all benefits together in the scenarios, as a "
+        "share of that value.",
+        unit="share",
+    )
+    cost_uncertainty: Spread = option(
+        0.15,
+        "The standard deviation of each study's costs in the scenarios, as a share of those costs.",
+        unit="share",
+    )
+    rate_uncertainty: Spread = option(
+        0.3,
+        "The least standard deviation of each action's benefit in the scenarios, as a share of "
+        "it. It stands for doubt about failure rates.",
+        unit="share",
+    )
+    seed: CountOrZero = option(1, "The random seed of the scenarios.", flag=FLAG)
 
     @property
     def lists(self) -> dict[str, tuple[float, ...]]:
@@ -102,16 +168,18 @@ class ProgrammeSettings(StudySettings):
     def length(self) -> int:
         return self.years or max(1, *map(len, self.lists.values()))
 
-    @model_validator(mode="after")
-    def _has_a_figure_for_each_year(self) -> Self:
+    def __post_init__(self) -> None:
         for key, figures in self.lists.items():
+            name = f"{{{key}}}" if key in self.OPTIONS else verbatim(key)
             if len(figures) > MAX_YEARS:
-                raise ValueError(f"{key} is for over {MAX_YEARS} years. Shorten it.")
+                raise conflict(f"{name} is for over {MAX_YEARS} years. Shorten it.")
             if len(figures) not in (0, 1, self.length):
-                raise ValueError(
-                    f"{key} has {len(figures)} figures for {self.length} years. Give one for "
+                raise conflict(
+                    f"{name} has {len(figures)} figures for {self.length} years. Give one for "
                     "every year, or one for each."
                 )
         if self.objective == "benefit" and not self.budget:
-            raise ValueError('The objective "benefit" would buy everything. Give a budget.')
-        return self
+            raise conflict('The objective "benefit" would buy everything. Give {budget}.')
+
+
+SETTINGS = ProgrammeSettings

@@ -8,11 +8,13 @@ from typing import ClassVar
 import polars as pl
 
 from gridkeeper.methods.programme.problem import ever
+from gridkeeper.problems import Problem
+from gridkeeper.progress import begin_stage
 from gridkeeper.studies.programme import comparisons, tables
 from gridkeeper.studies.programme.brief import brief_of
 from gridkeeper.studies.programme.catalogue import catalogue_of
 from gridkeeper.studies.programme.choice import Choice, choose
-from gridkeeper.studies.programme.old_inputs import ProgrammeInputs
+from gridkeeper.studies.programme.inputs import ProgrammeInputs
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.worth import Worth
 from gridkeeper.studies.result import Result
@@ -60,8 +62,10 @@ class ProgrammeResult(Result):
 
 def run(inputs: ProgrammeInputs) -> ProgrammeResult:
     settings = inputs.settings
+    begin_stage("Pricing the actions")
     catalogue = catalogue_of(inputs.proposals, settings)
     brief = brief_of(catalogue, inputs.proposals, settings)
+    begin_stage("Choosing the work")
     choice = choose(brief, settings.gap)
     worth = Worth.of(brief.problem, brief.overlaps, choice.schedule)
     in_scenarios, solved = comparisons.scenarios(brief, settings, choice.variables)
@@ -70,6 +74,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         tables.choices(brief, worth, in_scenarios),
         tables.by_year(brief, choice, worth),
     )
+    begin_stage("Comparing other ways to spend")
     return ProgrammeResult(
         warnings=(
             *_cautions(settings, choice, by_year, solved),
@@ -78,7 +83,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
             *(warning for one in inputs.proposals for warning in one.warnings),
             *inputs.warnings,
         ),
-        _settings=settings.model_copy(update={"currency": catalogue.currency}),
+        _settings=settings.updated({"currency": catalogue.currency}),
         _sources=inputs.sources,
         cost=float(worth.cost.sum()),
         benefit=float(worth.benefit.sum()),
@@ -110,30 +115,37 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
 
 def _cautions(
     settings: ProgrammeSettings, choice: Choice, by_year: pl.DataFrame, solved: int
-) -> Iterator[str]:
+) -> Iterator[Problem]:
     if targets := settings.saidi_target_min:
         aims = pl.Series(targets * (settings.length // len(targets)))
         for year, saidi in by_year.filter(pl.col("saidi_min") > aims * (1 + 1e-9))[
             "year", "saidi_min"
         ].rows():
-            yield (
+            yield Problem(
+                "target_missed",
                 f"Valued together, the work leaves SAIDI at {saidi:.5g} min in year {year}, which "
-                "misses the target. Aim a little lower."
+                "misses the target. Aim a little lower.",
             )
     if (by_year["saidi_min"] < 0).any():
-        yield (
+        yield Problem(
+            "implausible_savings",
             "The work saves more customer-minutes than there are. Check them, the SAIDI and the "
-            "customers served, and name the risks that actions share."
+            "customers served, and name the risks that actions share.",
         )
     if choice.gap > max(_NOTABLE_GAP, settings.gap):
-        yield f"The search ended early. A programme up to {choice.gap:.1%} better may exist."
+        yield Problem(
+            "search_ended_early",
+            f"The search ended early. A programme up to {choice.gap:.1%} better may exist.",
+        )
     if choice.variables > comparisons.VARIED_UP_TO:
-        yield (
+        yield Problem(
+            "comparisons_left_out",
             f"With over {comparisons.VARIED_UP_TO:,} choices of an action and a year, the "
-            "scenarios and other budgets are left out."
+            "scenarios and other budgets are left out.",
         )
     elif solved < settings.scenarios:
-        yield (
+        yield Problem(
+            "scenarios_infeasible",
             f"In {settings.scenarios - solved} of {count(settings.scenarios, 'scenario')}, no "
-            "programme was found within the limits, so there is little to spare."
+            "programme was found within the limits, so there is little to spare.",
         )

@@ -1,27 +1,15 @@
 """What the studies of a graph share."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.methods.network.topology import components
 from gridkeeper.model.graph import NamedGraph
-from gridkeeper.model.source import Source
-from gridkeeper.studies.common.graph.settings import GraphSettings
+from gridkeeper.problems import Problem
 from gridkeeper.wording import count, listing
 
 MAX_PAIRS = 1_000_000
-
-
-@dataclass(frozen=True)
-class GraphInputs:
-    named: NamedGraph
-    upgrades: pl.DataFrame
-    settings: GraphSettings
-    sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
 
 
 def pair_names(named: NamedGraph) -> pl.DataFrame:
@@ -35,11 +23,14 @@ def unknown(*shape: int) -> Floats:
     return np.full(shape, np.nan)
 
 
-def out_of_reach(named: NamedGraph) -> list[str]:
+def out_of_reach(named: NamedGraph) -> list[Problem]:
     """A warning, if the graph is in pieces to begin with."""
     island = components(named.graph.nodes, *named.graph.ends.T)
     apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
     return [
-        f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
-        f"{listing(apart)}. Check their links."
+        Problem(
+            "disconnected_graph",
+            f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
+            f"{listing(apart)}. Check their links.",
+        )
     ] * bool(len(apart))

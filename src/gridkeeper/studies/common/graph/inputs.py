@@ -1,8 +1,8 @@
 """The inputs of a study of a graph."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import polars as pl
 
@@ -10,37 +10,56 @@ from gridkeeper import examples
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case, warnings_apart_from_ratings
 from gridkeeper.model.graph import NamedGraph, complement
+from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
 from gridkeeper.readers.graphs.assembly import graph_of_case, graph_of_tables
 from gridkeeper.readers.graphs.layouts import GRAPH_LAYOUTS
 from gridkeeper.readers.system_tables.assembly import system_data
 from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
 from gridkeeper.readers.table.instructions import Instructions, options_used
-from gridkeeper.readers.table.opening import is_frame
-from gridkeeper.readers.table.strict_table import strict_table
+from gridkeeper.readers.table.opening import TableInput, is_frame
+from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.readers.table.table_sets import TableSet, table_set
-from gridkeeper.studies.allocate.offers import upgrades_of, with_costs
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
     inputs_named,
     instructions_from,
     is_example,
     layered_settings,
+    missing_input,
     origin,
     reading_and_settings,
     set_apart,
 )
-from gridkeeper.studies.common.case import case_of
-from gridkeeper.studies.common.graph.checks import GraphInputs
-from gridkeeper.studies.common.graph.settings import CASE_KEYS, CHANGE_KEYS, GraphSettings
+from gridkeeper.studies.common.case import CaseInput, case_of
+from gridkeeper.studies.common.graph.study_file import GraphSettings
 from gridkeeper.wording import count, listing
 
-_LAYOUTS = GRAPH_LAYOUTS | {key: SYSTEM_LAYOUTS[key] for key in CASE_KEYS}
+GraphInput: TypeAlias = CaseInput | TableInput
+"""A mapping may also be each table by its name, and a table is the links alone."""
+
+_CASE_TABLES = {key: SYSTEM_LAYOUTS[key] for key in ("units", "branches", "buses")}
+_TABLES = GRAPH_LAYOUTS | _CASE_TABLES
+_OFFERS = ("costs", "upgrades")
+GRAPH_INPUTS = {
+    "graph": tuple(layout for key, layout in GRAPH_LAYOUTS.items() if key not in _OFFERS),
+    **{key: (layout,) for key, layout in _CASE_TABLES.items()},
+}
+
+
+@dataclass(frozen=True)
+class GraphInputs:
+    named: NamedGraph
+    offers: Mapping[str, StrictTable]
+    """The tables of costs and upgrades, not yet checked. They are empty unless asked for."""
+    settings: GraphSettings
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
 
 
 def gather_graph(
-    config: ConfigInput, arguments: Mapping[str, Any], allocating: bool
+    config: ConfigInput, arguments: Mapping[str, Any], with_offers: bool = False
 ) -> GraphInputs:
-    """Only `allocate` reads the costs and the upgrades."""
     reading, overrides = reading_and_settings(arguments)
     overrides, objects = set_apart(overrides, "graph")
     if overrides.keys() & {"budget", "target"}:  # either replaces the study file's aim
@@ -48,22 +67,19 @@ def gather_graph(
     settings = _settings(config, overrides)
     given = inputs_named(settings, settings.INPUTS, config, overrides) | objects
     if "graph" not in given:
-        raise InputError(
-            "Name a graph or a case, or try the built-in one: example:rbts-allocation."
-        )
+        raise missing_input("graph", "a graph or a case", "rbts-allocation")
 
-    instructions = replace(instructions_from(reading, [*_LAYOUTS.values()]), files=settings.files)
+    instructions = replace(instructions_from(reading, [*_TABLES.values()]), files=settings.files)
     opened, case = _opened(given["graph"], instructions)
     own = {
         key: examples.named(one).input(key) if is_example(one) else one
         for key, one in given.items()
         if key != "graph"
     }
-    if not case and (strays := [key for key in CASE_KEYS if key in own]):
-        raise InputError(
-            f"--{strays[0]} is for a case. A graph's own tables hold its reliabilities."
-        )
-    wanted = {key: one for key, one in _LAYOUTS.items() if allocating or key not in CHANGE_KEYS}
+    if not case and (strays := [key for key in _CASE_TABLES if key in own]):
+        remedy = f"{{{strays[0]}}} is for a case. A graph's own tables hold its reliabilities."
+        raise InputError(Problem("unused_input", "", remedy))
+    wanted = {key: one for key, one in _TABLES.items() if with_offers or key not in _OFFERS}
     tables = opened.read(wanted, own, instructions, needed=() if case else ("links",))
     read = {key: strict_table(one, tables.get(key)) for key, one in GRAPH_LAYOUTS.items()}
     for key, one in read.items():
@@ -77,10 +93,8 @@ def gather_graph(
         )
     else:
         named, warnings = graph_of_tables(read), []
-    named = with_costs(_completed(named, settings, warnings), read["costs"])
-    upgrades = upgrades_of(named, read["upgrades"])
-    if problems := [problem for key in CHANGE_KEYS for problem in read[key].problems()]:
-        raise InputError(*problems)
+    named = _completed(named, settings, warnings)
+    offers = {key: read.pop(key) for key in _OFFERS}
 
     sources = [*([case._source] if case else []), *(table.source for table in tables.values())]
     warnings += [warning for one in read.values() for warning in one.warnings]
@@ -90,19 +104,17 @@ def gather_graph(
     complete = {key: origin(value) for key, value in given.items()} | {
         "files": options_used(sources)
     }
-    return GraphInputs(
-        named, upgrades, settings.model_copy(update=complete), tuple(sources), tuple(warnings)
-    )
+    return GraphInputs(named, offers, settings.updated(complete), tuple(sources), tuple(warnings))
 
 
 def _settings(config: ConfigInput, overrides: dict[str, Any]) -> GraphSettings:
     """An example that is a case brings its outage data."""
     name = overrides.get("graph")
     if is_example(name) and "case" in (example := examples.named(str(name))).inputs:
-        tables = {key: name for key in CASE_KEYS if key in example.inputs}
+        tables = {key: name for key in _CASE_TABLES if key in example.inputs}
         rest = {key: value for key, value in overrides.items() if key != "graph"}
         settings = layered_settings(GraphSettings, config, tables | rest, "graph")
-        return settings.model_copy(update={"graph": name})
+        return settings.updated({"graph": name})
     return layered_settings(GraphSettings, config, overrides, "graph")
 
 
@@ -118,7 +130,7 @@ def _opened(graph: Any, instructions: Instructions) -> tuple[TableSet, Case | No
     return TableSet("the case", {}), case_of(graph, encoding)
 
 
-def _completed(named: NamedGraph, settings: GraphSettings, warnings: list[str]) -> NamedGraph:
+def _completed(named: NamedGraph, settings: GraphSettings, warnings: list[Problem]) -> NamedGraph:
     """With the flat reliabilities, for parts that have none."""
     failing = pl.col("unreliability")
     flat = {}
@@ -130,14 +142,22 @@ def _completed(named: NamedGraph, settings: GraphSettings, warnings: list[str]) 
         )
         if len(unknown) and stated is None:
             raise InputError(
-                f"There is no reliability for {count(len(unknown), 'link')}: {listing(unknown)}. "
-                "Give it in their table, which for a case is --branches FILE, or give "
-                "--link-reliability 0.99."
+                Problem(
+                    "missing_reliability",
+                    f"There is no reliability for {count(len(unknown), 'link')}: "
+                    f"{listing(unknown)}.",
+                    "Give {link_reliability:0.99}, or give it in their table, which for a case is "
+                    "{branches:FILE}.",
+                )
             )
         if len(unknown) and (len(unknown) < parts.height or (kind, stated) == ("source", 1)):
             warnings.append(
-                f"Assumed, for lack of data: a reliability of {stated:g} for "
-                f"{count(len(unknown), kind)}. Complete the table, or give --{kind}-reliability."
+                Problem(
+                    "assumed_reliability",
+                    f"Assumed, for lack of data: a reliability of {stated:g} for "
+                    f"{count(len(unknown), kind)}.",
+                    f"Complete the table, or give {{{kind}_reliability}}.",
+                )
             )
         flat[kind] = complement(stated or 0)
     return replace(

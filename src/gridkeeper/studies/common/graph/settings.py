@@ -1,69 +1,53 @@
-"""Settings of the studies of a graph. One study file serves both."""
+"""Settings that the studies of a graph share."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
-
-from gridkeeper.settings.base import Amount, Count, Number, Share, StudySettings, Whole
-from gridkeeper.studies.common.work import Life
-
-MethodName = Literal["optimal", "game"]
-MeasureName = Literal["exact", "path-index", "supply", "connected"]
-CASE_KEYS = ("units", "branches", "buses")
-CHANGE_KEYS = ("costs", "upgrades")
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.kinds import CountOrZero, Share
+from gridkeeper.settings.options import COMMON, FLAG, Limits, input_file, main_input, option
 
 
-class ConnectivitySettings(StudySettings):
-    INPUTS = ("graph", *CASE_KEYS, *CHANGE_KEYS)
-
-    graph: str | None = Field(default=None, description="The graph or case, relative to this file.")
-    units: str | None = Field(default=None, description="For a case, its units' outage data.")
-    branches: str | None = Field(default=None, description="For a case, its branches' outage data.")
-    buses: str | None = Field(default=None, description="For a case, its buses' coordinates.")
-    link_reliability: Share | None = Field(
-        default=None, description="Of links with none of their own."
+class SharedGraphSettings(StudySettings):
+    graph: str | None = main_input(
+        "GRAPH", "The graph: a folder of tables, a workbook, or a transmission case."
     )
-    node_reliability: Share = Field(default=1.0, description="Of nodes with none of their own.")
-    source_reliability: Share = Field(default=1.0, description="Of sources with none of their own.")
-    memory_gb: Annotated[Number, Field(gt=0, le=1000)] = Field(
-        default=1.0,
-        description="The most that one exact calculation may take. Past it, connectivity samples.",
+    units: str | None = input_file(
+        "The generating units' outage data, where the graph is a transmission case."
     )
-    samples: Annotated[Count, Field(ge=100, le=10**8)] = Field(
-        default=20_000, description="States drawn, if it does."
+    branches: str | None = input_file(
+        "The branches' outage data, where the graph is a transmission case."
     )
-    seed: Whole = Field(
-        default=1, description="The seed of the sampling, and of allocate's starts."
+    buses: str | None = input_file(
+        "The buses' coordinates, where the graph is a transmission case.", flag=None
     )
-
-
-class GraphSettings(ConnectivitySettings):
-    costs: str | None = Field(
-        default=None, description="A table of parts' costs, over the graph's own."
+    link_reliability: Share | None = option(
+        None,
+        "The probability that a link works, for links with none of their own.",
+        unit="probability",
+        flag=COMMON,
     )
-    upgrades: str | None = Field(
-        default=None, description="A table of upgrades, to choose from in place of the costs."
+    node_reliability: Share = option(
+        1.0,
+        "The probability that a node works, for nodes with none of their own.",
+        unit="probability",
+        flag=FLAG,
     )
-    budget: Amount | None = Field(default=None, description="The most to spend.")
-    target: Share | None = Field(
-        default=None, description="Or the reliability to reach, at the least cost."
+    source_reliability: Share = option(
+        1.0,
+        "The probability that a source works, for sources with none of their own.",
+        unit="probability",
+        flag=FLAG,
     )
-    method: MethodName = Field(default="optimal", description='"optimal", or the paper\'s "game".')
-    measure: MeasureName = Field(
-        default="exact",
-        description='"exact" is the mean over source–load pairs, and "path-index" the paper\'s '
-        'estimate of it. "supply" is the share of load that reaches any source, and "connected" '
-        "the chance that all nodes are.",
+    memory_gb: Annotated[float, Limits(gt=0, le=1000)] = option(
+        1.0,
+        "The memory that one exact calculation may take, in GB. Past it, connectivity samples and "
+        "allocate stops.",
+        unit="GB",
+        flag=FLAG,
     )
-    ceiling: Share = Field(default=1.0, description="Of parts with none of their own.")
-    steepness: Annotated[Number, Field(ge=0, le=5)] = Field(
-        default=0.0, description="Of parts with none of their own."
+    seed: CountOrZero = option(
+        1,
+        "The random seed of connectivity's Monte Carlo sampling, and of allocate's starting "
+        "points.",
+        flag=FLAG,
     )
-    life_years: Life = Field(default=25.0, description="Of an improvement, for a programme.")
-    currency: str = Field(default="", description="The currency of the costs.")
-
-    @model_validator(mode="after")
-    def _has_one_aim(self) -> Self:
-        if self.budget is not None and self.target is not None:
-            raise ValueError("Give a budget or a target, not both.")
-        return self

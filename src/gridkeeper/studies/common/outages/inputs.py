@@ -3,24 +3,28 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Generic, TypeAlias, TypeVar, cast
+from typing import Any, Generic, TypeAlias, TypeVar, Unpack, cast
 
 from gridkeeper import examples
 from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.feeders import read_feeder_table
 from gridkeeper.readers.outages.layouts import FEEDER_TABLE, OUTAGE_LOG
 from gridkeeper.readers.outages.log import read_logs
 from gridkeeper.readers.table.instructions import Instructions, options_used
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.settings import study_file
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
+    Reading,
     beside,
     each,
     instructions_from,
     is_example,
+    missing_input,
     origin,
     reading_and_settings,
 )
@@ -29,38 +33,39 @@ from gridkeeper.studies.plan.settings import PlanSettings
 
 LogInput: TypeAlias = OutageLog | TableInput | Sequence[TableInput]
 FeederInput: TypeAlias = FeederTable | TableInput
-LAYOUTS = (OUTAGE_LOG, FEEDER_TABLE)
+OUTAGE_INPUTS = {"logs": (OUTAGE_LOG,), "feeders": (FEEDER_TABLE,)}
+_TABLES = (OUTAGE_LOG, FEEDER_TABLE)
 S = TypeVar("S", bound=OutageSettings)
 
 
 @dataclass(frozen=True)
-class Inputs(Generic[S]):
+class OutageInputs(Generic[S]):
     log: OutageLog
     feeders: FeederTable | None
     settings: S
     """Complete, with the inputs and how they were read, so that it repeats the run."""
 
 
-def gather(
+def gather_outages(
     model: type[S],
     log: LogInput | None,
     feeders: FeederInput | None,
     config: ConfigInput,
     arguments: Mapping[str, Any],
-) -> Inputs[S]:
+) -> OutageInputs[S]:
     reading, overrides = reading_and_settings(arguments)
     logs = each(log) if log is not None else []
     settings = _settings(model, logs, Path(config) if config else None, overrides)
 
     logs = logs or [beside(config, name) for name in settings.logs]
     if not logs:
-        raise InputError("Name an outage log, or try the built-in one: example:utility.")
+        raise missing_input("logs", "an outage log", "utility")
     if feeders is None and is_example(logs[0]):
         feeders = logs[0]
     elif feeders is None and settings.feeders:
         feeders = beside(config, settings.feeders)
 
-    instructions = replace(instructions_from(reading, LAYOUTS), files=settings.files)
+    instructions = replace(instructions_from(reading, _TABLES), files=settings.files)
     read_log, table = _read(logs, feeders, instructions, settings.max_unusable_share)
     sources = [*read_log.sources, *([table.source] if table else [])]
     warnings = instructions.check_followed(sources)
@@ -75,7 +80,7 @@ def gather(
         "files": options_used(sources),
     }
     read_log = replace(read_log, warnings=(*read_log.warnings, *warnings))
-    return Inputs(read_log, table, settings.model_copy(update=complete))
+    return OutageInputs(read_log, table, settings.updated(complete))
 
 
 def _settings(model: type[S], logs: list[Any], config: Path | None, overrides: dict[str, Any]) -> S:
@@ -86,11 +91,12 @@ def _settings(model: type[S], logs: list[Any], config: Path | None, overrides: d
         values = examples.named(logs[0]).having("logs").settings
     stated_in = {key: str(config) for key in values if config and key not in overrides}
     # One study file serves both commands, so it is checked whole, and each takes its own part.
-    whole = study_file.validated(PlanSettings, values | overrides, stated_in)
-    own = {key: getattr(whole, key) for key in [*model.model_fields, *overrides]}
-    checked = study_file.validated(model, own)
+    whole = validated(PlanSettings, values | overrides, stated_in)
+    if model is PlanSettings:
+        return cast(S, whole)
+    own = validated(model, {key: getattr(whole, key) for key in [*model.OPTIONS, *overrides]})
     # A history that is run from a plan's study file must not write it back without its prices.
-    return cast(S, whole) if config and values.keys() - own.keys() else checked
+    return cast(S, whole) if config and values.keys() - model.OPTIONS.keys() else own
 
 
 def _read(
@@ -109,7 +115,7 @@ def _read(
     ]
     *log_inputs, feeder_input = zip(tables, instructions.requests(tables, names), strict=True)
 
-    problems: list[str] = []
+    problems: list[Problem] = []
     try:
         log = (
             logs[0] if isinstance(logs[0], OutageLog) else read_logs(log_inputs, max_unusable_share)
@@ -125,3 +131,42 @@ def _read(
     if problems:
         raise InputError(*problems)
     return log, table
+
+
+def read_outage_log(
+    log: LogInput, *, max_unusable_share: float | None = None, **reading: Unpack[Reading]
+) -> OutageLog:
+    """Read one or several exports as one log, to look at it or to use it in several studies.
+
+    Args:
+        log: A path or a data frame, or a list of them.
+        max_unusable_share: Reading stops if more than this share of rows is unusable.
+        **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone` or `encoding`.
+
+    Returns:
+        An `OutageLog`, with its usable `rows`, those `set_aside` with reasons, and `warnings`.
+
+    Raises:
+        InputError: With every fault found in the files.
+    """
+    arguments = {"max_unusable_share": max_unusable_share, **reading}
+    return gather_outages(OutageSettings, log, None, None, arguments).log
+
+
+def read_feeders(feeders: TableInput, **reading: Unpack[Reading]) -> FeederTable:
+    """Read a feeder table, to look at it or to use it in several studies.
+
+    Args:
+        feeders: A path or a data frame, with a row for each feeder, or for each feeder and zone.
+        **reading: `columns`, `sheet`, `decimal` or `encoding`.
+
+    Returns:
+        A `FeederTable`, with its `feeders`, their `zones`, and `warnings`.
+
+    Raises:
+        InputError: With every fault found in the table.
+    """
+    instructions = instructions_from(reading, _TABLES)
+    table = read_feeder_table(feeders, instructions.requests([feeders], ["feeders"])[0])
+    instructions.check_followed([table.source])
+    return table

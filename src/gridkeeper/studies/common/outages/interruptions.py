@@ -14,9 +14,11 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.indices.major_events import ENOUGH_DAYS, threshold_for
 from gridkeeper.model import causes
 from gridkeeper.model.feeders import FeederTable
-from gridkeeper.model.labels import COMPOSITE_JOINER, categories, id_key, relabel
+from gridkeeper.model.labels import COMPOSITE_JOINER, categories, relabel
 from gridkeeper.model.outage_log import MOMENTARY_MIN, OutageLog, restricted
 from gridkeeper.model.period import Period, infer_period
+from gridkeeper.model.text import id_key
+from gridkeeper.problems import Problem
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.result import Result
@@ -58,7 +60,7 @@ class Interruptions:
     thresholds: pl.DataFrame
     labels: pl.DataFrame
     unmatched: pl.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
     def reported(self) -> dict[str, Any]:
         """The fields of OutageResult."""
@@ -120,13 +122,22 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
         ),
     ]
     if outside := whole.rows.height - log.rows.height:
-        warnings.append(f"Set aside as outside the stated period: {count(outside, 'row')}.")
+        warnings.append(
+            Problem(
+                "rows_outside_period",
+                f"Set aside as outside the stated period: {count(outside, 'row')}.",
+            )
+        )
     if table and unmatched.height:
         warnings.append(_unmatched_warning(unmatched, rows, table))
     if served and (largest := rows.select(pl.col("customers").max()).item() or 0) > served:
         warnings.append(
-            f"One outage interrupted {largest:,.0f} customers, more than the "
-            f"{served:,.0f} served. Check customers_served and the customers columns."
+            Problem(
+                "too_many_customers",
+                f"One outage interrupted {largest:,.0f} customers, more than the {served:,.0f} "
+                "served.",
+                "Check {customers_served} and the customers columns.",
+            )
         )
     return Interruptions(
         rows, log, period, served, daily, thresholds, _labels(rows), unmatched, tuple(warnings)
@@ -162,7 +173,14 @@ def _major_days(
     minutes: Floats, period: Period, served: float | None, settings: OutageSettings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     if settings.t_med_min and not served:
-        raise InputError("t_med_min is in SAIDI minutes, so it needs customers_served as well.")
+        raise InputError(
+            Problem(
+                "missing_setting",
+                "",
+                "{t_med_min} is in SAIDI minutes, so it needs {customers_served} as well.",
+                setting="customers_served",
+            )
+        )
     years = period.calendar_year
     rows: list[tuple[object, ...]] = []
     for year in np.unique(years[period.observed]).tolist():
@@ -201,22 +219,33 @@ def _major_days(
 
 def _period_warnings(
     period: Period, thresholds: pl.DataFrame, first: date, last: date
-) -> list[str]:
+) -> list[Problem]:
     """`first` and `last` are the stated ends of the period, or else those of the outages."""
     warnings = [
-        f"The log has no outage from {start} to {end}, so those days do not count as observed. "
-        "Add the missing export, correct a mistyped year, or set period_start and period_end."
+        Problem(
+            "gap_in_log",
+            f"The log has no outage from {start} to {end}, so those days do not count as observed.",
+            "Add the missing export, correct a mistyped year, or set {period_start} and "
+            "{period_end}.",
+        )
         for start, end in period.holes
     ]
     fewest = thresholds["days"].min()
     if isinstance(fewest, int) and fewest < ENOUGH_DAYS:
         warnings.append(
-            f"The major event threshold rests on only {count(fewest, 'day')} with outages."
+            Problem(
+                "short_threshold_record",
+                f"The major event threshold rests on only {count(fewest, 'day')} with outages.",
+            )
         )
     if period.years > 1 and len(period.days) > 1.05 * ((last - first).days + 1):
         warnings.append(
-            f"Yearly figures take the log to cover {period.first} to {period.last}, though its "
-            f"outages run from {first} to {last}. If it does not, set period_start and period_end."
+            Problem(
+                "inferred_period",
+                f"Yearly figures take the log to cover {period.first} to {period.last}, though "
+                f"its outages run from {first} to {last}.",
+                "If it does not, set {period_start} and {period_end}.",
+            )
         )
     return warnings
 
@@ -226,19 +255,21 @@ def _unmatched(rows: pl.DataFrame) -> pl.DataFrame:
     return by_feeder.sort(MINUTES, "feeder", descending=[True, False])
 
 
-def _unmatched_warning(unmatched: pl.DataFrame, rows: pl.DataFrame, table: FeederTable) -> str:
+def _unmatched_warning(unmatched: pl.DataFrame, rows: pl.DataFrame, table: FeederTable) -> Problem:
     share = share_of(unmatched, rows)
     names = unmatched["feeder"].drop_nulls().to_list()
     stripped = {name.lstrip("0"): name for name in table.feeders["feeder"]}
     near = next((name for name in names if name.lstrip("0") in stripped), None)
-    return (
+    return Problem(
+        "unmatched_feeders",
         f"On no feeder of the feeder table: {count(int(unmatched['rows'].sum()), 'row')}, with "
-        f"{share:.1%} of customer-minutes{f', such as {listing(names[:3])}' * bool(names)}. "
-        "All are in tables/unmatched_feeders.csv."
-    ) + (
-        f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
-        if near
-        else ""
+        f"{share:.1%} of customer-minutes{f', such as {listing(names[:3])}' * bool(names)}. All "
+        "are in tables/unmatched_feeders.csv."
+        + (
+            f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
+            if near
+            else ""
+        ),
     )
 
 

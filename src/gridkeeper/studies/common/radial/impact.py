@@ -1,6 +1,6 @@
-"""What the studies of a radial network share: their inputs, its operation and its prices."""
+"""A radial network and its settings, made ready for the failure modes and effects analysis."""
 
-from dataclasses import dataclass
+from dataclasses import asdict
 
 import numpy as np
 import polars as pl
@@ -9,26 +9,14 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.impact import Damage, Impact
 from gridkeeper.methods.radial.reach import Operation
 from gridkeeper.model.labels import id_keys
-from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.model.radial import Device, RadialNetwork
-from gridkeeper.model.source import Source
-from gridkeeper.studies.common.radial.settings import RadialSettings
+from gridkeeper.problems import Problem
+from gridkeeper.studies.common.radial.settings import NetworkSettings
 from gridkeeper.wording import count, listing
 
 
-@dataclass(frozen=True)
-class NetworkInputs:
-    network: RadialNetwork
-    assets: pl.DataFrame
-    assets_place: str
-    log: OutageLog | None
-    settings: RadialSettings
-    sources: tuple[Source, ...]
-    warnings: tuple[str, ...]
-
-
-def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: RadialSettings) -> Impact:
-    sticks = settings.failure_to_operate.model_dump()
+def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Impact:
+    sticks = asdict(settings.failure_to_operate)
     operation = Operation(
         settings.remote_switching_min / 60,
         settings.fuse_saving,
@@ -38,7 +26,7 @@ def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: RadialSetti
     return Impact(network.grid, network.faults(timed), operation)
 
 
-def unswitched(impact: Impact) -> list[str]:
+def unswitched(impact: Impact) -> list[Problem]:
     """A warning, where the want of a switching time changes the figures."""
     grid, faults = impact.grid, impact.faults
     untimed = np.isinf(faults.switching_h) & (faults.per_year + faults.temporary_per_year > 0)
@@ -46,9 +34,13 @@ def unswitched(impact: Impact) -> list[str]:
     if not untimed.any() or not (switches or faults.temporary_per_year[untimed].any()):
         return []
     return [
-        f"There is no switching time for {count(int(untimed.sum()), 'part')}. So, as in OpenDSS, "
-        "customers wait for their repair whatever the switches and ties, and no temporary fault is "
-        "sustained. To change that, give --switching-h 1."
+        Problem(
+            "no_switching_time",
+            f"There is no switching time for {count(int(untimed.sum()), 'part')}. So, as in "
+            "OpenDSS, customers wait for their repair whatever the switches and ties, and no "
+            "temporary fault is sustained.",
+            "To change that, give {switching_h:1}.",
+        )
     ]
 
 
@@ -77,9 +69,13 @@ def damages_of(network: RadialNetwork, price_per_mwh: float | None) -> list[Dama
     elif damages and rest.any():
         missing = network.load_points.filter(rest)
         raise InputError(
-            "The damage costs have no sector "
-            f"{listing(missing['sector'].fill_null('').unique().sort())}, for "
-            f"{count(missing.height, 'load point')} such as {listing(missing['load_point'][:3])}. "
-            "Add it, or price their energy with --interruption-price."
+            Problem(
+                "missing_damage_costs",
+                "The damage costs have no sector "
+                f"{listing(missing['sector'].fill_null('').unique().sort())}, for "
+                f"{count(missing.height, 'load point')} such as "
+                f"{listing(missing['load_point'][:3])}.",
+                "Add it, or price their energy with {interruption_price}.",
+            )
         )
     return [damage for damage in damages if damage.weight.any()]

@@ -1,0 +1,1 @@
+"""Result folders that Gridkeeper wrote."""

@@ -1,0 +1,3 @@
+"""Descriptions of settings that unrelated studies share."""
+
+CASE_DESCRIPTION = "The network case: a MATPOWER .m or .mat, PSS/E RAW or pandapower JSON file."

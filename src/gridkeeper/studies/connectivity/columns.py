@@ -1,0 +1,25 @@
+"""The heading and number format of each column that only this study has."""
+
+COLUMNS = {
+    "all_connected": ("All connected", "6e"),
+    "all_connected_error": ("Its standard error", "4e"),
+    "birnbaum_error": ("Birnbaum, standard error", "5e"),
+    "criticality": ("Criticality", "2%"),
+    **{f"level_{n}": (f"Level {n}", "5e") for n in range(1, 6)},
+    "link_reliability": ("Links at", "4"),
+    "load_share_lost": ("Share of load lost", "1%"),
+    "node_reliability": ("Nodes at", "4"),
+    "paper_expression": ("The paper's expression", "5e"),
+    **{f"paper_level_{n}": (f"Paper's level {n}", "5e") for n in range(1, 5)},
+    "probability_error": ("Its standard error", "5e"),
+    "risk_achievement": ("Risk achievement", "2"),
+    **{
+        f"{prefix}_{name}": (f"{label}, to {prefix}", form)
+        for prefix in ("supply", "rule")
+        for name, label, form in (
+            ("birnbaum", "Birnbaum", "5e"),
+            ("criticality", "Criticality", "2%"),
+            ("risk_achievement", "Risk achievement", "2"),
+        )
+    },
+}

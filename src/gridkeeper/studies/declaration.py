@@ -1,0 +1,70 @@
+"""What a study tells the registry about itself.
+
+A study's folder is a package. Its `__init__.py` holds only `STUDY`, so that listing the studies
+loads none of them. The rest is found by name when it is first needed:
+
+    settings.py   SETTINGS, the class that declares its options
+    inputs.py     LAYOUTS, the tables that each input may hold
+    api.py        the public function, called after the study
+    study.py      the calculation's outline, and the class of its result
+    page.py       page(result), what its report says
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gridkeeper.readers.table.layout import Layout
+    from gridkeeper.settings.base import StudySettings
+
+
+@dataclass(frozen=True)
+class Study:
+    package: str
+    question: str
+    result: str
+    """The name of its result's class."""
+    usage: str
+    """The arguments of a command that runs as written, for its help and its page of the manual."""
+    demo_input: str
+    demo_settings: Mapping[str, Any] = field(default_factory=dict)
+    examples: tuple[str, ...] = ()
+    """The built-in examples whose study file is for this study."""
+    reading_flags: tuple[str, ...] = ()
+    """Beyond those for any table: `date_order` and `timezone`, where its inputs have dates."""
+    runs_in_batches: bool = False
+    """Whether its function takes `workers`, `scheduler` and `checkpoints`."""
+    proposes_work: bool = False
+    """Whether its result has a table `actions`, for a programme to choose from."""
+    has_risk_model: bool = False
+    """Whether it stores a model that values several of those actions together."""
+    joins_results: bool = False
+    """Whether its inputs are other studies' results."""
+
+    @property
+    def name(self) -> str:
+        return self.package.rpartition(".")[2]
+
+    @property
+    def settings(self) -> "type[StudySettings]":
+        own: type[StudySettings] = self.part("settings").SETTINGS
+        return own
+
+    @property
+    def study_file(self) -> "type[StudySettings]":
+        """All that its study file may hold, which is more if it shares that with another study."""
+        return getattr(self.part("inputs"), "STUDY_FILE", self.settings)
+
+    @property
+    def layouts(self) -> "Mapping[str, Sequence[Layout]]":
+        by_input: Mapping[str, Sequence[Layout]] = self.part("inputs").LAYOUTS
+        return by_input
+
+    @property
+    def function(self) -> Any:
+        return getattr(self.part("api"), self.name)
+
+    def part(self, module: str) -> Any:
+        return import_module(f"{self.package}.{module}")

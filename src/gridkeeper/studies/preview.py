@@ -1,0 +1,160 @@
+"""How a table would be read, found without running a study."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.problems import Problem
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.locating import Location, locate, rank_layouts
+from gridkeeper.readers.table.opening import Content, TableInput, content_of, sheets_of
+from gridkeeper.readers.table.reader import describe_faults, read_table
+from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.sheet import Sheet
+from gridkeeper.studies.common.arguments import Reading, instructions_from
+from gridkeeper.studies.registry import studies
+from gridkeeper.wording import count, quote, suggestion
+
+FIRST_ROWS = 10
+
+
+@dataclass(frozen=True, repr=False)
+class Preview:
+    """What the table reader makes of one table.
+
+    Attributes:
+        name: The file's name.
+        kind: The kind of table that it was read as, such as "outage-log". None if it fits none.
+        fitting_kinds: Every kind whose required columns it has, the best first.
+        sheets: All the sheets of a workbook.
+        sheet: The sheet that was read. While that is an open question, the likeliest.
+        header_row: The row of column names, counted from 1.
+        rows: The first rows below it, as text under the file's own headers.
+        row_count: The number of rows of data, or None while a question stops the reading.
+        roles: The header that fills each role, or the several that are joined to fill it.
+        guessed: The roles that were recognised from a header other than their own name.
+        notes: What else was worked out, such as the encoding, the units and the order of dates.
+        warnings: Cells that cannot be read, and other doubts.
+        questions: What must be settled before a study can read it. Each names the `setting` that
+            answers it, and often the `choices`. An answer may uncover a further question.
+    """
+
+    name: str
+    kind: str | None
+    fitting_kinds: tuple[str, ...]
+    sheets: tuple[str, ...]
+    sheet: str | None
+    header_row: int
+    rows: pl.DataFrame
+    row_count: int | None
+    roles: dict[str, tuple[str, ...]]
+    guessed: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[Problem, ...]
+    questions: tuple[Problem, ...]
+
+    def __repr__(self) -> str:
+        roles = ", ".join(f"{role} = {'+'.join(headers)}" for role, headers in self.roles.items())
+        return (
+            f"Preview({self.name} as {self.kind}: {roles}; "
+            f"{count(len(self.questions), 'question')})"
+        )
+
+
+def table_kinds() -> dict[str, Layout]:
+    """Every kind of table that some study reads."""
+    by_input = (layouts for study in studies().values() for layouts in study.layouts.values())
+    return {layout.kind: layout for layouts in by_input for layout in layouts}
+
+
+def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Reading]) -> Preview:
+    """Show how a table would be read, without running a study.
+
+    Args:
+        table: The path of a CSV, Excel, ODS or Parquet file, or a data frame.
+        kind: The kind of table that it is, such as "outage-log" or "sections". By default, the
+            one that fits its headers best.
+        **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone` or `encoding`, as a
+            study takes them.
+
+    Returns:
+        Its sheets, header row and first rows, the role of each column, and any open questions.
+        Checks of one row against another, or against other tables, are left to the study.
+
+    Raises:
+        InputError: If the file cannot be opened at all, or `kind` is not known.
+    """
+    kinds = table_kinds()
+    if kind is not None and kind not in kinds:
+        text = (
+            f"There is no kind of table called {quote(kind)}.{suggestion(kind, kinds)} The kinds "
+            f"are {', '.join(kinds)}."
+        )
+        raise InputError(Problem("unknown_kind", text, value=kind, setting="kind", choices=kinds))
+    instructions = instructions_from(reading, [kinds[kind]] if kind else [*kinds.values()])
+    (request,) = instructions.requests([table], ["table"])
+    content = content_of(table)
+    sheets, questions = _opened(content, request)
+
+    ranked = rank_layouts(sheets, [*kinds.values()], request)
+    fitting = tuple(layout.kind for layout, location in ranked if location.fits(layout))
+    layout, location = next(one for one in ranked if kind in (None, one[0].kind))
+    read = None
+    if not (kind or fitting):
+        text = "has the columns of no kind of table that Gridkeeper reads."
+        remedy = f"To see what it lacks, give {{kind}}: one of {', '.join(kinds)}."
+        questions.append(
+            Problem("unrecognised_table", text, remedy, about=request.name, choices=kinds)
+        )
+    elif not questions:
+        try:
+            location = locate(sheets, layout, request)
+            read = read_table(content, layout, request, sheets)
+            questions += read.units_needed
+            instructions.check_followed([read.source])
+        except InputError as error:
+            questions += error.problems
+
+    first_rows = _first_rows(location)
+    matches = location.matching.matches if kind or fitting else {}
+    return Preview(
+        name=request.name,
+        kind=kind or next(iter(fitting), None),
+        fitting_kinds=fitting,
+        sheets=tuple(sheet.name for sheet in sheets if sheet.name),
+        sheet=location.sheet.name,
+        header_row=location.header_row,
+        rows=first_rows,
+        row_count=read.values.height if read else None,
+        roles={
+            role: tuple(first_rows.columns[at] for at in match.positions)
+            for role, match in matches.items()
+        },
+        guessed=tuple(role for role, match in matches.items() if match.guessed),
+        notes=read.source.notes if read else location.sheet.notes,
+        warnings=(*read.warnings, *describe_faults(read.faults, read.source)) if read else (),
+        questions=tuple(questions),
+    )
+
+
+def _opened(content: Content, request: Request) -> tuple[list[Sheet], list[Problem]]:
+    """A file whose encoding is unclear is shown as Latin-1, which can read any bytes."""
+    try:
+        return sheets_of(content, request.name, request.options.encoding), []
+    except InputError as error:
+        (problem, *_) = error.problems
+        if problem.code != "ambiguous_encoding":
+            raise
+        return sheets_of(content, request.name, "latin-1"), [problem]
+
+
+def _first_rows(location: Location) -> pl.DataFrame:
+    """A frame needs distinct names, so a blank or repeated header takes its column's number."""
+    head = location.sheet.head[location.skip : location.skip + FIRST_ROWS]
+    columns: dict[str, list[str | None]] = {}
+    for at, header in enumerate(location.headers):
+        name = header if header and header not in columns else f"{header} (column {at + 1})".strip()
+        columns[name] = [(row[at] or None) if at < len(row) else None for row in head]
+    return pl.DataFrame(columns, dict.fromkeys(columns, pl.String))
