@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test validate lint benchmark docs
+.PHONY: demo test validate lint benchmark docs pictures site coverage lowest
 
 demo: .venv/.product
 	$(BIN)/gridkeeper demo
@@ -33,6 +33,18 @@ benchmark: .venv/.tools
 
 docs: .venv/.product
 	$(BIN)/python docs/reference.py
+
+pictures: .venv/.tools
+	$(BIN)/python docs/pictures.py
+
+site: .venv/.tools
+	$(BIN)/mkdocs build --strict --quiet
+
+coverage: .venv/.tools
+	$(PYTEST) --cov --cov-report=term
+
+lowest:
+	$(PYTHON) .ci/lowest.py
 
 .venv/.product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridkeeper.methods.graph.exact import Sweeps
+from gridkeeper.methods.graph.exact import BddBuilder
 from gridkeeper.studies.common.graph.inputs import gather_graph
 
 from peers import graphillion_reliability
@@ -26,7 +26,7 @@ found = {}
 
 
 def all_at_once() -> None:
-    found["ours"] = Sweeps(graph, 1).connected().gradient(failing)[1][: graph.links]
+    found["ours"] = BddBuilder(graph, 1).connected().gradient(failing)[1][: graph.links]
 
 
 def one_by_one() -> None:
@@ -45,7 +45,7 @@ print(
     f"{difference:.0e}"
 )
 verdict("  Graphillion ÷ Gridkeeper", theirs / ours, at_least=5)
-measure = Sweeps(graph, 1).connected()
+measure = BddBuilder(graph, 1).connected()
 ours, theirs = (
     median_seconds(lambda: measure(failing), 99),
     median_seconds(lambda: peer(of_links, everyone), 29),

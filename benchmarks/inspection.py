@@ -8,7 +8,7 @@ import numpy as np
 from gridkeeper import examples
 from gridkeeper.examples.aged_network import generate
 from gridkeeper.examples.writing import write_example
-from gridkeeper.methods.inspection.policy import Horizon
+from gridkeeper.methods.inspection.policy import FiniteHorizon
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.inspect.deterioration import Model, park_models
@@ -22,7 +22,7 @@ answers = {}
 
 
 def search() -> None:
-    criterion = Horizon(upkeep_of(validated(Model, park_models(1)["cable"]), 2), DAYS, 0)
+    criterion = FiniteHorizon(upkeep_of(validated(Model, park_models(1)["cable"]), 2), DAYS, 0)
     one = np.ones(1)
     fleet = Fleet(criterion, 1, np.zeros(1, int), one, FAILURE_COST * one, np.eye(4)[:1], one > 0)
     best = best_intervals([fleet], DAYS, never=True)

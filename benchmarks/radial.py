@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper import examples
-from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
+from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
 from gridkeeper.studies.common.radial.impact import damages_of, impact_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
 
@@ -77,8 +77,8 @@ def analysis(network: Path) -> Callable[[], object]:
     damages = damages_of(inputs.network, None)
 
     def analyse() -> object:
-        impact = Impact(ready.grid, ready.faults, ready.operation)
-        return of_loads(impact, damages), of_faults(impact, damages)
+        impact = Fmea(ready.grid, ready.faults, ready.operation)
+        return load_point_indices(impact, damages), fault_contributions(impact, damages)
 
     return analyse
 

@@ -31,6 +31,8 @@ LAYERS = [
     "studies examples",
     "cli",
 ]
+GENERAL_METHODS = {"methods.opf", "methods.solvers"}
+"""An optimal power flow or a solver is no study's own, even while only one calls parts of it."""
 PARTS_FOUND_BY_NAME = ("settings", "inputs", "api", "study", "page")
 
 
@@ -78,6 +80,7 @@ def test_a_studys_own_code_is_in_its_folder_and_one_of_methods(name):
     }
     own = used.pop(name).difference(*used.values())
     elsewhere = {one.rpartition(".")[0] for one in own if not one.startswith(f"studies.{name}.")}
+    elsewhere -= GENERAL_METHODS
     assert len(elsewhere) <= 1, elsewhere
     assert all(folder.startswith("methods.") for folder in elsewhere)
 

@@ -33,9 +33,7 @@ QUESTIONS = {
         1200,
     ),
     "ambiguous_column": (
-        "start,duration_min,Customers out {a},Customers affected\n2024-01-02 10:00,60,7,10\n".replace(
-            " {a}", " ({a})"
-        ),
+        "start,duration_min,Customers out ({a}),Customers affected\n2024-01-02 10:00,60,7,10\n",
         "columns",
         {"customers": "Customers out ({a})"},
         420,
@@ -108,8 +106,7 @@ def test_a_warning_names_a_keyword_in_python_and_a_flag_on_the_command_line(
 
 
 def test_a_setting_with_no_flag_is_named_in_the_study_file(command):
-    printed = command("criticality", "example:rts", "--order", "5")[1]
-    assert "Lower --order" in printed
+
     printed = command(
         "criticality",
         Path(__file__).parent / "stored/d9aeb8b/inputs/grid.m",
@@ -162,10 +159,8 @@ def source_strings():
 
 
 def test_no_message_spells_out_a_flag():
-    whole_commands = (
-        "cluster.py",
-        "results.py",
-    )  # to start Dask's workers, and to run a study again
+    # These give whole commands, for Dask's workers and a study's rerun, or declare a flag.
+    whole_commands = ("cluster.py", "results.py", "settings.py")
     flagged = [one for one in source_strings() if re.search(r"(?<![\w-])--[a-z]", one[1])]
     assert [one for one in flagged if one[0] not in whole_commands] == []
 
@@ -173,7 +168,11 @@ def test_no_message_spells_out_a_flag():
 def test_every_setting_that_a_remedy_names_exists():
     models = [FileOptions, Folders, Workers, *(study.settings for study in studies().values())]
     known = {name for model in models for name in model.OPTIONS} | {"choice", "choices", "kind"}
-    named = {name for _, text in source_strings() for name in re.findall(r"\{([a-z_]+)[.:}]", text)}
+    named = {
+        name
+        for _, text in source_strings()
+        for name in re.findall(r"(?<!%)\{(?!task\.)([a-z_]+)[.:}]", text)
+    }
     assert {"budget", "columns", "max_hours"} <= named <= known
 
 

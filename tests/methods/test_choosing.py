@@ -70,7 +70,7 @@ def test_the_game_funds_what_pays_in_any_currency(tasks, rate):
 def test_the_knapsack_equals_brute_force(tasks, budget):
     value, cost = np.array(tasks, float).T
     subsets = every_subset(len(tasks))
-    best = knapsack.best_within(value, cost, budget)
+    best = knapsack.solve_knapsack(value, cost, budget)
     assert cost[best.chosen].sum() <= budget
     assert value[best.chosen].sum() == (subsets @ value)[subsets @ cost <= budget].max()
     assert best.gap == 0
@@ -88,7 +88,7 @@ def test_the_knapsack_equals_highs(seed):
         bounds=Bounds(0, 1),
         options={"mip_rel_gap": 0},
     )
-    assert value[knapsack.best_within(value, cost, budget).chosen].sum() == pytest.approx(
+    assert value[knapsack.solve_knapsack(value, cost, budget).chosen].sum() == pytest.approx(
         -peer.fun, rel=1e-9
     )
 
@@ -96,7 +96,7 @@ def test_the_knapsack_equals_highs(seed):
 def test_the_ranking_is_not_optimal():
     value, cost = np.array([3.0, 10.0]), np.array([1.0, 10.0])
     assert list(game.down_the_ranking(value, cost, 10)) == [True, False]
-    assert list(knapsack.best_within(value, cost, 10).chosen) == [False, True]
+    assert list(knapsack.solve_knapsack(value, cost, 10).chosen) == [False, True]
 
 
 def test_a_search_cut_short_gives_a_true_bound(monkeypatch):
@@ -105,6 +105,6 @@ def test_a_search_cut_short_gives_a_true_bound(monkeypatch):
     subsets = every_subset(16)
     optimum = (subsets @ value)[subsets @ cost <= budget].max()
     monkeypatch.setattr(knapsack, "MAX_STATES", 5)
-    found = knapsack.best_within(value, cost, budget)
+    found = knapsack.solve_knapsack(value, cost, budget)
     assert cost[found.chosen].sum() <= budget
     assert value[found.chosen].sum() < optimum <= value[found.chosen].sum() * (1 + found.gap)

@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 from scipy.linalg import expm
 
-from gridkeeper.methods.inspection.chain import Chain
-from gridkeeper.methods.inspection.policy import NEVER, Horizon, LongRun
+from gridkeeper.methods.inspection.chain import DeteriorationChain
+from gridkeeper.methods.inspection.policy import NEVER, FiniteHorizon, InfiniteHorizon
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.planner import upkeep_of
 
@@ -15,15 +16,15 @@ from day_by_day import CABLE, costs_to_go
 
 
 def upkeep(rates, repair_h, inspection, maintenance, detection=1.0, success=1.0, **more):
-    model = Model(
-        rates_per_year=rates,
-        inspection_cost=inspection,
-        maintenance_costs=maintenance,
-        repair_cost=0,
-        detection=detection,
-        maintenance_success=success,
-        **more,
-    )
+    values = {
+        "rates_per_year": rates,
+        "inspection_cost": inspection,
+        "maintenance_costs": maintenance,
+        "repair_cost": 0,
+        "detection": detection,
+        "maintenance_success": success,
+    }
+    model = validated(Model, values | more)
     return upkeep_of(model, repair_h)
 
 
@@ -53,7 +54,7 @@ def single(criterion, failure_cost):
 
 
 def totals(criterion, intervals, cost):
-    outlook = criterion.outlook(intervals, np.full(len(intervals), cost))
+    outlook = criterion.cost_to_go(intervals, np.full(len(intervals), cost))
     inspections = criterion.upkeep.inspection_cost * criterion.inspections(intervals)
     return inspections + outlook.maintenance + cost * outlook.failures
 
@@ -63,7 +64,7 @@ def totals(criterion, intervals, cost):
     [(3650, 5904.3, 1830, 3558.9, 1825), (14_600, 262_959.9, 1630, 20_016.2, 1623)],
 )
 def test_the_check_values_for_one_cable(days, never, interval, cost, best):
-    criterion = Horizon(upkeep(**CABLE), days, 0)
+    criterion = FiniteHorizon(upkeep(**CABLE), days, 0)
     found = totals(criterion, np.array([NEVER, interval]), 1e7 + 28_377)[0]
     assert found == pytest.approx([never, cost], abs=0.05)
     # The check's intervals are the best multiples of ten days, and a whole day does better.
@@ -80,7 +81,7 @@ def test_every_interval_costs_what_the_daily_recursion_says(seed):
     random, days, rate = np.random.default_rng(seed), 600, 0.1 * (seed % 2)
     asset, intervals = random_asset(random), np.arange(1, days + 1)
     expected = costs_to_go(intervals, days, 2000, **asset, discount_rate=rate)
-    criterion = Horizon(upkeep(**asset), days, rate)
+    criterion = FiniteHorizon(upkeep(**asset), days, rate)
     assert totals(criterion, intervals, 2000.0) == pytest.approx(expected, rel=1e-6)
     (best,) = best_intervals([single(criterion, 2000.0)], days, never=True)
     assert expected[0, best - 1] == pytest.approx(expected[0].min(), rel=1e-6)
@@ -90,7 +91,7 @@ def test_every_interval_costs_what_the_daily_recursion_says(seed):
 def test_the_long_run_is_a_distant_horizon(seed):
     asset, intervals = random_asset(np.random.default_rng(seed)), np.array([7, 60, 200, 900])
     expected = costs_to_go(np.append(intervals, 10**6), 12_000, 2000, **asset, discount_rate=0.6)
-    found = totals(LongRun(upkeep(**asset), 900, 0.6), np.append(intervals, NEVER), 2000.0)
+    found = totals(InfiniteHorizon(upkeep(**asset), 900, 0.6), np.append(intervals, NEVER), 2000.0)
     assert found == pytest.approx(expected, rel=1e-5)
 
 
@@ -112,11 +113,11 @@ def test_policy_iteration_finds_the_best_of_all_policies():
             work = np.diag(1 - own.success * chance) + np.outer(own.success * chance, np.eye(7)[0])
             spent = step @ (own.inspection_cost + chance * own.maintenance_cost)
             values.append(np.linalg.solve(np.eye(7) - step @ work, cost * failures + spent))
-        found = totals(LongRun(own, 73, 0.05), np.array([73]), cost)[:, 0]
+        found = totals(InfiniteHorizon(own, 73, 0.05), np.array([73]), cost)[:, 0]
         assert found == pytest.approx(np.min(values, axis=0))
 
 
-@pytest.mark.parametrize("criterion", [Horizon, LongRun])
+@pytest.mark.parametrize("criterion", [FiniteHorizon, InfiniteHorizon])
 @pytest.mark.parametrize("never", [False, True])
 def test_the_search_equals_trying_every_interval_on_every_group(criterion, never):
     random, days, groups, size = np.random.default_rng(8), 400, 25, 120
@@ -154,13 +155,15 @@ def test_the_search_equals_trying_every_interval_on_every_group(criterion, never
 
 
 def test_the_two_state_model():
-    chain = Chain(np.array([2.0]), np.zeros(1), np.zeros(1), repair_h=876)
+    chain = DeteriorationChain(np.array([2.0]), np.zeros(1), np.zeros(1), repair_h=876)
     out = 2 / 12 * (1 - np.exp(-12 * 0.1))
     assert chain.over(0.1)[0, :2] == pytest.approx([1 - out, out])
 
 
 def test_the_three_state_model_and_its_uniformisation():
-    chain = Chain(np.array([1.0, 2.0]), np.array([3.0, 0]), np.array([0, 4.0]), repair_h=1752)
+    chain = DeteriorationChain(
+        np.array([1.0, 2.0]), np.array([3.0, 0]), np.array([0, 4.0]), repair_h=1752
+    )
     assert chain.rates.tolist() == [[-4, 1, 3], [4, -6, 2], [5, 0, -5]]
     assert chain.jumps() == pytest.approx(
         np.array([[0, 1 / 4, 3 / 4], [4 / 6, 0, 2 / 6], [1, 0, 0]])
@@ -174,7 +177,7 @@ def test_the_three_state_model_and_its_uniformisation():
 
 
 def test_the_state_at_an_age_is_that_of_the_survivors():
-    chain = Chain(np.full(3, 0.1), np.zeros(3), np.zeros(3), repair_h=1)
+    chain = DeteriorationChain(np.full(3, 0.1), np.zeros(3), np.zeros(3), repair_h=1)
     steps = stats.poisson.pmf(range(3), 0.1 * 25)
     assert chain.at_ages(np.array([0.0, 25])) == pytest.approx(
         np.array([[1, 0, 0, 0], [*steps / steps.sum(), 0]])

@@ -7,9 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gridkeeper.methods.network.topology import Splitter, islands
+from gridkeeper.methods.network.topology import IslandFinder, islands
 from gridkeeper.methods.outage_risk.adequacy import adequacy
-from gridkeeper.methods.outage_risk.outage_states import HigherOrders, distinct, enumerate_states
+from gridkeeper.methods.outage_risk.contingencies import (
+    HigherOrderSampler,
+    distinct,
+    enumerate_contingencies,
+)
 from gridkeeper.methods.outage_risk.shapley import expected_shares
 from gridkeeper.readers.cases.opening import read_case_from
 
@@ -29,17 +33,19 @@ def as_sets(states):
 @given(RATES, st.integers(0, 5))
 def test_every_state_is_listed_once_with_its_probability(rates, order):
     order = min(order, len(rates))
-    listed = enumerate_states(rates, order)
+    listed = enumerate_contingencies(rates, order)
     sets = as_sets(listed.states)
     every = [frozenset(one) for k in range(order + 1) for one in combinations(range(len(rates)), k)]
     assert Counter(sets) == Counter(every)
     assert listed.probability == pytest.approx([chance(one, rates) for one in sets])
-    assert listed.probability.sum() + HigherOrders(rates, order).probability == pytest.approx(1)
+    assert listed.probability.sum() + HigherOrderSampler(rates, order).probability == pytest.approx(
+        1
+    )
 
 
 @given(RATES, st.integers(0, 1000), st.booleans())
 def test_shares_equal_the_average_over_all_orders_of_arrival(rates, seed, weighted):
-    listed = enumerate_states(rates, len(rates))
+    listed = enumerate_contingencies(rates, len(rates))
     cost = np.random.default_rng(seed).exponential(100, len(listed.order)) * (listed.order > 0)
     value = dict(zip(as_sets(listed.states), cost, strict=True))
     weights = rates if weighted else np.ones(len(rates))
@@ -57,7 +63,7 @@ def test_shares_equal_the_average_over_all_orders_of_arrival(rates, seed, weight
 
 def test_sampled_states_follow_their_distribution():
     rates = np.array([0.3, 0.02, 0.15, 0.5, 0.08, 0.2])
-    higher = HigherOrders(rates, 2)
+    higher = HigherOrderSampler(rates, 2)
     drawn = Counter(as_sets(higher.draw(30_000, np.random.default_rng(1))))
     beyond = [frozenset(one) for k in range(3, 7) for one in combinations(range(6), k)]
     expected = [60_000 * chance(one, rates) / higher.probability for one in beyond]
@@ -67,13 +73,13 @@ def test_sampled_states_follow_their_distribution():
 
 def test_tiny_and_huge_tails_keep_their_precision():
     for count, rate, beyond in ((50, 1e-6, 3), (5000, 0.3, 1500)):
-        higher = HigherOrders(np.full(count, rate), beyond)
+        higher = HigherOrderSampler(np.full(count, rate), beyond)
         assert higher.probability == pytest.approx(stats.binom.sf(beyond, count, rate), rel=1e-8)
 
 
 @given(st.lists(st.integers(-1, 2), min_size=3, max_size=6))
 def test_states_share_a_problem_exactly_when_their_kinds_agree(kinds):
-    states = enumerate_states(np.full(len(kinds), 0.1), 3).states
+    states = enumerate_contingencies(np.full(len(kinds), 0.1), 3).states
     chosen, which = distinct(states, np.array(kinds))
 
     def mixes(rows):
@@ -90,7 +96,7 @@ def test_the_shortcut_finds_every_island(seed):
     links += [(*random.choice(7, 2, replace=False) + 1, 0) for _ in range(3)]
     case = small_case(dict.fromkeys(range(1, 8), 1), [(1, 9, 1)], links)
     network = read_case_from(text_of(case).encode(), "case")._network
-    splitter = Splitter(network)
+    splitter = IslandFinder(network)
     for closed in map(np.array, product([True, False], repeat=len(links))):
         assert (splitter.islands(closed).system == islands(network, closed).system).all()
 

@@ -3,9 +3,9 @@ import pytest
 
 from gridkeeper.methods.planning.credibility import blend_counts, blend_means, blend_shares
 from gridkeeper.methods.planning.failures import Failures
-from gridkeeper.methods.planning.scoring import benefit_range, captured
+from gridkeeper.methods.planning.scoring import benefit_range, captured_share
 from gridkeeper.methods.planning.tendency import Status, fit_feeders
-from gridkeeper.methods.planning.trend import clustering, find_trends
+from gridkeeper.methods.planning.trend import find_trends, overdispersion
 
 
 def failures_at(times_by_feeder, years):
@@ -65,8 +65,8 @@ def test_a_real_trend_is_found_and_sized():
 
 def test_clustering_measures_the_size_of_bursts():
     times = [np.random.default_rng(seed).uniform(0, 3, 30) for seed in range(500)]
-    assert clustering(failures_at(times, 3.0)) == pytest.approx(1, abs=0.1)
-    assert clustering(failures_at([np.repeat(one, 3) for one in times], 3.0)) == pytest.approx(
+    assert overdispersion(failures_at(times, 3.0)) == pytest.approx(1, abs=0.1)
+    assert overdispersion(failures_at([np.repeat(one, 3) for one in times], 3.0)) == pytest.approx(
         3, rel=0.1
     )
 
@@ -80,7 +80,7 @@ def test_steady_feeders_watched_for_a_fixed_time_are_rejected_at_the_level():
 
 def test_captured_shares_split_ties_pro_rata():
     forecast, actual, length = np.array([[9.0, 1, 1], [50, 0, 50], [2, 4, 4]])
-    assert captured(forecast, actual, length, np.array([0.1, 0.2, 0.6])) == pytest.approx(
+    assert captured_share(forecast, actual, length, np.array([0.1, 0.2, 0.6])) == pytest.approx(
         [0.25, 0.5, 0.75]
     )
 

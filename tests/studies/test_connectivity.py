@@ -6,7 +6,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper import InputError, examples
-from gridkeeper.methods.graph.exact import Sweeps
+from gridkeeper.methods.graph.exact import BddBuilder
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.model.graph import Graph
 
@@ -190,7 +190,7 @@ def test_sampling_is_unbiased_and_its_errors_are_true(scale):
 def test_a_wide_graph_is_noticed_before_its_states_are_built():
     none = np.zeros(0, int)
     complete = Graph(40, np.array(list(combinations(range(40), 2))), none, none, none)
-    assert Sweeps(complete, 1).ordering is None
+    assert BddBuilder(complete, 1).ordering is None
     grid = [
         (12 * row + at, 12 * row + at + step)
         for row in range(40)
@@ -199,7 +199,7 @@ def test_a_wide_graph_is_noticed_before_its_states_are_built():
         if (step == 1 and at < 11) or (step == 12 and row < 39)
     ]
     with pytest.raises(TooWideError):
-        Sweeps(Graph(480, np.array(grid), none, none, none), 0.2).connected()
+        BddBuilder(Graph(480, np.array(grid), none, none, none), 0.2).connected()
 
 
 def test_a_rule_of_the_users_own():

@@ -7,6 +7,7 @@ from gridkeeper.cli.commands import command_line
 from gridkeeper.cli.remedies import as_flags
 from gridkeeper.errors import InputError, InterruptedRunError
 from gridkeeper.problems import spelled
+from gridkeeper.studies.registry import studies
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -16,7 +17,9 @@ def main(arguments: list[str] | None = None) -> None:
     words = sys.argv[1:] if arguments is None else arguments
     command = next((word for word in words if not word.startswith("-")), None)
     try:
-        command_line(command)(arguments, prog_name="gridkeeper")
+        is_study = command in studies() and words[0] == command
+        app = command_line(command, with_own_options=not is_study)
+        app(arguments, prog_name="gridkeeper")
     except InputError as error:
         lines = (spelled(problem, as_flags(command)) for problem in error.problems)
         print("Error:", "\n".join(lines), file=sys.stderr)

@@ -17,17 +17,25 @@ from gridkeeper.studies.declaration import Study
 from gridkeeper.studies.registry import studies
 
 
-def command_line(chosen: str | None) -> typer.Typer:
-    """Only the chosen study's options are loaded. The others are there to be listed."""
+def command_line(chosen: str | None, with_own_options: bool = True) -> typer.Typer:
+    """Only the chosen study's options are loaded. The others are there to be listed.
+
+    Typer loads Pydantic to parse --version and --help before a study's name, even if neither is
+    given. Leaving them out then keeps a study's --help quick.
+    """
     # Plain help, since importing Rich would triple the time that --help takes.
     app = typer.Typer(
         add_completion=False,
+        add_help_option=with_own_options,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    app.callback(epilog="Example: gridkeeper demo")(_gridkeeper)
+    if (
+        with_own_options
+    ):  # Typer loads Pydantic to parse any option, which doubles the time of a --help
+        app.callback(epilog="Example: gridkeeper demo")(_gridkeeper)
     for name, study in studies().items():
         function = _command_for(study) if name == chosen else lambda: None
         question = study.question

@@ -11,11 +11,11 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.examples.rts import case_text
-from gridkeeper.methods.cascade.balance import Balance
-from gridkeeper.methods.cascade.base_case import scheduled
+from gridkeeper.methods.cascade.balance import PowerBalance
+from gridkeeper.methods.cascade.base_case import scheduled_dispatch
 from gridkeeper.methods.cascade.flows import Lines
-from gridkeeper.methods.cascade.relays import Curve
-from gridkeeper.methods.cascade.simulation import Grid, Simulator
+from gridkeeper.methods.cascade.relays import TripCurve
+from gridkeeper.methods.cascade.simulation import CascadeSimulator, Grid
 from gridkeeper.model.case import branch_names
 from gridkeeper.model.network import Network
 from gridkeeper.readers.cases.opening import read_case_from
@@ -93,7 +93,7 @@ def _ratings(network: Network) -> pl.DataFrame:
 
 def _highest_flows(network: Network) -> Floats:
     lines = Lines.of(network)
-    balance = Balance.of(network, scheduled(network, lines)[0], _PICKUP)
-    simulator = Simulator(Grid(lines, balance, np.full(len(lines), np.inf), Curve(1, 1)))
+    balance = PowerBalance.of(network, scheduled_dispatch(network, lines)[0], _PICKUP)
+    simulator = CascadeSimulator(Grid(lines, balance, np.full(len(lines), np.inf), TripCurve(1, 1)))
     stages = (next(simulator.stages((line,))) for line in range(len(lines)))
-    return np.asarray(np.abs([stage.network.flow for stage in stages]).max(axis=0))
+    return np.asarray(np.abs([stage.dc_flow.flow for stage in stages]).max(axis=0))

@@ -1,4 +1,7 @@
-"""What follows from a Weibull life: coming failures, when to replace, and a chain like it."""
+"""Renewal theory for a Weibull life: expected failures, age replacement and a phase-type fit.
+
+The force of interest is the continuous discount rate, ln(1 + the yearly rate).
+"""
 
 from dataclasses import dataclass
 
@@ -13,12 +16,12 @@ from gridkeeper.methods.ageing.survival import Weibull
 
 _AGE_BINS = 500
 _NODES = 200
-_ALL_BUT_NONE = 1 - 1e-9
+_NEARLY_ALL = 1 - 1e-9
 """A replacement age beyond that by which this share has failed is no different from never."""
 
 
 def coming_failures(life: Weibull, ages: Floats, years: int) -> Floats:
-    """In each year, of units now at these ages, if each that fails is replaced by a new one."""
+    """The expected failures in each year, if each unit that fails is replaced by a new one."""
     if len(ages) > _AGE_BINS:
         band = np.unique((ages / (ages.max() or 1) * _AGE_BINS).round(), return_inverse=True)[1]
         units = totals(band, None, 0)
@@ -27,16 +30,18 @@ def coming_failures(life: Weibull, ages: Floats, years: int) -> Floats:
         units = np.ones(len(ages))
     steps = int(np.clip(100 / life.scale, 24, max(5000 // years, 24)))
     times = np.arange(years * steps + 1) / steps
-    worn = life.cumulative_hazard(ages + times[:, None]) - life.cumulative_hazard(ages)
-    first = np.diff(dot(-np.expm1(-worn), units))
+    added_hazard = life.cumulative_hazard(ages + times[:, None]) - life.cumulative_hazard(ages)
+    first = np.diff(dot(-np.expm1(-added_hazard), units))
     # The renewal equation, with each failure in the middle of its step.
-    again = np.diff(1 - life.survival(times[1:] - 0.5 / steps), prepend=0)
-    feedback = np.append(max(1 - again[0], 1e-9), -again[1:])
+    renewal_step = np.diff(1 - life.survival(times[1:] - 0.5 / steps), prepend=0)
+    feedback = np.append(max(1 - renewal_step[0], 1e-9), -renewal_step[1:])
     return np.asarray(lfilter([1.0], feedback, first).reshape(years, steps).sum(axis=1))
 
 
-def saving_by_replacing(life: Weibull, ages: Floats, force: float) -> tuple[Floats, Floats]:
-    """The present value of the failures that a new unit spares, and the years the old has left.
+def saving_by_replacing(
+    life: Weibull, ages: Floats, force_of_interest: float
+) -> tuple[Floats, Floats]:
+    """The present value of the failures that a new unit avoids, and the old's mean residual life.
 
     Either is then run to failure and renewed for ever. With s(a) the discounted years that a unit
     of age a will serve, the saving is 1 − s(a) ÷ s(0).
@@ -45,7 +50,10 @@ def saving_by_replacing(life: Weibull, ages: Floats, force: float) -> tuple[Floa
     further, every = -np.log((1 - nodes) / 2), np.append(ages, 0)[:, None]
     left = life.scale * (life.cumulative_hazard(every) + further) ** (1 / life.shape) - every
     left = np.maximum(left, 0)
-    served = dot(-np.expm1(-force * left) / force if force else left, weights)
+    served = dot(
+        -np.expm1(-force_of_interest * left) / force_of_interest if force_of_interest else left,
+        weights,
+    )
     return 1 - served[:-1] / served[-1], dot(left[:-1], weights / 2)
 
 
@@ -56,17 +64,19 @@ class AgeReplacement:
     life: Weibull
     planned_cost: float
     failure_cost: float
-    force: float
-    """The continuous rate of discount."""
+    force_of_interest: float
 
     def cost_per_year(self, age: float) -> float:
-        """The level cost of equal present value. An infinite age is running to failure."""
+        """The equivalent annual cost of replacing at this age. Infinity means run to failure."""
         age = min(age, self._oldest)
         served, replaced, failed = self._cycle(age)
         return (self.planned_cost * replaced + self.failure_cost * failed) / served
 
     def best_age(self) -> float:
-        """Where h(T) × time served − failures = planned ÷ (failure − planned), if anywhere."""
+        """The age T at which h(T) × time served − failures = planned ÷ (failure − planned) cost.
+
+        It is infinite if running to failure is best.
+        """
         life, extra = self.life, self.failure_cost - self.planned_cost
         if life.shape <= 1 or extra <= 0:
             return np.inf
@@ -80,23 +90,29 @@ class AgeReplacement:
 
     @property
     def _oldest(self) -> float:
-        return self.life.age_when_failed(_ALL_BUT_NONE)
+        return self.life.age_when_failed(_NEARLY_ALL)
 
     def _cycle(self, age: float) -> tuple[float, float, float]:
-        """One unit's years of service, and its chances of each end, all discounted."""
+        """One unit's years of service, and its probabilities of replacement and of failure.
+
+        All three are discounted.
+        """
 
         def in_service(time: float) -> float:
-            return float(np.exp(-self.force * time) * self.life.survival(time))
+            return float(np.exp(-self.force_of_interest * time) * self.life.survival(time))
 
-        turns = [one for one in self.life.scale * 4.0 ** np.arange(-6, 12) if one < age]
-        served = quad(in_service, 0, age, points=turns or None, limit=200, full_output=True)[0]
-        return served, in_service(age), 1 - in_service(age) - self.force * served
+        breakpoints = [point for point in self.life.scale * 4.0 ** np.arange(-6, 12) if point < age]
+        served = quad(in_service, 0, age, points=breakpoints or None, limit=200, full_output=True)[
+            0
+        ]
+        return served, in_service(age), 1 - in_service(age) - self.force_of_interest * served
 
 
 def stage_rates(life: Weibull, most: int, stages: int | None = None) -> Floats:
-    """Exponential stages in series, with the life's mean and, if they are enough, its variance.
+    """The rates of a phase-type (hypoexponential) life: exponential stages in series.
 
-    k stages vary at least 1/k of the mean squared. The first is the long one, and the rest equal.
+    It has the Weibull's mean and, with enough stages, its variance. The variance of k stages is at
+    least 1/k of the mean squared. The first stage is the long one, and the rest are equal.
     """
     variance = min(life.relative_variance, 1.0)
     stages = stages or min(int(np.ceil(1 / variance - 1e-9)), most)

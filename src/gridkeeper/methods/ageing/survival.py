@@ -1,4 +1,4 @@
-"""What a fleet's ages say about its life: a Weibull fit with its uncertainty, and Kaplan–Meier."""
+"""Survival analysis of a fleet: a Weibull fit with confidence limits, and Kaplan–Meier."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -37,17 +37,21 @@ class Weibull:
 
 
 @dataclass(frozen=True)
-class Fit:
+class LifeFit:
     life: Weibull
     covariance: Floats
-    """Of ln shape and ln scale: the inverse of the observed information."""
+    """The covariance of ln shape and ln scale: the inverse of the observed information."""
 
     def margin(self, slopes: Floats) -> Floats:
-        """The 95% factor on a figure, from the slopes of its logarithm in those two."""
+        """The factor between a figure and its 95% confidence limits, by the delta method.
+
+        `slopes` are the derivatives of the figure's logarithm in ln shape and ln scale.
+        """
         variance = np.einsum("i...,ij,j...->...", slopes, self.covariance, slopes)
         return np.asarray(np.exp(np.minimum(Z_95 * np.sqrt(variance), 100)))
 
     def margin_of(self, figures: Callable[[Weibull], Floats]) -> Floats:
+        """The `margin` of any figures that follow from the life, by finite differences."""
         step, life = 1e-4, self.life
         lives = (
             life,
@@ -64,8 +68,11 @@ class Fit:
         return np.exp(-np.minimum(hazard, 1e3) * margin), np.exp(-hazard / margin)
 
 
-def fit_life(ages: Floats, failed: Bools, entry: Floats) -> Fit | None:
-    """Ages are positive. None if the likelihood has no maximum."""
+def fit_life(ages: Floats, failed: Bools, entry: Floats) -> LifeFit | None:
+    """Fit positive ages, right-censored unless `failed` and left-truncated at `entry`.
+
+    None if the likelihood has no maximum.
+    """
     if not (ages > entry).any():
         return None
     found = fit_weibull(ages, failed, np.array([len(ages)]), entry)
@@ -80,7 +87,7 @@ def fit_life(ages: Floats, failed: Bools, entry: Floats) -> Fit | None:
     first, second = moments(ages) - moments(entry[entry > 0])
     failures, across = failed.sum(), -life.shape * first
     information = np.array([[failures + second, across], [across, life.shape**2 * failures]])
-    return Fit(life, np.linalg.inv(information)) if np.linalg.det(information) > 0 else None
+    return LifeFit(life, np.linalg.inv(information)) if np.linalg.det(information) > 0 else None
 
 
 def rate_limits(failures: int, exposure: float) -> tuple[float, float]:
@@ -98,7 +105,7 @@ class KaplanMeier:
     failures: Floats
     survival: Floats
     error: Floats
-    """Greenwood's."""
+    """The standard error of the survival, by Greenwood's formula."""
 
 
 def kaplan_meier(ages: Floats, failed: Bools, entry: Floats) -> KaplanMeier:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints, ratio
+from gridkeeper.progress import heartbeat
 
 SHAPE_RANGE = (0.01, 100.0)
 _TOLERANCE = 1e-6  # of a Newton step; the error after it is about its square
@@ -72,6 +73,7 @@ def fit_weibull(
     shape = np.clip(1.28 / np.sqrt(np.maximum(log_variance, 1e-12)), 0.1, 50)
     solvable = (failures > 0) & (mean_log < -1 / SHAPE_RANGE[1])
     for _ in range(_MAX_STEPS):
+        heartbeat()
         value, slope, curve = exposure(shape)
         centre = slope / value
         score = 1 / shape + mean_log - centre

@@ -1,4 +1,9 @@
-"""The index (1), (2) of Davarikia, Barati, Chan and Iqbal, which takes all paths as independent."""
+"""The path index, equations (1) and (2) of Davarikia et al..
+
+It treats all paths between a source and a load as independent, which overstates reliability:
+
+    index = mean over source–load pairs of 1 − Π over paths (1 − Π over parts (1 − q))
+"""
 
 from collections.abc import Iterator
 
@@ -7,6 +12,7 @@ from scipy.sparse import csr_array
 
 from gridkeeper.arrays import Floats, totals
 from gridkeeper.model.graph import Graph
+from gridkeeper.progress import heartbeat
 
 MAX_PATHS = 200_000
 _MAX_STEPS = 10 * MAX_PATHS
@@ -14,11 +20,11 @@ _TINY = 1e-300
 
 
 class TooManyPathsError(Exception):
-    """Their number grows exponentially with the graph."""
+    """There are too many paths to list. Their number grows exponentially with the graph."""
 
 
 class PathIndex:
-    """One minus the index, with the methods of an exact `Measure`."""
+    """One minus the index, with the methods of an `ExactUnreliability`."""
 
     def __init__(self, graph: Graph) -> None:
         self.shape = len(graph.source_node), len(graph.load_node)
@@ -34,42 +40,48 @@ class PathIndex:
         self.uses = csr_array((np.ones(len(parts)), parts, starts), shape=(len(paths), graph.parts))
         self.work = 3000 + len(parts)
 
-    def __call__(self, failing: Floats) -> float:
-        return float(self.by_pair(failing).mean())
+    def __call__(self, failure_probability: Floats) -> float:
+        return float(self.by_pair(failure_probability).mean())
 
-    def by_pair(self, failing: Floats) -> Floats:
-        return self._pairs(self._broken(failing)).reshape(self.shape)
+    def by_pair(self, failure_probability: Floats) -> Floats:
+        return self._pair_failure(self._path_failure(failure_probability)).reshape(self.shape)
 
-    def gradient(self, failing: Floats) -> tuple[float, Floats]:
-        broken = self._broken(failing)
-        apart, works = self._pairs(broken), np.exp(self.uses @ _log_works(failing))
-        others = np.exp(self._log_pairs(broken)[self.pair] - np.log(broken))
-        slopes = self.uses.T @ (others * works) / np.exp(_log_works(failing))
+    def gradient(self, failure_probability: Floats) -> tuple[float, Floats]:
+        path_failure = self._path_failure(failure_probability)
+        apart = self._pair_failure(path_failure)
+        works = np.exp(self.uses @ _log_reliability(failure_probability))
+        others = np.exp(self._log_pair_failure(path_failure)[self.pair] - np.log(path_failure))
+        slopes = self.uses.T @ (others * works) / np.exp(_log_reliability(failure_probability))
         return float(apart.mean()), slopes / len(apart)
 
-    def damages(self, failing: Floats) -> Floats:
-        broken = self._broken(failing)
-        logs, now = self._log_pairs(broken), self._pairs(broken).mean()
-        by_part, rises = self.uses.T.tocsr(), np.zeros(len(failing))
-        for part in range(len(failing)):
+    def damages(self, failure_probability: Floats) -> Floats:
+        path_failure = self._path_failure(failure_probability)
+        logs, now = self._log_pair_failure(path_failure), self._pair_failure(path_failure).mean()
+        by_part, rises = self.uses.T.tocsr(), np.zeros(len(failure_probability))
+        for part in range(len(failure_probability)):
+            heartbeat()
             lost = by_part.indices[by_part.indptr[part] : by_part.indptr[part + 1]]
             rises[part] = (
-                np.exp(logs - totals(self.pair[lost], np.log(broken[lost]), len(logs))).mean() - now
+                np.exp(logs - totals(self.pair[lost], np.log(path_failure[lost]), len(logs))).mean()
+                - now
             )
         return np.maximum(rises, 0)
 
-    def _broken(self, failing: Floats) -> Floats:
-        return np.asarray(np.maximum(-np.expm1(self.uses @ _log_works(failing)), _TINY))
+    def _path_failure(self, failure_probability: Floats) -> Floats:
+        heartbeat()
+        return np.asarray(
+            np.maximum(-np.expm1(self.uses @ _log_reliability(failure_probability)), _TINY)
+        )
 
-    def _log_pairs(self, broken: Floats) -> Floats:
-        return totals(self.pair, np.log(broken), self.shape[0] * self.shape[1])
+    def _log_pair_failure(self, path_failure: Floats) -> Floats:
+        return totals(self.pair, np.log(path_failure), self.shape[0] * self.shape[1])
 
-    def _pairs(self, broken: Floats) -> Floats:
-        return np.exp(self._log_pairs(broken))
+    def _pair_failure(self, path_failure: Floats) -> Floats:
+        return np.exp(self._log_pair_failure(path_failure))
 
 
-def _log_works(failing: Floats) -> Floats:
-    return np.log1p(-np.minimum(failing, 1 - 1e-16))
+def _log_reliability(failure_probability: Floats) -> Floats:
+    return np.log1p(-np.minimum(failure_probability, 1 - 1e-16))
 
 
 def _paths(graph: Graph) -> Iterator[tuple[int, list[int]]]:
@@ -85,6 +97,8 @@ def _paths(graph: Graph) -> Iterator[tuple[int, list[int]]]:
         while stack:
             if (steps := steps + 1) > _MAX_STEPS:
                 raise TooManyPathsError
+            if steps % 1000 == 0:
+                heartbeat()
             node, parts = stack.pop()
             yield from ((source * len(graph.load_node) + load, parts) for load in loads[node])
             stack += [

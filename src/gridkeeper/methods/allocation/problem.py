@@ -1,4 +1,4 @@
-"""What money does to each part, and what that does to the network."""
+"""The cost of hardening each part, and the network's unreliability as an objective."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,18 +16,19 @@ class Objective(Protocol):
     @property
     def work(self) -> int: ...
 
-    def __call__(self, failing: Floats) -> float: ...
+    def __call__(self, failure_probability: Floats) -> float: ...
 
-    def gradient(self, failing: Floats) -> tuple[float, Floats]: ...
+    def gradient(self, failure_probability: Floats) -> tuple[float, Floats]: ...
 
-    def damages(self, failing: Floats) -> Floats: ...
+    def damages(self, failure_probability: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
 class Hardening:
     """A unit of reliability costs c (q₀ ÷ q)ᵏ, as a part's unreliability q falls from q₀.
 
-    k is its steepness. The paper's is 0, and at 1 every halving of q costs the same.
+    q₀ is `start`, c is `cost`, k is `steepness`, and q cannot fall below `floor`. In Davarikia et
+    al. k is 0. At k = 1, every halving of q costs the same.
     """
 
     start: Floats
@@ -37,11 +38,12 @@ class Hardening:
 
     @cached_property
     def limit(self) -> Floats:
-        """What each costs to bring to its ceiling."""
+        """The cost of bringing each part to its highest reliability."""
         share, scale = ratio(self.floor, self.start, 1.0), self.cost * self.start
         return np.where(scale > 0, -boxcox(share, 1 - self.steepness), 0) * scale
 
     def failing(self, spent: Floats) -> Floats:
+        """Each part's probability of failure after this spending."""
         share = inv_boxcox(-ratio(spent, self.cost * self.start), 1 - self.steepness)
         return np.where(spent >= self.limit, self.floor, np.fmax(self.start * share, self.floor))
 
@@ -53,11 +55,12 @@ class Hardening:
 @dataclass(frozen=True)
 class Plan:
     spent: Floats
-    """On each part, or each upgrade."""
+    """The money spent on each part, or on each upgrade."""
     failing: Floats
+    """Each part's probability of failure under the plan."""
     unreliability: float
     proven: bool = False
-    """Whether it is known to be the best."""
+    """Whether the plan is proven optimal."""
 
     @property
     def cost(self) -> float:
@@ -69,8 +72,8 @@ def plan_of(objective: Objective, hardening: Hardening, spent: Floats) -> Plan:
     return Plan(spent, failing, objective(failing))
 
 
-def within(spent: Floats, budget: float) -> Floats:
-    """Rounding must not overspend."""
+def trimmed_to_budget(spent: Floats, budget: float) -> Floats:
+    """Trim the largest amount until rounding no longer takes the total over the budget."""
     while spent.sum() > budget:
         spent = spent.copy()
         largest = spent.argmax()

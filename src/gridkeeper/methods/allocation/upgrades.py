@@ -11,23 +11,26 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints, totals
 from gridkeeper.methods.allocation.problem import Objective, Plan
+from gridkeeper.progress import heartbeat
 
 _WORK = 1_500_000_000
-"""Of all the evaluations in one search, which bounds its time the same way on every machine."""
+"""The work allowed for one search, which bounds its time the same way on every machine."""
 _ROUNDING = 1 + 1e-12
 
 
 @dataclass(frozen=True)
 class Upgrades:
+    """`price` is by upgrade. The other arrays have a row for each part that an upgrade improves."""
+
     price: Floats
     upgrade: Ints
-    """With `part` and `failing`: a row for each part that an upgrade improves."""
     part: Ints
     failing: Floats
+    """The part's probability of failure after the upgrade."""
 
 
 @dataclass(frozen=True)
-class Aim:
+class Goal:
     """The least unreliability within a budget, or the least cost that is good enough."""
 
     budget: float = np.inf
@@ -39,60 +42,64 @@ class Aim:
         return cost if unreliability <= self.good_enough else np.inf, unreliability
 
 
-class Chooser:
+class UpgradeSelector:
     def __init__(self, objective: Objective, start: Floats, upgrades: Upgrades) -> None:
         self.objective, self.start, self.upgrades = objective, start, upgrades
         self.price, self.none = upgrades.price, np.zeros(len(upgrades.price), bool)
         self._found = [~self.none]
 
     def plan(self, chosen: Bools, proven: bool = False) -> Plan:
-        failing = self._failing(chosen)
-        return Plan(self.price * chosen, failing, self.objective(failing), proven)
+        failure_probability = self._failure_probability(chosen)
+        return Plan(
+            self.price * chosen, failure_probability, self.objective(failure_probability), proven
+        )
 
-    def greedy(self, aim: Aim, chosen: Bools, barred: Bools) -> Bools:
+    def greedy(self, goal: Goal, chosen: Bools, barred: Bools) -> Bools:
         """Add the best gain for its price, until nothing more can be afforded or is needed."""
         chosen, rows = chosen.copy(), self.upgrades
         while True:
-            failing = self._failing(chosen)
-            value, slopes = self.objective.gradient(failing)
-            fall = np.maximum(failing[rows.part] - rows.failing, 0)
+            heartbeat()
+            failure_probability = self._failure_probability(chosen)
+            value, slopes = self.objective.gradient(failure_probability)
+            fall = np.maximum(failure_probability[rows.part] - rows.failing, 0)
             gain = totals(rows.upgrade, slopes[rows.part] * fall, len(chosen))
-            gain[barred | (self._cost(chosen) + self.price > aim.budget * _ROUNDING)] = 0
-            if value <= (aim.good_enough or 0) or not gain.any():
+            gain[barred | (self._cost(chosen) + self.price > goal.budget * _ROUNDING)] = 0
+            if value <= (goal.good_enough or 0) or not gain.any():
                 return chosen
             chosen[(gain / self.price).argmax()] = True
 
-    def best(self, aim: Aim, thorough: bool = True) -> Plan:
+    def best(self, goal: Goal, thorough: bool = True) -> Plan:
         def rank(chosen: Bools) -> tuple[float, float]:
-            return aim.rank(self._cost(chosen), self.objective(self._failing(chosen)))
+            return goal.rank(self._cost(chosen), self.objective(self._failure_probability(chosen)))
 
-        best = min(self.greedy(aim, self.none, self.none), *self._found, key=rank)
+        best = min(self.greedy(goal, self.none, self.none), *self._found, key=rank)
         allowed = _WORK // self.objective.work // (1 if thorough else 30)
         for upgrade in np.flatnonzero(best)[: allowed // 100].tolist():
             barred = np.arange(len(best)) == upgrade
-            best = min(best, best & ~barred, self.greedy(aim, best & ~barred, barred), key=rank)
-        best, proven = self._branch_and_bound(aim, best, rank(best), allowed)
+            best = min(best, best & ~barred, self.greedy(goal, best & ~barred, barred), key=rank)
+        best, proven = self._branch_and_bound(goal, best, rank(best), allowed)
         self._found.append(best)
         return self.plan(best, proven)
 
     def _branch_and_bound(
-        self, aim: Aim, best: Bools, to_beat: tuple[float, float], evaluations: int
+        self, goal: Goal, best: Bools, incumbent: tuple[float, float], evaluations: int
     ) -> tuple[Bools, bool]:
         order = np.argsort(-self.price, kind="stable")
         stack = [(self.none, 0)]
         while stack and evaluations:
+            heartbeat()
             (chosen, decided), evaluations = stack.pop(), evaluations - 1
             cost = self._cost(chosen)
-            room = (aim.budget if aim.good_enough is None else to_beat[0]) * _ROUNDING - cost
+            room = (goal.budget if goal.good_enough is None else incumbent[0]) * _ROUNDING - cost
             still_open = [
                 step for step in range(decided, len(order)) if self.price[order[step]] <= room
             ]
-            widest = chosen.copy()
-            widest[order[still_open]] = True
-            value = self.objective(self._failing(widest))
-            if (found := aim.rank(self._cost(widest), value)) < to_beat:
-                best, to_beat = widest, found
-            if still_open and aim.rank(cost, value) < to_beat:
+            optimistic = chosen.copy()
+            optimistic[order[still_open]] = True
+            value = self.objective(self._failure_probability(optimistic))
+            if (found := goal.rank(self._cost(optimistic), value)) < incumbent:
+                best, incumbent = optimistic, found
+            if still_open and goal.rank(cost, value) < incumbent:
                 with_it = chosen | (np.arange(len(order)) == order[still_open[0]])
                 stack += [(chosen, still_open[0] + 1), (with_it, still_open[0] + 1)]
         return best, not stack
@@ -100,8 +107,8 @@ class Chooser:
     def _cost(self, chosen: Bools) -> float:
         return float((self.price * chosen).sum())
 
-    def _failing(self, chosen: Bools) -> Floats:
-        """Of two upgrades of one part, the better holds."""
-        failing, rows = self.start.copy(), chosen[self.upgrades.upgrade]
-        np.minimum.at(failing, self.upgrades.part[rows], self.upgrades.failing[rows])
-        return failing
+    def _failure_probability(self, chosen: Bools) -> Floats:
+        """Each part's probability of failure. Of two upgrades of one part, the better holds."""
+        failure_probability, rows = self.start.copy(), chosen[self.upgrades.upgrade]
+        np.minimum.at(failure_probability, self.upgrades.part[rows], self.upgrades.failing[rows])
+        return failure_probability

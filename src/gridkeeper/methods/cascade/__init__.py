@@ -1,1 +1,1 @@
-"""Cascades of overloads, and the devices that may stop them."""
+"""Cascading overloads after a contingency, and the FACTS devices that may stop them."""

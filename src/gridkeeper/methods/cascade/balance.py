@@ -1,4 +1,7 @@
-"""Generation and load at each bus, and how an island brings them level. Power is in MW."""
+"""Generation and load at each bus, and the redispatch and load shedding that balance an island.
+
+Power is in MW.
+"""
 
 from dataclasses import dataclass
 
@@ -13,10 +16,13 @@ _TINY = 1e-100
 
 @dataclass(frozen=True)
 class Plant:
-    """What does not change in a cascade. Negative load is generation that can only fall."""
+    """Each bus's limits and demand, which do not change during a cascade.
 
-    least: Floats
-    most: Floats
+    Negative load counts as generation that can only fall.
+    """
+
+    min_output: Floats
+    max_output: Floats
     generates: Bools
     demand: Floats
     load: Floats
@@ -25,17 +31,17 @@ class Plant:
 
 
 @dataclass(frozen=True)
-class Balance:
+class PowerBalance:
     plant: Plant
     output: Floats
     served: Floats
-    """The share of each bus's demand."""
+    """The share of each bus's demand that is served."""
     energised: Bools
     dc_running: Bools
 
     @staticmethod
-    def of(network: Network, output_mw: Floats, pickup: float = 1.0) -> "Balance":
-        """With units at these outputs, each of which can rise by a share of its capacity."""
+    def of(network: Network, output_mw: Floats, pickup: float = 1.0) -> "PowerBalance":
+        """Units at these outputs, each able to rise by the share `pickup` of its capacity."""
         buses, units = network.buses, network.units
 
         def by_bus(values: Floats) -> Floats:
@@ -48,15 +54,17 @@ class Balance:
         capacity = np.where(np.isinf(units.p_max), ample, units.p_max)
         highest = np.minimum(capacity, np.maximum(output_mw, 0) + pickup * capacity)
         plant = Plant(
-            least=by_bus(units.p_min) + embedded,
-            most=by_bus(np.maximum(highest, output_mw)) + embedded,
+            min_output=by_bus(units.p_min) + embedded,
+            max_output=by_bus(np.maximum(highest, output_mw)) + embedded,
             generates=by_bus(np.maximum(capacity, output_mw)) > 0,
             demand=demand,
             load=load,
             dc_lines=network.dc_lines,
         )
         every, running = np.ones(len(buses), bool), np.ones(len(network.dc_lines), bool)
-        return Balance(plant, by_bus(output_mw) + embedded, every.astype(float), every, running)
+        return PowerBalance(
+            plant, by_bus(output_mw) + embedded, every.astype(float), every, running
+        )
 
     @property
     def load_served(self) -> float:
@@ -67,49 +75,51 @@ class Balance:
         own = self.output - self.plant.demand * self.served
         return own - self._exports(self.dc_running) if len(self.dc_running) else own
 
-    def rebalanced(self, island: Ints) -> "Balance":
+    def rebalanced(self, island: Ints) -> "PowerBalance":
         """Units share a shortfall by their headroom, and what they cannot meet is shed evenly.
 
         They share a surplus by their room to fall, and past that go below their minimum.
         """
-        plant, floor = self.plant, np.minimum(self.plant.least, self.output)
-        wanted, now, lowest, most, generators = (
+        plant, floor = self.plant, np.minimum(self.plant.min_output, self.output)
+        demand, generation, minimum, available, generators = (
             totals(island, values, 0)
             for values in (
                 plant.demand * self.served,
                 self.output,
                 floor,
-                plant.most,
+                plant.max_output,
                 plant.generates,
             )
         )
-        running, export = self._dc_transfers(island, wanted, most, generators > 0)
+        running, export = self._dc_transfers(island, demand, available, generators > 0)
         live = (generators > 0) | (export < 0)
-        target = np.minimum(wanted + export, most) * live
+        target = np.minimum(demand + export, available) * live
 
-        def share(part: Floats, whole: Floats) -> Floats:
-            return np.minimum(np.maximum(part, 0) / np.maximum(whole, _TINY), 1)[island]
+        def share(part: Floats, total: Floats) -> Floats:
+            return np.minimum(np.maximum(part, 0) / np.maximum(total, _TINY), 1)[island]
 
-        output = self.output + share(target - now, most - now) * (plant.most - self.output)
-        output -= share(now - target, now - lowest) * (self.output - floor)
-        if (lowest > target).any():
-            output *= 1 - share(lowest - target, lowest)
-        kept = (1 - share(wanted + export - target, wanted)) * live[island]
-        return Balance(plant, output, self.served * kept, live[island], running)
+        output = self.output + share(target - generation, available - generation) * (
+            plant.max_output - self.output
+        )
+        output -= share(generation - target, generation - minimum) * (self.output - floor)
+        if (minimum > target).any():
+            output *= 1 - share(minimum - target, minimum)
+        served_share = (1 - share(demand + export - target, demand)) * live[island]
+        return PowerBalance(plant, output, self.served * served_share, live[island], running)
 
     def _dc_transfers(
-        self, island: Ints, wanted: Floats, most: Floats, generates: Bools
+        self, island: Ints, demand: Floats, available: Floats, generates: Bools
     ) -> tuple[Bools, Floats]:
         """A DC line keeps its schedule, or is blocked if an island at either end cannot."""
         lines, running = self.plant.dc_lines, self.dc_running
         while running.any():
             export = totals(island, self._exports(running), 0)
-            unable = (export > most * generates + _ROUNDING) | (-export > wanted + _ROUNDING)
+            unable = (export > available * generates + _ROUNDING) | (-export > demand + _ROUNDING)
             blocked = running & (unable[island[lines.from_bus]] | unable[island[lines.to_bus]])
             if not blocked.any():
                 return running, export
             running = running & ~blocked
-        return running, np.zeros(len(wanted))
+        return running, np.zeros(len(demand))
 
     def _exports(self, running: Bools) -> Floats:
         lines, buses = self.plant.dc_lines, len(self.output)

@@ -16,34 +16,42 @@ _EXPONENTS = (-30, 30)
 
 
 @dataclass(frozen=True)
-class Curve:
+class TripCurve:
+    """The inverse-time curve, with K as its scale and α as its exponent."""
+
     scale: float
     exponent: float
 
     @staticmethod
-    def through(mild: tuple[float, float], severe: tuple[float, float]) -> "Curve":
-        """Each is a multiple of the rating, and its seconds. ValueError if no curve fits."""
+    def through(mild: tuple[float, float], severe: tuple[float, float]) -> "TripCurve":
+        """The curve through two points, each a multiple of the rating and the seconds to trip.
+
+        Raises ValueError if no curve fits.
+        """
 
         def misfit(exponent: float) -> float:
             first, second = (seconds * boxcox(times, exponent) for times, seconds in (mild, severe))
             return math.log(second / first)
 
         exponent = float(brentq(misfit, *_EXPONENTS, xtol=1e-14))
-        return Curve(mild[1] * float(boxcox(mild[0], exponent)), exponent)
+        return TripCurve(mild[1] * float(boxcox(mild[0], exponent)), exponent)
 
     def seconds(self, loading: Floats) -> Floats:
         return np.asarray(self.scale / boxcox(loading, self.exponent))
 
 
 class Relays:
-    """Each keeps its progress toward tripping while its overload lasts, and then resets."""
+    """Each branch's relay, which advances toward a trip during an overload and resets after it."""
 
-    def __init__(self, curve: Curve, rating: Floats, stop_after_s: float = math.inf) -> None:
+    def __init__(self, curve: TripCurve, rating: Floats, stop_after_s: float = math.inf) -> None:
         self.curve, self.rating, self.stop_after_s = curve, rating, stop_after_s
         self.progress, self.clock = np.zeros(len(rating)), 0.0
 
     def next_trip(self, flow: Floats) -> int | None:
-        """Moves the clock on to it. Of those that trip at one moment, the case's first does."""
+        """Advance the clock to the next trip, and return its branch, or None if none trips.
+
+        Of branches that trip at the same moment, the first in the case goes first.
+        """
         loading = np.abs(flow) / self.rating
         over = (loading > OVERLOADED).nonzero()[0]
         if not len(over):

@@ -1,4 +1,4 @@
-"""Minimal sets of up to three links whose loss splits a connected graph.
+"""Minimal cut sets of up to three links: the sets whose loss splits a connected graph.
 
 Each link outside a spanning tree gets a random 64-bit label, and each tree link the XOR of those
 that span it. A set of links is then a cut just when its labels XOR to zero, but for a chance of
@@ -17,21 +17,23 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.model.graph import Graph
+from gridkeeper.progress import heartbeat
 
 _CLASSES_IN_TRIPLES = 4000
-"""Triples are sought among the likeliest this many sets of links in series."""
+"""Third-order cut sets are sought among only this many groups of links in series, the likeliest."""
 
 
 def bridges(graph: Graph) -> Ints:
+    """The links whose loss alone splits the graph: the first-order cut sets."""
     return np.flatnonzero(_labels(graph) == 0)
 
 
-def likeliest_cuts(graph: Graph, failing: Floats, most: int) -> list[tuple[int, ...]]:
-    """Those of two or three links."""
+def likeliest_cuts(graph: Graph, failure_probability: Floats, most: int) -> list[tuple[int, ...]]:
+    """The likeliest minimal cut sets of two or three links, up to `most` of them."""
     labels = _labels(graph)
     in_series: dict[int, list[int]] = {}
-    for link in np.argsort(-failing[: graph.links], kind="stable").tolist():
-        if labels[link] and failing[link]:
+    for link in np.argsort(-failure_probability[: graph.links], kind="stable").tolist():
+        if labels[link] and failure_probability[link]:
             in_series.setdefault(int(labels[link]), []).append(link)
 
     def candidates() -> Iterator[tuple[int, ...]]:
@@ -39,24 +41,30 @@ def likeliest_cuts(graph: Graph, failing: Floats, most: int) -> list[tuple[int, 
             yield from combinations(links[: most + 1], 2)
         classes = np.sort(np.array([*in_series][:_CLASSES_IN_TRIPLES], np.uint64))
         for index, first in enumerate(classes):
+            heartbeat()
             second = classes[index + 1 :]
             third = first ^ second
             closes = (third > second) & (
                 classes.take(np.searchsorted(classes, third), mode="clip") == third
             )
             for pair in zip(second[closes].tolist(), third[closes].tolist(), strict=True):
-                yield from _likeliest_triples([in_series[one] for one in (int(first), *pair)], most)
+                yield from _likeliest_triples(
+                    [in_series[label] for label in (int(first), *pair)], most
+                )
 
-    chance = failing.tolist()
+    probability = failure_probability.tolist()
     return nlargest(
         most,
         map(tuple, map(sorted, candidates())),
-        key=lambda cut: prod(chance[one] for one in cut),
+        key=lambda cut: prod(probability[link] for link in cut),
     )
 
 
 def _likeliest_triples(choices: list[list[int]], most: int) -> Iterator[tuple[int, ...]]:
-    """Each list is sorted, so the i-th, j-th and k-th are beaten by i × j × k − 1 others."""
+    """The triples, one link from each list, that may be among the `most` likeliest.
+
+    Each list is sorted, so the i-th, j-th and k-th are beaten by i × j × k − 1 others.
+    """
     first, second, third = choices
     for i, one in enumerate(first[:most], 1):
         for j, other in enumerate(second[: most // i], 1):
@@ -67,15 +75,15 @@ def _labels(graph: Graph) -> NDArray[np.uint64]:
     start, end = graph.ends.T
     links = csr_array((np.ones(graph.links), (start, end)), shape=(graph.nodes,) * 2)
     order, parent = breadth_first_order(links, 0, directed=False)
-    feeding = np.full(graph.nodes, -1)
+    tree_link = np.full(graph.nodes, -1)
     for near, far in ((start, end), (end, start)):
         spanning = np.flatnonzero(parent[far] == near)
-        feeding[far[spanning]] = spanning
+        tree_link[far[spanning]] = spanning
     labels = np.random.default_rng(0).integers(1, 2**64, graph.links, np.uint64)
-    labels[feeding[order[1:]]] = 0
+    labels[tree_link[order[1:]]] = 0
     crossing = np.zeros(graph.nodes, np.uint64)
     np.bitwise_xor.at(crossing, graph.ends.ravel(), np.repeat(labels, 2))
     for node in order[:0:-1].tolist():
-        labels[feeding[node]] = crossing[node]
+        labels[tree_link[node]] = crossing[node]
         crossing[parent[node]] ^= crossing[node]
     return labels

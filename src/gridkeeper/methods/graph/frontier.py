@@ -1,8 +1,9 @@
-"""Building the chain by sweeping a frontier across the graph.
+"""Frontier-based search, which builds a binary decision diagram (BDD) by sweeping a graph.
 
-The paper's state is which parts have failed, and has 2ⁿ values. The rest of the sweep needs to
-know only which of the frontier's nodes are joined so far, so that is the state here: a label for
-each place in the frontier, and a few flags. A question says how each event changes it.
+The state of Faza, Sedigh and McMillin is which parts have failed, and has 2ⁿ values. The
+frontier is the nodes already passed that still have links to come. The rest of the sweep needs to
+know only which of those are joined so far, so that is the state here: a label for each place in the
+frontier, and a few flags. A `Question` says how each event changes it.
 """
 
 from abc import ABC, abstractmethod
@@ -15,9 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridkeeper.arrays import Bools, Ints
-from gridkeeper.methods.graph.diagram import Diagram, reduced
+from gridkeeper.methods.graph.bdd import BinaryDecisionDiagram, reduced_bdd
 from gridkeeper.methods.graph.ordering import Ordering
 from gridkeeper.model.graph import Graph
+from gridkeeper.progress import heartbeat
 
 States = NDArray[np.int8]
 """A column for each state. Its rows are the outcome, the flags and then the labels."""
@@ -41,7 +43,7 @@ Change = Callable[[States, States], None]
 
 
 class Question(ABC):
-    """Each method changes states in place. `at` is the row of a node's label."""
+    """What a BDD answers, as rules that change states in place. `at` is a node's label row."""
 
     outcomes: ClassVar[int]
 
@@ -58,24 +60,25 @@ class Question(ABC):
         join(works, works[one], works[other])
 
     def attached(self, node: int, at: int) -> Iterator[tuple[int, Change]]:
-        """Further variables at a node."""
+        """Any further variables at this node, such as its sources, each with its effect."""
         return iter(())
 
     @abstractmethod
-    def island_ends(self, states: States, these: Bools, label: States) -> None:
-        """In these states, the last node of the island with that label has left the frontier."""
+    def island_ends(self, states: States, selected: Bools, label: States) -> None:
+        """In the `selected` states, the island with this label has wholly left the frontier."""
 
     @abstractmethod
     def finish(self, states: States) -> None:
-        """Give an outcome to all that have none."""
+        """Give an outcome to every state that has none."""
 
 
 def plain_label(at: int) -> int:
     return FIRST_PLAIN + at - LABELS
 
 
-def settle(states: States, these: Bools, outcome: int | NDArray[Any]) -> None:
-    states[OUTCOME] = np.where(these & (states[OUTCOME] == OPEN), outcome, states[OUTCOME])
+def settle(states: States, selected: Bools, outcome: int | NDArray[Any]) -> None:
+    """Give this outcome to the selected states that have none yet."""
+    states[OUTCOME] = np.where(selected & (states[OUTCOME] == OPEN), outcome, states[OUTCOME])
 
 
 def join(states: States, one: States, other: States | int) -> None:
@@ -85,22 +88,22 @@ def join(states: States, one: States, other: States | int) -> None:
     np.copyto(labels, low, where=(labels == high) & (low != EMPTY))
 
 
-def build(
-    question: Question, ordering: Ordering, fallible_nodes: Bools, most_states: int
-) -> Diagram:
-    """Raises TooWideError as soon as the rest of the sweep looks too large."""
+def build_bdd(
+    question: Question, ordering: Ordering, fallible_nodes: Bools, max_states: int
+) -> BinaryDecisionDiagram:
+    """Raises TooWideError as soon as the rest of the sweep looks too large for `max_states`."""
     sweep = _Sweep(question, max(ordering.widths))
     graph, position = question.graph, np.argsort(ordering.nodes)
     later = position[graph.ends].max(axis=1)
     arriving: list[list[int]] = [[] for _ in ordering.nodes]
     for link in np.argsort(position[graph.ends].min(axis=1), kind="stable").tolist():
         arriving[later[link]].append(link)
-    to_come = np.bincount(graph.ends.ravel(), minlength=graph.nodes).tolist()
+    links_left = np.bincount(graph.ends.ravel(), minlength=graph.nodes).tolist()
     widths, free = np.array(ordering.widths), list(range(LABELS, len(sweep.states)))
     row: dict[int, int] = {}
 
     def leave_if_done(node: int) -> None:
-        if not to_come[node]:
+        if not links_left[node]:
             sweep.remove(row[node])
             heappush(free, row[node])
 
@@ -117,17 +120,15 @@ def build(
             ends = graph.ends[link].tolist()
             sweep.branch(link, partial(question.link, row[ends[0]], row[ends[1]]))
             for end in ends:
-                to_come[end] -= 1
+                links_left[end] -= 1
                 leave_if_done(end)
-            now = sweep.states.shape[1]
-            if (
-                sweep.stored + now * (now < 2000 or (widths[step:] >= widths[step]).sum())
-                > most_states
-            ):
+            layer_size = sweep.states.shape[1]
+            layers_as_large = 1 if layer_size < 2000 else (widths[step:] >= widths[step]).sum()
+            if sweep.stored + layer_size * layers_as_large > max_states:
                 raise TooWideError
     question.finish(sweep.states)
     sweep.merge()
-    return reduced(question.outcomes, sweep.variables, sweep.successors, sweep.start)
+    return reduced_bdd(question.outcomes, sweep.variables, sweep.successors, sweep.start)
 
 
 class _Sweep:
@@ -157,6 +158,7 @@ class _Sweep:
         self.states, self.stored = states.take(first, axis=1), self.stored + len(first)
 
     def branch(self, variable: int, change: Change) -> None:
+        heartbeat()
         self.merge()
         half, self.states = self.states.shape[1], np.concatenate([self.states] * 2, axis=1)
         self.variables.append(variable)
@@ -166,7 +168,7 @@ class _Sweep:
         label = self.states[at].copy()
         self.states[at] = EMPTY
         labels = self.states[LABELS:]
-        mates = (labels == label) & (label != EMPTY)
-        heir = (FIRST_PLAIN + mates.argmax(axis=0)).astype(np.int8)
-        self.question.island_ends(self.states, (label != EMPTY) & ~mates.any(axis=0), label)
-        np.copyto(labels, heir, where=mates & (label == plain_label(at)))
+        same_island = (labels == label) & (label != EMPTY)
+        new_label = (FIRST_PLAIN + same_island.argmax(axis=0)).astype(np.int8)
+        self.question.island_ends(self.states, (label != EMPTY) & ~same_island.any(axis=0), label)
+        np.copyto(labels, new_label, where=same_island & (label == plain_label(at)))

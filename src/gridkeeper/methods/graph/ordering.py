@@ -1,4 +1,4 @@
-"""An order of the nodes that keeps the frontier narrow, by beam search.
+"""The variable ordering of a BDD: a beam search for a node order with a narrow frontier.
 
 The frontier is the nodes already passed that still have links to come. The number of states grows
 faster than exponentially with its width, so a wide graph is worth a wider search.
@@ -10,13 +10,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from gridkeeper.model.graph import Graph
+from gridkeeper.progress import heartbeat
 
 MAX_WIDTH = 15
 """The most that fits a state's 64-bit key. Memory runs out near there in any case."""
 _GROWTH = 3.0
 _BEAMS = (8, 32, 128)
 _WORTH_A_WIDER_BEAM = 100
-"""The ratio of the sweep's work to the search's."""
+"""A wider beam is tried while building the BDD would cost this many times the search."""
 _MOST_SEARCHED = 20_000
 _MOST_CANDIDATES = 64
 
@@ -24,20 +25,20 @@ _MOST_CANDIDATES = 64
 class Ordering(NamedTuple):
     nodes: list[int]
     widths: list[int]
-    """Of the frontier as each node joins it."""
+    """The frontier's width as each node joins it."""
     work: float
 
 
-class _Start(NamedTuple):
-    """The first nodes of an order. Sets of nodes are bits."""
+class _Prefix(NamedTuple):
+    """The first nodes of an order. Sets of nodes are bit masks, and a lower score is better."""
 
-    promise: float
+    score: float
     work: float
     passed: int
     candidates: int
     width: int
     node: int
-    before: "_Start | None"
+    before: "_Prefix | None"
 
 
 def narrow_ordering(graph: Graph) -> Ordering | None:
@@ -48,41 +49,46 @@ def narrow_ordering(graph: Graph) -> Ordering | None:
         neighbours[other].add(one)
     best = None
     for beam in _BEAMS:
-        found = _search(neighbours, beam)
-        best = min(filter(None, (best, found)), key=lambda one: one.work, default=None)
+        found = _beam_search(neighbours, beam)
+        best = min(filter(None, (best, found)), key=lambda order: order.work, default=None)
         searched = beam * graph.nodes
         if searched > _MOST_SEARCHED or (best and best.work < _WORTH_A_WIDER_BEAM * searched):
             break
     return best
 
 
-def _search(neighbours: list[set[int]], beam: int) -> Ordering | None:
-    near = [sum(1 << other for other in some) for some in neighbours]
-    everything = (1 << len(near)) - 1
-    starts = [_Start(0, 0, 0, 0, 0, -1, None)]
-    for _ in near:
-        longer: dict[int, _Start] = {}
-        for start in (one for one in starts if one.width < MAX_WIDTH):
-            work = start.work + _GROWTH ** (start.width + 1)
-            choices = _members(start.candidates or everything & ~start.passed)
-            for node in islice(choices, _MOST_CANDIDATES if start.passed else None):
-                passed = start.passed | 1 << node
+def _beam_search(neighbours: list[set[int]], beam: int) -> Ordering | None:
+    neighbour_mask = [sum(1 << other for other in some) for some in neighbours]
+    everything = (1 << len(neighbour_mask)) - 1
+    prefixes = [_Prefix(0, 0, 0, 0, 0, -1, None)]
+    for _ in neighbour_mask:
+        heartbeat()
+        longer: dict[int, _Prefix] = {}
+        for prefix in (prefix for prefix in prefixes if prefix.width < MAX_WIDTH):
+            work = prefix.work + _GROWTH ** (prefix.width + 1)
+            choices = _members(prefix.candidates or everything & ~prefix.passed)
+            for node in islice(choices, _MOST_CANDIDATES if prefix.passed else None):
+                passed = prefix.passed | 1 << node
                 if passed in longer and longer[passed].work <= work:
                     continue
                 ahead = everything ^ passed
-                done = sum(passed >> one & 1 for one in neighbours[node] if not near[one] & ahead)
-                width = start.width + bool(near[node] & ahead) - done
-                candidates = (start.candidates | near[node]) & ahead
-                promise = width + candidates.bit_count() / 2
-                longer[passed] = _Start(promise, work, passed, candidates, width, node, start)
-        if not (starts := nsmallest(beam, longer.values(), key=lambda one: one[:2])):
+                done = sum(
+                    passed >> other & 1
+                    for other in neighbours[node]
+                    if not neighbour_mask[other] & ahead
+                )
+                width = prefix.width + (1 if neighbour_mask[node] & ahead else 0) - done
+                candidates = (prefix.candidates | neighbour_mask[node]) & ahead
+                score = width + candidates.bit_count() / 2
+                longer[passed] = _Prefix(score, work, passed, candidates, width, node, prefix)
+        if not (prefixes := nsmallest(beam, longer.values(), key=lambda prefix: prefix[:2])):
             return None
-    last, nodes, widths = starts[0], [], []
+    last, nodes, widths = prefixes[0], [], []
     while last.before:
         nodes.append(last.node)
         widths.append(last.before.width + 1)
         last = last.before
-    return Ordering(nodes[::-1], widths[::-1], starts[0].work)
+    return Ordering(nodes[::-1], widths[::-1], prefixes[0].work)
 
 
 def _members(bits: int) -> Iterator[int]:

@@ -1,4 +1,4 @@
-"""What the frontier's states can be made to answer."""
+"""The questions that a BDD can answer: all nodes connected, level of service, and supply."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -22,25 +22,28 @@ from gridkeeper.model.graph import Graph
 GOOD, BAD = 0, 1
 IS_BAD = np.array([0.0, 1.0])
 INTACT, DEGRADED, ONE_ISOLATED, SEPARATED, UNACCEPTABLE = range(5)
-"""The paper's levels 1 to 5."""
+"""The levels of service 1 to 5 of Faza, Sedigh and McMillin."""
 
 
 def level_of(any_failed: Bools, failed_nodes: Ints, lone_nodes: Ints, islands: Ints) -> Ints:
-    """`lone_nodes` work but are cut off by themselves, and `islands` have two nodes or more."""
+    """The level of service. `lone_nodes` work but are isolated; `islands` have several nodes."""
     lost, pieces = failed_nodes + lone_nodes, lone_nodes + islands
-    whole = (failed_nodes == 0) & (pieces == 1)
+    connected = (failed_nodes == 0) & (pieces == 1)
     # With only two nodes, the rest of the system is a lone node too.
     one_out = (failed_nodes + pieces == 2) & (lost >= 1) & (pieces >= 1)
     split = (islands == 2) & (lone_nodes == 0) & (failed_nodes <= 1)
     return np.select(
-        [whole & ~any_failed, whole, one_out, split],
+        [connected & ~any_failed, connected, one_out, split],
         [INTACT, DEGRADED, ONE_ISOLATED, SEPARATED],
         UNACCEPTABLE,
     )
 
 
 class Connected(Question):
-    """Whether all nodes work and are joined. Its flag counts the islands that have ended."""
+    """All-terminal reliability: whether all nodes work and are joined.
+
+    Its flag counts the islands that have left the frontier.
+    """
 
     outcomes = 2
 
@@ -48,9 +51,9 @@ class Connected(Question):
         self.enter(at, works)
         settle(fails, np.ones(fails.shape[1], bool), BAD)
 
-    def island_ends(self, states: States, these: Bools, label: States) -> None:
-        states[FLAGS] += these
-        settle(states, (states[FLAGS] > 1) | (these & states[LABELS:].any(axis=0)), BAD)
+    def island_ends(self, states: States, selected: Bools, label: States) -> None:
+        states[FLAGS] += selected
+        settle(states, (states[FLAGS] > 1) | (selected & states[LABELS:].any(axis=0)), BAD)
 
     def finish(self, states: States) -> None:
         settle(states, states[FLAGS] == 1, GOOD)
@@ -58,7 +61,7 @@ class Connected(Question):
 
 
 class Levels(Question):
-    """The flags are four small counts, as digits of one number."""
+    """The level of service. Its flags are four small counts, packed as digits of one number."""
 
     outcomes = 5
     _ALONE = 1
@@ -80,9 +83,11 @@ class Levels(Question):
         join(works, works[one], works[other])
         fails[FLAGS] |= self._ANY_FAILED
 
-    def island_ends(self, states: States, these: Bools, label: States) -> None:
+    def island_ends(self, states: States, selected: Bools, label: States) -> None:
         alone = label == self._ALONE
-        states[FLAGS] += (self._LONE_NODE * alone + self._ISLAND * (these & ~alone)).astype(np.int8)
+        states[FLAGS] += (self._LONE_NODE * alone + self._ISLAND * (selected & ~alone)).astype(
+            np.int8
+        )
         _, failed, lone, islands = self._counts(states)
         pieces = lone + islands + states[LABELS:].any(axis=0)
         hopeless = (pieces > 2) | ((failed > 0) & (lone > 0) & (pieces > 1))
@@ -105,12 +110,12 @@ class Supplied(Question):
     """Whether one load, drawn at random, is joined to a working source.
 
     The draw is made of further variables: at each load in turn, "works" takes it if none was taken
-    before. So one chain gives the mean over all loads, and its backward pass gives each one's own.
+    before. So one BDD gives the mean over all loads, and its backward pass gives each one's own.
     With `one_source`, the source is drawn in the same way, which gives the mean over all pairs.
     """
 
     outcomes = 2
-    _POWERED, _WANTING = 1, 2
+    _POWERED, _DRAWN_LOAD = 1, 2
     """Labels, and flags that a source and a load have been drawn."""
     _JUST_DRAWN = 4
 
@@ -129,15 +134,17 @@ class Supplied(Question):
             yield self.load_draw[load], partial(self._draw_load, at)
 
     def link(self, one: int, other: int, works: States, fails: States) -> None:
-        meeting = (works[one] == self._POWERED) & (works[other] == self._WANTING)
+        meeting = (works[one] == self._POWERED) & (works[other] == self._DRAWN_LOAD)
         settle(
-            works, meeting | (works[one] == self._WANTING) & (works[other] == self._POWERED), GOOD
+            works,
+            meeting | (works[one] == self._DRAWN_LOAD) & (works[other] == self._POWERED),
+            GOOD,
         )
         join(works, works[one], works[other])
 
-    def island_ends(self, states: States, these: Bools, label: States) -> None:
-        lost = (label == self._WANTING) | (label == self._POWERED) & self.one_source
-        settle(states, these & lost, BAD)
+    def island_ends(self, states: States, selected: Bools, label: States) -> None:
+        lost = (label == self._DRAWN_LOAD) | (label == self._POWERED) & self.one_source
+        settle(states, selected & lost, BAD)
 
     def finish(self, states: States) -> None:
         settle(states, np.ones(states.shape[1], bool), BAD)
@@ -146,26 +153,26 @@ class Supplied(Question):
         works[FLAGS, works[FLAGS] & self._POWERED == 0] |= self._POWERED | self._JUST_DRAWN
 
     def _source(self, at: int, works: States, fails: States) -> None:
-        counts = (works[FLAGS] & self._JUST_DRAWN > 0) | (not self.one_source)
+        is_eligible = (works[FLAGS] & self._JUST_DRAWN > 0) | (not self.one_source)
         if self.one_source:
-            settle(fails, counts, BAD)
-            settle(works, counts & (works[at] == EMPTY), BAD)
-        settle(works, counts & (works[at] == self._WANTING), GOOD)
-        join(works, works[at] * counts, self._POWERED)
+            settle(fails, is_eligible, BAD)
+            settle(works, is_eligible & (works[at] == EMPTY), BAD)
+        settle(works, is_eligible & (works[at] == self._DRAWN_LOAD), GOOD)
+        join(works, works[at] * is_eligible, self._POWERED)
         for states in (works, fails):
             states[FLAGS] &= ~self._JUST_DRAWN
 
     def _draw_load(self, at: int, works: States, fails: States) -> None:
-        drawn = works[FLAGS] & self._WANTING == 0
+        drawn = works[FLAGS] & self._DRAWN_LOAD == 0
         settle(works, drawn & (works[at] == EMPTY), BAD)
         settle(works, drawn & (works[at] == self._POWERED), GOOD)
-        join(works, works[at] * drawn, self._WANTING)
-        works[FLAGS] |= self._WANTING
+        join(works, works[at] * drawn, self._DRAWN_LOAD)
+        works[FLAGS] |= self._DRAWN_LOAD
 
 
-def draw_failing(weight: Floats, order: Ints) -> Floats:
-    """The chance of passing over each, so that in this order each is drawn by its weight."""
+def skip_probabilities(weight: Floats, order: Ints) -> Floats:
+    """The probability of skipping each item, so that in this order each is drawn by its weight."""
     left = np.cumsum(weight[order][::-1])[::-1]
-    failing = np.empty(len(weight))
-    failing[order] = ratio(np.append(left[1:], 0), left, otherwise=1.0)
-    return failing
+    skip = np.empty(len(weight))
+    skip[order] = ratio(np.append(left[1:], 0), left, otherwise=1.0)
+    return skip

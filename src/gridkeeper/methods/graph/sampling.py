@@ -1,4 +1,4 @@
-"""Estimates for a graph that is too wide to solve exactly.
+"""Monte Carlo estimates by importance sampling, for a graph too wide to solve exactly.
 
 The states with no failure or one are counted exactly. Where failures are rare, plain sampling would
 see none of the rest. So they are drawn from a mixture of the true probabilities with others under
@@ -17,6 +17,7 @@ from gridkeeper.methods.graph.cuts import bridges
 from gridkeeper.methods.graph.islands import Islands, batches
 from gridkeeper.methods.graph.questions import DEGRADED
 from gridkeeper.model.graph import Graph
+from gridkeeper.progress import tracked
 
 _FAILURES_AIMED_AT = (2, 4)
 Sums = Callable[[Islands, Floats], Floats]
@@ -27,46 +28,51 @@ Sums = Callable[[Islands, Floats], Floats]
 class Estimate:
     value: Floats
     error: Floats
+    """The standard error."""
 
 
-class Sampler:
-    def __init__(self, graph: Graph, failing: Floats, samples: int, seed: int) -> None:
-        self.graph, self.failing, self.samples, self.seed = graph, failing, samples, seed
-        self.uncertain = (failing > 0) & (failing < 1)
+class MonteCarloSampler:
+    def __init__(self, graph: Graph, failure_probability: Floats, samples: int, seed: int) -> None:
+        self.graph = graph
+        self.failure_probability = failure_probability
+        self.samples = samples
+        self.seed = seed
+        self.uncertain = (failure_probability > 0) & (failure_probability < 1)
 
     def mean(self, of_states: Callable[[Islands], Floats]) -> Estimate:
-        """`of_states` gives a row of figures for each state."""
+        """The expected value of some figures. `of_states` gives a row of them for each state."""
         return self._estimate(
             lambda islands, weight: dot(of_states(islands).T, weight),
             lambda islands, weight: dot(of_states(islands).T ** 2, weight),
         )
 
     def pairs_apart(self) -> Estimate:
-        """By source and load."""
+        """The probability that each source is disconnected from each load."""
         return self._estimate(_pairs_apart, _pairs_apart)
 
     def _estimate(self, sums: Sums, sums_of_squares: Sums) -> Estimate:
         """The mean over the sampled states is a ratio, so that probabilities add up to 1."""
-        none, one, more = 1.0, 0.0, 0.0
-        for chance in self.failing[self.uncertain].tolist():
-            none, one, more = (
-                none * (1 - chance),
-                one * (1 - chance) + none * chance,
-                more + one * chance,
+        p_none, p_one, p_more = 1.0, 0.0, 0.0
+        for q in self.failure_probability[self.uncertain].tolist():
+            p_none, p_one, p_more = (
+                p_none * (1 - q),
+                p_one * (1 - q) + p_none * q,
+                p_more + p_one * q,
             )
-        listed = sums(Islands(self.graph, self.failing[None] == 1), np.array([none]))
-        singles = int(self.uncertain.sum() <= self.samples)
-        for islands, odds in self._single_failures() if singles else ():
-            listed += sums(islands, none * odds)
+        listed = sums(Islands(self.graph, self.failure_probability[None] == 1), np.array([p_none]))
+        lists_singles = self.uncertain.sum() <= self.samples
+        if lists_singles:
+            for islands, odds in self._single_failures():
+                listed += sums(islands, p_none * odds)
 
         first, crossed, second = np.zeros((3, *listed.shape))
         weights = squares = 0.0
-        for islands, weight in self._states(beyond=singles):
+        for islands, weight in self._states(beyond=1 if lists_singles else 0):
             first += sums(islands, weight)
             crossed += sums(islands, weight**2)
             second += sums_of_squares(islands, weight**2)
             weights, squares = weights + weight.sum(), squares + (weight**2).sum()
-        mean, rest = ratio(first, weights), more + one * (not singles)
+        mean, rest = ratio(first, weights), p_more if lists_singles else p_more + p_one
         variance = np.maximum(second - 2 * mean * crossed + mean**2 * squares, 0)
         # What no state showed might have shown in one more, so an estimate of 0 has an error too.
         variance += ratio(squares, weights) ** 2
@@ -75,39 +81,46 @@ class Sampler:
     def _single_failures(self) -> Iterator[tuple[Islands, Floats]]:
         parts = np.flatnonzero(self.uncertain)
         for batch in batches(self.graph, len(parts)):
-            failed = (self.failing == 1) | (np.arange(self.graph.parts) == parts[batch, None])
-            yield Islands(self.graph, failed), np.exp(logit(self.failing[parts[batch]]))
+            failed = (self.failure_probability == 1) | (
+                np.arange(self.graph.parts) == parts[batch, None]
+            )
+            yield Islands(self.graph, failed), np.exp(logit(self.failure_probability[parts[batch]]))
 
     def _states(self, beyond: int) -> Iterator[tuple[Islands, Floats]]:
-        """Those with more than this many failures. Their weights share a factor."""
-        true, random = self.failing[self.uncertain], np.random.default_rng(self.seed)
-        aims = [aim for aim in _FAILURES_AIMED_AT if true.sum() < aim]
-        chances = np.array(
-            [true, *(np.maximum(true, min(aim / max(len(true), 1), 0.5)) for aim in aims)]
+        """Sampled states with more than `beyond` failures, and their unnormalised weights."""
+        actual, random = self.failure_probability[self.uncertain], np.random.default_rng(self.seed)
+        aims = [aim for aim in _FAILURES_AIMED_AT if actual.sum() < aim]
+        proposals = np.array(
+            [actual, *(np.maximum(actual, min(aim / max(len(actual), 1), 0.5)) for aim in aims)]
         )
-        tilt = logit(chances) - logit(true)
-        intact = (np.log1p(-chances) - np.log1p(-true)).sum(axis=1)
-        typical = (
-            tilt[-1].mean() * (beyond + 1) if len(true) else 0.0
-        )  # keeps squares from underflow
-        for batch in batches(self.graph, self.samples):
-            drawn = random.random((len(batch), len(true))) < chances[np.array(batch) % len(chances)]
+        tilt = logit(proposals) - logit(actual)
+        intact = (np.log1p(-proposals) - np.log1p(-actual)).sum(axis=1)
+        # This common factor keeps the squared weights from underflowing.
+        typical = tilt[-1].mean() * (beyond + 1) if len(actual) else 0.0
+        for batch in tracked(batches(self.graph, self.samples), "Sampling failures"):
+            drawn = (
+                random.random((len(batch), len(actual)))
+                < proposals[np.array(batch) % len(proposals)]
+            )
             if len(drawn := drawn[drawn.sum(axis=1) > beyond]):
-                failed = np.tile(self.failing == 1, (len(drawn), 1))
+                failed = np.tile(self.failure_probability == 1, (len(drawn), 1))
                 failed[:, self.uncertain] = drawn
                 mixture = logsumexp(csr_array(drawn) @ tilt.T + intact, axis=1)
                 yield Islands(self.graph, failed), np.exp(typical - mixture)
 
 
 def _pairs_apart(islands: Islands, weight: Floats) -> Floats:
-    """Nearly all share the largest island, so only the exceptions are multiplied out."""
+    """The weight of the states in which each source is disconnected from each load.
+
+    Nearly all share the largest island, so only the exceptions are multiplied out.
+    """
     graph, island = islands.graph, islands.island
     main = np.take_along_axis(island, islands.size.argmax(axis=1)[:, None], axis=1)
     source, load = island[:, graph.source_node], island[:, graph.load_node]
     away_source, away_load = (source != main) | ~islands.live_sources, load != main
 
-    def by_island(of: Ints, these: Bools, values: Floats) -> csr_array:
-        state, member = np.nonzero(these)
+    def by_island(of: Ints, selected: Bools, values: Floats) -> csr_array:
+        state, member = np.nonzero(selected)
         return csr_array((values[state], (of[state, member], member)), (island.size, of.shape[1]))
 
     both_away = csr_array(away_source * weight[:, None]).T @ csr_array(away_load)
@@ -118,24 +131,27 @@ def _pairs_apart(islands: Islands, weight: Floats) -> Floats:
     return np.asarray(np.maximum(either - (both_away + together).toarray(), 0))
 
 
-def connected_importance(graph: Graph, failing: Floats, samples: int, seed: int) -> Estimate:
-    """Birnbaum's, of each link and node.
+def sampled_birnbaum_importance(
+    graph: Graph, failure_probability: Floats, samples: int, seed: int
+) -> Estimate:
+    """Birnbaum's importance of each link and node, for all nodes being connected.
 
     Nodes and bridges are in series with the rest, so they are taken out exactly. Any other link is
-    critical when it has failed and is all that parts two islands.
+    critical when it has failed and is all that separates two islands.
     """
     in_series = np.append(bridges(graph), np.arange(graph.links, graph.first_source))
-    rest = np.where(np.arange(graph.parts) < graph.links, failing, 0)
+    rest = np.where(np.arange(graph.parts) < graph.links, failure_probability, 0)
     rest[in_series] = 0
 
     def figures(islands: Islands) -> Floats:
-        start, end = (islands.island[:, one] for one in graph.ends.T)
+        start, end = (islands.island[:, nodes] for nodes in graph.ends.T)
         two = np.rint((1 / islands.size).sum(axis=1)) == 2
         return np.column_stack([islands.level <= DEGRADED, two[:, None] & (start != end)]).astype(
             float
         )
 
-    found, works = Sampler(graph, rest, samples, seed).mean(figures), 1 - failing[in_series]
+    found = MonteCarloSampler(graph, rest, samples, seed).mean(figures)
+    works = 1 - failure_probability[in_series]
     others_work = (
         np.cumprod(np.append(1, works))[:-1] * np.cumprod(np.append(1, works[::-1]))[-2::-1]
     )

@@ -1,4 +1,7 @@
-"""An asset's deterioration, as a Markov chain through N, D1, D2, … to the failed state F."""
+"""An asset's deterioration, as a continuous-time Markov chain.
+
+It runs from the normal state N through the deteriorated states D1, D2, … to the failed state F.
+"""
 
 from dataclasses import dataclass
 
@@ -6,22 +9,21 @@ import numpy as np
 from scipy.linalg import expm
 
 from gridkeeper.arrays import Floats
+from gridkeeper.model.units import DAYS_A_YEAR
 
-DAYS_A_YEAR = 365
-"""As in the paper, whose steps are whole days."""
 _HOURS_A_YEAR = 24 * DAYS_A_YEAR
 
 
 @dataclass(frozen=True)
-class Chain:
+class DeteriorationChain:
     """Arrays have an entry for each working state, from N. Rates are for a year."""
 
     onward: Floats
-    """To the next state, and from the last to F."""
+    """The rate of moving to the next state, and from the last working state to F."""
     sudden: Floats
-    """Straight to F."""
+    """The rate of failing straight to F."""
     recovery: Floats
-    """Back to N with no work, as in the paper's three-state model."""
+    """The rate of returning to N with no work, in the three-state model of Park et al. (2011)."""
     repair_h: float
     repaired_to: int = 0
 
@@ -31,7 +33,7 @@ class Chain:
 
     @property
     def rates(self) -> Floats:
-        """The generator Q, the paper's (2)."""
+        """The generator matrix Q, equation (2) of Park et al. (2011)."""
         working = np.arange(self.states - 1)
         rates = np.zeros((self.states, self.states))
         rates[working, working + 1] = self.onward
@@ -46,24 +48,25 @@ class Chain:
         return np.append(self.rates[:-1, -1], 0)
 
     def jumps(self) -> Floats:
-        """Where the next change leads, the paper's (3)."""
+        """The embedded jump chain, equation (3) of Park et al. (2011)."""
         leaving = -np.diag(self.rates)
         return np.asarray(np.eye(self.states) + self.rates / leaving[:, None])
 
     def uniformised(self) -> tuple[float, Floats]:
-        """The rate γ of the paper's (4), and the chain I + Q/γ that steps at that rate."""
+        """The uniformisation rate γ, equation (4) of Park et al. (2011), and the chain I + Q/γ."""
         uniform = -float(np.trace(self.rates))
         return uniform, np.eye(self.states) + self.rates / uniform
 
-    def over(self, years: float, force: float = 0.0) -> Floats:
+    def over(self, years: float, force_of_interest: float = 0.0) -> Floats:
         """[[P, f], [0, 1]]: the exact transition matrix and expected failures, both discounted.
 
-        `force` is the continuous rate of discount. Such matrices multiply as their times add.
+        `force_of_interest` is the continuous discount rate. Such matrices multiply as their times
+        add.
         """
-        joined = np.zeros((self.states + 1, self.states + 1))
-        joined[:-1, :-1] = self.rates - force * np.eye(self.states)
-        joined[:-1, -1] = self.hazard
-        return np.asarray(expm(joined * years))
+        augmented = np.zeros((self.states + 1, self.states + 1))
+        augmented[:-1, :-1] = self.rates - force_of_interest * np.eye(self.states)
+        augmented[:-1, -1] = self.hazard
+        return np.asarray(expm(augmented * years))
 
     def at_ages(self, years: Floats) -> Floats:
         """A row of state probabilities for each age that an asset has reached with no failure."""

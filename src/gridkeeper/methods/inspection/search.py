@@ -1,4 +1,4 @@
-"""The best interval for each group of assets, among all whole days and never.
+"""The best inspection interval for each group of assets, among all whole days and never.
 
 An asset's least cost is concave in the cost of its failure, being a minimum of straight lines. So
 a few dozen such costs, solved at every interval, bound all assets' costs from below, and only the
@@ -14,7 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gridkeeper.arrays import Bools, Floats, Ints, ratio, totals
-from gridkeeper.methods.inspection.policy import NEVER, Criterion, Outlook
+from gridkeeper.methods.inspection.policy import NEVER, CostToGo, Criterion
+from gridkeeper.progress import heartbeat
 
 _ANCHORS = 48
 _CELLS = 2_000_000
@@ -28,7 +29,7 @@ class Costs:
     inspection: Floats
     maintenance: Floats
     failures: Floats
-    """Their number."""
+    """The expected number of failures."""
     total: Floats
 
 
@@ -49,13 +50,14 @@ class Fleet:
     def costs(self, asset: Ints, interval: Ints) -> Costs:
         maintenance, failures = np.empty((2, len(asset)))
         for part in _slices(len(asset), _CELLS // self.start.shape[1] ** 2):
-            these = asset[part]
-            outlook = self._from_the_first_day(
-                interval[part], self.failure_cost[these], self.known[these]
+            heartbeat()
+            assets = asset[part]
+            cost_to_go = self._from_the_first_day(
+                interval[part], self.failure_cost[assets], self.known[assets]
             )
-            start = self.start[these].T * self.size[these]
-            maintenance[part] = (start * outlook.maintenance).sum(axis=0)
-            failures[part] = (start * outlook.failures).sum(axis=0)
+            start = self.start[assets].T * self.size[assets]
+            maintenance[part] = (start * cost_to_go.maintenance).sum(axis=0)
+            failures[part] = (start * cost_to_go.failures).sum(axis=0)
         inspection = self.size[asset] * self.inspection_cost(interval)
         total = inspection + maintenance + self.failure_cost[asset] * failures
         return Costs(inspection, maintenance, failures, total)
@@ -71,18 +73,18 @@ class Fleet:
         return totals(pair, self.costs(asset, interval[pair]).total, len(group))
 
     def bounds(self, intervals: Ints) -> Floats:
-        """At most each group's total at each interval, apart from inspections."""
+        """A lower bound on each group's total cost at each interval, apart from inspections."""
         cost = np.repeat(self._anchors, len(intervals))
-        outlook = self.criterion.outlook(np.tile(intervals, len(self._anchors)), cost)
-        if_unknown = outlook.maintenance + cost * outlook.failures
-        self.criterion.maintain(outlook, self.criterion.pays(outlook, cost))
-        values = np.stack([if_unknown, outlook.maintenance + cost * outlook.failures])
+        cost_to_go = self.criterion.cost_to_go(np.tile(intervals, len(self._anchors)), cost)
+        if_unknown = cost_to_go.maintenance + cost * cost_to_go.failures
+        self.criterion.maintain(cost_to_go, self.criterion.pays(cost_to_go, cost))
+        values = np.stack([if_unknown, cost_to_go.maintenance + cost * cost_to_go.failures])
         return np.asarray(self._weights @ values.reshape(-1, len(intervals)))
 
-    def _from_the_first_day(self, interval: Ints, cost: Floats, known: Bools) -> Outlook:
-        outlook = self.criterion.outlook(interval, cost)
-        self.criterion.maintain(outlook, self.criterion.pays(outlook, cost) & known)
-        return outlook
+    def _from_the_first_day(self, interval: Ints, cost: Floats, known: Bools) -> CostToGo:
+        cost_to_go = self.criterion.cost_to_go(interval, cost)
+        self.criterion.maintain(cost_to_go, self.criterion.pays(cost_to_go, cost) & known)
+        return cost_to_go
 
     @cached_property
     def _by_group(self) -> Ints:
@@ -90,7 +92,7 @@ class Fleet:
 
     @cached_property
     def _anchors(self) -> Floats:
-        """Evenly through the assets' costs of failure, and evenly in their logarithm."""
+        """The failure costs that are solved exactly: spread by quantile, and by logarithm."""
         costs = np.unique(self.failure_cost)
         if len(costs) <= _ANCHORS:
             return costs
@@ -99,7 +101,10 @@ class Fleet:
 
     @cached_property
     def _weights(self) -> csr_array:
-        """By group, on each start (unknown, then known), state and anchor: the chords."""
+        """Each group's weights for linear interpolation between the anchors.
+
+        The columns run over the start (unknown, then known), the state and the anchor.
+        """
         anchors, states = self._anchors, self.start.shape[1]
         low = np.searchsorted(anchors, self.failure_cost, "right") - 1
         high = np.minimum(low + 1, len(anchors) - 1)
@@ -113,7 +118,7 @@ class Fleet:
 
 
 def best_intervals(fleets: Sequence[Fleet], longest: int, never: bool) -> Ints:
-    """Of intervals that cost the same, the longest is taken."""
+    """Each group's cheapest interval in days. Of intervals that tie, the longest is taken."""
     groups = fleets[0].groups
     every = np.arange(groups)
     best = np.full(groups, NEVER if never else longest)
@@ -129,7 +134,8 @@ def best_intervals(fleets: Sequence[Fleet], longest: int, never: bool) -> Ints:
 
     states = max(fleet.start.shape[1] for fleet in fleets)
     for block in _blocks(longest, _CELLS // max(groups // 4, _ANCHORS * states**2 // 4)):
-        bound = np.einsum("gf,ft->gt", sizes, [one.inspection_cost(block) for one in fleets])
+        heartbeat()
+        bound = np.einsum("gf,ft->gt", sizes, [fleet.inspection_cost(block) for fleet in fleets])
         affordable = int((bound < least[:, None] * (1 - _TIE)).any(axis=0).sum())
         if not affordable:
             break
@@ -137,10 +143,10 @@ def best_intervals(fleets: Sequence[Fleet], longest: int, never: bool) -> Ints:
         for fleet in fleets:
             bound += fleet.bounds(intervals)
         likeliest = bound.argmin(axis=1)
-        hopeful = np.flatnonzero(bound[every, likeliest] < least * (1 - _TIE))
-        try_out(hopeful, intervals[likeliest[hopeful]])
-        group, column = np.nonzero(bound[hopeful] < least[hopeful, None] * (1 - _TIE))
-        try_out(hopeful[group], intervals[column])
+        promising = np.flatnonzero(bound[every, likeliest] < least * (1 - _TIE))
+        try_out(promising, intervals[likeliest[promising]])
+        group, column = np.nonzero(bound[promising] < least[promising, None] * (1 - _TIE))
+        try_out(promising[group], intervals[column])
     return best
 
 

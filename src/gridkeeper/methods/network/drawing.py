@@ -1,7 +1,7 @@
 """Positions for a graph's nodes, so that distances on the page follow distances in the graph.
 
-Scaling on a few pivots gives a start (Brandes and Pich, 2006), and stress majorisation toward the
-pivots and each node's neighbours refines it (Ortmann, Klimenta and Brandes, 2016).
+Multidimensional scaling on a few pivots gives a start (Brandes and Pich, 2006). Stress majorisation
+toward the pivots and each node's neighbours refines it (Ortmann, Klimenta and Brandes).
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from gridkeeper.arrays import Floats, Ints, ratio, totals
 from gridkeeper.methods.radial.forest import Forest, depth_first_numbers
+from gridkeeper.progress import heartbeat
 
 _PIVOTS = 80
 _WORK = 8_000_000
@@ -20,6 +21,7 @@ def positions(nodes: int, start: Ints, end: Ints) -> Floats:
     links = coo_array((np.ones(len(start)), (start, end)), shape=(nodes, nodes)).tocsr()
     pivots, rows, nearest = [], [], np.full(nodes, np.inf)
     for _ in range(min(nodes, _PIVOTS)):
+        heartbeat()
         pivots.append(int(nearest.argmax()))
         rows.append(shortest_path(links, directed=False, unweighted=True, indices=pivots[-1]))
         nearest = np.minimum(nearest, rows[-1])
@@ -31,7 +33,7 @@ def positions(nodes: int, start: Ints, end: Ints) -> Floats:
     axes = np.linalg.eigh(np.einsum("pn,qn->pq", centred, centred))[1][:, ::-1]
     point = np.einsum("pn,p->n", centred, axes[:, 0] + 1j * axes[:, min(1, nodes - 1)])
     point *= ratio(distance.max(), np.ptp(point.real))
-    point += 0.1 * np.exp(2.4j * np.arange(nodes))  # parts nodes that the pivots see alike
+    point += 0.1 * np.exp(2.4j * np.arange(nodes))  # separates nodes that would coincide
 
     pivot, node = np.nonzero(distance)
     moved = np.concatenate([node, start, end])
@@ -41,6 +43,7 @@ def positions(nodes: int, start: Ints, end: Ints) -> Floats:
     weight[: len(node)] *= (nodes / len(pivots)) ** 0.5  # a pivot stands for the nodes around it
     weight /= totals(moved, weight, nodes)[moved]
     for _ in range(min(300, max(10, _WORK // max(len(moved), 1)))):
+        heartbeat()
         gap = point[moved] - point[toward]
         wanted = weight * (point[toward] + gap * ratio(length, np.abs(gap)))
         point = 0.2 * point + 0.8 * (
@@ -50,7 +53,7 @@ def positions(nodes: int, start: Ints, end: Ints) -> Floats:
 
 
 def one_line_positions(parent: Ints) -> Floats:
-    """For a forest whose parents come first: depth across, and a row down for each leaf.
+    """A one-line diagram of a forest whose parents come first: depth across, a row for each leaf.
 
     Each member's largest branch stays on its row, so trunks are straight and nothing crosses. The
     roots and their children keep their order.

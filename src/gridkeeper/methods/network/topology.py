@@ -18,8 +18,9 @@ class Topology:
     closed: Bools
     """The branches that carry power."""
     live: Bools
+    """The buses that are energised."""
     fixed_angle: Bools
-    """One bus in each island, and every dead bus."""
+    """The buses whose angle is fixed: each island's reference bus, and every dead bus."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Islands:
         return Topology(self.closed & live[network.branches.from_bus], live, self.reference | ~live)
 
 
-class Splitter:
-    """The islands left when branches open, without a search in the usual case of no new island.
+class IslandFinder:
+    """Finds the islands after a contingency, with no search in the usual case of no new island.
 
     Each branch outside a spanning forest gets a random label, and each one in it the XOR of the
     loops that pass through it. A loop crosses any cut an even number of times, so the labels of a
@@ -61,9 +62,9 @@ class Splitter:
                     entered_by[neighbour] = branch
                     reached.append(neighbour)
         for bus in reversed(reached):
-            if (stem := entered_by[bus]) >= 0:
-                others = (self.labels[branch] for _, branch in links[bus] if branch != stem)
-                self.labels[stem] = reduce(xor, others, 0)
+            if (tree_branch := entered_by[bus]) >= 0:
+                others = (self.labels[branch] for _, branch in links[bus] if branch != tree_branch)
+                self.labels[tree_branch] = reduce(xor, others, 0)
 
     def islands(self, closed: Bools) -> Islands:
         independent: list[int] = []
@@ -79,15 +80,16 @@ class Splitter:
 
 def islands(network: Network, closed: Bools) -> Islands:
     branches, lines, buses = network.branches, network.dc_lines, len(network.buses)
-    island = components(buses, branches.from_bus[closed], branches.to_bus[closed])
+    island = label_components(buses, branches.from_bus[closed], branches.to_bus[closed])
     preferred = np.argsort(~network.buses.reference, kind="stable")
     reference = np.zeros(buses, bool)
     reference[preferred[np.unique(island[preferred], return_index=True)[1]]] = True
     if len(lines):
-        island = components(buses, island[lines.from_bus], island[lines.to_bus])[island]
+        island = label_components(buses, island[lines.from_bus], island[lines.to_bus])[island]
     return Islands(closed, reference, island)
 
 
-def components(nodes: int, start: Ints, end: Ints) -> Ints:
+def label_components(nodes: int, start: Ints, end: Ints) -> Ints:
+    """For each node, the number of its connected component."""
     links = coo_array((np.ones(len(start)), (start, end)), shape=(nodes, nodes))
     return np.asarray(connected_components(links, directed=False)[1])

@@ -1,1 +1,1 @@
-"""Optimal power flow. One statement of a problem is solved on the AC or the DC network."""
+"""Optimal power flow (OPF). One statement of a problem is solved on the AC or DC network."""

@@ -1,1 +1,1 @@
-"""The expected cost of contingencies, and each component's share of it (Pourahmadi et al.)."""
+"""The expected cost of contingencies, and each component's share (Pourahmadi et al.)."""

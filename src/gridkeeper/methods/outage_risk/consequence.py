@@ -1,4 +1,6 @@
-"""What an outage costs, (13) to (15):
+"""The cost of a contingency, by corrective redispatch and load shedding.
+
+These are equations (13) to (15) of Pourahmadi et al.:
 
     minimise  Σ bus price × reserve called up  +  Σ interruption price × load shed
 
@@ -15,20 +17,21 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from gridkeeper.arrays import Floats, Ints, alike, ratio, totals
-from gridkeeper.methods.network.topology import Splitter
+from gridkeeper.methods.network.topology import IslandFinder
 from gridkeeper.methods.opf.problem import (
-    Controls,
     ModelName,
-    Range,
-    Scenario,
-    Solver,
+    OpfProblem,
+    OpfScenario,
+    OpfSolver,
+    bus_incidence,
     dc_line_injections,
     demand,
-    placed,
-    solver_for,
 )
+from gridkeeper.methods.opf.solver import solver_for
 from gridkeeper.methods.outage_risk.dispatch import Dispatch
+from gridkeeper.methods.solvers.bounds import Bounds
 from gridkeeper.model.network import Network
+from gridkeeper.progress import heartbeat
 
 NEGLIGIBLE_MW = 1e-3
 """Less than this, called up or shed at a bus, is the solver's tolerance."""
@@ -45,8 +48,8 @@ class Status(IntEnum):
 
 
 @dataclass(frozen=True)
-class Operator:
-    """How the system is run after an outage."""
+class OperatingPolicy:
+    """How the system is run after a contingency."""
 
     network: Network
     model: ModelName
@@ -56,6 +59,7 @@ class Operator:
     """Whether units may rise to their maximum, and not only by their reserve."""
 
     def room(self, base: Dispatch) -> Floats:
+        """The headroom: how far each unit may rise after a contingency, in MW."""
         if self.uses_all_capacity:
             return np.maximum(self.network.units.p_max - base.output, 0)
         return base.reserve
@@ -80,39 +84,41 @@ class Operator:
 
 
 class Redispatch:
-    """Components are numbered as the units, then the branches."""
+    """Solves contingencies. Components are numbered as the units, then the branches."""
 
-    def __init__(self, operator: Operator) -> None:
+    def __init__(self, operator: OperatingPolicy) -> None:
         self.operator, self.network = operator, operator.network
         units, buses = self.network.units, self.network.buses
         self.sources = np.unique(units.bus)
         self.loads = np.union1d(np.flatnonzero(buses.load_mw > 0), units.bus[units.p_min < 0])
-        self.splitter = Splitter(self.network)
+        self.island_finder = IslandFinder(self.network)
 
     @cached_property
-    def solver(self) -> Solver:
+    def solver(self) -> OpfSolver:
         return self._solver(self.operator.model)
 
     @cached_property
-    def supported_solver(self) -> Solver:
-        return self._solver("ac", supported=True)
+    def reactive_slack_solver(self) -> OpfSolver:
+        return self._solver("ac", reactive_slack=True)
 
     @cached_property
-    def dc_solver(self) -> Solver:
+    def dc_solver(self) -> OpfSolver:
         return self._solver("dc")
 
-    def _solver(self, model: ModelName, supported: bool = False) -> Solver:
-        """`supported` adds, at each bus, Mvar that appear from nowhere and Mvar that vanish."""
+    def _solver(self, model: ModelName, reactive_slack: bool = False) -> OpfSolver:
+        """`reactive_slack` adds slack variables at each bus, which supply or absorb any Mvar."""
         buses, lines = self.network.buses, len(self.network.dc_lines)
-        called, shed = placed(self.sources, len(buses)), placed(self.loads, len(buses))
-        power_factor = ratio(buses.load_mvar * (buses.load_mw > 0), buses.load_mw)[self.loads]
-        support = [placed(np.arange(len(buses)), len(buses), sign) for sign in (1, -1)] * supported
+        called = bus_incidence(self.sources, len(buses))
+        shed = bus_incidence(self.loads, len(buses))
+        mvar_per_mw = ratio(buses.load_mvar * (buses.load_mw > 0), buses.load_mw)[self.loads]
+        signs = (1, -1) if reactive_slack else ()
+        slacks = [bus_incidence(np.arange(len(buses)), len(buses), sign) for sign in signs]
         transfers, no_transfers = dc_line_injections(self.network), csr_array((len(buses), lines))
-        active = hstack([called, shed, transfers, *(0 * one for one in support)], "csr")
-        reactive = hstack([0 * called, shed * power_factor, no_transfers, *support], "csr")
+        active = hstack([called, shed, transfers, *(0 * block for block in slacks)], "csr")
+        reactive = hstack([0 * called, shed * mvar_per_mw, no_transfers, *slacks], "csr")
         width = active.shape[1]
-        controls = Controls(active, reactive, csr_array((0, width)), np.zeros((width, 0)))
-        return solver_for(model, self.network, controls, self.operator.rating)
+        problem = OpfProblem(active, reactive, csr_array((0, width)), np.zeros((width, 0)))
+        return solver_for(model, self.network, problem, self.operator.rating)
 
     def outcomes(self, base: Dispatch, states: Ints) -> Floats:
         """The cost, the MW shed and the status of each row of failed components, padded with −1.
@@ -124,6 +130,7 @@ class Redispatch:
         return np.array([self._outcome(base, state[state >= 0]) for state in states])
 
     def _outcome(self, base: Dispatch, failed: Ints) -> tuple[float, float, Status]:
+        heartbeat()
         if len(failed) == 0:
             return 0.0, 0.0, Status.SOLVED
         scenario = self.scenario(base, failed)
@@ -138,24 +145,24 @@ class Redispatch:
         mw[np.abs(mw) < NEGLIGIBLE_MW] = 0
         return float((price * mw).sum()), float(mw[shedding].sum()), status
 
-    def _attempts(self, scenario: Scenario) -> Iterator[tuple[Status, Solver, Scenario]]:
+    def _attempts(self, scenario: OpfScenario) -> Iterator[tuple[Status, OpfSolver, OpfScenario]]:
         yield Status.SOLVED, self.solver, scenario
         yield Status.RETRIED, self.solver, scenario
         if self.operator.model == "ac":
             price = np.tile(self.operator.interruption_price, 2)
-            supported = replace(
+            with_slack = replace(
                 scenario,
                 price=np.append(scenario.price, price),
-                controls=Range.joined(scenario.controls, Range(0 * price, np.inf + price)),
+                controls=Bounds.joined(scenario.controls, Bounds(0 * price, np.inf + price)),
             )
-            yield Status.REACTIVE_SHORTFALL, self.supported_solver, supported
+            yield Status.REACTIVE_SHORTFALL, self.reactive_slack_solver, with_slack
             yield Status.DC_FALLBACK, self.dc_solver, scenario
 
-    def scenario(self, base: Dispatch, failed: Ints) -> Scenario:
+    def scenario(self, base: Dispatch, failed: Ints) -> OpfScenario:
         network, units, lines = self.network, self.network.units, self.network.dc_lines
-        up = np.ones(len(units) + len(network.branches), bool)
-        up[failed] = False
-        running, closed = up[: len(units)], up[len(units) :]
+        in_service = np.ones(len(units) + len(network.branches), bool)
+        in_service[failed] = False
+        running, closed = in_service[: len(units)], in_service[len(units) :]
 
         def by_bus(values: Floats) -> Floats:
             return totals(units.bus[running], values[running], len(network.buses))
@@ -166,29 +173,29 @@ class Redispatch:
         output, drawn = by_bus(np.maximum(base.output, 0)), by_bus(np.maximum(-base.output, 0))
         load, embedded = np.maximum(bus_load, 0) + drawn, np.maximum(-bus_load, 0)
         room = by_bus(self.operator.room(base))
-        pieces = self.splitter.islands(closed)
-        topology = pieces.energised(network, output + embedded + room > 0, load > 0)
+        islands = self.island_finder.islands(closed)
+        topology = islands.energised(network, output + embedded + room > 0, load > 0)
 
         live, linked = topology.live, topology.live[lines.from_bus]
-        controls = Range.joined(
-            Range(np.zeros(len(self.sources)), (room * live)[self.sources]),
-            Range((load * ~live)[self.loads], load[self.loads]),
-            Range(
+        controls = Bounds.joined(
+            Bounds(np.zeros(len(self.sources)), (room * live)[self.sources]),
+            Bounds((load * ~live)[self.loads], load[self.loads]),
+            Bounds(
                 np.where(linked, np.minimum(lines.p_min, 0), 0),
                 np.where(linked, np.maximum(lines.p_max, 0), 0),
             ),
         )
-        active = Range(mw + drawn - output, mw + drawn + embedded)
-        reactive = Range(mvar.low - by_bus(units.q_max), mvar.high - by_bus(units.q_min))
+        active = Bounds(mw + drawn - output, mw + drawn + embedded)
+        reactive = Bounds(mvar.low - by_bus(units.q_max), mvar.high - by_bus(units.q_min))
         price = [
             np.maximum(base.bus_price[self.sources], 0),  # or rising and falling at once would earn
             self.operator.interruption_price[self.loads],
             np.zeros(len(lines)),
         ]
-        return Scenario(
+        return OpfScenario(
             np.concatenate(price),
             controls.per_unit(network.base_mva),
-            Range(np.empty(0), np.empty(0)),
+            Bounds(np.empty(0), np.empty(0)),
             active.per_unit(network.base_mva),
             reactive.per_unit(network.base_mva),
             topology,

@@ -1,4 +1,7 @@
-"""The base case: energy and reserve bought together at the least cost, (1) to (12)."""
+"""The base case: an optimal power flow that co-optimises energy and reserve.
+
+These are equations (1) to (12) of Pourahmadi et al..
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,15 +14,15 @@ from scipy.sparse import csr_array, hstack
 from gridkeeper.arrays import Floats, Ints, alike, evened
 from gridkeeper.methods.network.topology import islands
 from gridkeeper.methods.opf.problem import (
-    Controls,
     ModelName,
-    Range,
-    Scenario,
+    OpfProblem,
+    OpfScenario,
+    bus_incidence,
     dc_line_injections,
     demand,
-    placed,
-    solver_for,
 )
+from gridkeeper.methods.opf.solver import solver_for
+from gridkeeper.methods.solvers.bounds import Bounds
 from gridkeeper.model.network import Cost, Network
 
 Terms = Mapping[Any, float]
@@ -32,7 +35,7 @@ _MOST_MW = 1e6  # of reserve on a unit with no limit
 @dataclass(frozen=True)
 class Reserve:
     limit: Floats
-    """For each unit, the less of its offer and its ramp, in MW."""
+    """The most reserve that each unit can hold, in MW: the lesser of its offer and its ramp."""
     price: Floats
     needs: tuple[tuple[Ints, float], ...]
     """Each zone's units and MW. Zones do not overlap, but the whole system may come last."""
@@ -51,8 +54,8 @@ class Dispatch:
     reserve_cost: float
 
 
-class Market:
-    """Its controls are each unit's P, Q and reserve, the DC lines' flows, and piecewise costs."""
+class EnergyReserveMarket:
+    """The OPF's controls are each unit's P, Q and reserve, DC line flows, and piecewise costs."""
 
     def __init__(self, network: Network, reserve: Reserve, model: ModelName) -> None:
         self.network, self.reserve, self.model = network, reserve, model
@@ -72,11 +75,11 @@ class Market:
         factors[2 * count : 3 * count, 1], factors[first_piece:, 1] = reserve.price, 1
         self.price = factors[:, 1]
 
-        holds = np.zeros(count, bool)
+        holds_reserve = np.zeros(count, bool)
         for members, _ in reserve.needs:
-            holds[members] = True
-        capped = np.flatnonzero(holds & np.isfinite(units.p_max))
-        rules: list[tuple[Terms, float]] = [  # Σ coefficient × control ≥ least
+            holds_reserve[members] = True
+        capped = np.flatnonzero(holds_reserve & np.isfinite(units.p_max))
+        side_constraints: list[tuple[Terms, float]] = [  # Σ coefficient × control ≥ least
             *(({i: -1, 2 * count + i: -1}, -units.p_max[i]) for i in capped),
             *((dict.fromkeys(2 * count + members, 1), mw) for members, mw in reserve.needs),
             *(
@@ -85,42 +88,43 @@ class Market:
                 for slope, intercept in segments
             ),
         ]
-        least = np.array([least for _, least in rules]) / base
-        self.rules = Range(least, np.full(len(least), np.inf))
+        least = np.array([least for _, least in side_constraints]) / base
+        self.side_bounds = Bounds(least, np.full(len(least), np.inf))
         unbounded = np.full(len(piecewise), np.inf)
-        limits = Range.joined(
-            Range(units.p_min, units.p_max),
-            Range(units.q_min, units.q_max),
-            Range(np.zeros(count), holds * np.minimum(reserve.limit, _MOST_MW)),
-            Range(lines.p_min, lines.p_max),
-            Range(-unbounded, unbounded),
+        limits = Bounds.joined(
+            Bounds(units.p_min, units.p_max),
+            Bounds(units.q_min, units.q_max),
+            Bounds(np.zeros(count), holds_reserve * np.minimum(reserve.limit, _MOST_MW)),
+            Bounds(lines.p_min, lines.p_max),
+            Bounds(-unbounded, unbounded),
         )
         self.limits = limits.per_unit(base)
 
-        def idle(columns: int) -> csr_array:
+        def zeros(columns: int) -> csr_array:
             return csr_array((buses, columns))
 
-        at_bus, transfers = placed(units.bus, buses), dc_line_injections(network)
-        controls = Controls(
-            active=hstack([at_bus, idle(2 * count), transfers, idle(len(piecewise))], "csr"),
-            reactive=hstack([idle(count), at_bus, idle(width - 2 * count)], "csr"),
-            rules=_rows([row for row, _ in rules], width),
-            curvature=factors[:, 2:],
+        at_bus, transfers = bus_incidence(units.bus, buses), dc_line_injections(network)
+        problem = OpfProblem(
+            active=hstack([at_bus, zeros(2 * count), transfers, zeros(len(piecewise))], "csr"),
+            reactive=hstack([zeros(count), at_bus, zeros(width - 2 * count)], "csr"),
+            side_constraints=_rows([row for row, _ in side_constraints], width),
+            nonlinear_cost=factors[:, 2:],
         )
-        self.solver = solver_for(model, network, controls, network.branches.ratings[:, 0])
+        self.solver = solver_for(model, network, problem, network.branches.ratings[:, 0])
         everywhere = np.ones(buses, bool)
         intact = islands(network, np.ones(len(network.branches), bool))
         self.topology = intact.energised(network, everywhere, everywhere)
-        self.twins = self._twins()
+        self.twin_group = self._twin_groups()
 
     def clear(self, load_level: float) -> Dispatch | None:
+        """The least-cost dispatch at this load level, or None if none is found."""
         network, base = self.network, self.network.base_mva
         mw, mvar = demand(network, load_level)
-        scenario = Scenario(
+        scenario = OpfScenario(
             self.price,
             self.limits,
-            self.rules,
-            Range(mw, mw).per_unit(base),
+            self.side_bounds,
+            Bounds(mw, mw).per_unit(base),
             mvar.per_unit(base),
             self.topology,
         )
@@ -129,14 +133,14 @@ class Market:
         if found is None:
             return None
         output, reactive = (
-            evened(values * base, self.twins).round(_DIGITS)
-            for values in np.split(found.controls[: 2 * len(self.twins)], 2)
+            evened(values * base, self.twin_group).round(_DIGITS)
+            for values in np.split(found.controls[: 2 * len(self.twin_group)], 2)
         )
         reserve = share_reserve(self.reserve, network.units.p_max - output)
         return Dispatch(
             load_level,
             output,
-            reactive * (self.model == "ac"),
+            reactive if self.model == "ac" else 0 * reactive,
             reserve,
             found.bus_price,
             found.voltage,
@@ -145,8 +149,8 @@ class Market:
             reserve_cost=float((reserve * self.reserve.price).sum()),
         )
 
-    def _twins(self) -> Ints:
-        """Units that the problem cannot tell apart. Their mean output is as good as any split."""
+    def _twin_groups(self) -> Ints:
+        """A number shared by identical units. Their mean output is as good as any other split."""
         units, reserve = self.network.units, self.reserve
         curves: dict[object, int] = {}
         pairs = zip(units.cost, units.reactive_cost, strict=True)
@@ -165,14 +169,16 @@ def share_reserve(reserve: Reserve, headroom: Floats) -> Floats:
     for members, needed in reserve.needs:
         for price in np.unique(reserve.price[members]):
             offered = members[reserve.price[members] == price]
-            held[offered] += _central(room[offered] - held[offered], needed - held[members].sum())
+            held[offered] += _analytic_centre(
+                room[offered] - held[offered], needed - held[members].sum()
+            )
     return held
 
 
-def _central(room: Floats, total: float) -> Floats:
-    """The r with Σ r = total that maximises Σ ln r + ln(room − r), as interior-point methods do.
+def _analytic_centre(room: Floats, total: float) -> Floats:
+    """The analytic centre: the r with Σ r = total that maximises Σ ln r + ln(room − r).
 
-    At that point 1/r − 1/(room − r) is the same for every unit.
+    Interior-point methods find this point, at which 1/r − 1/(room − r) is the same for every unit.
     """
     if total >= room.sum() - _TOLERANCE_MW:
         return room

@@ -1,4 +1,4 @@
-"""The expected cost of outages at one load level, and who carries it: listed, then sampled."""
+"""The expected cost of contingencies at one load level, and each component's share of it."""
 
 from dataclasses import dataclass
 
@@ -6,19 +6,19 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints, evened
 from gridkeeper.methods.outage_risk.consequence import LOSS_OF_LOAD_MW
-from gridkeeper.methods.outage_risk.outage_states import Enumeration, of_members
+from gridkeeper.methods.outage_risk.contingencies import ContingencyList, member_values
 from gridkeeper.methods.outage_risk.shapley import expected_shares
 
 
 @dataclass(frozen=True)
 class Components:
-    """Those that can fail."""
+    """The components that can fail."""
 
     unavailability: Floats
     repair_rate: Floats
-    """For each hour. NaN is unknown."""
-    twins: Ints
-    """Shared by components that are alike in everything, and so must get one value."""
+    """Repairs per hour, or NaN if unknown."""
+    twin_group: Ints
+    """A number shared by twins: components alike in everything, which must get equal shares."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Risk:
     loss_probability: float
     shed_mw: float
     loss_frequency: float
-    """For each hour: repairs that end a loss of load, which balance the failures that start one."""
+    """Losses of load per hour, counted by the repairs that end them."""
 
     @staticmethod
     def zero(components: int) -> "Risk":
@@ -42,25 +42,28 @@ class Risk:
         factors = np.ones(len(parts)) if weights is None else weights
         columns = zip(*(vars(part).values() for part in parts), strict=True)
         return Risk(
-            *(sum(f * value for f, value in zip(factors, one, strict=True)) for one in columns)
+            *(
+                sum(f * value for f, value in zip(factors, column, strict=True))
+                for column in columns
+            )
         )
 
 
 def risk_by_order(
-    listed: Enumeration, components: Components, cost: Floats, shed: Floats
+    listed: ContingencyList, components: Components, cost: Floats, shed: Floats
 ) -> list[Risk]:
-    """(19) and its shares, for each order from 0."""
+    """The risk of each order from 0, with its shares: equation (19) of Pourahmadi et al.."""
     plain, weighted = (
         expected_shares(listed, cost, weights)
-        for weights in (np.ones(len(components.twins)), components.unavailability)
+        for weights in (np.ones(len(components.twin_group)), components.unavailability)
     )
     lost = shed > LOSS_OF_LOAD_MW
-    restoring = of_members(components.repair_rate, listed.states) * ~lost[listed.without]
+    restoring = member_values(components.repair_rate, listed.states) * ~lost[listed.repaired_index]
     measures = np.array([cost, lost, shed, lost * restoring.sum(axis=1)]) * listed.probability
     return [
         Risk(
-            evened(plain[order], components.twins),
-            evened(weighted[order], components.twins),
+            evened(plain[order], components.twin_group),
+            evened(weighted[order], components.twin_group),
             *measures[:, listed.rows(order)].sum(axis=1).tolist(),
         )
         for order in range(len(plain))

@@ -1,11 +1,14 @@
-"""Unbiased estimates of the risk, and its shares, in the states beyond those listed.
+"""Unbiased Monte Carlo estimates of the risk and its shares, beyond the listed contingencies.
 
 A component's Shapley value in a state is what it adds to the cost, on average, when the failures
 arrive in a random order. So each sampled state gets one order, and its prefixes are solved. For the
 weighted value, each last arrival is drawn in proportion to its weight (Kalai and Samet, 1987).
 
-Most of the variance is removed by a stand-in that needs no solver. Its mean comes from a far larger
-sample, and the solved states estimate only the difference from it.
+Most of the variance is removed by a control variate: an approximation g of the cost f that needs no
+solver, here the copper plate. The solved states estimate only the first term below, and a far
+larger sample gives the second:
+
+    E[f] = E[f − g] + E[g]
 """
 
 from dataclasses import dataclass
@@ -15,37 +18,49 @@ from scipy.sparse import csr_array, hstack
 
 from gridkeeper.arrays import Floats, Ints, evened, totals
 from gridkeeper.methods.outage_risk.consequence import LOSS_OF_LOAD_MW
-from gridkeeper.methods.outage_risk.outage_states import Enumeration, HigherOrders, of_members
+from gridkeeper.methods.outage_risk.contingencies import (
+    ContingencyList,
+    HigherOrderSampler,
+    member_values,
+)
 from gridkeeper.methods.outage_risk.risk import Components, Risk
+from gridkeeper.progress import heartbeat
 
-_STAND_IN_PAIRS = 100
-"""For each pair of states that is solved."""
-_STAND_IN_ENTRIES = 2_000_000
+_CONTROL_VARIATE_PAIRS = 100
+"""Pairs of states drawn for the control variate, for each pair that is solved."""
+_CONTROL_VARIATE_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True)
-class Arrivals:
+class FailureSequences:
+    """Sampled contingencies, with their failures in order of arrival."""
+
     states: Ints
     """Each sampled state in its random order, and then each in its weighted order."""
 
     @property
     def prefixes(self) -> Ints:
+        """The state after each failure of each sequence. These are the contingencies to solve."""
         row, length = np.nonzero(self.states >= 0)
         return np.where(np.arange(self.states.shape[1]) <= length[:, None], self.states[row], -1)
 
     def along(self, of_prefixes: Floats) -> Floats:
-        """The values after each arrival. Past a state's last, they stay as they are."""
+        """The prefixes' values, a row for each sequence. The padding repeats the last value."""
         return np.reshape(of_prefixes[np.cumsum(self.states >= 0) - 1], self.states.shape)
 
 
-def draw_arrivals(higher: HigherOrders, pairs: int, random: np.random.Generator) -> Arrivals:
+def draw_failure_sequences(
+    higher: HigherOrderSampler, pairs: int, random: np.random.Generator
+) -> FailureSequences:
     states = higher.draw(pairs, random)
     lead = random.exponential(size=states.shape)  # shared, so that the two orders often agree
     orders = (
         np.argsort(np.where(states < 0, np.inf, -lead / weights), axis=1)
-        for weights in (1.0, of_members(higher.unavailability, states, padding=1.0))
+        for weights in (1.0, member_values(higher.unavailability, states, padding=1.0))
     )
-    return Arrivals(np.vstack([np.take_along_axis(states, order, axis=1) for order in orders]))
+    return FailureSequences(
+        np.vstack([np.take_along_axis(states, order, axis=1) for order in orders])
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +76,8 @@ class CopperPlate:
     """What shedding each of `shed_mw` costs, the cheapest load first."""
 
     def along(self, states: Ints) -> tuple[Floats, Floats]:
-        lost, gone = (of_members(mw, states).cumsum(axis=1) for mw in (self.output, self.room))
+        """The cost and the MW shed after each failure of each sequence."""
+        lost, gone = (member_values(mw, states).cumsum(axis=1) for mw in (self.output, self.room))
         shed = np.maximum(lost - (self.total_room - gone), 0)
         return self.energy_price * (lost - shed) + np.interp(
             shed, self.shed_mw, self.shed_cost
@@ -69,62 +85,72 @@ class CopperPlate:
 
 
 def estimate(
-    higher: HigherOrders,
+    higher: HigherOrderSampler,
     components: Components,
     plate: CopperPlate,
-    listed: tuple[Enumeration, Floats, Floats],
-    sampled: tuple[Arrivals, Floats, Floats],
+    listed: tuple[ContingencyList, Floats, Floats],
+    sampled: tuple[FailureSequences, Floats, Floats],
     random: np.random.Generator,
 ) -> tuple[Risk, Risk]:
     """The estimate and its variance. `listed` and `sampled` have the costs and the MW shed."""
-    enumeration, listed_cost, listed_shed = listed
-    arrivals, cost, shed = sampled
-    count = len(components.twins)
+    contingencies, listed_cost, listed_shed = listed
+    sequences, cost, shed = sampled
+    count = len(components.twin_group)
 
-    # Where the plate misjudges a single outage, as of any branch, the stand-in is corrected by it.
+    # The copper plate misjudges some N-1 contingencies, such as any branch's. The control variate
+    # is corrected by those known errors.
     extra_cost = extra_shed = np.zeros(count)
     if higher.beyond:
-        alone, (plate_cost, plate_shed) = (
-            enumeration.rows(1),
-            plate.along(np.arange(count)[:, None]),
-        )
-        extra_cost = listed_cost[alone] - plate_cost[:, 0]
-        extra_shed = listed_shed[alone] - plate_shed[:, 0]
+        first_order = contingencies.rows(1)
+        plate_cost, plate_shed = plate.along(np.arange(count)[:, None])
+        extra_cost = listed_cost[first_order] - plate_cost[:, 0]
+        extra_shed = listed_shed[first_order] - plate_shed[:, 0]
 
-    def stand_in(states: Ints, extra_cost: Floats) -> csr_array:
+    def control_variate(states: Ints, extra_cost: Floats) -> csr_array:
+        heartbeat()
         cost, shed = plate.along(states)
-        cost += of_members(extra_cost, states).cumsum(axis=1)
-        shed += of_members(extra_shed, states).cumsum(axis=1)
+        cost += member_values(extra_cost, states).cumsum(axis=1)
+        shed += member_values(extra_shed, states).cumsum(axis=1)
         return _observations(states, cost, shed, components)
 
-    solved = _observations(arrivals.states, arrivals.along(cost), arrivals.along(shed), components)
-    pairs = len(arrivals.states) // 4
-    many = max(pairs, min(_STAND_IN_PAIRS * pairs, int(_STAND_IN_ENTRIES / higher.mean_order / 4)))
+    solved = _observations(
+        sequences.states, sequences.along(cost), sequences.along(shed), components
+    )
+    pairs = len(sequences.states) // 4
+    control_pairs = max(
+        pairs,
+        min(_CONTROL_VARIATE_PAIRS * pairs, int(_CONTROL_VARIATE_ENTRIES / higher.mean_order / 4)),
+    )
     parts = [
-        _mean_and_variance(solved - stand_in(arrivals.states, extra_cost)),
-        _mean_and_variance(stand_in(draw_arrivals(higher, many, random).states, np.zeros(count))),
+        _mean_and_variance(solved - control_variate(sequences.states, extra_cost)),
+        _mean_and_variance(
+            control_variate(
+                draw_failure_sequences(higher, control_pairs, random).states, np.zeros(count)
+            )
+        ),
     ]
     mean, variance = (
-        _as_risk((first + second) * higher.probability**power, components.twins)
+        _as_risk((first + second) * higher.probability**power, components.twin_group)
         for power, (first, second) in enumerate(zip(*parts, strict=True), 1)
     )
 
     # The correction's mean needs no sampling, so even a component that was never drawn has it.
-    members = enumeration.states >= 0
-    chance = np.broadcast_to(enumeration.probability[:, None], members.shape)[members]
+    members = contingencies.states >= 0
+    probability = np.broadcast_to(contingencies.probability[:, None], members.shape)[members]
     known = extra_cost * (
-        components.unavailability - totals(enumeration.states[members], chance, count)
+        components.unavailability - totals(contingencies.states[members], probability, count)
     )
-    known = evened(known, components.twins)
+    known = evened(known, components.twin_group)
     return Risk.total([mean, Risk(known, known, float(known.sum()), 0, 0, 0)]), variance
 
 
 def _observations(states: Ints, cost: Floats, shed: Floats, components: Components) -> csr_array:
+    heartbeat()
     """A row for each sample: both shares of each set of twins, then the other measures of Risk."""
-    twins, samples = components.twins, len(states) // 2
+    twin_group, samples = components.twin_group, len(states) // 2
     row, step = np.nonzero(states >= 0)
-    group, groups = twins[states[row, step]], twins.max() + 1
-    added = np.diff(cost, axis=1, prepend=0)[row, step] / np.bincount(twins)[group]
+    group, groups = twin_group[states[row, step]], twin_group.max() + 1
+    added = np.diff(cost, axis=1, prepend=0)[row, step] / np.bincount(twin_group)[group]
     shares = csr_array(
         (added, (row % samples, group + groups * (row // samples))), shape=(samples, 2 * groups)
     )
@@ -144,6 +170,6 @@ def _mean_and_variance(observations: csr_array) -> tuple[Floats, Floats]:
     return observations.sum(axis=0) / size, differences.power(2).sum(axis=0) / size**2
 
 
-def _as_risk(values: Floats, twins: Ints) -> Risk:
+def _as_risk(values: Floats, twin_group: Ints) -> Risk:
     plain, weighted = np.split(values[:-4], 2)
-    return Risk(plain[twins], weighted[twins], *values[-4:].tolist())
+    return Risk(plain[twin_group], weighted[twin_group], *values[-4:].tolist())

@@ -1,6 +1,7 @@
-"""Estimates that blend each member's own record with the fleet's, by how much each can tell.
+"""Empirical Bayes (credibility) estimates, which blend each member's record with the fleet's.
 
-Every function learns from the data how far the members really differ (empirical Bayes).
+Empirical Bayes means that the prior is learnt from the data: each function estimates how far the
+members really differ, and shrinks a member toward the fleet the more, the less its own record says.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from scipy.sparse import csr_array, hstack
 from scipy.special import digamma, expit, gammaln, log_expit, logit
 
 from gridkeeper.arrays import Floats, Ints, dot, ratio, sum_of_squares, totals
+from gridkeeper.progress import heartbeat
 
 # Weak priors, which matter only when there are too few members to learn from.
 _LOG_CONCENTRATION_PRIOR = np.log(10.0), 1.5
@@ -20,14 +22,15 @@ _LEAST_SPREAD = 0.1
 
 
 @dataclass(frozen=True)
-class Blend:
+class CredibilityEstimate:
     mean: Floats
     uncertainty: Floats
     """The squared coefficient of variation of that mean."""
     own_weight: Floats
+    """The credibility: the weight of the member's own record, from 0 to 1."""
 
 
-def blend_counts(counts: Floats, traits: Floats, region: Ints) -> Blend:
+def blend_counts(counts: Floats, traits: Floats, region: Ints) -> CredibilityEstimate:
     """Expected counts under a gamma–Poisson model: μ (a + n) / (a + μ).
 
     μ is what a member with these traits has in that region, ln μ = c + traits·b + r, and the
@@ -53,6 +56,7 @@ def blend_counts(counts: Floats, traits: Floats, region: Ints) -> Blend:
         return either, np.exp(if_covered - either)
 
     def objective(parameters: Floats) -> tuple[float, Floats]:
+        heartbeat()
         shape, mean, cover = unpack(parameters)
         fit, covered = likelihood(shape, mean, cover)
         by_mean = covered * shape * (counts - mean) / (shape + mean)
@@ -64,27 +68,30 @@ def blend_counts(counts: Floats, traits: Floats, region: Ints) -> Blend:
             *transposed @ by_mean,
             *transposed @ (covered - expit(cover)),
         ]
-        strain = (parameters - centre) / width
-        return sum_of_squares(strain) / 2 - fit.sum(), strain / width - np.array(slope)
+        z_score = (parameters - centre) / width
+        return sum_of_squares(z_score) / 2 - fit.sum(), z_score / width - np.array(slope)
 
     bounds = Bounds(centre - 8, centre + 8)
     # Many zeros can mean very unlike members or many not covered, so start from each reading.
-    patchy = centre.copy()
-    patchy[[1, 2 + effects]] = np.log(counts[counts > 0].mean()), logit(0.95 * np.mean(counts > 0))
+    partly_covered = centre.copy()
+    partly_covered[[1, 2 + effects]] = (
+        np.log(counts[counts > 0].mean()),
+        logit(0.95 * np.mean(counts > 0)),
+    )
     fits = (
         minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-12)
-        for start in (centre, patchy.clip(bounds.lb, bounds.ub))
+        for start in (centre, partly_covered.clip(bounds.lb, bounds.ub))
     )
     shape, mean, cover = unpack(min(fits, key=lambda fit: fit.fun).x)
     covered = np.maximum(likelihood(shape, mean, cover)[1], 1e-12)
-    return Blend(
+    return CredibilityEstimate(
         covered * mean * (shape + counts) / (shape + mean),
         (1 + 1 / (shape + counts)) / covered - 1,
         mean / (shape + mean),
     )
 
 
-def blend_shares(counts: Floats) -> Blend:
+def blend_shares(counts: Floats) -> CredibilityEstimate:
     """Each row's shares under a Dirichlet–multinomial model: (n + κ p) / (N + κ).
 
     p is the fleet's shares, and the concentration κ says how alike the rows are.
@@ -93,6 +100,7 @@ def blend_shares(counts: Floats) -> Blend:
     sizes, seen = counts.sum(axis=1, keepdims=True), fleet > 0
 
     def objective(log_concentration: float) -> float:
+        heartbeat()
         concentration = np.exp(log_concentration)
         prior = concentration * fleet[seen]
         fit = (gammaln(counts[:, seen] + prior) - gammaln(prior)).sum()
@@ -103,10 +111,10 @@ def blend_shares(counts: Floats) -> Blend:
     concentration = np.exp(minimize_scalar(objective, bounds=(-2, 9), method="bounded").x)
     share = (counts + concentration * fleet) / (sizes + concentration)
     uncertainty = ratio(1 - share, share * (sizes + concentration + 1))
-    return Blend(share, uncertainty, (sizes / (sizes + concentration))[:, 0])
+    return CredibilityEstimate(share, uncertainty, (sizes / (sizes + concentration))[:, 0])
 
 
-def blend_means(values: Floats, member: Ints, members: int) -> Blend:
+def blend_means(values: Floats, member: Ints, members: int) -> CredibilityEstimate:
     """Each member's mean relative to the fleet's, by Bühlmann–Straub: Z x̄ + (1 − Z).
 
     Z = n / (n + k), where k is the variance within members over the variance between them.
@@ -124,4 +132,4 @@ def blend_means(values: Floats, member: Ints, members: int) -> Blend:
     between = max(between, _LEAST_SPREAD**2)
     # With k of at least 1, a single value never outweighs the fleet.
     weight = sizes / (sizes + max(within / between, 1))
-    return Blend(weight * own + 1 - weight, (1 - weight) * between, weight)
+    return CredibilityEstimate(weight * own + 1 - weight, (1 - weight) * between, weight)

@@ -11,7 +11,7 @@ from gridkeeper.arrays import Bools, Floats, Ints, ratio, sum_of_squares, totals
 
 @dataclass(frozen=True)
 class Failures:
-    """Sorted by feeder and then time. Feeders and causes are numbered from 0."""
+    """Failures sorted by feeder and then time. Feeders and causes are numbered from 0."""
 
     feeder: Ints
     cause: Ints
@@ -19,13 +19,13 @@ class Failures:
     """Years from the start of the log."""
     day: Ints
     customers: Floats
-    """Zero where the log does not say."""
+    """The customers interrupted, or zero where the log does not say."""
     minutes: Floats
     """Customer-minutes."""
     money: Floats
     """What those minutes cost customers."""
     major: Bools
-    """On a major event day."""
+    """Whether the failure fell on a major event day."""
     years: float
     feeders: int
     causes: int
@@ -74,7 +74,10 @@ class Forecast:
 
 
 def history_forecast(failures: Failures, recent_years: float | None = None) -> Forecast:
-    """Each feeder's yearly average again: the paper's case of constant failure rates."""
+    """Each feeder's yearly average, repeated.
+
+    This is the case of constant failure rates in Teera-achariyakul and Rerkpreedapong (2022).
+    """
     years = min(recent_years or failures.years, failures.years)
     recent = failures.where(failures.time >= failures.years - years)
     counts = recent.by_feeder_and_cause()

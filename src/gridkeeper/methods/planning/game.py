@@ -1,4 +1,4 @@
-"""The cooperative game that balances benefit against cost (Teera-achariyakul and Rerkpreedapong).
+"""The cooperative game of Teera-achariyakul and Rerkpreedapong (2022): benefit against cost.
 
 Each region's strategy is how far down its benefit/cost ranking to go. Two players, benefit and
 cost, value a change from the base scenario at u₁ = σ(ε ΔB) and u₂ = σ(−ε ΔC), with σ the logistic
@@ -8,6 +8,7 @@ function. Each region in turn plays the strategy that maximises their mean.
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.progress import heartbeat
 
 
 def ranking(benefit: Floats, cost: Floats) -> Ints:
@@ -16,7 +17,10 @@ def ranking(benefit: Floats, cost: Floats) -> Ints:
 
 
 def down_the_ranking(benefit: Floats, cost: Floats, budget: float) -> Bools:
-    """The paper's plan for a fixed budget: stop at the first task that does not fit."""
+    """Fund tasks by benefit/cost ratio, and stop at the first that does not fit the budget.
+
+    This is the plan for a fixed budget in Teera-achariyakul and Rerkpreedapong (2022).
+    """
     order = ranking(benefit, cost)
     chosen = np.zeros(len(cost), bool)
     chosen[order] = np.cumsum(cost[order]) <= budget * (1 + 1e-12)
@@ -43,7 +47,8 @@ def play(
     order = order[np.argsort(region[order], kind="stable")]
     chosen = np.zeros(len(cost), bool)
     for tasks in np.split(order, np.flatnonzero(np.diff(region[order])) + 1):
-        base = int(force_first)
+        heartbeat()
+        base = 1 if force_first else 0
         gained, spent = (np.cumsum(np.append(0, money[tasks[base:]])) for money in (benefit, cost))
         # σ(x) = ½ + ½ tanh(x/2). Leaving out the halves keeps the precision that a tiny ε needs.
         global_utility = np.tanh(epsilon * gained / 2) - np.tanh(epsilon * spent / 2)

@@ -1,4 +1,4 @@
-"""The best set of tasks within a budget: maximise Σ vᵢxᵢ subject to Σ cᵢxᵢ ≤ B, xᵢ ∈ {0, 1}.
+"""The 0–1 knapsack, for the best tasks in a budget: maximise Σ vᵢxᵢ subject to Σ cᵢxᵢ ≤ B.
 
 Let r be the value/cost ratio of the first task that does not fit. No plan is worth more than
 U = rB + Σ max(0, vᵢ − r cᵢ), and one that departs from the ranking on task i is worth at most
@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.progress import heartbeat
 
 MAX_STATES = 20_000_000
 """Partial plans kept in all, which bounds time and memory the same way on every machine."""
@@ -25,8 +26,8 @@ class Selection:
     """No plan is better by more than this share. Zero means proven optimal."""
 
 
-def best_within(value: Floats, cost: Floats, budget: float) -> Selection:
-    """Costs are positive."""
+def solve_knapsack(value: Floats, cost: Floats, budget: float) -> Selection:
+    """The set of tasks with the most value within the budget. Costs must be positive."""
     budget *= 1 + 1e-12  # 0.1 + 0.2 fits in 0.3
     useful = np.flatnonzero((value > 0) & (cost <= budget))
     useful = useful[np.argsort(-value[useful] / cost[useful], kind="stable")]
@@ -40,6 +41,7 @@ def best_within(value: Floats, cost: Floats, budget: float) -> Selection:
 
 
 def _search(value: Floats, cost: Floats, budget: float, fitting: int) -> tuple[Bools, float]:
+    """Dynamic programming over the tasks, which come ranked. The first `fitting` of them fit."""
     ranked = np.arange(len(cost)) < fitting
     rate = value[fitting] / cost[fitting]
     penalty = np.abs(value - rate * cost)
@@ -52,6 +54,7 @@ def _search(value: Floats, cost: Floats, budget: float, fitting: int) -> tuple[B
     trail: list[tuple[int, Ints]] = []
     stored, gap = 0, 0.0
     for task in order:
+        heartbeat()
         bound = worth + rate * (budget - spent) - penalty[task]
         alive = np.flatnonzero(bound > best * (1 + _PRECISION))
         if len(alive) == 0:
@@ -67,9 +70,9 @@ def _search(value: Floats, cost: Floats, budget: float, fitting: int) -> tuple[B
         spent, worth = spent[front], worth[front]
         trail.append((int(task), origin[front]))
 
-        richest = int(np.searchsorted(spent, budget, side="right")) - 1
-        if richest >= 0 and worth[richest] > best:
-            best, best_plan = worth[richest], _traced(ranked, trail, richest)
+        best_affordable = int(np.searchsorted(spent, budget, side="right")) - 1
+        if best_affordable >= 0 and worth[best_affordable] > best:
+            best, best_plan = worth[best_affordable], _backtracked(ranked, trail, best_affordable)
     return best_plan, gap
 
 
@@ -82,12 +85,13 @@ def _topped_up(plan: Bools, cost: Floats, budget: float) -> Bools:
 
 
 def _undominated(spent: Floats, worth: Floats) -> Ints:
+    """The Pareto front: the plans that no other beats on both cost and value."""
     order = np.argsort(spent, kind="stable")
     record = np.maximum.accumulate(worth[order])
     return np.asarray(order[np.append(True, record[1:] > record[:-1])])
 
 
-def _traced(ranked: Bools, trail: list[tuple[int, Ints]], state: int) -> Bools:
+def _backtracked(ranked: Bools, trail: list[tuple[int, Ints]], state: int) -> Bools:
     plan = ranked.copy()
     for task, origin in reversed(trail):
         state = int(origin[state])

@@ -1,4 +1,4 @@
-"""The default forecast, which pools information across feeders.
+"""The default forecast, which pools information across feeders by empirical Bayes.
 
     minutes(feeder, cause) ∝ failure rate × trend × the cause's share × minutes per failure
 
@@ -11,9 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints, dot, ratio, sum_of_squares, totals
-from gridkeeper.methods.planning.credibility import Blend, blend_counts, blend_means, blend_shares
+from gridkeeper.methods.planning.credibility import (
+    CredibilityEstimate,
+    blend_counts,
+    blend_means,
+    blend_shares,
+)
 from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
-from gridkeeper.methods.planning.trend import clustering, find_trends
+from gridkeeper.methods.planning.trend import find_trends, overdispersion
 
 SEVERITY_QUANTILE = 0.99
 """Outages larger than this quantile count against their feeder as if they were this large."""
@@ -38,10 +43,10 @@ def pooled_forecast(failures: Failures, fleet: Fleet) -> Forecast:
     if not ordinary.minutes.any():
         return history_forecast(failures)
 
-    burst = clustering(ordinary)
-    counts = ordinary.by_feeder_and_cause() / burst
-    rate = blend_counts(counts.sum(axis=1), _traits(fleet.length), fleet.region)
-    trends = find_trends(ordinary, burst)
+    dispersion = overdispersion(ordinary)
+    counts = ordinary.by_feeder_and_cause() / dispersion
+    rate = blend_counts(counts.sum(axis=1), _covariates(fleet.length), fleet.region)
+    trends = find_trends(ordinary, dispersion)
     share = blend_shares(counts)
     by_feeder, by_cause = _severity(ordinary, fleet.customers)
 
@@ -78,14 +83,17 @@ def pooled_forecast(failures: Failures, fleet: Fleet) -> Forecast:
     )
 
 
-def _traits(length: Floats) -> Floats:
+def _covariates(length: Floats) -> Floats:
+    """The covariates of the failure rate: centred log length, and whether length is unknown."""
     known = length > 0
     log_length = np.log(np.where(known, length, 1.0))
     centred = np.where(known, log_length - log_length[known].sum() / max(known.sum(), 1), 0)
     return np.column_stack([centred, ~known])
 
 
-def _severity(failures: Failures, customers: Floats) -> tuple[Blend, Blend]:
+def _severity(
+    failures: Failures, customers: Floats
+) -> tuple[CredibilityEstimate, CredibilityEstimate]:
     """Relative minutes per failure, by feeder and by cause.
 
     How many customers a failure reaches is a steady trait of a feeder, while how long they wait is
@@ -94,15 +102,18 @@ def _severity(failures: Failures, customers: Floats) -> tuple[Blend, Blend]:
     feeder, feeders = failures.feeder, failures.feeders
     reached = failures.customers if failures.customers.any() else failures.minutes
     size = _expected_size(failures, reached, customers)
-    reach = blend_means(_capped(reached / size[feeder]), feeder, feeders)
-    wait = _capped(failures.minutes / (size * reach.mean)[feeder])
+    reach = blend_means(_winsorised(reached / size[feeder]), feeder, feeders)
+    wait = _winsorised(failures.minutes / (size * reach.mean)[feeder])
     by_cause = blend_means(wait, failures.cause, failures.causes)
-    slowness = blend_means(wait / by_cause.mean[failures.cause], feeder, feeders)
-    uncertainty = (1 + reach.uncertainty) * (1 + slowness.uncertainty) - 1
-    return Blend(size * reach.mean * slowness.mean, uncertainty, reach.own_weight), by_cause
+    duration = blend_means(wait / by_cause.mean[failures.cause], feeder, feeders)
+    uncertainty = (1 + reach.uncertainty) * (1 + duration.uncertainty) - 1
+    return CredibilityEstimate(
+        size * reach.mean * duration.mean, uncertainty, reach.own_weight
+    ), by_cause
 
 
-def _capped(values: Floats) -> Floats:
+def _winsorised(values: Floats) -> Floats:
+    """Winsorise: cap the values at their `SEVERITY_QUANTILE`."""
     sample = values[:: 1 + len(values) // _QUANTILE_SAMPLE]
     if not sample.any():
         return values

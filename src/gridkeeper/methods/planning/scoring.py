@@ -1,4 +1,4 @@
-"""How good a forecast was, and how sure a benefit is."""
+"""The score of a forecast's ranking, and the uncertainty of a task's benefit."""
 
 import numpy as np
 from scipy.special import gammaincc, gammaincinv
@@ -8,13 +8,15 @@ from gridkeeper.arrays import Floats, ratio, totals
 INTERVAL = 0.9
 
 
-def captured(forecast: Floats, actual: Floats, length: Floats, shares: Floats) -> Floats:
+def captured_share(forecast: Floats, actual: Floats, length: Floats, shares: Floats) -> Floats:
     """The share of `actual` on the given shares of line, taken by forecast per km from the top.
 
     Feeders that tie are taken together, pro rata, so their order in the table cannot matter.
     """
     levels, tier = np.unique(-forecast / length, return_inverse=True)
-    line, caught = (np.cumsum(np.append(0, totals(tier, v, len(levels)))) for v in (length, actual))
+    line, caught = (
+        np.cumsum(np.append(0, totals(tier, values, len(levels)))) for values in (length, actual)
+    )
     return np.interp(shares, line / line[-1], ratio(caught, caught[-1]))
 
 

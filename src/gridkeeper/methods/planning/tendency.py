@@ -1,4 +1,8 @@
-"""The paper's forecast: each feeder's past cost times its failure rate tendency index."""
+"""The Weibull forecast of Teera-achariyakul and Rerkpreedapong (2022).
+
+Each feeder's past cost is multiplied by its failure rate tendency index, the ratio of its hazard a
+year ahead to its hazard now: k = (t₂/t₁)^(β−1).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,6 +15,7 @@ from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.methods.ageing.weibull import fit_weibull, tendency_index
 from gridkeeper.methods.planning.anderson_darling import anderson_darling, critical_value
 from gridkeeper.methods.planning.failures import Failures, Forecast
+from gridkeeper.progress import heartbeat
 
 MIN_GAPS = 3
 _BLOCK = 50_000
@@ -34,9 +39,10 @@ class FeederFits:
     shape: Floats
     scale: Floats
     statistic: Floats
+    """The Anderson–Darling statistic A². The fit is rejected if it is above `critical`."""
     critical: Floats
     age: Floats
-    """Time since the last failure: the paper's t₁."""
+    """The time since the last failure, t₁."""
     index: Floats
     """The tendency index, which is 1 unless the fit is accepted."""
     index_log_error: Floats
@@ -92,6 +98,7 @@ def _blocks(sizes: Ints) -> Iterator[tuple[slice, slice]]:
 
 
 def _fit_and_test(ages: Floats, complete: Bools, sizes: Ints) -> Floats:
+    heartbeat()
     fits = fit_weibull(ages, complete, sizes)
     # The critical values hold for complete samples, so the test leaves out the censored gap.
     statistic = anderson_darling(ages[complete], sizes - 1)

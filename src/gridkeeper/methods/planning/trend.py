@@ -1,4 +1,4 @@
-"""Which feeders are failing more, or less, than the fleet as time goes on.
+"""Trends in each feeder's failure rate against the fleet's, by a log-linear Poisson process.
 
 A feeder's failures arrive in proportion to w(t) e^(bt), where w is the whole fleet's rate. Seasons
 and changes of practice that touch every feeder are in w, so they are nobody's trend. Given its n
@@ -12,6 +12,7 @@ import numpy as np
 
 from gridkeeper.arrays import Floats, Ints, dot, ratio, totals
 from gridkeeper.methods.planning.failures import Failures
+from gridkeeper.progress import heartbeat
 
 MIN_YEARS = 2.0
 CERTAINTY = 0.9
@@ -29,10 +30,11 @@ class Trends:
     uncertainty: Floats
 
 
-def clustering(failures: Failures) -> float:
+def overdispersion(failures: Failures) -> float:
     """How many failures carry the information of one independent failure; at least 1.
 
-    Faults come in bursts. Neighbouring quarters show by how much, since a trend hardly parts them.
+    Faults come in bursts, so counts vary more than Poisson counts do. Neighbouring quarters show by
+    how much, since a trend hardly separates them.
     """
     quarters = max(round(4 * failures.years), 2)
     cell = failures.feeder * quarters + _step(failures, quarters)
@@ -43,7 +45,7 @@ def clustering(failures: Failures) -> float:
     return max(1.0, float(ratio(observed, expected)))
 
 
-def find_trends(failures: Failures, burst: float) -> Trends:
+def find_trends(failures: Failures, dispersion: float) -> Trends:
     none = Trends(np.ones(failures.feeders), np.zeros(failures.feeders))
     if failures.years < MIN_YEARS:
         return none
@@ -54,13 +56,14 @@ def find_trends(failures: Failures, burst: float) -> Trends:
     evidence = np.outer(failures.by_feeder(time), _SLOPES) - np.outer(
         failures.by_feeder(), np.log(mean_growth)
     )
-    likelihood = np.exp((evidence - evidence.max(axis=1, keepdims=True)) / burst) + 1e-300
+    likelihood = np.exp((evidence - evidence.max(axis=1, keepdims=True)) / dispersion) + 1e-300
+    heartbeat()
 
     flat = np.abs(_SLOPES) < 1e-9
-    bells = np.exp(-0.5 * (_SLOPES / np.geomspace(0.2, 3, 10)[:, None]) ** 2)
-    bells /= bells.sum(axis=1, keepdims=True)
+    normals = np.exp(-0.5 * (_SLOPES / np.geomspace(0.2, 3, 10)[:, None]) ** 2)
+    normals /= normals.sum(axis=1, keepdims=True)
     priors = np.concatenate(
-        [share * bells + (1 - share) * flat for share in np.geomspace(0.01, 1, 12)]
+        [share * normals + (1 - share) * flat for share in np.geomspace(0.01, 1, 12)]
     )
     support = np.log(likelihood @ priors.T).sum(axis=0)
     if support.max() - np.log(likelihood[:, flat]).sum() < _FLEET_EVIDENCE:

@@ -1,4 +1,4 @@
-"""Going down a list, as programmes are often made. It ignores floors and targets."""
+"""The greedy baseline: fund actions down a ranked list. It ignores floors and targets."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -7,14 +7,15 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from gridkeeper.arrays import Bools, Ints
-from gridkeeper.methods.programme.problem import NO_GROUP, Problem, ever
+from gridkeeper.methods.programme.problem import NO_GROUP, SelectionProblem, is_scheduled
+from gridkeeper.progress import heartbeat
 
 
-def down_the_list(problem: Problem, order: Ints) -> Bools:
-    """Year by year, the mandatory work, and then each of these that still fits."""
+def down_the_list(problem: SelectionProblem, order: Ints) -> Bools:
+    """Year by year, fund the mandatory work, and then each action in `order` that still fits."""
     work, limits = problem.work, problem.limits
     cost, hours, region, group = (
-        one.tolist() for one in (work.cost, work.crew_hours, work.region, work.group)
+        values.tolist() for values in (work.cost, work.crew_hours, work.region, work.group)
     )
     needs: dict[int, list[int]] = defaultdict(list)
     for action, prerequisite in work.needs.tolist():
@@ -22,7 +23,7 @@ def down_the_list(problem: Problem, order: Ints) -> Bools:
     first = np.flatnonzero(work.mandatory).tolist()
     due = set(first)
     for action in first:
-        first += [one for one in needs[action] if one not in due]
+        first += [needed for needed in needs[action] if needed not in due]
         due.update(needs[action])
     with suppress(CycleError):
         first = [*TopologicalSorter({action: needs[action] for action in first}).static_order()]
@@ -30,22 +31,27 @@ def down_the_list(problem: Problem, order: Ints) -> Bools:
 
     schedule = np.zeros((len(work), problem.years), bool)
     for year in range(problem.years):
-        done = ever(schedule) & ~work.recurring
+        heartbeat()
+        done = is_scheduled(schedule) & ~work.recurring
         closed = set(work.group[done].tolist()) - {NO_GROUP}
         money, crew = float(limits.budget[year]), float(limits.crew_hours[year])
-        own_money, own_crew = (
-            one[:, year].tolist() for one in (limits.ceiling, limits.region_crew_hours)
+        region_money, region_crew = (
+            values[:, year].tolist() for values in (limits.ceiling, limits.region_crew_hours)
         )
         on_offer = work.allowed[:, year] & ~work.forbidden & ~done
         for action in listed[on_offer[listed]].tolist():
             at = region[action]
-            fits = cost[action] <= min(money, own_money[at]) and hours[action] <= min(
-                crew, own_crew[at]
+            fits = cost[action] <= min(money, region_money[at]) and hours[action] <= min(
+                crew, region_crew[at]
             )
-            if fits and group[action] not in closed and all(done[one] for one in needs[action]):
+            if (
+                fits
+                and group[action] not in closed
+                and all(done[needed] for needed in needs[action])
+            ):
                 schedule[action, year] = done[action] = True
                 closed |= {group[action]} - {NO_GROUP}
                 money, crew = money - cost[action], crew - hours[action]
-                own_money[at] -= cost[action]
-                own_crew[at] -= hours[action]
+                region_money[at] -= cost[action]
+                region_crew[at] -= hours[action]
     return schedule

@@ -1,4 +1,4 @@
-"""The benefit of a set of actions together, where each lowers some parts' chances of failing."""
+"""The joint benefit of actions, each of which lowers some parts' probabilities of failure."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,48 +8,57 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridkeeper.arrays import Bools, Floats, Ints, dot
-from gridkeeper.methods.graph.diagram import Diagram
+from gridkeeper.methods.graph.bdd import BinaryDecisionDiagram
 from gridkeeper.methods.graph.questions import IS_BAD
-from gridkeeper.methods.outage_risk.outage_states import of_members
+from gridkeeper.methods.outage_risk.contingencies import member_values
+from gridkeeper.progress import heartbeat
 
 FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
 class SolvedStates:
-    """What a state costs does not depend on how likely it is, so none is solved again."""
+    """Solved contingencies. Their costs do not depend on their probabilities, so can be reused."""
 
     members: Ints
+    """The failed components of each contingency, padded with −1."""
     weight: Floats
-    """Its probability times its cost."""
+    """Each contingency's probability times its cost."""
 
     def reweighted(self, before: Floats, after: Floats) -> float:
+        """The expected cost at new unavailabilities, by each contingency's likelihood ratio."""
         working = (1 - after) / (1 - before)
-        factors = of_members(after / before / working, self.members, padding=1.0).prod(axis=1)
+        factors = member_values(after / before / working, self.members, padding=1.0).prod(axis=1)
         return float(working.prod() * dot(factors, self.weight))
 
 
 @dataclass(frozen=True)
 class RiskModel:
-    """A study's own model. Of two actions on one part, the better holds."""
+    """A study's risk as a function of the actions chosen. Of two on one part, the better holds.
+
+    The names of its fields, and of those of `risk`, are the keys of risk_model.npz.
+    """
 
     ids: tuple[str, ...]
-    risk: SolvedStates | Diagram
+    risk: SolvedStates | BinaryDecisionDiagram
     before: Floats
+    """Each part's probability of failure with no action."""
     action: Ints
-    """With `part` and `after`: a row for each part that an action improves."""
+    """`action`, `part` and `after` have a row for each part that an action improves."""
     part: Ints
     after: Floats
 
     def left(self, chosen: Bools) -> float:
-        failing, rows = self.before.copy(), chosen[self.action]
-        np.minimum.at(failing, self.part[rows], self.after[rows])
-        if isinstance(self.risk, Diagram):
-            return self.risk.expectation(failing, IS_BAD)
-        return self.risk.reweighted(self.before, failing)
+        """The residual risk once the chosen actions are done."""
+        heartbeat()
+        failure_probability, rows = self.before.copy(), chosen[self.action]
+        np.minimum.at(failure_probability, self.part[rows], self.after[rows])
+        if isinstance(self.risk, BinaryDecisionDiagram):
+            return self.risk.expectation(failure_probability, IS_BAD)
+        return self.risk.reweighted(self.before, failure_probability)
 
     def arrays(self) -> dict[str, Any]:
-        """As it is stored."""
+        """The arrays to store in risk_model.npz."""
         own: dict[str, Any] = vars(self) | {"format_version": FORMAT_VERSION}
         risk = own.pop("risk")
         if isinstance(risk, SolvedStates):
@@ -64,12 +73,14 @@ class RiskModel:
 
     @staticmethod
     def of(stored: Mapping[str, NDArray[Any]]) -> "RiskModel":
-        risk: SolvedStates | Diagram
+        risk: SolvedStates | BinaryDecisionDiagram
         if "members" in stored:
             risk = SolvedStates(stored["members"], stored["weight"])
         else:
             steps = np.split(stored["successors"], stored["sizes"].astype(int).cumsum())[:-1]
-            risk = Diagram(int(stored["outcomes"]), stored["variable"], steps, int(stored["start"]))
+            risk = BinaryDecisionDiagram(
+                int(stored["outcomes"]), stored["variable"], steps, int(stored["start"])
+            )
         changes = (stored[name] for name in ("before", "action", "part", "after"))
         return RiskModel(tuple(stored["ids"].tolist()), risk, *changes)
 
@@ -82,5 +93,6 @@ class SharedRisk:
     study: Ints
 
     def left(self, chosen: Bools) -> float:
+        """The share of the risk that remains once the chosen actions are done."""
         removed = np.bincount(self.study, self.share * chosen)
         return float((1 - np.minimum(removed, 1)).prod())

@@ -1,20 +1,27 @@
-"""A linear programme over variables from 0 to 1, on HiGHS."""
+"""A linear programme (LP) or mixed-integer linear programme (MILP), with variables from 0 to 1."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
-import highspy
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from gridkeeper.arrays import Bools, Floats, dot
+from gridkeeper.methods.solvers.highs import (
+    MAXIMISE,
+    Highs,
+    has_feasible_solution,
+    is_infeasible,
+    is_optimal,
+    new_highs,
+    run_cancellable,
+)
 
 LARGEST = 1024
 """Each row and the objective are scaled to about this, so that the currency does not matter."""
 TOLERANCE = 1e-9
 _FEW = 100
 _WORK = 5_000_000
-"""Of a search: nodes × entries × rows that do not count. A limit on time would not repeat."""
+"""The limit on a search's nodes × nonzeros × resource rows. A time limit would not repeat."""
 
 
 class UndecidedError(Exception):
@@ -22,42 +29,45 @@ class UndecidedError(Exception):
 
 
 @dataclass(frozen=True)
-class Answer:
+class SolveResult:
     x: Floats | None
     value: float
     bound: float
-    """No solution is worth more. It is −∞ if there is none."""
+    """The dual bound: no solution is worth more. It is −∞ if the programme is infeasible."""
     finished: bool
-    row_price: Floats
-    column_price: Floats
+    row_dual: Floats
+    """The shadow price: the gain for each unit by which a row's binding limit rises."""
+    reduced_cost: Floats
+    """The gain for each unit by which a variable rises, at those shadow prices."""
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearProgramme:
     """Maximise constant + value · x subject to low ≤ matrix x ≤ high."""
 
     value: Floats
     matrix: csr_array
     low: Floats
     high: Floats
-    counts: Bools
-    """The rows that add up whole numbers, and not money or hours."""
+    is_logical: Bools
+    """True for logical rows, which count actions. The rest limit a resource, such as money."""
     constant: float = 0.0
 
-    def scaled(self) -> tuple["Linear", Floats]:
-        """And the factors that turn its rows' prices back into this one's."""
-        by_row = np.where(self.counts, 1, _scale(abs(self.matrix).max(axis=1).toarray()))
+    def scaled(self) -> tuple["LinearProgramme", Floats]:
+        """The scaled programme, and the factors that turn its row duals back into this one's."""
+        by_row = np.where(self.is_logical, 1, _scale(abs(self.matrix).max(axis=1).toarray()))
         by_value = _scale(np.abs(self.value).max())
         matrix = csr_array(diags_array(by_row) @ self.matrix)
         low, high = self.low * by_row, self.high * by_row
-        return Linear(self.value * by_value, matrix, low, high, self.counts), by_row / by_value
+        scaled = LinearProgramme(self.value * by_value, matrix, low, high, self.is_logical)
+        return scaled, by_row / by_value
 
-    def with_rows(self, kept: Bools) -> "Linear":
+    def with_rows(self, kept: Bools) -> "LinearProgramme":
         matrix, low, high = self.matrix[np.flatnonzero(kept)], self.low[kept], self.high[kept]
-        return replace(self, matrix=matrix, low=low, high=high, counts=self.counts[kept])
+        return replace(self, matrix=matrix, low=low, high=high, is_logical=self.is_logical[kept])
 
-    def holding(self, x: Floats, free: Bools) -> "Linear":
-        """In the free variables alone, with the others at x."""
+    def with_fixed(self, x: Floats, free: Bools) -> "LinearProgramme":
+        """The programme in the free variables alone, with the others fixed at x."""
         used, worth = self.matrix @ (x * ~free), float(dot(self.value, x * ~free))
         return replace(
             self,
@@ -69,50 +79,52 @@ class Linear:
         )
 
     def solve(
-        self, *, whole: Bools | bool = False, gap: float = 0.0, least_nodes: int = 1
-    ) -> Answer:
-        """`whole` says which variables are 0 or 1. The rest may be fractions."""
-        highs = self._loaded(np.broadcast_to(whole, len(self.value)))
+        self, *, integer: Bools | bool = False, gap: float = 0.0, min_nodes: int = 1
+    ) -> SolveResult:
+        """`integer` says which variables must be 0 or 1. With none, this is the LP relaxation."""
+        highs = self._loaded(np.broadcast_to(integer, len(self.value)))
         highs.setOptionValue("mip_rel_gap", gap)
-        nodes = _WORK // max(self.matrix.nnz * int((~self.counts).sum()), 100)
-        highs.setOptionValue("mip_max_nodes", max(nodes, least_nodes))
-        highs.run()
-        status, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
-        prices = np.array(found.row_dual), np.array(found.col_dual)[:-1]
-        if status == highspy.HighsModelStatus.kInfeasible:
-            return Answer(None, -np.inf, -np.inf, True, *prices)
-        finished = status == highspy.HighsModelStatus.kOptimal
-        if not finished and info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Answer(None, -np.inf, np.inf, False, *prices)
+        nodes = _WORK // max(self.matrix.nnz * int((~self.is_logical).sum()), 100)
+        highs.setOptionValue("mip_max_nodes", max(nodes, min_nodes))
+        run_cancellable(highs)
+        info, found = highs.getInfo(), highs.getSolution()
+        duals = np.array(found.row_dual), np.array(found.col_dual)[:-1]
+        if is_infeasible(highs):
+            return SolveResult(None, -np.inf, -np.inf, True, *duals)
+        finished = is_optimal(highs)
+        if not finished and not has_feasible_solution(highs):
+            return SolveResult(None, -np.inf, np.inf, False, *duals)
         x = np.array(found.col_value)[:-1]
-        x = np.where(whole, x.round(), x)
+        x = np.where(integer, x.round(), x)
         value = self.constant + float(dot(self.value, x))
-        return Answer(
+        return SolveResult(
             x,
             value,
-            max(info.mip_dual_bound, value) if np.any(whole) and len(x) else value,
+            max(info.mip_dual_bound, value) if np.any(integer) and len(x) else value,
             finished,
-            *prices,
+            *duals,
         )
 
-    def _loaded(self, whole: Bools) -> Any:
-        """With one idle variable more, since HiGHS does not check the rows of an empty model."""
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.silent()
-        highs.setOptionValue("threads", 1)
-        highs.setOptionValue("mip_feasibility_tolerance", TOLERANCE)
-        # These searches within the search pay only where there are many whole variables.
-        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
-            highs.setOptionValue(f"mip_heuristic_run_{heuristic}", bool(whole.sum() > _FEW))
-        highs.setOptionValue("mip_allow_restart", bool(whole.sum() > _FEW))
-        size, rows = len(self.value) + 1, self.matrix
-        every = np.arange(size, dtype=np.int32)
-        highs.addVars(size, np.zeros(size), np.ones(size))
-        highs.changeColsCost(size, every, np.append(self.value, 0))
-        highs.changeColsIntegrality(
-            size * bool(whole.any()), every, np.append(whole, 1).astype(np.uint8)
+    def _loaded(self, integer: Bools) -> Highs:
+        """The model in HiGHS, with a dummy variable, since an empty model's rows go unchecked."""
+        # Heuristics and restarts pay only where there are many integer variables.
+        is_large = bool(integer.sum() > _FEW)
+        highs = new_highs(
+            mip_feasibility_tolerance=TOLERANCE,
+            mip_heuristic_run_feasibility_jump=is_large,
+            mip_heuristic_run_rins=is_large,
+            mip_heuristic_run_rens=is_large,
+            mip_heuristic_run_root_reduced_cost=is_large,
+            mip_allow_restart=is_large,
         )
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        size, rows = len(self.value) + 1, self.matrix
+        columns = np.arange(size, dtype=np.int32)
+        highs.addVars(size, np.zeros(size), np.ones(size))
+        highs.changeColsCost(size, columns, np.append(self.value, 0))
+        highs.changeColsIntegrality(
+            size if integer.any() else 0, columns, np.append(integer, 1).astype(np.uint8)
+        )
+        highs.changeObjectiveSense(MAXIMISE)
         highs.changeObjectiveOffset(self.constant)
         highs.addRows(
             len(self.low), self.low, self.high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data

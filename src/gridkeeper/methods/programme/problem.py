@@ -1,4 +1,7 @@
-"""The work on offer and the limits on it. A schedule says, by action and year, what is paid for."""
+"""The selection problem: the candidate actions, and the limits on them.
+
+A schedule says, by action and year, what is paid for.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +17,12 @@ NO_GROUP = -1
 
 @dataclass(frozen=True)
 class Work:
-    """By action. One that recurs has a life of one year, and can be bought in each."""
+    """The candidate actions. A recurring one lasts a year and can be repeated."""
 
     cost: Floats
     benefit: Floats
     minutes: Floats
-    """Of customers, saved each year, like the benefit."""
+    """The customer-minutes saved each year."""
     crew_hours: Floats
     life: Floats
     recurring: Bools
@@ -28,42 +31,42 @@ class Work:
     mandatory: Bools
     forbidden: Bools
     allowed: Bools
-    """By action and year."""
+    """By action and year: whether it may be done then."""
     needs: Ints
     """A row for each action and one of its prerequisites."""
-    sets: Ints
-    """Of actions that overlap: a row for each, padded with −1."""
+    overlap_sets: Ints
+    """A row for each set of actions whose benefits overlap, padded with −1."""
     overlap: Floats
     """The further share of each member's benefit that is lost when all of them are in service."""
 
     def __len__(self) -> int:
         return len(self.cost)
 
-    def lost(self, each: Floats) -> Floats:
-        """Of the benefit or the minutes, by set."""
-        return np.asarray((self.overlap * each[self.sets]).sum(axis=1))
+    def overlap_loss(self, amount: Floats) -> Floats:
+        """For each overlapping set, the benefit or minutes lost when all of it is in service."""
+        return np.asarray((self.overlap * amount[self.overlap_sets]).sum(axis=1))
 
     @property
     def shortest_life(self) -> Floats:
-        """In each set."""
-        return np.asarray(np.append(self.life, np.inf)[self.sets].min(axis=1))
+        """The shortest life in each overlapping set."""
+        return np.asarray(np.append(self.life, np.inf)[self.overlap_sets].min(axis=1))
 
 
 @dataclass(frozen=True)
 class Limits:
-    """By year, or by region and year. Where there is no limit, it is infinite."""
+    """The limits by year, or by region and year. Where there is no limit, it is infinite."""
 
     budget: Floats
     crew_hours: Floats
     minutes: Floats
-    """The least to save."""
+    """The target: the fewest customer-minutes to save."""
     floor: Floats
     ceiling: Floats
     region_crew_hours: Floats
 
 
 @dataclass(frozen=True)
-class Problem:
+class SelectionProblem:
     """Money is valued at the start of the first year. A year's sums fall at its start."""
 
     work: Work
@@ -81,9 +84,9 @@ class Problem:
 
     def annuity(self, years: Floats) -> Floats:
         """The present value of 1 a year."""
-        whole, factor = np.floor(years), 1 / (1 + self.discount_rate)
-        full = (1 - factor**whole) / (1 - factor) if factor < 1 else whole
-        return np.asarray(full + (years - whole) * factor**whole)
+        full_years, factor = np.floor(years), 1 / (1 + self.discount_rate)
+        full = (1 - factor**full_years) / (1 - factor) if factor < 1 else full_years
+        return np.asarray(full + (years - full_years) * factor**full_years)
 
     @cached_property
     def lifetime_benefit(self) -> Floats:
@@ -91,18 +94,18 @@ class Problem:
 
     @cached_property
     def too_large(self) -> Bools:
-        """By action and year: it would exceed a limit even with nothing else to pay for."""
+        """By action and year: whether the action would exceed a limit even if it were alone."""
         work, limits = self.work, self.limits
         money = np.minimum(limits.budget, limits.ceiling[work.region])
         hours = np.minimum(limits.crew_hours, limits.region_crew_hours[work.region])
         over = [
-            (each + np.minimum(each, 0).sum())[:, None] > most * (1 + 1e-9)
-            for each, most in ((work.cost, money), (work.crew_hours, hours))
+            (amount + np.minimum(amount, 0).sum())[:, None] > limit * (1 + 1e-9)
+            for amount, limit in ((work.cost, money), (work.crew_hours, hours))
         ]
         return np.asarray(over[0] | over[1])
 
-    def tightened(self) -> "Problem":
-        """With the same solutions, but a relaxation that buys no part of what cannot be bought."""
+    def tightened(self) -> "SelectionProblem":
+        """The same problem with a tighter LP relaxation: actions too large to fit are barred."""
         allowed = self.work.allowed & (~self.too_large | self.work.mandatory[:, None])
         return replace(self, work=replace(self.work, allowed=allowed))
 
@@ -116,6 +119,6 @@ class Problem:
         return np.asarray((share * schedule).sum(axis=1))
 
 
-def ever(schedule: Bools) -> Bools:
+def is_scheduled(schedule: Bools) -> Bools:
     """Whether each action is done in any year."""
     return np.asarray(schedule.any(axis=1))

@@ -21,12 +21,17 @@ class Calibration:
     own_weight: Floats
 
 
-def calibrate(observed: Floats, modelled: Floats, lump: Floats, pooled: bool) -> Calibration:
-    """Customer interruptions over the log's period, on feeders whose modelled ones are not zero."""
+def calibrate(
+    observed: Floats, modelled: Floats, interruption_size: Floats, pooled: bool
+) -> Calibration:
+    """Each feeder's factor, from its observed and modelled customer interruptions.
+
+    Both cover the log's period, and `modelled` is above zero. `interruption_size` is k.
+    """
     own = observed / modelled
     if not pooled:
         return Calibration(own, np.ones(len(own)))
-    expected = modelled / lump
+    expected = modelled / interruption_size
     common = float(dot(expected, own) / expected.sum())
     excess = float(dot(expected, (own - common) ** 2)) - (len(own) - 1) * common
     between = float(ratio(excess, expected.sum() - sum_of_squares(expected) / expected.sum()))

@@ -69,7 +69,7 @@ def depth_first_numbers(parent: Ints) -> Ints:
 
 
 def common_ancestors(parent: Ints, first: Ints, second: Ints) -> Ints:
-    """Of each pair, or −1 across trees. The forest is numbered depth first.
+    """The lowest common ancestor of each pair, or −1 across trees. Numbering is depth first.
 
     It is the least parent among the members after the earlier one, up to the later.
     """

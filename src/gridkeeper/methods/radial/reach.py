@@ -1,4 +1,7 @@
-"""How far a fault reaches at each stage of its outage. Each stage's loads are among the last's."""
+"""Which loads a fault interrupts at each stage: protection, remote switching, then isolation.
+
+Each stage's loads are among those of the stage before.
+"""
 
 from dataclasses import dataclass
 
@@ -15,7 +18,7 @@ from gridkeeper.model.radial import Device, Grid
 class Operation:
     remote_h: float
     fuse_saving: bool
-    sticks: Floats
+    stuck_probability: Floats
     """The probability that a device fails to clear a fault, by `Device`."""
 
 
@@ -28,22 +31,23 @@ class Reach:
 
     climb: Forest
     stops: Floats
+    """The probability that each zone's device stops a fault that reaches it."""
     depends: Forest
     opens: Ints | None = None
     """The zone whose device opens, where that is not the one that would stop the fault."""
 
-    def at_stop(self, of_loads: Floats) -> Floats:
+    def at_stop(self, load_weight: Floats) -> Floats:
         """What is out if a fault stops at each zone."""
-        out = self.depends.below(of_loads)
+        out = self.depends.below(load_weight)
         return out if self.opens is None else out[self.opens]
 
-    def by_fault(self, of_loads: Floats) -> Floats:
+    def by_fault(self, load_weight: Floats) -> Floats:
         """For a fault in each zone, the expected sum over the loads that it has out."""
-        return self.climb.above(self.stops * self.at_stop(of_loads))
+        return self.climb.above(self.stops * self.at_stop(load_weight))
 
-    def by_load(self, of_faults: Floats) -> Floats:
+    def by_load(self, fault_weight: Floats) -> Floats:
         """For a load in each zone, the expected sum over the faults that have it out."""
-        stopped = self.stops * self.climb.below(of_faults)
+        stopped = self.stops * self.climb.below(fault_weight)
         opened = stopped if self.opens is None else totals(self.opens, stopped, len(stopped))
         return self.depends.above(opened)
 
@@ -54,14 +58,15 @@ class Reaches:
     needs: Ints
     """Each zone's parent in `isolated.depends`."""
     blink: Reach
-    """Out at least for a moment, while a recloser tries."""
+    """The loads that are out at least momentarily, while a recloser operates."""
     lockout: Reach
-    """Left out by a temporary fault."""
+    """The loads that a temporary fault leaves out."""
     tripped: Reach
-    """Left out by a permanent fault."""
+    """The loads that a permanent fault leaves out once protection has cleared it."""
     after_remote: Reach
+    """The loads that are still out after remote switching."""
     isolated: Reach
-    """Out until the repair."""
+    """The loads that are out until the repair."""
 
 
 def reaches_of(grid: Grid, operation: Operation) -> Reaches:
@@ -70,7 +75,7 @@ def reaches_of(grid: Grid, operation: Operation) -> Reaches:
     tree = Forest(zones.parent)
     peak_mw = tree.below(totals(zones.of_place[grid.loads.place], grid.loads.peak_mw, size))
 
-    works = (zones.device >= Device.FUSE) * (1 - operation.sticks[zones.device])
+    works = (zones.device >= Device.FUSE) * (1 - operation.stuck_probability[zones.device])
     clears = np.where(is_supply, 1.0, works)
     tripped = after_remote = Reach(Forest(zones.parent, 1 - clears), clears, tree)
     if zones.remote.any():

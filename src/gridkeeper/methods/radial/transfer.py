@@ -1,4 +1,4 @@
-"""Which zones a load still depends on, once the ties are used.
+"""Load transfer through normally open ties (back-feed): which zones a load still depends on.
 
 A tie can pick up the zones below a device if it ends among them, can carry their peak load, and
 has its far end in service. The far end is in service unless the fault is at or above the *fork*,
@@ -27,8 +27,10 @@ def dependence(zones: Zones, ties: Ties, peak_mw: Floats, remote_only: bool) -> 
     ends, capacity = zones.at(ties.ends[usable]), ties.capacity_mw[usable]
     fork = forks(zones.parent, ends)
 
-    def through(these: Bools) -> Ints:
-        return highest_fork(zones.parent, peak_mw, ends[these], fork[these], capacity[these])
+    def through(selected: Bools) -> Ints:
+        return highest_fork(
+            zones.parent, peak_mw, ends[selected], fork[selected], capacity[selected]
+        )
 
     unlimited = np.isinf(capacity)
     bypass_to = through(unlimited)
@@ -42,14 +44,14 @@ def dependence(zones: Zones, ties: Ties, peak_mw: Floats, remote_only: bool) -> 
 
 
 def forks(parent: Ints, ends: Ints) -> Ints:
-    """Of each tie, or OUTSIDE if its ends have different supplies."""
+    """Each tie's fork, or OUTSIDE if its ends have different supplies."""
     inside, fork = (ends >= 0).all(axis=1), np.full(len(ends), OUTSIDE)
     fork[inside] = common_ancestors(parent, *ends[inside].T)
     return fork
 
 
 def highest_fork(parent: Ints, peak_mw: Floats, ends: Ints, fork: Ints, capacity: Floats) -> Ints:
-    """For each zone, over the ties that can pick it up. Its parent, if there is none."""
+    """Each zone's highest fork among the ties that can pick it up, or else its parent."""
     if not len(fork):
         return parent
     highest = parent.copy()

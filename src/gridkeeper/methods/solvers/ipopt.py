@@ -1,4 +1,4 @@
-"""A nonlinear program that is built once and solved many times, by Ipopt through CasADi."""
+"""A nonlinear programme (NLP), built once and solved many times by Ipopt through CasADi."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_matrix, sparray
 
 from gridkeeper.arrays import Floats
-from gridkeeper.methods.opf.problem import Range
+from gridkeeper.methods.solvers.bounds import Bounds
 
 Symbolic = Any
 _ALWAYS = {"print_level": 0, "sb": "yes", "honor_original_bounds": "yes"}
@@ -31,16 +31,18 @@ OPTIONS: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True)
-class Point:
+class PrimalDual:
+    """A solution with its Lagrange multipliers, from which the next solve can warm-start."""
+
     x: Floats
     bound_duals: Floats
     row_duals: Floats
 
 
-class Program:
+class NonlinearProgramme:
     def __init__(self, problem: dict[str, Symbolic], options: dict[str, Any]) -> None:
-        lean = ("print_time", "show_eval_warnings", "calc_lam_p")
-        settings: dict[str, Any] = dict.fromkeys(lean, False) | {"no_nlp_grad": True}
+        turned_off = ("print_time", "show_eval_warnings", "calc_lam_p")
+        settings: dict[str, Any] = dict.fromkeys(turned_off, False) | {"no_nlp_grad": True}
         settings["ipopt"] = _ALWAYS | options
         self.function = casadi.nlpsol("opf", "ipopt", problem, settings)
         # Through a buffer, NumPy's arrays are read and written in place, with no conversions.
@@ -48,12 +50,12 @@ class Program:
         self.buffer, self.evaluate = self.function.buffer()
 
     def run(
-        self, start: Point | Floats, parameters: Floats, variables: Range, rows: Range
-    ) -> Point | None:
-        """Rows past those that this program has are ignored, and get no multiplier."""
-        if not isinstance(start, Point):
-            start = Point(start, np.zeros(len(start)), np.zeros(len(rows.low)))
-        found = Point(np.empty(len(start.x)), np.empty(len(start.x)), np.zeros(len(rows.low)))
+        self, start: PrimalDual | Floats, parameters: Floats, variables: Bounds, rows: Bounds
+    ) -> PrimalDual | None:
+        """None if Ipopt fails. Bounds past the last row are ignored, with duals of 0."""
+        if not isinstance(start, PrimalDual):
+            start = PrimalDual(start, np.zeros(len(start)), np.zeros(len(rows.low)))
+        found = PrimalDual(np.empty(len(start.x)), np.empty(len(start.x)), np.zeros(len(rows.low)))
         given = (start.x, parameters, *variables, *rows, start.bound_duals, start.row_duals)
         for position, values in enumerate(given):
             self.buffer.set_arg(position, values.data)
@@ -74,14 +76,19 @@ def constant(matrix: sparray) -> Symbolic:
     return casadi.DM(csc_matrix(matrix))
 
 
-def cost(x: Symbolic, price: Symbolic, curvature: Floats) -> Symbolic:
-    curved = (casadi.dot(factor, x ** (d + 2)) for d, factor in enumerate(curvature.T))
-    return casadi.dot(price, x) + sum(curved)
+def cost(x: Symbolic, price: Symbolic, nonlinear_cost: Floats) -> Symbolic:
+    """The objective: price · x + Σ nonlinear_cost[:, d] · x^(d + 2)."""
+    terms = (casadi.dot(factor, x ** (d + 2)) for d, factor in enumerate(nonlinear_cost.T))
+    return casadi.dot(price, x) + sum(terms)
 
 
 def solve_linearly_constrained(
-    matrix: sparray, price: Floats, curvature: Floats, variables: Range, rows: Range
-) -> Point | None:
+    matrix: sparray, price: Floats, nonlinear_cost: Floats, variables: Bounds, rows: Bounds
+) -> PrimalDual | None:
     x = casadi.SX.sym("x", len(price))
-    problem = {"x": x, "f": cost(x, price, curvature), "g": casadi.densify(constant(matrix) @ x)}
-    return Program(problem, COLD).run(np.zeros(len(price)), np.empty(0), variables, rows)
+    problem = {
+        "x": x,
+        "f": cost(x, price, nonlinear_cost),
+        "g": casadi.densify(constant(matrix) @ x),
+    }
+    return NonlinearProgramme(problem, COLD).run(np.zeros(len(price)), np.empty(0), variables, rows)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
-from gridkeeper.methods.network.topology import components
+from gridkeeper.methods.network.topology import label_components
 from gridkeeper.model.case import UNRATED, Case, Listed
 from gridkeeper.model.network import NO_RATING_MVA, Branches, Buses, DcLines, Network, Units
 from gridkeeper.model.source import Source
@@ -119,7 +119,7 @@ def _supplied(number: Ints, usable: Bools, gen: Columns, links: list[Columns]) -
         _position(number, np.concatenate([table[side] for table in closed]))
         for side in ("F_BUS", "T_BUS")
     )
-    island = components(len(number), start, end)
+    island = label_components(len(number), start, end)
     sources = _position(number, gen["GEN_BUS"][_in_service(gen, number[usable])])
     return np.isin(island, island[sources])
 

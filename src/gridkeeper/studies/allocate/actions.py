@@ -5,7 +5,7 @@ import polars as pl
 
 from gridkeeper.arrays import totals
 from gridkeeper.methods.allocation.problem import Plan
-from gridkeeper.methods.graph.exact import Measure
+from gridkeeper.methods.graph.exact import ExactUnreliability
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
 from gridkeeper.model.units import HOURS_A_YEAR
@@ -21,12 +21,12 @@ def proposed(
     measure = measures.if_possible(
         "exact" if settings.measure == "path-index" else settings.measure
     )
-    if not isinstance(measure, Measure):
+    if not isinstance(measure, ExactUnreliability):
         return pl.DataFrame(schema=SCHEMA), None
     rows = inputs.upgrades if inputs.upgrades.height else _by_part(inputs, plan)
     changes, names = upgrades_of(rows)
     before, each = measure.variables(named.unreliability), np.arange(len(names))
-    model = RiskModel((), measure.diagram, before, changes.upgrade, changes.part, changes.failing)
+    model = RiskModel((), measure.bdd, before, changes.upgrade, changes.part, changes.failing)
 
     # The risk is linear in each part, so one pass values every upgrade of a single part.
     whole, slopes = measure.gradient(named.unreliability)

@@ -6,10 +6,10 @@ import numpy as np
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
-from gridkeeper.methods.allocation.game import Game, Round
-from gridkeeper.methods.allocation.optimum import Optimum
+from gridkeeper.methods.allocation.game import Round, ZeroSumGame
+from gridkeeper.methods.allocation.optimum import HardeningOptimiser
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
-from gridkeeper.methods.allocation.upgrades import Aim, Chooser
+from gridkeeper.methods.allocation.upgrades import Goal, UpgradeSelector
 from gridkeeper.model.graph import complement
 from gridkeeper.problems import Problem
 from gridkeeper.progress import tracked
@@ -34,8 +34,8 @@ class Planned:
 
 
 def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationSettings) -> Planned:
-    game = Game(objective, hardening)
-    optimum = Optimum(objective, hardening, game, settings.seed)
+    game = ZeroSumGame(objective, hardening)
+    optimum = HardeningOptimiser(objective, hardening, game, settings.seed)
     flat = float((hardening.cost * hardening.start).sum())
     everything = min(float(hardening.limit.sum()), _FAR * flat)
     played: Plan | None
@@ -72,7 +72,7 @@ def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationS
     return Planned(chosen, other, curve, game.rounds(played_to), played_to)
 
 
-def by_upgrades(chooser: Chooser, settings: AllocationSettings) -> Planned:
+def by_upgrades(chooser: UpgradeSelector, settings: AllocationSettings) -> Planned:
     if settings.method == "game":
         raise InputError(
             Problem(
@@ -83,20 +83,20 @@ def by_upgrades(chooser: Chooser, settings: AllocationSettings) -> Planned:
         )
     everything, none = float(chooser.price.sum()), chooser.none
     if settings.budget is not None:
-        aim = Aim(settings.budget)
+        aim = Goal(settings.budget)
         for smaller in _budgets(settings.budget, everything)[1:_STEPS]:
-            chooser.best(Aim(smaller), thorough=False)
+            chooser.best(Goal(smaller), thorough=False)
     else:
-        aim = Aim(good_enough=_reachable(chooser.plan(~none).unreliability, settings))
+        aim = Goal(good_enough=_reachable(chooser.plan(~none).unreliability, settings))
     best = chooser.best(aim)
     budgets = _budgets(best.cost if settings.budget is None else settings.budget, everything)
     curve = {
         "optimal": {
-            one: best if one == settings.budget else chooser.best(Aim(one), thorough=False)
+            one: best if one == settings.budget else chooser.best(Goal(one), thorough=False)
             for one in tracked(budgets, "Comparing other budgets")
         },
         "best ratio first": {
-            one: chooser.plan(chooser.greedy(Aim(one), none, none)) for one in budgets
+            one: chooser.plan(chooser.greedy(Goal(one), none, none)) for one in budgets
         },
     }
     return Planned(best, chooser.plan(chooser.greedy(aim, none, none)), curve, [], 0.0)

@@ -9,7 +9,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.allocation.path_index import MAX_PATHS, PathIndex, TooManyPathsError
 from gridkeeper.methods.allocation.problem import Hardening
 from gridkeeper.methods.allocation.upgrades import Upgrades
-from gridkeeper.methods.graph.exact import Measure, Sweeps
+from gridkeeper.methods.graph.exact import BddBuilder, ExactUnreliability
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.problems import PLACEHOLDER, Problem
@@ -27,13 +27,13 @@ class Measures:
         self.fallible_nodes: Bools = (
             named.unreliability[self.graph.links : self.graph.first_source] > 0
         )
-        self._built: dict[str, Measure | PathIndex] = {}
+        self._built: dict[str, ExactUnreliability | PathIndex] = {}
 
     @cached_property
-    def sweeps(self) -> Sweeps:
-        return Sweeps(self.graph, self.settings.memory_gb)
+    def sweeps(self) -> BddBuilder:
+        return BddBuilder(self.graph, self.settings.memory_gb)
 
-    def named(self, name: MeasureName) -> Measure | PathIndex:
+    def named(self, name: MeasureName) -> ExactUnreliability | PathIndex:
         if name != "connected" and not self.graph.supplies_loads:
             raise InputError(
                 Problem(
@@ -63,13 +63,13 @@ class Measures:
                 )
             ) from None
 
-    def if_possible(self, name: MeasureName) -> Measure | PathIndex | None:
+    def if_possible(self, name: MeasureName) -> ExactUnreliability | PathIndex | None:
         try:
             return self.named(name)
         except InputError:
             return None
 
-    def _build(self, name: MeasureName) -> Measure | PathIndex:
+    def _build(self, name: MeasureName) -> ExactUnreliability | PathIndex:
         if name == "path-index":
             return PathIndex(self.graph)
         if name == "connected":

@@ -8,7 +8,7 @@ import polars as pl
 
 from gridkeeper.arrays import totals
 from gridkeeper.errors import InputError
-from gridkeeper.methods.allocation.upgrades import Chooser
+from gridkeeper.methods.allocation.upgrades import UpgradeSelector
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
@@ -66,7 +66,7 @@ def run(inputs: AllocationInputs) -> AllocationResult:
     hardening, warnings = hardening_of(named, settings)
     begin_stage("Searching for the best plan")
     if len(names):
-        planned = planning.by_upgrades(Chooser(objective, before, offered), settings)
+        planned = planning.by_upgrades(UpgradeSelector(objective, before, offered), settings)
         by_degrees = settings.costs or settings.ceiling < 1 or settings.steepness
         warnings = [
             Problem(

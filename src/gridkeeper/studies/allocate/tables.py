@@ -9,7 +9,7 @@ from gridkeeper.arrays import Bools, Floats
 from gridkeeper.methods.allocation.game import Round
 from gridkeeper.methods.allocation.path_index import PathIndex
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
-from gridkeeper.methods.graph.exact import Supply
+from gridkeeper.methods.graph.exact import SupplyUnreliability
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.studies.allocate.planning import Planned
 from gridkeeper.studies.allocate.problem import Measures
@@ -113,9 +113,9 @@ def gains(
     measure = measures.if_possible(
         "path-index" if measures.settings.measure == "path-index" else "exact"
     )
-    if pairs.height and isinstance(measure, Supply | PathIndex):
+    if pairs.height and isinstance(measure, SupplyUnreliability | PathIndex):
         of_pairs = [measure.by_pair(one).ravel() for one in states]
-    if isinstance(measure := measures.if_possible("supply"), Supply):
+    if isinstance(measure := measures.if_possible("supply"), SupplyUnreliability):
         loads, of_loads = named.loads, [measure.by_load(one) for one in states]
     return _gained(pairs.head(len(of_pairs[0])), *of_pairs), _gained(loads, *of_loads)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from gridkeeper.methods.cascade.ac import AcMeter
-from gridkeeper.methods.cascade.simulation import Grid, Simulator, Stage
+from gridkeeper.methods.cascade.ac import AcFlowSolver
+from gridkeeper.methods.cascade.simulation import CascadeSimulator, Grid, Stage
 from gridkeeper.problems import Problem
 from gridkeeper.progress import tracked
 from gridkeeper.studies.cascade.base import TOLERATED, tolerant
@@ -51,19 +51,19 @@ def check(
 ) -> AcCheck:
     checks, rows, warnings = [], [], list[Problem]()
     if chosen:
-        meter = AcMeter(inputs.network, inputs.settings.reactive_limits)
-        grid, warnings = _in_ac(grid, meter, events)
-        simulator = Simulator(grid)
+        flow_solver = AcFlowSolver(inputs.network, inputs.settings.reactive_limits)
+        grid, warnings = _in_ac(grid, flow_solver, events)
+        simulator = CascadeSimulator(grid)
         unaided = Problem(
             "converters_ignored",
             "In the AC check, the DC lines' converters neither give nor take any Mvar.",
         )
         warnings += [unaided] * bool(len(inputs.network.dc_lines))
     for event in tracked(chosen, "Checking cascades in AC") if chosen else ():
-        name, stages = events.names[event], list(simulator.stages(events.every[event], meter))
+        name, stages = events.names[event], list(simulator.stages(events.every[event], flow_solver))
         rows += [(name, at, *_row(one, grid, events)) for at, one in enumerate(stages, 1)]
         tripped = [one.trips for one in stages if one.trips is not None]
-        in_dc, solved = plain.line[plain.event == event].tolist(), stages[-1].reading is not None
+        in_dc, solved = plain.line[plain.event == event].tolist(), stages[-1].solution is not None
         checks.append(
             (
                 name,
@@ -100,8 +100,8 @@ def check(
     return AcCheck(table, pl.DataFrame(rows, _STAGES, orient="row"), warnings)
 
 
-def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[Problem]]:
-    base = meter(Simulator(grid).intact, grid.balance)
+def _in_ac(grid: Grid, flow_solver: AcFlowSolver, events: Events) -> tuple[Grid, list[Problem]]:
+    base = flow_solver(CascadeSimulator(grid).intact, grid.balance)
     if base is None:
         return grid, [
             Problem(
@@ -123,11 +123,11 @@ def _in_ac(grid: Grid, meter: AcMeter, events: Events) -> tuple[Grid, list[Probl
 
 
 def _row(stage: Stage, grid: Grid, events: Events) -> tuple[object, ...]:
-    if stage.reading is None or stage.reading.voltage is None:
+    if stage.solution is None or stage.solution.voltage is None:
         return DIVERGED, None, None, None, stage.seconds, None
-    voltage, line = stage.reading.voltage[stage.balance.energised], stage.trips
+    voltage, line = stage.solution.voltage[stage.balance.energised], stage.trips
     lowest = float(np.min(voltage)) if len(voltage) else None
     if line is None:
         return "settled", None, None, None, stage.seconds, lowest
-    flow = stage.reading.flow[line]
+    flow = stage.solution.flow[line]
     return "trip", events.line_names[line], flow, grid.rating[line], stage.seconds, lowest

@@ -7,10 +7,10 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Floats
 from gridkeeper.errors import InputError
-from gridkeeper.methods.cascade.balance import Balance
-from gridkeeper.methods.cascade.base_case import scheduled, secured
+from gridkeeper.methods.cascade.balance import PowerBalance
+from gridkeeper.methods.cascade.base_case import redispatch_within_ratings, scheduled_dispatch
 from gridkeeper.methods.cascade.flows import DcFlow, Lines
-from gridkeeper.methods.cascade.relays import OVERLOADED, Curve
+from gridkeeper.methods.cascade.relays import OVERLOADED, TripCurve
 from gridkeeper.methods.cascade.simulation import Grid
 from gridkeeper.model.case import branch_names
 from gridkeeper.model.network import Network
@@ -36,7 +36,7 @@ def base_of(inputs: CascadeInputs) -> Base:
     network, settings = inputs.network, inputs.settings
     lines, (normal, stated, from_table) = Lines.of(network), _stated_ratings(inputs)
     output, notes = _outputs(network, lines, normal, settings)
-    balance = Balance.of(network, output, settings.pickup_share).rebalanced(lines.island)
+    balance = PowerBalance.of(network, output, settings.pickup_share).rebalanced(lines.island)
     if (short := balance.plant.load.sum() - balance.load_served) > 1e-6:
         notes.append(
             Problem(
@@ -83,7 +83,7 @@ def base_of(inputs: CascadeInputs) -> Base:
             "overloaded": size > OVERLOADED * rating,
         }
     ).fill_nan(None)
-    curve = Curve.through(
+    curve = TripCurve.through(
         (1.5, settings.trip_at_150_percent_s), (20, settings.trip_at_2000_percent_s)
     )
     grid = Grid(lines, balance, tolerant(rating, flow), curve, settings.stop_after_s or np.inf)
@@ -127,10 +127,12 @@ def _outputs(
                 "The case has a DC line with no schedule PF. Give each a number of MW.",
             )
         )
-    output, shared = scheduled(network, lines)
+    output, shared = scheduled_dispatch(network, lines)
     if settings.dispatch == "secure":
         for loading in dict.fromkeys((settings.secure_loading, 1.0)):
-            if (secure := secured(network, lines, output, loading * normal)) is not None:
+            if (
+                secure := redispatch_within_ratings(network, lines, output, loading * normal)
+            ) is not None:
                 tight = Problem(
                     "no_margin",
                     f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "

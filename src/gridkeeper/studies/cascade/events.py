@@ -9,7 +9,7 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
-from gridkeeper.methods.cascade.simulation import Event
+from gridkeeper.methods.cascade.simulation import Contingency
 from gridkeeper.model.graph import complement
 from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.cascade.inputs import CascadeInputs
@@ -23,7 +23,7 @@ MAX_EVENTS = 1_200_000
 class Events:
     """The first is no outage, which a device that acts alone may still turn into a cascade."""
 
-    every: list[Event]
+    every: list[Contingency]
     named: int
     """How many, after the first, the user chose."""
     line_names: pl.Series

@@ -7,7 +7,7 @@ from math import isnan
 import numpy as np
 
 from gridkeeper.methods.cascade.communication import Communication
-from gridkeeper.methods.cascade.control import Devices, Mode
+from gridkeeper.methods.cascade.control import FactsDevices, Mode
 from gridkeeper.model.graph import complement
 from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.cascade.model import CONTROL_CENTRE, CascadeData, Device, Link
@@ -72,7 +72,9 @@ class Fleet:
             return None
         line = np.array([one.line for one in self.devices])
         reach = np.radians([one.range_deg for one in self.devices])
-        return Control(Devices(line, reach, self.settings.set_points, self.settings.band), modes)
+        return Control(
+            FactsDevices(line, reach, self.settings.set_points, self.settings.band), modes
+        )
 
     def all_in(self, mode: Mode) -> tuple[Mode, ...]:
         return (mode,) * len(self.devices)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from gridkeeper.errors import InputError
-from gridkeeper.methods.cascade.simulation import Event
+from gridkeeper.methods.cascade.simulation import Contingency
 from gridkeeper.model.case import warnings_apart_from_ratings
 from gridkeeper.model.network import Network
 from gridkeeper.model.source import Source
@@ -41,7 +41,7 @@ class CascadeInputs:
     network: Network
     system: SystemData
     data: CascadeData
-    named_events: tuple[Event, ...]
+    named_events: tuple[Contingency, ...]
     settings: CascadeSettings
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]

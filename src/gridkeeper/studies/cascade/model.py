@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gridkeeper.arrays import Floats
+from gridkeeper.methods.cascade.cut_sets import Step
 
 CONTROL_CENTRE = "control centre"
 
@@ -21,15 +22,6 @@ class Link(NamedTuple):
     name: str
     ends: tuple[str, str]
     unreliability: float
-
-
-class Step(NamedTuple):
-    """Once these lines are lost, for any reason, that one is, unless all the guards work."""
-
-    lost: tuple[int, ...]
-    overloads: int
-    guards: tuple[int, ...] = ()
-    """Numbered on from the branches: the devices, and then the links."""
 
 
 @dataclass(frozen=True)

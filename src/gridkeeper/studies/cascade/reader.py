@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
+from gridkeeper.methods.cascade.cut_sets import Step
 from gridkeeper.model.case import Case
 from gridkeeper.model.network import NO_RATING_MVA
 from gridkeeper.model.text import id_key
@@ -22,14 +23,7 @@ from gridkeeper.readers.system_tables.assembly import mentions_in
 from gridkeeper.readers.system_tables.part_matching import match_parts
 from gridkeeper.readers.table.strict_table import StrictTable
 from gridkeeper.studies.cascade.line_names import LineNames
-from gridkeeper.studies.cascade.model import (
-    CONTROL_CENTRE,
-    CascadeData,
-    Device,
-    Link,
-    Step,
-    device_name,
-)
+from gridkeeper.studies.cascade.model import CONTROL_CENTRE, CascadeData, Device, Link, device_name
 from gridkeeper.studies.cascade.settings import MAX_RANGE_DEG
 from gridkeeper.wording import quote, suggestion
 

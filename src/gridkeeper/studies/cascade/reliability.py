@@ -8,20 +8,20 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
-from gridkeeper.methods.cascade.causes import (
-    MAX_CAUSES,
-    Cause,
-    TooManyError,
-    any_occurs,
-    causes_along,
-)
 from gridkeeper.methods.cascade.control import BEHAVIOURS
+from gridkeeper.methods.cascade.cut_sets import (
+    MAX_CUT_SETS,
+    CutSet,
+    Step,
+    TooManyCutSetsError,
+    minimal_cut_sets,
+    union_probability,
+)
 from gridkeeper.problems import Problem
 from gridkeeper.progress import heartbeat
 from gridkeeper.studies.cascade.events import Events
 from gridkeeper.studies.cascade.facts import Facts
 from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.model import Step
 from gridkeeper.studies.cascade.sweeps import Sweep
 
 
@@ -30,14 +30,14 @@ def from_chains(steps: Sequence[Step], events: Events, fleet: Fleet) -> Floats:
     guards = [one.unreliability for parts in (fleet.devices, fleet.links) for one in parts]
     failing, found = np.append(events.failing, guards), np.full((len(events.failing), 2), np.nan)
     try:
-        for line, causes in causes_along(steps).items():
-            found[line] = any_occurs(causes, failing, fleet.settings.seed)
-    except TooManyError:
+        for line, causes in minimal_cut_sets(steps).items():
+            found[line] = union_probability(causes, failing, fleet.settings.seed)
+    except TooManyCutSetsError:
         raise InputError(
             Problem(
                 "too_large",
-                f"The chains give a line over {MAX_CAUSES:,} different causes. Keep the likeliest "
-                "chains.",
+                f"The chains give a line over {MAX_CUT_SETS:,} different causes. Keep the "
+                "likeliest chains.",
             )
         ) from None
     return found
@@ -69,7 +69,7 @@ class _Simulated:
     """By branch, the unreliability and its standard error. Sweeps often agree on a branch."""
 
     def __init__(self, events: Events, seed: int) -> None:
-        self.causes, self.failing, self.seed = [*map(Cause, events.every)], events.failing, seed
+        self.causes, self.failing, self.seed = [*map(CutSet, events.every)], events.failing, seed
         self.known: dict[tuple[int, ...], tuple[float, float]] = {}
 
     def __call__(self, sweep: Sweep) -> Floats:
@@ -80,7 +80,7 @@ class _Simulated:
         for line, events in tripping.items():
             heartbeat()
             if (key := (line, *events)) not in self.known:
-                causes = {Cause([line]), *(self.causes[event] for event in events)}
-                self.known[key] = any_occurs(causes, self.failing, self.seed)
+                causes = {CutSet([line]), *(self.causes[event] for event in events)}
+                self.known[key] = union_probability(causes, self.failing, self.seed)
             found[line] = self.known[key]
         return found

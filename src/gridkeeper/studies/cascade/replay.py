@@ -8,10 +8,10 @@ import polars as pl
 
 from gridkeeper.methods.cascade.control import Mode
 from gridkeeper.methods.cascade.relays import OVERLOADED
-from gridkeeper.methods.cascade.simulation import Event, Grid, Meter, Simulator
+from gridkeeper.methods.cascade.simulation import CascadeSimulator, Contingency, FlowSolver, Grid
 from gridkeeper.studies.cascade.events import Events
 from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.sweeps import meter_for
+from gridkeeper.studies.cascade.sweeps import flow_solver_for
 
 _WITH_DEVICES: tuple[Mode, ...] = ("commanded", "capacity", "last", "band")
 _OVERLOADS_SHOWN = 15
@@ -30,16 +30,18 @@ def replays(
     grid: Grid, events: Events, chosen: Sequence[int], fleet: Fleet
 ) -> list[dict[str, Any]]:
     """For each event, its frames with every device in each mode."""
-    simulator = Simulator(grid)
+    simulator = CascadeSimulator(grid)
     modes: tuple[Mode, ...] = ("bypass", *_WITH_DEVICES * bool(fleet.devices))
-    meters = {mode: meter_for(simulator, fleet.control(fleet.all_in(mode))) for mode in modes}
+    flow_solvers = {
+        mode: flow_solver_for(simulator, fleet.control(fleet.all_in(mode))) for mode in modes
+    }
     return [
         {
             "name": events.names[event],
             "lost": list(events.every[event]),
             "modes": {
-                mode: list(_frames(simulator, events.every[event], meter, fleet))
-                for mode, meter in meters.items()
+                mode: list(_frames(simulator, events.every[event], flow_solver, fleet))
+                for mode, flow_solver in flow_solvers.items()
             },
         }
         for event in chosen
@@ -66,14 +68,14 @@ def device_actions(played: list[dict[str, Any]], fleet: Fleet) -> pl.DataFrame:
 
 
 def _frames(
-    simulator: Simulator, event: Event, meter: Meter, fleet: Fleet
+    simulator: CascadeSimulator, event: Contingency, flow_solver: FlowSolver, fleet: Fleet
 ) -> Iterator[dict[str, Any]]:
     """A frame lists only the buses that have just gone dark, or just begun to shed."""
     grid = simulator.grid
     before, draws = grid.balance, grid.balance.plant.load > 0
-    for stage in simulator.stages(event, meter):
-        assert stage.reading is not None
-        flow, angle, now = stage.reading.flow, stage.reading.device_angle, stage.balance
+    for stage in simulator.stages(event, flow_solver):
+        assert stage.solution is not None
+        flow, angle, now = stage.solution.flow, stage.solution.device_angle, stage.balance
         loading = np.abs(flow) / grid.rating
         over = np.flatnonzero(loading > OVERLOADED)
         ranked = over[np.lexsort((-loading[over], over != stage.trips))][:_OVERLOADS_SHOWN]

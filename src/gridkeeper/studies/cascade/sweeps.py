@@ -10,8 +10,14 @@ import numpy as np
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
-from gridkeeper.methods.cascade.control import Controller, Devices, Mode
-from gridkeeper.methods.cascade.simulation import Event, Grid, Meter, Simulator, natural
+from gridkeeper.methods.cascade.control import FactsController, FactsDevices, Mode
+from gridkeeper.methods.cascade.simulation import (
+    CascadeSimulator,
+    Contingency,
+    FlowSolver,
+    Grid,
+    uncontrolled_flow,
+)
 from gridkeeper.problems import Problem
 from gridkeeper.progress import advance, begin_stage
 from gridkeeper.wording import count
@@ -24,12 +30,12 @@ _WORTH_A_WORKER = 600_000
 
 
 class Control(NamedTuple):
-    devices: Devices
+    devices: FactsDevices
     modes: tuple[Mode, ...]
 
 
-def meter_for(simulator: Simulator, control: Control | None) -> Meter:
-    return Controller(simulator, *control) if control else natural
+def flow_solver_for(simulator: CascadeSimulator, control: Control | None) -> FlowSolver:
+    return FactsController(simulator, *control) if control else uncontrolled_flow
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class Sweeper:
     runner: Runner
 
     def __call__(
-        self, events: Sequence[Event], controls: Sequence[Control | None], purpose: str
+        self, events: Sequence[Contingency], controls: Sequence[Control | None], purpose: str
     ) -> list[Sweep]:
         """The first event of a study, which is no outage, is not counted aloud."""
         total = len(events) * len(controls)
@@ -102,22 +108,24 @@ class Sweeper:
 
 class _Worker:
     def __init__(self, grid: Grid) -> None:
-        self.simulator = Simulator(grid)
+        self.simulator = CascadeSimulator(grid)
 
-    def __call__(self, batch: tuple[Control | None, Sequence[Event]]) -> tuple[Floats, Floats]:
+    def __call__(
+        self, batch: tuple[Control | None, Sequence[Contingency]]
+    ) -> tuple[Floats, Floats]:
         control, events = batch
-        meter, by_event = meter_for(self.simulator, control), []
+        flow_solver, by_event = flow_solver_for(self.simulator, control), []
         by_trip: list[tuple[float, ...]] = []
         for event in events:
             lost, trips, loading = list[float](), [], 0.0
-            for stage in self.simulator.stages(event, meter):
-                if stage.reading and not lost:
-                    loading = (np.abs(stage.reading.flow) / self.simulator.grid.rating).max(
+            for stage in self.simulator.stages(event, flow_solver):
+                if stage.solution and not lost:
+                    loading = (np.abs(stage.solution.flow) / self.simulator.grid.rating).max(
                         initial=0
                     )
                 lost.append(stage.load_lost)
-                if stage.reading and stage.trips is not None:
-                    trips.append((stage.trips, stage.reading.flow[stage.trips], stage.seconds))
+                if stage.solution and stage.trips is not None:
+                    trips.append((stage.trips, stage.solution.flow[stage.trips], stage.seconds))
             by_event.append((lost[0], lost[-1], len(trips), loading))
             by_trip += [(*trip, after) for trip, after in zip(trips, lost[1:], strict=True)]
         return np.array(by_event), np.array(by_trip).reshape(-1, 4)

@@ -7,12 +7,16 @@ from typing import TypeVar
 import numpy as np
 
 from gridkeeper.arrays import Floats, dot
-from gridkeeper.methods.graph.diagram import Diagram
-from gridkeeper.methods.graph.exact import Sweeps
+from gridkeeper.methods.graph.bdd import BinaryDecisionDiagram
+from gridkeeper.methods.graph.exact import BddBuilder
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.methods.graph.islands import Islands
 from gridkeeper.methods.graph.questions import DEGRADED, INTACT
-from gridkeeper.methods.graph.sampling import Estimate, Sampler, connected_importance
+from gridkeeper.methods.graph.sampling import (
+    Estimate,
+    MonteCarloSampler,
+    sampled_birnbaum_importance,
+)
 from gridkeeper.model.graph import Graph
 from gridkeeper.studies.common.graph.checks import unknown
 from gridkeeper.studies.connectivity.settings import ConnectivitySettings
@@ -25,13 +29,13 @@ class Answers:
 
     def __init__(self, graph: Graph, failing: Floats, settings: ConnectivitySettings) -> None:
         self.graph, self.failing, self.settings = graph, failing, settings
-        self.sweeps = Sweeps(graph, settings.memory_gb)
+        self.sweeps = BddBuilder(graph, settings.memory_gb)
         self.fallible_nodes = failing[graph.links : graph.first_source] > 0
         self.sampled: list[str] = []
         """What had to be."""
 
     @cached_property
-    def chain(self) -> Diagram | None:
+    def chain(self) -> BinaryDecisionDiagram | None:
         """Of the levels. Every node is a variable, so that it serves any reliabilities."""
         return self._exactly(
             "the levels", lambda: self.sweeps.levels(np.ones(self.graph.nodes, bool))
@@ -51,7 +55,7 @@ class Answers:
         """Birnbaum's, for all nodes being connected."""
         if measure := self._exactly("the importances", self.sweeps.connected):
             return Estimate(measure.gradient(self.failing)[1], unknown(self.graph.parts))
-        return connected_importance(
+        return sampled_birnbaum_importance(
             self.graph, self.failing, self.settings.samples, self.settings.seed
         )
 
@@ -63,7 +67,7 @@ class Answers:
             "the loads", lambda: self.sweeps.supply(self.fallible_nodes, False)
         ):
             mean, slopes = measure.gradient(self.failing)
-            varied = measure.diagram.variable[measure.diagram.variable < graph.parts]
+            varied = measure.bdd.variable[measure.bdd.variable < graph.parts]
             importance[varied] = slopes[varied]
             return Estimate(
                 np.append(measure.by_load(self.failing), mean), unknown(len(share) + 1)
@@ -84,8 +88,10 @@ class Answers:
             return Estimate(apart, unknown(*apart.shape))
         return self._sampler(self.failing).pairs_apart()
 
-    def _sampler(self, failing: Floats, samples: int | None = None) -> Sampler:
-        return Sampler(self.graph, failing, samples or self.settings.samples, self.settings.seed)
+    def _sampler(self, failing: Floats, samples: int | None = None) -> MonteCarloSampler:
+        return MonteCarloSampler(
+            self.graph, failing, samples or self.settings.samples, self.settings.seed
+        )
 
     def _exactly(self, what: str, built: Callable[[], T]) -> T | None:
         try:

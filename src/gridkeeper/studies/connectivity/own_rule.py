@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gridkeeper.errors import InputError
-from gridkeeper.methods.graph.diagram import Diagram, of_truth_table
+from gridkeeper.methods.graph.bdd import BinaryDecisionDiagram, bdd_of_truth_table
 from gridkeeper.methods.graph.islands import Islands, batches
 from gridkeeper.methods.graph.questions import BAD, GOOD
 from gridkeeper.model.graph import NamedGraph
@@ -18,7 +18,7 @@ Rule: TypeAlias = Callable[[frozenset[str], list[frozenset[str]]], object]
 """Given the names of the failed parts, and the working nodes of each island, the largest first."""
 
 
-def chain_of(rule: Rule, named: NamedGraph) -> Diagram:
+def chain_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
     graph, fallible = named.graph, np.flatnonzero(named.unreliability)
     if len(fallible) > MAX_FALLIBLE_PARTS:
         raise InputError(
@@ -43,4 +43,4 @@ def chain_of(rule: Rule, named: NamedGraph) -> Diagram:
             members.pop(-1, None)
             pieces = sorted(map(frozenset, members.values()), key=len, reverse=True)
             outcomes.append(GOOD if rule(frozenset(parts[out]), pieces) else BAD)
-    return of_truth_table(fallible.tolist(), np.array(outcomes), 2)
+    return bdd_of_truth_table(fallible.tolist(), np.array(outcomes), 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.methods.graph.exact import Sweeps
+from gridkeeper.methods.graph.exact import BddBuilder
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.model.graph import Graph, NamedGraph
 from gridkeeper.problems import Problem
@@ -16,7 +16,7 @@ class Subsystem:
 
     def __init__(self, graph: Graph, members: Bools, gateways: Ints, memory_gb: float) -> None:
         own, self.parts = _part_of(graph, members)
-        self.chain = Sweeps(own, memory_gb).levels(np.ones(own.nodes, bool))
+        self.chain = BddBuilder(own, memory_gb).levels(np.ones(own.nodes, bool))
         self.gateways = []
         for node in gateways.tolist() if own.nodes > 1 else []:
             others = members & (np.arange(graph.nodes) != node)
@@ -25,7 +25,7 @@ class Subsystem:
                 (graph.ends == node).any(axis=1) & members[graph.ends].all(axis=1)
             )
             self.gateways.append(
-                (graph.links + node, links, parts, Sweeps(rest, memory_gb).connected())
+                (graph.links + node, links, parts, BddBuilder(rest, memory_gb).connected())
             )
 
     def levels(self, failing: Floats) -> Floats:

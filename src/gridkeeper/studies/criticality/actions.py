@@ -7,7 +7,7 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, alike, evened, ratio, totals
 from gridkeeper.errors import InputError
-from gridkeeper.methods.outage_risk.outage_states import distinct, stacked
+from gridkeeper.methods.outage_risk.contingencies import distinct, stacked
 from gridkeeper.methods.programme.joint_risk import RiskModel, SolvedStates
 from gridkeeper.model.actions import actions_from
 from gridkeeper.model.units import HOURS_A_YEAR

@@ -8,15 +8,19 @@ import numpy as np
 from gridkeeper.arrays import Floats, Ints, alike, ratio
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk import sampled_risk
-from gridkeeper.methods.outage_risk.dispatch import Dispatch
-from gridkeeper.methods.outage_risk.outage_states import (
-    Enumeration,
-    HigherOrders,
-    enumerate_states,
+from gridkeeper.methods.outage_risk.contingencies import (
+    ContingencyList,
+    HigherOrderSampler,
+    enumerate_contingencies,
     stacked,
 )
+from gridkeeper.methods.outage_risk.dispatch import Dispatch
 from gridkeeper.methods.outage_risk.risk import Components, Risk, risk_by_order
-from gridkeeper.methods.outage_risk.sampled_risk import Arrivals, CopperPlate, draw_arrivals
+from gridkeeper.methods.outage_risk.sampled_risk import (
+    CopperPlate,
+    FailureSequences,
+    draw_failure_sequences,
+)
 from gridkeeper.progress import advance, begin_stage
 from gridkeeper.studies.criticality import solving
 from gridkeeper.studies.criticality.settings import CriticalitySettings
@@ -30,7 +34,7 @@ _LEAST_PAIRS = 10
 class Level:
     base: Dispatch
     listed: Outcomes
-    arrivals: Arrivals | None
+    arrivals: FailureSequences | None
     sampled: Outcomes
     """Of the arrivals' prefixes."""
     by_order: list[Risk]
@@ -47,8 +51,8 @@ class Level:
 @dataclass(frozen=True)
 class Assessment:
     system: System
-    enumeration: Enumeration
-    higher: HigherOrders
+    enumeration: ContingencyList
+    higher: HigherOrderSampler
     levels: list[Level]
     solves: int
 
@@ -66,7 +70,7 @@ def assess(
     unavailability = system.failing_unavailability
     order = solving.chosen_order(system, len(load_levels), settings)
     solving.check_listed(system, order, len(load_levels))
-    higher = HigherOrders(unavailability, order)
+    higher = HigherOrderSampler(unavailability, order)
     pairs = max(_LEAST_PAIRS, ceil(settings.samples / len(load_levels) / 2))
     sampling = settings.samples > 0 and higher.probability > 0
     if sampling:
@@ -74,9 +78,11 @@ def assess(
 
     bases = base_cases(system, load_levels)
     begin_stage("Listing contingencies")
-    enumeration = enumerate_states(unavailability, order)
+    enumeration = enumerate_contingencies(unavailability, order)
     randoms = np.random.default_rng(settings.seed).spawn(len(bases))
-    drawn = [draw_arrivals(higher, pairs, random) if sampling else None for random in randoms]
+    drawn = [
+        draw_failure_sequences(higher, pairs, random) if sampling else None for random in randoms
+    ]
     problems = [
         solving.problems_of(
             system, base, stacked([enumeration.states, *([one.prefixes] if one else [])])
@@ -103,7 +109,7 @@ def assess(
             )
             by_order.append(estimate)
         levels.append(
-            Level(base, listed, arrivals, sampled, by_order, variance, components.twins, plate)
+            Level(base, listed, arrivals, sampled, by_order, variance, components.twin_group, plate)
         )
         advance()
     return Assessment(system, enumeration, higher, levels, solving.solves(problems))

@@ -9,9 +9,13 @@ import numpy as np
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
-from gridkeeper.methods.outage_risk.consequence import Operator, Redispatch
+from gridkeeper.methods.outage_risk.consequence import OperatingPolicy, Redispatch
+from gridkeeper.methods.outage_risk.contingencies import (
+    HigherOrderSampler,
+    count_contingencies,
+    distinct,
+)
 from gridkeeper.methods.outage_risk.dispatch import Dispatch
-from gridkeeper.methods.outage_risk.outage_states import HigherOrders, count_states, distinct
 from gridkeeper.problems import Problem
 from gridkeeper.progress import advance, begin_stage
 from gridkeeper.studies.criticality.settings import CriticalitySettings
@@ -25,7 +29,7 @@ _BATCH_SECONDS = 0.7
 _WORTH_A_WORKER_SECONDS = 1.5
 
 
-def seconds_a_solve(operator: Operator) -> float:
+def seconds_a_solve(operator: OperatingPolicy) -> float:
     """A rough rule, the same on every machine, so that no result depends on a clock."""
     least, factor, power = (2e-3, 1e-4, 1.25) if operator.model == "ac" else (3e-4, 3e-6, 1.1)
     return least + factor * math.pow(len(operator.network.buses), power)
@@ -37,12 +41,13 @@ def chosen_order(system: System, levels: int, settings: CriticalitySettings) -> 
         return min(settings.order, components)
     affordable = _AUTOMATIC_SECONDS / seconds_a_solve(system.operator) / levels
     return min(
-        components, max(k for k in (1, 2, 3) if k == 1 or count_states(components, k) <= affordable)
+        components,
+        max(k for k in (1, 2, 3) if k == 1 or count_contingencies(components, k) <= affordable),
     )
 
 
 def check_listed(system: System, order: int, levels: int) -> None:
-    listed = count_states(len(system.failing), min(order, 40)) * levels
+    listed = count_contingencies(len(system.failing), min(order, 40)) * levels
     if listed > MAX_STATES:
         shown = f"{listed:,}" if listed < 1e15 else "over 10^15"
         raise InputError(
@@ -56,7 +61,7 @@ def check_listed(system: System, order: int, levels: int) -> None:
         )
 
 
-def check_sampled(higher: HigherOrders, samples: int) -> None:
+def check_sampled(higher: HigherOrderSampler, samples: int) -> None:
     """Each step of a sample's two orders is a state, and is held at the sample's full width."""
     most = int(MAX_STATES / (2 * higher.mean_order * max(1, higher.mean_order / 5)))
     if samples > most:
@@ -103,7 +108,7 @@ def solves(problems: list[Problems]) -> int:
 
 
 def solve(
-    operator: Operator, problems: list[Problems], max_hours: float, runner: Runner
+    operator: OperatingPolicy, problems: list[Problems], max_hours: float, runner: Runner
 ) -> list[Outcomes]:
     each, total = seconds_a_solve(operator), solves(problems)
     if total == 0:
@@ -140,7 +145,7 @@ def solve(
 
 
 class _Worker:
-    def __init__(self, operator: Operator, bases: list[Dispatch]) -> None:
+    def __init__(self, operator: OperatingPolicy, bases: list[Dispatch]) -> None:
         self.redispatch, self.bases = Redispatch(operator), bases
 
     def __call__(self, batch: tuple[int, Ints]) -> tuple[Floats]:

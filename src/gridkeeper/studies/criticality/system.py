@@ -6,8 +6,8 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
-from gridkeeper.methods.outage_risk.consequence import Operator
-from gridkeeper.methods.outage_risk.dispatch import Dispatch, Market, Reserve
+from gridkeeper.methods.outage_risk.consequence import OperatingPolicy
+from gridkeeper.methods.outage_risk.dispatch import Dispatch, EnergyReserveMarket, Reserve
 from gridkeeper.model.case import unit_names
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import OutageData, SystemData
@@ -21,7 +21,7 @@ from gridkeeper.wording import count, listing, quote, suggestion
 
 @dataclass(frozen=True)
 class System:
-    operator: Operator
+    operator: OperatingPolicy
     reserve: Reserve
     unavailability: Floats
     """Of the units, then the branches."""
@@ -66,7 +66,7 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
 
     ratings = network.branches.ratings
     emergency = ratings[:, "ABC".index(settings.outage_rating)]
-    operator = Operator(
+    operator = OperatingPolicy(
         network,
         settings.model,
         _interruption_prices(network, data, settings, warnings),
@@ -202,7 +202,7 @@ def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) 
 
 
 def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
-    market = Market(system.network, system.reserve, system.operator.model)
+    market = EnergyReserveMarket(system.network, system.reserve, system.operator.model)
     cleared = []
     for level in tracked(load_levels, "Solving the base case"):
         shortfall = _shortfall(system, level)
@@ -243,9 +243,9 @@ def _other_reasons(system: System, level: float) -> str:
             f"{load:,.0f} MW. Raise {{load_levels}}, or take units out of service in the case."
         )
     if system.reserve.needs:
-        free = Market(network, replace(system.reserve, needs=()), system.operator.model).clear(
-            level
-        )
+        free = EnergyReserveMarket(
+            network, replace(system.reserve, needs=()), system.operator.model
+        ).clear(level)
         if free:
             spare = min((network.units.p_max - free.output).sum(), system.reserve.limit.sum())
             return (

@@ -5,7 +5,7 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, ratio
 from gridkeeper.methods.outage_risk.consequence import Status
-from gridkeeper.methods.outage_risk.outage_states import departure_rate
+from gridkeeper.methods.outage_risk.contingencies import departure_rate
 from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.case import branch_names, unit_names
 from gridkeeper.model.system import Periods

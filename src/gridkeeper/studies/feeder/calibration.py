@@ -8,7 +8,7 @@ import polars as pl
 from gridkeeper.arrays import Ints, ratio, totals
 from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.calibration import calibrate
-from gridkeeper.methods.radial.impact import sustained, sustained_hours
+from gridkeeper.methods.radial.fmea import sustained, sustained_hours
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.model.radial import RadialNetwork

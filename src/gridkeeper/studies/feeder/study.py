@@ -8,8 +8,8 @@ import polars as pl
 
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.annual import simulate_years
-from gridkeeper.methods.radial.impact import Impact, of_faults, of_loads
+from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
+from gridkeeper.methods.radial.monte_carlo import simulate_years
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
@@ -73,10 +73,10 @@ def run(inputs: FeederInputs) -> FeederResult:
     known = tables.Known(
         energy=not network.load_points["average_mw"].has_nulls(), cost=bool(damages)
     )
-    load_points = tables.load_points(network, of_loads(impact, damages), known)
+    load_points = tables.load_points(network, load_point_indices(impact, damages), known)
     system = load_points.select(tables.indices()).row(0, named=True)
     served = system["customers_served"]
-    by_fault = of_faults(impact, damages)
+    by_fault = fault_contributions(impact, damages)
     begin_stage("Placing new devices")
     trials = {
         kind: placements(impact, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
@@ -123,7 +123,7 @@ def run(inputs: FeederInputs) -> FeederResult:
     )
 
 
-def _simulated(impact: Impact, settings: FeederSettings) -> Floats:
+def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
     usual = _YEARS_FOR_A_TARGET * bool(settings.saidi_target_min)
     years = usual if settings.years is None else settings.years
     rate = float(impact.faults.per_year.sum() + impact.faults.temporary_per_year.sum())

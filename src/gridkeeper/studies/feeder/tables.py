@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, totals
-from gridkeeper.methods.radial.impact import Consequences, Impact
+from gridkeeper.methods.radial.fmea import Consequences, Fmea
 from gridkeeper.methods.radial.placement import Placements
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
@@ -94,7 +94,7 @@ def _per_customer(network: RadialNetwork, found: Consequences, known: Known) -> 
 def sections(
     network: RadialNetwork,
     parts: pl.DataFrame,
-    impact: Impact,
+    impact: Fmea,
     by_fault: Consequences,
     known: Known,
 ) -> pl.DataFrame:

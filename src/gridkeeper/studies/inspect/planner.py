@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.methods.inspection.chain import Chain
-from gridkeeper.methods.inspection.policy import Horizon, LongRun, Upkeep
+from gridkeeper.methods.inspection.chain import DeteriorationChain
+from gridkeeper.methods.inspection.policy import FiniteHorizon, InfiniteHorizon, MaintenanceModel
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
 from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.studies.inspect.deterioration import Model
@@ -67,7 +67,7 @@ class Planner:
         now = np.zeros(len(interval), bool)
         for kind in self.kinds:
             fleet, criterion = kind.fleet, kind.fleet.criterion
-            outlook = criterion.outlook(interval[kind.rows], fleet.failure_cost)
+            outlook = criterion.cost_to_go(interval[kind.rows], fleet.failure_cost)
             pays = criterion.pays(outlook, fleet.failure_cost)
             now[kind.rows] = fleet.known & (pays & (fleet.start.T > 0)).any(axis=0)
         return now
@@ -76,7 +76,7 @@ class Planner:
         name, rows = assets["model"][0], assets["index"].to_numpy()
         model, settings = self.settings.models[name], self.settings
         upkeep = upkeep_of(model, float(np.median(assets["repair_h"].to_numpy())))
-        criterion = LongRun if settings.criterion == "long-run" else Horizon
+        criterion = InfiniteHorizon if settings.criterion == "long-run" else FiniteHorizon
         known = assets["state"].is_not_null().to_numpy()
         ages, which = np.unique(assets["age_years"].fill_null(0).round(2), return_inverse=True)
         start = np.where(
@@ -96,20 +96,20 @@ class Planner:
         return Kind(name, model, rows, fleet)
 
 
-def upkeep_of(model: Model, repair_h: float) -> Upkeep:
+def upkeep_of(model: Model, repair_h: float) -> MaintenanceModel:
     working = len(model.states)
 
     def when_deteriorated(values: tuple[float, ...]) -> Floats:
         return np.pad(np.resize(values, working - 1).astype(float), 1)
 
-    chain = Chain(
+    chain = DeteriorationChain(
         np.array(model.rates_per_year),
         np.resize(model.sudden_per_year, working),
         when_deteriorated(model.recovery_per_year)[:-1],
         repair_h,
         model.states.index(model.repaired_to),
     )
-    return Upkeep(
+    return MaintenanceModel(
         chain,
         model.inspection_cost,
         when_deteriorated(model.maintenance_costs),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.impact import sustained_hours
+from gridkeeper.methods.radial.fmea import sustained_hours
 from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem

@@ -19,12 +19,14 @@ def proposed(group: Group) -> pl.DataFrame:
         return pl.DataFrame(schema=SCHEMA)
     wait = np.ceil(np.maximum(group.best_age - due["age"].to_numpy() - 1, 0))
     ages, which = np.unique((due["age"].to_numpy() + wait).round(1), return_inverse=True)
-    saving, left = saving_by_replacing(fit.life, ages, policy.force)
-    margin = fit.margin_of(lambda life: saving_by_replacing(life, ages, policy.force)[0])
-    years = left.clip(1, MAX_LIFE_YEARS)
-    annuity = ratio(-np.expm1(-policy.force * years), -np.expm1(-policy.force)) + years * (
-        not policy.force
+    saving, left = saving_by_replacing(fit.life, ages, policy.force_of_interest)
+    margin = fit.margin_of(
+        lambda life: saving_by_replacing(life, ages, policy.force_of_interest)[0]
     )
+    years = left.clip(1, MAX_LIFE_YEARS)
+    annuity = ratio(
+        -np.expm1(-policy.force_of_interest * years), -np.expm1(-policy.force_of_interest)
+    ) + years * (not policy.force_of_interest)
     return actions_from(
         due,
         asset=pl.col("asset"),

@@ -9,7 +9,7 @@ import polars as pl
 from gridkeeper.arrays import Floats
 from gridkeeper.methods.ageing import renewal
 from gridkeeper.methods.ageing.renewal import AgeReplacement
-from gridkeeper.methods.ageing.survival import Fit, fit_life, kaplan_meier, rate_limits
+from gridkeeper.methods.ageing.survival import LifeFit, fit_life, kaplan_meier, rate_limits
 from gridkeeper.model.limits import MAX_CONDITIONS
 from gridkeeper.model.text import id_key
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
@@ -44,7 +44,7 @@ class Group:
         self.sample = tuple(aged[column].to_numpy() for column in ("age", "failed", "entry"))
         ages, failed, entry = self.sample
         self.failures, self.exposure = int(failed.sum()), float((ages - entry).sum())
-        self.fit: Fit | None = fit_life(ages, failed, entry) if self.failures > 1 else None
+        self.fit: LifeFit | None = fit_life(ages, failed, entry) if self.failures > 1 else None
 
         own = {id_key(name): costs for name, costs in settings.classes.items()}
         costs = own.get(id_key(name), settings)

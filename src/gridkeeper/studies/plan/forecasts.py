@@ -8,7 +8,7 @@ import polars as pl
 from gridkeeper.arrays import Floats, ratio
 from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
 from gridkeeper.methods.planning.pooled import Fleet, pooled_forecast
-from gridkeeper.methods.planning.scoring import captured
+from gridkeeper.methods.planning.scoring import captured_share
 from gridkeeper.methods.planning.tendency import FeederFits, fit_feeders, weibull_forecast
 from gridkeeper.studies.plan.settings import PlanSettings
 
@@ -63,5 +63,5 @@ def backtest(failures: Failures, fleet: Fleet, settings: PlanSettings) -> pl.Dat
 
 def score(expected: Floats, actual: Floats, length: Floats) -> list[float]:
     total, error = expected.sum(), np.abs(expected - actual).sum()
-    shares = captured(expected, actual, length, np.array(LINE_SHARES) / 100)
+    shares = captured_share(expected, actual, length, np.array(LINE_SHARES) / 100)
     return [float(v) for v in (total, *ratio(np.array([total, error]), actual.sum()), *shares)]

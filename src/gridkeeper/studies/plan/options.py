@@ -8,7 +8,7 @@ from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.methods.planning import game
 from gridkeeper.methods.planning.failures import Forecast
-from gridkeeper.methods.planning.knapsack import Selection, best_within
+from gridkeeper.methods.planning.knapsack import Selection, solve_knapsack
 from gridkeeper.methods.planning.pooled import Fleet
 from gridkeeper.model.units import KM_PER_MILE
 from gridkeeper.problems import Problem
@@ -42,7 +42,7 @@ class Options:
 
     def within(self, benefit: Floats, budget: float) -> Selection:
         net = self.settings.objective == "net_benefit"
-        return best_within(benefit - net * self.cost, self.cost, budget)
+        return solve_knapsack(benefit - net * self.cost, self.cost, budget)
 
     def choose(self, benefit: Floats) -> Selection:
         if self.settings.budget is None:

@@ -313,5 +313,5 @@ def _assumptions(result: PlanResult, settings: PlanSettings) -> list[str]:
         "varies more.",
         *["A backtest needs a log of two years or more."] * result.backtest.is_empty(),
         "The method is that of Teera-achariyakul and Rerkpreedapong, Energies 15 (2022), 5172. "
-        "study.toml holds every setting, and repeats this run with --config.",
+        "study.toml holds every setting, and  repeats this run.",
     ]

@@ -167,7 +167,7 @@ class PlanSettings(OutageSettings):
         "average.",
         unit="factor",
     )
-    prices: Prices = option(Prices(), "What interruptions cost customers.")
+    prices: Prices = option(Prices(), "The prices that turn customers' interruptions into money.")
     game: Game = option(
         Game(), "The cooperative game between benefit and cost, which finds the balanced budget."
     )

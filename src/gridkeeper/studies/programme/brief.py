@@ -8,8 +8,7 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
-from gridkeeper.methods.programme.problem import NO_GROUP, Limits, Work
-from gridkeeper.methods.programme.problem import Problem as SelectionProblem
+from gridkeeper.methods.programme.problem import NO_GROUP, Limits, SelectionProblem, Work
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem

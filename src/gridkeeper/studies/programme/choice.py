@@ -7,7 +7,7 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
-from gridkeeper.methods.programme.conflict import conflicting
+from gridkeeper.methods.programme.conflict import irreducible_infeasible_subset
 from gridkeeper.methods.programme.formulation import Formulation, Rule, formulate
 from gridkeeper.methods.programme.linear import UndecidedError
 from gridkeeper.methods.programme.solver import solve
@@ -41,9 +41,9 @@ def choose(brief: Brief, gap: float) -> Choice:
         ) from None
     if found is None:
         stated = formulate(problem)
-        raise InputError(*_conflict(brief, stated, conflicting(stated)))
+        raise InputError(*_conflict(brief, stated, irreducible_infeasible_subset(stated)))
     worth, budgets = np.zeros(problem.years), model.rule == Rule.BUDGET.value
-    worth[model.year[budgets]] = found.row_worth[budgets]
+    worth[model.year[budgets]] = found.shadow_price[budgets]
     schedule = found.chosen[: len(problem.work) * problem.years].reshape(-1, problem.years)
     return Choice(schedule, found.gap, worth / problem.discount, len(found.chosen))
 

@@ -10,8 +10,8 @@ from gridkeeper.arrays import Floats, dot, ratio
 from gridkeeper.methods.programme.formulation import formulate
 from gridkeeper.methods.programme.greedy import down_the_list
 from gridkeeper.methods.programme.linear import UndecidedError
-from gridkeeper.methods.programme.problem import Problem, ever
-from gridkeeper.methods.programme.relaxation import relaxed
+from gridkeeper.methods.programme.problem import SelectionProblem, is_scheduled
+from gridkeeper.methods.programme.relaxation import solve_relaxation
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.model.labels import id_keys
 from gridkeeper.progress import tracked
@@ -51,7 +51,7 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
     rows = [
         (
             name,
-            ever(one.schedule).sum(),
+            is_scheduled(one.schedule).sum(),
             one.cost.sum(),
             one.benefit.sum(),
             one.net,
@@ -66,7 +66,7 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
     )
 
 
-def budgets(problem: Problem, chosen: Worth, variables: int) -> pl.DataFrame:
+def budgets(problem: SelectionProblem, chosen: Worth, variables: int) -> pl.DataFrame:
     """The most net benefit for each, as the search values overlaps, and with no target."""
     untargeted = replace(problem.limits, minutes=np.full(problem.years, -np.inf))
     plain, budget = (
@@ -120,26 +120,30 @@ def _factor(spread: Floats | float, deviation: Floats | float) -> Floats:
     return np.asarray(np.exp(np.sqrt(variance) * deviation - variance / 2))
 
 
-def _budget(problem: Problem, chosen: Worth) -> Floats:
+def _budget(problem: SelectionProblem, chosen: Worth) -> Floats:
     spent = np.maximum(chosen.spent(problem.work.cost), 0) * (1 + 1e-12)
     stated = np.isfinite(problem.limits.budget) & (problem.objective != "cost")
     return np.where(stated, problem.limits.budget, spent)
 
 
-def _with_budget(problem: Problem, budget: Floats) -> Problem:
+def _with_budget(problem: SelectionProblem, budget: Floats) -> SelectionProblem:
     return replace(problem, limits=replace(problem.limits, budget=budget))
 
 
-def in_fractions(problem: Problem, up_to: int = _WHOLE_SCENARIOS) -> bool:
+def in_fractions(problem: SelectionProblem, up_to: int = _WHOLE_SCENARIOS) -> bool:
     return len(problem.work) * problem.years > up_to
 
 
-def _roughly(problem: Problem, divisible: bool) -> tuple[Floats, float] | None:
+def _roughly(problem: SelectionProblem, divisible: bool) -> tuple[Floats, float] | None:
     """What is paid for, by action and year, and its value."""
     linear, x = formulate(problem.tightened()).linear, None
     with suppress(UndecidedError):
         if divisible:
-            x = fractions.within_limits if (fractions := relaxed(linear.scaled()[0])) else None
+            x = (
+                fractions.fractional_x
+                if (fractions := solve_relaxation(linear.scaled()[0]))
+                else None
+            )
         else:
             x = whole.chosen.astype(float) if (whole := solve(linear, _ROUGH_GAP)) else None
     if x is None:

@@ -82,7 +82,7 @@ ACTIONS = Layout(
         Column(
             "unit",
             "label",
-            "Of that quantity, such as MWh. `--price` puts a value on it.",
+            "The unit of quantity_saved, such as MWh. The setting `prices` values it.",
             names("benefit unit"),
         ),
         Column(

@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridkeeper.arrays import Bools, Floats, totals
-from gridkeeper.methods.programme.problem import NO_GROUP, Problem, ever
+from gridkeeper.methods.programme.problem import NO_GROUP, SelectionProblem, is_scheduled
 
 AN_ALTERNATIVE = "An alternative was chosen"
 
 
-def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
-    work, limits, done = problem.work, problem.limits, ever(schedule)
+def reasons(problem: SelectionProblem, schedule: Bools) -> list[str | None]:
+    work, limits, done = problem.work, problem.limits, is_scheduled(schedule)
     net = problem.lifetime_benefit - work.cost
 
     def no_room(each: Floats, limit: Floats, by_region: bool = False) -> Bools:
@@ -24,9 +24,13 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
     def always(blocked: Bools) -> Bools:
         return np.asarray((blocked | ~work.allowed).all(axis=1))
 
-    absent = (work.sets >= 0) & ~done[work.sets]
-    lost = work.lost(work.benefit) * problem.annuity(work.shortest_life) * (absent.sum(axis=1) == 1)
-    overlap = totals(work.sets[absent], lost[absent.nonzero()[0]], len(work))
+    absent = (work.overlap_sets >= 0) & ~done[work.overlap_sets]
+    lost = (
+        work.overlap_loss(work.benefit)
+        * problem.annuity(work.shortest_life)
+        * (absent.sum(axis=1) == 1)
+    )
+    overlap = totals(work.overlap_sets[absent], lost[absent.nonzero()[0]], len(work))
     crews = no_room(work.crew_hours, limits.crew_hours) | no_room(
         work.crew_hours, limits.region_crew_hours, True
     )
@@ -54,7 +58,7 @@ def reasons(problem: Problem, schedule: Bools) -> list[str | None]:
     return [str(one) or None for one in np.where(done, _despite_a_loss(problem, done, net), first)]
 
 
-def _despite_a_loss(problem: Problem, done: Bools, net: Floats) -> NDArray[np.str_]:
+def _despite_a_loss(problem: SelectionProblem, done: Bools, net: Floats) -> NDArray[np.str_]:
     work = problem.work
     tests = {
         "It is mandatory": work.mandatory,

@@ -44,7 +44,7 @@ class Region(Settings):
 
 class ProgrammeSettings(StudySettings):
     results: Texts = main_input(
-        "RESULTS...",
+        "RESULTS",
         "Other studies' result folders, a folder that holds those, or sheets of your own projects.",
         (),
     )

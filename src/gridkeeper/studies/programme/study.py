@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import polars as pl
 
-from gridkeeper.methods.programme.problem import ever
+from gridkeeper.methods.programme.problem import is_scheduled
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.programme import comparisons, tables
@@ -87,7 +87,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         _sources=inputs.sources,
         cost=float(worth.cost.sum()),
         benefit=float(worth.benefit.sum()),
-        actions_selected=int(ever(choice.schedule).sum()),
+        actions_selected=int(is_scheduled(choice.schedule).sum()),
         optimality_gap=choice.gap,
         net_benefit=worth.net,
         plain_sum_benefit=float(worth.plain.sum()),
@@ -108,7 +108,7 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         budgets=comparisons.budgets(brief.problem, worth, choice.variables),
         set_aside=catalogue.set_aside,
         _reports={one.name: one.report for one in inputs.proposals if one.report},
-        _has_overlaps=bool(len(brief.problem.work.sets)),
+        _has_overlaps=bool(len(brief.problem.work.overlap_sets)),
         _in_fractions=comparisons.in_fractions(brief.problem),
     )
 

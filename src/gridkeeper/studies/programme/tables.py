@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, ratio, totals
-from gridkeeper.methods.programme.problem import ever
+from gridkeeper.methods.programme.problem import is_scheduled
 from gridkeeper.studies.programme.brief import Brief
 from gridkeeper.studies.programme.choice import Choice
 from gridkeeper.studies.programme.reasons import reasons
@@ -19,7 +19,7 @@ def choices(brief: Brief, worth: Worth, in_scenarios: Floats) -> pl.DataFrame:
     problem, cost = brief.problem, brief.problem.work.cost
     return brief.catalogue.actions.select(
         *_WHAT,
-        selected=ever(worth.schedule),
+        selected=is_scheduled(worth.schedule),
         cost="cost",
         recurring="recurring",
         annual_benefit="annual_benefit",
@@ -95,7 +95,7 @@ def by_region(brief: Brief, worth: Worth) -> pl.DataFrame:
 def by_study(brief: Brief, worth: Worth) -> pl.DataFrame:
     names = brief.catalogue.actions["study"].unique(maintain_order=True)
     study = brief.catalogue.actions["study"].cast(pl.Enum(names)).to_physical().to_numpy()
-    figures = (None, ever(worth.schedule), worth.cost, worth.plain, worth.benefit)
+    figures = (None, is_scheduled(worth.schedule), worth.cost, worth.plain, worth.benefit)
     offered, selected, cost, plain, joint = (totals(study, one, len(names)) for one in figures)
     columns = {
         "study": names,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, dot
-from gridkeeper.methods.programme.problem import Problem, ever
+from gridkeeper.methods.programme.problem import SelectionProblem, is_scheduled
 from gridkeeper.studies.programme.overlap import Overlap, together
 
 
@@ -21,8 +21,8 @@ class Worth:
     """By action and year of the programme: the share of its yearly benefit that it gives."""
 
     @staticmethod
-    def of(problem: Problem, overlaps: list[Overlap], schedule: Bools) -> "Worth":
-        work, done = problem.work, ever(schedule)
+    def of(problem: SelectionProblem, overlaps: list[Overlap], schedule: Bools) -> "Worth":
+        work, done = problem.work, is_scheduled(schedule)
         plain, benefit, shares = np.zeros(len(work)), np.zeros(len(work)), []
         relevant = [one for one in overlaps if done[one.members].sum() > 1]
         earlier = joint = np.zeros(len(work))

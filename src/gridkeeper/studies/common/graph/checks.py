@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats
-from gridkeeper.methods.network.topology import components
+from gridkeeper.methods.network.topology import label_components
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.problems import Problem
 from gridkeeper.wording import count, listing
@@ -25,7 +25,7 @@ def unknown(*shape: int) -> Floats:
 
 def out_of_reach(named: NamedGraph) -> list[Problem]:
     """A warning, if the graph is in pieces to begin with."""
-    island = components(named.graph.nodes, *named.graph.ends.T)
+    island = label_components(named.graph.nodes, *named.graph.ends.T)
     apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
     return [
         Problem(

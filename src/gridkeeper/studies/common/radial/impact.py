@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.impact import Damage, Impact
+from gridkeeper.methods.radial.fmea import DamageFunction, Fmea
 from gridkeeper.methods.radial.reach import Operation
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import Device, RadialNetwork
@@ -15,7 +15,7 @@ from gridkeeper.studies.common.radial.settings import NetworkSettings
 from gridkeeper.wording import count, listing
 
 
-def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Impact:
+def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Fmea:
     sticks = asdict(settings.failure_to_operate)
     operation = Operation(
         settings.remote_switching_min / 60,
@@ -23,10 +23,10 @@ def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSett
         np.array([sticks.get(device.name.lower(), 0.0) for device in Device]),
     )
     timed = parts.with_columns(pl.col("switching_h").fill_null(pl.lit(settings.switching_h)))
-    return Impact(network.grid, network.faults(timed), operation)
+    return Fmea(network.grid, network.faults(timed), operation)
 
 
-def unswitched(impact: Impact) -> list[Problem]:
+def unswitched(impact: Fmea) -> list[Problem]:
     """A warning, where the want of a switching time changes the figures."""
     grid, faults = impact.grid, impact.faults
     untimed = np.isinf(faults.switching_h) & (faults.per_year + faults.temporary_per_year > 0)
@@ -51,7 +51,7 @@ def _unpriced(network: RadialNetwork) -> pl.Series:
     return network.load_points.select(~(listed | sectors.has_nulls())).to_series()
 
 
-def damages_of(network: RadialNetwork, price_per_mwh: float | None) -> list[Damage]:
+def damages_of(network: RadialNetwork, price_per_mwh: float | None) -> list[DamageFunction]:
     """Empty if nothing has a price. A damage table with no sectors covers every load."""
     loads, damages = network.grid.loads, []
     if network.load_points["peak_mw"].has_nulls():
@@ -61,11 +61,11 @@ def damages_of(network: RadialNetwork, price_per_mwh: float | None) -> list[Dama
     for (sector,), curve in network.damage.group_by(key.alias("key"), maintain_order=True):
         members = True if sector is None else (of_load == sector).fill_null(False).to_numpy()
         hours, cost = curve["duration_min"].to_numpy() / 60, curve["cost_per_kw"].to_numpy()
-        damages.append(Damage(hours, cost, 1000 * loads.peak_mw * members))
+        damages.append(DamageFunction(hours, cost, 1000 * loads.peak_mw * members))
     rest = _unpriced(network)
     if price_per_mwh and rest.any():
         weight = loads.average_mw * rest.to_numpy()
-        damages.append(Damage(np.ones(1), np.array([price_per_mwh]), weight))
+        damages.append(DamageFunction(np.ones(1), np.array([price_per_mwh]), weight))
     elif damages and rest.any():
         missing = network.load_points.filter(rest)
         raise InputError(

@@ -1,7 +1,11 @@
-"""The impact analysis of Park, Heo, Lee and Yoon (2011), for all faults at once.
+"""Failure modes and effects analysis (FMEA) of a radial network, for all faults at once.
 
-A fault has nested sets of loads out, S₁ ⊇ S₂ ⊇ …, until times t₁ ≤ t₂ ≤ …. So any measure g of an
-outage's length, be it a count, the hours or a cost, sums over the loads as Σₖ (g(tₖ) − g(tₖ₋₁)) Sₖ.
+An FMEA finds, for each fault, which loads are interrupted and for how long. This is the impact
+analysis of Park, Heo, Lee and Yoon (2011). A fault has nested sets of loads out, S₁ ⊇ S₂ ⊇ …, until
+times t₁ ≤ t₂ ≤ …. So any measure g of an outage's length, be it a count, the hours or a cost, sums
+over the loads as:
+
+    Σₖ (g(tₖ) − g(tₖ₋₁)) Sₖ
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +17,7 @@ from gridkeeper.arrays import Bools, Floats, Ints, totals
 from gridkeeper.methods.radial.reach import Operation, Reach, reaches_of
 from gridkeeper.model.outage_log import MOMENTARY_MIN
 from gridkeeper.model.radial import Faults, Grid
+from gridkeeper.progress import heartbeat
 
 Measure = Callable[[Floats], Floats | Bools]
 BLINK_H = 1 / 60
@@ -32,13 +37,13 @@ def sustained_hours(hours: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Damage:
-    """What an outage costs some of the loads: straight lines from zero through these points."""
+class DamageFunction:
+    """A customer damage function: an outage's cost, on straight lines from 0 through the points."""
 
     hours: Floats
     cost: Floats
     weight: Floats
-    """Of each load, such as its peak kW if it is in this sector."""
+    """Each load's multiplier, such as its peak kW if it is in this sector."""
 
     def __call__(self, hours: Floats) -> Floats:
         times, costs = np.append(0, self.hours), np.append(0, self.cost)
@@ -48,13 +53,15 @@ class Damage:
 
 @dataclass(frozen=True)
 class Stage:
+    """One stage of restoration: the loads that are out, and until when."""
+
     reach: Reach
     zone: Ints
     until_h: Floats
 
 
-class Impact:
-    """Sums are for a year. `by_fault` follows the faults, and `by_load` the loads."""
+class Fmea:
+    """The effects of every fault. `by_fault` and `by_load` give yearly sums for each of those."""
 
     def __init__(self, grid: Grid, faults: Faults, operation: Operation) -> None:
         self.grid, self.faults, self.operation = grid, faults, operation
@@ -85,61 +92,64 @@ class Impact:
             temporary = [blink, Stage(reaches.lockout, clearing, self.locked_out_h)]
             self._outages.append((faults.temporary_per_year, temporary))
 
-    def in_zones(self, of_loads: Floats) -> Floats:
-        return totals(self.load_zone, of_loads, len(self.reaches.zones))
+    def in_zones(self, load_weight: Floats) -> Floats:
+        return totals(self.load_zone, load_weight, len(self.reaches.zones))
 
     def by_fault(self, measure: Measure, weight: Floats) -> Floats:
-        of_zones = self.in_zones(weight)
+        zone_weight = self.in_zones(weight)
         total = np.zeros(len(self.zone))
         for stage, step in self._steps(measure):
-            total += step * stage.reach.by_fault(of_zones)[stage.zone]
-        return _without_dust(total)
+            total += step * stage.reach.by_fault(zone_weight)[stage.zone]
+        return _non_negative(total)
 
     def by_load(self, measure: Measure) -> Floats:
         total = np.zeros(len(self.reaches.zones))
         for stage, step in self._steps(measure):
             total += stage.reach.by_load(totals(stage.zone, step, len(total)))
-        return _without_dust(total[self.load_zone])
+        return _non_negative(total[self.load_zone])
 
-    def cost_by_fault(self, damages: Sequence[Damage]) -> Floats:
-        return sum((self.by_fault(one, one.weight) for one in damages), np.zeros(len(self.zone)))
+    def cost_by_fault(self, damages: Sequence[DamageFunction]) -> Floats:
+        return sum(
+            (self.by_fault(damage, damage.weight) for damage in damages), np.zeros(len(self.zone))
+        )
 
-    def cost_by_load(self, damages: Sequence[Damage]) -> Floats:
+    def cost_by_load(self, damages: Sequence[DamageFunction]) -> Floats:
         none = np.zeros(len(self.load_zone))
-        return sum((self.by_load(one) * one.weight for one in damages), none)
+        return sum((self.by_load(damage) * damage.weight for damage in damages), none)
 
     def effects(self, weight: Floats) -> dict[str, Floats]:
-        """Whom one permanent fault interrupts, under the paper's headings."""
-        of_zones, reaches = self.in_zones(weight), self.reaches
-        tripped = reaches.tripped.by_fault(of_zones)
-        below = reaches.tripped.depends.below(of_zones)
-        waiting = reaches.isolated.by_fault(of_zones)
+        """The weight that one permanent fault interrupts, in the classes of Park et al. (2011)."""
+        zone_weight, reaches = self.in_zones(weight), self.reaches
+        tripped = reaches.tripped.by_fault(zone_weight)
+        below = reaches.tripped.depends.below(zone_weight)
+        waiting = reaches.isolated.by_fault(zone_weight)
         effects = {
-            "self": of_zones,
-            "downstream": waiting - of_zones,
+            "self": zone_weight,
+            "downstream": waiting - zone_weight,
             "transferred": below - waiting,
             "upstream": tripped - below,
         }
-        return {name: _without_dust(value)[self.zone] for name, value in effects.items()}
+        return {name: _non_negative(value)[self.zone] for name, value in effects.items()}
 
     def _steps(self, measure: Measure) -> Iterator[tuple[Stage, Floats]]:
         for rate, stages in self._outages:
             earlier: Floats | float = 0.0
             for stage in stages:
+                heartbeat()
                 so_far = rate * measure(stage.until_h)
                 if (step := so_far - earlier).any():
                     yield stage, step
                 earlier = so_far
 
 
-def _without_dust(values: Floats) -> Floats:
+def _non_negative(values: Floats) -> Floats:
     """The difference of two equal sums can be a hair below zero."""
     return np.maximum(values, 0)
 
 
 @dataclass(frozen=True)
 class Consequences:
-    """For a year: of each load, or of each fault over all the loads."""
+    """Yearly figures, either for each load or for each fault over all the loads."""
 
     interruptions: Floats
     hours: Floats
@@ -148,24 +158,25 @@ class Consequences:
     cost: Floats
 
 
-def of_loads(impact: Impact, damages: Sequence[Damage]) -> Consequences:
-    hours = impact.by_load(sustained_hours)
+def load_point_indices(fmea: Fmea, damages: Sequence[DamageFunction]) -> Consequences:
+    """Each load's yearly interruptions, outage hours, energy not supplied and cost."""
+    hours = fmea.by_load(sustained_hours)
     return Consequences(
-        impact.by_load(sustained),
+        fmea.by_load(sustained),
         hours,
-        impact.by_load(momentary),
-        hours * impact.grid.loads.average_mw,
-        impact.cost_by_load(damages),
+        fmea.by_load(momentary),
+        hours * fmea.grid.loads.average_mw,
+        fmea.cost_by_load(damages),
     )
 
 
-def of_faults(impact: Impact, damages: Sequence[Damage]) -> Consequences:
-    """Interruptions and hours are those of customers."""
-    loads = impact.grid.loads
+def fault_contributions(fmea: Fmea, damages: Sequence[DamageFunction]) -> Consequences:
+    """Each fault's yearly effects. Interruptions and hours are summed over customers."""
+    loads = fmea.grid.loads
     return Consequences(
-        impact.by_fault(sustained, loads.customers),
-        impact.by_fault(sustained_hours, loads.customers),
-        impact.by_fault(momentary, loads.customers),
-        impact.by_fault(sustained_hours, loads.average_mw),
-        impact.cost_by_fault(damages),
+        fmea.by_fault(sustained, loads.customers),
+        fmea.by_fault(sustained_hours, loads.customers),
+        fmea.by_fault(momentary, loads.customers),
+        fmea.by_fault(sustained_hours, loads.average_mw),
+        fmea.cost_by_fault(damages),
     )
