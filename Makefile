@@ -3,13 +3,16 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test validate lint benchmark docs pictures site coverage lowest
+.PHONY: demo test thorough validate lint benchmark docs pictures site coverage lowest
 
 demo: .venv/.product
 	$(BIN)/gridkeeper demo
 
 test: .venv/.tools
 	$(PYTEST) -m "not thorough"
+
+thorough: .venv/.tools
+	$(PYTEST) -m thorough
 
 validate: .venv/.tools
 	$(PYTEST)

@@ -32,9 +32,7 @@ def command_line(chosen: str | None, with_own_options: bool = True) -> typer.Typ
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    if (
-        with_own_options
-    ):  # Typer loads Pydantic to parse any option, which doubles the time of a --help
+    if with_own_options:
         app.callback(epilog="Example: gridkeeper demo")(_gridkeeper)
     for name, study in studies().items():
         function = _command_for(study) if name == chosen else lambda: None
