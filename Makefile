@@ -24,6 +24,7 @@ lint: .venv/.tools
 
 benchmark: .venv/.tools
 	$(BIN)/python benchmarks/startup.py
+	$(BIN)/python benchmarks/against_release.py d9aeb8b
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/large_log.py
 	$(BIN)/python benchmarks/criticality.py $(wildcard ../shared/data/cases)

@@ -109,3 +109,10 @@ def test_the_command_shows_roles_and_flags(command, write):
     status, printed = command("preview", write(FEEDERS.replace("length_km", "Length [b]")))
     assert (status, "read as feeder-table" in printed, "Length [b]" in printed) == (0, True, True)
     assert '--column "length_miles=Length [b]"' in printed
+
+
+def test_a_log_that_lacks_a_column_is_still_a_log(write):
+    """Its duration alone would pass for an asset's age."""
+    seen = preview(write("feeder,start,duration,cause\nA,2024-01-02 10:00,60,Tree\n"))
+    assert (seen.kind, seen.questions[0].code) == ("outage-log", "missing_column")
+    assert preview(write("town,county,duration\nA,B,60\n")).kind is None

@@ -1,6 +1,7 @@
 """A table's preview, and a saved result, in the terminal."""
 
 from rich import box
+from rich.table import Column as GridColumn
 from rich.table import Table as Grid
 from rich.text import Text
 
@@ -12,7 +13,7 @@ from gridkeeper.reports.console import console
 from gridkeeper.studies.preview import Preview
 from gridkeeper.wording import count, listing, quote
 
-_ROWS, _CELL_WIDTH = 5, 24
+_CELL_WIDTH = 24
 
 
 def show_preview(preview: Preview) -> None:
@@ -30,15 +31,15 @@ def show_preview(preview: Preview) -> None:
             "below it."
         )
 
-    grid = Grid("Column", "Role", "First values", box=box.SIMPLE_HEAD)
-    for column in preview.rows.head(_ROWS):
+    grid = _grid("Column", "Role", "First values")
+    for column in preview.rows:
         roles = [
             role + (" (guessed)" if role in preview.guessed else "")
             for role, headers in preview.roles.items()
             if column.name in headers
         ]
         values = ", ".join(quote(one or "", _CELL_WIDTH) for one in column.head(3))
-        grid.add_row(Text(quote(column.name)[1:-1]), Text(", ".join(roles)), Text(values))
+        grid.add_row(Text(quote(column.name, 200)[1:-1]), Text(", ".join(roles)), Text(values))
     out.print(grid, soft_wrap=False)
 
     for note in preview.notes:
@@ -56,9 +57,7 @@ def show_saved(result: SavedResult, table: str | None) -> None:
             raise InputError(Problem("unknown_table", text, about=result.folder, value=table))
         rows = result.tables[table]
         out.print(f"{table}: {count(rows.height, 'row')}", style="bold")
-        grid = Grid(
-            "Column", *(f"Row {n + 1}" for n in range(min(rows.height, 3))), box=box.SIMPLE_HEAD
-        )
+        grid = _grid("Column", *(f"Row {n + 1}" for n in range(min(rows.height, 3))))
         for column in rows.head(3):
             grid.add_row(Text(column.name), *(Text(_shown(one)) for one in column))
         out.print(grid, soft_wrap=False)
@@ -71,6 +70,11 @@ def show_saved(result: SavedResult, table: str | None) -> None:
         out.print(Text.assemble(("Check: ", "yellow"), spelled(warning, as_flags(result.study))))
     sizes = (f"{name} ({count(rows.height, 'row')})" for name, rows in result.tables.items())
     out.print(f"Tables: {', '.join(sizes)}.", soft_wrap=False)
+
+
+def _grid(*headings: str) -> Grid:
+    """Nothing is cut short, since a header may have to be copied into a flag."""
+    return Grid(*(GridColumn(one, overflow="fold") for one in headings), box=box.SIMPLE_HEAD)
 
 
 def _shown(value: object) -> str:

@@ -8,9 +8,10 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.locating import Location, locate, rank_layouts
+from gridkeeper.readers.table.locating import Location, locate
 from gridkeeper.readers.table.opening import Content, TableInput, content_of, sheets_of
 from gridkeeper.readers.table.reader import describe_faults, read_table
+from gridkeeper.readers.table.recognition import candidates
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.studies.common.arguments import Reading, instructions_from
@@ -26,7 +27,7 @@ class Preview:
 
     Attributes:
         name: The file's name.
-        kind: The kind of table that it was read as, such as "outage-log". None if it fits none.
+        kind: The kind of table that it was read as, such as "outage-log". None if it is like none.
         fitting_kinds: Every kind whose required columns it has, the best first.
         sheets: All the sheets of a workbook.
         sheet: The sheet that was read. While that is an open question, the likeliest.
@@ -98,11 +99,11 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
     content = content_of(table)
     sheets, questions = _opened(content, request)
 
-    ranked = rank_layouts(sheets, [*kinds.values()], request)
-    fitting = tuple(layout.kind for layout, location in ranked if location.fits(layout))
-    layout, location = next(one for one in ranked if kind in (None, one[0].kind))
-    read = None
-    if not (kind or fitting):
+    ranked = candidates(sheets, kinds.values(), request)
+    chosen = next(one for one in ranked if kind in (None, one.layout.kind))
+    layout, location, read = chosen.layout, chosen.location, None
+    is_known = bool(kind) or chosen.is_plausible
+    if not is_known:
         text = "has the columns of no kind of table that Gridkeeper reads."
         remedy = f"To see what it lacks, give {{kind}}: one of {', '.join(kinds)}."
         questions.append(
@@ -118,11 +119,11 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
             questions += error.problems
 
     first_rows = _first_rows(location)
-    matches = location.matching.matches if kind or fitting else {}
+    matches = location.matching.matches if is_known else {}
     return Preview(
         name=request.name,
-        kind=kind or next(iter(fitting), None),
-        fitting_kinds=fitting,
+        kind=layout.kind if is_known else None,
+        fitting_kinds=tuple(one.layout.kind for one in ranked if one.fits and one.is_plausible),
         sheets=tuple(sheet.name for sheet in sheets if sheet.name),
         sheet=location.sheet.name,
         header_row=location.header_row,

@@ -34,8 +34,8 @@ class Location:
 
 
 def locate(sheets: list[Sheet], layout: Layout, request: Request) -> Location:
-    named = _named_sheets(sheets, request)
-    readings = [_best_header(sheet, layout, request) for sheet in named or sheets]
+    named = named_sheets(sheets, request)
+    readings = [best_header(sheet, layout, request) for sheet in named or sheets]
     fitting = [reading for reading in readings if not _unmet(reading, layout)]
     if not fitting:
         closest = max(readings, key=lambda one: (len(one.matching.roles), len(one.headers)))
@@ -43,7 +43,7 @@ def locate(sheets: list[Sheet], layout: Layout, request: Request) -> Location:
     if fitting[0].sheet.separator:
         fitting = [max(fitting, key=lambda one: len(one.matching.roles))]
     elif rival := layout.rival:
-        own = [one for one in fitting if _unmet(_best_header(one.sheet, rival, request), rival)]
+        own = [one for one in fitting if _unmet(best_header(one.sheet, rival, request), rival)]
         fitting = own or fitting
     chosen = _choose([one for one in fitting if not one.sheet.hidden] or fitting, layout, request)
     if chosen.matching.problems:
@@ -52,45 +52,12 @@ def locate(sheets: list[Sheet], layout: Layout, request: Request) -> Location:
     return replace(chosen, sheet_named=bool(named))
 
 
-def rank_layouts(
-    sheets: list[Sheet], layouts: list[Layout], request: Request
-) -> list[tuple[Layout, Location]]:
-    """Each layout with its best reading of these sheets, the likeliest first."""
-    candidates = _named_sheets(sheets, request) or sheets
-
-    def likelihood(reading: tuple[Layout, Location]) -> tuple[object, ...]:
-        layout, location = reading
-        called = words(location.sheet.name or request.name)
-        is_named_so = any(set(words(name)) <= set(called) for name in layout.sheet_words)
-        fits, roles = location.fits(layout), len(location.matching.roles)
-        return (
-            fits,
-            not location.sheet.hidden,
-            fits and is_named_so,
-            roles if fits else 0,
-            _filled(location),
-            roles,
-        )
-
-    best = (
-        max(
-            ((layout, _best_header(sheet, layout, request)) for sheet in candidates), key=likelihood
-        )
-        for layout in layouts
-    )
-    return sorted(best, key=likelihood, reverse=True)
-
-
-def _filled(location: Location) -> int:
-    return sum(map(bool, location.headers))
-
-
 def fitting_named_sheets(sheets: list[Sheet], layout: Layout, request: Request) -> list[str]:
-    readings = (_best_header(sheet, layout, request) for sheet in _named_sheets(sheets, request))
+    readings = (best_header(sheet, layout, request) for sheet in named_sheets(sheets, request))
     return [one.sheet.name or "" for one in readings if not _unmet(one, layout)]
 
 
-def _named_sheets(sheets: list[Sheet], request: Request) -> list[Sheet]:
+def named_sheets(sheets: list[Sheet], request: Request) -> list[Sheet]:
     def called(*names: str) -> list[Sheet]:
         return [
             sheet for sheet in sheets if sheet.name and id_key(sheet.name) in map(id_key, names)
@@ -115,7 +82,7 @@ def _named_sheets(sheets: list[Sheet], request: Request) -> list[Sheet]:
     return called(wanted) if wanted else []
 
 
-def _best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
+def best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
     stated = request.options.header_row
     if stated and stated > len(sheet.head) > 0 and (sheet.name is None or stated > HEAD_ROWS):
         raise InputError(
@@ -140,7 +107,7 @@ def _best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
         candidates.append(Location(sheet, row, skip, headers, matching))
         if not _unmet(candidates[-1], layout):
             return candidates[-1]
-    return max(candidates, key=lambda one: (len(one.matching.roles), _filled(one)))
+    return max(candidates, key=lambda one: (len(one.matching.roles), sum(map(bool, one.headers))))
 
 
 def _told_apart(headers: list[str], above: list[str]) -> list[str]:
