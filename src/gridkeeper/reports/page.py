@@ -43,7 +43,8 @@ class Table:
 ACTIONS = Table(
     "actions",
     "Actions for a programme",
-    "Each benefit is of that action alone. gridkeeper programme chooses among these and others.",
+    "Each benefit assumes that no other action is taken. Run gridkeeper programme to choose among "
+    "these and other studies' actions.",
     ("asset", "action", "cost", "annual_benefit", "quantity_saved", "unit", "life_years", "note"),
 )
 

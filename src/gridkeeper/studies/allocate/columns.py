@@ -9,7 +9,7 @@ COLUMNS = {
     "reliability_after": ("Reliability after", "6"),
     "reliability_before": ("Reliability before", "6"),
     "spent": ("Spent, {$}", "0"),
-    "spent_by_other_method": ("By the other method, {$}", "0"),
+    "spent_by_other_method": ("Spent by the other method, {$}", "0"),
     "spent_so_far": ("Spent so far, {$}", "0"),
     "strategy": ("Strategy ψ", "1%"),
     "unreliability_after": ("Unreliability after", "5e"),

@@ -11,10 +11,10 @@ from gridkeeper.studies.common.graph.drawing import CAPACITY, graph_chart, relia
 from gridkeeper.wording import count, listing
 
 _SHOWN = 15
-_UPGRADES = "Of two upgrades of one part, the better holds."
+_UPGRADES = "If two upgrades of one part are bought, only the better one counts."
 _PRICES = (
-    "A unit of reliability costs c (q₀ ÷ q)ᵏ, where c is the part's cost, k its steepness, and q "
-    "its unreliability, which starts at q₀."
+    "The marginal cost of a part's reliability is c (q₀ ÷ q)ᵏ, where c is the part's cost, k its "
+    "steepness, and q its unreliability, which starts at q₀."
 )
 _MEASURES = {
     "exact": "the mean reliability from source to load",
@@ -32,7 +32,7 @@ def page(result: AllocationResult) -> Page:
         spent,
         result.currency,
         "Where the money goes",
-        "A source's spending counts at its node.",
+        "Each part is coloured by what is spent on it. A source is drawn at its node.",
     )
     built = [
         _curve(result),
@@ -51,27 +51,37 @@ def page(result: AllocationResult) -> Page:
         tables=[
             Table("upgrades", "Upgrades", "Each is bought whole or not at all."),
             Table(
-                "parts", "Parts", "Birnbaum's importance is to this measure, before any spending."
+                "parts",
+                "Parts",
+                "Birnbaum importance is for the chosen measure of reliability, before any "
+                "spending.",
             ),
-            Table("methods", "The two methods", "With the same budget or target."),
+            Table("methods", "The two methods", "Both have the same budget or target."),
             Table(
                 "pairs",
                 "Source–load pairs",
                 "The probability that the source works and reaches the load.",
             ),
-            Table("loads", "Loads", "The probability that each reaches any working source."),
+            Table(
+                "loads", "Loads", "The probability that each load is connected to a working source."
+            ),
             Table(
                 "rounds",
                 "Rounds of the game",
-                "Each ends when a part reaches its ceiling, or the money runs out.",
+                "Each round ends when a part reaches its ceiling, or the money runs out.",
             ),
             Table(
                 "round_parts",
                 "Strategies of the game",
-                "A part's damage is the fall in reliability were it destroyed, and its payoff is 1 "
-                "less that.",
+                "A part's damage is the fall in reliability if it is destroyed. Its payoff is 1 − "
+                "damage.",
             ),
-            Table("budgets", "Other budgets", "These plans had fewer starts than the one above."),
+            Table(
+                "budgets",
+                "Other budgets",
+                "These plans come from a quicker search, with fewer starting points than the main "
+                "plan.",
+            ),
             ACTIONS,
         ],
         columns=COLUMNS,
@@ -79,8 +89,8 @@ def page(result: AllocationResult) -> Page:
             CAPACITY,
             "Parts fail independently, and what is spent on one changes no other.",
             _UPGRADES if result.upgrades.height else _PRICES,
-            "The game takes nature for an adversary, which destroys the part that hurts most. It "
-            "does not look at costs.",
+            "The zero-sum game of Davarikia et al. treats nature as an adversary, which destroys "
+            "the part that hurts most. It ignores costs.",
         ],
         currency=result.currency,
     )
@@ -101,23 +111,27 @@ def _findings(result: AllocationResult) -> list[str]:
     if bought := result.upgrades.filter("selected")["upgrade"].to_list():
         sentences.append(f"Buy {listing(bought, 6)}.")
     elif (funded := result.parts.filter(pl.col("spent") > 0)).height:
-        sentences.append(f"It goes to {count(funded.height, 'part')}: {listing(funded['part'])}.")
+        sentences.append(
+            f"The money goes to {count(funded.height, 'part')}: {listing(funded['part'])}."
+        )
     elif result.target is not None:
         return ["The target is met already."]
     else:
-        return ["Nothing that is on sale within the budget would raise it."]
+        return ["No improvement that fits the budget would raise it."]
     if result.method == "optimal":
         best = (
-            "No plan is better" if result.target is None else "No cheaper plan reaches the target"
+            "No plan within the budget is better"
+            if result.target is None
+            else "No cheaper plan reaches the target"
         )
         sentences.append(
             f"{best}."
             if result.proven_optimal
-            else "This is the best plan found, and is not proven to be the best possible."
+            else "This is the best plan found, but it is not proven optimal."
         )
     for name, spent, failing in result.methods.slice(1)["method", "spent", "unreliability"].rows():
         who = {"game": "the game of Davarikia et al.", "optimal": "the optimiser"}.get(
-            name, "buying the best ratio first"
+            name, "buying in order of gain ÷ cost"
         )
         sentences.append(
             f"By comparison, {who} reaches {reliability(failing)} for "
@@ -165,7 +179,7 @@ def _curve(result: AllocationResult) -> Chart:
     figure = charts.figure(traces, axis(f"Budget, {result.currency}".strip(", ")), y)
     return Chart(
         f"{column.capitalize()} against budget",
-        f"By {_MEASURES[result.measure]}.",
+        f"Reliability is measured as {_MEASURES[result.measure]}.",
         charts.marked(figure, {"This plan": own}),
     )
 
@@ -185,15 +199,23 @@ def _spending(result: AllocationResult, unit: str) -> Chart | None:
     ]
     figure = charts.ranking(top["part"], series, unit)
     figure["layout"]["barmode"] = "group"
-    return Chart("Spending by part", "The parts that get most.", figure) if top.height else None
+    return (
+        Chart("Spending by part", "The parts on which most is spent.", figure)
+        if top.height
+        else None
+    )
 
 
 def _gains(result: AllocationResult) -> Chart | None:
     top = result.pairs.filter(pl.col("gain") > 0).head(_SHOWN)
-    series = [("Left", 1 - top["reliability_after"], GREY), ("Removed", top["gain"], GREEN)]
+    series = [("Remaining", 1 - top["reliability_after"], GREY), ("Removed", top["gain"], GREEN)]
     figure = charts.ranking(top["source"] + " → " + top["load"], series, "Unreliability")
     return (
-        Chart("The pairs that gain most", "The whole bar is the unreliability before.", figure)
+        Chart(
+            "The pairs that gain most",
+            "The whole bar is the pair's unreliability before hardening.",
+            figure,
+        )
         if top.height
         else None
     )
@@ -208,4 +230,4 @@ def _rounds(result: AllocationResult, unit: str) -> Chart | None:
     numbers = played["round"].unique(maintain_order=True).to_list()
     values = [[spent.get((part, number), 0.0) for number in numbers] for part in names]
     figure = charts.heat_map(names, (f"Round {number}" for number in numbers), values, unit)
-    return Chart("The game, round by round", "What its first rounds spend on each part.", figure)
+    return Chart("The game, round by round", "What the first rounds spend on each part.", figure)

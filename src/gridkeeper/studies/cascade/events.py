@@ -37,15 +37,20 @@ class Events:
         return len(self.every)
 
 
+def listed_order(inputs: CascadeInputs) -> int:
+    """The k of N-k up to which every contingency is simulated. It is 0 for named ones only."""
+    return inputs.settings.order or (0 if inputs.named_events else 1)
+
+
 def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, list[Problem]]:
     settings, lines = inputs.settings, len(line_names)
-    order = settings.order or (0 if inputs.named_events else 1)
+    order = listed_order(inputs)
     if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_EVENTS:
         raise InputError(
             Problem(
                 "too_many_contingencies",
-                f"Order {order} on {lines:,} branches is {number:,} events, over the limit of "
-                f"{MAX_EVENTS:,}.",
+                f"Order {order} on {lines:,} branches is {number:,} contingencies, over the limit "
+                f"of {MAX_EVENTS:,}.",
                 "Lower {order}, and name the sets that matter with {events}.",
             )
         )

@@ -11,6 +11,7 @@ from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.network import link_paths
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.cascade.columns import COLUMNS
+from gridkeeper.studies.cascade.events import listed_order
 from gridkeeper.studies.cascade.study import CascadeResult
 from gridkeeper.studies.cascade.tables import ARROW
 from gridkeeper.wording import count, listing
@@ -21,48 +22,60 @@ _TABLES = [
     Table(
         "behaviours",
         "When communication fails",
-        "Expected figures are over every state of the devices and links. Silent is with every link "
-        "down.",
+        "Expected figures cover every state of the devices and their links. The figures with links "
+        "down assume that every communication link has failed.",
     ),
     Table(
         "placement",
         "Places for more devices",
-        "Each trial adds one device to those chosen before it, on the 200 most harmful cascades.",
+        "Each trial adds one device to those chosen before it, and is simulated on the 200 most "
+        "harmful cascades.",
     ),
     Table(
         "ac_checks",
         "The check with AC flows",
-        "With no devices. Where the flow diverged, the load lost is not known.",
+        "These checks have no FACTS devices. Where the flow diverged, the load lost is not known.",
     ),
     Table(
         "cascades",
         "Cascades",
-        "The events that you named, and then the worst. With devices, all work and communicate.",
+        "The contingencies that you named come first, and then the worst. Figures with devices "
+        "assume that all of them work and communicate.",
     ),
     Table(
         "stages",
         "Stages",
-        "Each trip, with its flow, its time from the event, and the load lost once it has tripped.",
+        "Each trip, with its flow, its time since the contingency, and the load lost once it has "
+        "tripped.",
     ),
     Table(
         "lines",
-        "Starters and carriers",
+        "Initiating and tripped lines",
         "Shares are of the expected load lost. A cascade counts in full for each line that it "
         "trips.",
     ),
     Table(
         "link_reliability",
         "Dependent reliability",
-        "Nominal is with no overload. The others count the events studied here, or your chains.",
+        "Nominal reliability ignores overloads. The other figures count the trips caused by the "
+        "contingencies studied here, or by your chains.",
     ),
     Table(
         "protection",
-        "What each rescue needs",
-        "For the first line that an event trips. Its reliability is against that event alone, as "
-        "in (27) and (28) of Faza, Sedigh and McMillin.",
+        "What prevents each first trip",
+        "Each row is for the first line that a contingency trips. Its reliability is against that "
+        "contingency alone, as in equations (27) and (28) of Faza et al.",
     ),
-    Table("device_actions", "What the devices do", "Just after each event that is drawn above."),
-    Table("stages_with_devices", "Stages with devices", "When all of them work and communicate."),
+    Table(
+        "device_actions",
+        "What the devices do",
+        "Each device's response just after each contingency that is drawn above.",
+    ),
+    Table(
+        "stages_with_devices",
+        "Stages with devices",
+        "The trips that remain when all devices work and communicate.",
+    ),
     Table(
         "ac_stages",
         "Stages with AC flows",
@@ -71,9 +84,13 @@ _TABLES = [
     Table(
         "sizes",
         "Sizes of blackout",
-        "How many events lose this much or more, and their probability.",
+        "How many contingencies lose this much load or more, and their probability.",
     ),
-    Table("devices", "Devices and links", "As they were used."),
+    Table(
+        "devices",
+        "Devices and links",
+        "The ranges and reliabilities that were used, including any defaults.",
+    ),
     Table(
         "base_flows",
         "Before any outage",
@@ -81,7 +98,7 @@ _TABLES = [
     ),
 ]
 _BEHAVIOURS = {
-    "bypass": "bypass",
+    "bypass": "go into bypass",
     "capacity": "hold at line capacity",
     "last": "hold the last set point",
     "band": "stay within the band",
@@ -89,13 +106,13 @@ _BEHAVIOURS = {
 
 
 def page(result: CascadeResult) -> Page:
-    findings = [*_findings(result), *_on_devices(result)]
-    built = [_sizes(result), _behaviours(result), _starters(result), _carriers(result)]
+    worst, others = _worst_cascade(result), [*_findings(result), *_on_devices(result)]
+    built = [_sizes(result), _behaviours(result), _initiating_lines(result), _tripped_lines(result)]
     return Page(
         subject="Cascades",
         headline=_headline(result),
-        opening=findings[:1],
-        findings=findings[1:],
+        opening=[_scope(result), *worst] if result.initiating_events else [],
+        findings=others,
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[*_TABLES, ACTIONS],
@@ -106,55 +123,71 @@ def page(result: CascadeResult) -> Page:
     )
 
 
+def _contingencies(number: int) -> str:
+    return "1 contingency" if number == 1 else f"{number:,} contingencies"
+
+
 def _mw(value: float) -> str:
     return f"{amount(value)} MW"
 
 
 def _headline(result: CascadeResult) -> str:
-    worst, events = _mw(result.worst_load_lost_mw), result.initiating_events
+    worst, total = _mw(result.worst_load_lost_mw), result.initiating_events
     base = (
         f"The base case is already overloaded on {count(result.base_overloads, 'branch')}. "
-        * bool(result.base_overloads)
+        if result.base_overloads
+        else ""
     )
-    if not events:
+    if not total:
         return "The case has no branch to lose."
-    if events == 1:
+    if total == 1:
         name, trips = result.cascades["initiating", "lines_tripped"].row(0)
         name = name if name.count("+") < 3 else f"these {name.count('+') + 1} branches"
         more = count(trips, "more line") if trips else "no other line"
         return f"{base}Losing {name} trips {more}, and loses {worst} of load."
     loses = f"the worst loses {worst} of load" if result.worst_load_lost_mw else "none loses load"
     if not result.cascading_events:
-        return f"{base}None of {events:,} events cascades, and {loses}."
+        return f"{base}None of {total:,} contingencies cascades, and {loses}."
     verb = "cascades" if result.cascading_events == 1 else "cascade"
-    return f"{base}{result.cascading_events:,} of {events:,} events {verb}, and {loses}."
+    return f"{base}{result.cascading_events:,} of {total:,} contingencies {verb}, and {loses}."
+
+
+def _scope(result: CascadeResult) -> str:
+    order, named = listed_order(result._inputs), bool(result._inputs.named_events)
+    if not order:
+        return "Only the outages that you named were simulated, by DC power flow."
+    orders = {1: "N-1", 2: "N-1 and N-2", 3: "N-1, N-2 and N-3"}[order]
+    besides = ", as were those that you named" if named else ""
+    return f"Every {orders} branch contingency was simulated by DC power flow{besides}."
+
+
+def _worst_cascade(result: CascadeResult) -> list[str]:
+    worst = result.cascades.filter(pl.col("lines_tripped") > 0).sort(
+        "load_lost_mw", "lines_tripped", descending=True, maintain_order=True
+    )
+    if worst.is_empty():
+        return []
+    name, sequence, trips = worst["initiating", "sequence", "lines_tripped"].row(0)
+    first_trips = ARROW.join(sequence.split(ARROW)[:_SPELLED_OUT])
+    rest = f", and then {count(trips - _SPELLED_OUT, 'more line')}" if trips > _SPELLED_OUT else ""
+    which = "worst cascade" if worst.height > 1 else "cascade"
+    return [f"In the {which}, the loss of {name} trips {first_trips}{rest}."]
 
 
 def _findings(result: CascadeResult) -> list[str]:
     sentences = []
-    worst = result.cascades.filter(pl.col("lines_tripped") > 0).sort(
-        "load_lost_mw", "lines_tripped", descending=True, maintain_order=True
-    )
-    for name, sequence, trips in worst["initiating", "sequence", "lines_tripped"].head(1).rows():
-        chain = ARROW.join([name, *sequence.split(ARROW)[:_SPELLED_OUT]])
-        rest = f", and on through {count(trips - _SPELLED_OUT, 'more line')}"
-        sentences.append(
-            f"The {'worst ' * (worst.height > 1)}cascade runs "
-            f"{chain}{rest * (trips > _SPELLED_OUT)}."
-        )
     carrier = result.lines.sort("times_first", descending=True, maintain_order=True).head(1)
     for line, times in carrier.filter(pl.col("times_first") > 1)["line", "times_first"].rows():
         sentences.append(f"{line} is the first to trip in {times:,} cascades.")
     if result.ac_checks.height:
         other = result.ac_checks.filter(outcome="other trips").height
         sentences.append(
-            f"With AC flows, other lines tripped in {other} of the "
-            f"{count(result.ac_checks.height, 'event')} checked, and {result.ac_diverged} diverged."
+            f"Of {_contingencies(result.ac_checks.height)} checked by AC power flow, {other} "
+            f"tripped different lines and {result.ac_diverged} diverged."
         )
     listed = result.link_reliability.drop_nulls("reliability_from_chains")
-    for line, least in listed.sort("reliability_from_chains")["line", "reliability_from_chains"][
-        :1
-    ].rows():
+    weakest = listed.sort("reliability_from_chains").head(1)
+    for line, least in weakest["line", "reliability_from_chains"].rows():
         sentences.append(f"By your chains, the least reliable line is {line}, at {least:.6g}.")
     return sentences
 
@@ -163,21 +196,24 @@ def _on_devices(result: CascadeResult) -> list[str]:
     if result.best_behaviour is None or result.cascading_events_with_devices is None:
         return []
     placed, rows = result.placement.filter("selected")["line"], result.behaviours
-    sentences = [f"New devices save most on {listing(placed)}."] * bool(len(placed))
+    sentences = [f"New FACTS devices save most on {listing(placed)}."] if len(placed) else []
     sentences.append(
-        f"With {count(len(result._fleet.devices), 'device')} working, "
-        f"{result.cascading_events_with_devices:,} of the events would cascade."
+        f"With {count(len(result._fleet.devices), 'FACTS device')} working, "
+        f"{_contingencies(result.cascading_events_with_devices)} would cascade."
     )
     best, bypass = (
         rows.row(by_predicate=pl.col("behaviour") == one, named=True)
         for one in (result.best_behaviour, "bypass")
     )
     if best["lost_to_communication"] is not None:
-        other = f", and {bypass['lost_to_communication']:.1%} if it is bypassed" * (best != bypass)
+        behaviour = _BEHAVIOURS[result.best_behaviour]
+        cost = max(best["lost_to_communication"], 0)
+        other = (
+            f", against {bypass['lost_to_communication']:.1%} with bypass" if best != bypass else ""
+        )
         sentences.append(
-            f"A device that loses communication had best {_BEHAVIOURS[result.best_behaviour]}. "
-            f"Failures of communication then cost {max(best['lost_to_communication'], 0):.1%} of "
-            f"the devices' benefit{other}."
+            f"A device that loses communication should {behaviour}. Communication failures then "
+            f"cost {cost:.1%} of the devices' benefit{other}."
         )
     return sentences
 
@@ -186,14 +222,16 @@ def _figures(result: CascadeResult) -> list[Figure]:
     share = result.worst_load_lost_mw / result.load_mw if result.load_mw else 0
     figures = [
         Figure(
-            "Cascading events", f"{result.cascading_events:,}", f"of {result.initiating_events:,}"
+            "Contingencies that cascade",
+            f"{result.cascading_events:,}",
+            f"of {result.initiating_events:,}",
         ),
         Figure(
             "Worst load lost",
             _mw(result.worst_load_lost_mw),
             f"{share:.0%} of {_mw(result.load_mw)}",
         ),
-        Figure("Expected load lost", _mw(result.expected_load_lost_mw), "from these events"),
+        Figure("Expected load lost", _mw(result.expected_load_lost_mw), "from these contingencies"),
     ]
     if result.expected_load_lost_with_devices_mw is not None:
         expected = _mw(result.expected_load_lost_with_devices_mw)
@@ -231,7 +269,11 @@ def _sizes(result: CascadeResult) -> Chart | None:
             dtick="D2" if decades < 3 else 1,
         ),
     )
-    return Chart("Sizes of blackout", "From the events that were simulated.", figure)
+    return Chart(
+        "Sizes of blackout",
+        "The probability of losing each amount of load or more, from the simulated contingencies.",
+        figure,
+    )
 
 
 def _behaviours(result: CascadeResult) -> Chart | None:
@@ -246,7 +288,8 @@ def _behaviours(result: CascadeResult) -> Chart | None:
     )
     figure["data"][0]["marker"]["color"] = [GREY, GREEN, *[BLUE] * len(_BEHAVIOURS)]
     caption = (
-        "Devices and links fail at their own rates, and a device left alone behaves like this."
+        "Devices and links fail at their own rates, and each blue bar is one way for a device to "
+        "behave when it loses communication."
     )
     return Chart("What to do when communication fails", caption, figure)
 
@@ -262,15 +305,19 @@ def _ranked(result: CascadeResult, share: str, number: str, colour: str) -> dict
     return charts.ranking(top["line"], [("", top["value"], colour)], unit) if several else None
 
 
-def _starters(result: CascadeResult) -> Chart | None:
+def _initiating_lines(result: CascadeResult) -> Chart | None:
     figure = _ranked(result, "started_share", "cascades_started", ORANGE)
-    return Chart("Starters", "The lines whose own failure costs most.", figure) if figure else None
+    return (
+        Chart("Initiating lines", "The lines whose own failure leads to the most harm.", figure)
+        if figure
+        else None
+    )
 
 
-def _carriers(result: CascadeResult) -> Chart | None:
+def _tripped_lines(result: CascadeResult) -> Chart | None:
     figure = _ranked(result, "carried_share", "times_tripped", BLUE)
     return (
-        Chart("Carriers", "The lines that trip on overload along the way.", figure)
+        Chart("Tripped lines", "The lines that trip on overload as a cascade spreads.", figure)
         if figure
         else None
     )
@@ -295,7 +342,7 @@ def _panel(result: CascadeResult) -> dict[str, Any]:
 
 def _assumptions(result: CascadeResult) -> list[str]:
     settings = result._inputs.settings
-    return [
+    notes = [
         "Flows are DC: no losses, no voltage collapse, and no loss of stability. MW are compared "
         "with ratings in MVA.",
         f"Every overloaded line trips in the end: after {settings.trip_at_150_percent_s:g} s at "
@@ -303,12 +350,18 @@ def _assumptions(result: CascadeResult) -> list[str]:
         "2,000%. No operator acts meanwhile, and nothing recloses.",
         "An island's units share a shortfall by their headroom, and what they cannot meet is shed "
         "evenly from its loads. An island with no generator loses all of its load.",
-        "Apart from overloads, lines, devices and links fail independently. No outage, or one of "
-        f"these events, has a probability of {result.probability_covered:.4g}.",
-        *[
-            "A device adds an angle across its line, within its range, before any relay trips. Set "
-            "points are from "
-            f"{'an LP on the flow equations' if settings.set_points == 'lp' else 'a maximum flow'}."
-        ]
-        * bool(result._fleet.devices),
+        "Apart from overloads, lines, devices and links fail independently. The intact system and "
+        "the simulated contingencies together have a probability of "
+        f"{result.probability_covered:.4g}.",
     ]
+    if result._fleet.devices:
+        method = (
+            "a linear programme on the flow equations"
+            if settings.set_points == "lp"
+            else "a maximum flow"
+        )
+        notes.append(
+            "A FACTS device adds a phase angle across its line, within its range, before any relay "
+            f"trips. Its set points come from {method}."
+        )
+    return notes

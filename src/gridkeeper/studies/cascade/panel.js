@@ -22,7 +22,7 @@ function buses(some, state, marker) {
   return dots(some.map((bus) => GRID.places[bus]), some.map((bus) => `Bus ${GRID.buses[bus]}${state}`), marker);
 }
 
-/** The ranges of x and y around every line that is lost or trips in this event. */
+/** The ranges of x and y around every line that is lost or trips after this contingency. */
 function surroundings(event) {
   const trips = Object.values(event.modes).flat().map((frame) => frame.trips).filter((line) => line !== null);
   const points = control("near").checked ? [...event.lost, ...trips].flatMap((line) => GRID.paths[line]) : GRID.places;
@@ -51,7 +51,7 @@ function drawStage(side, event, mode, stage) {
       segments(now.trips === null ? [] : [now.trips], RED, 5),
       { ...buses(inView, "", { color: "#9aa5b1", size: labels.text ? 6 : 2.5 }), ...labels },
       buses(shed, ": sheds load", { color: PURPLE, size: labels.text ? 9 : 4 }),
-      buses(dark, ": dark", { color: INK, size: labels.text ? 10 : 5 }),
+      buses(dark, ": de-energised", { color: INK, size: labels.text ? 10 : 5 }),
       dots(overloaded.map(middle), now.over.map(overload), { opacity: 0, size: 12 }),
       dots(devices.map(([, line]) => middle(line)), devices.map(([name]) => name), { color: GREEN, size: 12, symbol: "diamond" }),
     ],
@@ -90,7 +90,7 @@ function show(move = 0) {
 
 control("event").append(...GRID.events.map(({ name, modes }) => element("option", {}, `${name.slice(0, 40)}: ${megawatts(modes.bypass.at(-1).load_lost)}`)));
 control("mode")?.append(...Object.keys(GRID.events[0].modes).filter((mode) => mode !== "bypass").sort((a, b) => (b === "commanded") - (a === "commanded")).map((value) =>
-  element("option", { value }, value === "commanded" ? "in communication" : `alone: ${GRID.behaviours[value]}`)));
+  element("option", { value }, value === "commanded" ? "in communication" : `links down: ${GRID.behaviours[value]}`)));
 control("event").addEventListener("change", () => { control("stage").value = 0; show(); });
 for (const name of ["stage", "mode", "near"]) control(name)?.addEventListener("input", () => show());
 control("back").addEventListener("click", () => show(-1));

@@ -12,7 +12,7 @@ from gridkeeper.studies.connectivity.tables import LEVEL_NAMES, SHOWN_CUTS
 from gridkeeper.wording import count, listing
 
 _SHOWN = 15
-_AVERAGED = " The expressions of Faza, Sedigh and McMillin average their cases, so they do not."
+_AVERAGED = " The expressions of Faza et al. average their cases, so theirs do not."
 _COLOURS = (GREEN, BLUE, PURPLE, ORANGE, "#a3201f")
 
 
@@ -23,7 +23,8 @@ def page(result: ConnectivityResult) -> Page:
         share,
         "%",
         "Where it breaks",
-        "Each part is coloured by its criticality: the share of the breaks that it alone decides.",
+        "Each part is coloured by its criticality: the share of the probability of disconnection "
+        "that it accounts for.",
     )
     built = [
         _levels(result),
@@ -35,38 +36,42 @@ def page(result: ConnectivityResult) -> Page:
         _loads(result),
     ]
     findings = _findings(result)
-    about = "about " * (result.method == "sampled")
+    about = "about " if result.method == "sampled" else ""
     nodes, chance = count(result._named.graph.nodes, "node"), reliability(result.not_all_connected)
     return Page(
         subject="Connectivity",
         headline=f"All {nodes} are connected with a probability of {about}{chance}.",
         opening=[findings[0], CAPACITY],
-        findings=findings[1:],
+        findings=[*findings[1:], _method(result)],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[
             Table(
                 "levels",
                 "Levels of service",
-                "They add up to 1." + _AVERAGED * bool(result.subsystems.height),
+                "The five probabilities add up to 1."
+                + (_AVERAGED if result.subsystems.height else ""),
             ),
             Table(
                 "importance",
                 "Importance of each part",
-                "To all nodes being connected, and to the supply of load.",
+                "Each part's importance to keeping all nodes connected, and to supplying the load.",
             ),
             Table(
                 "single_points",
                 "Single points of failure",
-                "Each alone cuts off other nodes, or leaves a load with no source.",
+                "The loss of any one of these cuts off other nodes, or leaves a load with no "
+                "source.",
             ),
             Table(
                 "cut_sets",
                 "Likeliest cut sets",
-                f"Up to {SHOWN_CUTS} of two or three links, none of which can be spared from its "
-                "set.",
+                f"Up to {SHOWN_CUTS} minimal cut sets of two or three links. The network splits "
+                "only if all the links of a set fail.",
             ),
-            Table("loads", "Loads", "The probability that each reaches any working source."),
+            Table(
+                "loads", "Loads", "The probability that each load is connected to a working source."
+            ),
             Table(
                 "pairs",
                 "Source–load pairs",
@@ -75,37 +80,44 @@ def page(result: ConnectivityResult) -> Page:
             Table(
                 "subsystems",
                 "Subsystems",
-                "Each by itself. Its level 4 is the loss of the node that leads to the other.",
+                "The levels of each subsystem by itself. Its level 4 is the loss of the node that "
+                "leads to the other.",
             ),
             Table(
-                "curves", "Curves", "With every link at one reliability, and every node at another."
+                "curves",
+                "Curves",
+                "The levels when all links have one reliability, and all nodes another.",
             ),
         ],
         columns=COLUMNS,
         assumptions=[
             CAPACITY,
-            "Links, nodes and sources fail independently, and parallel links separately. Two "
-            "circuits on one tower do not.",
+            "Links, nodes and sources fail independently, and parallel links separately. "
+            "Common-mode failures, as of two circuits on one tower, are not modelled.",
             "Level 1: nothing has failed. Level 2: links have, but all nodes are connected. Level "
             "3: one node has failed or is cut off, and the rest are connected. Level 4: there are "
             "two islands of two nodes or more, and at most one node has failed. Level 5: anything "
             "worse.",
-            "Birnbaum's importance is the rise in unreliability from a part working to its having "
-            "failed. Criticality is the share of the unreliability that making it perfect would "
-            "remove. Risk achievement is the factor by which its failure multiplies it.",
+            "A part's Birnbaum importance is the rise in the network's unreliability when that "
+            "part goes from working to failed. Its criticality is the share of the unreliability "
+            "that would go if it never failed. Its risk achievement worth is the factor by which "
+            "its failure multiplies the unreliability.",
         ],
     )
 
 
 def _findings(result: ConnectivityResult) -> list[str]:
     sentences = [
-        *_most_critical(result, "criticality", "all nodes being connected", "breaks"),
-        *_most_critical(result, "supply_criticality", "the supply of load", "lost supply"),
+        *_most_critical(
+            result, "criticality", "keeping all nodes connected", "the probability of disconnection"
+        ),
+        *_most_critical(
+            result, "supply_criticality", "supplying the load", "the expected loss of supply"
+        ),
     ]
     links = result.single_points.filter(kind="link").height
     sentences.append(
-        f"There {'is' if links == 1 else 'are'} {count(links, 'link')} whose loss alone splits the "
-        "network."
+        f"The network fails the N-1 test on {count(links, 'link')}, whose loss alone splits it."
         if links
         else "No single link splits the network."
     )
@@ -113,20 +125,28 @@ def _findings(result: ConnectivityResult) -> list[str]:
         result.loads.head(1).filter(pl.col("unreliability") > 0)["load", "unreliability"].rows()
     ):
         sentences.append(
-            f"The least reliable load is {listing([load])}, at {reliability(failing)}."
+            f"The least reliable load is {listing([load])}, with a reliability of "
+            f"{reliability(failing)}."
         )
     return sentences
+
+
+def _method(result: ConnectivityResult) -> str:
+    if result.method == "exact":
+        return "The figures are exact, from binary decision diagrams."
+    which = "The figures" if result.method == "sampled" else "Some figures"
+    return f"{which} are Monte Carlo estimates, from {result.samples:,} sampled states."
 
 
 def _most_critical(result: ConnectivityResult, column: str, aim: str, loss: str) -> list[str]:
     share = pl.col(column)
     top = result.importance.filter(share > 0, share >= share.max() * (1 - 1e-6))
-    one, several = ("is", "it"), ("are", "one")
-    verb, which = one if top.height == 1 else several
+    if top.is_empty():
+        return []
+    verb, which = ("matters", "it") if top.height == 1 else ("matter", "any one of them")
     return [
-        f"Most critical to {aim} {verb} {listing(top['part'], 3)}: were {which} perfect, "
-        f"{100 * most:.3g}% of the {loss} would not happen."
-        for most in top[column].head(1)
+        f"{listing(top['part'], 3)} {verb} most for {aim}: if {which} never failed, {loss} would "
+        f"fall by {100 * top[column][0]:.3g}%."
     ]
 
 
@@ -156,7 +176,7 @@ def _figures(result: ConnectivityResult) -> list[Figure]:
     if result.pair_reliability is not None:
         figures.append(
             Figure(
-                "Mean over pairs",
+                "Mean pair reliability",
                 reliability(sum(result.pairs["unreliability"]) / result.pairs.height),
                 "source to load",
             )
@@ -171,9 +191,8 @@ def _figures(result: ConnectivityResult) -> list[Figure]:
 def _levels(result: ConnectivityResult) -> Chart:
     names = [f"{number}. {name}" for number, name in enumerate(LEVEL_NAMES, 1)]
     series = [("Probability", result.levels["probability"], BLUE)]
-    series += [("The paper's expression", result.levels["paper_expression"], GREY)] * bool(
-        result.subsystems.height
-    )
+    if result.subsystems.height:
+        series.append(("Faza et al.", result.levels["paper_expression"], GREY))
     figure = charts.ranking(names, series, "Probability")
     figure["layout"] |= {
         "barmode": "group",
@@ -181,13 +200,15 @@ def _levels(result: ConnectivityResult) -> Chart:
             "Probability", type="log", exponentformat="power", nticks=6, minorloglabels="none"
         ),
     }
-    return Chart("Levels of service", "On a logarithmic scale.", figure)
+    return Chart(
+        "Levels of service", "The probability of each level, on a logarithmic scale.", figure
+    )
 
 
 def _ranking(result: ConnectivityResult) -> Chart | None:
     top = result.importance.filter(pl.col("criticality") > 0).head(_SHOWN)
     figure = charts.ranking(top["part"], [("", 100 * top["criticality"], BLUE)], "Criticality, %")
-    caption = "The share of the breaks that would not happen, were that part perfect."
+    caption = "How far the probability of disconnection would fall if that part never failed."
     return Chart("The parts that matter most", caption, figure) if top.height else None
 
 
@@ -201,7 +222,7 @@ def _curve(result: ConnectivityResult, varied: str, perfect: str) -> Chart:
     if result.subsystems.height:
         traces += [
             charts.line(
-                f"Paper's level {n}",
+                f"Level {n}, Faza et al.",
                 x,
                 rows[f"paper_level_{n}"],
                 colour,
@@ -211,13 +232,15 @@ def _curve(result: ConnectivityResult, varied: str, perfect: str) -> Chart:
             for n, colour in enumerate(_COLOURS[:4], 1)
         ]
     figure = charts.figure(traces, axis(f"Reliability of every {varied}"), axis("Probability"))
-    paper = " Dotted lines are the paper's, and the link between the subsystems keeps its own."
-    rough = " These points are from a twentieth of the samples." * (result.method == "sampled")
-    return Chart(
-        f"Against {varied} reliability",
-        f"With perfect {perfect}s.{paper * bool(result.subsystems.height)}{rough}",
-        figure,
-    )
+    caption = f"The probability of each level, if no {perfect} ever fails."
+    if result.subsystems.height:
+        caption += (
+            " Dotted lines are the expressions of Faza et al. The link between the subsystems "
+            "keeps its own reliability."
+        )
+    if result.method == "sampled":
+        caption += " These points are from a twentieth of the samples."
+    return Chart(f"Levels against {varied} reliability", caption, figure)
 
 
 def _surface(result: ConnectivityResult) -> Chart | None:
@@ -239,7 +262,11 @@ def _surface(result: ConnectivityResult) -> Chart | None:
     figure = charts.figure(
         [trace], axis("Reliability of every link"), axis("Reliability of every node")
     )
-    return Chart("Against both", "The probability that all nodes are connected.", figure)
+    return Chart(
+        "Link and node reliability together",
+        "The probability that all nodes are connected.",
+        figure,
+    )
 
 
 def _loads(result: ConnectivityResult) -> Chart | None:
@@ -248,4 +275,12 @@ def _loads(result: ConnectivityResult) -> Chart | None:
         top["load"], [("", top["unreliability"], ORANGE)], "Probability of no supply"
     )
     figure["layout"]["xaxis"]["exponentformat"] = "power"
-    return Chart("The least reliable loads", "From any source.", figure) if top.height else None
+    return (
+        Chart(
+            "The least reliable loads",
+            "The probability that no working source reaches the load.",
+            figure,
+        )
+        if top.height
+        else None
+    )

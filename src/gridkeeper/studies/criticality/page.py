@@ -67,7 +67,9 @@ def _findings(result: CriticalityResult) -> list[str]:
     first = result.ranking.row(0, named=True)
     sentences = [f"The most critical is {first['component']}, the {first['description']}."]
     if result.ranking.filter(pl.col("risk_share") < -0.005).height:
-        sentences.append("Some shares are negative: those outages make others less costly.")
+        sentences.append(
+            "Some shares are negative: those components' outages make other outages less costly."
+        )
     if result.ranking["kind"].n_unique() > 1:
         share = float(result.ranking.filter(kind="branch")["risk_share"].sum())
         sentences.append(f"Branches carry {_percent(share)} of the risk.")
@@ -75,7 +77,9 @@ def _findings(result: CriticalityResult) -> list[str]:
         single = _over_the_year(result, result.orders.filter(order=1), "expected_cost_per_h")
         top = result.ranking.head(10)
         missed = top.filter(pl.col("n1_rank") > top.height)["component"]
-        sentences.append(f"Single outages make up {_percent(single / _risk(result))} of the risk.")
+        sentences.append(
+            f"Single (N-1) outages make up {_percent(single / _risk(result))} of the risk."
+        )
         if len(missed):
             named = ", ".join(missed) if len(missed) < 4 else f"{len(missed)}"
             sentences.append(f"Of the ten most critical, a plain N-1 top ten would miss {named}.")
@@ -94,13 +98,23 @@ def _over_the_year(result: CriticalityResult, table: pl.DataFrame, column: str) 
 def _account(result: CriticalityResult) -> str:
     if not _studied(result):
         return f"This is the {result.model.upper()} optimal power flow alone, with no outages."
-    listed = (
-        f"The {count(result.states, 'state')} of up to {count(result.order, 'failure')}, which "
-        f"with the intact system hold {100 * result.probability_covered:.4g}% of the probability,"
+    model = result.model.upper()
+    sentences = []
+    if result.states:
+        depth = "N-1" if result.order == 1 else f"N-1 to N-{result.order}"
+        cases = (
+            "1 contingency was" if result.states == 1 else f"{result.states:,} contingencies were"
+        )
+        sentences.append(
+            f"{cases} enumerated ({depth}), covering {100 * result.probability_covered:.4g}% of "
+            "the probability with the intact system."
+        )
+    if result.states_sampled:
+        which = "more" if result.states else "contingencies"
+        sentences.append(f"Monte Carlo sampling drew {result.states_sampled:,} {which}.")
+    return " ".join(
+        [*sentences, f"That took {count(result.solves, f'{model} optimal power flow')}."]
     )
-    sampled = f"{result.states_sampled:,} sampled states" + " beyond them" * bool(result.states)
-    parts = [listed] * bool(result.states) + [sampled] * bool(result.states_sampled)
-    return f"{' and '.join(parts)} took {count(result.solves, f'{result.model.upper()} solve')}."
 
 
 def _figures(result: CriticalityResult) -> list[Figure]:
@@ -122,16 +136,16 @@ def _figures(result: CriticalityResult) -> list[Figure]:
             result.expected_cost_error_per_h,
         ),
         ("Loss-of-load probability", result.lolp, result.lolp_error),
-        ("Not served, MWh a year", result.eens_mwh, result.eens_error_mwh),
-        ("Losses of load a year", result.lolf_per_year, result.lolf_error_per_year),
+        ("Energy not served, MWh a year", result.eens_mwh, result.eens_error_mwh),
+        ("Loss-of-load events a year", result.lolf_per_year, result.lolf_error_per_year),
     ]
     figures += [
-        Figure(label, amount(value), give_or_take(error, "in the states listed"))
+        Figure(label, amount(value), give_or_take(error, "enumerated contingencies only"))
         for label, value, error in candidates
         if value is not None
     ]
     if result.adequacy_lole_h is not None:
-        detail = f"generation only; {amount(result.adequacy_eens_mwh or 0)} MWh"
+        detail = f"generation only; EENS {amount(result.adequacy_eens_mwh or 0)} MWh"
         figures.append(Figure("LOLE, hours a year", amount(result.adequacy_lole_h), detail))
     return figures
 
@@ -150,12 +164,12 @@ def _ranking(result: CriticalityResult) -> Chart:
         for trace, name in zip(figure["data"], ("shapley", "weighted_shapley"), strict=True):
             errors = (2 * top[f"{name}_error"]).to_list()
             trace["error_x"] = {"array": errors, "thickness": 1, "width": 2, "color": "#1b2733"}
-    caption = "The weighted share charges more of a joint outage to whichever is out more often."
-    return Chart(
-        "The ranking",
-        caption + " Whiskers are two standard errors." * bool(result.states_sampled),
-        figure,
+    caption = (
+        "The weighted share charges more of a joint outage to the component that is out more often."
     )
+    if result.states_sampled:
+        caption += " Whiskers are two standard errors."
+    return Chart("The ranking", caption, figure)
 
 
 def _orders(result: CriticalityResult) -> Chart:
@@ -175,7 +189,7 @@ def _orders(result: CriticalityResult) -> Chart:
 def _network(result: CriticalityResult) -> Chart:
     units = result.ranking.filter(kind="unit").group_by("bus").agg("component", "shapley")
     buses = {
-        bus: (", ".join(names[:8]) + ", …" * (len(names) > 8), sum(shares))
+        bus: (", ".join(names[:8]) + (", …" if len(names) > 8 else ""), sum(shares))
         for bus, names, shares in units.iter_rows()
     }
     branches, drawing = (
@@ -190,7 +204,8 @@ def _network(result: CriticalityResult) -> Chart:
         drawing.position, drawing.ends, nodes, links, f"{result.currency} an hour"
     )
     caption = (
-        "A bus has the sum of its units' shares, and a branch its own. Grey carries next to none."
+        "A bus is coloured by the sum of its units' shares, and a branch by its own. Grey means "
+        "almost no risk."
     )
     return Chart("Where the risk lies", caption, figure, wide=True, height=560)
 
@@ -208,8 +223,8 @@ def _heat_map(result: CriticalityResult) -> Chart | None:
         f"{result.currency} an hour",
     )
     caption = (
-        f"The weighted shares of the {top.height} most critical, on a logarithmic scale. A blank "
-        "is no share, or one too small for the samples to show."
+        f"The weighted shares of the {top.height} most critical components, on a logarithmic "
+        "scale. A blank is no share, or one too small for the samples to show."
     )
     return Chart(
         "Through the year", caption, figure, wide=True, height=90 + 18 * max(top.height, 10)
@@ -245,7 +260,10 @@ def _against_n1(result: CriticalityResult) -> Chart | None:
         axis("Rank", rangemode="tozero"),
         axis(type="category", autorange="reversed", dtick=1),
     )
-    caption = "N-1 ranks by the cost of each outage alone, however rare, and sees no combinations."
+    caption = (
+        "An N-1 ranking uses the cost of each outage alone. It ignores how rare the outage is, and "
+        "any overlap with others."
+    )
     return Chart("Against a plain N-1 ranking", caption, figure)
 
 
@@ -260,7 +278,9 @@ def _pairs(result: CriticalityResult) -> Chart | None:
     figure = charts.ranking(
         top["first"] + " + " + top["second"], series, f"{result.currency} an hour"
     )
-    return Chart("Worse together than apart", "The cost while both are out.", figure)
+    return Chart(
+        "Worse together than apart", "The hourly cost while both components are out.", figure
+    )
 
 
 def _tables(result: CriticalityResult) -> list[Table]:
@@ -269,16 +289,16 @@ def _tables(result: CriticalityResult) -> list[Table]:
     orders = ("period", "load_level", "order", "and_higher", "states", "probability")
     periods = ("period", "load_level", "hours", "load_mw", "base_cost_per_h", "reserve_mw")
     return [
-        Table("ranking", "Ranking", "The shares add up to the outage risk.", ranking),
+        Table("ranking", "Ranking", "The Shapley shares add up to the outage risk.", ranking),
         Table(
             "orders",
             "By order",
-            "The order is the number of components out at once.",
+            "The order is the k of N-k: the number of components out at once.",
             (
                 *orders,
                 "consequence_sum",
                 "expected_cost_per_h",
-                *["expected_cost_error_per_h"] * (not exact),
+                *([] if exact else ["expected_cost_error_per_h"]),
             ),
         ),
         Table(
@@ -287,16 +307,22 @@ def _tables(result: CriticalityResult) -> list[Table]:
             "Each period is held at its load level throughout.",
             (*periods, "expected_cost_per_h", "lolp", "eens_mwh", "lolf_per_year"),
         ),
-        Table("pairs", "Pairs", f"Up to {SHOWN_STATES} that cost more together than apart."),
+        Table(
+            "pairs",
+            "Pairs",
+            f"Up to {SHOWN_STATES} pairs of outages that cost more together than apart.",
+        ),
         Table(
             "worst_states",
-            "Riskiest states",
-            f"Up to {SHOWN_STATES}, by expected cost. All are in outage_states.csv.",
+            "Riskiest contingencies",
+            f"Up to {SHOWN_STATES} contingencies, ranked by expected cost. All are in "
+            "outage_states.csv.",
         ),
         Table(
             "failed_states",
-            "States that fell back",
-            "No solution was found with the model asked for.",
+            "Unsolved contingencies",
+            "The chosen power flow model found no solution for these. The status says what stood "
+            "in for it.",
         ),
         Table(
             "dispatch",
@@ -308,7 +334,11 @@ def _tables(result: CriticalityResult) -> list[Table]:
             "Buses in the base case",
             "The locational price is the cost of one more MW there.",
         ),
-        Table("flows", "Branches in the base case", "The flow at the more loaded end."),
+        Table(
+            "flows",
+            "Branches in the base case",
+            "Each flow is at the branch's more heavily loaded end.",
+        ),
     ]
 
 
@@ -319,13 +349,14 @@ def _assumptions(result: CriticalityResult) -> list[str]:
         "by the reserve that they hold" if settings.redispatch == "reserve" else "to their capacity"
     )
     notes: list[str] = [
-        "A state's cost is the energy called up, at the base case's locational prices, plus the "
-        "load shed, at its interruption price. It is what each hour in that state costs.",
+        "A contingency's cost is the energy that is redispatched, at the base case's locational "
+        "prices, plus the load shed, at its interruption price. It is what each hour of that "
+        "contingency costs.",
         f"After an outage, surviving units may rise {rise}, or fall as far as zero for no credit. "
         f"Each island balances on its own, branches are held to rating {settings.outage_rating}, "
         "and load is shed at constant power factor.",
-        "Components fail independently. Common causes, planned outages, instability and the start "
-        "of further units during an outage are not modelled.",
+        "Components fail independently. Common-mode failures, planned outages, instability and the "
+        "start of further units during an outage are not modelled.",
         "Each load level holds for its whole period. If the levels are peaks, the yearly figures "
         "are far above those of a real year; the ranking is affected much less.",
     ]
@@ -339,13 +370,13 @@ def _assumptions(result: CriticalityResult) -> list[str]:
         notes.append(
             Problem(
                 "missing_input",
-                "Generation adequacy needs an hourly load:",
-                "give {hourly_load:FILE}.",
+                "Generation adequacy needs an hourly load.",
+                "Give {hourly_load:FILE}.",
             )
         )
     else:
         notes.append(
-            "Generation adequacy sets all capacity in service against the hourly load, with no "
+            "Generation adequacy compares all capacity in service with the hourly load, with no "
             "network and no limit on reserve. It is not comparable with the other indices."
         )
     return notes

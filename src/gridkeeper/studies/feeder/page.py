@@ -29,8 +29,8 @@ def page(result: FeederResult) -> Page:
     return Page(
         subject="Feeder reliability",
         headline=(
-            f"Expect {amount(result.saifi)} interruptions and {amount(result.saidi_min)} minutes "
-            "without supply for each customer a year."
+            f"The average customer can expect {amount(result.saifi)} interruptions and "
+            f"{amount(result.saidi_min)} minutes without supply a year."
         ),
         opening=findings[:1],
         findings=findings[1:],
@@ -64,14 +64,14 @@ def _findings(result: FeederResult) -> list[str]:
         named=True
     ):
         sentences.append(
-            f"One more {best['device']} does most at the {best['end']} of section "
+            f"The best place for a new {best['device']} is the {best['end']} of section "
             f"{listing([best['section']])}, where it saves {amount(best[f'saved_{column}'])} "
             f"{unit}."
         )
     if result.probability_over_target is not None:
         sentences.append(
             f"SAIDI exceeds the target of {result.saidi_target_min:,g} minutes in "
-            f"{result.probability_over_target:.1%} of years."
+            f"{result.probability_over_target:.1%} of years, by Monte Carlo simulation."
         )
     if result.calibration.height:
         sentences.append("The failure rates are calibrated to the outage log.")
@@ -83,8 +83,8 @@ def _figures(result: FeederResult) -> list[Figure]:
         ("SAIFI", result.saifi, f"{result.customers_served:,.0f} customers"),
         ("SAIDI, min", result.saidi_min, f"ASAI {result.asai:.4%}"),
         ("CAIDI, min", result.caidi_min, "for each interruption"),
-        ("MAIFI", result.maifi or None, "five minutes or less"),
-        ("Not supplied, MWh", result.ens_mwh, "a year"),
+        ("MAIFI", result.maifi or None, "interruptions of five minutes or less"),
+        ("Energy not supplied, MWh", result.ens_mwh, "a year"),
         (f"Interruption cost, {result.currency}", result.interruption_cost, "a year"),
     ]
     figures = [
@@ -132,7 +132,7 @@ def _devices(result: FeederResult) -> Chart | None:
     names = top.select(pl.format("{}, {}", "section", "end")).to_series()
     figure = charts.ranking(names, series, unit)
     figure["layout"]["showlegend"] = True
-    caption = "The saving of each, were it the only one added. Savings on one feeder overlap."
+    caption = "Each saving assumes that no other device is added. Savings on one feeder overlap."
     return Chart("The best places for one more device", caption, figure)
 
 
@@ -145,7 +145,11 @@ def _feeders(result: FeederResult) -> Chart | None:
     if top.height < 2:
         return None
     figure = charts.ranking(top["feeder"], [("", top["saidi_min"], BLUE)], "SAIDI, minutes a year")
-    return Chart("The worst-served feeders", "Each over its own customers.", figure)
+    return Chart(
+        "The worst-served feeders",
+        "Each feeder's SAIDI is averaged over its own customers.",
+        figure,
+    )
 
 
 def _years(result: FeederResult) -> Chart | None:
@@ -163,7 +167,9 @@ def _years(result: FeederResult) -> Chart | None:
     figure = charts.figure(
         traces, axis("SAIDI, minutes"), axis("Share of years above", tickformat=".0%")
     )
-    caption = f"From {count(result.years_simulated, 'simulated year')}, with no storms."
+    caption = (
+        f"From {count(result.years_simulated, 'year')} of Monte Carlo simulation, with no storms."
+    )
     return Chart("Good years and bad", caption, figure)
 
 
@@ -183,7 +189,9 @@ def _calibration(result: FeederResult) -> Chart | None:
     figure = charts.ranking(top["feeder"], series, "SAIFI")
     figure["layout"]["barmode"] = "group"
     return Chart(
-        "Calibration", "A feeder with few outages is drawn toward the rest, if pooled.", figure
+        "Calibration",
+        "With pooled calibration, a feeder with few outages is drawn toward the other feeders.",
+        figure,
     )
 
 
@@ -194,20 +202,20 @@ def _tables(result: FeederResult) -> list[Table]:
         else "The most promising places were tried."
     )
     return [
-        Table("feeders", "Feeders", "Each feeder's indices are over its own customers."),
+        Table("feeders", "Feeders", "Each feeder's indices are averaged over its own customers."),
         Table(
             "sections",
             "Sections",
-            "Each one's part of the system's figures, and the customers whom one fault on it "
-            "interrupts.",
+            "The FMEA: each section's contribution to the system's indices, and the customers whom "
+            "one fault on it interrupts.",
             _SECTIONS,
         ),
         Table("load_points", "Load points", "What the customers there can expect in a year."),
         Table(
             "new_devices",
             "One more device",
-            f"Up to {SHOWN_PLACES} of each kind on each feeder. {searched} Indices are the "
-            "system's.",
+            f"Up to {SHOWN_PLACES} of each kind on each feeder. {searched} Savings are in the "
+            "whole system's indices.",
         ),
         Table("annual_saidi", "SAIDI from year to year", "Percentiles of the simulated years."),
         Table(
@@ -234,16 +242,18 @@ def _assumptions(result: FeederResult) -> list[str]:
         if share
     ]
     return [
+        "The indices come from a failure modes and effects analysis (FMEA), which traces every "
+        "fault to the loads that it interrupts.",
         f"The supply points never fail. They are {listing(result._network.supply_points, 10)}.",
         "The nearest fuse, breaker or recloser upstream clears a fault. "
         + (
             f"The chance that it does not is {', '.join(sticking)}."
             if sticking
-            else "None fails to."
+            else "No device fails to operate."
         ),
         "A load that can reach a supply once the faulted zone is isolated is out for the switching "
         f"time, or for {settings.remote_switching_min:g} minutes if remote control is enough. Any "
-        "other waits for the repair. Five minutes or less is momentary.",
+        "other load waits for the repair. An interruption of five minutes or less is momentary.",
         "A tie with a capacity picks up the largest branch whose peak load it can carry. Voltages, "
         "phases and the loading of the feeder that takes it on are not checked.",
         "A recloser clears a temporary fault"
@@ -254,6 +264,6 @@ def _assumptions(result: FeederResult) -> list[str]:
         )
         + " With no recloser, the fault lasts for the switching time.",
         "Faults come one at a time, at steady rates. Storms and planned work are not modelled.",
-        "Damage costs are for each kW of peak load, on straight lines between the durations given "
-        "and along the last line beyond them.",
+        "Damage costs are for each kW of peak load. They are interpolated linearly between the "
+        "durations given, and extrapolated beyond them.",
     ]

@@ -42,27 +42,28 @@ def page(result: HistoryResult) -> Page:
             Table(
                 "by_cause",
                 "By cause",
-                "Each cause's part of the system's indices.",
+                "Each cause's contribution to the system's indices.",
                 ("cause", "share", *_INDICES),
             ),
             Table(
                 "by_region",
                 "By region",
-                "Each index is over the region's own customers.",
+                "Each index is averaged over the region's own customers.",
                 ("region", "customers_served", *_INDICES),
             ),
             Table(
                 "by_feeder",
                 "Feeders, worst first",
                 "Ranked by underlying minutes: unplanned, sustained, and not on a major event day. "
-                "Each index is over the feeder's own customers.",
+                "Each index is averaged over the feeder's own customers.",
                 ("feeder", "region", "underlying_customer_minutes", "customers_served", *_INDICES),
             ),
             Table("major_event_days", "Major event days", "Days above their year's threshold."),
             Table(
                 "thresholds",
                 "Major event thresholds",
-                "T_MED = exp(α + 2.5 β), from the log of daily SAIDI.",
+                "T_MED = exp(α + 2.5 β), where α and β are the mean and standard deviation of the "
+                "logarithm of daily SAIDI.",
             ),
             *LOG_TABLES,
         ],
@@ -72,7 +73,8 @@ def page(result: HistoryResult) -> Page:
             "Shorter ones count only in MAIFI, once for each row of the log.",
             "SAIDI, SAIFI, CAIDI and ASAI include planned work and major event days, and each of "
             "those is also shown apart. An outage counts on the day it began.",
-            "Over more than a year, an index is the yearly average. Less is not scaled up.",
+            "Over more than a year, an index is the yearly average. A period of under a year is "
+            "not scaled up.",
             "A year's major event threshold comes from unplanned sustained minutes in up to five "
             "earlier years. Where those hold under 30 days with outages, its own days are added.",
             "The number of customers served is taken as constant over the period.",
@@ -106,13 +108,14 @@ def _findings(result: HistoryResult) -> list[str]:
     if result.major_event_day_count:
         share = 1 - float(result.by_year["customer_minutes_without_med"].sum()) / total
         sentences.append(
-            f"{count(result.major_event_day_count, 'major event day')} brought {share:.0%} of the "
-            "minutes."
+            f"{count(result.major_event_day_count, 'major event day')} accounted for {share:.0%} "
+            "of the customer-minutes."
         )
     if result.by_feeder.height >= 20:
         tenth = _named(result)["share"].top_k(result.by_feeder.height // 10)
         sentences.append(
-            f"The worst tenth of feeders ({len(tenth):,}) brought {tenth.sum():.0%} of the minutes."
+            f"The worst tenth of feeders ({len(tenth):,}) accounted for {tenth.sum():.0%} of the "
+            "customer-minutes."
         )
     return sentences
 
@@ -222,7 +225,7 @@ def _years(result: HistoryResult) -> Chart | None:
     traces = [charts.bars(name, names, values, colour) for name, values, colour in parts]
     return Chart(
         "Year by year",
-        "Sustained interruptions.",
+        "Only sustained interruptions are counted.",
         charts.figure(traces, axis(type="category"), axis(unit), barmode="stack"),
     )
 

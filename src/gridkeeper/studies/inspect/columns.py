@@ -1,7 +1,7 @@
 """The heading and number format of each column that only this study has."""
 
 COLUMNS = {
-    "daily_probability": ("Exact, over a day", "5e"),
+    "daily_probability": ("Exact daily probability", "5e"),
     "expected_cost": ("Expected cost, {$}", "0"),
     "expected_cost_per_year": ("Expected cost, {$} a year", "0"),
     "inspection_cost": ("Inspection cost, {$}", "0"),
@@ -10,7 +10,7 @@ COLUMNS = {
     "interruption_cost_per_year": ("Interruption, {$} a year", "0"),
     "interval_days": ("Interval, days", "0"),
     "interval_months": ("Interval, months", "1"),
-    "jump_probability": ("Next change, (3)", "4e"),
+    "jump_probability": ("Jump probability, eq. (3)", "4e"),
     "maintain_in": ("Maintain if found in", "0"),
     "maintenance_cost": ("Maintenance cost, {$}", "0"),
     "maintenance_cost_per_year": ("Maintenance, {$} a year", "0"),
@@ -20,6 +20,6 @@ COLUMNS = {
     "repair_cost_per_year": ("Repair, {$} a year", "0"),
     "saving_per_year": ("Saving, {$} a year", "0"),
     "size": ("Units or km", "0"),
-    "uniform_rate_per_year": ("Uniform rate γ, (4)", "3"),
-    "uniformised_probability": ("Uniformised step", "5e"),
+    "uniform_rate_per_year": ("Uniform rate γ, eq. (4)", "3"),
+    "uniformised_probability": ("Uniformised probability", "5e"),
 }

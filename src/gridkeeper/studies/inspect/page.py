@@ -9,6 +9,7 @@ from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.inspect.columns import COLUMNS
+from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.planner import COST_PARTS
 from gridkeeper.studies.inspect.schedule import MAX_VISITS
 from gridkeeper.studies.inspect.settings import InspectionSettings
@@ -28,13 +29,13 @@ _ASSETS = (
 
 
 def page(result: InspectionResult) -> Page:
-    findings = _findings(result)
+    costs = _costs_and_savings(result)
     builders = (_curves, _comparison, _by_feeder, _workload)
     return Page(
         subject="Inspection policy",
         headline=_headline(result),
-        opening=findings[:2],
-        findings=findings[2:],
+        opening=costs[:2],
+        findings=[*costs[2:], *_findings(result)],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
         tables=[*_tables(result), ACTIONS],
@@ -50,14 +51,13 @@ def _settings(result: InspectionResult) -> InspectionSettings:
 
 
 def _spoken(shortest: int, longest: int) -> str:
-    unit, days = (
-        ("days", 1.0)
-        if shortest < 90
-        else ("months", 365 / 12)
-        if shortest < 1095
-        else ("years", 365)
-    )
-    ends = dict.fromkeys(f"{one / days:,.{unit == 'years':d}f}" for one in (shortest, longest))
+    if shortest < 90:
+        unit, days, decimals = "days", 1.0, 0
+    elif shortest < 1095:
+        unit, days, decimals = "months", 365 / 12, 0
+    else:
+        unit, days, decimals = "years", 365, 1
+    ends = dict.fromkeys(f"{end / days:,.{decimals}f}" for end in (shortest, longest))
     return f"{' to '.join(ends)} {unit}"
 
 
@@ -79,7 +79,7 @@ def _headline(result: InspectionResult) -> str:
     return f"Inspect {who} every {_spoken(min(days), max(days))}."
 
 
-def _findings(result: InspectionResult) -> list[str]:
+def _costs_and_savings(result: InspectionResult) -> list[str]:
     settings, money = _settings(result), result.currency
     sentences = [
         f"The plan's expected cost is {amount(result.expected_cost_per_year)} {money} a year."
@@ -88,14 +88,21 @@ def _findings(result: InspectionResult) -> list[str]:
     def against(other: float, what: str) -> str:
         saving = (other - result.expected_cost) / result._years
         does = "saves" if saving >= 0 else "costs a further"
-        return f"It {does} {amount(abs(saving))} {money} a year against {what}."
+        return f"Compared with {what}, it {does} {amount(abs(saving))} {money} a year."
 
-    if result.assets_inspected:
-        sentences.append(against(result.never_inspect_cost, "never inspecting"))
     if result.present_interval_cost is not None and (usual := settings.present_interval_days):
         sentences.append(
-            against(result.present_interval_cost, f"the present {_spoken(usual, usual)}")
+            against(
+                result.present_interval_cost, f"the present interval of {_spoken(usual, usual)}"
+            )
         )
+    if result.assets_inspected:
+        sentences.append(against(result.never_inspect_cost, "never inspecting"))
+    return sentences
+
+
+def _findings(result: InspectionResult) -> list[str]:
+    settings, sentences = _settings(result), list[str]()
     limit = settings.max_interval_days
     if limit and (held := result.assets.filter(interval_days=limit).height):
         sentences.append(
@@ -112,8 +119,8 @@ def _findings(result: InspectionResult) -> list[str]:
         )
     if result.assets_to_maintain_now:
         sentences.append(
-            "On the conditions already known, maintain "
-            f"{count(result.assets_to_maintain_now, 'asset')} now."
+            f"Maintain {count(result.assets_to_maintain_now, 'asset')} now, given the conditions "
+            "that are already known."
         )
     return sentences
 
@@ -125,9 +132,9 @@ def _figures(result: InspectionResult) -> list[Figure]:
         if result.criterion == "long-run"
         else f"{result.horizon_days / 365:.3g} years"
     )
-    value = f"present value over {span}" + f", at {100 * result.discount_rate:g}%" * bool(
-        result.discount_rate
-    )
+    value = f"present value over {span}"
+    if result.discount_rate:
+        value += f", at {100 * result.discount_rate:g}%"
     figures = [
         Figure(f"Expected cost, {money}", amount(result.expected_cost), value),
         Figure(f"If never inspected, {money}", amount(result.never_inspect_cost), value),
@@ -209,7 +216,10 @@ def _comparison(result: InspectionResult) -> Chart:
     costs = {name: cost / result._years for name, cost in plans.items() if cost is not None}
     figure = charts.ranking(costs, [("", costs.values(), BLUE)], f"{result.currency} a year")
     return Chart(
-        "Against the alternatives", "Each with its own best maintenance.", figure, height=300
+        "Against the alternatives",
+        "Each alternative has the best maintenance decisions for its interval.",
+        figure,
+        height=300,
     )
 
 
@@ -220,7 +230,10 @@ def _by_feeder(result: InspectionResult) -> Chart:
     ]
     figure = charts.ranking(top["feeder"], series, f"{result.currency} a year")
     return Chart(
-        "What the plan costs", "On the costliest feeders.", figure, height=max(300, 26 * top.height)
+        "What the plan costs",
+        "The yearly cost on the costliest feeders.",
+        figure,
+        height=max(300, 26 * top.height),
     )
 
 
@@ -236,7 +249,8 @@ def _workload(result: InspectionResult) -> Chart | None:
             pl.col("date").dt.year(), maintain_order=True
         )
         costs = dated.agg(pl.col("cost").cum_sum().last())
-        traces += [charts.bars(name, costs["date"], costs["cost"], colour)] * bool(costs.height)
+        if costs.height:
+            traces.append(charts.bars(name, costs["date"], costs["cost"], colour))
     figure = charts.figure(traces, axis(tickformat="d"), axis(result.currency), barmode="stack")
     caption = "Maintenance that later inspections call for comes on top."
     return Chart("The calendar's cost, year by year", caption, figure, wide=True, height=300)
@@ -244,9 +258,13 @@ def _workload(result: InspectionResult) -> Chart | None:
 
 def _tables(result: InspectionResult) -> list[Table]:
     own = _settings(result).per_component
-    empty = "Its assets have their own intervals." if own else "No interval means never."
+    empty = (
+        "Each asset has its own interval."
+        if own
+        else "A feeder with no interval is never inspected."
+    )
     lasting = (
-        "In the long run, each holds at every inspection."
+        "In the long run, each decision holds at every inspection."
         if result.criterion == "long-run"
         else "Near the horizon maintenance stops paying, since no later cost counts."
     )
@@ -261,33 +279,42 @@ def _tables(result: InspectionResult) -> list[Table]:
         Table(
             "calendar",
             "Calendar",
-            f"From {result.start_date}, with up to {MAX_VISITS} visits to each. Costs are not "
-            "discounted.",
+            f"From {result.start_date}, with up to {MAX_VISITS} visits to each feeder or asset. "
+            "Costs are not discounted.",
         ),
         Table(
             "cost_by_interval",
             "Cost by interval",
-            "The level yearly cost, at a selection of intervals.",
+            "The equivalent annual cost, at a selection of intervals.",
         ),
         Table(
             "transitions",
             "Deterioration models",
-            "The paper's equations (2) to (4), and the exact daily step that the plan uses.",
+            "The Markov chains: equations (2) to (4) of Park et al. (2011), and the exact daily "
+            "step that the plan uses.",
         ),
     ]
+
+
+def _described(name: str, model: Model, currency: str) -> str:
+    rates = ", ".join(f"{rate:g}" for rate in model.rates_per_year)
+    costs = f"Inspection costs {model.inspection_cost:,g}, repair {model.repair_cost:,g}"
+    if len(model.states) > 1:
+        costs += f", maintenance {' / '.join(f'{cost:,g}' for cost in model.maintenance_costs)}"
+    unit = f"{currency} a km" if model.per_km else currency
+    detection = " / ".join(f"{share:.0%}" for share in model.detection)
+    return (
+        f"The model {name} deteriorates at rates of {rates} a year. {costs} {unit}. Inspection "
+        f"detects {detection} of deterioration, {model.maintenance_success:.0%} of maintenance "
+        f"succeeds, and a repair leaves the asset in state {model.repaired_to}."
+    )
 
 
 def _assumptions(result: InspectionResult) -> list[str]:
     settings = _settings(result)
     longest = min(settings.max_interval_days or result.horizon_days, result.horizon_days)
     models = [
-        f"The model {name}: rates of {', '.join(f'{rate:g}' for rate in model.rates_per_year)} a "
-        f"year; inspection {model.inspection_cost:,g}, repair {model.repair_cost:,g}"
-        + f", maintenance {' / '.join(f'{cost:,g}' for cost in model.maintenance_costs)}"
-        * (len(model.states) > 1)
-        + f" {result.currency}{' a km' * model.per_km}; detection "
-        f"{' / '.join(f'{share:.0%}' for share in model.detection)}, maintenance succeeds "
-        f"{model.maintenance_success:.0%}, a repair leaves {model.repaired_to}."
+        _described(name, model, result.currency)
         for name, model in settings.models.items()
         if name in result.assets["model"]
     ]
@@ -296,15 +323,17 @@ def _assumptions(result: InspectionResult) -> list[str]:
         + (
             ", within the limit that you set."
             if settings.max_interval_days
-            else ", and so was never."
+            else ", and so was never inspecting."
         ),
         *models,
         "The models' rates take the place of the equipment's failure rates. Assets deteriorate and "
         "fail independently, and failures that no inspection foresees are not counted unless the "
         "model has them.",
-        "A failure's interruption cost is from the impact analysis. A failed device is cleared by "
-        "the next one upstream, and the zone below it waits for its repair.",
+        "A failure's interruption cost comes from the failure modes and effects analysis (FMEA). A "
+        "failed device is cleared by the next one upstream, and the zone below it waits for its "
+        "repair.",
         f"Known conditions hold on {result.start_date}, and may be acted on that day under any "
         "interval, even never. Inspection and maintenance take no time and interrupt nobody.",
-        "A cost for a year is the level one with the same present value.",
+        "A yearly cost is the equivalent annual cost: the constant one with the same present "
+        "value.",
     ]

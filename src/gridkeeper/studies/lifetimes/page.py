@@ -28,35 +28,37 @@ _CLASSES = (
 
 def page(result: LifetimesResult) -> Page:
     groups, several = result._groups, len(result._groups) > 1
-    findings = [_finding(group, several, result.currency) for group in groups[:_DESCRIBED]]
+    described = [_finding(group, several, result.currency) for group in groups[:_DESCRIBED]]
+    opening, findings = ([_overview(result)], described) if several else (described, [])
     if any(group.fit for group in groups) and not any(group.policy for group in groups):
-        remedy = "give {replacement_cost} and {failure_cost}."
-        findings.append(Problem("missing_setting", "For a replacement age,", remedy))
-    if several:
-        findings.insert(0, f"Each of the {len(groups):,} classes of asset has a fit of its own.")
+        remedy = "To find the best replacement age, give {replacement_cost} and {failure_cost}."
+        findings.append(Problem("missing_setting", "", remedy))
     return Page(
         subject="Lifetimes",
         headline=_headline(result),
-        opening=findings[:1],
-        findings=findings[1:],
+        opening=opening,
+        findings=findings,
         figures=_figures(result),
         charts=[chart for build in (_survival, _coming, _replacement) if (chart := build(result))],
         tables=[
-            Table("classes", "Fits", "Limits are 95% ones.", _CLASSES),
+            Table("classes", "Fits", "The limits are 95% confidence limits.", _CLASSES),
             Table(
                 "coming_failures",
                 "Coming failures",
-                "With no planned replacement. The limits are those of the expected number, not of "
-                "the count in one year.",
+                "These assume no planned replacement. The limits are those of the expected number, "
+                "not of the count in one year.",
             ),
             Table("assets", "Assets in service", "The likeliest to fail come first."),
             Table(
                 "deterioration",
                 "Deterioration rates",
-                "A chain of states with the same mean life, for gridkeeper inspect.",
+                "A Markov chain of condition states with the same mean life, for gridkeeper "
+                "inspect.",
             ),
-            Table("survival", "Survival", "At each age at which an asset failed."),
-            Table("set_aside", "Rows set aside", "They are in no figure."),
+            Table(
+                "survival", "Survival", "The share surviving, at each age at which an asset failed."
+            ),
+            Table("set_aside", "Rows set aside", "These rows were left out of every figure."),
             ACTIONS,
         ],
         columns=COLUMNS,
@@ -77,8 +79,21 @@ def _headline(result: LifetimesResult) -> str:
     return f"Expect {amount(expected)} failures next year among {fleet}."
 
 
+def _overview(result: LifetimesResult) -> str:
+    classes = len(result._groups)
+    shown = f", and the {_DESCRIBED} largest are described below" if classes > _DESCRIBED else ""
+    text = f"Each of the {classes:,} asset classes is analysed separately{shown}."
+    if overdue := result.classes.tail(classes)["overdue"].sum():
+        verb = "is" if overdue == 1 else "are"
+        return (
+            f"{count(int(overdue), 'asset')} {verb} already past the best age for replacement. "
+            f"{text}"
+        )
+    return text
+
+
 def _finding(group: Group, named: bool, currency: str) -> str:
-    name = f"{group.name}: " * named
+    name = f"{group.name}: " if named else ""
     if not group.fit:
         seen = f"{name}{count(group.failures, 'failure')} in {amount(group.exposure)} asset-years"
         high = group.summary()["failure_rate_high"]
@@ -98,7 +113,7 @@ def _finding(group: Group, named: bool, currency: str) -> str:
     saving = group.policy.cost_per_year(np.inf) - group.policy.cost_per_year(group.best_age)
     return (
         f"{text} Replacing at {amount(group.best_age)} years saves {amount(saving)} {currency} a "
-        "year on each."
+        "year per asset."
     )
 
 
@@ -108,14 +123,16 @@ def _figures(result: LifetimesResult) -> list[Figure]:
             "Failures", f"{result.failures:,}", f"of {count(result.classes['assets'][0], 'asset')}"
         )
     ]
-    together = "; all classes" * (len(result._groups) > 1)
+    together = "; all classes" if len(result._groups) > 1 else ""
     for label, value, low, high in (
         ("Weibull shape", result.shape, result.shape_low, result.shape_high),
         ("Weibull scale, years", result.scale, result.scale_low, result.scale_high),
     ):
         if value and low and high:
             figures.append(
-                Figure(label, amount(value), f"{amount(low)} to {amount(high)}{together}")
+                Figure(
+                    label, amount(value), f"95% limits {amount(low)} to {amount(high)}{together}"
+                )
             )
     overdue = result.classes.tail(len(result._groups))["overdue"]
     if overdue.count():
@@ -156,8 +173,8 @@ def _survival(result: LifetimesResult) -> Chart:
         views, axis("Age, years"), axis("Share surviving", tickformat=".0%", rangemode="tozero")
     )
     caption = (
-        "The steps assume no form of life. Where they leave the band, and many are at risk, the "
-        "Weibull fits badly."
+        "The Kaplan–Meier steps assume no distribution. Where they leave the band while many "
+        "assets are at risk, the Weibull fits badly."
     )
     return Chart("Survival", caption, figure, wide=True, height=420)
 
@@ -177,7 +194,7 @@ def _coming(result: LifetimesResult) -> Chart | None:
                 ),
             ]
     figure = charts.one_at_a_time(views, axis("Years ahead"), axis("Failures", rangemode="tozero"))
-    caption = "With no planned replacement, and a new asset for each that fails."
+    caption = "These assume no planned replacement, and a new asset for each that fails."
     return Chart("Coming failures", caption, figure) if views else None
 
 
@@ -194,9 +211,9 @@ def _replacement(result: LifetimesResult) -> Chart | None:
                 ),
             ]
     figure = charts.one_at_a_time(
-        views, axis("Age, years"), axis(f"{result.currency} a year, each", rangemode="tozero")
+        views, axis("Age, years"), axis(f"{result.currency} a year per asset", rangemode="tozero")
     )
-    caption = "Planned replacements and failures together."
+    caption = "The yearly cost of planned replacements and failures together."
     return Chart("Cost against replacement age", caption, figure) if views else None
 
 
@@ -208,16 +225,16 @@ def _assumptions(result: LifetimesResult) -> list[str]:
         else "Assets that are not failed or removed are in service now, at their last age."
     )
     return [
-        "The fit allows for assets that have not failed yet, and for those first watched at some "
-        "age.",
+        "The Weibull fit allows for assets that have not failed yet (right censoring), and for "
+        "those first observed at some age (left truncation).",
         alive,
         "Removal is taken to say nothing of when an asset would have failed. If the worst were "
         "removed just in time, lives are overstated.",
         "A replacement is as good as new, and ages in the same way.",
         *(
-            f"For inspect{f', {name}' * (len(result._groups) > 1)}: rates_per_year = {rates}. Its "
-            f"share surviving is within {error:.1%} of the fit's. Its states are steps of age, not "
-            "findings."
+            f"For gridkeeper inspect{f', {name}' if len(result._groups) > 1 else ''}: "
+            f"rates_per_year = {rates}. This Markov chain's survival is within {error:.1%} of the "
+            "fit's. Its states are steps of age, not inspection findings."
             for name, rates, error in chains["asset_class", "rates_per_year", "chain_error"].rows()
         ),
     ]

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
@@ -16,8 +17,8 @@ from gridkeeper.wording import count
 _COLOURS = {"pooled": BLUE, "history": GREEN, "weibull": ORANGE, LAST_YEAR: PURPLE, HINDSIGHT: GREY}
 _REGIONS_SHOWN = 20
 _METHODS = {
-    "pooled": "The pooled forecast blends each feeder's own record with that of feeders like it, "
-    "and uses a trend only where its direction is at least 90% certain.",
+    "pooled": "The pooled (empirical Bayes) forecast blends each feeder's own record with that of "
+    "feeders like it, and uses a trend only where its direction is at least 90% certain.",
     "history": "The history forecast repeats each feeder's yearly average, storms included unless "
     "major_events excludes them.",
     "weibull": "The Weibull forecast multiplies each feeder's yearly average by its tendency "
@@ -33,7 +34,7 @@ _TABLES = [
     Table(
         "tasks",
         "All tasks",
-        "Every task on every feeder, selected or not, by benefit ÷ cost.",
+        "Every task on every feeder, selected or not, ranked by benefit ÷ cost.",
         (
             "rank",
             "feeder",
@@ -49,7 +50,7 @@ _TABLES = [
     Table(
         "feeders",
         "Feeders",
-        "By the interruption cost expected next year, if no work is done.",
+        "Ranked by the interruption cost expected next year, if no work is done.",
         (
             "feeder",
             "region",
@@ -67,7 +68,8 @@ _TABLES = [
     Table(
         "budgets",
         "Other budgets",
-        "The game's balanced plan beside fixed budgets, each spent down the ranking and optimally.",
+        "The balanced plan of the cooperative game, beside fixed budgets. Each budget is spent in "
+        "two ways: in order of benefit ÷ cost, and optimally.",
     ),
     Table(
         "backtest",
@@ -77,7 +79,8 @@ _TABLES = [
     Table(
         "forecast_comparison",
         "Plan under each forecast",
-        "History is the case of constant failure rates; Weibull has time-varying ones.",
+        "The history forecast holds failure rates constant. The Weibull forecast lets them vary "
+        "with time.",
     ),
     Table(
         "minutes_account", "Account of minutes", "Every customer-minute of the log, counted once."
@@ -93,7 +96,7 @@ def page(result: PlanResult) -> Page:
     return Page(
         subject="Maintenance plan",
         headline=_headline(result),
-        opening=[_basis(result, settings)],
+        opening=_basis(result, settings),
         findings=[_reach(result), log_account(result)],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
@@ -127,17 +130,20 @@ def _headline(result: PlanResult) -> str:
     return "At these prices, no task saves as much as it costs."
 
 
-def _basis(result: PlanResult, settings: PlanSettings) -> str:
+def _basis(result: PlanResult, settings: PlanSettings) -> list[str]:
     if result.budget is None:
-        return "This is the balanced budget: past it, work costs more than it saves."
+        if not result.tasks_selected:
+            return ["Check the tasks' costs and the prices of interruptions under Assumptions."]
+        return ["This is the balanced budget: any further work costs more than it saves."]
     gap = result.optimality_gap
-    proof = f"within {100 * gap:.2g}% of the best" if gap else "the best"
+    proof = f"come within {100 * gap:.2g}% of" if gap else "give"
     aim = "net benefit" if settings.objective == "net_benefit" else "benefit"
-    return (
-        f"For {aim} within a budget of {money(result.budget, result.currency)}, this plan is "
-        f"proven to be {proof}. The balanced budget, past which work costs more than it saves, is "
-        f"{money(result.balanced_budget, result.currency)}."
-    )
+    return [
+        f"This plan is proven to {proof} the greatest {aim} that a budget of "
+        f"{money(result.budget, result.currency)} can buy.",
+        "The balanced budget, past which work costs more than it saves, is "
+        f"{money(result.balanced_budget, result.currency)}.",
+    ]
 
 
 def _reach(result: PlanResult) -> str:
@@ -145,8 +151,8 @@ def _reach(result: PlanResult) -> str:
     counted = account.filter(pl.col("heading").is_in(["addressed", "unknown cause", "no task"]))
     unknown = share_of(counted.filter(heading="unknown cause"), counted)
     return (
-        f"Of the unplanned minutes, {result.unaddressed_share:.0%} have a cause that no task "
-        f"addresses, including the {unknown:.0%} whose cause is unknown."
+        f"Of the unplanned customer-minutes, {result.unaddressed_share:.0%} have a cause that no "
+        f"task addresses, including the {unknown:.0%} whose cause is unknown."
     )
 
 
@@ -200,7 +206,9 @@ def _minutes(result: PlanResult) -> Chart:
     figure = charts.ranking(names, series, "Share of customer-minutes")
     figure["layout"]["xaxis"]["tickformat"] = ".0%"
     return Chart(
-        "What the tasks can reach", "Past minutes, by the task that addresses their cause.", figure
+        "What the tasks can prevent",
+        "Past customer-minutes, by the task that addresses their cause.",
+        figure,
     )
 
 
@@ -220,12 +228,13 @@ def _backtest(result: PlanResult) -> Chart | None:
     totals = result.backtest.head(3).select("forecast", "ratio_to_actual").rows()
     return Chart(
         "Backtest on the last year",
-        "Higher is better. Forecast ÷ actual total: "
+        "The share of the year's customer-minutes that fell on the feeders which each forecast "
+        "ranked worst. Higher is better. Forecast ÷ actual total: "
         + ", ".join(f"{name} {ratio:,.2f}" for name, ratio in totals)
         + ".",
         charts.figure(
             traces,
-            axis("Share of line, worst forecast first", tickformat=".0%"),
+            axis("Share of line length, worst forecast first", tickformat=".0%"),
             axis("Share of the year's minutes", tickformat=".0%"),
         ),
     )
@@ -299,19 +308,24 @@ def _assumptions(result: PlanResult, settings: PlanSettings) -> list[str]:
         pricing.append(
             f"Without kVA, a customer-minute costs {prices.per_customer_minute:g} {currency}."
         )
-    storms = ["Major event days are excluded, so tasks earn nothing on them."]
+    storms = (
+        ["Major event days are excluded, so tasks earn nothing on them."]
+        if settings.major_events == "exclude"
+        else []
+    )
     return [
         *(_described(task, currency) for task in settings.tasks),
         *pricing,
         _METHODS[result.forecast],
         *result._forecast_notes,
-        *storms * (settings.major_events == "exclude"),
+        *storms,
         "Only unplanned outages of over five minutes count. The log is taken to show the risk "
         "without this work, so maintenance that is already done every year is undervalued.",
         "A benefit's interval and its chance of paying reflect what the log leaves uncertain about "
         "the feeder's average year. They take prices and effectiveness as given, and any one year "
         "varies more.",
-        *["A backtest needs a log of two years or more."] * result.backtest.is_empty(),
+        *(["A backtest needs a log of two years or more."] if result.backtest.is_empty() else []),
         "The method is that of Teera-achariyakul and Rerkpreedapong, Energies 15 (2022), 5172. "
-        "study.toml holds every setting, and  repeats this run.",
+        "study.toml holds every setting.",
+        Problem("repeat_run", "", "To repeat this run, give study.toml as {config}."),
     ]

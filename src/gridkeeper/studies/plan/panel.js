@@ -92,7 +92,7 @@ function reasons(feeder, position, tasks) {
     lines.push(`A customer-minute costs ${number(feeder.price_per_customer_minute, 4)} ${DATA.currency} here (median: ${number(middle(FEEDERS.price_per_customer_minute), 4)}).`);
   }
   lines.push(feeder.length_km > 0
-    ? `It has ${number(feeder.length_km, 1)} km to pay for (median: ${number(middle(FEEDERS.length_km), 1)}). Tasks in the plan: ${total(TASKS.selected, tasks)} of ${tasks.length}.`
+    ? `It has ${number(feeder.length_km, 1)} km of line to maintain (median: ${number(middle(FEEDERS.length_km), 1)}). Tasks in the plan: ${total(TASKS.selected, tasks)} of ${tasks.length}.`
     : "It has no length, so no task priced by length applies.");
   const fit = feeder.shape === null ? "" : `, shape ${number(feeder.shape, 2)}, last failure ${number(feeder.days_since_failure)} days before the log ends, tendency index ${number(feeder.tendency_index, 2)}`;
   lines.push(`Weibull fit: ${feeder.fit_status}${fit}${PLAN.forecast === "weibull" ? "" : " (not used by this forecast)"}.`);

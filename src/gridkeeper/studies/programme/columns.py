@@ -3,8 +3,8 @@
 COLUMNS = {
     "chosen_in_scenarios": ("Chosen in scenarios", "0%"),
     "difference_share": ("Difference", "1%"),
-    "gain_of_programme": ("The programme gains, {$}", "0"),
-    "joint_benefit": ("Together, {$}", "0"),
-    "one_more_unit_buys": ("One more unit buys", "2"),
-    "plain_sum": ("Plain sum, {$}", "0"),
+    "gain_of_programme": ("This programme's advantage, {$}", "0"),
+    "joint_benefit": ("Joint benefit, {$}", "0"),
+    "one_more_unit_buys": ("Marginal benefit of budget", "2"),
+    "plain_sum": ("Sum of separate benefits, {$}", "0"),
 }

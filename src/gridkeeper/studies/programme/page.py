@@ -24,34 +24,44 @@ _TABLES = [
     Table(
         "funded",
         "What to fund",
-        "Recurring work has a life of one year, and a row for each. Each benefit is of that action "
-        "alone.",
+        "Recurring work has a life of one year, and a row for each year. Each benefit is of that "
+        "action alone.",
         _FUNDED,
     ),
-    Table("left_out", "The best work left out", "It would pay, if done alone in the first year."),
+    Table(
+        "left_out",
+        "The best work left out",
+        "Each of these would pay, if done alone in the first year.",
+    ),
     Table(
         "by_year",
         "By year",
-        "In that year's money. One more unit of budget would buy that much benefit, were actions "
-        "divisible.",
+        "Figures are in each year's money, undiscounted. The marginal benefit is what one more "
+        "unit of that year's budget would add, if actions could be bought in part.",
     ),
     Table(
         "by_study",
         "By study",
-        "Present values. Actions on the same risk give less together than their plain sum.",
+        "Figures are present values. Actions on the same risk give less together than the sum of "
+        "their separate benefits.",
     ),
-    Table("by_region", "By region", "In each year's money."),
+    Table("by_region", "By region", "Figures are in each year's money, undiscounted."),
     Table(
         "strategies",
         "Other ways to spend it",
-        "With the same budget, ceilings and crews, but no floors or targets. All are valued "
-        "together.",
+        "Each approach has the same budget, ceilings and crews, but no floors or targets. Its "
+        "benefit allows for overlaps between actions.",
     ),
-    Table("budgets", "Other budgets", "Present values, as the search values overlaps."),
+    Table(
+        "budgets",
+        "Other budgets",
+        "Figures are present values. Overlaps between actions are counted as in the optimiser: see "
+        "the assumptions.",
+    ),
     Table(
         "choices",
         "Every action",
-        "Valued alone, and as if done in the first year.",
+        "Each action is valued alone, and as if done in the first year.",
         (
             "region",
             "asset",
@@ -64,12 +74,11 @@ _TABLES = [
             "reason",
         ),
     ),
-    Table("set_aside", "Set aside", "These could not be considered."),
+    Table("set_aside", "Set aside", "These actions could not be considered."),
 ]
 
 
 def page(result: ProgrammeResult) -> Page:
-    findings = _what_it_buys(result)
     built = [
         _strategies(result),
         _budgets(result),
@@ -82,8 +91,8 @@ def page(result: ProgrammeResult) -> Page:
     return Page(
         subject="Work programme",
         headline=_headline(result),
-        opening=findings[:2],
-        findings=[*findings[2:], *_alternatives(result)],
+        opening=_on_the_budget(result) or [_method(result)],
+        findings=[*_overlap(result), *_alternatives(result)],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=_TABLES,
@@ -106,10 +115,10 @@ def _headline(result: ProgrammeResult) -> str:
         why = (
             "The target is met already"
             if result.objective == "cost"
-            else "No action both pays and fits"
+            else "No action both pays for itself and fits the limits"
         )
         return f"Fund nothing. {why}."
-    period = f" over {result.years} years" * (result.years > 1)
+    period = f" over {result.years} years" if result.years > 1 else ""
     spending = _spending(result)
     price = (
         f"for {money(spending, result.currency)}"
@@ -122,8 +131,16 @@ def _headline(result: ProgrammeResult) -> str:
     return f"{fund}, for a net benefit of {money(result.net_benefit, result.currency)}."
 
 
-def _what_it_buys(result: ProgrammeResult) -> list[str]:
+def _method(result: ProgrammeResult) -> str:
+    return (
+        "A mixed-integer programme made the choice, from "
+        f"{count(result.actions_offered, 'action')}."
+    )
+
+
+def _on_the_budget(result: ProgrammeResult) -> list[str]:
     sentences, first = [], result.by_year.row(0, named=True)
+    year = " in the first year" if result.years > 1 else ""
     if result.objective == "net_benefit" and first["budget"] is None and result.actions_selected:
         sentences.append(
             "That is the balanced budget: any further work would not pay, or would break a limit."
@@ -132,26 +149,29 @@ def _what_it_buys(result: ProgrammeResult) -> list[str]:
         budget = float(sum(result.by_year["budget"]))
         if (left := budget - _spending(result)) > 0.005 * budget:
             sentences.append(
-                f"That leaves {amount(left)} of a budget of {money(budget, result.currency)}."
+                f"That leaves {amount(left)} of a budget of {money(budget, result.currency)} "
+                "unspent."
             )
     if first["one_more_unit_buys"] is not None:
-        year = " in the first year" if result.years > 1 else ""
         step, gain = 1000, first["one_more_unit_buys"]
         sentences.append(
             f"Each extra {step:,} {result.currency} of budget{year} would add about "
             f"{step * round(gain, 2):,.0f} {result.currency} of benefit."
         )
     elif first["budget"] is not None and result.objective != "cost":
-        sentences.append(
-            f"More money{' in the first year' * (result.years > 1)} would buy nothing that pays."
-        )
-    difference = result.benefit - result.plain_sum_benefit
-    if abs(difference) > 1e-4 * abs(result.plain_sum_benefit):
-        sentences.append(
-            f"Valued together, the actions give {money(abs(difference), result.currency)} "
-            f"{'more' if difference > 0 else 'less'} than their plain sum."
-        )
+        sentences.append(f"More money{year} would buy nothing that pays.")
     return sentences
+
+
+def _overlap(result: ProgrammeResult) -> list[str]:
+    difference = result.benefit - result.plain_sum_benefit
+    if abs(difference) <= 1e-4 * abs(result.plain_sum_benefit):
+        return []
+    return [
+        "Because they act on the same risks, the actions together give "
+        f"{money(abs(difference), result.currency)} {'more' if difference > 0 else 'less'} than "
+        "the sum of their separate benefits."
+    ]
 
 
 def _alternatives(result: ProgrammeResult) -> list[str]:
@@ -162,22 +182,22 @@ def _alternatives(result: ProgrammeResult) -> list[str]:
         "best ratio first": "ranking by benefit ÷ cost",
     }
     beaten = [
-        f"{money(gains[key], result.currency)} over {way}"
+        f"{way} by {money(gains[key], result.currency)}"
         for key, way in ways.items()
         if gains.get(key, 0) > 0
     ]
-    sentences = [f"On the same budget, it gains {gain}." for gain in beaten]
+    sentences = [f"On the same budget, this programme beats {gain}." for gain in beaten]
     others = result.left_out.filter(pl.col("reason") != AN_ALTERNATIVE).head(1)
     for name, reason in others.select(_NAME, "reason").rows():
         sentences.append(
-            f"Apart from alternatives, the best work left out is {quote(name)}: "
+            f"Apart from alternatives to funded actions, the best work left out is {quote(name)}: "
             f"{reason[0].lower()}{reason[1:]}."
         )
     if result.scenarios and result.actions_selected:
         firm = result.choices.filter("selected", pl.col("chosen_in_scenarios") >= _FIRM).height
         sentences.append(
             f"With prices and failure rates varied, {firm:,} of the {result.actions_selected:,} "
-            f"stay in at least {_FIRM:.0%} of the time."
+            f"funded actions are still chosen in at least {_FIRM:.0%} of the scenarios."
         )
     return sentences
 
@@ -189,9 +209,11 @@ def _figures(result: ProgrammeResult) -> list[Figure]:
         Figure("Benefit", amount(result.benefit), f"{result.currency}, over the actions' lives"),
         Figure("Actions", f"{result.actions_selected:,}", f"of {result.actions_offered:,}"),
         Figure(
-            "Proven gap",
+            "Optimality gap",
             f"{100 * round(gap, 6):.2g}%",
-            "as the search values overlaps" if result._has_overlaps else "to the best programme",
+            "proven for the optimiser's model of overlaps"
+            if result._has_overlaps
+            else "proven by the optimiser",
         ),
     ]
     if result.saidi_before_min is not None:
@@ -207,18 +229,17 @@ def _strategies(result: ProgrammeResult) -> Chart:
         names, [("", rows["net_benefit"], GREY)], f"Net benefit, {result.currency}"
     )
     figure["data"][0]["marker"]["color"] = [GREEN, *[GREY] * len(names)]
-    return Chart("Against other ways to spend it", "With the same budget.", figure)
+    return Chart("Against other ways to spend it", "Each approach has the same budget.", figure)
 
 
 def _budgets(result: ProgrammeResult) -> Chart | None:
     rows = result.budgets
     if rows.height < 3:
         return None
+    period = " over all years" if result.years > 1 else ""
     figure = charts.figure(
         [charts.line("", rows["budget"], rows["net_benefit"], BLUE, mode="lines+markers")],
-        axis(
-            f"Budget{' over all years' * (result.years > 1)}, {result.currency}", rangemode="tozero"
-        ),
+        axis(f"Budget{period}, {result.currency}", rangemode="tozero"),
         axis(f"Net benefit, {result.currency}", rangemode="tozero"),
     )
     own = (
@@ -228,7 +249,7 @@ def _budgets(result: ProgrammeResult) -> Chart | None:
     )
     return Chart(
         "What more money would buy",
-        "At most: these may buy fractions of actions."
+        "These are upper bounds, since they may buy fractions of actions."
         if rows["buys_fractions"].any()
         else "The best programme for each budget.",
         charts.marked(figure, own, "middle"),
@@ -241,7 +262,7 @@ def _studies(result: ProgrammeResult) -> Chart | None:
     figure = charts.ranking(rows["study"], series, f"Present value, {result.currency}")
     figure["layout"]["barmode"] = "group"
     return (
-        Chart("By study", "What each one's work costs and gives.", figure)
+        Chart("By study", "What each study's work costs and gives.", figure)
         if rows.height > 1
         else None
     )
@@ -289,7 +310,10 @@ def _firmness(result: ProgrammeResult) -> Chart | None:
     figure = charts.ranking(
         rows.select(_NAME).to_series(), series, "Chosen in scenarios, %", longest=48
     )
-    caption = f"The most money that could go either way, in {count(result.scenarios, 'scenario')}."
+    caption = (
+        "The costliest actions whose choice could go either way, in "
+        f"{count(result.scenarios, 'Monte Carlo scenario')}."
+    )
     return Chart("The closest calls", caption, figure, wide=True, height=420)
 
 
@@ -305,14 +329,18 @@ def _assumptions(result: ProgrammeResult) -> list[str]:
         f"Money is discounted at {settings.discount_rate:.3g} a year. Work is paid for at the "
         "start of its year, and gives its benefit from then to the end of its life. Money that one "
         "year leaves unspent is not carried over.",
-        *[f"Rates and prices: {'; '.join(stated)}."] * bool(stated),
-        f"Where over {IN_FULL} actions share a risk, the search takes their overlaps by pairs, and "
-        "its gap is proven on that basis. The chosen work is then valued together, by its study's "
-        "own model. Across studies, shares of one risk multiply.",
+        *([f"Rates and prices: {'; '.join(stated)}."] if stated else []),
+        f"The work is chosen by mixed-integer linear programming. Where over {IN_FULL} actions "
+        "share a risk, the optimiser counts only the overlaps between pairs of them, and its "
+        "optimality gap is proven on that basis. The chosen work is then valued together, by its "
+        "study's own model. Across studies, shares of one risk multiply.",
         f"In the scenarios, the value of all benefits varies by {settings.price_uncertainty:.0%}, "
         f"each study's costs by {settings.cost_uncertainty:.0%}, and each asset's risk by its own "
         f"uncertainty, or at least {settings.rate_uncertainty:.0%}. A share of the scenarios has a "
-        f"standard error of up to {100 * error:.0f} points.",
-        *["The scenarios may buy a fraction of an action, which counts as that fraction."]
-        * result._in_fractions,
+        f"standard error of up to {100 * error:.0f} percentage points.",
+        *(
+            ["The scenarios may buy a fraction of an action, which counts as that fraction."]
+            if result._in_fractions
+            else []
+        ),
     ]

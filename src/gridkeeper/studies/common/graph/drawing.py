@@ -13,8 +13,8 @@ from gridkeeper.reports.page import Chart
 
 _FEW = 15
 CAPACITY = (
-    "Connectivity ignores the capacity of lines and generators: a load counts as supplied if any "
-    "path reaches it. For overloads and shortfalls, use gridkeeper criticality."
+    "The study ignores the capacity of lines and generators: a load counts as supplied if any path "
+    "reaches it. For overloads and shortfalls, use gridkeeper criticality."
 )
 
 
