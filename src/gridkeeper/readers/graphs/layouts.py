@@ -7,8 +7,8 @@ _HARDENING = (
     Column(
         "cost",
         "number",
-        "What raising its reliability by 1 would cost, at the first price. Empty: it cannot be "
-        "raised.",
+        "What raising the part's reliability by 1 would cost, at its starting price. Empty: the "
+        "part cannot be improved.",
         names("unit cost, improvement cost"),
         signed=True,
         money=True,
@@ -16,7 +16,7 @@ _HARDENING = (
     Column(
         "ceiling",
         "number",
-        "The highest reliability that money can buy. Empty: 1.",
+        "The highest reliability that money can buy for the part. Empty: 1.",
         names("max reliability, maximum reliability"),
         units=share_units("ceiling", "ceiling"),
         signed=True,
@@ -24,15 +24,21 @@ _HARDENING = (
     Column(
         "steepness",
         "number",
-        "How fast the price rises: 0 or empty is flat, and at 1 each halving of its unreliability "
-        "costs the same.",
+        "How fast the price of the part's reliability rises: 0 or empty is flat, and at 1 each "
+        "halving of its unreliability costs the same.",
     ),
 )
-_NODE = Column("node", "reference", "The node.", names("bus, node id, node name, bus number"))
+_NODE = Column(
+    "node",
+    "reference",
+    "The node at which the source or load is connected.",
+    names("bus, node id, node name, bus number"),
+)
 _PART = Column(
     "part",
     "reference",
-    "A link, node or source. If two share a name, put that word before it.",
+    "The name of a link, node or source. If two share a name, put the word link, node or source "
+    "before it.",
     names("component, element"),
 )
 
@@ -42,12 +48,22 @@ LINKS = Layout(
         Column(
             "link",
             "reference",
-            "Its name.",
+            "The link's name.",
             names("link id, link name"),
             names("id, name, line, branch"),
         ),
-        Column("from_node", "reference", "One end.", names("from, from bus, node a, node 1, bus1")),
-        Column("to_node", "reference", "The other end.", names("to, to bus, node b, node 2, bus2")),
+        Column(
+            "from_node",
+            "reference",
+            "The node at one end of the link.",
+            names("from, from bus, node a, node 1, bus1"),
+        ),
+        Column(
+            "to_node",
+            "reference",
+            "The node at the other end of the link.",
+            names("to, to bus, node b, node 2, bus2"),
+        ),
         *RELIABILITY,
         *_HARDENING,
     ),
@@ -58,10 +74,14 @@ LINKS = Layout(
 NODES = Layout(
     "table of nodes",
     (
-        Column("node", "reference", "The node.", _NODE.synonyms, names("id, name")),
+        Column(
+            "node", "reference", "The node's name or number.", _NODE.synonyms, names("id, name")
+        ),
         *RELIABILITY,
         *_HARDENING,
-        Column("subsystem", "label", "Which of two subsystems it is in.", names("sub system")),
+        Column(
+            "subsystem", "label", "Which of two subsystems the node is in.", names("sub system")
+        ),
         *COORDINATES,
     ),
     needs=(("node",),),
@@ -73,7 +93,7 @@ SOURCES = Layout(
         Column(
             "source",
             "reference",
-            "Its name.",
+            "The source's name.",
             names("generator, source id, source name"),
             names("id, name, unit"),
         ),
@@ -88,12 +108,15 @@ SOURCES = Layout(
 LOADS = Layout(
     "table of loads",
     (
-        Column("load", "reference", "Its name.", names("load id, load name"), names("id, name")),
+        Column(
+            "load", "reference", "The load's name.", names("load id, load name"), names("id, name")
+        ),
         _NODE,
         Column(
             "load_mw",
             "number",
-            "Its weight in the measure of supply. Without it, all weigh the same.",
+            "The load's size, which is its weight in the reliability of supply. Without this "
+            "column, all loads weigh the same.",
             names("demand, mw, peak load mw, peak mw"),
             names("weight"),
             (Unit("MW", 1, ("mw",), "load_mw"), Unit("kW", 0.001, ("kw",), "load_kw")),
@@ -115,7 +138,7 @@ UPGRADES = Layout(
         Column(
             "upgrade",
             "reference",
-            "Its name. Rows with one name are bought together.",
+            "The upgrade's name. Rows with one name are bought together.",
             names("project"),
             names("id, name"),
         ),
@@ -124,7 +147,7 @@ UPGRADES = Layout(
         Column(
             "price",
             "number",
-            "What this row adds to its price.",
+            "What this row adds to the upgrade's price.",
             (),
             names("cost"),
             signed=True,

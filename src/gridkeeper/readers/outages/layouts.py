@@ -27,7 +27,8 @@ _FEEDER = Column(
 _SUBSTATION = Column(
     "substation",
     "label",
-    "Joined to the feeder id when the same ids recur in different substations.",
+    "The feeder's substation. It is joined to the feeder id when the same ids recur in different "
+    "substations.",
     names("substation name, subestacao, subestacion, DscSubestacaoDistribuicao"),
     names("substation id, substation code"),
 )
@@ -80,7 +81,7 @@ OUTAGE_LOG = Layout(
         Column(
             "customers",
             "count",
-            "Customers interrupted.",
+            "The number of customers interrupted.",
             names(
                 "customers affected, customers interrupted, customers out, customers impacted, "
                 "number of customers affected, number of customers interrupted, CI, CESO, "
@@ -102,7 +103,7 @@ OUTAGE_LOG = Layout(
         Column(
             "cause",
             "label",
-            "What caused it, in your own words or codes.",
+            "What caused the outage, in your own words or codes.",
             names(
                 "cause description, cause category, primary cause, causa, ursache, "
                 "DscFatoGeradorInterrupcao"
@@ -166,7 +167,7 @@ FEEDER_TABLE = Layout(
         Column(
             "customers",
             "number",
-            "Customers served.",
+            "The number of customers that the feeder serves, or its zone if the row has one.",
             names(
                 "customers served, number of customers, customer count, connected customers, "
                 "clientes, consumidores, kunden, clients"

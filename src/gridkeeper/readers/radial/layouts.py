@@ -32,26 +32,30 @@ _FAILURES_PER_KM = _per_length(
 _FAILURES = Column(
     "failures_per_year",
     "number",
-    "Permanent faults a year, whatever the length.",
+    "Permanent faults a year that do not depend on length.",
     names("faults per year, failure rate per year, failure rate f yr, failures per yr"),
 )
 _TEMPORARY = Column(
     "temporary_per_year",
     "number",
-    "Temporary faults a year, whatever the length.",
+    "Temporary faults a year that do not depend on length.",
     names("temporary faults per year, temporary failures per year"),
 )
-_REPAIR = time_column("repair_h", "The time to repair.", "repair time, MTTR, mean time to repair")
+_REPAIR = time_column(
+    "repair_h",
+    "The mean time to repair a permanent fault.",
+    "repair time, MTTR, mean time to repair",
+)
 _SWITCHING = time_column(
     "switching_h",
-    "The time to isolate its fault and transfer load by hand. Empty: nothing is switched.",
+    "The time to isolate a fault and transfer load by hand. Empty: nothing is switched.",
     "switching time, switch time, MTTS, mean time to switch",
 )
 _REPAIR, _SWITCHING = (replace(one, unit_required=True) for one in (_REPAIR, _SWITCHING))
 _REMOTE = Column(
     "remote",
     "flag",
-    "Whether it is under remote control.",
+    "Whether the tie is under remote control.",
     names("remote controlled, remote control, automated, SCADA"),
     names("control, operation"),
     flags=yes_or_no("x, remote, automatic", "manual"),
@@ -63,7 +67,12 @@ _SECTION = Column(
     names("section id, section name, section number"),
     names("id, name, line, line id, branch, segment"),
 )
-_NODE = Column("node", "reference", "The node.", names("bus, node id, node name, bus name"))
+_NODE = Column(
+    "node",
+    "reference",
+    "The node's name, as in the table of sections.",
+    names("bus, node id, node name, bus name"),
+)
 _SECTOR = Column(
     "sector",
     "label",
@@ -71,7 +80,7 @@ _SECTOR = Column(
     names("customer type, customer class, customer sector, load type"),
     names("type, class, category"),
 )
-_OWN = "The section's own figure, in place of its equipment's."
+_OWN = "A figure here replaces that of the section's equipment."
 
 SECTIONS = Layout(
     "table of sections",
@@ -80,25 +89,25 @@ SECTIONS = Layout(
         Column(
             "feeder",
             "label",
-            "Its feeder. Empty: that of the section above.",
+            "The section's feeder. Empty: that of the section upstream.",
             names("feeder name, feeder id, circuit, circuit name"),
         ),
         Column(
             "from_node",
             "reference",
-            "The end nearer the supply.",
+            "The node at the section's upstream end, nearer the supply.",
             names("from, from bus, from node id, bus1, upstream node, sending node"),
         ),
         Column(
             "to_node",
             "reference",
-            "The end that it feeds.",
+            "The node at the section's downstream end.",
             names("to, to bus, to node id, bus2, downstream node, receiving node"),
         ),
         Column(
             "length_km",
             "number",
-            "Its length.",
+            "The section's length.",
             names("length, km, route length, section length"),
             (),
             LENGTH_UNITS,
@@ -107,37 +116,44 @@ SECTIONS = Layout(
         Column(
             "equipment",
             "label",
-            "Its row in the table of equipment.",
+            "The section's kind of equipment, as named in the table of equipment.",
             names("equipment type, construction"),
             names("type, line type"),
         ),
         Column(
             "head_device",
             "label",
-            "At from_node: breaker, recloser, fuse or disconnect, perhaps with the word remote.",
+            "The device at the section's from_node: breaker, recloser, fuse or disconnect, perhaps "
+            "with the word remote.",
             names("from device, device at head"),
             names(
                 "device, device type, protection, protection type, protection device, protective "
                 "device, switch, switch type, switchgear"
             ),
         ),
-        Column("tail_device", "label", "The same, at to_node.", names("to device, device at tail")),
-        replace(_REMOTE, meaning="Whether its devices are under remote control."),
+        Column(
+            "tail_device",
+            "label",
+            "The device at the section's to_node: breaker, recloser, fuse or disconnect, perhaps "
+            "with the word remote.",
+            names("to device, device at tail"),
+        ),
+        replace(_REMOTE, meaning="Whether the section's devices are under remote control."),
         Column(
             "normally_open",
             "flag",
-            "Whether it is a tie, and no part of the feeder.",
+            "Whether the section is normally open, which makes it a tie.",
             names("normal state, normal status, open"),
             flags=yes_or_no("x, open, n o, normally open", "closed, nc, n c, normally closed"),
         ),
         Column(
             "transformer",
             "label",
-            "The equipment of a transformer on it, between its devices.",
+            "The equipment of a transformer on the section, between its head and tail devices.",
             names("transformer type"),
         ),
         *(
-            replace(one, meaning=_OWN)
+            replace(one, meaning=f"{one.meaning} {_OWN}")
             for one in (_FAILURES_PER_KM, _FAILURES, _TEMPORARY, _REPAIR, _SWITCHING)
         ),
     ),
@@ -152,7 +168,7 @@ EQUIPMENT = Layout(
         Column(
             "equipment",
             "label",
-            "Its name, such as line or cable.",
+            "The name of the kind of equipment, such as line or cable.",
             names("equipment type"),
             names("type, component, name"),
         ),
@@ -175,7 +191,7 @@ LOAD_POINTS = Layout(
         Column(
             "load_point",
             "reference",
-            "Its name. Empty: its node's.",
+            "The load point's name. Empty: its node's name.",
             names("load point id, load point name, load id, load name"),
             names("id, name"),
         ),
@@ -183,15 +199,19 @@ LOAD_POINTS = Layout(
         _SECTOR,
         _power(
             "average_mw",
-            "Its average load, for energy not supplied.",
+            "The load point's average load, for energy not supplied.",
             "average load, avg, avg load, mean load, average demand",
             "load mw, demand mw",
         ),
-        _power("peak_mw", "Its peak load, for ties and damage.", "peak load, peak demand"),
+        _power(
+            "peak_mw",
+            "The load point's peak load, for the capacity of ties and for damage costs.",
+            "peak load, peak demand",
+        ),
         Column(
             "customers",
             "number",
-            "Customers served.",
+            "The number of customers at the load point.",
             names("number of customers, customer count, customers served"),
         ),
     ),
@@ -203,17 +223,23 @@ LOAD_POINTS = Layout(
 TIES = Layout(
     "table of ties",
     (
-        Column("tie", "reference", "Its name.", names("tie id, tie name"), names("id, name")),
-        Column("node_a", "reference", "One end.", names("from node, from, node 1, bus a, bus1")),
+        Column("tie", "reference", "The tie's name.", names("tie id, tie name"), names("id, name")),
+        Column(
+            "node_a",
+            "reference",
+            "The node at one end of the tie.",
+            names("from node, from, node 1, bus a, bus1"),
+        ),
         Column(
             "node_b",
             "reference",
-            "The other end, or the word external for a supply outside this network.",
+            "The node at the other end of the tie, or the word external for a supply outside this "
+            "network.",
             names("to node, to, node 2, bus b, bus2"),
         ),
         _power(
             "capacity_mw",
-            "The peak load that it can pick up. Empty: any.",
+            "The peak load that the tie can pick up. Empty: no limit.",
             "spare capacity, transfer capacity, rating, limit",
         ),
         _REMOTE,
@@ -241,7 +267,7 @@ DAMAGE = Layout(
         Column(
             "cost_per_kw",
             "number",
-            "What it costs for each kW of peak load.",
+            "What an outage of that length costs for each kW of peak load.",
             names("cost kw, damage per kw, damage kw"),
             units=(
                 Unit("a kW", 1, ("kw",), "cost_per_kw"),
@@ -264,7 +290,7 @@ NODES = Layout(
 
 
 def _finding(role: str, meaning: str, synonyms: str) -> Column:
-    # The paper's O and X are refused, since its Tables 1 and 3 use them in opposite senses.
+    # O and X are refused: Tables 1 and 3 of Park et al. (2011) use them in opposite senses.
     flags = yes_or_no("eroded, abnormal, bad, fail, failed", "normal, ok, good, pass, passed")
     return Column(role, "flag", meaning, names(synonyms), flags=flags)
 
@@ -276,40 +302,71 @@ ASSETS = Layout(
         Column(
             "part",
             "label",
-            "section, transformer, head_device or tail_device. Empty: the section, or with a "
-            "breaker's findings its device.",
+            "Which part of the section the row is about: section, transformer, head_device or "
+            "tail_device. Empty: the section, or its device if the row has a breaker's findings.",
         ),
-        Column("model", "label", "Its deterioration model, or none. Empty: by its equipment."),
+        Column(
+            "model",
+            "label",
+            "The asset's deterioration model, or the word none. Empty: the model that covers its "
+            "equipment.",
+        ),
         Column(
             "condition",
             "label",
-            "Its state: N, D1, D2 and so on, or a grade of the setting conditions.",
+            "The asset's state: N (normal), D1, D2 and so on, or one of your own grades from the "
+            "setting `conditions`.",
             names("state, condition grade, grade, health index"),
         ),
         Column(
             "inspected",
             "timestamp",
-            "When it was last inspected.",
+            "When the asset was last inspected.",
             names("last inspected, inspection, last inspection"),
             coarse=True,
         ),
-        _finding("protection_cable_eroded", "Table 1, for a line.", "protection cable"),
-        _finding("line_eroded", "Table 1, for a line.", "line erosion"),
-        Column("ageing_factor", "number", "Table 2, for a cable.", names("aging factor")),
-        _finding("insulation_abnormal", "Table 3, for a breaker.", "insulation"),
-        _finding("bushing_abnormal", "Table 3, for a breaker.", "bushing"),
-        _finding("adhesion_abnormal", "Table 3, for a breaker.", "adhesion"),
+        _finding(
+            "protection_cable_eroded",
+            "Whether a line's protection cable is eroded (Table 1 of Park et al., 2011).",
+            "protection cable",
+        ),
+        _finding(
+            "line_eroded",
+            "Whether the line itself is eroded (Table 1 of Park et al., 2011).",
+            "line erosion",
+        ),
+        Column(
+            "ageing_factor",
+            "number",
+            "A cable's ageing factor, which sets its state (Table 2 of Park et al., 2011).",
+            names("aging factor"),
+        ),
+        _finding(
+            "insulation_abnormal",
+            "Whether a breaker's insulation is abnormal (Table 3 of Park et al., 2011).",
+            "insulation",
+        ),
+        _finding(
+            "bushing_abnormal",
+            "Whether a breaker's bushing is abnormal (Table 3 of Park et al., 2011).",
+            "bushing",
+        ),
+        _finding(
+            "adhesion_abnormal",
+            "Whether a breaker's adhesion is abnormal (Table 3 of Park et al., 2011).",
+            "adhesion",
+        ),
         Column(
             "age_years",
             "number",
-            "Years since it was as new. Used where its condition is not known.",
+            "The years since the asset was as good as new. Used where its condition is not known.",
             names("age"),
         ),
         INSTALLED,
         Column(
             "interruption_cost",
             "number",
-            "What its failure costs customers, in place of the impact analysis.",
+            "What the asset's failure costs customers, in place of the figure from the FMEA.",
             money=True,
         ),
     ),

@@ -7,7 +7,8 @@ _OUTAGE_COLUMNS = (
     Column(
         "forced_outage_rate",
         "number",
-        "The share of time that it is out of service. Preferred to the times and rates.",
+        "The share of time that the unit or branch is out of service. Preferred to mttf_h, mtbf_h "
+        "and failures_per_year.",
         names("FOR, unavailability, outage probability"),
         names("EFOR, EFORd, equivalent forced outage rate"),
         share_units("forced_outage_rate", "forced_outage"),
@@ -19,7 +20,7 @@ _OUTAGE_COLUMNS = (
     Column(
         "failures_per_year",
         "number",
-        "The rate of lasting outages.",
+        "The number of permanent forced outages a year.",
         names(
             "failure rate, failure rate per year, outage rate per year, outages per year, "
             "permanent outages per year, perm outrate, lambda"
@@ -36,18 +37,22 @@ _OUTAGE_COLUMNS = (
     Column(
         "availability",
         "number",
-        "The share of time in service. Used only where nothing above is given.",
+        "The share of time in service. Used only where there is no forced outage rate, and no "
+        "times or rates to find one from.",
         units=share_units("availability", "availability"),
     ),
 )
 OUTAGE_ROLES = tuple(column.role for column in _OUTAGE_COLUMNS)
 _BUS = Column("bus", "count", "The bus number.", names("bus number, bus id, bus i, gen bus"))
-_ZONE = Column("reserve_zone", "label", "The reserve zone.", (), names("zone"))
+_ZONE = Column(
+    "reserve_zone", "label", "The reserve zone that the unit or bus belongs to.", (), names("zone")
+)
 _UNIT_ONLY = (
     Column(
         "cost_per_mwh",
         "number",
-        "The cost of energy. With the next two, it replaces the case's cost of this unit.",
+        "The unit's cost of a MWh. With cost_per_mw2h and cost_per_h, it replaces the case's cost "
+        "of this unit.",
         names("marginal cost, energy cost, energy price, variable cost, linear cost, c1"),
         signed=True,
         money=True,
@@ -55,14 +60,14 @@ _UNIT_ONLY = (
     Column(
         "cost_per_mw2h",
         "number",
-        "The cost of its output squared.",
+        "The quadratic term of the unit's hourly cost, for each MW².",
         names("quadratic cost, c2"),
         money=True,
     ),
     Column(
         "cost_per_h",
         "number",
-        "The cost of running at all.",
+        "The unit's no-load cost for each hour.",
         names("no load cost, c0"),
         signed=True,
         money=True,
@@ -70,7 +75,7 @@ _UNIT_ONLY = (
     Column(
         "ramp_mw_per_min",
         "number",
-        "How fast it can rise. It replaces the case's RAMP_10.",
+        "How fast the unit can raise its output. This replaces the case's RAMP_10.",
         names("ramp rate, ramp, ramp mw min, ramp rate mw min, ramp rate mw per min"),
         units=(
             Unit("MW a minute", 1, names("min, minute"), "ramp_mw_per_min"),
@@ -80,13 +85,13 @@ _UNIT_ONLY = (
     Column(
         "reserve_offer_mw",
         "number",
-        "The most reserve that it offers.",
+        "The most reserve that the unit offers.",
         names("reserve offer, reserve mw, max reserve"),
     ),
     Column(
         "reserve_price",
         "number",
-        "Its price for a MW of reserve for an hour.",
+        "The unit's price for holding a MW of reserve for an hour.",
         names("reserve cost, reserve offer price"),
         money=True,
     ),
@@ -97,14 +102,27 @@ BRANCH_TABLE = Layout(
     "table of branches",
     (
         Column(
-            "branch_row", "count", "Its row among the case's branches, from 1.", names("line row")
+            "branch_row",
+            "count",
+            "The branch's row among the case's branches, from 1.",
+            names("line row"),
         ),
-        Column("from_bus", "count", "The bus at one end.", names("from, fbus, from bus number")),
-        Column("to_bus", "count", "The bus at the other end.", names("to, tbus, to bus number")),
+        Column(
+            "from_bus",
+            "count",
+            "The bus at one end of the branch.",
+            names("from, fbus, from bus number"),
+        ),
+        Column(
+            "to_bus",
+            "count",
+            "The bus at the other end of the branch.",
+            names("to, tbus, to bus number"),
+        ),
         Column(
             "circuit",
             "label",
-            "Its circuit id among parallel branches, or Gridkeeper's name for it, such as "
+            "The branch's circuit id among parallel branches, or Gridkeeper's name for it, such as "
             "L15-21#2.",
             names("circuit id, component"),
         ),
@@ -120,21 +138,22 @@ UNIT_TABLE = Layout(
         Column(
             "gen_row",
             "count",
-            "Its row among the case's generators, from 1.",
+            "The unit's row among the case's generators, from 1.",
             names("generator row, unit row"),
         ),
         _BUS,
         Column(
             "unit",
             "label",
-            "Its id or name in the case, or Gridkeeper's name for it, such as G23.",
+            "The unit's id or name in the case, or Gridkeeper's name for it, such as G23.",
             names("unit id, gen id, generator id, machine id, component"),
             names("id, name, unit name, generator, gen"),
         ),
         Column(
             "pmax_mw",
             "number",
-            "Its capacity, only to tell and check which unit is meant.",
+            "The unit's capacity. It is used only to identify the unit, and is checked against the "
+            "case.",
             names("pmax, capacity, capacity mw"),
             signed=True,
         ),
@@ -156,7 +175,7 @@ BUS_TABLE = Layout(
         Column(
             "interruption_price",
             "number",
-            "The price of a MWh not served there.",
+            "The value of lost load: the price of a MWh not served at the bus.",
             names("interruption cost, VOLL, value of lost load, IEAR"),
             units=(
                 Unit("a MWh", 1, ("mwh",), "interruption_price"),
@@ -186,7 +205,7 @@ _LOAD_COLUMNS = (
     Column(
         "load_level",
         "number",
-        "Or the load as a share of the case's.",
+        "The whole system's load as a share of the case's, in place of load_mw.",
         names("level, percent of peak, percent of annual peak"),
         names("peak load, peak, load, demand"),
         share_units("load_level", "load"),
@@ -200,7 +219,7 @@ PERIOD_TABLE = Layout(
         Column(
             "hours",
             "number",
-            "How long it lasts. Without it, all last equally long.",
+            "How long the period lasts. Without this column, all periods last equally long.",
             names("duration, weight, days, share of year"),
             units=(
                 Unit("any one unit", 1, names("h, hour, day, week, month, percent, %"), "hours"),

@@ -31,11 +31,17 @@ COORDINATES = (
     Column(
         "x",
         "number",
-        "Its place on the drawing, across.",
+        "The horizontal coordinate on the drawing, such as a longitude.",
         names("longitude, lon, lng"),
         signed=True,
     ),
-    Column("y", "number", "Its place on the drawing, upward.", names("latitude, lat"), signed=True),
+    Column(
+        "y",
+        "number",
+        "The vertical coordinate on the drawing, such as a latitude.",
+        names("latitude, lat"),
+        signed=True,
+    ),
 )
 
 LENGTH_UNITS = (
@@ -49,7 +55,7 @@ LENGTH_UNITS = (
 INSTALLED = Column(
     "installed",
     "timestamp",
-    "When it entered service: a date, a month or a year.",
+    "When the asset entered service: a date, a month or a year.",
     names(
         "install, installation, commissioned, commissioning, in service date, energised, "
         "energized, install year, installation year, year installed, commissioning year"
@@ -62,7 +68,7 @@ RELIABILITY = (
     Column(
         "reliability",
         "number",
-        "The probability that it works.",
+        "The probability that the part works.",
         names("availability"),
         names("probability"),
         share_units("reliability", "reliability"),
@@ -71,7 +77,7 @@ RELIABILITY = (
     Column(
         "unreliability",
         "number",
-        "Or the probability that it does not.",
+        "The probability that the part does not work, in place of reliability.",
         names("unavailability, failure probability, forced outage rate, FOR"),
         units=share_units("unreliability", "unreliability"),
         signed=True,

@@ -9,7 +9,8 @@ _BRANCH = (
     Column(
         "line",
         "reference",
-        "The branch, such as L4-5 or L42-49#2. Or give the next columns.",
+        "The branch, such as L4-5 or L42-49#2. Without it, give branch_row, or from_bus and "
+        "to_bus.",
         names("branch, line name, branch name"),
         lone_value=_STARTS_WITH_A_BRANCH,
     ),
@@ -33,13 +34,13 @@ RATINGS = Layout(
         *_BRANCH,
         _rating(
             "rating_mva",
-            "Its normal rating. Empty: the case's. 0 or 9900: none.",
+            "The branch's normal rating. Empty: the case's rating. 0 or 9900: no limit.",
             "rating, normal rating, continuous rating, rate a, ratea",
             names("limit, capacity, normal, mva"),
         ),
         _rating(
             "emergency_mva",
-            "Its emergency rating.",
+            "The branch's emergency rating.",
             "emergency, emergency rating, rate c, ratec",
             names("rate b, rateb"),
         ),
@@ -54,14 +55,14 @@ DEVICES = Layout(
         Column(
             "device",
             "reference",
-            "Its name. Empty: FACTS and its branch's name.",
+            "The device's name. Empty: the word FACTS and its branch's name.",
             names("device id, device name, facts"),
             names("id, name"),
         ),
         Column(
             "range_deg",
             "number",
-            "The most angle that it adds across its branch, either way.",
+            "The largest phase angle that the device adds across its branch, in either direction.",
             names("range, max angle, angle range, angle"),
             units=(
                 Unit("degrees", 1, names("deg, degree"), "range_deg"),
@@ -79,11 +80,23 @@ COMMUNICATION = Layout(
         Column(
             "from_node",
             "reference",
-            "One end: a device or its branch, control centre, or any name for a relay point.",
+            "One end of the communication link: a device or its branch, control centre, or any "
+            "name for a relay point.",
             names("from, from device, node a"),
         ),
-        Column("to_node", "reference", "The other end.", names("to, to device, node b")),
-        Column("link", "reference", "Its name.", names("link id, link name"), names("id, name")),
+        Column(
+            "to_node",
+            "reference",
+            "The other end of the link: a device or its branch, control centre, or a relay point.",
+            names("to, to device, node b"),
+        ),
+        Column(
+            "link",
+            "reference",
+            "The communication link's name.",
+            names("link id, link name"),
+            names("id, name"),
+        ),
         *RELIABILITY,
     ),
     needs=(("from_node",), ("to_node",)),
@@ -103,8 +116,8 @@ CHAINS = Layout(
         Column(
             "prevented_by",
             "reference",
-            "Devices and links, joined by +. While all work, the chain's first step does not "
-            "follow.",
+            "The devices and links that prevent the chain's first trip while they all work, joined "
+            "by +.",
             names("protected by, needs"),
         ),
     ),

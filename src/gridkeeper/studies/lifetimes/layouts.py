@@ -31,14 +31,15 @@ ASSET_REGISTER = Layout(
         Column(
             "failed_on",
             "timestamp",
-            "When it failed. Empty if it has not.",
+            "When the asset failed. Empty if it has not.",
             names("failed, failure, fail date, failure year, year failed"),
             coarse=True,
         ),
         Column(
             "removed_on",
             "timestamp",
-            "When it left service, which is no failure unless event or reason says so.",
+            "When the asset left service. That is not a failure unless the column event or reason "
+            "says so.",
             names(
                 "removed, removal, retired, retirement, decommissioned, disposal, end date, "
                 "out of service date, removal year, retirement year"
@@ -48,37 +49,53 @@ ASSET_REGISTER = Layout(
         ),
         _age(
             "time",
-            "Or its age when it failed, or was last seen working.",
+            "The asset's age when it failed or was last seen working, in place of dates.",
             "age, lifetime, life, duration",
         ),
-        _age("entry", "Its age when watching began. Empty: 0.", "entry age, age at entry"),
+        _age(
+            "entry",
+            "The asset's age when its records begin (left truncation). Empty: 0.",
+            "entry age, age at entry",
+        ),
         Column(
             "event",
             "label",
-            "Whether it failed, as 1 or 0 or yes or no; or a status: failed, in service or "
+            "Whether the asset failed, as 1 or 0 or yes or no; or a status: failed, in service or "
             "removed.",
             names("failed, failure, has failed"),
             names("status"),
         ),
-        Column("censored", "flag", "Or whether it did not.", names("suspended"), flags=yes_or_no()),
+        Column(
+            "censored",
+            "flag",
+            "Whether the asset had not failed when last seen (right censoring), in place of event.",
+            names("suspended"),
+            flags=yes_or_no(),
+        ),
         Column(
             "reason",
             "label",
-            "Why it was removed. One with the word failed, failure or fault is a failure.",
+            "Why the asset was removed. A reason with the word failed, failure or fault counts as "
+            "a failure.",
             names("removal reason, reason for removal, retirement reason"),
         ),
-        Column("quantity", "count", "How many alike the row stands for.", names("qty, count")),
+        Column(
+            "quantity",
+            "count",
+            "How many identical assets the row stands for.",
+            names("qty, count"),
+        ),
         Column(
             "asset_class",
             "label",
-            "The group that gets a fit of its own.",
+            "The class of asset. Each class gets its own Weibull fit.",
             names("class, asset type, equipment, equipment type"),
             names("type, group, category"),
         ),
         Column(
             "asset",
             "reference",
-            "Its name or number.",
+            "The asset's name or number.",
             names("asset id, asset number, asset name"),
             names("id, name, serial, serial number"),
         ),
