@@ -81,6 +81,5 @@ def _digest(value: Any) -> str:
     def plain(one: Any) -> Any:
         return astuple(one) if is_dataclass(one) and not isinstance(one, type) else one.tolist()
 
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=plain).encode()).hexdigest()[
-        :32
-    ]
+    text = json.dumps(value, sort_keys=True, default=plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

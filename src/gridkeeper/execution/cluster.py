@@ -38,7 +38,9 @@ def connected(scheduler: Any) -> Iterator[Any]:
     if not isinstance(scheduler, str | distributed.Client):
         raise InputError(
             Problem(
-                "wrong_type", f"Give an address or a Dask client, not a {type(scheduler).__name__}."
+                "wrong_type",
+                f"Give an address or a Dask client, not a {type(scheduler).__name__}.",
+                setting="scheduler",
             )
         )
     client = _client(distributed, scheduler) if isinstance(scheduler, str) else scheduler
@@ -61,6 +63,7 @@ def _client(distributed: Any, address: str) -> Any:
                 "no_scheduler",
                 f"No Dask scheduler answers at {quote(address)}. Check that it is running, and "
                 "write its address as in tcp://head-node:8786.",
+                setting="scheduler",
                 value=address,
             )
         ) from None

@@ -54,6 +54,6 @@ def branch_names(network: Network) -> list[str]:
     as_first_listed = {frozenset(pair): pair for pair in reversed(ends)}
     ends = [as_first_listed[frozenset(pair)] for pair in ends]
     return [
-        f"L{start}-{end}" + f"#{circuit}" * (parallel[frozenset((start, end))] > 1)
+        f"L{start}-{end}#{circuit}" if parallel[frozenset((start, end))] > 1 else f"L{start}-{end}"
         for (start, end), circuit in zip(ends, branches.circuit, strict=True)
     ]

@@ -65,9 +65,8 @@ def restricted(log: OutageLog, first: date | None, last: date | None) -> OutageL
         raise InputError(
             Problem(
                 "empty_period",
-                "",
-                "No outage lies between {period_start} and {period_end}. The log runs from "
-                f"{earliest} to {latest}. Correct them or remove them.",
+                f"No outage lies in the stated period. The log runs from {earliest} to {latest}.",
+                "Correct {period_start} and {period_end}, or remove them.",
             )
         )
     outside = log.rows.filter(~inside).with_columns(reason=pl.lit("outside the stated period"))

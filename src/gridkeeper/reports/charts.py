@@ -198,7 +198,7 @@ def one_at_a_time(
         for number, name in enumerate(labels(views))
     ]
     menu = {"buttons": buttons, "direction": "up", "x": 0, "xanchor": "left", "y": -0.3}
-    return figure(shown, x, y, updatemenus=[menu] * (len(views) > 1), **more)
+    return figure(shown, x, y, updatemenus=[menu] if len(views) > 1 else [], **more)
 
 
 def marked(

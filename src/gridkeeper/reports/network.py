@@ -50,8 +50,8 @@ def network_figure(
         these = [nodes[i] for i in chosen]
         texts = (
             one.title
-            + f" ({one.holds})" * bool(one.holds)
-            + f": {amount(one.value)} {unit}" * bool(one.value)
+            + (f" ({one.holds})" if one.holds else "")
+            + (f": {amount(one.value)} {unit}" if one.value else "")
             for one in these
         )
         trace = charts.markers(position[chosen], texts, **look)

@@ -13,7 +13,8 @@ def show(document: Document, written: Written) -> None:
     for source in document.sources:
         guesses = ", ".join(f"{role} = {source.columns[role]}" for role in source.guessed)
         aside.print(f"Read {source.place}", style="bold")
-        for note in [f"Guessed columns: {guesses}."] * bool(guesses) + list(source.notes):
+        guessed = [f"Guessed columns: {guesses}."] if guesses else []
+        for note in (*guessed, *source.notes):
             aside.print(f"  {note}", style="dim")
     for warning in document.warnings:
         aside.print(Text.assemble(("Check: ", "yellow"), warning))

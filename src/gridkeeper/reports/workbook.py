@@ -46,7 +46,7 @@ class _Book:
             ],
             "Findings": page.findings,
             "Figures": [
-                f"{one.label}: {one.value}" + f" ({one.detail})" * bool(one.detail)
+                f"{one.label}: {one.value}" + (f" ({one.detail})" if one.detail else "")
                 for one in page.figures
             ],
             "Check before you rely on this": document.warnings,
@@ -138,11 +138,11 @@ def write_workbook(path: Path, document: Document) -> None:
 
 def _described(source: Source) -> str:
     roles = ", ".join(f"{role} = {header}" for role, header in source.columns.items())
-    return " ".join([f"{source.place}:", *[f"{roles}."] * bool(roles), *source.notes])
+    return " ".join([f"{source.place}:", *([f"{roles}."] if roles else []), *source.notes])
 
 
 def _number_format(style: Style, column: pl.Series) -> str:
-    decimals = "." * (style.decimals > 0) + "0" * style.decimals
+    decimals = "." + "0" * style.decimals if style.decimals else ""
     return {
         "number": f"#,##0{decimals}",
         "percent": f"0{decimals}%",

@@ -200,10 +200,13 @@ def _contents(network: Network, tables: Tables) -> list[str]:
     used, idle = [], []
     for table, (noun, part) in parts.items():
         spare = len(tables.matrix(table)) - len(part)
-        used += [count(len(part), noun)] * (len(part) > 0)
-        idle += [count(spare, noun)] * (spare > 0)
+        if len(part):
+            used.append(count(len(part), noun))
+        if spare > 0:
+            idle.append(count(spare, noun))
     notes = [f"In service: {', '.join(used)}; {network.buses.load_mw.sum():,.0f} MW of load."]
-    notes += [f"Out of service: {', '.join(idle)}."] * bool(idle)
+    if idle:
+        notes.append(f"Out of service: {', '.join(idle)}.")
     branch = tables.columns("branch")
     if jumpers := int((np.hypot(branch["BR_R"], branch["BR_X"]) < _NO_IMPEDANCE).sum()):
         notes.append(

@@ -59,6 +59,8 @@ def _shapes(tables: Tables, name: str) -> Iterator[Problem]:
             "invalid_value",
             f"baseMVA is {tables.base_mva:g}. Make it a positive number, such as 100.",
             at=name,
+            column="baseMVA",
+            value=f"{tables.base_mva:g}",
         )
     for table, least in LEAST_COLUMNS.items():
         rows, width = tables.matrix(table).shape

@@ -33,7 +33,8 @@ def read_costs(
     for index in (index for index in range(len(table)) if in_service[index % units]):
         try:
             costs[index], convex = _cost(table[index])
-            dented += [index + 1] * (not convex)
+            if not convex:
+                dented.append(index + 1)
         except ValueError as error:
             problems.append(tables.fault("invalid_cost", "gencost", index, str(error), name))
     refuse(problems)

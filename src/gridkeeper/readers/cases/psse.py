@@ -120,22 +120,27 @@ class _Conversion:
         bus, embedded = self._bus_of(at), at.number("DGENF") > 0
         if at.number("STATUS", 1):
             # YQ is negative for an inductive load, unlike QL and IQ.
-            bus["PD"] += sum(map(at.number, ("PL", "IP", "YP"))) - embedded * at.number("DGENP")
+            generated_mw, generated_mvar = at.number("DGENP"), at.number("DGENQ")
+            bus["PD"] += sum(map(at.number, ("PL", "IP", "YP"))) - (generated_mw if embedded else 0)
             bus["QD"] += sum(map(at.number, ("QL", "IQ"))) - at.number("YQ")
-            bus["QD"] -= embedded * at.number("DGENQ")
+            bus["QD"] -= generated_mvar if embedded else 0
             varies = any(map(at.number, ("IP", "IQ", "YP", "YQ")))
             self.ignored["loads' dependence on voltage ({}, taken at 1 per unit)"] += varies
 
     def _fixed_shunt(self, item: list[Record]) -> None:
         (at,) = item
         bus, on = self._bus_of(at), at.number("STATUS", 1) != 0
-        bus["GS"] += on * at.number("GL")
-        bus["BS"] += on * at.number("BL")
+        conductance, susceptance = at.number("GL"), at.number("BL")
+        if on:
+            bus["GS"] += conductance
+            bus["BS"] += susceptance
 
     def _switched_shunt(self, item: list[Record]) -> None:
         (at,) = item
         on = at.number("STAT", 1) != 0
-        self._bus_of(at)["BS"] += on * at.number("BINIT")
+        bus, susceptance = self._bus_of(at), at.number("BINIT")
+        if on:
+            bus["BS"] += susceptance
         self.ignored["the switching of shunts ({})"] += on and at.number("MODSW", 1) != 0
 
     def _generator(self, item: list[Record]) -> None:
@@ -206,7 +211,7 @@ class _Conversion:
             self._branch(
                 winding.record,
                 circuit,
-                (magnetising * (winding is windings[0]), 0),
+                (magnetising if winding is windings[0] else 0, 0),
                 z * far**2,
                 F_BUS=winding.bus,
                 T_BUS=to,
@@ -279,6 +284,6 @@ def _sent_and_lost(line: Record) -> tuple[float, float]:
     if line.number("MDC") == 2:
         ka = abs(schedule) / 1000
     else:  # a negative schedule is what arrives
-        between = ohms * (schedule > 0) - beyond
+        between = ohms - beyond if schedule > 0 else -beyond
         ka = 2 * abs(schedule) / (kv + sqrt(max(kv**2 + 4 * between * abs(schedule), 0)))
     return ka * (kv + ka * (ohms - beyond)), ka**2 * ohms

@@ -42,23 +42,24 @@ class Record:
 def field_names(revision: int) -> dict[str, list[str]]:
     """Each kind of line's fields, as far as the last that is used."""
     later, latest = revision > 33, revision > 34
+    embedded_generation, name = (" DGENP DGENQ DGENF", "NAME") if later else ("", "")
+    nreg, baslod, node, shunt_id = ("NREG", "BASLOD", "NODE", "ID") if latest else ("",) * 4
     ratings = "".join(f" RATE{n}" for n in range(1, 13 if later else 4))
     layouts = {
         "bus": "I NAME BASKV IDE AREA ZONE OWNER VM VA NVHI NVLO",
-        "load": "I ID STATUS AREA ZONE PL QL IP IQ YP YQ OWNER SCALE INTRPT"
-        + " DGENP DGENQ DGENF" * later,
+        "load": "I ID STATUS AREA ZONE PL QL IP IQ YP YQ OWNER SCALE INTRPT" + embedded_generation,
         "fixed shunt": "I ID STATUS GL BL",
-        "generator": f"I ID PG QG QT QB VS IREG {'NREG' * latest} MBASE ZR ZX RT XT GTAP STAT "
-        f"RMPCT PT PB {'BASLOD' * latest} O1 F1 O2 F2 O3 F3 O4 F4 WMOD",
-        "branch": f"I J CKT R X B {'NAME' * later} {ratings} GI BI GJ BJ STAT",
+        "generator": f"I ID PG QG QT QB VS IREG {nreg} MBASE ZR ZX RT XT GTAP STAT RMPCT PT PB "
+        f"{baslod} O1 F1 O2 F2 O3 F3 O4 F4 WMOD",
+        "branch": f"I J CKT R X B {name} {ratings} GI BI GJ BJ STAT",
         "system switching device": f"I J CKT X {ratings} STAT",
         "transformer": "I J K CKT CW CZ CM MAG1 MAG2 NMETR NAME STAT",
         "impedance": "R1-2 X1-2 SBASE1-2 R2-3 X2-3 SBASE2-3 R3-1 X3-1 SBASE3-1",
-        "winding": f"WINDV NOMV ANG {ratings} COD CONT {'NODE' * latest} RMA RMI VMA VMI NTP TAB",
+        "winding": f"WINDV NOMV ANG {ratings} COD CONT {node} RMA RMI VMA VMI NTP TAB",
         "two-terminal DC": "NAME MDC RDC SETVL VSCHD VCMOD RCOMP",
         "converter": "IP",
-        "switched shunt": f"I {'ID' * latest} MODSW ADJM STAT VSWHI VSWLO SWREG {'NREG' * latest} "
-        "RMPCT RMIDNT BINIT",
+        "switched shunt": f"I {shunt_id} MODSW ADJM STAT VSWHI VSWLO SWREG {nreg} RMPCT RMIDNT "
+        "BINIT",
     }
     return {kind: text.split() for kind, text in layouts.items()}
 
@@ -102,9 +103,9 @@ class RawFile:
 
         opening = body[0][2][0] if body else ""
         order = [
-            *["system-wide"] * (opening == "0" or opening[:1].isalpha()),
+            *(["system-wide"] if opening == "0" or opening[:1].isalpha() else []),
             *("bus", "load", "fixed shunt", "generator", "branch"),
-            *["system switching device"] * self._has_switches(body),
+            *(["system switching device"] if self._has_switches(body) else []),
             *("transformer", "area", "two-terminal DC", "VSC DC", "impedance correction"),
             *("multi-terminal DC", "multi-section line", "zone", "inter-area transfer", "owner"),
             *("FACTS", "switched shunt", "GNE device", "induction machine", "substation"),
@@ -128,7 +129,7 @@ class RawFile:
             if self._ended or (first == "0" and not continues):
                 return
             item = [self._record(kind, number, fields)]
-            following = ["converter"] * 2 * (kind == "two-terminal DC")
+            following = ["converter"] * 2 if kind == "two-terminal DC" else []
             if kind == "transformer":
                 following = ["impedance", *["winding"] * (3 if item[0].number("K") else 2)]
             for part in following:

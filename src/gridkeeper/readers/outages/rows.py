@@ -173,7 +173,9 @@ def _checks(source: Source, timed: bool) -> list[Check]:
     length_role = "duration_min" if "duration_min" in source.columns else "end"
     implied = ((_MINUTES > 0) & (_CUSTOMERS > 0)).fill_null(False)
     backwards = "ends before it starts"
-    clock_hint = "; if the clocks went back then, set the timezone" * (not source.options.timezone)
+    clock_hint = "; if the clocks went back then, set the timezone"
+    if source.options.timezone:
+        clock_hint = ""
     return [
         (_START.is_null(), "start", "no start time"),
         (~_plausible(_START), "start", f"not a date between {FIRST_YEAR} and {LAST_YEAR}"),

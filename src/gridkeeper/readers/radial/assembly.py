@@ -109,20 +109,24 @@ def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[Problem]:
             f"supply_points: {listing([name])} is not a node that starts a section and is fed by "
             f"none.{suggestion(name, found.values())}",
             setting="supply_points",
+            value=name,
         )
         for name, key in zip(stated, keys, strict=True)
         if key not in found
     ]
     strays = [name for key, name in found.items() if key not in keys]
-    cut_off = tree.sections.filter(id_keys(pl.col("from_node")).is_in([*map(id_key, strays)]))
-    return problems + [
-        Problem(
-            "unfed_sections",
-            f"Nothing feeds {listing(strays)}, where the sections {listing(cut_off['section'])} "
-            "start. Correct the node's name, or add it to supply_points.",
-            setting="supply_points",
+    if strays:
+        cut_off = tree.sections.filter(id_keys(pl.col("from_node")).is_in([*map(id_key, strays)]))
+        problems.append(
+            Problem(
+                "unfed_sections",
+                f"Nothing feeds {listing(strays)}, where the sections "
+                f"{listing(cut_off['section'])} start.",
+                "Correct the node's name, or add it to {supply_points}.",
+                value=strays[0],
+            )
         )
-    ] * bool(strays)
+    return problems
 
 
 def _unprotected(tree: Tree, vouched: bool) -> list[Problem]:
@@ -148,9 +152,8 @@ def _unprotected(tree: Tree, vouched: bool) -> list[Problem]:
             "assumed_supply_points",
             "Taken as supply points, since no section feeds them, though there is no breaker: "
             f"{listing(bare['from_node'].unique(maintain_order=True))}, at the start of "
-            f"{count(bare.height, 'section')} ({listing(bare['section'])}). If that is a "
-            "misspelling, correct it. If not, list all the supply_points in the study file.",
-            setting="supply_points",
+            f"{count(bare.height, 'section')} ({listing(bare['section'])}).",
+            "If that is a misspelling, correct it. If not, list all the {supply_points}.",
         )
     ]
 

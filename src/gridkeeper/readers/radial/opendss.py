@@ -179,7 +179,8 @@ def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[B
             )
         )
         if is_open or not element.Enabled():
-            open_ += [branch] * (is_open or branch.head_device != Device.NONE)
+            if is_open or branch.head_device != Device.NONE:
+                open_.append(branch)
             continue
         engine.Circuit.SetActiveElement(name)
         faults, lasting = _number(rated.FaultRate()) * per_unit, _number(rated.PctPermanent()) / 100
@@ -187,7 +188,8 @@ def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[B
         branch.temporary_per_year = faults - branch.failures_per_year
         branch.repair_h, branch.feeder = _number(rated.RepairTime()), meters.get(name)
         closed.append(branch)
-        unitless += [name] * (not unit and branch.equipment != "switch" and faults > 0)
+        if not unit and branch.equipment != "switch" and faults > 0:
+            unitless.append(name)
         for winding, bus in enumerate(buses[2:], 3):
             further = Branch(f"{name} winding {winding}", [buses[1], bus], "winding")
             further.failures_per_year = 0.0

@@ -47,7 +47,7 @@ def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
     named = pl.when(ticked).then(pl.lit("transformer")).when(~said.is_in(_NO)).then(fitted)
     sections.rows = sections.rows.with_columns(transformer=named)
     unrated = pl.coalesce("failures_per_year", "failures_per_km_year").is_null()
-    where = "the table of equipment" + ", which is missing" * kinds.is_empty()
+    where = "the table of equipment" + (", which is missing" if kinds.is_empty() else "")
     sections.require(unrated & name.is_null(), "equipment", "give its equipment, or its own rate")
     for role, wanted in (("equipment", unrated), ("transformer", pl.lit(True))):
         unknown = wanted & pl.col(role).is_not_null() & of(pl.col(role), "key").is_null()

@@ -169,6 +169,7 @@ def _loops(rows: pl.DataFrame, parent: Ints, end: Ints, place: Ints, where: Plac
                 "open to the ties. If one is only written backwards, swap its from_node and "
                 "to_node.",
                 at=where,
+                value=rows["to_node"][section],
             )
         )
     if second[_LOOPS_NAMED:]:

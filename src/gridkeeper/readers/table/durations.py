@@ -48,7 +48,7 @@ def read_duration(text: str) -> float | None:
         except ValueError:
             return None
         # Excel counts a 29 February 1900 that never was.
-        days = days - 1461 if year == 1904 else max(days, 0) + (days >= 60)
+        days = days - 1461 if year == 1904 else max(days, 0) + (1 if days >= 60 else 0)
         text = stamp[4]
     clock = r"(?:(\d+) ?d(?:ays?)?,? |(\d+)[ .])?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?"
     if found := re.fullmatch(clock, text):

@@ -19,6 +19,7 @@ def find_furniture(
     key = pl.col(str(anchor.positions[0]))
     dated = anchor.column.kind == "timestamp"
     measured = anchor.column.kind != "label"  # Max may be a feeder's name
+    statistic = f"{_STATISTIC}|^m(ax|in)$" if measured else _STATISTIC
     rows = cells.lazy().with_row_index("index")
     if dated:  # a row with a date is data, so only a handful of a long log need a closer look
         is_text = cells.schema[str(anchor.positions[0])] == pl.String
@@ -46,7 +47,7 @@ def find_furniture(
         .then(None)
         .when(pl.any_horizontal(pl.col(name).str.contains(_TOTAL) for name in cells.columns))
         .then(pl.lit("total"))
-        .when(pl.col(cells.columns[0]).str.contains(_STATISTIC + "|^m(ax|in)$" * measured))
+        .when(pl.col(cells.columns[0]).str.contains(statistic))
         .then(pl.lit("summary"))
         .when(index >= footnotes_from, ~could_be_id)
         .then(pl.lit("footnote")),
@@ -57,9 +58,8 @@ def find_furniture(
         "kind", maintain_order=True
     ):
         numbers = ", ".join(str(position + skip + 1) for position in found["index"].head(5))
-        notes.append(
-            f"Skipped {count(found.height, f'{kind} row')} ({numbers}{', …' * (found.height > 5)})."
-        )
+        more = ", …" if found.height > 5 else ""
+        notes.append(f"Skipped {count(found.height, f'{kind} row')} ({numbers}{more}).")
     return kinds["index"], notes
 
 

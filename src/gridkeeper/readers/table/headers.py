@@ -88,6 +88,7 @@ def match_headers(
                     f"{quote(role_name)} is not a role of the "
                     f"{layout.name}.{suggestion(role_name, layout.role_names)} Its roles are "
                     f"{', '.join(layout.role_names)}.",
+                    setting="columns",
                     value=role_name,
                 )
             )
@@ -151,6 +152,7 @@ def _follow(
                 f"no column is called {quote(header)}, which is set for the role "
                 f"{role_name}.{suggestion(header, headers)} Correct the study file.",
                 column=header,
+                setting="columns",
             )
         )
     elif column.role in found.roles:
@@ -164,6 +166,7 @@ def _follow(
                 "repeated_column",
                 f"{quote(header)} is set for two roles. Give {role_name} its own.",
                 column=header,
+                setting="columns",
             )
         )
     elif len(positions) > 1 and (parts := _part_units(column, [headers[i] for i in positions])):
@@ -244,14 +247,14 @@ def _guess(
             return
     if len(best) > 1:
         names = list(dict.fromkeys(headers[index] for index in best))
-        joined = ["+".join(names)] * bool(_part_units(column, names))
+        joined = ["+".join(names)] if _part_units(column, names) else []
         if len(names) > 1:
-            text, choices = (
-                f"{listing(names)} could each be {column.role}.",
-                [{column.role: name} for name in names + joined],
-            )
             problem = Problem(
-                "ambiguous_column", text, "Choose one:{choices}", setting="columns", choices=choices
+                "ambiguous_column",
+                f"{listing(names)} could each be {column.role}.",
+                "Choose one:{choices}",
+                setting="columns",
+                choices=[{column.role: name} for name in names + joined],
             )
         else:
             text = f"{len(best)} columns are called {quote(names[0])}. Rename all but one."

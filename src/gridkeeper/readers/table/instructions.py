@@ -93,6 +93,7 @@ class Instructions:
                 "unused_file_settings",
                 f"The study file has settings for {quote(pattern)}, which is not among the "
                 f"inputs.{suggestion(pattern, (source.name for source in sources))}",
+                setting="files",
                 value=pattern,
             )
             for pattern in self.files

@@ -123,6 +123,8 @@ def _best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
                 "invalid_setting",
                 f"header_row is {stated}, but must be {len(sheet.head)} or less.",
                 at=request.name,
+                setting="header_row",
+                value=stated,
             )
         )
     candidates = []

@@ -81,8 +81,8 @@ def _check_size(size: int, name: str) -> None:
         raise InputError(
             Problem(
                 "too_large",
-                f"is larger than the limit of {MAX_FILE_BYTES / 1000000000.0:g} GB. Export only "
-                "the columns that are needed, or split it by year.",
+                f"is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB. Export only the columns "
+                "that are needed, or split it by year.",
                 about=name,
             )
         )

@@ -252,7 +252,9 @@ def _validated(
     """Null the impossible values, and list every cell that holds something yet gave no value."""
     if values.dtype == pl.Float64:
         value = pl.col(values.name)
-        possible = value.is_between(-_LARGEST * match.column.signed, _LARGEST) | value.is_nan()
+        possible = (
+            value.is_between(-_LARGEST if match.column.signed else 0.0, _LARGEST) | value.is_nan()
+        )
         if match.column.kind == "count":
             possible &= value == value.floor()
         values = values.to_frame().select(pl.when(possible).then(value)).to_series()

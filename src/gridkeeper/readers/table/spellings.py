@@ -70,8 +70,10 @@ def read_clock(text: str) -> tuple[int, int | None] | None:
     hours, minutes, seconds = (int(part or 0) for part in found.group(1, 2, 3))
     fraction, half, zone, shift = found[4], found[5] or found[6], found[7], found[8]
     if half and hours <= 12:
-        hours = hours % 12 + 12 * (half[0].lower() == "p")
-    total = 3600 * hours + 60 * minutes + seconds + bool(fraction and fraction[1] >= "5")
+        hours = hours % 12 + (12 if half[0].lower() == "p" else 0)
+    total = 3600 * hours + 60 * minutes + seconds
+    if fraction and fraction[1] >= "5":
+        total += 1
     if minutes > 59 or seconds > 60 or total > 86_400:
         return None
     offset = 60 * _ZONES[zone.lower()] if zone else None

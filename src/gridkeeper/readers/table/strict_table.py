@@ -57,7 +57,7 @@ class StrictTable:
         open_roles = [one.role for one in layout.columns if not self.header(one.role)]
         if self.table and self.table.unused_headers and open_roles:
             unused = self.table.unused_headers
-            hint = suggestion(unused[0], open_roles) * (len(unused) == 1)
+            hint = suggestion(unused[0], open_roles) if len(unused) == 1 else ""
             self.warnings.append(
                 Problem(
                     "unused_columns",

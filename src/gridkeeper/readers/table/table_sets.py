@@ -73,13 +73,15 @@ class TableSet:
     def warn_of_unread(self, sources: Collection[Source]) -> list[Problem]:
         used = {name for one in sources for name in (one.sheet, one.path and one.path.name)}
         unread = [name for name in self.unread if name not in used]
+        if not unread:
+            return []
         return [
             Problem(
                 "unread_tables",
                 f"not read, since no table has that name: {listing(unread, 10)}.",
                 at=self.name,
             )
-        ] * bool(unread)
+        ]
 
 
 def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
@@ -128,7 +130,7 @@ def _of_folder(folder: Path, layouts: Layouts, noun: str) -> TableSet:
         raise InputError(
             Problem(
                 "missing_table",
-                f"has no table of {main}, such as {main}.csv.{others * bool(files)}",
+                f"has no table of {main}, such as {main}.csv.{others if files else ''}",
                 about=folder,
             )
         )

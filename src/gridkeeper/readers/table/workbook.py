@@ -57,9 +57,8 @@ def _check_size(data: bytes, name: str) -> None:
             raise InputError(
                 Problem(
                     "too_large",
-                    f"expands to {expanded / 1000000000.0:.1f} GB; the limit for a workbook is "
-                    f"{MAX_EXPANDED_BYTES / 1000000000.0:g} GB. Save the sheet that holds the "
-                    "table as CSV.",
+                    f"expands to {expanded / 1e9:.1f} GB; the limit for a workbook is "
+                    f"{MAX_EXPANDED_BYTES / 1e9:g} GB. Save the sheet that holds the table as CSV.",
                     about=name,
                 )
             )

@@ -23,7 +23,11 @@ def proposed(
     )
     if not isinstance(measure, ExactUnreliability):
         return pl.DataFrame(schema=SCHEMA), None
-    rows = inputs.upgrades if inputs.upgrades.height else _by_part(inputs, plan)
+    rows = (
+        inputs.upgrades.with_columns(action="upgrade")
+        if inputs.upgrades.height
+        else _by_part(inputs, plan)
+    )
     changes, names = upgrades_of(rows)
     before, each = measure.variables(named.unreliability), np.arange(len(names))
     model = RiskModel((), measure.bdd, before, changes.upgrade, changes.part, changes.failing)
@@ -43,12 +47,12 @@ def proposed(
     alone = pl.len() == 1
     table = actions_from(
         improved.group_by("upgrade", maintain_order=True).agg(
-            pl.col("part").str.join(" + "), share=pl.when(alone).then(pl.col("share").first())
+            pl.col("part").str.join(" + "),
+            pl.col("action").first(),
+            share=pl.when(alone).then(pl.col("share").first()),
         ),
         asset=pl.col("part"),
-        action=pl.col("upgrade")
-        if inputs.upgrades.height
-        else pl.col("upgrade").str.replace(" for .*", ""),
+        action=pl.col("action"),
         cost=changes.price if inputs.upgrades.height or named.parts["cost"].count() else None,
         recurring=False,
         life_years=settings.life_years,
@@ -65,8 +69,10 @@ def proposed(
 
 def _by_part(inputs: AllocationInputs, plan: Plan) -> pl.DataFrame:
     funded = np.flatnonzero(plan.spent > 0)
-    names = [f"Harden to {1 - plan.failing[part]:.8g} for {part}" for part in funded]
-    columns = (names, funded, plan.failing[funded], plan.spent[funded])
-    return pl.DataFrame(
+    numbers = [str(part) for part in funded]
+    columns = (numbers, funded, plan.failing[funded], plan.spent[funded])
+    rows = pl.DataFrame(
         dict(zip(inputs.upgrades.columns, columns, strict=True)), inputs.upgrades.schema
     )
+    actions = [f"Harden to {1 - failing:.8g}" for failing in plan.failing[funded]]
+    return rows.with_columns(action=pl.Series(actions, dtype=pl.String))

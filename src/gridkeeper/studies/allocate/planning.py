@@ -77,7 +77,7 @@ def by_upgrades(chooser: UpgradeSelector, settings: AllocationSettings) -> Plann
         raise InputError(
             Problem(
                 "conflicting_settings",
-                "The game spends by degrees, and cannot choose upgrades.",
+                "The game spends money continuously, so it cannot choose whole upgrades.",
                 "Give {method:optimal}.",
             )
         )
@@ -115,10 +115,10 @@ def _reachable(least: float, settings: AllocationSettings) -> float:
         raise InputError(
             Problem(
                 "unreachable_target",
-                f"The target of {settings.target:.15g} cannot be reached: buying everything "
-                f"leaves an unreliability of {least:.9g}, and it allows {aim:.9g}. Lower it, "
-                "raise the ceilings, or give a cost for more parts.",
-                setting="target",
+                f"The target of {settings.target:.15g} cannot be reached: buying everything leaves "
+                f"an unreliability of {least:.9g}, and the target allows {aim:.9g}.",
+                "Lower {target}, raise the ceilings, or give a cost for more parts.",
+                value=settings.target,
             )
         )
     return aim

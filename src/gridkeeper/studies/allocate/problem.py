@@ -87,8 +87,8 @@ def hardening_of(
         warnings.append(
             Problem(
                 PLACEHOLDER,
-                "The costs are placeholders, as in the paper: raising a reliability by 0.01 costs "
-                "0.01 for a link or node, and 0.02 for a source.",
+                "The costs are placeholders from Davarikia et al.: raising a reliability by 0.01 "
+                "costs 0.01 for a link or node, and 0.02 for a source.",
                 "Give your own with {costs} or {upgrades}.",
             )
         )
@@ -114,7 +114,7 @@ def hardening_of(
         warnings.append(
             Problem(
                 "no_ceiling",
-                "Parts can be bought up to a reliability of 1, as in the paper.",
+                "Parts can be bought up to a reliability of 1, as in Davarikia et al.",
                 "For a real plan, give {ceiling} or {steepness}, or each part its own.",
             )
         )

@@ -67,14 +67,12 @@ def run(inputs: AllocationInputs) -> AllocationResult:
     begin_stage("Searching for the best plan")
     if len(names):
         planned = planning.by_upgrades(UpgradeSelector(objective, before, offered), settings)
-        by_degrees = settings.costs or settings.ceiling < 1 or settings.steepness
-        warnings = [
-            Problem(
-                "unused_settings",
-                "With upgrades to choose from, costs, ceilings and steepness are not used.",
+        warnings = []
+        if settings.costs or settings.ceiling < 1 or settings.steepness:
+            unused = (
+                "With {upgrades} to choose from, {costs}, {ceiling} and {steepness} are not used."
             )
-        ]
-        warnings *= bool(by_degrees)
+            warnings.append(Problem("unused_settings", "", unused))
         bought = planned.chosen.spent > 0
         spent = totals(
             offered.part, inputs.upgrades["price"].to_numpy() * bought[offered.upgrade], len(before)

@@ -54,11 +54,9 @@ def check(
         flow_solver = AcFlowSolver(inputs.network, inputs.settings.reactive_limits)
         grid, warnings = _in_ac(grid, flow_solver, events)
         simulator = CascadeSimulator(grid)
-        unaided = Problem(
-            "converters_ignored",
-            "In the AC check, the DC lines' converters neither give nor take any Mvar.",
-        )
-        warnings += [unaided] * bool(len(inputs.network.dc_lines))
+        if len(inputs.network.dc_lines):
+            text = "In the AC check, the DC lines' converters neither supply nor absorb any Mvar."
+            warnings.append(Problem("converters_ignored", text))
     for event in tracked(chosen, "Checking cascades in AC") if chosen else ():
         name, stages = events.names[event], list(simulator.stages(events.every[event], flow_solver))
         rows += [(name, at, *_row(one, grid, events)) for at, one in enumerate(stages, 1)]
@@ -80,7 +78,7 @@ def check(
             Problem(
                 "ac_diverged",
                 f"The AC flow diverged in {count(len(diverged), 'cascade')}: {listing(diverged)}. "
-                "That may be a collapse of voltage, so the load lost may be far more than the DC "
+                "That may be a voltage collapse, so the load lost may be far more than the DC "
                 "figure.",
             )
         )
@@ -112,14 +110,14 @@ def _in_ac(grid: Grid, flow_solver: AcFlowSolver, events: Events) -> tuple[Grid,
         ]
     rating = tolerant(grid.rating, base.flow)
     over = events.line_names.filter(rating != grid.rating)
-    return replace(grid, rating=rating), [
-        Problem(
-            "base_overloaded_in_ac",
-            "In MVA, though not in MW, the base case is overloaded on "
-            f"{count(len(over), 'branch')}: {listing(over)}. In the AC check, each trips only "
-            f"above {TOLERATED:.0%} of the flow that it has now.",
-        )
-    ] * bool(len(over))
+    if over.is_empty():
+        return grid, []
+    text = (
+        "In MVA, though not in MW, the base case is overloaded on "
+        f"{count(len(over), 'branch')}: {listing(over)}. In the AC check, each trips only "
+        f"above {TOLERATED:.0%} of the flow that it has now."
+    )
+    return replace(grid, rating=rating), [Problem("base_overloaded_in_ac", text)]
 
 
 def _row(stage: Stage, grid: Grid, events: Events) -> tuple[object, ...]:

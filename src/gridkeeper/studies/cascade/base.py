@@ -46,13 +46,17 @@ def base_of(inputs: CascadeInputs) -> Base:
             )
         )
 
-    if settings.rating == "normal" and np.isnan(inputs.data.normal_mva).all():
-        unused = Problem(
-            "unused_ratings",
-            "The table has only emergency ratings.",
-            "To use them, give {rating:emergency}.",
+    only_emergency = (
+        np.isnan(inputs.data.normal_mva).all() and not np.isnan(inputs.data.emergency_mva).all()
+    )
+    if settings.rating == "normal" and only_emergency:
+        notes.append(
+            Problem(
+                "unused_ratings",
+                "The table has only emergency ratings.",
+                "To use them, give {rating:emergency}.",
+            )
         )
-        notes += [unused] * bool((~np.isnan(inputs.data.emergency_mva)).any())
 
     flow = DcFlow(lines, balance.injection).flow * balance.energised[lines.start]
     by_rule, size = np.isinf(stated) & (settings.unrated == "rule"), np.abs(flow)
@@ -118,6 +122,7 @@ def _outputs(
                 "missing_value",
                 "The case has no output PG for the generators in rows "
                 f"{listing(units.row[unknown])}. Give each a number of MW.",
+                column="PG",
             )
         )
     if not np.isfinite(network.dc_lines.scheduled_mw).all():
@@ -125,20 +130,22 @@ def _outputs(
             Problem(
                 "missing_value",
                 "The case has a DC line with no schedule PF. Give each a number of MW.",
+                column="PF",
             )
         )
     output, shared = scheduled_dispatch(network, lines)
     if settings.dispatch == "secure":
         for loading in dict.fromkeys((settings.secure_loading, 1.0)):
-            if (
-                secure := redispatch_within_ratings(network, lines, output, loading * normal)
-            ) is not None:
-                tight = Problem(
-                    "no_margin",
-                    f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "
-                    "rating, so some are at 100%, where the least disturbance overloads them.",
-                )
-                return secure, [tight] * (loading > settings.secure_loading)
+            secure = redispatch_within_ratings(network, lines, output, loading * normal)
+            if secure is None:
+                continue
+            if loading <= settings.secure_loading:
+                return secure, []
+            text = (
+                f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "
+                "rating, so some are at 100%, where the least disturbance overloads them."
+            )
+            return secure, [Problem("no_margin", text, setting="secure_loading")]
         raise InputError(
             Problem(
                 "no_secure_dispatch",
@@ -146,19 +153,20 @@ def _outputs(
                 "Check the ratings, or leave out {dispatch:secure} to see which are exceeded.",
             )
         )
-    notes = [
-        Problem(
-            "unbalanced_case",
+    if shared > 1e-3:
+        text = (
             "The case's outputs do not meet its load within the reference bus's limits, so "
             f"{shared:,.1f} MW was shared among the other units. Save the case from a solved "
-            "power flow.",
+            "power flow."
         )
-    ]
-    return output, notes * (shared > 1e-3)
+        return output, [Problem("unbalanced_case", text)]
+    return output, []
 
 
 def _overloads(table: pl.DataFrame) -> list[Problem]:
     over = table.filter("overloaded").sort("loading", descending=True, maintain_order=True)
+    if over.is_empty():
+        return []
     shown = [f"{line} at {loading:.1%}" for line, loading in over["line", "loading"].rows()]
     return [
         Problem(
@@ -168,4 +176,4 @@ def _overloads(table: pl.DataFrame) -> list[Problem]:
             "it has now.",
             "Check the ratings, or give {dispatch:secure}.",
         )
-    ] * bool(shown)
+    ]

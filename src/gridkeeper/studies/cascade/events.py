@@ -65,15 +65,16 @@ def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, lis
     probability = np.exp(none + np.array([sum(weights[line] for line in one) for one in every]))
     names = pl.Series([" + ".join(spelled[line] for line in one) for one in every])
 
-    unknown = int(np.isnan(known).sum()) * (settings.link_reliability is None)
-    warnings = [
-        Problem(
-            PLACEHOLDER,
-            f"Probabilities and expected figures rest on a placeholder reliability of {flat} for "
-            f"{count(unknown, 'branch')}.",
-            "Give {link_reliability}, or outage data with {branches:FILE}.",
+    unknown, warnings = int(np.isnan(known).sum()), []
+    if unknown and settings.link_reliability is None:
+        warnings.append(
+            Problem(
+                PLACEHOLDER,
+                f"Probabilities and expected figures rest on a placeholder reliability of {flat} "
+                "for "
+                f"{count(unknown, 'branch')}.",
+                "Give {link_reliability}, or outage data with {branches:FILE}.",
+            )
         )
-    ] * bool(unknown)
-    return Events(
-        every, len(inputs.named_events), line_names, names, failing, probability
-    ), warnings
+    events = Events(every, len(inputs.named_events), line_names, names, failing, probability)
+    return events, warnings

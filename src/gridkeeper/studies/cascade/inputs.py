@@ -50,11 +50,8 @@ class CascadeInputs:
 def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> CascadeInputs:
     reading, overrides = reading_and_settings(arguments)
     overrides, objects = set_apart(overrides, "case")
-    if overrides.keys() & {
-        "outages",
-        "events",
-        "order",
-    }:  # any of them replaces the study file's events
+    # Any of these replaces the study file's contingencies.
+    if overrides.keys() & {"outages", "events", "order"}:
         overrides = {"outages": (), "events": (), "order": None} | overrides
     settings = layered_settings(CascadeSettings, config, overrides, "case")
     given = inputs_named(settings, settings.INPUTS, config, overrides) | objects
@@ -75,7 +72,7 @@ def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> Cascade
         return found
 
     together = {line for some in each(lines.together, settings.outages, "outages") for line in some}
-    events = [tuple(sorted(together))] * bool(together)
+    events = [tuple(sorted(together))] if together else []
     events += each(lines.together, settings.events, "events")
     read = {key: strict_table(layout, tables.get(key)) for key, layout in CASCADE_LAYOUTS.items()}
     data = cascade_data(case, read, each(lines.find, settings.device_lines, "device_lines"))

@@ -36,8 +36,8 @@ def from_chains(steps: Sequence[Step], events: Events, fleet: Fleet) -> Floats:
         raise InputError(
             Problem(
                 "too_large",
-                f"The chains give a line over {MAX_CUT_SETS:,} different causes. Keep the "
-                "likeliest chains.",
+                f"The chains give a line over {MAX_CUT_SETS:,} minimal cut sets.",
+                "Keep only the likeliest in {chains}.",
             )
         ) from None
     return found

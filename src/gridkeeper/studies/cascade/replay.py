@@ -31,7 +31,7 @@ def replays(
 ) -> list[dict[str, Any]]:
     """For each event, its frames with every device in each mode."""
     simulator = CascadeSimulator(grid)
-    modes: tuple[Mode, ...] = ("bypass", *_WITH_DEVICES * bool(fleet.devices))
+    modes: tuple[Mode, ...] = ("bypass", *_WITH_DEVICES) if fleet.devices else ("bypass",)
     flow_solvers = {
         mode: flow_solver_for(simulator, fleet.control(fleet.all_in(mode))) for mode in modes
     }

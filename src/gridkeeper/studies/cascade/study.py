@@ -74,7 +74,9 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
     if len(data.devices) + settings.place > MAX_DEVICES:
         raise InputError(
             Problem(
-                "too_large", f"There are over {MAX_DEVICES} devices. Keep those near the cascades."
+                "too_large",
+                f"There are over {MAX_DEVICES} devices.",
+                "Keep only those near the cascades in {devices}, or lower {place}.",
             )
         )
     begin_stage("Solving the base case")
@@ -172,37 +174,30 @@ def _cautions(
 ) -> Iterator[Problem]:
     settings = inputs.settings
     if covered < 0.95:
-        yield (
-            Problem(
-                "probability_not_covered",
-                f"With a probability of {1 - covered:.0%}, some set of branches is out that was "
-                "not simulated. The expected load lost leaves that out, so it is too low.",
-            )
+        yield Problem(
+            "probability_not_covered",
+            f"With a probability of {1 - covered:.0%}, some set of branches is out that was "
+            "not simulated. The expected load lost leaves that out, so it is too low.",
         )
     slow = np.count_nonzero(plain.seconds[plain.stage == 1] > _TIME_TO_ACT_S)
     if slow and not settings.stop_after_s:
-        yield (
-            Problem(
-                "slow_trips",
-                f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes "
-                "over ten minutes to trip.",
-                f"If operators would act, give {{stop_after_s:{_TIME_TO_ACT_S}}}.",
-            )
+        yield Problem(
+            "slow_trips",
+            f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes "
+            "over ten minutes to trip.",
+            f"If operators would act, give {{stop_after_s:{_TIME_TO_ACT_S}}}.",
         )
     if placed < settings.place:
-        yield (
-            Problem(
-                "devices_not_placed",
-                f"{placed} of {count(settings.place, 'device')} placed: none of the branches "
-                f"tried for the next, up to {settings.candidates}, would save anything.",
-            )
+        yield Problem(
+            "devices_not_placed",
+            f"{placed} of {count(settings.place, 'device')} placed: none of the branches "
+            f"tried for the next, up to {settings.candidates}, would save anything.",
+            setting="candidates",
         )
     if facts and facts.left_out > 1e-9:
-        yield (
-            Problem(
-                "device_states_left_out",
-                f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, "
-                "were taken as having no device working.",
-                "Raise {device_states}.",
-            )
+        yield Problem(
+            "device_states_left_out",
+            f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, "
+            "were taken as having no device working.",
+            "Raise {device_states}.",
         )

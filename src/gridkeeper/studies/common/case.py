@@ -66,7 +66,7 @@ def case_and_tables(
 
 
 def _with_unused_columns(table: Table) -> Source:
-    unused = [f"Not used: {listing(table.unused_headers, 12)}."] * bool(table.unused_headers)
+    unused = [f"Not used: {listing(table.unused_headers, 12)}."] if table.unused_headers else []
     return replace(table.source, notes=(*table.source.notes, *unused))
 
 

@@ -27,6 +27,7 @@ def chain_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
                 f"A rule of your own is tried on every state, so at most {MAX_FALLIBLE_PARTS} "
                 f"parts may be able to fail, and here {len(fallible)} are. Give the others a "
                 "reliability of 1.",
+                setting="acceptable",
             )
         )
     parts, nodes, outcomes = named.parts["part"].to_numpy(), named.nodes["node"].to_list(), []

@@ -132,7 +132,7 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         pair_reliability=1 - float(pairs.value.mean()) if pairs.value.size else None,
         acceptable_probability=_known(1 - unacceptable),
         unacceptable_probability=_known(unacceptable),
-        samples=settings.samples * bool(answers.sampled),
+        samples=settings.samples if answers.sampled else 0,
         levels=tables.levels(levels, halves.expressions(failing) if halves else unknown(4)),
         importance=importance.sort(
             "criticality",
@@ -162,14 +162,12 @@ def _cautions(answers: Answers, too_many_pairs: bool) -> Iterator[Problem]:
     graph, settings = answers.graph, answers.settings
     if answers.sampled:
         remedy = "Raise {samples} or {memory_gb}" if answers.sweeps.ordering else "Raise {samples}"
-        yield (
-            Problem(
-                "sampled",
-                f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
-                f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A "
-                "figure no larger than its standard error is too rare to tell.",
-                f"{remedy} for more precision.",
-            )
+        yield Problem(
+            "sampled",
+            f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
+            f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states (Monte "
+            "Carlo). A figure no larger than its standard error is too rare to tell.",
+            f"{remedy} for more precision.",
         )
     if too_many_pairs:
         yield Problem(

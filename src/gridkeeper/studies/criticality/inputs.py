@@ -83,6 +83,7 @@ def _frame(rows: tuple[Row, ...], key: str) -> pl.DataFrame:
                     Problem(
                         "unknown_role",
                         f"{key}[{number + 1}]: {quote(name)} is not a role.{hint}",
+                        setting=key,
                         value=name,
                     )
                 )

@@ -87,7 +87,7 @@ def _findings(result: CriticalityResult) -> list[str]:
 
 
 def _percent(share: float) -> str:
-    return "under 0.1%" if share < 0.001 else f"{share:.{int(share < 0.1)}%}"
+    return "under 0.1%" if share < 0.001 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
 
 
 def _over_the_year(result: CriticalityResult, table: pl.DataFrame, column: str) -> float:

@@ -54,7 +54,7 @@ def check_listed(system: System, order: int, levels: int) -> None:
             Problem(
                 "too_many_contingencies",
                 f"Order {order} on {len(system.failing):,} components at "
-                f"{count(levels, 'load level')} is {shown} states, over the limit of "
+                f"{count(levels, 'load level')} is {shown} contingencies, over the limit of "
                 f"{MAX_STATES:,}.",
                 "Lower {order}; the orders beyond it are estimated by sampling, with {samples:N}.",
             )

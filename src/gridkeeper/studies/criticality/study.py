@@ -160,7 +160,7 @@ def _cautions(
         cautions.append(
             Problem(
                 "probability_not_covered",
-                f"States with over {count(found.order, 'failure')} are left out. They hold "
+                f"Contingencies with over {count(found.order, 'failure')} are left out. They hold "
                 f"{100 * found.higher.probability:.3g}% of the probability, and far more of the "
                 "cost.",
                 "Give {samples:N} to estimate them.",

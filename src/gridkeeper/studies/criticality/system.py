@@ -91,8 +91,8 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
             Problem(
                 "ramp_limits_reserve",
                 f"The case's RAMP_10 limits the reserve of {count(int(ramped.sum()), 'unit')}. It "
-                "is read as MW in ten minutes. To replace it, give ramp_mw_per_min in the table "
-                "of units.",
+                "is read as MW in ten minutes.",
+                "To replace it, give a column ramp_mw_per_min in {units}.",
             )
         )
     only_base_case = settings.order == 0 and not settings.samples
@@ -133,6 +133,7 @@ def _outages(
                 "assumed_outage_rate",
                 f"Assumed, for lack of data: a forced outage rate of {100 * rate:g}% on "
                 f"{count(int(unknown.sum()), noun)}.",
+                setting=f"{noun}_outage_rate",
             )
         )
     elif unknown.any() and rate is None and (noun == "unit" or (eligible & ~unknown).any()):
@@ -207,40 +208,42 @@ def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
     for level in tracked(load_levels, "Solving the base case"):
         shortfall = _shortfall(system, level)
         if shortfall or (dispatch := market.clear(level)) is None:
-            text = f"The base case has no solution at load level {level:g}:"
-            raise InputError(
-                Problem("no_base_case", text, shortfall or _other_reasons(system, level))
-            )
+            reason, remedy = shortfall or _other_reasons(system, level)
+            text = f"The base case has no solution at load level {level:g}: {reason}"
+            raise InputError(Problem("no_base_case", text, remedy))
         cleared.append(dispatch)
     return cleared
 
 
-def _shortfall(system: System, level: float) -> str | None:
+def _shortfall(system: System, level: float) -> tuple[str, str] | None:
     """Like `_other_reasons`, it gives the template of a remedy."""
     units, reserve = system.network.units, system.reserve
     for members, mw in reserve.needs:
         if (offered := reserve.limit[members].sum()) < mw:
             return (
                 f"a reserve of {mw:,.0f} MW is required of {count(len(members), 'unit')}, whose "
-                f"capacity, offers and ramp rates allow only {offered:,.0f} MW. Lower the reserve."
+                f"capacity, offers and ramp rates allow only {offered:,.0f} MW.",
+                "Lower {reserve_mw} or {reserve_by_zone}.",
             )
     load = system.network.buses.load_mw.sum() * level
     held = max((mw for _, mw in reserve.needs), default=0)
     if load + held > units.p_max.sum():
         return (
             f"{load:,.0f} MW of load and {held:,.0f} MW of reserve are more than the "
-            f"{units.p_max.sum():,.0f} MW in service. Lower {{load_levels}} or {{reserve_mw}}."
+            f"{units.p_max.sum():,.0f} MW in service.",
+            "Lower {load_levels} or {reserve_mw}.",
         )
     return None
 
 
-def _other_reasons(system: System, level: float) -> str:
+def _other_reasons(system: System, level: float) -> tuple[str, str]:
     network = system.network
     load, least = network.buses.load_mw.sum() * level, network.units.p_min.sum()
     if least > load:
         return (
             f"the units' minimum outputs add up to {least:,.0f} MW, more than the load of "
-            f"{load:,.0f} MW. Raise {{load_levels}}, or take units out of service in the case."
+            f"{load:,.0f} MW.",
+            "Raise {load_levels}, or take units out of service in the case.",
         )
     if system.reserve.needs:
         free = EnergyReserveMarket(
@@ -250,10 +253,15 @@ def _other_reasons(system: System, level: float) -> str:
             spare = min((network.units.p_max - free.output).sum(), system.reserve.limit.sum())
             return (
                 f"it has one with no reserve, which after losses leaves about {spare:,.0f} MW to "
-                "spare. Lower the reserve or the load level."
+                "spare.",
+                "Lower {reserve_mw} or {load_levels}.",
             )
-    relief = "{model:dc}, which ignores losses and voltages, or " * (system.operator.model == "ac")
+    relief = (
+        "{model:dc}, which ignores losses and voltages, or "
+        if system.operator.model == "ac"
+        else ""
+    )
     return (
-        "no dispatch was found within the network's limits. Check its ratings and voltage limits, "
-        f"or try {relief}a lower load level."
+        "no dispatch was found within the network's limits.",
+        f"Check its ratings and voltage limits, or try {relief}lower {{load_levels}}.",
     )

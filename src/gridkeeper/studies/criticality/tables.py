@@ -112,7 +112,7 @@ def orders(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataF
                     "order": order,
                     "consequence_sum": None if sampled else level.listed.cost[at].sum(),
                     "expected_cost_per_h": risk.cost,
-                    "expected_cost_error_per_h": level.variance.cost**0.5 * sampled,
+                    "expected_cost_error_per_h": level.variance.cost**0.5 if sampled else 0.0,
                     "period": name,
                     "and_higher": sampled,
                     "states": None if sampled else at.stop - at.start,

@@ -83,7 +83,8 @@ def calibrated(
         raise InputError(
             Problem(
                 "no_failure_rates",
-                "The network has no failure rates to scale. Give its equipment some.",
+                "The network has no failure rates to scale.",
+                "Add them to its equipment, or give {equipment:FILE}.",
             )
         )
     if not logged[covered].any():
@@ -92,8 +93,8 @@ def calibrated(
             Problem(
                 "unmatched_feeders",
                 "The log has no customers interrupted by an unplanned, sustained outage on any of "
-                f"the network's feeders: {listing(names)}. Its own feeders are {theirs}. Check "
-                "its feeder and customers columns.",
+                f"the network's feeders: {listing(names)}. Its own feeders are {theirs}.",
+                "Check its feeder and customers columns, or name them with {columns}.",
             )
         )
     fit = calibrate(

@@ -144,14 +144,14 @@ def _ties(network: RadialNetwork, position: Floats, bowed: bool) -> list[dict[st
     ends = network.grid.ties.ends
     points = position[ends[(ends >= 0).all(axis=1)]]
     points = points[np.isfinite(points).all(axis=(1, 2))]
+    if not len(points):
+        return []
     if bowed:
         share = np.linspace(0, 1, 13)[:, None]
         points = (
             (1 - share) * points[:, :1] + share * points[:, 1:] + share * (1 - share) * [3, 1.5]
         )
-    return [charts.segments(points, GREEN, 1.3, "dot", name="Tie", showlegend=True)] * bool(
-        len(points)
-    )
+    return [charts.segments(points, GREEN, 1.3, "dot", name="Tie", showlegend=True)]
 
 
 def _loads(network: RadialNetwork, position: Floats) -> dict[str, Any]:

@@ -124,7 +124,7 @@ def run(inputs: FeederInputs) -> FeederResult:
 
 
 def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
-    usual = _YEARS_FOR_A_TARGET * bool(settings.saidi_target_min)
+    usual = _YEARS_FOR_A_TARGET if settings.saidi_target_min else 0
     years = usual if settings.years is None else settings.years
     rate = float(impact.faults.per_year.sum() + impact.faults.temporary_per_year.sum())
     if years * rate > MAX_SIMULATED_FAULTS:
@@ -149,14 +149,17 @@ def _estimate(sample: Floats) -> tuple[float | None, float | None]:
 
 def _cautions(load_points: pl.DataFrame, settings: FeederSettings) -> list[Problem]:
     often = load_points.filter(pl.col("unavailability_h") > 0.05 * HOURS_A_YEAR)["load_point"]
-    cautions = [
-        Problem(
-            "overlapping_faults",
-            f"Out for over 5% of the year: {listing(often)}. Faults are taken never to overlap, "
-            "which overstates such figures. Check the rates, their units and the protective "
-            "devices.",
+    cautions = []
+    if len(often):
+        cautions.append(
+            Problem(
+                "overlapping_faults",
+                f"Out for over 5% of the year: {listing(often)}. Faults are taken never to "
+                "overlap, "
+                "which overstates such figures. Check the rates, their units and the protective "
+                "devices.",
+            )
         )
-    ] * bool(len(often))
     if load_points["ens_mwh"].has_nulls() and (settings.interruption_price or settings.damage):
         cautions.append(
             Problem(

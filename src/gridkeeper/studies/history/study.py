@@ -150,11 +150,11 @@ def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> li
     limits = []
     if seen.customers_served is None:
         gap = table is not None and table.feeders["customers"].count() > 0
+        lacking = ", which the feeder table lacks for some feeders" if gap else ""
         limits.append(
             Problem(
                 "missing_customers_served",
-                "SAIDI, SAIFI, ASAI and MAIFI need the number of customers "
-                f"served{', which the feeder table lacks for some feeders' * gap}.",
+                f"SAIDI, SAIFI, ASAI and MAIFI need the number of customers served{lacking}.",
                 "Give {customers_served:N}.",
             )
         )
@@ -162,8 +162,8 @@ def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> li
         limits.append(
             Problem(
                 "missing_column",
-                "SAIFI, CAIDI and MAIFI need the log's customers:",
-                "{columns.customers:HEADER}.",
+                "SAIFI, CAIDI and MAIFI need the log's customers.",
+                "Name that column with {columns.customers:HEADER}.",
             )
         )
     elif uncounted := seen.rows["customers"].null_count():
@@ -179,8 +179,8 @@ def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> li
             limits.append(
                 Problem(
                     "missing_column",
-                    f"No {name} was found, so there are no {lost}:",
-                    f"{{columns.{name}:HEADER}}.",
+                    f"No {name} was found, so there are no {lost}.",
+                    f"Name that column with {{columns.{name}:HEADER}}.",
                 )
             )
     return limits

@@ -23,8 +23,13 @@ def refuse_faults(every: pl.DataFrame, assets: pl.DataFrame, inputs: InspectionI
     """`every` has all parts and devices, and `assets` those that have a model."""
     rows = sorted(_faulty_rows(every, assets, inputs.settings))[:_FAULTS_NAMED]
     problems = [
-        Problem("no_model", text, at=inputs.assets_place and replace(inputs.assets_place, row=row))
-        for row, text in rows
+        Problem(
+            code,
+            text,
+            at=inputs.assets_place and replace(inputs.assets_place, row=row),
+            value=value,
+        )
+        for row, code, value, text in rows
     ]
     for test, text in (
         (pl.col("repair_h").fill_null(0) == 0, "no time to repair. Give the model a repair_h"),
@@ -53,18 +58,22 @@ def refuse_faults(every: pl.DataFrame, assets: pl.DataFrame, inputs: InspectionI
 
 def _faulty_rows(
     every: pl.DataFrame, assets: pl.DataFrame, settings: InspectionSettings
-) -> Iterator[tuple[int, str]]:
+) -> Iterator[tuple[int, str, str | None, str]]:
+    """Yield the row, code, value and text of each fault in the table of assets."""
     models = settings.models
     listed = every.filter(_UNMODELLED, pl.col("row").is_not_null()).head(_FAULTS_NAMED)
     for row, name, equipment in listed["row", "stated", "equipment"].rows():
         if name:
-            yield row, f"there is no model {quote(name)}.{suggestion(name, models)} Define it."
+            text = f"there is no model {quote(name)}.{suggestion(name, models)} Define it."
+            yield row, "no_model", name, text
         else:
-            yield row, f"no model covers {quote(equipment)}. Name one in a column called model."
+            text = f"no model covers {quote(equipment)}. Name one in a column called model."
+            yield row, "no_model", equipment, text
     beyond = assets.filter(pl.col("state") >= pl.col("states")).head(_FAULTS_NAMED)
     for row, state, name in beyond["row", "state", "model"].rows():
         states = ", ".join(models[name].states)
-        yield row, f"the state is D{state}, but the model {quote(name)} has only {states}."
+        text = f"the state is D{state}, but the model {quote(name)} has only {states}."
+        yield row, "invalid_value", f"D{state}", text
 
 
 def placeholders(assets: pl.DataFrame, settings: InspectionSettings) -> Iterator[Problem]:
@@ -80,26 +89,25 @@ def placeholders(assets: pl.DataFrame, settings: InspectionSettings) -> Iterator
         raise InputError(
             Problem(
                 "price_in_other_currency",
-                f"The currency is {quote(settings.currency)}, but these are the paper's, in USD: "
-                f"{costs}. Give your own in the study file, or write planned = false there.",
+                f"The currency is {quote(settings.currency)}, but these costs are from Park et al. "
+                f"(2011), in USD: {costs}.",
+                "Give your own under {models}, or write planned = false there.",
                 value=settings.currency,
             )
         )
     if costs:
         yield Problem(
             PLACEHOLDER,
-            f"These costs are placeholders from the paper: {costs}. Put yours in the study file.",
-            setting="models",
+            f"These costs are placeholders from Park et al. (2011): {costs}.",
+            "Give your own under {models}.",
         )
     if rates := ", ".join(name for name in used if borrowed(name, "rates_per_year")):
-        yield (
-            Problem(
-                "assumed_deterioration",
-                f"The paper's rates of deterioration are used for {rates}. They are its "
-                "assumptions, with mean lives of 150 years or more. gridkeeper lifetimes finds "
-                "your own.",
-                setting="models",
-            )
+        yield Problem(
+            "assumed_deterioration",
+            f"The deterioration rates of Park et al. (2011) are used for {rates}. They are "
+            "assumptions, with mean lives of 150 years or more. gridkeeper lifetimes finds "
+            "your own.",
+            setting="models",
         )
 
 
@@ -108,21 +116,18 @@ def doubts(
 ) -> Iterator[Problem]:
     bare = every.filter(_UNMODELLED, pl.col("failures_per_year") > 0)
     if bare.height:
-        yield (
-            Problem(
-                "no_model",
-                f"Left out, with no model: {count(bare.height, 'part')} of {_equipment(bare)}. "
-                f"{_REMEDY}",
-                setting="models",
-            )
+        yield Problem(
+            "no_model",
+            f"Left out, with no model: {count(bare.height, 'part')} of {_equipment(bare)}. "
+            f"{_REMEDY}",
+            setting="models",
         )
     if unknown := assets.filter(pl.col("state").is_null(), pl.col("age_years").is_null()).height:
-        yield (
-            Problem(
-                "assumed_new",
-                f"Taken to be as new, having no finding or age: {count(unknown, 'asset')} of "
-                f"{assets.height:,}. Give those in a table of assets.",
-            )
+        yield Problem(
+            "assumed_new",
+            f"Taken to be as new, having no finding or age: {count(unknown, 'asset')} of "
+            f"{assets.height:,}.",
+            "Give their findings or ages with {assets:FILE}.",
         )
     kind, model = pl.col("found_on"), pl.col("model")
     states = kind.replace_strict(
@@ -130,26 +135,25 @@ def doubts(
     )
     odd = assets.filter((states != pl.col("states")) | (model.is_in([*BUILT_IN]) & (model != kind)))
     if odd.height:
-        yield (
-            Problem(
-                "findings_do_not_fit",
-                f"The findings of {listing(odd['asset'])} are for another kind of asset, or "
-                "another number of states, than their model's. Give their condition directly.",
-            )
+        yield Problem(
+            "findings_do_not_fit",
+            f"The findings of {listing(odd['asset'])} are for another kind of asset, or "
+            "another number of states, than their model's. Give their condition directly.",
         )
     for name, one in settings.models.items():
         if name not in assets["model"]:
-            yield from [
-                Problem(
+            if name not in BUILT_IN and one.planned:
+                yield Problem(
                     "unused_model",
                     f"The model {quote(name)} covers no equipment. Check its name and applies_to.",
+                    setting="models",
                     value=name,
                 )
-            ] * (name not in BUILT_IN and one.planned)
         elif sum(1 / rate for rate in one.rates_per_year) < 1:
             yield Problem(
                 "implausible_model",
                 f"The model {quote(name)} fails within a year. A rate is 1 ÷ a state's years.",
+                setting="models",
                 value=name,
             )
 

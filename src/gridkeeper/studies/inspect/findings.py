@@ -9,6 +9,7 @@ from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.text import id_key
 from gridkeeper.model.units import DAYS_A_YEAR
+from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable
 
 AGEING_FACTOR_LIMITS = (1.85, 2.60)
@@ -42,8 +43,11 @@ def assets_of(
     unseen, served = (
         (today - pl.col(role).dt.date()).dt.total_days() for role in ("inspected", "installed")
     )
+    too_late = Problem(
+        "invalid_value", "it is after the plan starts;", "correct it, or {start_date}."
+    )
     for role, days in (("inspected", unseen), ("installed", served)):
-        reading.refuse(days < -DAYS_A_YEAR, role, "it is after the plan's start_date; correct it")
+        reading.refuse(days < -DAYS_A_YEAR, role, too_late)
     state = _state(reading, grades)
     # An asset that was as new some time ago has been ageing since.
     stale = ((state == 0) & (unseen > 0)).fill_null(False)

@@ -117,6 +117,7 @@ def _cautions(planner: Planner, interval: Ints) -> list[Problem]:
             Problem(
                 "limit_not_binding",
                 "The limit does not bind, since the plan ends before it is reached.",
+                setting="max_interval_days",
             )
         )
     unseen = pl.col("days_unseen") + pl.Series(interval)
@@ -126,6 +127,7 @@ def _cautions(planner: Planner, interval: Ints) -> list[Problem]:
                 "overdue_inspection",
                 f"By their first inspection in this calendar, {listing(late)} will have gone "
                 "unseen for longer than the limit. Bring that visit forward.",
+                setting="max_interval_days",
             )
         )
     return cautions

@@ -24,13 +24,13 @@ def proposed(group: Group) -> pl.DataFrame:
         lambda life: saving_by_replacing(life, ages, policy.force_of_interest)[0]
     )
     years = left.clip(1, MAX_LIFE_YEARS)
-    annuity = ratio(
-        -np.expm1(-policy.force_of_interest * years), -np.expm1(-policy.force_of_interest)
-    ) + years * (not policy.force_of_interest)
+    annuity = years
+    if force := policy.force_of_interest:
+        annuity = ratio(-np.expm1(-force * years), -np.expm1(-force))
     return actions_from(
         due,
         asset=pl.col("asset"),
-        action="Replace" + f" {group.name}" * due["asset_class"].is_not_null().all(),
+        action="Replace" if due["asset_class"].has_nulls() else f"Replace {group.name}",
         cost=policy.planned_cost,
         recurring=False,
         annual_benefit=(policy.failure_cost * saving / annuity)[which],

@@ -35,8 +35,8 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
             Problem(
                 "inferred_period",
                 f"The register is taken to be up to date to {until}, its latest date. If it runs "
-                "longer, lives are understated:",
-                "give {observed_until:DATE}.",
+                "longer, lives are understated.",
+                "If so, give {observed_until:DATE}.",
             )
         )
     failure = pl.coalesce(_FAILED_ON, pl.when(_STATUS == "failed").then(_REMOVED_ON))
@@ -46,9 +46,9 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
         warnings.append(
             Problem(
                 "late_first_failure",
-                f"The first asset is of {oldest.year} and the first failure of {earliest.year}. "
-                "If earlier failures were not kept, the fit is wrong:",
-                "give {observed_from:DATE}.",
+                f"The first asset is of {oldest.year} and the first failure of {earliest.year}. If "
+                "earlier failures were not kept, the fit is wrong.",
+                "If so, give {observed_from:DATE}.",
             )
         )
     return until

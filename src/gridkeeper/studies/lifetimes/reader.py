@@ -54,7 +54,7 @@ def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) 
 def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
     assert sheet.table is not None
     unused = sheet.table.unused_headers
-    others = f" Its other headers are {listing(unused, 30)}." * bool(unused)
+    others = f" Its other headers are {listing(unused, 30)}." if unused else ""
     raise InputError(
         Problem(
             "missing_column",
@@ -104,7 +104,9 @@ def _read_status(sheet: StrictTable) -> None:
     if not any(map(sheet.header, _ENDINGS)):
         sheet.warnings.append(
             Problem(
-                "no_failures", "tells of no failures, so has none.", about=sheet.table.source.place
+                "no_failures",
+                "has no column that marks failures, so none of its assets counts as failed.",
+                about=sheet.table.source.place,
             )
         )
     sheet.rows = sheet.rows.with_columns(status=status)
@@ -139,7 +141,8 @@ def _from_ages(sheet: StrictTable, settings: LifetimeSettings) -> None:
             Problem(
                 "unused_settings",
                 "",
-                "{observed_from} and {observed_until} are not used, since it has ages.",
+                "{observed_from} and {observed_until} are not used, since the register has ages "
+                "and not dates.",
             )
         )
     sheet.refuse(pl.col("time").is_null(), "time", "no age", "missing_value")
@@ -233,11 +236,9 @@ def _one_for_each_asset(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _doubts(rows: pl.DataFrame) -> Iterator[Problem]:
     if rows["failed"].all():
-        yield (
-            Problem(
-                "no_survivors",
-                "Every asset has failed. If others are still in service, leaving them out makes "
-                "lives far too short.",
-                "Add them, or name their sheet too with {sheet}.",
-            )
+        yield Problem(
+            "no_survivors",
+            "Every asset has failed. If others are still in service, leaving them out makes "
+            "lives far too short.",
+            "Add them, or name their sheet too with {sheet}.",
         )

@@ -27,6 +27,6 @@ def gather_plan(
 ) -> tuple[OutageLog, FeederTable, PlanSettings]:
     inputs = gather_outages(PlanSettings, log, feeders, config, arguments)
     if inputs.feeders is None:
-        text = "A plan needs a table of feeders and their lengths:"
-        raise InputError(Problem("missing_input", text, "give {feeders:FILE}."))
+        text = "A plan needs a table of feeders and their lengths."
+        raise InputError(Problem("missing_input", text, "Give {feeders:FILE}."))
     return inputs.log, inputs.feeders, inputs.settings

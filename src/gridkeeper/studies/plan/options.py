@@ -42,7 +42,7 @@ class Options:
 
     def within(self, benefit: Floats, budget: float) -> Selection:
         net = self.settings.objective == "net_benefit"
-        return solve_knapsack(benefit - net * self.cost, self.cost, budget)
+        return solve_knapsack(benefit - self.cost if net else benefit, self.cost, budget)
 
     def choose(self, benefit: Floats) -> Selection:
         if self.settings.budget is None:

@@ -78,7 +78,7 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
                 f"No energy rate is set for the zones {listing(unlisted)}, so they take the rate "
                 f"of {quote(OTHER_ZONE)}. Add them under [prices.energy_rates].",
                 setting="prices",
-                value=OTHER_ZONE,
+                value=unlisted[0],
             )
         )
     regions = {id_key(region) for region in table.feeders["region"].drop_nulls()}
@@ -88,6 +88,7 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
                 "unknown_name",
                 f"Energy rates are set for {listing(strangers)}, not regions of the feeder table.",
                 setting="prices",
+                value=strangers[0],
             )
         )
     if zones["kva"].count() and (flat := zones.filter(~pl.col("by_kva"))["feeder"].n_unique()):
@@ -116,6 +117,7 @@ def _energy_rate(prices: Prices, region: str | None, zone: str | None) -> tuple[
                 f"No energy rate is set for {which}. Add it under [prices.energy_rates] in the "
                 f"study file, or add {OTHER_ZONE} = … to cover every zone not listed.",
                 setting="prices",
+                value=zone,
             )
         )
     return rates[OTHER_ZONE], False
@@ -139,7 +141,8 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
             Problem(
                 "price_in_other_currency",
                 f"The currency is {quote(settings.currency)}, but these are still the built-in "
-                f"values in US dollars: {'; '.join(in_dollars)}. Set your own in the study file.",
+                f"values in US dollars: {'; '.join(in_dollars)}.",
+                "Give your own {prices} and {tasks}.",
                 value=settings.currency,
             )
         )
@@ -154,7 +157,7 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
         Problem(
             PLACEHOLDER,
             f"Placeholder values are in use: {'; '.join(in_dollars + factors)}. The prices come "
-            "from a study of Thailand's grid, in dollars. Put your own in the study file before "
-            "you spend.",
+            "from a study of Thailand's grid, in dollars.",
+            "Before you spend, give your own {prices} and {tasks}.",
         )
     ]

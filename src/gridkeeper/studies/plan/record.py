@@ -26,9 +26,9 @@ def task_of_cause(seen: Interruptions, settings: PlanSettings) -> dict[str, int]
     for task in settings.tasks:
         for cause in (cause for cause in task.causes if cause not in known):
             sorted_as = causes.classify([cause], settings.causes)[cause]
-            remedy = f"{suggestion(cause, known)} The causes are {listing(known, 15)}."
+            hint = f"{suggestion(cause, known)} The causes are {listing(known, 15)}."
             if sorted_as != cause:
-                remedy = (
+                hint = (
                     f" Such labels count as {quote(sorted_as)}. Name that, or give this one its "
                     f"own rule under [causes]: {quote(cause)} = [{quote(cause)}]."
                 )
@@ -36,7 +36,7 @@ def task_of_cause(seen: Interruptions, settings: PlanSettings) -> dict[str, int]
                 Problem(
                     "unknown_cause",
                     f"The task {quote(task.name)} prevents {quote(cause)}, which is no "
-                    f"cause.{remedy}",
+                    f"cause.{hint}",
                     setting="tasks",
                     value=cause,
                 )
@@ -116,7 +116,7 @@ def failures_of(
     if settings.major_events == "exclude":
         counts &= ~pl.col("major")
     # Customers known for only part of the log would make the rest look harmless.
-    reached = pl.col("customers").fill_null(0) * (not seen.rows["customers"].has_nulls())
+    reached = pl.lit(0.0) if seen.rows["customers"].has_nulls() else pl.col("customers")
     price, stray = prices.of_rows(categories(seen.rows["zone"]))
     task = pl.lit(pl.Series(task_of.values())).gather(pl.col("cause").to_physical())
     second = pl.col("began").dt.epoch("s") - int(seen.period.days[0].astype(int)) * _SECONDS_A_DAY

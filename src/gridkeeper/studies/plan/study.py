@@ -157,9 +157,8 @@ def _cautions(result: PlanResult, settings: PlanSettings) -> list[Problem]:
             Problem(
                 "unmatched_causes",
                 f"No rule matches {count(unruled.height, 'cause label')}, with {share:.1%} of the "
-                f"minutes: {listing(unruled['label'], 3)}. Add rules under [causes] in the study "
-                "file.",
-                setting="causes",
+                f"minutes: {listing(unruled['label'], 3)}.",
+                "Add rules for them to {causes}.",
             )
         )
     if idle := [
@@ -168,9 +167,8 @@ def _cautions(result: PlanResult, settings: PlanSettings) -> list[Problem]:
         cautions.append(
             Problem(
                 "idle_tasks",
-                f"No outage has a cause that {listing(idle)} would prevent. If some do, add their "
-                "labels under [causes] in the study file.",
-                setting="causes",
+                f"No outage has a cause that {listing(idle)} would prevent.",
+                "If some do, add their labels to {causes}.",
             )
         )
     wild = feeders.filter(pl.col("tendency_index") > _EXPLOSIVE_INDEX)
@@ -181,7 +179,7 @@ def _cautions(result: PlanResult, settings: PlanSettings) -> list[Problem]:
                 f"The tendency index is over {_EXPLOSIVE_INDEX} on "
                 f"{count(wild.height, 'feeder')}, up to {max(wild['tendency_index']):,.0f}. A "
                 "recent outage inflates it, so those benefits are overstated.",
-                "Set {max_tendency}, or use the pooled forecast.",
+                "Set {max_tendency}, or use {forecast:pooled}.",
             )
         )
     losing = result.tasks.filter("selected", pl.col("benefit_cost_ratio") < 1)

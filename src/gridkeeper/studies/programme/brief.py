@@ -160,9 +160,8 @@ def _cautions(actions: pl.DataFrame, problem: SelectionProblem) -> list[Problem]
         cautions.append(
             Problem(
                 "no_region",
-                f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}. "
-                "Fill in their region, or list their assets under it in the study file.",
-                setting="regions",
+                f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}.",
+                "Fill in their region, or list their assets under {regions}.",
             )
         )
     whole, risk = pl.col("annual_benefit") / pl.col("risk_share"), id_keys(pl.col("risk"))

@@ -38,9 +38,8 @@ def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) ->
         raise InputError(
             Problem(
                 "no_actions",
-                "None of these results proposes any work. To do so, lifetimes needs its two "
-                "costs, and cascade needs",
-                "{place}.",
+                "None of these results proposes any work.",
+                "To propose some, lifetimes needs its two costs, and cascade needs {place}.",
                 study="cascade",
             )
         )
@@ -81,7 +80,7 @@ def _refuse_twins(proposals: Sequence[Proposals]) -> None:
                     "repeated_input",
                     f"{quote(one.name)} and {quote(other.name)} are from the same inputs, so "
                     "their work would be bought twice. Name only one.",
-                    value=one.name,
+                    value=other.name,
                 )
             )
 

@@ -56,7 +56,8 @@ def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[Problem]:
     shown = []
     for lines in by_rule.values():
         shown += [f"  {line}" for line in list(lines)[:_SHOWN]]
-        shown += ["  … and more of that kind"] * (len(lines) > _SHOWN)
+        if len(lines) > _SHOWN:
+            shown.append("  … and more of that kind")
     alone = "This cannot hold. Relax it:"
     heading = alone if len(shown) == 1 else "These cannot all hold. Relax one of them:"
     return [
@@ -69,7 +70,7 @@ def _described(brief: Brief, model: Formulation, row: int) -> str:
     work, actions = brief.problem.work, brief.catalogue.actions
     rule, subject, linear = Rule(model.rule[row]), int(model.subject[row]), model.linear
     limit = linear.high[row] if np.isfinite(linear.high[row]) else linear.low[row]
-    when = f" in year {model.year[row] + 1}" * (brief.problem.years > 1)
+    when = f" in year {model.year[row] + 1}" if brief.problem.years > 1 else ""
     money = f"{limit:,.12g} {brief.catalogue.currency}"
     match rule:
         case Rule.BUDGET:

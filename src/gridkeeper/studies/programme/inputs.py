@@ -186,9 +186,8 @@ class _Gatherer:
 
     def _free(self, name: str) -> str:
         taken = {one.name for one in self.proposals}
-        return next(
-            one for n in range(1, len(taken) + 2) if (one := name + f" {n}" * (n > 1)) not in taken
-        )
+        numbered = (f"{name} {number}" for number in range(2, len(taken) + 2))
+        return next(free for free in (name, *numbered) if free not in taken)
 
 
 _NONE = pl.DataFrame(schema=SCHEMA)

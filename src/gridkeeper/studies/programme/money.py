@@ -9,7 +9,7 @@ from gridkeeper.model.actions import HOURS
 from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currency_code
 from gridkeeper.model.labels import label_counts
 from gridkeeper.model.text import words
-from gridkeeper.problems import Blank, Problem
+from gridkeeper.problems import Blank, Problem, verbatim
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.wording import count, listing, quote
 
@@ -77,6 +77,7 @@ def in_one_currency(
             Problem(
                 "assumed_currency",
                 f"{_whose(bare)}: no currency is stated, so it is taken to be {currency}.",
+                setting="currency",
             )
         )
     by_name = {
@@ -103,9 +104,9 @@ def _prices(
         Problem(
             "missing_price",
             f"{_whose(unpriced, unit=unit)}: the benefit of "
-            f"{count(unpriced.filter(unit=unit).height, 'action')} is not yet money. Say what one "
-            f"{unit} saved is worth in {currency},",
-            "as in {choice}." + (_AN_HOUR if unit == HOURS else ""),
+            f"{count(unpriced.filter(unit=unit).height, 'action')} is not yet money.",
+            f"Say what one {verbatim(unit)} saved is worth in {verbatim(currency)}, as in "
+            "{choice}." + (_AN_HOUR if unit == HOURS else ""),
             value=unit,
             setting="prices",
             choices=[{unit: Blank("X")}],

@@ -15,7 +15,7 @@ def reasons(problem: SelectionProblem, schedule: Bools) -> list[str | None]:
 
     def no_room(each: Floats, limit: Floats, by_region: bool = False) -> Bools:
         """By action and year."""
-        owner = work.region * by_region
+        owner = work.region if by_region else np.zeros_like(work.region)
         used = np.array(
             [totals(owner, each * year, len(np.atleast_2d(limit))) for year in schedule.T]
         ).T
@@ -34,6 +34,7 @@ def reasons(problem: SelectionProblem, schedule: Bools) -> list[str | None]:
     crews = no_room(work.crew_hours, limits.crew_hours) | no_room(
         work.crew_hours, limits.region_crew_hours, True
     )
+    gain = net + work.cost if problem.objective == "benefit" else net
     tests = {
         "It is forbidden": work.forbidden,
         "It is not due within the programme": ~work.allowed.any(axis=1),
@@ -41,7 +42,7 @@ def reasons(problem: SelectionProblem, schedule: Bools) -> list[str | None]:
         "The target is met more cheaply without it": np.full(
             len(work), problem.objective == "cost"
         ),
-        "It costs more than it saves": net + work.cost * (problem.objective == "benefit") <= 0,
+        "It costs more than it saves": gain <= 0,
         "Even alone, it is over a year's budget, ceiling or crew hours": always(problem.too_large),
         "Chosen work already removes much of its risk": (overlap > 0) & (net <= overlap),
         "Its prerequisite is not funded": totals(

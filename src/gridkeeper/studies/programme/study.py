@@ -124,7 +124,8 @@ def _cautions(
             yield Problem(
                 "target_missed",
                 f"Valued together, the work leaves SAIDI at {saidi:.5g} min in year {year}, which "
-                "misses the target. Aim a little lower.",
+                "misses the target.",
+                "Set {saidi_target_min} a little lower.",
             )
     if (by_year["saidi_min"] < 0).any():
         yield Problem(
@@ -136,6 +137,7 @@ def _cautions(
         yield Problem(
             "search_ended_early",
             f"The search ended early. A programme up to {choice.gap:.1%} better may exist.",
+            setting="gap",
         )
     if choice.variables > comparisons.VARIED_UP_TO:
         yield Problem(

@@ -52,7 +52,8 @@ def left_out(table: pl.DataFrame) -> pl.DataFrame:
 def by_year(brief: Brief, choice: Choice, worth: Worth) -> pl.DataFrame:
     problem, work = brief.problem, brief.problem.work
     minutes, (now, served) = worth.gained(work.minutes), brief.saidi or (np.nan, np.nan)
-    buys = choice.worth_of_money + (problem.objective == "net_benefit")
+    # A gain in net benefit is what remains after the unit of money has been spent.
+    buys = choice.worth_of_money + (1 if problem.objective == "net_benefit" else 0)
     binds = (choice.worth_of_money > 0) & (problem.objective != "cost")
     columns = {
         "year": np.arange(problem.years) + 1,

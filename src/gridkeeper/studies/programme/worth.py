@@ -32,7 +32,8 @@ class Worth:
                 earlier, joint = serving, together(relevant, serving)
             discounted = work.benefit / (1 + problem.discount_rate) ** year
             plain, benefit = plain + discounted * serving, benefit + discounted * joint
-            shares += [joint] * (year < problem.years)
+            if year < problem.years:
+                shares.append(joint)
         return Worth(schedule, problem.present_cost(schedule), plain, benefit, np.array(shares).T)
 
     @property

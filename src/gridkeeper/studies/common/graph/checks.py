@@ -27,10 +27,12 @@ def out_of_reach(named: NamedGraph) -> list[Problem]:
     """A warning, if the graph is in pieces to begin with."""
     island = label_components(named.graph.nodes, *named.graph.ends.T)
     apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
+    if apart.is_empty():
+        return []
     return [
         Problem(
             "disconnected_graph",
             f"Even with every part working, the rest does not reach {count(len(apart), 'node')}: "
             f"{listing(apart)}. Check their links.",
         )
-    ] * bool(len(apart))
+    ]

@@ -260,17 +260,14 @@ def _unmatched_warning(unmatched: pl.DataFrame, rows: pl.DataFrame, table: Feede
     names = unmatched["feeder"].drop_nulls().to_list()
     stripped = {name.lstrip("0"): name for name in table.feeders["feeder"]}
     near = next((name for name in names if name.lstrip("0") in stripped), None)
-    return Problem(
-        "unmatched_feeders",
+    examples = f", such as {listing(names[:3])}" if names else ""
+    text = (
         f"On no feeder of the feeder table: {count(int(unmatched['rows'].sum()), 'row')}, with "
-        f"{share:.1%} of customer-minutes{f', such as {listing(names[:3])}' * bool(names)}. All "
-        "are in tables/unmatched_feeders.csv."
-        + (
-            f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
-            if near
-            else ""
-        ),
+        f"{share:.1%} of customer-minutes{examples}. All are in tables/unmatched_feeders.csv."
     )
+    if near:
+        text += f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
+    return Problem("unmatched_feeders", text)
 
 
 def _labels(rows: pl.DataFrame) -> pl.DataFrame:
