@@ -25,7 +25,7 @@ class Example:
     name: str
     study: Study
     settings: dict[str, Any]
-    """Its study file."""
+    """The contents of the example's study file."""
     inputs: dict[str, str]
     """The file that serves as each kind of input."""
 

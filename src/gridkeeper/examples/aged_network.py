@@ -100,7 +100,7 @@ def generate(feeders: int) -> dict[str, pl.DataFrame]:
     ends = []
     for number in range(feeders):
         name, kind, length, km, sector, kw = _FEEDERS[number % len(_FEEDERS)]
-        suffix = f" {number // len(_FEEDERS) + 1}" * (feeders > len(_FEEDERS))
+        suffix = f" {number // len(_FEEDERS) + 1}" if feeders > len(_FEEDERS) else ""
         feeder, node = name + suffix, "Synthetic substation" + suffix
         devices = {
             0: "breaker" if kind == "cable" else "recloser",

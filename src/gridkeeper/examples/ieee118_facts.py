@@ -1,6 +1,6 @@
 """The two scenarios of Faza, Sedigh and McMillin, on PYPOWER's IEEE 118-bus case.
 
-Neither the case nor the paper has ratings or reliabilities, so those here are constructed.
+Neither the case nor Faza et al. give ratings or reliabilities, so those here are constructed.
 """
 
 from functools import cache

@@ -1,7 +1,7 @@
 """The modified Roy Billinton Test System of Davarikia, Barati, Chan and Iqbal.
 
-The layout and costs are the paper's. The reliabilities are fitted to the figures in its text, and
-are not its own.
+The layout and costs are theirs. The reliabilities are not: they are fitted to the figures in
+their text.
 """
 
 import polars as pl

@@ -2,7 +2,8 @@
 
 The models are Tables 6 and 7 of Park, Heo, Lee and Yoon (2011), who take each feeder's first
 section as a cable and every device on its main line as a breaker. Damage costs are in the test
-system's Canadian dollars of 1987, and the paper's won are converted at a round 1,000 to the dollar.
+system's Canadian dollars of 1987, and the models' costs in won are converted at a round 1,000 to
+the dollar.
 """
 
 from functools import cache

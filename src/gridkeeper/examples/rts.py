@@ -1,7 +1,8 @@
 """The study of Pourahmadi, Fotuhi-Firuzabad and Dehghanian, on the IEEE Reliability Test System.
 
 The network and costs are PYPOWER's. The outage data and the load model are those of the IEEE RTS
-Task Force (1979). The paper gives no prices, so that of lost load is fitted to its Table I.
+Task Force (1979). Pourahmadi et al. give no prices, so that of lost load is fitted to their
+Table I.
 """
 
 import calendar
@@ -23,7 +24,7 @@ INPUTS = {
 }
 SETTINGS = {
     "title": "IEEE Reliability Test System",
-    **{key: name for key, name in INPUTS.items() if key != "branches"},  # as in the paper
+    **{key: name for key, name in INPUTS.items() if key != "branches"},  # as Pourahmadi et al. do
     "order": 3,
     "reserve_mw": 400,
     "reserve_price": 1,

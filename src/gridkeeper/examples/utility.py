@@ -94,7 +94,7 @@ def generate(seed: int = 2022, faults_a_year: float = 6.0) -> Utility:
 
 
 def _lognormal(random: np.random.Generator, spread: float, size: int | tuple[int, int]) -> Floats:
-    """With a mean of 1."""
+    """Draw lognormal factors with a mean of 1."""
     return random.lognormal(-(spread**2) / 2, spread, size)
 
 

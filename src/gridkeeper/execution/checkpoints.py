@@ -21,7 +21,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.settings.base import StudySettings
 
 FORMAT_VERSION = 1
-"""Raised too by any correction, or new default, that changes what a batch gives."""
+"""Raise this also for any correction, or new default, that changes what a batch gives."""
 FOLDER = ".checkpoints"
 _OURS = re.compile(r"[0-9a-f]{32}\.(npz|part)")
 _WITHOUT_EFFECT = {"title", "files", "max_hours"}
@@ -31,7 +31,7 @@ _WITHOUT_EFFECT = {"title", "files", "max_hours"}
 class Checkpoints:
     folder: Path
     saved: set[Path] = field(default_factory=set)
-    """By this run, which may ask for a batch twice."""
+    """The batches that this run saved. It may ask for a batch twice."""
 
     @staticmethod
     def of_run(

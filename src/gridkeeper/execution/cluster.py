@@ -28,7 +28,7 @@ _in_this_worker: dict[str, Callable[[Any], Outcome]] = {}
 
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
-    """To an address. A client is used as it is, and left open."""
+    """Connect to a scheduler's address. A Dask client is used as it is, and left open."""
     try:
         distributed = import_module("distributed")
     except ImportError:
@@ -105,7 +105,7 @@ class Cluster:
         return width(self.client)
 
     def submit(self, batch: Any) -> Future[Outcome]:
-        """Pickled, or Dask would search the batch for tasks of its own."""
+        """The batch is pickled, or Dask would search it for tasks of its own."""
         with _while_the_cluster_lasts(self.client):
             future: Future[Outcome] = self.executor.submit(
                 _work, self.job, self.shared, pickle.dumps(batch)

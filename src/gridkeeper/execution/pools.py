@@ -86,7 +86,7 @@ def cores() -> int:
 
 
 def isolated(work: Callable[..., T], *arguments: Any) -> T:
-    """In another process, for native code that a user's file can bring down."""
+    """Run in another process, since a user's file can crash native code."""
     try:
         pool = loky.get_reusable_executor(1, env={"PYTHONFAULTHANDLER": ""})  # and print no dump
         outcome: T = pool.submit(work, *arguments).result()

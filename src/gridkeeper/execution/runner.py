@@ -21,7 +21,7 @@ _RESTARTS = 3
 class Runner:
     processes: int = 1
     client: Any = None
-    """Of a Dask cluster, which then does all the work."""
+    """A Dask client. If there is one, its cluster does all the work."""
     checkpoints: Checkpoints | None = None
 
     def workers(self, useful: int) -> int:

@@ -22,6 +22,14 @@ class Listed:
 
 @dataclass(frozen=True, repr=False)
 class Case:
+    """A transmission case, as `read_case` returns it. Pass it to a study in place of a path.
+
+    Printing it shows the numbers of buses, units and branches in service.
+
+    Attributes:
+        warnings: What was left out or assumed in reading it.
+    """
+
     _network: Network
     _listed_units: tuple[Listed, ...]
     _listed_branches: tuple[Listed, ...]
@@ -38,7 +46,7 @@ class Case:
 
 
 def warnings_apart_from_ratings(case: Case) -> list[Problem]:
-    """For a study that uses no ratings, or that has its own rule for branches with none."""
+    """The warnings for a study that uses no ratings, or has its own rule for unrated branches."""
     return [warning for warning in case.warnings if warning.code != UNRATED]
 
 
@@ -47,7 +55,7 @@ def unit_names(network: Network) -> list[str]:
 
 
 def branch_names(network: Network) -> list[str]:
-    """Such as L4-5, or L4-5#2 among parallel ones. Excel would take a bare 4-5 for a date."""
+    """Name branches as L4-5, or L4-5#2 if parallel. Excel would take a bare 4-5 for a date."""
     branches, number = network.branches, network.buses.number
     ends = list(zip(number[branches.from_bus], number[branches.to_bus], strict=True))
     parallel = Counter(map(frozenset, ends))

@@ -22,7 +22,7 @@ CODES = (
     "KRW",
     "THB",
 )
-"""Those that are recognised in a header. A column or a setting may name any."""
+"""The currencies that are recognised in a header. A column or a setting may name any."""
 _SIGNS = {
     "US$": "USD",
     "C$": "CAD",

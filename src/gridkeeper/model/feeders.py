@@ -10,11 +10,18 @@ from gridkeeper.problems import Problem
 
 @dataclass(frozen=True)
 class FeederTable:
-    """The feeders, and their zones where the table has one row for each."""
+    """A utility's feeders, as `read_feeders` returns them. Null stands for an unknown value.
+
+    Attributes:
+        feeders: A row for each feeder, sorted by name: `feeder`, `region`, `length_km`, `customers`
+            and `kva`.
+        zones: A row for each feeder and zone: `feeder`, `zone`, `customers` and `kva`. A feeder
+            with no zones has one null zone.
+        source: The file, and how it was read.
+        warnings: What was skipped or assumed in reading it.
+    """
 
     feeders: pl.DataFrame
-    """`feeder`, `region`, `length_km`, `customers` and `kva`, sorted by feeder. Null is unknown."""
     zones: pl.DataFrame
-    """`feeder`, `zone`, `customers` and `kva`. A feeder that has no zones has one null zone."""
     source: Source
     warnings: tuple[Problem, ...]

@@ -40,8 +40,11 @@ class Graph:
 class NamedGraph:
     graph: Graph
     parts: pl.DataFrame
-    """In their order: `part`, `kind`, `unreliability`, `cost`, `floor` (the least unreliability
-    that money can buy) and `steepness`."""
+    """A row for each part, in order.
+
+    The columns are `part`, `kind`, `unreliability`, `cost`, `floor` (the least unreliability that
+    money can buy) and `steepness`.
+    """
     nodes: pl.DataFrame
     """`node`, `subsystem`, `x` and `y`."""
     loads: pl.DataFrame

@@ -51,7 +51,7 @@ class Units:
     """Its id or name in the case, if it has one."""
     bus: Ints
     output_mw: Floats
-    """As the case has it, like the next two. Only a power flow uses them."""
+    """The output in the case. Only a power flow uses it, `output_mvar` and `voltage`."""
     output_mvar: Floats
     voltage: Floats
     p_min: Floats
@@ -73,7 +73,7 @@ class Branches:
 
     row: Ints
     circuit: tuple[str, ...]
-    """What tells it from the branches parallel to it."""
+    """The circuit id, which tells a branch from those parallel to it."""
     from_bus: Ints
     to_bus: Ints
     impedance: Complexes
@@ -81,7 +81,7 @@ class Branches:
     to_shunt: Complexes
     tap: Floats
     shift: Floats
-    """In radians, as are the limits on the angle across it."""
+    """The phase shift. It and the angle limits are in radians."""
     angle_min: Floats
     angle_max: Floats
     ratings: Floats
@@ -107,7 +107,7 @@ class DcLines:
     loss_mw: Floats
     loss_share: Floats
     q_min: Floats
-    """The from ends, then the to ends."""
+    """The Mvar limits of all the from ends, and then of all the to ends."""
     q_max: Floats
 
     def __len__(self) -> int:

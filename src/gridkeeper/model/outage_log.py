@@ -15,15 +15,19 @@ MOMENTARY_MIN = 5 + 0.5 / 60
 
 @dataclass(frozen=True)
 class OutageLog:
-    """The usable rows of one or more exports, and the rest with the reason for each."""
+    """An outage log, as `read_outage_log` returns it. Pass it to a study in place of a path.
+
+    Attributes:
+        rows: A row for each group of customers interrupted. `file` indexes `sources`, and `row` is
+            the row there. `start` is local time, and `began` is the start of the event that the row
+            is a step of. `duration_min`, `customers`, `feeder`, `zone`, `cause` and `planned` are
+            null where the log does not say, but `customer_minutes` never is.
+        set_aside: The rows that were not used, each with its `reason`.
+        sources: The files, and how each was read.
+        warnings: What was set aside or assumed in reading them.
+    """
 
     rows: pl.DataFrame
-    """One row for each group of customers interrupted.
-
-    `file` indexes `sources` and `row` is the row there. `start` is local time, and `began` is the
-    start of the event that the row is a step of. `duration_min`, `customers`, `feeder`, `zone`,
-    `cause` and `planned` are null where the log does not say; `customer_minutes` never is.
-    """
     set_aside: pl.DataFrame
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]

@@ -1,4 +1,4 @@
-"""A radial network as the impact analysis sees it: trees of places, with a device above some.
+"""A radial network as the FMEA sees it: trees of places, with a device above some.
 
 A place is a node or a section, so a section's head device stands above the section and its tail
 device above the node that it feeds. Places are numbered depth first from each supply point.
@@ -73,11 +73,11 @@ class RadialNetwork:
 
     grid: Grid
     sections: pl.DataFrame
-    """With `place`, `end` (the place of its to_node), and a `feeder` for each."""
+    """The sections, each with its `place`, its `feeder`, and `end` (the place of its to_node)."""
     parts: pl.DataFrame
     """What can fail: `of` (an index into sections), `part`, `equipment`, its rates and times."""
     devices: pl.DataFrame
-    """All of them, in that form. Those with a failure rate are among the parts too."""
+    """Every device, in the form of `parts`. Those with a failure rate are among the parts too."""
     load_points: pl.DataFrame
     ties: pl.DataFrame
     supply_points: tuple[str, ...]

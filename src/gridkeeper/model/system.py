@@ -36,7 +36,7 @@ class Periods:
     name: tuple[str, ...]
     load_level: Floats
     share: Floats
-    """Of the year."""
+    """Each period's share of the year."""
 
 
 @dataclass(frozen=True)

@@ -159,7 +159,7 @@ def segments(
 def heated_segments(
     points: Floats, values: Floats, scale: LogScale, thin: float
 ) -> list[dict[str, Any]]:
-    """Each coloured and thickened by its value."""
+    """Draw lines, each coloured and thickened by its value."""
     step = np.where(scale.shows(values), np.round(scale.share(values) * (len(HEAT) - 1)), -1)
     return [segments(points[step < 0], PALE, thin)] + [
         segments(points[step == i], colour, thin * (1.7 + i * 0.65))
@@ -204,7 +204,7 @@ def one_at_a_time(
 def marked(
     figure: dict[str, Any], places: Mapping[str, float], where: str = "end"
 ) -> dict[str, Any]:
-    """With a named upright line at each of these x."""
+    """Add a named vertical line at each of these x values."""
     style = {"color": GREY, "width": 1, "dash": "dot"}
     figure["layout"]["shapes"] = [
         {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": style}

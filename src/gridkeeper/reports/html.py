@@ -55,7 +55,7 @@ def _panel(document: Document) -> dict[str, Markup]:
 
 
 def _address(report: Path, directory: Path) -> str:
-    """Relative, so that the folders can be moved together."""
+    """Link to a report by a relative path, so that the folders can be moved together."""
     try:
         return "./" + quote(Path(os.path.relpath(report.resolve(), directory.resolve())).as_posix())
     except ValueError:  # another drive

@@ -92,7 +92,7 @@ def network_figure(
 
 
 def link_paths(position: Floats, ends: Ints) -> Floats:
-    """The start, middle and end of each."""
+    """The start, middle and end point of each link."""
     ends = np.sort(ends, axis=1)
     pair = alike(*ends.T)
     order = np.argsort(pair, kind="stable")

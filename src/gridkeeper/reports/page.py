@@ -37,7 +37,7 @@ class Table:
     """At most 31 characters, since it also names a sheet."""
     caption: str
     columns: tuple[str, ...] = ()
-    """Those that the report shows, if not all. The workbook has them all."""
+    """The columns that the report shows, if not all. The workbook has them all."""
 
 
 ACTIONS = Table(
@@ -66,7 +66,7 @@ class Page:
     opening: list[str]
     """One or two more sentences, which a reader must not miss."""
     findings: list[str]
-    """The rest, each of which is an item of a short list."""
+    """Further findings, each an item of a short list."""
     figures: list[Figure]
     charts: list[Chart]
     tables: list[Table]
@@ -81,7 +81,7 @@ class Page:
     """The report to which each name in a column `study` leads."""
 
     def spelled(self, spelling: Spelling) -> "Page":
-        """With the settings that its sentences mention named as keywords or as flags."""
+        """Return the page with the settings that it mentions named as keywords or as flags."""
         parts = ("opening", "findings", "assumptions")
         sentences: dict[str, Any] = {
             part: [spelled(one, spelling) for one in getattr(self, part)] for part in parts
@@ -102,7 +102,7 @@ class Document:
     settings: StudySettings
     sources: tuple[Source, ...]
     package: str
-    """The study's, which holds the files of its panel."""
+    """The study's package, which holds the files of its panel."""
     risk_model: dict[str, Any] | None
     once_written: Callable[[], None] | None
 

@@ -35,7 +35,7 @@ class Result:
     _settings: StudySettings
     _sources: tuple[Source, ...]
     _risk_model: RiskModel | None = field(default=None, kw_only=True)
-    """For a programme, to value several of its `actions` together."""
+    """It lets a programme value several of the study's `actions` together."""
     _once_written: Callable[[], None] | None = field(default=None, kw_only=True)
 
     @property

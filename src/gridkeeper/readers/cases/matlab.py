@@ -65,7 +65,7 @@ class Script:
         self.name, self.source = name, source
         self.tokens, self.at = list(tokens(source)), 0
         self.values: dict[str, Value] = {}
-        """By dotted name, such as mpc.bus."""
+        """Each variable's value by its dotted name, such as mpc.bus."""
         self.row_lines: dict[str, list[int]] = {}
         self.edits: list[int] = []
         """The lines of the statements that changed part of a matrix."""

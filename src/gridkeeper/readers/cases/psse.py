@@ -31,7 +31,7 @@ def from_raw(text: str, name: str) -> Tables:
 class _Winding:
     bus: float
     ratio: float
-    """Per unit of its bus's base voltage, as is its nominal voltage."""
+    """The turns ratio. It and `nominal` are per unit of the bus's base voltage."""
     nominal: float
     record: Record
 
@@ -260,7 +260,7 @@ class _Conversion:
         return complex(g, -sqrt(max(y**2 - g**2, 0))) / first.nominal**2
 
     def _dc_line(self, item: list[Record]) -> None:
-        """It may carry up to its schedule. The converters' Mvar are taken as compensated."""
+        """A DC line may carry up to its schedule. Its converters' Mvar count as compensated."""
         head, rectifier, inverter = item
         mode = head.number("MDC")
         mw, loss = _sent_and_lost(head) if mode else (0.0, 0.0)
@@ -279,7 +279,7 @@ class _Conversion:
 
 
 def _sent_and_lost(line: Record) -> tuple[float, float]:
-    """In MW. VSCHD is the voltage at a resistance of RCOMP from the inverter."""
+    """A DC line's MW sent and lost. VSCHD is the voltage at RCOMP ohms from the inverter."""
     schedule, kv, ohms, beyond = map(line.number, ("SETVL", "VSCHD", "RDC", "RCOMP"))
     if line.number("MDC") == 2:
         ka = abs(schedule) / 1000

@@ -25,7 +25,7 @@ GENERATOR_BUS, REFERENCE_BUS, ISOLATED_BUS = 2, 3, 4
 class Tables:
     base_mva: float
     matrices: dict[str, Floats]
-    """Those of COLUMNS, and gencost."""
+    """The tables that COLUMNS names, and gencost."""
     labels: dict[str, list[str]] = field(default_factory=dict)
     """By table: the buses' names, the generators' ids and the branches' circuits."""
     lines: dict[str, list[int]] = field(default_factory=dict)
@@ -36,7 +36,7 @@ class Tables:
     not_modelled: list[str] = field(default_factory=list)
 
     def matrix(self, table: str) -> Floats:
-        """Empty, if the case has no such table."""
+        """Return a table, or an empty one if the case has none."""
         return self.matrices.get(table, np.zeros((0, 0)))
 
     def columns(self, table: str) -> dict[str, Floats]:
@@ -49,7 +49,7 @@ class Tables:
     def fault(
         self, code: str, table: str, index: int, text: str, file: str, **found: Any
     ) -> Problem:
-        """In a row of a table, and on its line of the file where that is known."""
+        """Describe a fault in a table's row, with its line in the file if that is known."""
         lines = self.lines.get(table, [])
         place = Place(file, line=lines[index] if index < len(lines) else None)
         row = f"{table} row {index + 1}"

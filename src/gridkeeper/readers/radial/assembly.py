@@ -77,7 +77,7 @@ def assemble(
 
 
 def _take_out_the_open(sections: StrictTable) -> StrictTable:
-    """Those that are normally open, as a table of ties whose faults are the sections'."""
+    """Move the normally open sections to a table of ties, which shares the sections' faults."""
     is_open = pl.col("normally_open").fill_null(False)
     ties = sections.rows.filter(is_open).select(
         "row",

@@ -31,9 +31,9 @@ class Branch:
     equipment: str
     length_km: float = 0.0
     devices: list[Device] = field(default_factory=lambda: [Device.NONE, Device.NONE])
-    """At each of its two buses."""
+    """The device at each of the branch's two buses."""
     head_device: Device = Device.NONE
-    """At whichever end is nearer the supply."""
+    """A device at whichever end is nearer the supply."""
     phases: frozenset[int] = frozenset({1, 2, 3})
     feeder: str | None = None
     failures_per_year: float | None = None
@@ -44,7 +44,7 @@ class Branch:
 @dataclass(frozen=True)
 class Directed:
     live: list[Branch]
-    """Each turned away from its source, parents first."""
+    """The energised branches, directed away from their source, parents first."""
     dead: list[Branch]
     energised: set[str]
     warnings: list[Problem]

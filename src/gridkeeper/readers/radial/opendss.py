@@ -31,7 +31,7 @@ from gridkeeper.settings.base import FileOptions
 from gridkeeper.wording import count, listing, quote
 
 _KM = (1, KM_PER_MILE, 0.3048, 1, 1e-3, 0.3048e-3, 2.54e-5, 1e-5, 1e-6)
-"""In each of OpenDSS's units of length. The first is none."""
+"""The km in each of OpenDSS's units of length. The first stands for no unit."""
 _SERIES = {"transformer": "transformer", "autotrans": "transformer", "reactor": "reactor"}
 
 
@@ -138,7 +138,7 @@ def _load(engine: Any, script: Script, path: Path) -> None:
 
 
 def _each(elements: Any) -> Iterator[Any]:
-    """Those that are enabled, each made the active element in turn."""
+    """Yield the enabled elements, making each the active element in turn."""
     more = elements.First()
     while more:
         yield elements
@@ -150,7 +150,7 @@ def _bus(terminal: str) -> str:
 
 
 def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[Branch], list[str]]:
-    """Those that are closed, the switches that are open, and the lines with no unit of length."""
+    """Return the closed branches, the open switches, and the lines with no unit of length."""
     protective, opened = _devices(engine)
     code_units = {code.Name().lower(): code.Units() for code in _each(engine.LineCodes)}
     unitless = []

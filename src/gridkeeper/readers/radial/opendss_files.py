@@ -40,7 +40,10 @@ class ModelFiles:
         )
 
     def located(self, name: str) -> Path | None:
-        """Of a full path that is not here, the longest end that is. A share is not looked for."""
+        """Find a file. For another computer's full path, try its endings, the longest first.
+
+        A network share is never looked for.
+        """
         spelled = name.replace("\\", "/")
         found = None if spelled.startswith("//") else _in_any_case(self.folder, Path(spelled).parts)
         if found or not re.match(r"\w:|/", spelled):

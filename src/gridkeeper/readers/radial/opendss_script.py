@@ -41,16 +41,16 @@ class Command:
 @dataclass
 class Script:
     known_commands: Sequence[str]
-    """The engine's, in its order, which decides what an abbreviation means."""
+    """The engine's commands in its own order, which decides what an abbreviation means."""
     known_classes: Sequence[str]
     files: ModelFiles
     meters: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Their properties. The engine is not shown these, since a meter can write files."""
+    """Each meter's properties. The engine is not shown these, since a meter can write files."""
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
     warnings: list[Problem] = field(default_factory=list)
     _variables: dict[str, str] = field(default_factory=dict)
     _element: str = ""
-    """The one that a continuation line goes on with."""
+    """The element that a continuation line refers to."""
 
     def commands(self, path: Path, within: tuple[Path, ...] = ()) -> Iterator[Command]:
         if path.resolve() in within or len(within) > _MAX_DEPTH:
@@ -182,7 +182,7 @@ def _bare(value: str) -> str:
 
 
 def _parameters(text: str) -> list[tuple[str, str]]:
-    """One that goes by its position has an empty name."""
+    """Split into names and values. A positional parameter has an empty name."""
     return [(key.lower(), _bare(value)) for key, value in _PARAMETER.findall(text)]
 
 

@@ -37,7 +37,7 @@ _PLACEHOLDERS = pl.DataFrame(
     ["equipment", "failures_per_km_year", "failures_per_year", "repair_h", "switching_h"],
     orient="row",
 )
-"""Those of the Roy Billinton Test System, with its time to replace a substation's transformer."""
+"""The Roy Billinton Test System's rates, with its time to replace a substation's transformer."""
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _BUS_COLUMNS = ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
 _TYPES = {"cb": Device.BREAKER, "fuse": Device.FUSE, "recloser": Device.RECLOSER}
@@ -189,7 +189,7 @@ def _in_service(table: Any) -> Iterator[Any]:
 
 
 def _names(table: Any, noun: str) -> dict[int, str]:
-    """Its own names if they tell its rows apart."""
+    """Use the table's own names if they tell its rows apart, and otherwise its index."""
     own = [name.strip() if isinstance(name, str) else "" for name in table["name"]]
     taken = r"(?i)(switch|trafo|trafo3w|impedance) ?\d+"
     usable = all(

@@ -96,7 +96,7 @@ def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
 
 
 def devices_of(tree: Tree, parts: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:
-    """In the form of the parts. One fails if the equipment has a row called after its kind."""
+    """List the devices as parts. A device can fail if the equipment has a row for its kind."""
     names, name = pl.Series([device.name.lower() for device in Device]), pl.col("equipment")
     found = []
     for part, end in (("head_device", "place"), ("tail_device", "end")):

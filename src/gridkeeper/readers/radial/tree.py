@@ -67,7 +67,7 @@ class Tree:
 
 
 def check_sections(reading: StrictTable) -> None:
-    """Also names the sections if the table does not."""
+    """Check the table of sections, and name any section that has no name."""
     if reading.rows.height > MAX_SECTIONS:
         raise InputError(
             Problem(
@@ -132,7 +132,7 @@ def tree_of(reading: StrictTable) -> Tree:
 
 
 def _device(text: str) -> tuple[Device, bool] | None:
-    """Its kind, and whether it is under remote control."""
+    """Read a device's kind, and whether it is under remote control."""
     said = [word for word in words(text) if not word[0].isdigit() or word == "0"]  # a rating
     if said in _NO_DEVICE:
         return Device.NONE, False

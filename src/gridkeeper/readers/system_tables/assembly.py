@@ -1,4 +1,4 @@
-"""The tables of units, branches and buses that go with a case, laid against its parts."""
+"""The tables of units, branches and buses that go with a case, matched to its parts."""
 
 from collections.abc import Iterable, Mapping, Sequence
 

@@ -15,7 +15,7 @@ _STATISTIC = r"(?i)^(average|avg|mean|median|maximum|minimum)\W*$"
 def find_furniture(
     cells: pl.DataFrame, anchor: Match, identity: list[Match], skip: int
 ) -> tuple[pl.Series, list[str]]:
-    """The positions of such rows, and a note on those that are not merely blank."""
+    """Return the positions of rows that are not data, and notes on those that are not blank."""
     key = pl.col(str(anchor.positions[0]))
     dated = anchor.column.kind == "timestamp"
     measured = anchor.column.kind != "label"  # Max may be a feeder's name

@@ -73,7 +73,7 @@ class Layout:
     identity: tuple[str, ...] = ()
     """A row that fills all these roles is data, even if a name in it reads like a total."""
     advice: str = ""
-    """For a table that does not fit, perhaps because it has another shape."""
+    """A hint for a table that does not fit, perhaps because it has another shape."""
 
     @property
     def kind(self) -> str:

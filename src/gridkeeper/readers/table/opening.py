@@ -117,7 +117,7 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
 
 
 def _measure(file: io.BufferedIOBase, name: str) -> None:
-    """So that a file past a limit is refused without being held."""
+    """Stream through a file, to refuse one past a limit without holding it in memory."""
     size = rows = 0
     while block := file.read(_LONGEST_ROW):
         ends = block.count(b"\n") or block.count(b"\r")

@@ -49,7 +49,7 @@ _EXPECTED = {
 
 
 class NoRowsError(InputError):
-    """Which is no fault in a table that may be left out."""
+    """A table has a header but no rows. That is not a fault if the table is optional."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Table:
     matches: dict[str, Match]
     unused_headers: tuple[str, ...]
     currency_signs: frozenset[str]
-    """Those in its cells of money."""
+    """The currency signs that were found in its cells of money."""
 
     @property
     def units_needed(self) -> list[Problem]:
@@ -159,7 +159,7 @@ def read_table(
 
 
 def one_for_each_sheet(table: TableInput, layout: Layout, request: Request) -> list[Request]:
-    """Where the user names several sheets of a workbook that all hold this kind of table."""
+    """Split a request that names several sheets which all hold this kind of table."""
     if len(request.offered_sheets) < 2:
         return [request]
     sheets = sheets_of(content_of(table), request.name, request.options.encoding)

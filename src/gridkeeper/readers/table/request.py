@@ -10,13 +10,13 @@ from gridkeeper.settings.base import FileOptions
 class Request:
     name: str
     options: FileOptions = field(default_factory=FileOptions)
-    """Meant for this very file, so each must apply."""
+    """The options for this very file, each of which must apply."""
     offered_sheets: tuple[str, ...] = ()
     offered_columns: tuple[tuple[str, str], ...] = ()
     """Flags, which apply to each input that has that sheet or header, and win over options."""
 
     def loosened(self, sheet: str | None) -> "Request":
-        """For a file of several tables, each of which takes the columns that fit it."""
+        """Adapt it to a file of several tables, each of which takes the columns that fit it."""
         general = self.options.updated({"sheet": sheet, "columns": {}})
         columns = (*self.offered_columns, *self.options.pairs)
         return replace(self, options=general, offered_columns=columns)

@@ -122,7 +122,7 @@ def read_date(text: str) -> dict[DateOrder, datetime]:
 
 
 def middle_of(text: str) -> str | None:
-    """Of a bare year or month, spelled so that no order of dates can change it."""
+    """The middle of a bare year or month, spelled so that no order of dates can change it."""
     year = r"(?P<year>(?:18|19|20)\d\d)"
     month = r"(?P<month>0?[1-9]|1[0-2]|[^\W\d]{3,9})"
     if found := re.fullmatch(year + r"(?:[.,]0+)?", text):

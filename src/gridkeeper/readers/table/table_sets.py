@@ -20,7 +20,7 @@ from gridkeeper.wording import listing, quote, suggestion
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
 Layouts = Mapping[str, Layout]
-"""By each table's name, the main one first. Its file or sheet is called by its `sheet_words`."""
+"""Layouts by table name, the main one first. `sheet_words` name each one's file or sheet."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class TableSet:
     name: str
     tables: Mapping[str, TableInput]
     sheets: Mapping[str, Sheet] = field(default_factory=dict)
-    """Of a workbook."""
+    """Each table's sheet, if they come from a workbook."""
     unread: tuple[str, ...] = ()
     """Files or sheets that go by no table's name."""
     generated: bool = False
@@ -85,7 +85,7 @@ class TableSet:
 
 
 def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
-    """None if it is something else, such as another program's file."""
+    """Open a set of tables. Return None for anything else, such as another program's file."""
     if isinstance(given, Mapping):
         return None if hasattr(given, "ext_grid") else _of_mapping(given, layouts, noun)
     if not isinstance(given, str | os.PathLike):

@@ -69,7 +69,7 @@ def join_date_and_time(parts: Sequence[pl.Series]) -> pl.Series:
 
 
 def with_colons(cells: pl.Series) -> pl.Series:
-    """A column of times like 0930 as 09:30. Any other is unchanged."""
+    """Rewrite a column of times like 0930 as 09:30. Any other column is unchanged."""
     if not spellings.are_bare_clocks(cells.head(200).cast(pl.String).drop_nulls().to_list()):
         return cells
     return cells.cast(pl.String).str.strip_chars().str.replace(spellings.BARE_CLOCK, "$1:$2")

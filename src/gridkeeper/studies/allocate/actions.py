@@ -16,7 +16,10 @@ from gridkeeper.studies.allocate.problem import Measures, upgrades_of
 def proposed(
     inputs: AllocationInputs, measures: Measures, plan: Plan
 ) -> tuple[pl.DataFrame, RiskModel | None]:
-    """The path index is no probability, so the true mean stands in for it."""
+    """Return the actions and their risk model.
+
+    The path index is not a probability, so the exact mean is used in its place.
+    """
     named, settings = inputs.named, inputs.settings
     measure = measures.if_possible(
         "exact" if settings.measure == "path-index" else settings.measure
@@ -68,6 +71,7 @@ def proposed(
 
 
 def _by_part(inputs: AllocationInputs, plan: Plan) -> pl.DataFrame:
+    """Express the plan's spending on each part as a table of upgrades."""
     funded = np.flatnonzero(plan.spent > 0)
     numbers = [str(part) for part in funded]
     columns = (numbers, funded, plan.failing[funded], plan.spent[funded])

@@ -1,4 +1,4 @@
-"""Tables that refer to a graph's parts by name: their costs, and upgrades."""
+"""The tables of hardening costs and of upgrades, matched to a graph's parts by name."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ MAX_UPGRADES = 2000
 
 
 def with_costs(named: NamedGraph, reading: StrictTable) -> NamedGraph:
-    """Its cells win over the graph's own."""
+    """Add a table of costs to the graph. Its cells replace the graph's own."""
     index = _index(reading, named)
     reading.refuse(
         index.is_not_null() & ~index.is_first_distinct(),
@@ -33,7 +33,7 @@ def with_costs(named: NamedGraph, reading: StrictTable) -> NamedGraph:
 
 
 def upgrades_of(named: NamedGraph, reading: StrictTable) -> pl.DataFrame:
-    """`upgrade`, `index` (of its part), `unreliability` and `price`."""
+    """Check the upgrades, and return `upgrade`, `index` (of the part), `unreliability`, `price`."""
     index, after, price = _index(reading, named), unreliability_of(reading), pl.col("price")
     name = pl.coalesce("upgrade", pl.format("{} (row {})", "part", "row"))
     name = name.first().over(id_keys(name))

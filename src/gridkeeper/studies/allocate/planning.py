@@ -16,7 +16,7 @@ from gridkeeper.progress import tracked
 from gridkeeper.studies.allocate.settings import AllocationSettings
 
 _STEPS = 5
-"""Budgets on the curve up to the plan's own, and as many beyond it."""
+"""The number of budgets on the curve up to the plan's own, and again beyond it."""
 _FAR = 1e6
 """With a steep cost curve, a target is sought up to this many times the flat cost."""
 
@@ -25,15 +25,16 @@ _FAR = 1e6
 class Planned:
     chosen: Plan
     other: Plan | None
-    """The other method's, with the same aim."""
+    """The other method's plan for the same budget or target."""
     curve: dict[str, dict[float, Plan]]
-    """By method and budget."""
+    """The plan for each method and each budget."""
     rounds: list[Round]
     played_to: float
     """The spending at which the game's last round stops."""
 
 
 def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationSettings) -> Planned:
+    """Plan for parts that can be hardened by any amount, by optimisation and by the game."""
     game = ZeroSumGame(objective, hardening)
     optimum = HardeningOptimiser(objective, hardening, game, settings.seed)
     flat = float((hardening.cost * hardening.start).sum())
@@ -103,13 +104,14 @@ def by_upgrades(chooser: UpgradeSelector, settings: AllocationSettings) -> Plann
 
 
 def _budgets(own: float, everything: float) -> list[float]:
-    """Up to twice its own, but not far past what buys everything."""
+    """The budgets to compare: up to twice the plan's own, or the cost of buying everything."""
     middle = min(own, everything) or everything / 4
     steps: Floats = middle * (np.arange(2 * _STEPS + 1) / _STEPS)
     return sorted({*np.minimum(steps, everything).tolist(), own})
 
 
 def _reachable(least: float, settings: AllocationSettings) -> float:
+    """Return the unreliability that the target allows, or refuse a target that is out of reach."""
     aim = complement(settings.target or 0)
     if least > aim:
         raise InputError(

@@ -18,10 +18,12 @@ from gridkeeper.wording import count, listing
 
 _PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
 _NEAREST_PERFECT = 1e-6
-"""Of its unreliability, the least left to a part whose perfection would cost without end."""
+"""The least share of its unreliability that a part keeps, if perfection has no finite cost."""
 
 
 class Measures:
+    """Builds each measure of the network's unreliability once, when it is first needed."""
+
     def __init__(self, named: NamedGraph, settings: AllocationSettings) -> None:
         self.graph, self.settings = named.graph, settings
         self.fallible_nodes: Bools = (
@@ -122,7 +124,7 @@ def hardening_of(
 
 
 def upgrades_of(rows: pl.DataFrame) -> tuple[Upgrades, pl.Series]:
-    """With their names."""
+    """Convert the table of upgrades to arrays, and also return the upgrades' names."""
     names = rows["upgrade"].unique(maintain_order=True)
     number = rows["upgrade"].cast(pl.Enum(names)).to_physical().to_numpy().astype(int)
     price = totals(number, rows["price"].to_numpy(), len(names))

@@ -21,7 +21,20 @@ from gridkeeper.studies.result import Result
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AllocationResult(Result):
-    """Reliabilities are by `measure`. Unreliabilities are found by themselves, and stay precise."""
+    """What to spend on hardening each part, and the reliability that it buys.
+
+    Attributes:
+        reliability_before, reliability_after: The network's reliability by `measure`.
+        unreliability_before, unreliability_after: Their complements, which are computed directly
+            and so stay precise when tiny.
+        spent: The plan's cost, in `currency`.
+        proven_optimal: Whether the plan is proven to be the best.
+        parts: The spending on each part, and its reliability before and after.
+        upgrades: Each upgrade on offer, and whether it is `selected`.
+        methods, budgets: The plan beside the other method's, and beside other budgets.
+        pairs, loads: The gain of each source–load pair, and of each load.
+        actions: The work that is proposed to a programme.
+    """
 
     study: ClassVar[str] = "allocate"
 

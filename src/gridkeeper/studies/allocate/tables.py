@@ -21,7 +21,7 @@ _PARTS_IN_A_ROUND = 40
 def parts(
     named: NamedGraph, spent: Floats, after: Floats, other: Plan | None, objective: Objective
 ) -> pl.DataFrame:
-    """Those that can fail."""
+    """A row for each part that can fail."""
     before = named.unreliability
     table = named.parts.select(
         "part",
@@ -70,7 +70,7 @@ def budgets(planned: Planned) -> pl.DataFrame:
 
 
 def _played(planned: Planned) -> Iterator[tuple[int, Round, float]]:
-    """Each round's number and spending. The last stops where the game's plan does."""
+    """Yield each round with its number and its spending. The last stops where the plan does."""
     for number, one in enumerate(planned.rounds, 1):
         yield number, one, min(one.most, planned.played_to - one.before.sum())
 
@@ -91,7 +91,7 @@ def rounds(planned: Planned, objective: Objective, hardening: Hardening) -> pl.D
 
 
 def round_parts(named: NamedGraph, planned: Planned) -> pl.DataFrame:
-    """In each round, those in the strategy and the most damaging of the rest."""
+    """For each round, the parts in the game's strategy and the most damaging of the rest."""
     rows, names = [], named.parts["part"].to_list()
     for number, one, spent in _played(planned):
         shown = min(
@@ -107,7 +107,7 @@ def round_parts(named: NamedGraph, planned: Planned) -> pl.DataFrame:
 def gains(
     named: NamedGraph, measures: Measures, after: Floats
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Of each pair, and of each load from any source, where those can be found exactly."""
+    """The gain in reliability of each source–load pair and each load, where it is known exactly."""
     states, pairs, loads = (named.unreliability, after), pair_names(named), named.loads.clear()
     of_pairs = of_loads = [np.zeros(0)] * 2
     measure = measures.if_possible(

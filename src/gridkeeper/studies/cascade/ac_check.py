@@ -1,4 +1,4 @@
-"""Chosen cascades again, with relays that see the AC flows."""
+"""Repeats chosen cascades by AC power flow, to check the DC results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -99,6 +99,7 @@ def check(
 
 
 def _in_ac(grid: Grid, flow_solver: AcFlowSolver, events: Events) -> tuple[Grid, list[Problem]]:
+    """Raise the trip level of any branch that the AC base case already overloads."""
     base = flow_solver(CascadeSimulator(grid).intact, grid.balance)
     if base is None:
         return grid, [

@@ -11,7 +11,7 @@ _ALTERNATIVES = 3
 
 
 def proposed(trials: pl.DataFrame, fleet: Fleet, case: str) -> pl.DataFrame:
-    """A device earns only while it and its link work. Load stays lost while the outage lasts."""
+    """A device saves load only while it and its link work, and for as long as the outage lasts."""
     settings, number = fleet.settings, pl.col("number")
     work = settings.new_device
     cost, note = work.priced(_PLACEHOLDER_USD, settings.currency)

@@ -1,4 +1,4 @@
-"""The grid before any outage: its dispatch, its flows and the ratings that its relays use."""
+"""The base case: the dispatch and flows before any outage, and the ratings that relays use."""
 
 from dataclasses import dataclass
 
@@ -95,12 +95,15 @@ def base_of(inputs: CascadeInputs) -> Base:
 
 
 def tolerant(rating: Floats, flow: Floats) -> Floats:
-    """Otherwise every event would only show the cascade that needs no event."""
+    """Raise the ratings of branches that are overloaded in the base case.
+
+    Otherwise every contingency would show only the cascade that starts without it.
+    """
     return np.where(np.abs(flow) > OVERLOADED * rating, TOLERATED * np.abs(flow), rating)
 
 
 def _stated_ratings(inputs: CascadeInputs) -> tuple[Floats, Floats, Bools]:
-    """The normal ones, those that the relays use, and which of these a table gave."""
+    """Return the normal ratings, the relays' ratings, and which of those came from a table."""
     own, data = inputs.network.branches.ratings, inputs.data
     normal = np.where(np.isnan(data.normal_mva), own[:, 0], data.normal_mva)
     if inputs.settings.rating == "normal":

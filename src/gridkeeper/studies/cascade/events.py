@@ -1,4 +1,4 @@
-"""The initiating events, with the probability of each."""
+"""The initiating contingencies, with the probability of each."""
 
 import math
 from dataclasses import dataclass
@@ -21,17 +21,21 @@ MAX_EVENTS = 1_200_000
 
 @dataclass(frozen=True)
 class Events:
-    """The first is no outage, which a device that acts alone may still turn into a cascade."""
+    """The contingencies to simulate.
+
+    The first is the intact system, since a device that has lost communication may start a cascade
+    even there.
+    """
 
     every: list[Contingency]
     named: int
-    """How many, after the first, the user chose."""
+    """How many contingencies the user named. They follow the intact system."""
     line_names: pl.Series
     names: pl.Series
     failing: Floats
     """Each branch's nominal unreliability."""
     probability: Floats
-    """That the event's branches fail by themselves, and no other does."""
+    """The probability that a contingency's branches fail by themselves, and no other does."""
 
     def __len__(self) -> int:
         return len(self.every)

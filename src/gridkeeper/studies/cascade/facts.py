@@ -1,4 +1,4 @@
-"""What the devices prevent, over every state of the devices and of their links."""
+"""What the FACTS devices prevent, over the states of the devices and their communication links."""
 
 from dataclasses import dataclass
 from itertools import islice
@@ -36,9 +36,11 @@ PROTECTION_SCHEMA = {
 
 @dataclass(frozen=True)
 class Facts:
+    """The cascades under each likely state of the FACTS devices, and that state's probability."""
+
     fleet: Fleet
     chances: dict[State, float]
-    """Of the simulated states. The rest are added to that of no device working."""
+    """The probability of each simulated state. Any other counts as no device working."""
     with_perfect_links: dict[State, float]
     left_out: float
     sweeps: dict[tuple[Mode, ...], Sweep]
@@ -102,7 +104,7 @@ class Facts:
         return pl.DataFrame(rows, BEHAVIOUR_SCHEMA, orient="row")
 
     def protection(self, events: Events) -> pl.DataFrame:
-        """For each event whose first trip the devices can prevent: what that depends on."""
+        """For each first trip that the devices can prevent, what that takes and how likely it is."""
         plain, lines = self.all_in("bypass"), len(events.failing)
         event, line = plain.event[plain.stage == 1], plain.line[plain.stage == 1]
         occurs = np.array([events.failing[list(events.every[at])].prod() for at in event])
@@ -129,7 +131,7 @@ class Facts:
         return pl.concat(parts).sort("index", maintain_order=True).drop("index")
 
     def _cases(self, saved: Bools) -> list[str]:
-        """`saved` is by event and state."""
+        """Name the rule that prevents each trip. `saved` is by contingency and device state."""
         status = np.array([*self.chances])
         rules = {
             "Case 1: every device, and communication": (status == "commanded").all(axis=1),

@@ -1,4 +1,4 @@
-"""The devices and their links, with the settings' figures wherever they have none."""
+"""The FACTS devices and their communication links, with defaults from the settings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from gridkeeper.wording import count
 class Fleet:
     devices: list[Device]
     links: list[Link]
-    """The user's, and then one to the control centre for each device that has none."""
+    """The user's links, and then one to the control centre for each device that has none."""
     among_peers: bool
     settings: CascadeSettings
     warnings: list[Problem]

@@ -22,7 +22,7 @@ class LineNames:
             self.between[frozenset(branch.buses)].append(index)
 
     def find(self, name: str) -> int:
-        """Its position among those in service. A LookupError says why there is none."""
+        """Return the branch's position among those in service, or raise a LookupError."""
         if not (parts := _NAME.fullmatch(name.strip())):
             raise LookupError(f"{quote(name)} is not a branch's name; write its buses, as in L4-5")
         start, end, circuit = int(parts[1]), int(parts[2]), parts[3]
@@ -42,7 +42,7 @@ class LineNames:
         raise LookupError(f"{quote(name)} does not name one circuit; write one of {choices}")
 
     def together(self, names: str) -> tuple[int, ...]:
-        """Several, joined by +, & or commas."""
+        """Find several branches whose names are joined by +, & or commas."""
         return tuple(sorted({self.find(name) for name in re.split("[+&,]", names)}))
 
     def _hint(self, bus: int, name: str) -> str:

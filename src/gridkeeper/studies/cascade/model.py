@@ -17,7 +17,7 @@ class Device(NamedTuple):
 
 
 class Link(NamedTuple):
-    """Of communication. An end is a device's name, the control centre, or a relay point."""
+    """A communication link. Each end is a device, the control centre or a relay point."""
 
     name: str
     ends: tuple[str, str]
@@ -27,7 +27,7 @@ class Link(NamedTuple):
 @dataclass(frozen=True)
 class CascadeData:
     normal_mva: Floats
-    """From a table of ratings. NaN leaves the case's, and infinity is none."""
+    """The ratings from a table. NaN keeps the case's rating, and infinity means no limit."""
     emergency_mva: Floats
     devices: tuple[Device, ...]
     links: tuple[Link, ...]

@@ -295,7 +295,7 @@ def _behaviours(result: CascadeResult) -> Chart | None:
 
 
 def _ranked(result: CascadeResult, share: str, number: str, colour: str) -> dict[str, Any] | None:
-    """By expected load lost, or by the number of cascades if none loses any."""
+    """Rank lines by expected load lost, or by their number of cascades if no load is lost."""
     by_load = (result.lines[share] > 0).any()
     value = 100 * pl.col(share) if by_load else pl.col(number)
     top = result.lines.select("line", value=value).filter(pl.col("value") > 0)

@@ -1,4 +1,4 @@
-"""Where more devices would save most: one at a time, each tried on the likeliest branches."""
+"""Greedy placement of new FACTS devices: one at a time, each tried on the likeliest branches."""
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,7 @@ from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
 
 TRIED_EVENTS = 200
 _A_TRIP_MW = 1e-3
-"""So that between equal losses of load, fewer trips win."""
+"""A trip counts as this much lost load, so that fewer trips break a tie."""
 _SCHEMA = {
     "number": pl.Int64,
     "line": pl.String,
@@ -25,7 +25,11 @@ _SCHEMA = {
 def place(
     inputs: CascadeInputs, events: Events, plain: Sweep, sweeper: Sweeper
 ) -> tuple[list[Device], pl.DataFrame]:
-    """The new devices, and every trial. Devices in communication leave other events alone."""
+    """Return the new devices, and a table of every trial.
+
+    Only the contingencies that cascade are tried, since devices in communication leave the others
+    alone.
+    """
     settings, rows = inputs.settings, []
     harm = events.probability * (plain.lost - plain.lost_at_once + _A_TRIP_MW * plain.trips)
     worst = np.argsort(-harm, kind="stable")[: min(TRIED_EVENTS, np.count_nonzero(harm))]
@@ -65,6 +69,6 @@ def place(
 
 
 def _candidates(plain: Sweep, harm: Floats, lines: int) -> Ints:
-    """Every branch, by the harm of the cascades in which it trips, and the more the earlier."""
+    """Rank the branches by the harm of the cascades that trip them. Early trips weigh more."""
     weight = totals(plain.line, harm[plain.event] / plain.stage**2, lines)
     return np.argsort(-weight, kind="stable")

@@ -1,4 +1,4 @@
-"""The tables of ratings, devices, links and chains, laid against a case's branches."""
+"""The tables of ratings, devices, links and chains, matched to a case's branches."""
 
 import re
 from collections import Counter
@@ -37,7 +37,7 @@ _MAX_LINKS = 200
 def cascade_data(
     case: Case, read: Mapping[str, StrictTable], device_lines: Sequence[int]
 ) -> CascadeData:
-    """A figure that is not given is NaN. The faults are left in `read`."""
+    """Convert the tables, with NaN for a missing figure. Their faults are recorded in `read`."""
     lines = LineNames(case)
     devices = list(_devices(read["devices"], lines))
     bare = [line for line in dict.fromkeys(device_lines) if all(line != d.line for d in devices)]
@@ -125,7 +125,7 @@ def _devices(reading: StrictTable, lines: LineNames) -> Iterator[Device]:
 
 
 def _device_called(name: str, lines: LineNames, devices: Sequence[Device]) -> Device | None:
-    """By its own name, or its branch's."""
+    """Find a device by its own name or by its branch's."""
     line = None
     with suppress(LookupError):
         line = lines.find(name)

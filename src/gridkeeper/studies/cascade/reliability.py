@@ -26,7 +26,7 @@ from gridkeeper.studies.cascade.sweeps import Sweep
 
 
 def from_chains(steps: Sequence[Step], events: Events, fleet: Fleet) -> Floats:
-    """By branch, the unreliability and its standard error. NaN for those in no chain."""
+    """Each branch's unreliability by the user's chains, and its standard error. NaN if in none."""
     guards = [one.unreliability for parts in (fleet.devices, fleet.links) for one in parts]
     failing, found = np.append(events.failing, guards), np.full((len(events.failing), 2), np.nan)
     try:
@@ -66,7 +66,10 @@ def link_reliability(
 
 
 class _Simulated:
-    """By branch, the unreliability and its standard error. Sweeps often agree on a branch."""
+    """Gives each branch's unreliability and its standard error, from the simulated cascades.
+
+    Results are cached, since different states of the devices often trip a branch alike.
+    """
 
     def __init__(self, events: Events, seed: int) -> None:
         self.causes, self.failing, self.seed = [*map(CutSet, events.every)], events.failing, seed

@@ -29,7 +29,7 @@ _ACTIONS = {
 def replays(
     grid: Grid, events: Events, chosen: Sequence[int], fleet: Fleet
 ) -> list[dict[str, Any]]:
-    """For each event, its frames with every device in each mode."""
+    """For each chosen contingency, the stages of its cascade with the devices in each mode."""
     simulator = CascadeSimulator(grid)
     modes: tuple[Mode, ...] = ("bypass", *_WITH_DEVICES) if fleet.devices else ("bypass",)
     flow_solvers = {
@@ -49,7 +49,7 @@ def replays(
 
 
 def device_actions(played: list[dict[str, Any]], fleet: Fleet) -> pl.DataFrame:
-    """What each device does first."""
+    """Each device's angle and flow just after each contingency."""
     rows = [
         (
             replay["name"],
@@ -70,7 +70,7 @@ def device_actions(played: list[dict[str, Any]], fleet: Fleet) -> pl.DataFrame:
 def _frames(
     simulator: CascadeSimulator, event: Contingency, flow_solver: FlowSolver, fleet: Fleet
 ) -> Iterator[dict[str, Any]]:
-    """A frame lists only the buses that have just gone dark, or just begun to shed."""
+    """Yield a frame for each stage. It lists only the buses newly de-energised or shedding load."""
     grid = simulator.grid
     before, draws = grid.balance, grid.balance.plant.load > 0
     for stage in simulator.stages(event, flow_solver):

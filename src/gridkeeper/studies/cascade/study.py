@@ -30,17 +30,33 @@ _TIME_TO_ACT_S = 600
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CascadeResult(Result):
-    """Figures are without devices, or else "with devices" that all work and communicate."""
+    """The cascades that follow each contingency, with and without FACTS devices.
+
+    A name with `with_devices` assumes that all devices work and communicate. Other figures are
+    without devices.
+
+    Attributes:
+        initiating_events: The number of contingencies simulated.
+        cascading_events: The number of those that trip at least one more line.
+        worst_load_lost_mw, expected_load_lost_mw: The largest loss of load, and the mean weighted
+            by probability.
+        probability_covered: The probability of the intact system or a simulated contingency.
+            Expected figures leave out the rest.
+        best_behaviour: What a device should do when it loses communication.
+        cascades, stages: A row for each contingency, and for each trip.
+        lines: How often each line starts a cascade or trips in one.
+        link_reliability: Each line's reliability, counting overloads.
+        behaviours, placement: What the devices save, and the best places for more.
+        ac_checks: The cascades that were repeated by AC power flow.
+    """
 
     study: ClassVar[str] = "cascade"
 
     initiating_events: int
     cascading_events: int
-    """Those in which at least one more line trips."""
     worst_load_lost_mw: float
     expected_load_lost_mw: float
     probability_covered: float
-    """Of no outage or one of the simulated events. Expected figures leave out the rest."""
     load_mw: float
     base_overloads: int
     cascading_events_with_devices: int | None
@@ -151,7 +167,7 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
 
 
 def _worth_showing(cascades: pl.DataFrame) -> list[int]:
-    """The first of the table, and those that the devices change most."""
+    """The contingencies to replay: the first in the table, and those that devices change most."""
     saved = pl.col("load_lost_mw") - pl.col("load_lost_with_devices_mw")
     spared = pl.col("lines_tripped") - pl.col("lines_tripped_with_devices")
     changed = cascades.filter((saved != 0) | (spared != 0)).sort(
@@ -163,7 +179,7 @@ def _worth_showing(cascades: pl.DataFrame) -> list[int]:
 
 
 def _best(behaviours: pl.DataFrame) -> str:
-    """Between equals, the simplest, which is listed first."""
+    """The behaviour that loses least. A tie goes to the simplest, which is listed first."""
     figures = pl.col("expected_load_lost_mw", "expected_trips").round_sig_figs(9)
     own = behaviours.filter(pl.col("behaviour").is_in(BEHAVIOURS))
     return str(own.sort(figures, maintain_order=True)["behaviour"][0])

@@ -1,4 +1,4 @@
-"""Simulating many events, in batches, under each of several states of the devices."""
+"""Simulates many contingencies, in batches, under each of several states of the devices."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,9 +24,9 @@ from gridkeeper.wording import count
 
 MAX_CASCADES = 2_000_000
 _BATCH = 50_000
-"""Cascades times buses."""
+"""The work in one batch, counted as cascades times buses."""
 _WORTH_A_WORKER = 600_000
-"""Likewise. Devices make one several times the work."""
+"""The work that repays starting a process, as cascades times buses. Devices count fivefold."""
 
 
 class Control(NamedTuple):
@@ -40,12 +40,16 @@ def flow_solver_for(simulator: CascadeSimulator, control: Control | None) -> Flo
 
 @dataclass(frozen=True)
 class Sweep:
-    """By event, and then by trip, in order. Power is in MW."""
+    """The cascades of a list of contingencies, under one state of the devices. Power is in MW.
+
+    The first three arrays have an entry for each contingency. The rest have one for each trip, in
+    order.
+    """
 
     lost_at_once: Floats
     lost: Floats
     loading: Floats
-    """The highest, just after the event."""
+    """The highest branch loading just after the contingency."""
     event: Ints
     line: Ints
     flow: Floats
@@ -78,7 +82,10 @@ class Sweeper:
     def __call__(
         self, events: Sequence[Contingency], controls: Sequence[Control | None], purpose: str
     ) -> list[Sweep]:
-        """The first event of a study, which is no outage, is not counted aloud."""
+        """Simulate every contingency under each control.
+
+        Messages do not count the intact system.
+        """
         total = len(events) * len(controls)
         if total > MAX_CASCADES:
             raise InputError(

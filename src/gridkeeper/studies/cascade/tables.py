@@ -14,7 +14,7 @@ _SPELLED_OUT = 20
 
 
 def cascades(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame:
-    """The named events first, and then the worst. `event` is its index."""
+    """The named contingencies first, and then the worst. The column `event` is the index."""
     names = pl.col("line").head(_SPELLED_OUT).str.join(ARROW)
     sequences = (
         pl.DataFrame({"event": plain.event, "line": events.line_names.gather(plain.line)})
@@ -70,7 +70,7 @@ def stages(events: Events, sweep: Sweep, grid: Grid) -> pl.DataFrame:
 
 
 def sizes(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame:
-    """For each loss of load that occurs, the chance of that or more."""
+    """For each loss of load that occurs, the probability of that loss or more."""
     size = np.unique(np.concatenate([one.lost for one in (plain, helped or plain)]))
     size = size[size > 0]
 
@@ -90,7 +90,11 @@ def sizes(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame:
 
 
 def lines(events: Events, plain: Sweep) -> pl.DataFrame:
-    """An event's expected loss is shared among its starters, and counts in full for carriers."""
+    """Each line's part in the expected loss of load.
+
+    A contingency's loss is shared among its initiating lines, and counts in full for each line that
+    it trips.
+    """
     number, risk = len(events.failing), events.probability * plain.lost
     size = np.array([*map(len, events.every)])
     event = np.repeat(np.arange(len(events)), size)

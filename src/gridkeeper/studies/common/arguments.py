@@ -50,7 +50,7 @@ def instructions_from(reading: Mapping[str, Any], layouts: Sequence[Layout]) -> 
 def layered_settings(
     model: type[S], config: ConfigInput, overrides: Mapping[str, Any], main: str
 ) -> S:
-    """The example's, if that is the `main` input, under the study file's, under the arguments."""
+    """Merge the settings: arguments win over the study file, and that over an example's own."""
     values = study_file.load(Path(config)) if config else {}
     source = {key: str(config) for key in values if key not in overrides}
     if is_example(name := overrides.get(main)):
@@ -63,7 +63,7 @@ def layered_settings(
 
 
 def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The arguments that a study file could hold, and the inputs that are objects in memory."""
+    """Separate the arguments that a study file could hold from inputs that are in memory."""
     plain = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in overrides.items()}
     objects = {
         key: value
@@ -76,7 +76,7 @@ def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], 
 def inputs_named(
     settings: StudySettings, keys: Sequence[str], config: ConfigInput, overrides: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The paths that the settings give, each from wherever it was written."""
+    """The inputs' paths. One from a study file is relative to that file."""
     names = {key: getattr(settings, key) for key in keys}
     return {
         key: beside(None if key in overrides else config, name)
@@ -86,12 +86,12 @@ def inputs_named(
 
 
 def beside(config: ConfigInput, name: str) -> str:
-    """An input that a study file names."""
+    """Resolve a path that is written in a study file."""
     return name if is_example(name) or not config else str(Path(config).parent / name)
 
 
 def origin(given: object) -> str | None:
-    """How a study file names an input. It has no name for a frame."""
+    """The path or example by which a study file names this input. None for a data frame."""
     if is_example(given):
         return str(given)
     if isinstance(given, str | os.PathLike):

@@ -22,7 +22,7 @@ from gridkeeper.studies.common.arguments import (
 from gridkeeper.wording import listing
 
 CaseInput: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
-"""A pandapower network is a mapping."""
+"""The mapping stands for a pandapower network."""
 
 
 def case_of(given: Any, encoding: str | None = None) -> Case:
@@ -40,7 +40,7 @@ def case_and_tables(
     reading: Mapping[str, Any],
     settings: StudySettings,
 ) -> tuple[Case, dict[str, Table], tuple[Source, ...], list[Problem]]:
-    """Also their sources, and warnings of instructions that fitted none of them."""
+    """Read a case and its tables. Also return their sources, and warnings of unused settings."""
     instructions = replace(instructions_from(reading, [*layouts.values()]), files=settings.files)
     contents = {
         key: examples.named(value).input(key) if is_example(value) else value

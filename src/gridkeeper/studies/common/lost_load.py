@@ -6,11 +6,11 @@ from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.wording import quote
 
 PLACEHOLDER_INTERRUPTION_PRICE = 2100.0
-"""In US dollars a MWh."""
+"""The value of lost load, in US dollars a MWh."""
 
 
 def placeholder_warning(currency: str, where: str, other_remedy: str) -> Problem:
-    """In another currency than the placeholder's, it is an error."""
+    """Warn that the placeholder price is used, or refuse it if the currency is not dollars."""
     placeholder = f"a placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD a MWh"
     remedy = f"Give your own with {{interruption_price}}, or {other_remedy}."
     if not is_dollars(currency):

@@ -1,4 +1,4 @@
-"""What a kind of proposed work takes."""
+"""The cost, life and crew hours of a kind of work that a study proposes."""
 
 from typing import Annotated
 
@@ -25,7 +25,7 @@ class Work(Settings):
     )
 
     def priced(self, placeholder_usd: float, currency: str) -> tuple[float | None, str | None]:
-        """Its cost, with a note if that is only a placeholder."""
+        """Return the cost, and a note if it is only a placeholder."""
         if self.cost or not is_dollars(currency):
             return self.cost, None
         return placeholder_usd, PLACEHOLDER_COST

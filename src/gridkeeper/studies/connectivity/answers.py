@@ -1,4 +1,4 @@
-"""Each question about a graph, answered exactly if its chain fits in memory, or else sampled."""
+"""A graph's reliabilities: exact where a binary decision diagram (BDD) fits, or else sampled."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -25,24 +25,24 @@ T = TypeVar("T")
 
 
 class Answers:
-    """An exact figure has an error of NaN."""
+    """Gives each figure as an estimate, whose standard error is NaN if it is exact."""
 
     def __init__(self, graph: Graph, failing: Floats, settings: ConnectivitySettings) -> None:
         self.graph, self.failing, self.settings = graph, failing, settings
         self.sweeps = BddBuilder(graph, settings.memory_gb)
         self.fallible_nodes = failing[graph.links : graph.first_source] > 0
         self.sampled: list[str] = []
-        """What had to be."""
+        """The names of the figures that needed Monte Carlo sampling."""
 
     @cached_property
     def chain(self) -> BinaryDecisionDiagram | None:
-        """Of the levels. Every node is a variable, so that it serves any reliabilities."""
+        """The BDD of the levels. Every node is a variable, so it serves any reliabilities."""
         return self._exactly(
             "the levels", lambda: self.sweeps.levels(np.ones(self.graph.nodes, bool))
         )
 
     def levels(self, failing: Floats, samples: int | None = None) -> Estimate:
-        """The five, and then the chance that not all nodes are connected."""
+        """The five levels' probabilities, and then the probability of disconnection."""
         summing = np.column_stack([np.eye(5), np.arange(5) > DEGRADED])
         if self.chain:
             return Estimate(dot(summing.T, self.chain.probabilities(failing)), unknown(6))
@@ -52,7 +52,7 @@ class Answers:
         return found
 
     def importance(self) -> Estimate:
-        """Birnbaum's, for all nodes being connected."""
+        """Each part's Birnbaum importance to all nodes being connected."""
         if measure := self._exactly("the importances", self.sweeps.connected):
             return Estimate(measure.gradient(self.failing)[1], unknown(self.graph.parts))
         return sampled_birnbaum_importance(
@@ -60,7 +60,7 @@ class Answers:
         )
 
     def supply(self) -> tuple[Estimate, Floats]:
-        """Each load's unreliability, then their weighted mean; and each part's importance to it."""
+        """Each load's unreliability and their weighted mean, and each part's importance to that."""
         graph, importance = self.graph, unknown(self.graph.parts)
         share = graph.load_weight / graph.load_weight.sum()
         if measure := self._exactly(
@@ -80,7 +80,7 @@ class Answers:
         return self._sampler(self.failing).mean(figures), importance
 
     def pairs(self) -> Estimate:
-        """Each one's unreliability."""
+        """The unreliability of each source–load pair."""
         if measure := self._exactly(
             "the pairs", lambda: self.sweeps.supply(self.fallible_nodes, True)
         ):

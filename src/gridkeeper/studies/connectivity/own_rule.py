@@ -15,7 +15,7 @@ from gridkeeper.progress import tracked
 
 MAX_FALLIBLE_PARTS = 20
 Rule: TypeAlias = Callable[[frozenset[str], list[frozenset[str]]], object]
-"""Given the names of the failed parts, and the working nodes of each island, the largest first."""
+"""It is given the failed parts' names, and each island's working nodes, largest island first."""
 
 
 def chain_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:

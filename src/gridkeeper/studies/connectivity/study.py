@@ -25,14 +25,29 @@ from gridkeeper.wording import quote, suggestion
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ConnectivityResult(Result):
-    """A name with `error` is a standard error, which an exact figure does not have."""
+    """The probability of each level of service, and each part's importance.
+
+    A name that ends in `error` is a standard error, and is None for an exact figure.
+
+    Attributes:
+        method: "exact" (by binary decision diagrams), "sampled" (Monte Carlo) or "partly sampled".
+        all_connected: The probability that all nodes are connected.
+        not_all_connected: Its complement, which is computed directly and so stays precise when
+            tiny.
+        level_probabilities: The probabilities of levels 1 to 5.
+        supply_reliability: The expected share of the load that reaches a source.
+        pair_reliability: The mean reliability of the source–load pairs.
+        paper_connected: The two-subsystem expression of Faza et al., if it applies.
+        importance: Each part's Birnbaum importance, criticality and risk achievement worth.
+        single_points, cut_sets: The single points of failure, and the likeliest minimal cut sets.
+        loads, pairs: The reliability of each load, and of each source–load pair.
+    """
 
     study: ClassVar[str] = "connectivity"
 
     method: str
     all_connected: float
     not_all_connected: float
-    """Found by itself, so that it keeps its precision when it is tiny."""
     all_connected_error: float | None
     level_probabilities: list[float]
     paper_connected: float | None
@@ -55,7 +70,7 @@ class ConnectivityResult(Result):
     _answers: Answers
 
     def levels_at(self, reliabilities: Mapping[str, float]) -> list[float]:
-        """The five levels' probabilities with these parts changed, from the chain already built."""
+        """Return the five levels' probabilities, with these parts' reliabilities changed."""
         index = {name: number for number, name in enumerate(self._named.parts["part"])}
         failing = self._named.unreliability.copy()
         for name, reliability in reliabilities.items():

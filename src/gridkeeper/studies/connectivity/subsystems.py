@@ -1,4 +1,4 @@
-"""The paper's expressions (3) to (14), for two subsystems and the link that joins them."""
+"""Expressions (3) to (14) of Faza et al., for two subsystems and the link that joins them."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,10 @@ from gridkeeper.problems import Problem
 
 
 class Subsystem:
-    """Its levels 1 to 4. At the last, the isolated node is a gateway, as in the paper's Fig. 2."""
+    """One subsystem's levels 1 to 4.
+
+    At level 4 the isolated node is a gateway to the other subsystem, as in Fig. 2 of Faza et al.
+    """
 
     def __init__(self, graph: Graph, members: Bools, gateways: Ints, memory_gb: float) -> None:
         own, self.parts = _part_of(graph, members)
@@ -44,10 +47,10 @@ class TwoSubsystems:
     names: list[str]
     halves: list[Subsystem]
     joining: Ints
-    """Several count as one link, which works if any does."""
+    """The links between the subsystems. Several count as one, which works if any does."""
 
     def expressions(self, failing: Floats) -> Floats:
-        """R₁ to R₄: (4), (7), (10) and (14)."""
+        """R₁ to R₄, by equations (4), (7), (10) and (14)."""
         (one, other), apart = (
             (half.levels(failing) for half in self.halves),
             failing[self.joining].prod(),
@@ -63,7 +66,7 @@ class TwoSubsystems:
         )
 
     def connected(self, failing: Floats) -> float:
-        """(3), with each subsystem at level 1 or 2."""
+        """Equation (3), with each subsystem at level 1 or 2."""
         halves = [half.levels(failing)[:2].sum() for half in self.halves]
         return float(np.prod(halves) * (1 - failing[self.joining].prod()))
 
@@ -71,7 +74,7 @@ class TwoSubsystems:
 def two_subsystems(
     named: NamedGraph, memory_gb: float
 ) -> tuple[TwoSubsystems | None, list[Problem]]:
-    """With a warning, if subsystems are named and cannot be used."""
+    """Return the two subsystems, or else None, with a warning if some were named."""
     graph, subsystem = named.graph, named.nodes["subsystem"]
     names = subsystem.drop_nulls().unique().sort().to_list()
 
@@ -95,7 +98,7 @@ def _left_out(reason: str) -> Problem:
 
 
 def _part_of(graph: Graph, members: Bools) -> tuple[Graph, Ints]:
-    """These nodes and the links among them, and the numbers of those parts in the whole."""
+    """The subgraph of these nodes, and its parts' numbers in the whole graph."""
     links, none = np.flatnonzero(members[graph.ends].all(axis=1)), np.zeros(0, int)
     own = Graph(
         int(members.sum()), (np.cumsum(members) - 1)[graph.ends[links]], none, none, np.zeros(0)

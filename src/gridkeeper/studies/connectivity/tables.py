@@ -47,7 +47,7 @@ def subsystems(pair: TwoSubsystems | None, failing: Floats) -> pl.DataFrame:
 def importances(
     birnbaum: Floats, failing: Floats, system: float, prefix: str = ""
 ) -> dict[str, Floats]:
-    """`system` is its unreliability."""
+    """The three measures of importance. `system` is the whole system's unreliability."""
     share = ratio(birnbaum, system, np.nan)
     return {
         f"{prefix}birnbaum": birnbaum,
@@ -57,7 +57,7 @@ def importances(
 
 
 def reliabilities(names: pl.DataFrame, value: Floats, error: Floats) -> pl.DataFrame:
-    """From unreliabilities, the worst first."""
+    """Tabulate these unreliabilities and their complements, the worst first."""
     apart = np.minimum(value.ravel(), 1)
     table = names.with_columns(
         reliability=1 - apart, unreliability=apart, reliability_error=error.ravel()
@@ -88,7 +88,7 @@ def cut_sets(named: NamedGraph, connected: bool) -> pl.DataFrame:
 
 
 def _effects(named: NamedGraph, outages: Sequence[tuple[int, ...]]) -> pl.DataFrame:
-    """Beyond whatever is already cut off."""
+    """The nodes and loads that each outage cuts off, beyond those that are cut off already."""
     graph = named.graph
     intact = Islands(graph, np.zeros((1, graph.parts), bool))
     nodes, loads, weight = np.zeros((3, len(outages)))
@@ -117,7 +117,7 @@ def _effects(named: NamedGraph, outages: Sequence[tuple[int, ...]]) -> pl.DataFr
 
 
 def curves(answers: Answers, pair: TwoSubsystems | None) -> pl.DataFrame:
-    """The paper's Fig. 3, in which the link between the subsystems keeps its own reliability."""
+    """Fig. 3 of Faza et al., in which the link between the subsystems keeps its own reliability."""
     graph, chain = answers.graph, answers.chain
     share = np.linspace(0, 1, _CURVE_POINTS if chain else _SAMPLED_CURVE_POINTS)
     of_links, of_nodes = (

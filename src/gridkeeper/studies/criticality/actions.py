@@ -20,7 +20,7 @@ _PLACEHOLDER_USD_A_MW, _PLACEHOLDER_USD_A_BRANCH = 30_000, 500_000
 _STATES_KEPT = 200_000
 _PLATE_ENTRIES = 100_000
 _PLATE_PAIRS = 20
-"""For each sample that was solved."""
+"""The copper-plate samples that are drawn for each sample that was solved."""
 
 
 def check_names(parts: pl.DataFrame, settings: CriticalitySettings) -> None:
@@ -45,7 +45,7 @@ def proposed(
     settings: CriticalitySettings,
     case: str,
 ) -> tuple[pl.DataFrame, RiskModel]:
-    """The largest benefits, as many as leave a model that is small enough to store."""
+    """Propose the overhauls of largest benefit, as many as keep the risk model small to store."""
     terms, before = _terms(parts, found, settings), found.system.failing_unavailability
     after = before * (1 - terms["effectiveness"].to_numpy())
     solved = _solved(found, weights, settings.seed)
@@ -93,10 +93,11 @@ def _terms(parts: pl.DataFrame, found: Assessment, settings: CriticalitySettings
 
 
 def _solved(found: Assessment, weights: Floats, seed: int) -> list[SolvedStates]:
-    """Over the year: the listed states, and then two samples that estimate the rest.
+    """Weighted states for the year: the enumerated ones, then two samples that estimate the rest.
 
-    As for the shares, a large sample is priced on the copper plate, and the solved one corrects it.
-    Taking a constant off every cost changes no difference, and removes more of the noise.
+    As for the shares, the copper plate is a control variate: it prices a large sample, and the
+    solved sample corrects it. Subtracting a constant from every cost changes no difference, and
+    removes more of the noise.
     """
     levels, listed = list(zip(weights.tolist(), found.levels, strict=True)), found.enumeration
     cost = sum(weight * level.listed.cost for weight, level in levels)
@@ -126,7 +127,7 @@ def _variance(sample: SolvedStates, before: Floats, after: Floats) -> Floats:
 
 
 def _fall(states: SolvedStates, before: Floats, after: Floats, power: int = 1) -> Floats:
-    """For each component improved alone, the sum over the states of their falls in weight."""
+    """The fall in expected cost when each component alone is improved."""
     weight, (state, place) = states.weight**power, (states.members >= 0).nonzero()
     failed = totals(states.members[state, place], weight[state], len(before))
     if_failed, if_working = 1 - after / before, 1 - (1 - after) / (1 - before)
@@ -134,7 +135,7 @@ def _fall(states: SolvedStates, before: Floats, after: Floats, power: int = 1) -
 
 
 def _projected(parts: list[SolvedStates], kept: Ints, components: int) -> SolvedStates:
-    """States that differ only in other components are one."""
+    """Merge the states that differ only in components which are not kept."""
     number = np.full(components + 1, -1, np.int32)
     number[kept] = np.arange(len(kept))
     members, weights = list[Ints](), []

@@ -18,7 +18,7 @@ class Drawing:
     bus: Ints
     position: Floats
     ends: Ints
-    """The positions of each branch's buses, and then each DC line's."""
+    """The positions of the two buses of each branch, and then of each DC line."""
     branch: list[str]
 
 

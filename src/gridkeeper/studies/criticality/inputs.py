@@ -71,7 +71,7 @@ def _given(settings: CriticalitySettings, key: str, config: ConfigInput) -> Any:
 
 
 def _frame(rows: tuple[Row, ...], key: str) -> pl.DataFrame:
-    """Rows of a study file, whose keys are roles, each perhaps in a unit of its own."""
+    """Make a table of a study file's rows. Their keys are roles, and may name a unit."""
     layout = SYSTEM_LAYOUTS[key]
     cells: list[dict[str, str]] = [{} for _ in rows]
     for number, row in enumerate(rows):

@@ -1,4 +1,4 @@
-"""The risk at each distinct load level: list and sample the states, solve them, share the cost."""
+"""The risk at each load level: enumerate and sample contingencies, solve them, share the cost."""
 
 from dataclasses import dataclass
 from math import ceil
@@ -36,9 +36,9 @@ class Level:
     listed: Outcomes
     arrivals: FailureSequences | None
     sampled: Outcomes
-    """Of the arrivals' prefixes."""
+    """The outcome of each prefix of the sampled failure sequences."""
     by_order: list[Risk]
-    """From order 0, and then, if they were sampled, all higher orders together."""
+    """The risk of each order from 0, and then of all higher orders if they were sampled."""
     variance: Risk
     twins: Ints
     plate: CopperPlate

@@ -1,4 +1,4 @@
-"""Which states to solve, whether that can finish, and solving each distinct one once."""
+"""Which contingencies to solve, whether that can finish, and solving each distinct one once."""
 
 import math
 from dataclasses import dataclass
@@ -23,14 +23,14 @@ from gridkeeper.studies.criticality.system import System
 from gridkeeper.wording import count
 
 MAX_STATES = 10_000_000
-"""Over all load levels. Each is kept in memory."""
+"""The limit on contingencies over all load levels, since each is kept in memory."""
 _AUTOMATIC_SECONDS = 200
 _BATCH_SECONDS = 0.7
 _WORTH_A_WORKER_SECONDS = 1.5
 
 
 def seconds_a_solve(operator: OperatingPolicy) -> float:
-    """A rough rule, the same on every machine, so that no result depends on a clock."""
+    """Estimate by a fixed rule, the same on every machine, so that no result depends on a clock."""
     least, factor, power = (2e-3, 1e-4, 1.25) if operator.model == "ac" else (3e-4, 3e-6, 1.1)
     return least + factor * math.pow(len(operator.network.buses), power)
 
@@ -62,7 +62,11 @@ def check_listed(system: System, order: int, levels: int) -> None:
 
 
 def check_sampled(higher: HigherOrderSampler, samples: int) -> None:
-    """Each step of a sample's two orders is a state, and is held at the sample's full width."""
+    """Refuse more samples than fit in memory.
+
+    Each step of a sample's two failure sequences is a state, and is stored at the sample's full
+    width.
+    """
     most = int(MAX_STATES / (2 * higher.mean_order * max(1, higher.mean_order / 5)))
     if samples > most:
         raise InputError(
@@ -92,9 +96,14 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Problems:
+    """The contingencies to solve at one load level.
+
+    Those of identical components are solved once.
+    """
+
     base: Dispatch
     states: Ints
-    """The distinct ones, by the numbers of all units and branches."""
+    """The distinct contingencies, numbered among all units and branches."""
     serving: Ints
 
 

@@ -26,7 +26,25 @@ from gridkeeper.wording import count
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CriticalityResult(Result):
-    """Costs are for an hour, averaged over the year. A name with `error` is a standard error."""
+    """The outage risk of a transmission system, and each component's share of it.
+
+    Hourly costs are averaged over the year. A name with `error` is a standard error.
+
+    Attributes:
+        expected_cost_per_h: The outage risk: the expected cost of redispatch and load shedding.
+        lolp, eens_mwh, lolf_per_year: The loss-of-load probability, the expected energy not served
+            in a year, and the loss-of-load frequency.
+        base_cost_per_h: The base case's cost of energy, at the first load level.
+        order: The k of N-k up to which contingencies were enumerated.
+        states, states_sampled, states_failed: The numbers of contingencies enumerated (over all
+            periods), sampled and unsolved.
+        probability_covered: The probability of the intact system or an enumerated contingency.
+        adequacy_lole_h: The loss-of-load expectation of generation alone, given an hourly load.
+        ranking: Each component's Shapley share of the risk, the largest first.
+        outage_states, worst_states: Every enumerated contingency, and the riskiest.
+        dispatch, prices, flows: The base case at each load level.
+        actions: The overhauls that are proposed to a programme.
+    """
 
     study: ClassVar[str] = "criticality"
 
@@ -34,14 +52,11 @@ class CriticalityResult(Result):
     order: int
     currency: str
     base_cost_per_h: float
-    """Energy only, at the first load level."""
     states: int
-    """Listed outage states, over all periods."""
     states_sampled: int
     states_failed: int
     solves: int
     probability_covered: float
-    """Of the listed orders, from 0."""
     expected_cost_per_h: float | None
     expected_cost_error_per_h: float | None
     lolp: float | None

@@ -24,7 +24,7 @@ class System:
     operator: OperatingPolicy
     reserve: Reserve
     unavailability: Floats
-    """Of the units, then the branches."""
+    """The forced outage rate of each unit, and then of each branch."""
     repair_h: Floats
     warnings: tuple[Problem, ...]
 
@@ -34,6 +34,7 @@ class System:
 
     @property
     def failing(self) -> Ints:
+        """The numbers of the components that can fail."""
         return np.flatnonzero(self.unavailability)
 
     @property
@@ -42,7 +43,7 @@ class System:
 
     @property
     def failing_repair_rate(self) -> Floats:
-        """For each hour. NaN is unknown."""
+        """Repairs an hour, or NaN where that is unknown."""
         return 1 / self.repair_h[self.failing]
 
 
@@ -216,7 +217,7 @@ def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
 
 
 def _shortfall(system: System, level: float) -> tuple[str, str] | None:
-    """Like `_other_reasons`, it gives the template of a remedy."""
+    """The reason and a remedy's template, if there is plainly too little capacity."""
     units, reserve = system.network.units, system.reserve
     for members, mw in reserve.needs:
         if (offered := reserve.limit[members].sum()) < mw:
@@ -237,6 +238,7 @@ def _shortfall(system: System, level: float) -> tuple[str, str] | None:
 
 
 def _other_reasons(system: System, level: float) -> tuple[str, str]:
+    """The likeliest reason that the base case has no solution, and a remedy's template."""
     network = system.network
     load, least = network.buses.load_mw.sum() * level, network.units.p_min.sum()
     if least > load:

@@ -18,7 +18,7 @@ _STATUS = pl.Series([status.name.lower().replace("_", " ") for status in Status]
 
 
 def components(system: System) -> pl.DataFrame:
-    """Those that can fail, in the order of their numbers."""
+    """The components that can fail, in the order of their numbers."""
     network = system.network
     units, branches, number = network.units, network.branches, network.buses.number
     places = [f"{n} {name}".strip() for n, name in zip(number, network.buses.name, strict=True)]
@@ -101,7 +101,7 @@ def ranking(
 
 
 def orders(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataFrame:
-    """The paper's Table I."""
+    """The risk by order and period, as in Table I of Pourahmadi et al."""
     listed, rows = found.enumeration, []
     for name, level in zip(periods.name, levels, strict=True):
         for order, risk in enumerate(level.by_order):
@@ -126,7 +126,7 @@ def orders(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataF
 
 
 def shares_by_order(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
-    """The paper's Table II."""
+    """Each component's share by order, as in Table II of Pourahmadi et al."""
     table = pl.concat(
         parts.select("component")
         .with_columns(load_level=level.base.load_level, order=order, and_higher=order > found.order)
@@ -138,7 +138,7 @@ def shares_by_order(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
 
 
 def shares_by_period(parts: pl.DataFrame, periods: Periods, levels: list[Level]) -> pl.DataFrame:
-    """The paper's Figure 1."""
+    """Each component's share by period, as in Figure 1 of Pourahmadi et al."""
     return pl.concat(
         parts.select("component")
         .with_columns(period=pl.lit(name), load_level=pl.lit(level.base.load_level))
@@ -166,7 +166,7 @@ def by_period(found: Assessment, periods: Periods, levels: list[Level]) -> pl.Da
 
 
 def indices(found: Assessment, risk: Risk, variance: Risk, hours: float) -> dict[str, float]:
-    """Energy is that of `hours`, and the frequency is a yearly rate. NaN is unknown."""
+    """The reliability indices. Energy is over `hours`, frequency is yearly, and NaN is unknown."""
     timed = np.nan if np.isnan(found.system.failing_repair_rate).any() else HOURS_A_YEAR
     figures = {
         "expected_cost_per_h": risk.cost,
@@ -183,7 +183,10 @@ def indices(found: Assessment, risk: Risk, variance: Risk, hours: float) -> dict
 
 
 def pairs(found: Assessment, parts: pl.DataFrame, weights: Floats) -> pl.DataFrame:
-    """The largest dividends (21) of two components: what they cost together beyond apart."""
+    """The pairs whose joint outage costs most beyond their separate ones.
+
+    This is the dividend, equation (21) of Pourahmadi et al.
+    """
     rows = found.enumeration.rows(2)
     members = found.enumeration.states[rows, :2].reshape(-1, 2)
     together, apart = (
@@ -216,7 +219,7 @@ def _named(states: Ints, parts: pl.DataFrame) -> pl.Series:
 
 
 def outage_states(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
-    """Every listed state, with (16) to (19)."""
+    """Every enumerated contingency, with equations (16) to (19) of Pourahmadi et al."""
     listed, system = found.enumeration, found.system
     unavailability, repair = system.failing_unavailability, system.failing_repair_rate
     rate = HOURS_A_YEAR * departure_rate(
@@ -244,7 +247,7 @@ def outage_states(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
 
 
 def failed_states(found: Assessment, parts: pl.DataFrame, states: pl.DataFrame) -> pl.DataFrame:
-    """Those that fell back, whether listed or met in sampling."""
+    """The contingencies, enumerated or sampled, that the chosen model could not solve."""
     columns = ["components", "load_level", "status", "consequence", "load_shed_mw", "probability"]
     failed = pl.col("status").is_in(_STATUS[Status.REACTIVE_SHORTFALL :].implode())
     tables = [

@@ -124,7 +124,7 @@ def calibrated(
 
 
 def _index(feeder: pl.Series, names: pl.Series) -> Ints:
-    """One past the last for a name that is not there."""
+    """Each feeder's position among `names`, or one past the last if it is not there."""
     return feeder.replace_strict(names, range(len(names)), default=len(names)).to_numpy()
 
 

@@ -123,7 +123,7 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
 
 
 def _positions(network: RadialNetwork, shown: Ints) -> tuple[Floats, bool]:
-    """Of each place, NaN if not shown, and whether they are the user's own coordinates."""
+    """Each place's position (NaN if not shown), and whether they are the user's coordinates."""
     parent, own = network.grid.parent, network.position
     position = np.full((len(parent), 2), np.nan)
     if own is not None and np.isfinite(own[shown, 0]).mean() > 0.1:
@@ -140,7 +140,7 @@ def _positions(network: RadialNetwork, shown: Ints) -> tuple[Floats, bool]:
 
 
 def _ties(network: RadialNetwork, position: Floats, bowed: bool) -> list[dict[str, Any]]:
-    """On a diagram's grid, a straight one would seem to touch the nodes that it passes."""
+    """Draw the ties. On a one-line diagram they bow, so as not to seem to touch other nodes."""
     ends = network.grid.ties.ends
     points = position[ends[(ends >= 0).all(axis=1)]]
     points = points[np.isfinite(points).all(axis=(1, 2))]

@@ -29,7 +29,22 @@ _YEARS_FOR_A_TARGET = 10_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FeederResult(Result):
-    """Expected figures for a year. A name with `error` is a standard error."""
+    """A radial network's expected yearly reliability, from an FMEA.
+
+    A name with `error` is a standard error.
+
+    Attributes:
+        saifi, saidi_min, caidi_min, asai, maifi: The system's indices, as in IEEE 1366.
+        ens_mwh: The energy not supplied, if the loads are known.
+        interruption_cost: The cost to customers, if lost load has a price.
+        probability_over_target: The share of Monte Carlo years in which SAIDI exceeds
+            `saidi_target_min`.
+        feeders, load_points: The indices of each feeder, and of each load point.
+        sections: Each section's contribution to the indices, the largest first.
+        new_devices: The best places for one more disconnect or recloser.
+        annual_saidi: The percentiles of the simulated years.
+        calibration: The factor on each feeder's failure rates, if there was an outage log.
+    """
 
     study: ClassVar[str] = "feeder"
 
@@ -142,7 +157,7 @@ def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
 
 
 def _estimate(sample: Floats) -> tuple[float | None, float | None]:
-    """Its mean, and that mean's standard error."""
+    """Return the sample's mean, and that mean's standard error."""
     mean = float(sample.mean()) if len(sample) else None
     return mean, float(sample.std(ddof=1) / np.sqrt(len(sample))) if len(sample) > 1 else None
 

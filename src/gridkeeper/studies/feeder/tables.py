@@ -14,12 +14,14 @@ from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.studies.common.sums import sum_in_order
 
 SHOWN_PLACES = 5
-"""For each feeder and kind of device."""
+"""The places listed for each feeder and each kind of device."""
 _PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 
 
 @dataclass(frozen=True)
 class Known:
+    """Whether the inputs allow energy not supplied and interruption cost to be given."""
+
     energy: bool
     cost: bool
 
@@ -46,7 +48,7 @@ def load_points(network: RadialNetwork, found: Consequences, known: Known) -> pl
 
 
 def indices() -> list[pl.Expr]:
-    """Of any set of load points."""
+    """The IEEE 1366 indices, as expressions over any group of load points."""
     served = sum_in_order(pl.col("customers"))
     saifi, hours, maifi = (
         _quotient(sum_in_order(pl.col(name) * pl.col("customers")), served)
@@ -98,7 +100,10 @@ def sections(
     by_fault: Consequences,
     known: Known,
 ) -> pl.DataFrame:
-    """The first parts are the sections themselves, and a transformer shares its section's zone."""
+    """Each section's contribution to the indices.
+
+    The first parts are the sections themselves, and a transformer shares its section's zone.
+    """
     of, size = parts["of"].to_numpy(), network.sections.height
     found = Consequences(*(totals(of, values, size) for values in vars(by_fault).values()))
     effects = impact.effects(network.grid.loads.customers)

@@ -31,7 +31,7 @@ def sums(counted: bool) -> list[pl.Expr]:
 
 
 def indices(served: pl.Expr, years: pl.Expr, days: pl.Expr) -> list[pl.Expr]:
-    """From `sums`. Over more than a year they are yearly averages; less is not scaled up."""
+    """The indices from `sums`. They are yearly averages, but a part year is not scaled up."""
     served = served.replace(0, None)
 
     def per_customer(name: str) -> pl.Expr:

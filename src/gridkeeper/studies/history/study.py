@@ -25,7 +25,21 @@ NO_FEEDER, NO_REGION = "(no feeder)", "(no region)"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class HistoryResult(OutageResult):
-    """Indices are for the period, or are its yearly average if it is longer than a year."""
+    """The IEEE 1366 reliability indices of an outage log.
+
+    An index is for the whole period, or is the yearly average if the period is over a year. It is
+    None if the customers that it needs are unknown.
+
+    Attributes:
+        saidi_min, saifi, caidi_min, asai, maifi: The system's indices, with planned work and major
+            event days.
+        saidi_without_med_min, saifi_without_med: The indices without major event days (MED).
+        t_med_min: The major event threshold of the log's latest year, in SAIDI minutes.
+        by_year, by_region, by_feeder, by_cause: The indices of each group.
+        major_event_days, daily: The days above the threshold, and every day's unplanned minutes.
+        cause_mapping: The cause that each label in the log was sorted into.
+        set_aside: The rows of the log that were not used, with the reasons.
+    """
 
     study: ClassVar[str] = "history"
 
@@ -39,7 +53,6 @@ class HistoryResult(OutageResult):
     planned_saidi_min: float | None
     planned_saifi: float | None
     t_med_min: float | None
-    """The threshold that applies to the log's latest year."""
     major_event_day_count: int
     by_year: pl.DataFrame
     by_region: pl.DataFrame
@@ -104,7 +117,7 @@ def _by_place(
     totals: list[pl.Expr],
     span: tuple[pl.Expr, pl.Expr],
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """By feeder and by region, each index over that place's own customers."""
+    """The indices by feeder and by region, each averaged over its own customers."""
     columns = {"feeder": pl.String, "region": pl.String, "customers": pl.Float64}
     listed = table.feeders.select(list(columns)) if table else pl.DataFrame(schema=columns)
     in_log = seen.rows.group_by("listed", "feeder").agg(totals)

@@ -25,7 +25,7 @@ def proposed(planner: Planner, best: Ints) -> pl.DataFrame:
 
 
 def _change(planner: Planner, present: Floats, interval: Ints) -> pl.DataFrame:
-    """A longer interval may cost less than the present one, and then has a negative benefit too."""
+    """The actions that change to these intervals. Cost and benefit may both be negative."""
     upkeep, repairs, interruptions, minutes, hours = _yearly(planner, interval) - present
     days, timed = pl.col("days"), any(one.model.crew_hours for one in planner.kinds)
     action = (

@@ -1,4 +1,4 @@
-"""The table of assets: each one's model, and its state from the findings of Tables 1 to 3."""
+"""The table of assets: each one's state, by Tables 1 to 3 of Park et al. (2011)."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -13,7 +13,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable
 
 AGEING_FACTOR_LIMITS = (1.85, 2.60)
-"""A cable is in D1 from the first, and in D2 from the second."""
+"""The ageing factors from which a cable is in state D1, and in state D2."""
 _LINE = ("protection_cable_eroded", "line_eroded")
 _BREAKER = ("insulation_abnormal", "bushing_abnormal", "adhesion_abnormal")
 _PARTS = {
@@ -29,8 +29,11 @@ _MAX_AGE_YEARS = 200
 def assets_of(
     reading: StrictTable, network: RadialNetwork, grades: Mapping[str, str], today: date
 ) -> pl.DataFrame:
-    """`row`, `of`, `part`, `model`, `state`, `found_on` (the kind of asset that its findings are
-    for), `age_years`, `days_unseen` and `interruption_cost`."""
+    """Check the table of assets, and find each one's state or age.
+
+    The columns are `row`, `of` (the section's index), `part`, `model`, `state`, `found_on` (the
+    kind of asset that the findings are for), `age_years`, `days_unseen` and `interruption_cost`.
+    """
     sections, section = network.sections, pl.col("section")
     keys = sections.select(id_keys(section)).to_series()
     of = id_keys(section).replace_strict(keys, pl.int_range(len(keys), eager=True), default=None)

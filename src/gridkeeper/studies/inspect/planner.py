@@ -1,4 +1,4 @@
-"""The register as fleets that the dynamic programming can solve, and their answers by asset."""
+"""Groups the assets by deterioration model, solves each group, and gives the results by asset."""
 
 from dataclasses import dataclass
 
@@ -18,10 +18,12 @@ COST_PARTS = ("inspection_cost", "maintenance_cost", "repair_cost", "interruptio
 
 @dataclass(frozen=True)
 class Kind:
+    """The assets that share one deterioration model."""
+
     name: str
     model: Model
     rows: Ints
-    """Its assets, in the register."""
+    """The assets' rows in the register."""
     fleet: Fleet
 
 
@@ -38,7 +40,7 @@ class Planner:
 
     @property
     def years(self) -> float:
-        """A cost of one a year has this present value."""
+        """The annuity factor: the present value of a cost of 1 a year."""
         force = np.log1p(self.settings.discount)
         span = self.settings.horizon_days / DAYS_A_YEAR
         if self.settings.criterion == "long-run":
@@ -46,7 +48,7 @@ class Planner:
         return float(-np.expm1(-force * span) / force) if force else span
 
     def best_intervals(self) -> Ints:
-        """For each asset."""
+        """Each asset's best interval between inspections, in days."""
         horizon, limit = self.settings.horizon_days, self.settings.max_interval_days
         never = not limit or (limit >= horizon and self.settings.criterion == "horizon")
         fleets = [kind.fleet for kind in self.kinds]

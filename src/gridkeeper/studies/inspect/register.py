@@ -23,8 +23,10 @@ _NO_MODEL = "none"
 @dataclass(frozen=True)
 class Register:
     assets: pl.DataFrame
-    """With `asset`, `feeder`, `model`, `size`, `state`, `age_years`, `repair_h`, and the
-    `interruption_cost` and `customer_minutes` of one failure."""
+    """The columns include `asset`, `feeder`, `model`, `size`, `state`, `age_years`, `repair_h`.
+
+    `interruption_cost` and `customer_minutes` are those of one failure.
+    """
     warnings: list[Problem]
 
 
@@ -56,7 +58,7 @@ def register_of(inputs: InspectionInputs) -> Register:
 
 
 def _model(every: pl.DataFrame, settings: InspectionSettings) -> pl.Expr:
-    """The one that is stated, or else the last that covers its equipment: the user's come last."""
+    """Each asset's stated model, or else the last that covers it. The user's models come last."""
     named = {id_key(name): name for name in settings.models}
     covering = {
         id_key(equipment): name

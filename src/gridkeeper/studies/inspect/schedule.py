@@ -11,7 +11,7 @@ from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.studies.inspect.planner import Kind, Planner
 
 MAX_VISITS = 120
-"""In the calendar, for one feeder or asset."""
+"""The most visits that the calendar lists for one feeder or asset."""
 
 
 def decisions(planner: Planner, interval: Ints) -> pl.DataFrame:

@@ -20,7 +20,20 @@ from gridkeeper.wording import count, listing
 
 @dataclass(frozen=True, repr=False, eq=False)
 class InspectionResult(Result):
-    """Costs are present values on `start_date`. One `per_year` is the level cost of equal value."""
+    """The best inspection intervals and maintenance decisions, and what they cost.
+
+    Costs are present values on `start_date`. A name with `per_year` is an equivalent annual cost.
+
+    Attributes:
+        expected_cost: The plan's cost: the sum of `inspection_cost`, `maintenance_cost`,
+            `repair_cost` and `interruption_cost`.
+        never_inspect_cost, present_interval_cost: The costs of the two alternatives.
+        saving_per_year: The saving against the present interval, if one was given.
+        feeders, assets: The interval and the costs of each feeder, and of each asset.
+        decisions: Whether to maintain an asset that is found in each condition.
+        calendar: The dated inspections, and the maintenance to do now.
+        cost_by_interval: Each feeder's yearly cost at other intervals.
+    """
 
     study: ClassVar[str] = "inspect"
 
@@ -33,7 +46,6 @@ class InspectionResult(Result):
     interruption_cost: float
     expected_cost_per_year: float
     saving_per_year: float | None
-    """Against the present interval."""
     currency: str
     criterion: str
     discount_rate: float

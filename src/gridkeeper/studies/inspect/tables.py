@@ -47,7 +47,7 @@ def assets(
 
 
 def feeders(planner: Planner, by_asset: pl.DataFrame) -> pl.DataFrame:
-    """The interval is empty if there is none, or if its assets have their own."""
+    """Sum by feeder. The interval is empty if it is never, or if the assets' intervals differ."""
     costs = ("expected_cost", *COST_PARTS, "never_inspect_cost", "present_interval_cost")
     sums = {name: totals(planner.feeder, by_asset[name].to_numpy(), 0) for name in costs}
     counted = by_asset.group_by("feeder", maintain_order=True).agg(
@@ -67,7 +67,7 @@ def feeders(planner: Planner, by_asset: pl.DataFrame) -> pl.DataFrame:
 
 
 def cost_by_interval(planner: Planner, best: Ints) -> pl.DataFrame:
-    """A year's level cost on each feeder, were all its assets inspected at that interval."""
+    """Each feeder's equivalent annual cost, if all its assets are inspected at each interval."""
     settings, horizon = planner.settings, planner.settings.horizon_days
     chosen = np.unique(best[best != NEVER])
     marked = [one for one in (settings.present_interval_days, settings.max_interval_days) if one]
@@ -92,7 +92,7 @@ def cost_by_interval(planner: Planner, best: Ints) -> pl.DataFrame:
 
 
 def transitions(planner: Planner) -> pl.DataFrame:
-    """The paper's (2) to (4) for each model in use, beside the exact probabilities."""
+    """Equations (2) to (4) of Park et al. (2011) for each model, beside the exact probabilities."""
     tables = []
     for kind in planner.kinds:
         chain, states = kind.fleet.criterion.upkeep.chain, pl.Series([*kind.model.states, "F"])

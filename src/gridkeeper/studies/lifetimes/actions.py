@@ -1,4 +1,4 @@
-"""Replacements as actions: of the assets that reach their best age within the forecast."""
+"""Replacements as actions, for the assets that reach their best age within the forecast."""
 
 import numpy as np
 import polars as pl

@@ -1,4 +1,4 @@
-"""One class of assets: its fit, and what follows from it."""
+"""One class of assets: its Weibull fit, its forecast of failures and its replacement age."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -66,7 +66,7 @@ class Group:
         return {0: "no failures", 1: "one failure"}.get(self.failures, "no Weibull fits")
 
     def cautions(self) -> Iterator[tuple[str, str]]:
-        """The code and the text of each."""
+        """Yield the code and the text of each warning about this class."""
         if self.failures < 2:
             yield (
                 "no_fit",

@@ -14,7 +14,7 @@ class Lives:
     rows: pl.DataFrame
     """`asset`, `asset_class`, `age`, `entry` (its age when first seen), `failed`, `in_service`."""
     rows_used: int
-    """Of the register, where one may stand for several assets."""
+    """The rows of the register that were used. One may stand for several assets."""
     set_aside: pl.DataFrame
     until: date | None
     """The day on which the survivors have these ages, if the register has dates."""

@@ -22,7 +22,22 @@ WHOLE_FLEET = "(all)"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LifetimesResult(Result):
-    """The fit is that of all classes together, and its scale is in years. Limits are 95% ones."""
+    """A fleet's Weibull life, its coming failures, and the best age for replacement.
+
+    The single figures are for all classes together. Names with `low` and `high` are 95% confidence
+    limits.
+
+    Attributes:
+        status: Whether a Weibull life could be fitted.
+        shape, scale: The Weibull parameters. The scale is in years.
+        replacement_age_years: The age that costs least, given both costs and a single class.
+        expected_failures_next_year: The sum over the classes, each by its own fit.
+        classes: Each class's fit and replacement age.
+        coming_failures: The failures expected in each year ahead.
+        assets: Each asset in service, with its chance of failing.
+        survival: The Kaplan–Meier curve beside the fit.
+        deterioration: The rates of a Markov chain for the inspect study.
+    """
 
     study: ClassVar[str] = "lifetimes"
 
@@ -38,7 +53,6 @@ class LifetimesResult(Result):
     failures: int
     in_service: int
     expected_failures_next_year: float | None
-    """The sum over the classes, each by its own fit."""
     currency: str
     observed_until: date | None
     rows_read: int
@@ -52,7 +66,7 @@ class LifetimesResult(Result):
     set_aside: pl.DataFrame
     actions: pl.DataFrame
     _groups: tuple[Group, ...]
-    """The classes, or else the whole fleet."""
+    """Each class, or the whole fleet if it has no classes."""
 
 
 def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:

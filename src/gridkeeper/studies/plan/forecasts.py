@@ -1,4 +1,4 @@
-"""The three forecasts, and their trial on the log's last year."""
+"""The three forecasts, and their backtest on the log's last year."""
 
 from dataclasses import dataclass
 

@@ -30,7 +30,10 @@ class Options:
         return by_feeder_and_cause[self.feeder, self.task]
 
     def benefit(self, forecast: Forecast) -> Floats:
-        """The paper's (6): effectiveness × the expected cost of the task's causes."""
+        """Effectiveness × the expected cost of the task's causes.
+
+        This is equation (6) of Teera-achariyakul and Rerkpreedapong (2022).
+        """
         return self.effectiveness * self.pick(forecast.money)
 
     def epsilon(self, benefit: Floats) -> float:
@@ -51,7 +54,10 @@ class Options:
 
 
 def options_for(fleet: Fleet, settings: PlanSettings) -> Options:
-    """The paper's (7): cost = length × unit cost. Work priced by length needs a length."""
+    """List each task on each feeder. Work that is priced by length needs a feeder with one.
+
+    Cost = length × unit cost, equation (7) of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     tasks = settings.tasks
     per_km = np.array(
         [task.cost_per_km or (task.cost_per_mile or 0) / KM_PER_MILE for task in tasks]

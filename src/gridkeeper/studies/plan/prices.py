@@ -1,6 +1,7 @@
 """What a customer-minute costs on each feeder and in each zone.
 
-The paper's (4): price = kVA × power factor × utilisation ÷ customers × energy rate ÷ 60.
+Price = kVA × power factor × utilisation ÷ customers × energy rate ÷ 60, which is equation (4) of
+Teera-achariyakul and Rerkpreedapong (2022).
 """
 
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ class Tariff:
     zones: pl.DataFrame
     """The feeder table's zones, with `listed`, `energy_rate` and `price_per_customer_minute`."""
     by_feeder: Floats
-    """Averaged over each feeder's customers."""
+    """The price of a customer-minute, averaged over each feeder's customers."""
     warnings: tuple[Problem, ...]
 
     def of_rows(self, zone_names: list[str]) -> tuple[pl.Expr, pl.Expr]:

@@ -25,7 +25,21 @@ _EXPLOSIVE_INDEX = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PlanResult(OutageResult):
-    """Costs, benefits and savings are for one year."""
+    """Next year's maintenance tasks. Costs, benefits and savings are for one year.
+
+    Attributes:
+        tasks_selected, cost, benefit: The number of funded tasks, their cost, and the interruption
+            cost that they save.
+        balanced_budget: The spending past which work costs more than it saves.
+        optimality_gap: For a stated budget, the share by which a better plan could beat this one.
+        expected_customer_minutes: The forecast of unplanned sustained minutes on the listed
+            feeders, if no work is done.
+        customer_minutes_saved, saidi_saving_min: What the plan saves of those.
+        unaddressed_share: The share of past such minutes whose cause no task addresses.
+        tasks: Every task on every feeder, ranked, with `selected`.
+        feeders, regions: Each feeder's forecast, and each region's part of the plan.
+        budgets, backtest: Other budgets, and each forecast's score on the log's last year.
+    """
 
     study: ClassVar[str] = "plan"
 
@@ -36,14 +50,11 @@ class PlanResult(OutageResult):
     budget: float | None
     balanced_budget: float
     optimality_gap: float | None
-    """Proven, for a stated budget: no plan is better by more than this share."""
     forecast: str
     expected_customer_minutes: float
-    """Unplanned and sustained, on the listed feeders, if no work is done."""
     customer_minutes_saved: float
     saidi_saving_min: float | None
     unaddressed_share: float
-    """Of the unplanned sustained minutes on listed feeders, the share that no task addresses."""
     tasks: pl.DataFrame
     task_totals: pl.DataFrame
     regions: pl.DataFrame

@@ -94,7 +94,10 @@ def feeder_years(listed: pl.DataFrame, failures: Failures, period: Period) -> pl
 
 
 def regions(task_table: pl.DataFrame, feeder_table: pl.DataFrame) -> pl.DataFrame:
-    """The paper's Tables 2, 3, 5 and 9, for this utility."""
+    """The work and the Weibull fits by region.
+
+    These are Tables 2, 3, 5 and 9 of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     status, index = pl.col("fit_status"), pl.col("tendency_index")
     accepted = status == "accepted"
     fits = feeder_table.group_by("region").agg(
@@ -126,7 +129,10 @@ def _work(task_table: pl.DataFrame, key: str) -> pl.DataFrame:
 
 
 def budgets(options: Options, benefit: Floats, balanced: Bools) -> pl.DataFrame:
-    """The paper's Table 8: the game beside fixed budgets, spent by ranking and optimally."""
+    """The game beside fixed budgets, each spent by ranking and optimally.
+
+    This is Table 8 of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     cost, epsilon = options.cost, options.epsilon(benefit)
     base = np.zeros(len(cost), bool)
     if options.settings.game.force_first_task:
@@ -163,7 +169,10 @@ def budgets(options: Options, benefit: Floats, balanced: Bools) -> pl.DataFrame:
 def forecast_comparison(
     options: Options, forecasts: Forecasts, chosen: Bools, region_names: list[str]
 ) -> pl.DataFrame:
-    """The paper's Figures 7 and 8: the plan that each forecast would give, region by region."""
+    """The plan that each forecast would give, by region.
+
+    These are Figures 7 and 8 of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     valued = options.benefit(forecasts.by_name[options.settings.forecast])
     tables = []
     for name, forecast in forecasts.by_name.items():

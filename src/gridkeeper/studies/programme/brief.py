@@ -1,4 +1,4 @@
-"""The catalogue and the settings as a problem."""
+"""Turns the catalogue of actions and the settings into a selection problem."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,17 +19,19 @@ from gridkeeper.studies.programme.settings import ProgrammeSettings, Region
 from gridkeeper.wording import count, listing, quote, suggestion
 
 MAX_CHOICES = 2_000_000
-"""Actions times years."""
+"""The limit on the number of actions times the number of years."""
 
 
 @dataclass(frozen=True)
 class Brief:
+    """The selection problem, with the names and figures that are needed to explain its solution."""
+
     catalogue: Catalogue
     problem: SelectionProblem
     overlaps: list[Overlap]
     regions: list[str]
     saidi: tuple[float, float] | None
-    """With no work, and the customers served."""
+    """The SAIDI with no work, in minutes, and the customers served."""
     warnings: list[Problem]
 
 
@@ -119,7 +121,7 @@ def _of_regions(regions: list[str], settings: ProgrammeSettings) -> list[Region]
 def _saidi(
     proposals: Sequence[Proposals], settings: ProgrammeSettings
 ) -> tuple[float, float] | None:
-    """A plan is of the whole system. Failing that, one feeder study may be."""
+    """The SAIDI with no work and the customers served: as set, or from one plan or feeder study."""
     of_plans, of_feeders = (
         [one.saidi for one in proposals if one.study == study and one.saidi]
         for study in ("plan", "feeder")

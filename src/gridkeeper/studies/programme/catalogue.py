@@ -25,7 +25,7 @@ _SUGGESTED_FROM = 20_000
 @dataclass(frozen=True)
 class Catalogue:
     actions: pl.DataFrame
-    """With the `study` of each, which is the name of its proposals."""
+    """Every action. Its column `study` names the input that proposed it."""
     needs: Ints
     set_aside: pl.DataFrame
     currency: str
@@ -112,7 +112,7 @@ def _matching(
 
 
 def _regions(actions: pl.DataFrame, settings: ProgrammeSettings) -> pl.Series:
-    """An action with none takes that of another on the same risk."""
+    """Each action's region. An action with none takes that of another on the same risk."""
     own, risk = pl.col("region"), id_keys(pl.col("risk"))
     shared = pl.when(risk.is_not_null()).then(own.drop_nulls().first().over(risk))
     region = pl.coalesce(own, shared, pl.lit(NO_REGION))

@@ -1,4 +1,4 @@
-"""The best schedule, or else the rules that leave none."""
+"""Solves the mixed-integer programme, or names the limits that make it infeasible."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Choice:
     schedule: Bools
     gap: float
     worth_of_money: Floats
-    """In each year, the net gain from one more unit of that year's budget, as of that year."""
+    """The shadow price of each year's budget: the gain from one more unit, in that year's money."""
     variables: int
 
 

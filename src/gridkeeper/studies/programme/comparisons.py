@@ -1,4 +1,4 @@
-"""The programme beside other ways of spending, other budgets, and other figures."""
+"""The programme beside other ways of spending, other budgets, and Monte Carlo scenarios."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -20,14 +20,14 @@ from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.worth import Worth
 
 _WHOLE_SCENARIOS, _WHOLE_BUDGETS = 100, 1000
-"""Actions times years. Past these, the comparisons may buy fractions of actions."""
+"""Past this many actions times years, a comparison uses the LP relaxation and may buy fractions."""
 VARIED_UP_TO = 100_000
 _MULTIPLES = (0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2.0)
 _ROUGH_GAP = 1e-3
 
 
 def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
-    """Each has the programme's budget, or with none the money that the programme spends."""
+    """Compare simple rules, each with the programme's budget, or its spending if it has none."""
     problem, work = brief.problem, brief.problem.work
     funded = _with_budget(problem, _budget(problem, chosen))
     worth, share = (
@@ -67,7 +67,7 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
 
 
 def budgets(problem: SelectionProblem, chosen: Worth, variables: int) -> pl.DataFrame:
-    """The most net benefit for each, as the search values overlaps, and with no target."""
+    """The best net benefit for other budgets, with the optimiser's overlaps and no SAIDI target."""
     untargeted = replace(problem.limits, minutes=np.full(problem.years, -np.inf))
     plain, budget = (
         replace(problem, limits=untargeted, objective="net_benefit"),
@@ -115,7 +115,7 @@ def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tupl
 
 
 def _factor(spread: Floats | float, deviation: Floats | float) -> Floats:
-    """Lognormal, with a mean of 1."""
+    """A lognormal factor with a mean of 1."""
     variance = np.log1p(np.square(spread))
     return np.asarray(np.exp(np.sqrt(variance) * deviation - variance / 2))
 
@@ -135,7 +135,7 @@ def in_fractions(problem: SelectionProblem, up_to: int = _WHOLE_SCENARIOS) -> bo
 
 
 def _roughly(problem: SelectionProblem, divisible: bool) -> tuple[Floats, float] | None:
-    """What is paid for, by action and year, and its value."""
+    """Solve to a loose gap, and return what is bought by action and year, and its value."""
     linear, x = formulate(problem.tightened()).linear, None
     with suppress(UndecidedError):
         if divisible:

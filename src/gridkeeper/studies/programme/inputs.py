@@ -98,7 +98,7 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
 
 
 def _expanded(given: list[Any]) -> Iterator[Any]:
-    """Each folder of result folders as those, and nothing twice."""
+    """Replace each folder of result folders with those inside it, and drop repeats."""
     seen = set()
     for one in given:
         if not isinstance(one, str | os.PathLike) or is_example(one):

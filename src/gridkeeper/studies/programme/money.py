@@ -19,7 +19,10 @@ _AN_HOUR = " From allocate, that is an hour with no connection at all, by its me
 def in_one_currency(
     actions: pl.DataFrame, settings: ProgrammeSettings
 ) -> tuple[pl.DataFrame, str, list[Problem]]:
-    """With that currency, and the warnings. All that is missing is asked for at once."""
+    """Return the converted actions, their currency and the warnings.
+
+    Every missing exchange rate and price is asked for at once.
+    """
     found = {currency_code(one): one for one in label_counts(actions["currency"])}
     rates = {currency_code(name): rate for name, rate in settings.rates.items()}
     unrated = [code for code in found if code not in rates]

@@ -1,7 +1,8 @@
-"""Actions on the same risk: term by term for the search, and in full for the set that it chooses.
+"""Overlaps of actions on the same risk: term by term for the optimiser, in full for its choice.
 
-A model says only by what share a set falls short of its plain sum. That share is applied to the
-benefits as they stand, so it holds whatever prices, rates or edits have done to them.
+A risk model gives only the share by which a set falls short of the sum of its separate benefits.
+That share is applied to the benefits as they stand, so it holds whatever prices, rates or edits
+have done to them.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,11 +19,11 @@ from gridkeeper.model.labels import id_keys
 from gridkeeper.studies.programme.proposals import Proposals
 
 IN_FULL = 6
-"""With up to this many actions in a model, the search knows the overlap of every set of them."""
+"""With up to this many actions on a risk, the optimiser knows the overlap of every set of them."""
 PAIRED = 30
-"""With more, it knows only that of each pair of the largest."""
+"""With more actions, it knows only the overlap of each pair among this many of the largest."""
 _NEGLIGIBLE = 0.002
-"""Of the smaller benefit in a pair."""
+"""An overlap is ignored below this share of the smaller benefit in the pair."""
 _ROUNDING = 1e-12
 
 
@@ -31,18 +32,21 @@ class Overlap:
     model: RiskModel | SharedRisk
     size: int
     members: Ints
-    """In the catalogue."""
+    """The actions' rows in the catalogue."""
     places: Ints
-    """In the model."""
+    """The same actions' positions in the risk model."""
 
     def kept(self, among: Bools) -> float:
-        """Of these members' plain sum, the share that they give together."""
+        """The joint benefit of these members, as a share of the sum of their separate benefits."""
         if among.sum() < 2:
             return 1.0
         return float(ratio(self._removed(among), self._alone[among].sum(), 1.0))
 
     def terms(self, benefit: Floats, group: Ints) -> Iterator[tuple[Ints, list[float]]]:
-        """Sets, with each member's loss by inclusion and exclusion. Alternatives never meet."""
+        """Yield sets of actions, with each member's loss by inclusion–exclusion.
+
+        Sets that hold two alternatives are skipped.
+        """
         every, own = np.arange(len(self.members)), benefit[self.members]
         largest = np.argsort(-own, kind="stable")[:PAIRED]
         ranked, small = largest[self._alone[largest] > 0].tolist(), len(every) <= IN_FULL

@@ -18,11 +18,11 @@ class Proposals:
     actions: pl.DataFrame
     """In the form of `actions.SCHEMA`, with `latest_year`, `mandatory` and `forbidden`."""
     study: str | None = None
-    """None for the user's own."""
+    """The study that proposed them, or None for the user's own projects."""
     model: "RiskModel | None" = None
     report: Path | None = None
     saidi: tuple[float, float] | None = None
-    """With no work, in minutes, and the customers over whom it is counted."""
+    """The SAIDI with no work, in minutes, and the customers over whom it is counted."""
     inputs: frozenset[tuple[str, str | None]] = frozenset()
-    """The hash and sheet of each."""
+    """The hash and the sheet of each of the study's inputs."""
     warnings: tuple[Problem, ...] = ()

@@ -22,14 +22,14 @@ _NOT_YEARLY = re.compile(r"(?i)life|n?pv\b|present|\d\W*(year|yr)|^(?!.*(annual|
 
 
 def completed(actions: pl.DataFrame) -> pl.DataFrame:
-    """With the columns that only a user's table has."""
+    """Add the columns that only a user's table has."""
     return actions.with_columns(
         latest_year=pl.lit(None, pl.Int64), mandatory=False, forbidden=False
     )
 
 
 def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[Problem]]:
-    """A study may leave a cost empty, where it was given none. Returns the warnings too."""
+    """Return the checked actions and the warnings. Only a study may leave a cost empty."""
     reading = strict_table(ACTIONS, table)
     if reading.rows.height > MAX_ACTIONS:
         raise InputError(
@@ -88,7 +88,7 @@ def _currency(reading: StrictTable, table: Table) -> str | None:
 
 
 def _doubt(reading: StrictTable, table: Table) -> None:
-    """What a user's own sheet may not mean."""
+    """Query whatever a user's own sheet may not mean as it is read."""
     reading.warn_of_unused_columns(ACTIONS)
     benefit = table.matches.get("annual_benefit")
     if benefit and benefit.guessed and _NOT_YEARLY.search(benefit.header):

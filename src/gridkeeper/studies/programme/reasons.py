@@ -14,7 +14,7 @@ def reasons(problem: SelectionProblem, schedule: Bools) -> list[str | None]:
     net = problem.lifetime_benefit - work.cost
 
     def no_room(each: Floats, limit: Floats, by_region: bool = False) -> Bools:
-        """By action and year."""
+        """Whether each action would break the limit, by action and year."""
         owner = work.region if by_region else np.zeros_like(work.region)
         used = np.array(
             [totals(owner, each * year, len(np.atleast_2d(limit))) for year in schedule.T]

@@ -21,7 +21,7 @@ from gridkeeper.wording import count
 
 
 def result_folders(folder: Path) -> list[Path]:
-    """Itself if it is one, or else those directly in it."""
+    """The folder itself if it holds a result, or else the result folders directly in it."""
     found = (
         [folder]
         if (folder / "summary.json").is_file()
@@ -76,7 +76,7 @@ def of_study(
     actions: pl.DataFrame,
     model: RiskModel | None,
 ) -> Proposals:
-    """Its warnings of placeholders are repeated, and its other warnings counted."""
+    """Gather a study's proposals. Its placeholder warnings are repeated, and the rest counted."""
     study = study_named(summary["study"])
     served, saidi = summary.get("customers_served"), summary.get("saidi_min")
     if served and summary.get("expected_customer_minutes"):

@@ -25,16 +25,29 @@ _NOTABLE_GAP = 0.01
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ProgrammeResult(Result):
-    """Its figures are present values at the start of the first year, over the actions' lives."""
+    """One funded work programme, chosen from all the studies' actions.
+
+    Its money figures are present values at the start of the first year, over the actions' lives.
+
+    Attributes:
+        cost, benefit, net_benefit: The totals of the chosen actions, allowing for their overlaps.
+        plain_sum_benefit: The sum of their separate benefits, which ignores overlaps.
+        optimality_gap: The share by which a better programme could beat this one. It is proven for
+            the optimiser's model of overlaps.
+        saidi_before_min, saidi_after_min: SAIDI with no work, and in the last year.
+        funded: The work to do, by year.
+        choices, left_out: Every action with the reason for the decision, and the best unfunded
+            ones.
+        by_year, by_region, by_study: The spending and benefit of each.
+        strategies, budgets: The programme beside simpler rules, and beside other budgets.
+    """
 
     study: ClassVar[str] = "programme"
 
     cost: float
     benefit: float
-    """Of the chosen actions together."""
     actions_selected: int
     optimality_gap: float
-    """Proven, as the search values overlaps: no programme is better by more than this share."""
     net_benefit: float
     plain_sum_benefit: float
     actions_offered: int
@@ -43,7 +56,6 @@ class ProgrammeResult(Result):
     years: int
     saidi_before_min: float | None
     saidi_after_min: float | None
-    """In the last year."""
     scenarios: int
     funded: pl.DataFrame
     choices: pl.DataFrame

@@ -1,4 +1,4 @@
-"""What a schedule is worth, with its actions valued together."""
+"""The present value of a schedule, allowing for the overlaps between its actions."""
 
 from dataclasses import dataclass
 
@@ -11,14 +11,14 @@ from gridkeeper.studies.programme.overlap import Overlap, together
 
 @dataclass(frozen=True)
 class Worth:
-    """Present values, by action."""
+    """The present values of each action's cost, its separate benefit and its joint benefit."""
 
     schedule: Bools
     cost: Floats
     plain: Floats
     benefit: Floats
     shares: Floats
-    """By action and year of the programme: the share of its yearly benefit that it gives."""
+    """The share of its yearly benefit that each action gives, by action and year."""
 
     @staticmethod
     def of(problem: SelectionProblem, overlaps: list[Overlap], schedule: Bools) -> "Worth":
@@ -41,9 +41,9 @@ class Worth:
         return float(self.benefit.sum() - self.cost.sum())
 
     def spent(self, each: Floats) -> Floats:
-        """By year: money, or crew hours."""
+        """Sum a cost, such as money or crew hours, over the actions paid for in each year."""
         return dot(self.schedule.T.astype(float), each)
 
     def gained(self, each: Floats) -> Floats:
-        """By year: benefit, or minutes saved."""
+        """Sum a gain, such as benefit or minutes saved, over the actions in service each year."""
         return dot(self.shares.T, each)

@@ -1,4 +1,4 @@
-"""What the studies of a graph share."""
+"""The limit on source–load pairs, and the check that a graph is connected."""
 
 import numpy as np
 import polars as pl
@@ -13,7 +13,7 @@ MAX_PAIRS = 1_000_000
 
 
 def pair_names(named: NamedGraph) -> pl.DataFrame:
-    """In the order of an array by source and load. None at all, past the limit."""
+    """Name the pairs in the order of an array by source and load. Empty past MAX_PAIRS."""
     sources = named.parts.filter(kind="source").select(source="part")
     sources = sources.clear() if sources.height * named.loads.height > MAX_PAIRS else sources
     return sources.join(named.loads.select("load"), how="cross", maintain_order="left_right")
@@ -24,7 +24,7 @@ def unknown(*shape: int) -> Floats:
 
 
 def out_of_reach(named: NamedGraph) -> list[Problem]:
-    """A warning, if the graph is in pieces to begin with."""
+    """Warn if the graph is disconnected even when every part works."""
     island = label_components(named.graph.nodes, *named.graph.ends.T)
     apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
     if apart.is_empty():

@@ -19,7 +19,7 @@ CAPACITY = (
 
 
 def reliability(unreliability: float) -> str:
-    """With enough decimals to show two figures of what is missing."""
+    """Format a reliability with enough decimals to show two figures of the unreliability."""
     if not 1e-10 < unreliability < 1:
         return "0" if unreliability >= 1 else f"1 − {unreliability:.2g}" if unreliability else "1"
     return f"{1 - unreliability:.{max(4, 1 - math.floor(math.log10(unreliability)))}f}"
@@ -28,7 +28,7 @@ def reliability(unreliability: float) -> str:
 def graph_chart(
     named: NamedGraph, values: pl.DataFrame, unit: str, title: str, caption: str
 ) -> Chart:
-    """`values` has `part` and `value`. A source's counts at its node."""
+    """Draw `values`, which has `part` and `value`. A source's value is added to its node's."""
     graph = named.graph
     value = (
         named.parts.join(values, on="part", how="left", maintain_order="left")["value"]

@@ -36,7 +36,7 @@ from gridkeeper.studies.common.graph.study_file import GraphSettings
 from gridkeeper.wording import count, listing
 
 GraphInput: TypeAlias = CaseInput | TableInput
-"""A mapping may also be each table by its name, and a table is the links alone."""
+"""A mapping may hold each table by its name. A single table is the table of links."""
 
 _CASE_TABLES = {key: SYSTEM_LAYOUTS[key] for key in ("units", "branches", "buses")}
 _TABLES = GRAPH_LAYOUTS | _CASE_TABLES
@@ -131,7 +131,7 @@ def _opened(graph: Any, instructions: Instructions) -> tuple[TableSet, Case | No
 
 
 def _completed(named: NamedGraph, settings: GraphSettings, warnings: list[Problem]) -> NamedGraph:
-    """With the flat reliabilities, for parts that have none."""
+    """Give the settings' default reliabilities to the parts that have none."""
     failing = pl.col("unreliability")
     flat = {}
     for kind in ("link", "node", "source"):

@@ -43,7 +43,7 @@ class OutageInputs(Generic[S]):
     log: OutageLog
     feeders: FeederTable | None
     settings: S
-    """Complete, with the inputs and how they were read, so that it repeats the run."""
+    """The complete settings, with the inputs and how they were read, which repeat the run."""
 
 
 def gather_outages(

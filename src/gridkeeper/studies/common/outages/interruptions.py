@@ -1,4 +1,4 @@
-"""The log as the studies see it: matched to feeders, sorted into causes, its storm days marked."""
+"""An outage log matched to feeders and sorted into causes, with its major event days marked."""
 
 import re
 from collections import Counter
@@ -145,7 +145,7 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
 
 
 def _listed_customers(table: FeederTable | None) -> float | None:
-    """The table's customers, unless some feeder's are missing, which would inflate every index."""
+    """Sum the table's customers. None if any are missing, since that would inflate every index."""
     if table is None or table.feeders["customers"].has_nulls():
         return None
     return float(table.feeders["customers"].sum()) or None

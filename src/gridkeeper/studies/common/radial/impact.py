@@ -27,7 +27,7 @@ def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSett
 
 
 def unswitched(impact: Fmea) -> list[Problem]:
-    """A warning, where the want of a switching time changes the figures."""
+    """Warn of parts with no switching time, if that changes the figures."""
     grid, faults = impact.grid, impact.faults
     untimed = np.isinf(faults.switching_h) & (faults.per_year + faults.temporary_per_year > 0)
     switches = len(grid.ties.remote) or (grid.device == Device.DISCONNECT).any()
@@ -52,7 +52,7 @@ def _unpriced(network: RadialNetwork) -> pl.Series:
 
 
 def damages_of(network: RadialNetwork, price_per_mwh: float | None) -> list[DamageFunction]:
-    """Empty if nothing has a price. A damage table with no sectors covers every load."""
+    """The customer damage functions, if any. A damage table with no sectors covers every load."""
     loads, damages = network.grid.loads, []
     if network.load_points["peak_mw"].has_nulls():
         return []

@@ -43,7 +43,7 @@ NETWORK_INPUTS = {
 
 
 class NetworkReading:
-    """The network is read at once. `finished` accounts for it and for whatever was read after."""
+    """Reads the network at once. Call `finished` after reading the study's own input."""
 
     def __init__(
         self, config: ConfigInput, arguments: Mapping[str, Any], with_assets: bool
