@@ -12,7 +12,7 @@ from gridkeeper.methods.inspection.policy import FiniteHorizon
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.inspect.deterioration import Model, park_models
-from gridkeeper.studies.inspect.planner import upkeep_of
+from gridkeeper.studies.inspect.planner import maintenance_model_of
 
 from day_by_day import CABLE, costs_to_go
 from timing import GRIDKEEPER, median_seconds, run, seconds, verdict
@@ -22,7 +22,9 @@ answers = {}
 
 
 def search() -> None:
-    criterion = FiniteHorizon(upkeep_of(validated(Model, park_models(1)["cable"]), 2), DAYS, 0)
+    criterion = FiniteHorizon(
+        maintenance_model_of(validated(Model, park_models(1)["cable"]), 2), DAYS, 0
+    )
     one = np.ones(1)
     fleet = Fleet(criterion, 1, np.zeros(1, int), one, FAILURE_COST * one, np.eye(4)[:1], one > 0)
     best = best_intervals([fleet], DAYS, never=True)

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.methods.programme.greedy import down_the_list
-from gridkeeper.studies.programme.brief import brief_of
 from gridkeeper.studies.programme.catalogue import catalogue_of
 from gridkeeper.studies.programme.inputs import gather_programme
+from gridkeeper.studies.programme.selection import selection_of
 
 from timing import GRIDKEEPER, run, seconds, verdict
 
@@ -45,7 +45,7 @@ with tempfile.TemporaryDirectory() as name:
     strategies = pl.read_csv(folder / "out" / "tables" / "strategies.csv")
     inputs = gather_programme(folder / "study.toml", {})
 
-problem = brief_of(catalogue_of(inputs.proposals, inputs.settings), (), inputs.settings).problem
+problem = selection_of(catalogue_of(inputs.proposals, inputs.settings), (), inputs.settings).problem
 ratio = problem.lifetime_benefit / cost
 greedy = seconds(lambda: down_the_list(problem, np.argsort(-ratio)[: (ratio > 1).sum()]))
 theirs = strategies.filter(approach="best ratio first")["net_benefit"][0]

@@ -14,7 +14,7 @@ import polars as pl
 
 from gridkeeper import examples
 from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
-from gridkeeper.studies.common.radial.impact import damages_of, impact_of
+from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from timing import GRIDKEEPER, median_seconds, run, verdict
@@ -73,12 +73,12 @@ def write_network(folder: Path, size: int, deep: bool) -> Path:
 def analysis(network: Path) -> Callable[[], object]:
     """Every index by load point and by section, from the network as it is once read."""
     inputs = gather_feeder(None, {"network": network})
-    ready = impact_of(inputs.network, inputs.network.parts, inputs.settings)
+    ready = fmea_of(inputs.network, inputs.network.parts, inputs.settings)
     damages = damages_of(inputs.network, None)
 
     def analyse() -> object:
-        impact = Fmea(ready.grid, ready.faults, ready.operation)
-        return load_point_indices(impact, damages), fault_contributions(impact, damages)
+        fmea = Fmea(ready.grid, ready.faults, ready.operation)
+        return load_point_indices(fmea, damages), fault_contributions(fmea, damages)
 
     return analyse
 

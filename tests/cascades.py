@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from gridkeeper.examples.rts import case_text
-from gridkeeper.studies.cascade.base import base_of
+from gridkeeper.studies.cascade.base_case import base_case_of
 from gridkeeper.studies.cascade.inputs import gather_cascade
 
 from networks import small_case
@@ -35,7 +35,7 @@ def saved(case, folder):
 
 
 def grid_of(case, **settings):
-    return base_of(gather_cascade(None, {"case": case, **settings})).grid
+    return base_case_of(gather_cascade(None, {"case": case, **settings})).grid
 
 
 def fresh_flows(case, lost, injection, shifts=()):

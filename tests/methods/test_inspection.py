@@ -10,7 +10,7 @@ from gridkeeper.methods.inspection.policy import NEVER, FiniteHorizon, InfiniteH
 from gridkeeper.methods.inspection.search import Fleet, best_intervals
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.inspect.deterioration import Model
-from gridkeeper.studies.inspect.planner import upkeep_of
+from gridkeeper.studies.inspect.planner import maintenance_model_of
 
 from day_by_day import CABLE, costs_to_go
 
@@ -25,7 +25,7 @@ def upkeep(rates, repair_h, inspection, maintenance, detection=1.0, success=1.0,
         "maintenance_success": success,
     }
     model = validated(Model, values | more)
-    return upkeep_of(model, repair_h)
+    return maintenance_model_of(model, repair_h)
 
 
 def random_asset(random, states=None):

@@ -7,7 +7,7 @@ import pytest
 from gridkeeper import InputError, cascade, read_case
 from gridkeeper.methods.cascade.communication import Communication
 from gridkeeper.readers.cases.tables import record
-from gridkeeper.studies.cascade import sweeps
+from gridkeeper.studies.cascade import simulation
 
 from cascades import random_case, saved
 from networks import chain, small_case, text_of
@@ -261,8 +261,8 @@ def test_the_first_place_is_the_best_of_every_branch(tmp_path):
 
 
 def test_the_result_is_the_same_with_any_number_of_workers(tmp_path, monkeypatch):
-    monkeypatch.setattr(sweeps, "_WORTH_A_WORKER", 1)
-    monkeypatch.setattr(sweeps, "_BATCH", 1)
+    monkeypatch.setattr(simulation, "_WORTH_A_WORKER", 1)
+    monkeypatch.setattr(simulation, "_BATCH", 1)
     path = saved(random_case(5), tmp_path)
     one, two = (cascade(path, order=2, workers=workers) for workers in (1, 2))
     assert one.summary == two.summary
@@ -303,7 +303,7 @@ def test_a_lone_cell_on_the_last_row_is_data_unless_it_is_a_note(run, write):
 
 def test_too_many_events_are_refused_at_once(run):
     case = small_case({1: 0, 2: 5}, [(1, 9, 1)], [(1, 2, 9)] * 1600)
-    with pytest.raises(InputError, match="1,280,800 events, over the limit"):
+    with pytest.raises(InputError, match="1,280,800 contingencies, over the limit"):
         run(case, order=2)
 
 

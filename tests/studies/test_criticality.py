@@ -222,7 +222,7 @@ def test_the_written_study_file_repeats_the_run(write, tmp_path):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"order": 9}, "states, over the limit.*samples=N"),
+        ({"order": 9}, "contingencies, over the limit.*samples=N"),
         ({"order": 4, "max_hours": 0.001}, "AC solves, which may take.*samples=N"),
         ({"samples": 10**9}, "Lower `samples`"),
         ({"unit_outage_rate": 4}, "less than 1"),

@@ -10,7 +10,7 @@ import gridkeeper
 from gridkeeper import InputError, examples
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device
-from gridkeeper.studies.common.radial.impact import damages_of, impact_of
+from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from fault_search import Search, as_tables, random_network
@@ -200,9 +200,9 @@ def test_the_screening_finds_nearly_the_best_place_in_two_tries(device):
     shares = []
     for seed in range(20):
         inputs = gather_feeder(None, {"network": as_tables(random_network(seed, size=40))})
-        impact = impact_of(inputs.network, inputs.network.parts, inputs.settings)
+        fmea = fmea_of(inputs.network, inputs.network.parts, inputs.settings)
         damages = damages_of(inputs.network, None)
-        few, every = (placements(impact, damages, device, tries) for tries in (2, 1000))
+        few, every = (placements(fmea, damages, device, tries) for tries in (2, 1000))
         assert every.complete > few.complete
         shares.append(few.saving.cost.max() / every.saving.cost.max())
     assert np.mean(shares) > 0.95

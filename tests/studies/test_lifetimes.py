@@ -168,7 +168,7 @@ def test_dates_become_ages(write):
     result = gridkeeper.lifetimes(
         write(DATED), observed_from="2000-01-01", observed_until=date(2020, 1, 1)
     )
-    ages, failed, entry = result._groups[0].sample
+    ages, failed, entry = result._asset_classes[0].sample
     assert ages == pytest.approx([71.70, 44.59, 34.80, 15, 30], abs=0.01)
     assert entry == pytest.approx([61.5, 24.59, 19.80, 0, 10], abs=0.01)
     assert failed.tolist() == [True, False, False, True, False]

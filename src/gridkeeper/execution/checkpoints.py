@@ -41,8 +41,14 @@ class Checkpoints:
         stated = {key: one for key, one in settings.changed().items() if key not in _WITHOUT_EFFECT}
         stated |= {key: True for key in settings.INPUTS if isinstance(stated.get(key), str)}
         read = [
-            (one.sha256, one.sheet, one.header_row, one.columns, one.options.changed())
-            for one in sources
+            (
+                source.sha256,
+                source.sheet,
+                source.header_row,
+                source.columns,
+                source.options.changed(),
+            )
+            for source in sources
         ]
         return Checkpoints(directory / FOLDER / _digest([FORMAT_VERSION, stated, read]))
 

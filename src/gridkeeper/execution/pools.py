@@ -37,7 +37,7 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-class Here:
+class InProcess:
     workers = 0
 
     def __init__(self, prepare: Prepare) -> None:

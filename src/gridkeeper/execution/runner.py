@@ -8,7 +8,7 @@ from typing import Any
 from gridkeeper.errors import InterruptedRunError
 from gridkeeper.execution import cluster
 from gridkeeper.execution.checkpoints import Checkpoints
-from gridkeeper.execution.pools import CrashError, Here, Outcome, Pool, Prepare, Processes
+from gridkeeper.execution.pools import CrashError, InProcess, Outcome, Pool, Prepare, Processes
 from gridkeeper.problems import Problem
 from gridkeeper.progress import announce, heartbeat
 
@@ -32,7 +32,7 @@ class Runner:
         def open_pool() -> Pool:
             if self.client:
                 return cluster.Cluster(prepare, self.client)
-            return Processes(prepare, workers) if workers > 1 else Here(prepare)
+            return Processes(prepare, workers) if workers > 1 else InProcess(prepare)
 
         window, has_resumed = _Window(open_pool, self.checkpoints), False
         try:

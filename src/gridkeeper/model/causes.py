@@ -54,7 +54,9 @@ def classify(labels: Iterable[str], rules: Mapping[str, Sequence[str]]) -> dict[
 
 def _patterns(rules: Mapping[str, Sequence[str]], built_in: bool) -> dict[str, re.Pattern[str]]:
     chosen = {
-        cause: [one for one in phrases if (one in DEFAULT_RULES.get(cause, ())) == built_in]
+        cause: [
+            phrase for phrase in phrases if (phrase in DEFAULT_RULES.get(cause, ())) == built_in
+        ]
         for cause, phrases in rules.items()
     }
     return {cause: re.compile("|".join(map(_pattern, own))) for cause, own in chosen.items() if own}

@@ -49,15 +49,15 @@ def network_figure(
     def drawn(chosen: Ints, **look: Any) -> dict[str, Any]:
         these = [nodes[i] for i in chosen]
         texts = (
-            one.title
-            + (f" ({one.holds})" if one.holds else "")
-            + (f": {amount(one.value)} {unit}" if one.value else "")
-            for one in these
+            node.title
+            + (f" ({node.holds})" if node.holds else "")
+            + (f": {amount(node.value)} {unit}" if node.value else "")
+            for node in these
         )
         trace = charts.markers(position[chosen], texts, **look)
         size = 11 if len(nodes) < 50 else 9
         return (
-            charts.labelled(trace, (one.label for one in these), "top center", size)
+            charts.labelled(trace, (node.label for node in these), "top center", size)
             if small
             else trace
         )

@@ -46,8 +46,8 @@ class _Book:
             ],
             "Findings": page.findings,
             "Figures": [
-                f"{one.label}: {one.value}" + (f" ({one.detail})" if one.detail else "")
-                for one in page.figures
+                f"{figure.label}: {figure.value}" + (f" ({figure.detail})" if figure.detail else "")
+                for figure in page.figures
             ],
             "Check before you rely on this": document.warnings,
             "Assumptions": page.assumptions,

@@ -43,7 +43,7 @@ def assemble(tables: Tables, source: Source) -> Case:
     labels = tables.labels.get("gen") or [""] * len(unit_on)
     ends = list(zip(*(branch[end].astype(int).tolist() for end in ("F_BUS", "T_BUS")), strict=True))
     circuits = _circuits(ends, tables.labels.get("branch"))
-    cost, reactive_cost, dented = read_costs(tables, unit_on, source.name)
+    cost, reactive_cost, non_convex = read_costs(tables, unit_on, source.name)
     units, names = _rows(gen, unit_on), tables.labels.get("bus") or [""] * len(number)
     network = Network(
         tables.base_mva,
@@ -67,7 +67,7 @@ def assemble(tables: Tables, source: Source) -> Case:
         _dc_lines(_rows(dc, dc_on), kept),
     )
 
-    warnings = _cautions(network, units, tables, dented)
+    warnings = _cautions(network, units, tables, non_convex)
     if circuits != tables.labels.get("branch", circuits):
         warnings.append(
             Problem(
@@ -215,18 +215,20 @@ def _contents(network: Network, tables: Tables) -> list[str]:
     return notes
 
 
-def _cautions(network: Network, units: Columns, tables: Tables, dented: list[int]) -> list[Problem]:
+def _cautions(
+    network: Network, units: Columns, tables: Tables, non_convex: list[int]
+) -> list[Problem]:
     ignored = list(tables.not_modelled)
     if curves := int((units["PC1"] != units["PC2"]).sum()):
         ignored.append(f"the capability curves of {count(curves, 'generator')}")
     if loads := int(((units["PMIN"] < 0) & (units["PMAX"] == 0)).sum()):
         ignored.append(f"the fixed power factor of {count(loads, 'dispatchable load')}")
     cautions = [Problem("not_modelled", f"Not modelled: {'; '.join(ignored)}.")] if ignored else []
-    if dented:
+    if non_convex:
         cautions.append(
             Problem(
                 "non_convex_cost",
-                f"The piecewise costs of gencost rows {listing(dented)} are not convex. As in "
+                f"The piecewise costs of gencost rows {listing(non_convex)} are not convex. As in "
                 "MATPOWER, the highest of their segments' lines is used.",
             )
         )

@@ -29,12 +29,12 @@ def read_costs(
             )
         )
     costs: dict[int, Cost] = {}
-    problems, dented = [], []
+    problems, non_convex = [], []
     for index in (index for index in range(len(table)) if in_service[index % units]):
         try:
             costs[index], convex = _cost(table[index])
             if not convex:
-                dented.append(index + 1)
+                non_convex.append(index + 1)
         except ValueError as error:
             problems.append(tables.fault("invalid_cost", "gencost", index, str(error), name))
     refuse(problems)
@@ -42,7 +42,7 @@ def read_costs(
     return (
         tuple(costs.get(row) for row in rows),
         tuple(costs.get(units + row, Cost()) for row in rows),
-        dented,
+        non_convex,
     )
 
 

@@ -34,7 +34,7 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
     elif hasattr(given, "ext_grid"):
         tables = pandapower.from_network(given, name)
         figures = (*tables.matrices.values(), tables.end_shunts, tables.base_mva)
-        content = b"".join(np.asarray(one).tobytes() for one in figures)
+        content = b"".join(np.asarray(figure).tobytes() for figure in figures)
     else:
         raise InputError(
             Problem(

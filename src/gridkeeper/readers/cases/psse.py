@@ -202,9 +202,9 @@ class _Conversion:
         status, circuit = head.number("STAT", 1), head.text("CKT", "1")
         magnetising = self._magnetising(head, impedances, windings[0])
         if status:
-            controlled = any(one.record.number("COD") > 0 for one in windings)
+            controlled = any(winding.record.number("COD") > 0 for winding in windings)
             self.ignored["the control of taps and phase shifts ({})"] += controlled
-            corrected = any(one.record.number("TAB") for one in windings)
+            corrected = any(winding.record.number("TAB") for winding in windings)
             self.ignored["the correction of transformers' impedance ({})"] += corrected
 
         def add(winding: _Winding, to: float, z: complex, far: float, on: bool) -> None:

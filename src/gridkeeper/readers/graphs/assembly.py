@@ -25,12 +25,12 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
     """Unreliabilities and costs are null where the tables give none."""
     links, listed, sources, loads = (tables[key] for key in ("links", "nodes", "sources", "loads"))
     node = pl.col("node")
-    for reading, roles in (
+    for table, roles in (
         (links, ("from_node", "to_node")),
         *((one, ("node",)) for one in (listed, sources, loads)),
     ):
         for role in roles:
-            reading.refuse(pl.col(role).is_null(), role, "no node; fill it in", "missing_value")
+            table.refuse(pl.col(role).is_null(), role, "no node; fill it in", "missing_value")
     start, end = (id_keys(pl.col(role)) for role in ("from_node", "to_node"))
     links.refuse(
         start == end, "to_node", "the same as its other end; correct it or remove the link"
@@ -46,30 +46,30 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
         pl.concat_list("from_node", "to_node").explode(empty_as_null=False).alias("node")
     )
     nodes = (
-        (listed.rows if listed.table else linked)
+        (listed.rows if listed.parsed else linked)
         .drop_nulls("node")
         .filter(id_keys(node).is_first_distinct())
     )
     keys = nodes.select(id_keys(node)).to_series()
 
-    def index_of(reading: StrictTable, role: str) -> pl.Series:
+    def index_of(table: StrictTable, role: str) -> pl.Series:
         found = id_keys(pl.col(role)).replace_strict(
             keys, range(len(keys)), default=None, return_dtype=pl.Int64
         )
         reason = (
             "not in the table of nodes; correct it, or add it there"
-            if listed.table
+            if listed.parsed
             else _UNKNOWN_NODE
         )
-        reading.refuse_unknown(
+        table.refuse_unknown(
             pl.col(role).is_not_null() & found.is_null(), role, nodes["node"], reason
         )
-        return reading.rows.select(found).to_series()
+        return table.rows.select(found).to_series()
 
     ends = [index_of(links, role) for role in ("from_node", "to_node")]
     source_node, load_node = index_of(sources, "node"), index_of(loads, "node")
     node_parts = _parts(listed, "node", pl.format("node {}", node))
-    if not listed.table:
+    if not listed.parsed:
         node_parts = nodes.select(part=pl.format("node {}", node), kind=pl.lit("node"))
     parts = [
         _parts(links, "link", _named(links, "link", pl.format("{}–{}", "from_node", "to_node"))),
@@ -86,7 +86,7 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
             "load_mw",
             "no load has any",
         )
-    if sources.table and loads.table and not listed.table:
+    if sources.parsed and loads.parsed and not listed.parsed:
         uses = pl.concat([*ends, source_node, load_node])
         alone = uses.is_unique().head(2 * links.rows.height)
         rows = pl.concat([links.rows["row"]] * 2).filter(alone).sort().to_list()
@@ -187,10 +187,10 @@ def _checked(named: NamedGraph) -> NamedGraph:
     return named
 
 
-def _named(reading: StrictTable, role: str, otherwise: pl.Expr) -> pl.Expr:
+def _named(table: StrictTable, role: str, otherwise: pl.Expr) -> pl.Expr:
     """Parts with no name that are in parallel get a number."""
     name = pl.col(role)
-    reading.refuse(
+    table.refuse(
         name.is_not_null() & ~id_keys(name).is_first_distinct(),
         role,
         "on an earlier row too; give each its own name",
@@ -201,20 +201,20 @@ def _named(reading: StrictTable, role: str, otherwise: pl.Expr) -> pl.Expr:
     return pl.coalesce(name, pl.when(pl.len().over(key) > 1).then(numbered).otherwise(otherwise))
 
 
-def _parts(reading: StrictTable, kind: str, name: pl.Expr) -> pl.DataFrame:
-    figures = {"unreliability": unreliability_of(reading), **hardening_of(reading)}
-    return reading.rows.select(part=name, kind=pl.repeat(kind, pl.len()), **figures)
+def _parts(table: StrictTable, kind: str, name: pl.Expr) -> pl.DataFrame:
+    figures = {"unreliability": unreliability_of(table), **hardening_columns(table)}
+    return table.rows.select(part=name, kind=pl.repeat(kind, pl.len()), **figures)
 
 
-def unreliability_of(reading: StrictTable) -> pl.Expr:
+def unreliability_of(table: StrictTable) -> pl.Expr:
     stated, implied = (
-        _probability(reading, "unreliability"),
-        _complements(_probability(reading, "reliability")),
+        _probability(table, "unreliability"),
+        _complements(_probability(table, "reliability")),
     )
     clash = (stated - implied).abs() > 1e-9 + 0.01 * stated
-    reading.refuse(clash, "unreliability", "it and the reliability do not add up to 1; keep one")
-    often = reading.rows.filter(pl.coalesce(stated, implied) > 0.5)["row"].to_list()
-    reading.warn(
+    table.refuse(clash, "unreliability", "it and the reliability do not add up to 1; keep one")
+    often = table.rows.filter(pl.coalesce(stated, implied) > 0.5)["row"].to_list()
+    table.warn(
         "implausible_value",
         often,
         "less than half reliable, so check that the column is not its opposite",
@@ -222,22 +222,20 @@ def unreliability_of(reading: StrictTable) -> pl.Expr:
     return pl.coalesce(stated, implied)
 
 
-def hardening_of(reading: StrictTable) -> dict[str, pl.Expr]:
+def hardening_columns(table: StrictTable) -> dict[str, pl.Expr]:
     cost, steepness = pl.col("cost"), pl.col("steepness")
-    reading.refuse(
+    table.refuse(
         cost < 0, "cost", "a cost cannot be negative; leave it empty if it cannot be improved"
     )
-    reading.refuse(steepness > MAX_STEEPNESS, "steepness", f"give one from 0 to {MAX_STEEPNESS}")
-    floor = _complements(_probability(reading, "ceiling"))
+    table.refuse(steepness > MAX_STEEPNESS, "steepness", f"give one from 0 to {MAX_STEEPNESS}")
+    floor = _complements(_probability(table, "ceiling"))
     return dict(zip(_HARDENING, (cost, floor, steepness), strict=True))
 
 
-def _probability(reading: StrictTable, role: str) -> pl.Expr:
+def _probability(table: StrictTable, role: str) -> pl.Expr:
     value = pl.col(role)
-    reading.refuse(
-        ~value.is_between(0, 1), role, "not a probability from 0 to 1; write 0.98 or 98%"
-    )
-    refuse_unclear_percent(reading, role, role)
+    table.refuse(~value.is_between(0, 1), role, "not a probability from 0 to 1; write 0.98 or 98%")
+    refuse_unclear_percent(table, role, role)
     return value
 
 

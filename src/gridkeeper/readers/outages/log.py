@@ -65,7 +65,9 @@ def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: 
 
 
 def _stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
-    numbered = (one.lazy().with_columns(file=pl.lit(i, pl.UInt16)) for i, one in enumerate(frames))
+    numbered = (
+        frame.lazy().with_columns(file=pl.lit(i, pl.UInt16)) for i, frame in enumerate(frames)
+    )
     return pl.concat(numbered).collect()
 
 

@@ -9,8 +9,8 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
+from gridkeeper.readers.table.date_formats import FIRST_YEAR, LAST_YEAR, SPREADSHEET_ZERO
 from gridkeeper.readers.table.reader import Table
-from gridkeeper.readers.table.spellings import FIRST_YEAR, LAST_YEAR, SPREADSHEET_ZERO
 from gridkeeper.wording import quote, rows_from
 
 MAX_DURATION_DAYS = 180

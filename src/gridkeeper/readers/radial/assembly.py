@@ -29,12 +29,12 @@ def assemble(
     begin_stage("Checking the network")
     sections = tables["sections"]
     check_sections(sections)
-    sound, open_sections = not sections.problems(), _take_out_the_open(sections)
+    sound, open_sections = not sections.problems(), _open_sections_as_ties(sections)
     kinds, damage = catalogue(tables["equipment"]), _damage(tables["damage"])
     parts = parts_of(sections, kinds)
 
     def problems() -> list[Problem]:
-        return [problem for one in tables.values() for problem in one.problems()]
+        return [problem for table in tables.values() for problem in table.problems()]
 
     try:
         tree = tree_of(sections) if sound else None
@@ -72,11 +72,11 @@ def assemble(
     network = RadialNetwork(
         grid, tree.sections, parts, devices, loads, ties, supplies, position, damage
     )
-    warnings = [warning for one in tables.values() for warning in one.warnings]
+    warnings = [warning for table in tables.values() for warning in table.warnings]
     return network, [*warnings, *_unprotected(tree, from_a_model or bool(supply_points))]
 
 
-def _take_out_the_open(sections: StrictTable) -> StrictTable:
+def _open_sections_as_ties(sections: StrictTable) -> StrictTable:
     """Move the normally open sections to a table of ties, which shares the sections' faults."""
     is_open = pl.col("normally_open").fill_null(False)
     ties = sections.rows.filter(is_open).select(
@@ -158,37 +158,37 @@ def _unprotected(tree: Tree, vouched: bool) -> list[Problem]:
     ]
 
 
-def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
+def _loads(table: StrictTable, tree: Tree) -> pl.DataFrame:
     node, customers = pl.col("node"), pl.col("customers")
     average, peak = pl.col("average_mw"), pl.col("peak_mw")
-    reading.rows = reading.rows.with_columns(place=tree.place_of(node))
-    reading.refuse(node.is_null(), "node", "no node; fill it in", "missing_value")
+    table.rows = table.rows.with_columns(place=tree.place_of(node))
+    table.refuse(node.is_null(), "node", "no node; fill it in", "missing_value")
     unknown = node.is_not_null() & pl.col("place").is_null()
-    reading.refuse_unknown(unknown, "node", tree.nodes["name"], _UNKNOWN_NODE)
+    table.refuse_unknown(unknown, "node", tree.nodes["name"], _UNKNOWN_NODE)
     name = pl.col("load_point")
     repeated = name.is_not_null() & ~pl.struct(id_keys(name), "place").is_first_distinct()
-    reading.refuse(repeated, "load_point", "on an earlier row too; keep one", "repeated_value")
+    table.refuse(repeated, "load_point", "on an earlier row too; keep one", "repeated_value")
     alike = name.is_null() & ~pl.struct(pl.exclude("row")).is_first_distinct()
-    reading.warn(
+    table.warn(
         "identical_rows",
-        reading.rows.filter(alike)["row"].to_list(),
+        table.rows.filter(alike)["row"].to_list(),
         "the same as an earlier row, and counted again",
     )
-    where = reading.table.source.place if reading.table else None
-    if reading.header("customers"):
-        reading.refuse(
+    where = table.parsed.source.place if table.parsed else None
+    if table.header("customers"):
+        table.refuse(
             customers.is_null(), "customers", "empty; write 0 if it has none", "missing_value"
         )
         first = pl.int_range(pl.len()) == 0
-        reading.refuse(first & (customers.sum() == 0), "customers", "no load point has any")
+        table.refuse(first & (customers.sum() == 0), "customers", "no load point has any")
     else:
-        reading.warnings.append(
+        table.warnings.append(
             Problem(
                 "missing_column", "has no customers, so each load point counts as one.", about=where
             )
         )
-    if role := next(filter(reading.header, ("average_mw", "peak_mw")), None):
-        reading.refuse(
+    if role := next(filter(table.header, ("average_mw", "peak_mw")), None):
+        table.refuse(
             pl.coalesce(average, peak).is_null(),
             role,
             "empty; write 0 if it has none",
@@ -203,9 +203,9 @@ def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
                 "the average load is above the peak, so check their units",
             ),
         ):
-            reading.warn(code, reading.rows.filter(test)["row"].to_list(), text)
+            table.warn(code, table.rows.filter(test)["row"].to_list(), text)
     feeder = pl.col("place").replace_strict(*tree.sections["end", "feeder"], default=AT_SUPPLY)
-    return reading.rows.select(
+    return table.rows.select(
         name.fill_null(node),
         feeder.alias("feeder"),
         *("node", "sector", "place", customers.fill_null(1)),
@@ -214,53 +214,51 @@ def _loads(reading: StrictTable, tree: Tree) -> pl.DataFrame:
     )
 
 
-def _ties(reading: StrictTable, tree: Tree) -> pl.DataFrame:
+def _ties(table: StrictTable, tree: Tree) -> pl.DataFrame:
     for role in ("node_a", "node_b"):
         node, end = pl.col(role), role[-1]
         external = pl.when(id_keys(node) == EXTERNAL).then(OUTSIDE)
-        reading.rows = reading.rows.with_columns(
-            pl.coalesce(tree.place_of(node), external).alias(end)
-        )
-        reading.refuse(
+        table.rows = table.rows.with_columns(pl.coalesce(tree.place_of(node), external).alias(end))
+        table.refuse(
             node.is_null(), role, "no node; for a supply elsewhere, write external", "missing_value"
         )
         unknown = node.is_not_null() & pl.col(end).is_null()
         reason = "no section starts or ends at this node; correct it, or write external"
-        reading.refuse_unknown(unknown, role, tree.nodes["name"], reason)
-    reading.refuse(pl.col("a") == pl.col("b"), "node_b", "the same as its other end; correct it")
-    return reading.rows.select(
+        table.refuse_unknown(unknown, role, tree.nodes["name"], reason)
+    table.refuse(pl.col("a") == pl.col("b"), "node_b", "the same as its other end; correct it")
+    return table.rows.select(
         pl.col("tie").fill_null(pl.format("{}–{}", "node_a", "node_b")),
         *("a", "b", "capacity_mw"),
         pl.col("remote").fill_null(False),
     )
 
 
-def _damage(reading: StrictTable) -> pl.DataFrame:
+def _damage(table: StrictTable) -> pl.DataFrame:
     sector, minutes, cost = id_keys(pl.col("sector")), pl.col("duration_min"), pl.col("cost_per_kw")
-    if reading.header("sector"):
-        reading.refuse(
+    if table.header("sector"):
+        table.refuse(
             sector.is_null(), "sector", "no sector; fill it in on every row", "missing_value"
         )
-    reading.refuse(minutes.fill_null(0) == 0, "duration_min", "give a duration above zero")
-    reading.refuse(cost.is_null(), "cost_per_kw", "no cost; fill it in", "missing_value")
-    reading.rows = reading.rows.sort(sector, minutes, maintain_order=True)
+    table.refuse(minutes.fill_null(0) == 0, "duration_min", "give a duration above zero")
+    table.refuse(cost.is_null(), "cost_per_kw", "no cost; fill it in", "missing_value")
+    table.rows = table.rows.sort(sector, minutes, maintain_order=True)
     again = minutes.diff().over(sector) == 0
-    reading.refuse(
+    table.refuse(
         again, "duration_min", "this sector has that duration twice; keep one", "repeated_value"
     )
     falling = ~again & (cost.diff().over(sector) < 0)
     reason = "less than a shorter outage costs; give the whole cost, not a rate for each hour"
-    reading.refuse(falling, "cost_per_kw", reason)
+    table.refuse(falling, "cost_per_kw", reason)
     surplus = sector.is_first_distinct() & (sector.is_first_distinct().cum_sum() == MAX_SECTORS + 1)
-    reading.refuse(
+    table.refuse(
         surplus, "sector", f"over the limit of {MAX_SECTORS} sectors; group them", "too_large"
     )
-    return reading.rows.select("sector", minutes, cost)
+    return table.rows.select("sector", minutes, cost)
 
 
-def _position(reading: StrictTable, tree: Tree) -> Floats | None:
-    rows = reading.rows.with_columns(tree.place_of(pl.col("node")))
-    reading.warn(
+def _position(table: StrictTable, tree: Tree) -> Floats | None:
+    rows = table.rows.with_columns(tree.place_of(pl.col("node")))
+    table.warn(
         "unknown_name",
         rows.filter(pl.col("node").is_null())["row"].to_list(),
         "not a node of the network",

@@ -55,7 +55,9 @@ def directed(branches: Sequence[Branch], sources: Collection[str], name: str) ->
         raise InputError(
             Problem("no_source", "has no source in service. Add one, or switch it on.", about=name)
         )
-    joined, doubled = _in_parallel([one for one in branches if one.buses[0] != one.buses[1]])
+    joined, doubled = _in_parallel(
+        [branch for branch in branches if branch.buses[0] != branch.buses[1]]
+    )
     ends, links, _ = _graph(joined, sources)
     order = breadth_first_order(links, 0, directed=False, return_predecessors=False)
     rank = np.full(links.shape[0], -1)
@@ -95,7 +97,11 @@ def directed(branches: Sequence[Branch], sources: Collection[str], name: str) ->
                 "branches between the same two buses count as one section",
                 doubled,
             ),
-            ("unfed_sections", "left out, since no source feeds them", [one.name for one in dead]),
+            (
+                "unfed_sections",
+                "left out, since no source feeds them",
+                [branch.name for branch in dead],
+            ),
         )
         if names
     ]
@@ -113,9 +119,11 @@ def _graph(
 ) -> tuple[Ints, csr_array, dict[str, int]]:
     """Each branch's ends, their links, and each bus's number."""
     number: dict[str, int] = dict.fromkeys(as_zero, 0)
-    for bus in (bus for one in branches for bus in one.buses):
+    for bus in (bus for branch in branches for bus in branch.buses):
         number.setdefault(bus, len(number) + 1)
-    ends = np.array([[number[bus] for bus in one.buses] for one in branches], int).reshape(-1, 2)
+    ends = np.array([[number[bus] for bus in branch.buses] for branch in branches], int).reshape(
+        -1, 2
+    )
     links = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (len(number) + 1,) * 2)
     return ends, links, number
 
@@ -160,11 +168,16 @@ def sections_of(branches: Sequence[Branch], name: str) -> pl.DataFrame:
 
     rows = [
         (
-            *(one.name, one.feeder, *one.buses, one.equipment),
-            *(spelled(max(one.devices[0], one.head_device)), spelled(one.devices[1])),
-            *(one.length_km, one.failures_per_year, one.temporary_per_year, one.repair_h),
+            *(branch.name, branch.feeder, *branch.buses, branch.equipment),
+            *(spelled(max(branch.devices[0], branch.head_device)), spelled(branch.devices[1])),
+            *(
+                branch.length_km,
+                branch.failures_per_year,
+                branch.temporary_per_year,
+                branch.repair_h,
+            ),
         )
-        for one in branches
+        for branch in branches
     ]
     texts = ("section", "feeder", "from_node", "to_node", "equipment", "head_device", "tail_device")
     figures = ("length_km", "failures_per_year", "temporary_per_year", "repair_h")
@@ -179,7 +192,7 @@ def ties_of(open_: Sequence[Branch], network: Directed, sections: pl.DataFrame) 
     def node(bus: str) -> str:
         return bus if bus in studied else EXTERNAL
 
-    idle = [one for one in open_ if network.energised.isdisjoint(one.buses)]
+    idle = [switch for switch in open_ if network.energised.isdisjoint(switch.buses)]
     _, links, number = _graph([*network.dead, *idle], ())
     stretch = connected_components(links, directed=False)[1]
     first_way_in: dict[int | str, str] = {}

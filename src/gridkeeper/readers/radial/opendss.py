@@ -86,7 +86,7 @@ def _converted(path: Path, encoding: str | None) -> Converted:
         (
             "idle_meters",
             "these meters are on no branch in service",
-            sorted({*meters.values()} - {one.feeder for one in studied}),
+            sorted({*meters.values()} - {branch.feeder for branch in studied}),
         ),
         ("assumed_unit", "these lines have no unit of length, and are taken to be in km", unitless),
     )
@@ -245,14 +245,14 @@ def _loads(engine: Any) -> pl.DataFrame:
 
 def _metered(branches: list[Branch]) -> list[Branch]:
     """As in OpenDSS, a feeder starts at its meter. It keeps the device that protects it there."""
-    feeding = {one.buses[1]: one for one in branches}
+    feeding = {branch.buses[1]: branch for branch in branches}
     covered: dict[str, Branch] = {}
     for branch in branches:
         start, end = branch.buses
         if branch.feeder and start not in covered:
             devices = (one.head_device for one in upstream(end, feeding))
             branch.head_device = next(
-                (one for one in devices if one >= Device.FUSE), branch.head_device
+                (device for device in devices if device >= Device.FUSE), branch.head_device
             )
         if branch.feeder or start in covered:
             covered[end] = branch

@@ -66,40 +66,40 @@ class Tree:
         return self.nodes.filter(self.parent[self.nodes["place"].to_numpy()] < 0)
 
 
-def check_sections(reading: StrictTable) -> None:
+def check_sections(table: StrictTable) -> None:
     """Check the table of sections, and name any section that has no name."""
-    if reading.rows.height > MAX_SECTIONS:
+    if table.rows.height > MAX_SECTIONS:
         raise InputError(
             Problem(
                 "too_large",
-                f"The network has {reading.rows.height:,} sections, over the limit of "
+                f"The network has {table.rows.height:,} sections, over the limit of "
                 f"{MAX_SECTIONS:,}. Study a region at a time.",
             )
         )
     for role in ("from_node", "to_node"):
-        reading.refuse(pl.col(role).is_null(), role, "no node; fill it in", "missing_value")
+        table.refuse(pl.col(role).is_null(), role, "no node; fill it in", "missing_value")
     named = pl.format("{}–{}", "from_node", "to_node")
     repeated = pl.col("section").is_not_null() & ~id_keys(pl.col("section")).is_first_distinct()
-    reading.refuse(
+    table.refuse(
         repeated,
         "section",
         "on an earlier row too; give each section its own name",
         "repeated_value",
     )
-    reading.rows = reading.rows.with_columns(pl.col("section").fill_null(named))
+    table.rows = table.rows.with_columns(pl.col("section").fill_null(named))
     for role in ("head_device", "tail_device"):
-        odd = [text for text in reading.rows[role].drop_nulls().unique() if not _device(text)]
+        odd = [text for text in table.rows[role].drop_nulls().unique() if not _device(text)]
         reason = (
             "not a device; write breaker, recloser, fuse or disconnect, perhaps with remote. "
             "One that is normally open belongs in the ties"
         )
-        reading.refuse(pl.col(role).is_in(odd), role, reason)
+        table.refuse(pl.col(role).is_in(odd), role, reason)
 
 
-def tree_of(reading: StrictTable) -> Tree:
+def tree_of(table: StrictTable) -> Tree:
     """The sections have passed `check_sections`."""
-    assert reading.table is not None
-    rows, size = reading.rows, reading.rows.height
+    assert table.parsed is not None
+    rows, size = table.rows, table.rows.height
     mentions = pl.concat([rows["to_node"], rows["from_node"]]).alias("name").to_frame()
     mentions = mentions.with_columns(key=id_keys(pl.col("name")))
     nodes = mentions.unique("key", keep="first", maintain_order=True)
@@ -110,7 +110,7 @@ def tree_of(reading: StrictTable) -> Tree:
     parent = np.full(size + nodes.height, OUTSIDE)
     parent[:size], parent[end[::-1]] = start, np.arange(size)[::-1]
     place = depth_first_numbers(parent)
-    if problems := _loops(rows, parent, end, place, reading.table.source.place):
+    if problems := _loops(rows, parent, end, place, table.parsed.source.place):
         raise InputError(*problems)
     renumbered = np.empty_like(parent)
     renumbered[place] = np.where(parent < 0, OUTSIDE, place[parent])

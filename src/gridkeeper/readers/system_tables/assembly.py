@@ -39,9 +39,9 @@ def system_data(
         periods(read["load_levels"], load_mw, load_levels),
         hourly_load(read["hourly_load"], load_mw),
     )
-    if problems := [problem for one in read.values() for problem in one.problems()]:
+    if problems := [problem for table in read.values() for problem in table.problems()]:
         raise InputError(*problems)
-    return data, [warning for one in read.values() for warning in one.warnings]
+    return data, [warning for table in read.values() for warning in table.warnings]
 
 
 def mentions_in(rows: pl.DataFrame, position: str, buses: list[str], *rest: str) -> list[Mention]:
@@ -54,7 +54,7 @@ def mentions_in(rows: pl.DataFrame, position: str, buses: list[str], *rest: str)
 
 
 def _laid_against(
-    reading: StrictTable,
+    table: StrictTable,
     mentions: list[Mention],
     parts: Sequence[Listed],
     in_service: Ints,
@@ -65,39 +65,37 @@ def _laid_against(
     indices = (in_service - 1).tolist()
     found, faults = match_parts(mentions, parts, dict(zip(names, indices, strict=True)), noun)
     for row, reason in faults:
-        reading.fault("unmatched_row", row, reason)
+        table.fault("unmatched_row", row, reason)
     odd = {mentions[n].row for part, n in found.items() if not same_size(mentions[n], parts[part])}
-    reading.warn(
+    table.warn(
         "conflicting_values",
         sorted(odd),
         "the capacity is not the case's, so it may be another unit",
     )
-    return reading.rows.select(pl.all().gather(pl.Series(map(found.get, indices), dtype=pl.UInt32)))
+    return table.rows.select(pl.all().gather(pl.Series(map(found.get, indices), dtype=pl.UInt32)))
 
 
-def _check_outages(reading: StrictTable) -> None:
-    refuse_unclear_percent(reading, "forced_outage_rate", "forced_outage")
-    refuse_unclear_percent(reading, "availability", "availability")
+def _check_outages(table: StrictTable) -> None:
+    refuse_unclear_percent(table, "forced_outage_rate", "forced_outage")
+    refuse_unclear_percent(table, "availability", "availability")
     possible = _AVAILABILITY.is_between(0, 1, closed="right")
-    reading.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
-    often = reading.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()
-    reading.warn(
+    table.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
+    often = table.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()
+    table.warn(
         "implausible_value",
         often,
         "out of service over half of the time, so check the columns and units",
     )
-    reading.refuse(_FOR >= 1, "forced_outage_rate", "not a share below 1; write 0.04 or 4%")
-    reading.refuse(
-        _FOR.is_null() & (_MTTF <= 0), "mttf_h", "it is never in service; check its times"
-    )
-    reading.refuse(
+    table.refuse(_FOR >= 1, "forced_outage_rate", "not a share below 1; write 0.04 or 4%")
+    table.refuse(_FOR.is_null() & (_MTTF <= 0), "mttf_h", "it is never in service; check its times")
+    table.refuse(
         _FOR.is_null() & _MTTF.is_finite() & _MTTR.is_null(),
         "mttr_h",
         "it has a failure rate or MTTF but no time to repair; add mttr_h",
     )
-    clash = reading.rows.filter(_MTTF > 0, (_FOR - _FROM_TIMES).abs() > 0.1 * _FOR)["row"]
+    clash = table.rows.filter(_MTTF > 0, (_FOR - _FROM_TIMES).abs() > 0.1 * _FOR)["row"]
     text = "the forced outage rate, which was used, is over 10% from what the times imply"
-    reading.warn("conflicting_values", clash.to_list(), text)
+    table.warn("conflicting_values", clash.to_list(), text)
 
 
 def _outages(rows: pl.DataFrame) -> OutageData:
@@ -108,14 +106,14 @@ def _outages(rows: pl.DataFrame) -> OutageData:
     )
 
 
-def _units(reading: StrictTable, case: Case) -> UnitData:
-    _check_outages(reading)
-    mentions = mentions_in(reading.rows, "gen_row", ["bus"], "unit", "pmax_mw")
+def _units(table: StrictTable, case: Case) -> UnitData:
+    _check_outages(table)
+    mentions = mentions_in(table.rows, "gen_row", ["bus"], "unit", "pmax_mw")
     network = case._network
     rows = _laid_against(
-        reading, mentions, case._listed_units, network.units.row, unit_names(network), "generator"
+        table, mentions, case._listed_units, network.units.row, unit_names(network), "generator"
     )
-    reading.refuse(
+    table.refuse(
         pl.col("cost_per_mwh").is_null() & pl.coalesce("cost_per_h", "cost_per_mw2h").is_not_null(),
         "cost_per_mwh",
         "it has other costs but none for a MWh; add it, even if it is 0",
@@ -134,31 +132,31 @@ def _units(reading: StrictTable, case: Case) -> UnitData:
     )
 
 
-def _branches(reading: StrictTable, case: Case) -> OutageData:
-    _check_outages(reading)
-    mentions = mentions_in(reading.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
+def _branches(table: StrictTable, case: Case) -> OutageData:
+    _check_outages(table)
+    mentions = mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
     network, listed = case._network, case._listed_branches
     return _outages(
         _laid_against(
-            reading, mentions, listed, network.branches.row, branch_names(network), "branch"
+            table, mentions, listed, network.branches.row, branch_names(network), "branch"
         )
     )
 
 
-def _buses(reading: StrictTable, case: Case) -> BusData:
+def _buses(table: StrictTable, case: Case) -> BusData:
     bus = pl.col("bus")
     known = bus.cast(pl.Int64).is_in(sorted(case._listed_buses)).fill_null(False)
-    reading.refuse(
+    table.refuse(
         ~known, "bus", "not a bus of the case; correct it or remove the row", "unknown_name"
     )
-    reading.refuse(
+    table.refuse(
         known & ~bus.is_first_distinct(), "bus", "on an earlier row too; keep one", "repeated_value"
     )
-    reading.refuse(
+    table.refuse(
         pl.col("interruption_price") == 0, "interruption_price", "give a price above zero, or none"
     )
     rows = pl.DataFrame({"bus": case._network.buses.number.astype(float)}).join(
-        reading.rows.unique("bus"), on="bus", how="left", maintain_order="left"
+        table.rows.unique("bus"), on="bus", how="left", maintain_order="left"
     )
     return BusData(
         rows["interruption_price"].to_numpy(),

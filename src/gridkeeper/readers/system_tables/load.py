@@ -17,10 +17,10 @@ _HOURS_IN_ONE_YEAR = range(8736, 8785)
 _WHOLE_YEAR = r"(?i)^(annual|yearly|year|whole year|all year)( (peak|average|mean|max))?$"
 
 
-def hourly_load(reading: StrictTable, load_mw: float) -> Floats | None:
-    if reading.table is None:
+def hourly_load(table: StrictTable, load_mw: float) -> Floats | None:
+    if table.parsed is None:
         return None
-    place, hours = reading.table.source.place, reading.rows.height
+    place, hours = table.parsed.source.place, table.rows.height
     if hours < 24:
         raise InputError(
             Problem(
@@ -30,7 +30,7 @@ def hourly_load(reading: StrictTable, load_mw: float) -> Floats | None:
             )
         )
     if hours not in _HOURS_IN_ONE_YEAR:
-        reading.warnings.append(
+        table.warnings.append(
             Problem(
                 "not_one_year",
                 f"its {hours:,} rows were taken as hours, which is {hours / HOURS_A_YEAR:.3g} "
@@ -40,22 +40,22 @@ def hourly_load(reading: StrictTable, load_mw: float) -> Floats | None:
             )
         )
     if hours % 24:
-        reading.warnings.append(
+        table.warnings.append(
             Problem(
                 "partial_days",
                 f"{hours:,} hours are not whole days, so give no daily LOLE.",
                 at=place,
             )
         )
-    return _levels(reading, load_mw) * load_mw
+    return _levels(table, load_mw) * load_mw
 
 
-def _levels(reading: StrictTable, load_mw: float) -> Floats:
-    role = "load_mw" if reading.header("load_mw") else "load_level"
+def _levels(table: StrictTable, load_mw: float) -> Floats:
+    role = "load_mw" if table.header("load_mw") else "load_level"
     level = pl.col(role) / (load_mw if role == "load_mw" else 1)
-    header, case = reading.header(role), f"the case's {load_mw:,.0f} MW"
-    assert reading.table is not None
-    unit = reading.table.matches[role].unit
+    header, case = table.header(role), f"the case's {load_mw:,.0f} MW"
+    assert table.parsed is not None
+    unit = table.parsed.matches[role].unit
     tiny = level.max() <= MAX_LOAD_LEVEL / 100
     if unit and unit.name == "percent":  # Excel shows 0.9 as 90%
         level = level * pl.when(tiny).then(100).otherwise(1)
@@ -67,31 +67,31 @@ def _levels(reading: StrictTable, load_mw: float) -> Floats:
             setting="columns",
             choices=[{"load_level": header}],
         )
-        reading.refuse(tiny & (pl.col("row") == pl.col("row").min()), role, shares)
+        table.refuse(tiny & (pl.col("row") == pl.col("row").min()), role, shares)
     reason: str = f"over {MAX_LOAD_LEVEL} times {case}"
     if role != "load_mw":
         remedy = "for MW give {choice}, and for percent put % in the header."
         reason = Problem(
             "ambiguous_unit", f"{reason};", remedy, setting="columns", choices=[{"load_mw": header}]
         )
-    reading.refuse(level > MAX_LOAD_LEVEL, role, reason)
-    reading.refuse(level.is_null(), role, "no load; fill it in", "missing_value")
-    return reading.rows.select(level).to_series().to_numpy()
+    table.refuse(level > MAX_LOAD_LEVEL, role, reason)
+    table.refuse(level.is_null(), role, "no load; fill it in", "missing_value")
+    return table.rows.select(level).to_series().to_numpy()
 
 
-def periods(reading: StrictTable, load_mw: float, levels: Sequence[float]) -> Periods:
-    if reading.table is None:
+def periods(table: StrictTable, load_mw: float, levels: Sequence[float]) -> Periods:
+    if table.parsed is None:
         names = [f"{100 * level:g}%" for level in levels]
         return Periods(_told_apart(names), np.array(levels), np.full(len(levels), 1 / len(levels)))
     whole_year = pl.col("period").str.contains(_WHOLE_YEAR).fill_null(False)
-    if not reading.rows.select(whole_year.all()).item():
-        reading.warn(
+    if not table.rows.select(whole_year.all()).item():
+        table.warn(
             "sum_rows",
-            reading.rows.filter(whole_year)["row"].to_list(),
+            table.rows.filter(whole_year)["row"].to_list(),
             "skipped as the whole year",
         )
-        reading.rows = reading.rows.filter(~whole_year)
-    rows, level = reading.rows, _levels(reading, load_mw)
+        table.rows = table.rows.filter(~whole_year)
+    rows, level = table.rows, _levels(table, load_mw)
     if rows.height > MAX_LOAD_LEVELS:
         raise InputError(
             Problem(
@@ -99,14 +99,14 @@ def periods(reading: StrictTable, load_mw: float, levels: Sequence[float]) -> Pe
                 f"has {rows.height:,} load levels, over the limit of {MAX_LOAD_LEVELS}. Group "
                 "them.",
                 "An hourly profile belongs in {hourly_load}.",
-                about=reading.table.source.place,
+                about=table.parsed.source.place,
             )
         )
     for role in ("load_mw", "load_level"):
-        reading.refuse(pl.col(role) == 0, role, "give a load above zero")
+        table.refuse(pl.col(role) == 0, role, "give a load above zero")
     hours = np.ones(rows.height)
-    if "hours" in reading.table.source.columns:
-        reading.refuse(pl.col("hours").fill_null(0) == 0, "hours", "give a length above zero")
+    if "hours" in table.parsed.source.columns:
+        table.refuse(pl.col("hours").fill_null(0) == 0, "hours", "give a length above zero")
         hours = rows["hours"].replace(0, None).to_numpy()
     names = [name or str(number) for number, name in enumerate(rows["period"], 1)]
     return Periods(_told_apart(names), level, hours / hours.sum())

@@ -105,7 +105,7 @@ def _decode_other_script(data: bytes, sample: bytes, name: str) -> Decoded:
     readings = from_bytes(foreign_words, cp_isolation=_CODE_PAGES)
     best = readings.best()
     if best is None or best.coherence < _LEAST_COHERENCE:
-        pages = dict.fromkeys([*(one.encoding for one in readings), "cp1252"])
+        pages = dict.fromkeys([*(location.encoding for location in readings), "cp1252"])
         samples = ", ".join(
             f"{page} gives {quote(_example(sample.decode(page, 'replace')))}" for page in pages
         )

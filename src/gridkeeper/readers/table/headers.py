@@ -8,15 +8,15 @@ from functools import cache, lru_cache
 from gridkeeper.model.currency import CODES
 from gridkeeper.model.text import id_key, words
 from gridkeeper.problems import Problem
-from gridkeeper.readers.table.layout import Column, Layout, Unit
-from gridkeeper.readers.table.request import Request
-from gridkeeper.readers.table.spellings import (
+from gridkeeper.readers.table.date_formats import (
     are_bare_clocks,
     is_clock_only,
     is_date_only,
     is_moment,
     middle_of,
 )
+from gridkeeper.readers.table.layout import Column, Layout, Unit
+from gridkeeper.readers.table.request import Request
 from gridkeeper.wording import listing, quote, suggestion
 
 _FILLERS = {
@@ -158,7 +158,7 @@ def _follow(
     elif column.role in found.roles:
         return
     elif column.kind == "timestamp" and any(
-        one.positions == positions for one in found.matches.values()
+        match.positions == positions for match in found.matches.values()
     ):
         found.roles.add(column.role)
         found.problems.append(

@@ -34,7 +34,7 @@ class Instructions:
 
     def _request(self, name: str, options: FileOptions) -> Request:
         request = Request(name, options, self.sheets, self.columns)
-        choices = any(isinstance(one, tuple) for one in options.columns.values())
+        choices = any(isinstance(column, tuple) for column in options.columns.values())
         if isinstance(options.sheet, tuple):
             return replace(request.loosened(None), offered_sheets=self.sheets or options.sheet)
         return request.loosened(options.sheet) if choices else request

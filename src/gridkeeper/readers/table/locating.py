@@ -43,9 +43,15 @@ def locate(sheets: list[Sheet], layout: Layout, request: Request) -> Location:
     if fitting[0].sheet.separator:
         fitting = [max(fitting, key=lambda one: len(one.matching.roles))]
     elif rival := layout.rival:
-        own = [one for one in fitting if _unmet(_best_header(one.sheet, rival, request), rival)]
+        own = [
+            location
+            for location in fitting
+            if _unmet(_best_header(location.sheet, rival, request), rival)
+        ]
         fitting = own or fitting
-    chosen = _choose([one for one in fitting if not one.sheet.hidden] or fitting, layout, request)
+    chosen = _choose(
+        [location for location in fitting if not location.sheet.hidden] or fitting, layout, request
+    )
     if chosen.matching.problems:
         where = Place(request.name, chosen.sheet.name)
         raise InputError(*(placed(problem, where) for problem in chosen.matching.problems))
@@ -87,7 +93,7 @@ def _filled(location: Location) -> int:
 
 def fitting_named_sheets(sheets: list[Sheet], layout: Layout, request: Request) -> list[str]:
     readings = (_best_header(sheet, layout, request) for sheet in _named_sheets(sheets, request))
-    return [one.sheet.name or "" for one in readings if not _unmet(one, layout)]
+    return [location.sheet.name or "" for location in readings if not _unmet(location, layout)]
 
 
 def _named_sheets(sheets: list[Sheet], request: Request) -> list[Sheet]:
@@ -221,7 +227,11 @@ def _either(roles: tuple[str, ...]) -> str:
 def _choose(fitting: list[Location], layout: Layout, request: Request) -> Location:
     if len(fitting) == 1:
         return fitting[0]
-    called = [one for one in fitting if set(words(one.sheet.name or "")) & {*layout.sheet_words}]
+    called = [
+        location
+        for location in fitting
+        if set(words(location.sheet.name or "")) & {*layout.sheet_words}
+    ]
     if len(called) == 1:
         return called[0]
     for whole in fitting:
@@ -229,7 +239,7 @@ def _choose(fitting: list[Location], layout: Layout, request: Request) -> Locati
         if all(_is_extract(other, whole) for other in others):
             names = listing(other.sheet.name for other in others)
             return replace(whole, notes=(f"Sheet {names} only repeats some of these rows.",))
-    names = listing((one.sheet.name for one in fitting), 20)
+    names = listing((location.sheet.name for location in fitting), 20)
     choose = "Choose one, or give several to read them all" if layout.stacks else "Choose one"
     if layout.sheet_words:
         choose = f"Put {quote(layout.sheet_words[0])} in the name of the right one, or choose it"

@@ -14,10 +14,10 @@ from gridkeeper.problems import Place, Problem, and_more, placed
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.table import text
 from gridkeeper.readers.table.durations import join_duration
-from gridkeeper.readers.table.furniture import find_furniture
 from gridkeeper.readers.table.headers import Match
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, fitting_named_sheets, locate
+from gridkeeper.readers.table.non_data_rows import find_non_data_rows
 from gridkeeper.readers.table.numbers import parse_numbers
 from gridkeeper.readers.table.opening import TableInput, content_of, fingerprint, sheets_of
 from gridkeeper.readers.table.request import Request
@@ -96,8 +96,8 @@ def read_table(
         cells, spilled = _load(location)
         anchor = next(matches[role] for role in layout.needs[0] if role in matches)
         identity = [matches[role] for role in layout.identity if role in matches]
-        furniture, notes = find_furniture(cells, anchor, identity, location.skip)
-        if len(furniture) == cells.height:
+        non_data, notes = find_non_data_rows(cells, anchor, identity, location.skip)
+        if len(non_data) == cells.height:
             raise NoRowsError(
                 Problem("no_rows", "has a header but no rows. Export it again.", about=where)
             )
@@ -133,9 +133,9 @@ def read_table(
     )
     del cells, raw  # the text is the bulk of a long log's memory
 
-    is_data = ~pl.col("row").is_in(rows.gather(furniture).implode())
+    is_data = ~pl.col("row").is_in(rows.gather(non_data).implode())
     frame = pl.DataFrame({"row": rows, **values})
-    frame = frame.filter(is_data) if len(furniture) else frame
+    frame = frame.filter(is_data) if len(non_data) else frame
     source = Source(
         name=request.name,
         path=content if isinstance(content, Path) else None,
@@ -186,7 +186,10 @@ def _load(location: Location) -> tuple[pl.DataFrame, pl.Series | None]:
     first = next(index for index, header in enumerate(location.headers) if header)
     matches = location.matching.matches.values()
     measured = {
-        i for one in matches if one.column.kind not in ("label", "flag") for i in one.positions
+        i
+        for match in matches
+        if match.column.kind not in ("label", "flag")
+        for i in match.positions
     }
     labels = {index for match in matches for index in match.positions} - measured
     used = sorted({first, *measured, *labels})  # a total row has its label in the first column

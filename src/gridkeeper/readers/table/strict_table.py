@@ -19,14 +19,14 @@ _SUGGESTIONS, _SUGGESTED_FROM = 5, 20_000
 class StrictTable:
     """One table, with a column for every role whether it has it or not."""
 
-    table: Table | None
+    parsed: Table | None
     rows: pl.DataFrame
     faults: list[tuple[int, str | None, str | None, str, str]] = field(default_factory=list)
     """Rows of FAULT_SCHEMA. A reason is a `Problem` where a setting would settle it."""
     warnings: list[Problem] = field(default_factory=list)
 
     def header(self, role: str) -> str | None:
-        return self.table.source.columns.get(role) if self.table else None
+        return self.parsed.source.columns.get(role) if self.parsed else None
 
     def fault(
         self, code: str, row: int, reason: str, role: str = "", value: str | None = None
@@ -37,7 +37,7 @@ class StrictTable:
         self, test: pl.Expr | pl.Series, role: str, reason: str, code: str = "invalid_value"
     ) -> None:
         """The value is quoted only where it is still as the user wrote it."""
-        match = self.table and self.table.matches.get(role)
+        match = self.parsed and self.parsed.matches.get(role)
         converted = match and match.unit and match.unit.factor != 1
         for row, value in self.rows.filter(test).select("row", role).iter_rows():
             shown = f"{value:g}" if isinstance(value, float) and not converted else value
@@ -54,9 +54,9 @@ class StrictTable:
 
     def warn_of_unused_columns(self, layout: Layout) -> None:
         """Where a role is open, a column that was not recognised may change the answer."""
-        open_roles = [one.role for one in layout.columns if not self.header(one.role)]
-        if self.table and self.table.unused_headers and open_roles:
-            unused = self.table.unused_headers
+        open_roles = [column.role for column in layout.columns if not self.header(column.role)]
+        if self.parsed and self.parsed.unused_headers and open_roles:
+            unused = self.parsed.unused_headers
             hint = suggestion(unused[0], open_roles) if len(unused) == 1 else ""
             self.warnings.append(
                 Problem(
@@ -64,7 +64,7 @@ class StrictTable:
                     f"not used: {listing(unused, 12)}.{hint}",
                     "If one should be, give {columns.ROLE:HEADER}, with one of "
                     f"{', '.join(open_roles)}.",
-                    at=self.table.source.place,
+                    at=self.parsed.source.place,
                 )
             )
 
@@ -79,44 +79,46 @@ class StrictTable:
         self.refuse(test & ~first, role, reason, "unknown_name")
 
     def warn(self, code: str, rows: Sequence[int], text: str) -> None:
-        if self.table and len(rows):
-            place = self.table.source.place
+        if self.parsed and len(rows):
+            place = self.parsed.source.place
             sentence = f"{place}: {text}: {rows_from(rows[0], len(rows))}."
             self.warnings.append(Problem(code, sentence, within=replace(place, row=rows[0])))
 
     def all_faults(self) -> pl.DataFrame:
         """A row with a cell that could not be read has no other faults, which might only follow."""
         own = pl.DataFrame(self.faults, FAULT_SCHEMA, orient="row")
-        unread = self.table.faults if self.table else own.clear()
+        unread = self.parsed.faults if self.parsed else own.clear()
         every = pl.concat([unread, own.join(unread, on="row", how="anti", maintain_order="left")])
         return every.sort("row", maintain_order=True)
 
     def problems(self) -> list[Problem]:
-        if self.table is None:
+        if self.parsed is None:
             return []
-        return [*self.table.unitless.values(), *self.described(self.all_faults())]
+        return [*self.parsed.unitless.values(), *self.described(self.all_faults())]
 
     def described(self, faults: pl.DataFrame, limit: int = 20) -> list[Problem]:
-        assert self.table is not None
+        assert self.parsed is not None
         remedies = (reason for *_, reason, _ in self.faults if isinstance(reason, Problem))
-        return describe_faults(faults, self.table.source, limit, remedies)
+        return describe_faults(faults, self.parsed.source, limit, remedies)
 
 
-def strict_table(layout: Layout, table: Table | None) -> StrictTable:
+def strict_table(layout: Layout, parsed: Table | None) -> StrictTable:
     columns = layout.columns
-    types = {one.role: _TYPES.get(one.kind, pl.Float64) for one in columns}
+    types = {column.role: _TYPES.get(column.kind, pl.Float64) for column in columns}
     rows = pl.DataFrame(schema={"row": pl.UInt32, **types})
-    if table is None:
+    if parsed is None:
         return StrictTable(None, rows)
-    rows = pl.concat([rows, table.values.cast({pl.Categorical: pl.String})], how="diagonal_relaxed")
-    return StrictTable(table, rows, warnings=list(table.warnings))
+    rows = pl.concat(
+        [rows, parsed.values.cast({pl.Categorical: pl.String})], how="diagonal_relaxed"
+    )
+    return StrictTable(parsed, rows, warnings=list(parsed.warnings))
 
 
-def refuse_unclear_percent(reading: StrictTable, role: str, stem: str) -> None:
+def refuse_unclear_percent(table: StrictTable, role: str, stem: str) -> None:
     """Under a header in percent, a workbook's 0.04 may be 0.04%, or a cell that shows 4%."""
-    if reading.table is None or reading.table.source.sheet is None or not reading.header(role):
+    if table.parsed is None or table.parsed.source.sheet is None or not table.header(role):
         return
-    match, value = reading.table.matches[role], pl.col(role)
+    match, value = table.parsed.matches[role], pl.col(role)
     if match.unit and match.unit.name == "percent" and match.instruction != match.unit.role:
         choices = [{f"{stem}_{unit}": match.header} for unit in ("share", "percent")]
         remedy = (
@@ -126,4 +128,4 @@ def refuse_unclear_percent(reading: StrictTable, role: str, stem: str) -> None:
             "ambiguous_unit", "its unit is unclear;", remedy, setting="columns", choices=choices
         )
         first = (value > 0) & ((value > 0).cum_sum() == 1)
-        reading.refuse(first & (value.max() <= 0.01), role, reason)
+        table.refuse(first & (value.max() <= 0.01), role, reason)

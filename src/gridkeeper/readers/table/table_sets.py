@@ -71,7 +71,9 @@ class TableSet:
         return tables
 
     def warn_of_unread(self, sources: Collection[Source]) -> list[Problem]:
-        used = {name for one in sources for name in (one.sheet, one.path and one.path.name)}
+        used = {
+            name for source in sources for name in (source.sheet, source.path and source.path.name)
+        }
         unread = [name for name in self.unread if name not in used]
         if not unread:
             return []
@@ -160,7 +162,9 @@ def _sorted_out(
     stems: Mapping[str, str], layouts: Layouts, where: str
 ) -> tuple[dict[str, str], tuple[str, ...]]:
     """The file or sheet of each table, and those that are none of them."""
-    keys = {"".join(words(name)): key for key, one in layouts.items() for name in one.sheet_words}
+    keys = {
+        "".join(words(name)): key for key, layout in layouts.items() for name in layout.sheet_words
+    }
     found: dict[str | None, list[str]] = {}
     for name, stem in stems.items():
         letters = "".join(word for word in words(stem) if not word.isdigit())

@@ -14,7 +14,7 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Place, Problem
-from gridkeeper.readers.table import spellings
+from gridkeeper.readers.table import date_formats
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.text import as_text
 from gridkeeper.settings.base import DateOrder
@@ -41,7 +41,7 @@ def parse_timestamps(
     quick = {role: _parse_in_bulk(cells) for role, cells in columns.items()}
     rest = {role: _split_the_rest(columns[role], quick[role].clock) for role in columns}
     dates = {text for parts in rest.values() for text in parts["date"].unique()}
-    readings = {text: spellings.read_date(text) for text in sorted(dates)}
+    readings = {text: date_formats.read_date(text) for text in sorted(dates)}
     order, notes = _settle_order(readings, where, request)
     if not request.options.date_order:
         for role in columns:
@@ -61,7 +61,7 @@ def join_date_and_time(parts: Sequence[pl.Series]) -> pl.Series:
     )
     serial = pl.when(date.str.contains(r"^\d{5}$")).then(date).cast(pl.Int32)
     day = pl.coalesce(
-        (pl.lit(spellings.SPREADSHEET_ZERO) + pl.duration(days=serial)).dt.to_string("%F"),
+        (pl.lit(date_formats.SPREADSHEET_ZERO) + pl.duration(days=serial)).dt.to_string("%F"),
         date.str.replace(r"[ T]0?0:00(:00(\.0+)?)?$", ""),
     )
     cells = pl.DataFrame({"date": parts[0], "time": parts[-1]}).cast(pl.String)
@@ -70,9 +70,9 @@ def join_date_and_time(parts: Sequence[pl.Series]) -> pl.Series:
 
 def with_colons(cells: pl.Series) -> pl.Series:
     """Rewrite a column of times like 0930 as 09:30. Any other column is unchanged."""
-    if not spellings.are_bare_clocks(cells.head(200).cast(pl.String).drop_nulls().to_list()):
+    if not date_formats.are_bare_clocks(cells.head(200).cast(pl.String).drop_nulls().to_list()):
         return cells
-    return cells.cast(pl.String).str.strip_chars().str.replace(spellings.BARE_CLOCK, "$1:$2")
+    return cells.cast(pl.String).str.strip_chars().str.replace(date_formats.BARE_CLOCK, "$1:$2")
 
 
 def with_middles(cells: pl.Series) -> pl.Series:
@@ -80,7 +80,7 @@ def with_middles(cells: pl.Series) -> pl.Series:
     if cells.dtype == pl.Datetime:
         return cells
     texts = as_text(cells).str.strip_chars()
-    middles = {text: spellings.middle_of(text) for text in texts.drop_nulls().unique()}
+    middles = {text: date_formats.middle_of(text) for text in texts.drop_nulls().unique()}
     return texts.replace({text: middle for text, middle in middles.items() if middle} | {"0": None})
 
 
@@ -92,17 +92,18 @@ def _parse_in_bulk(cells: pl.Series) -> Moments:
             offset = (cell.dt.base_utc_offset() + cell.dt.dst_offset()).dt.total_minutes()
     elif iso := _iso_format(cells):
         clock = cell.str.to_datetime(iso, time_unit="us", strict=False, cache=False)
-        clock = pl.when(clock >= datetime(spellings.FIRST_YEAR, 1, 1)).then(clock)
+        clock = pl.when(clock >= datetime(date_formats.FIRST_YEAR, 1, 1)).then(clock)
     else:
         text = cell.cast(pl.String).str.strip_chars().str.replace(",", ".", literal=True)
         number = text.cast(pl.Float64, strict=False)
-        serial = pl.when(number.is_between(*spellings.SERIAL_RANGE)).then(number) * 86_400
+        serial = pl.when(number.is_between(*date_formats.SERIAL_RANGE)).then(number) * 86_400
         unix = pl.coalesce(
-            pl.when((number / scale).is_between(*spellings.UNIX_RANGE)).then(number / scale)
+            pl.when((number / scale).is_between(*date_formats.UNIX_RANGE)).then(number / scale)
             for scale in (1, 1000)
         )
         clock = pl.coalesce(
-            pl.lit(spellings.SPREADSHEET_ZERO) + pl.duration(seconds=serial.round().cast(pl.Int64)),
+            pl.lit(date_formats.SPREADSHEET_ZERO)
+            + pl.duration(seconds=serial.round().cast(pl.Int64)),
             pl.from_epoch(unix.round().cast(pl.Int64)),
         )
         offset = pl.when(unix.is_not_null()).then(0)
@@ -131,9 +132,9 @@ def _split_the_rest(cells: pl.Series, parsed: pl.Series) -> pl.DataFrame:
         .filter(text.str.contains(r"\d"))
         .select(
             "index",
-            date=text.str.replace(spellings.CLOCK, " "),
+            date=text.str.replace(date_formats.CLOCK, " "),
             # One decimal is enough to round by, and keeps the distinct values few.
-            time=text.str.extract(spellings.CLOCK, 0)
+            time=text.str.extract(date_formats.CLOCK, 0)
             .str.replace(r"[.,][0-4]\d*", "")
             .str.replace(r"[.,][5-9]\d*", ".5")
             .fill_null("0:00"),
@@ -150,12 +151,12 @@ def _settle_order(
     telling = {
         text.strip(): meanings
         for text, meanings in readings.items()
-        if meanings and len({meanings.get(order) for order in spellings.ORDERS}) > 1
+        if meanings and len({meanings.get(order) for order in date_formats.ORDERS}) > 1
     }
     if not telling:
         return "dmy", []
     example = next(iter(telling))
-    fitting = [order for order in spellings.ORDERS if all(order in m for m in telling.values())]
+    fitting = [order for order in date_formats.ORDERS if all(order in m for m in telling.values())]
     # 23-01-15 may well start with the year, but 23/01/15 hardly does; 01.02.2023 is day first.
     if "-" not in example and len(fitting) > 1:
         fitting = (
@@ -217,7 +218,7 @@ def _refuse_half_converted(
 def _fill_in(quick: Moments, rest: pl.DataFrame, days: Mapping[str, datetime | None]) -> Moments:
     if rest.is_empty():
         return quick
-    clocks = {text: spellings.read_clock(text) or (None, None) for text in rest["time"].unique()}
+    clocks = {text: date_formats.read_clock(text) or (None, None) for text in rest["time"].unique()}
 
     def clock_part(index: int, dtype: type[pl.DataType]) -> pl.Expr:
         values = {text: clock[index] for text, clock in clocks.items()}

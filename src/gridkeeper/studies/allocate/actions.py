@@ -9,8 +9,8 @@ from gridkeeper.methods.graph.exact import ExactUnreliability
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
 from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.studies.allocate.formulation import Measures, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
-from gridkeeper.studies.allocate.problem import Measures, upgrades_of
 
 
 def proposed(
@@ -31,7 +31,7 @@ def proposed(
         if inputs.upgrades.height
         else _by_part(inputs, plan)
     )
-    changes, names = upgrades_of(rows)
+    changes, names = upgrade_arrays(rows)
     before, each = measure.variables(named.unreliability), np.arange(len(names))
     model = RiskModel((), measure.bdd, before, changes.upgrade, changes.part, changes.failing)
 

@@ -11,7 +11,7 @@ from gridkeeper.model.graph import NamedGraph
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.graphs.layouts import COSTS, UPGRADES
-from gridkeeper.studies.allocate.offers import upgrades_of, with_costs
+from gridkeeper.studies.allocate.costs_and_upgrades import read_upgrades, with_costs
 from gridkeeper.studies.allocate.settings import AllocationSettings
 from gridkeeper.studies.common.arguments import ConfigInput
 from gridkeeper.studies.common.graph.inputs import GRAPH_INPUTS, gather_graph
@@ -33,7 +33,7 @@ class AllocationInputs:
 def gather_allocation(config: ConfigInput, arguments: Mapping[str, Any]) -> AllocationInputs:
     graph = gather_graph(config, arguments, with_offers=True)
     named = with_costs(graph.named, graph.offers["costs"])
-    upgrades = upgrades_of(named, graph.offers["upgrades"])
+    upgrades = read_upgrades(named, graph.offers["upgrades"])
     if problems := [problem for table in graph.offers.values() for problem in table.problems()]:
         raise InputError(*problems)
     warnings = [warning for table in graph.offers.values() for warning in table.warnings]

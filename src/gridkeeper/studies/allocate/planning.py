@@ -22,7 +22,7 @@ _FAR = 1e6
 
 
 @dataclass(frozen=True)
-class Planned:
+class Plans:
     chosen: Plan
     other: Plan | None
     """The other method's plan for the same budget or target."""
@@ -33,7 +33,9 @@ class Planned:
     """The spending at which the game's last round stops."""
 
 
-def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationSettings) -> Planned:
+def continuous_plans(
+    objective: Objective, hardening: Hardening, settings: AllocationSettings
+) -> Plans:
     """Plan for parts that can be hardened by any amount, by optimisation and by the game."""
     game = ZeroSumGame(objective, hardening)
     optimum = HardeningOptimiser(objective, hardening, game, settings.seed)
@@ -64,16 +66,16 @@ def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationS
     budgets = _budgets(own, everything)
     curve = {
         "optimal": {
-            one: best if one == settings.budget else optimum.within(one, thorough=False)
-            for one in tracked(budgets, "Comparing other budgets")
+            budget: best if budget == settings.budget else optimum.within(budget, thorough=False)
+            for budget in tracked(budgets, "Comparing other budgets")
         },
-        "game": {one: game.within(one) for one in budgets},
+        "game": {budget: game.within(budget) for budget in budgets},
     }
     played_to = played.cost if played else own
-    return Planned(chosen, other, curve, game.rounds(played_to), played_to)
+    return Plans(chosen, other, curve, game.rounds(played_to), played_to)
 
 
-def by_upgrades(chooser: UpgradeSelector, settings: AllocationSettings) -> Planned:
+def upgrade_plans(selector: UpgradeSelector, settings: AllocationSettings) -> Plans:
     if settings.method == "game":
         raise InputError(
             Problem(
@@ -82,25 +84,27 @@ def by_upgrades(chooser: UpgradeSelector, settings: AllocationSettings) -> Plann
                 "Give {method:optimal}.",
             )
         )
-    everything, none = float(chooser.price.sum()), chooser.none
+    everything, none = float(selector.price.sum()), selector.none
     if settings.budget is not None:
         aim = Goal(settings.budget)
         for smaller in _budgets(settings.budget, everything)[1:_STEPS]:
-            chooser.best(Goal(smaller), thorough=False)
+            selector.best(Goal(smaller), thorough=False)
     else:
-        aim = Goal(good_enough=_reachable(chooser.plan(~none).unreliability, settings))
-    best = chooser.best(aim)
+        aim = Goal(good_enough=_reachable(selector.plan(~none).unreliability, settings))
+    best = selector.best(aim)
     budgets = _budgets(best.cost if settings.budget is None else settings.budget, everything)
     curve = {
         "optimal": {
-            one: best if one == settings.budget else chooser.best(Goal(one), thorough=False)
-            for one in tracked(budgets, "Comparing other budgets")
+            budget: best
+            if budget == settings.budget
+            else selector.best(Goal(budget), thorough=False)
+            for budget in tracked(budgets, "Comparing other budgets")
         },
         "best ratio first": {
-            one: chooser.plan(chooser.greedy(Goal(one), none, none)) for one in budgets
+            budget: selector.plan(selector.greedy(Goal(budget), none, none)) for budget in budgets
         },
     }
-    return Planned(best, chooser.plan(chooser.greedy(aim, none, none)), curve, [], 0.0)
+    return Plans(best, selector.plan(selector.greedy(aim, none, none)), curve, [], 0.0)
 
 
 def _budgets(own: float, everything: float) -> list[float]:

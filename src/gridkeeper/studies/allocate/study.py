@@ -13,9 +13,9 @@ from gridkeeper.model.graph import NamedGraph
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.allocate import actions, planning, tables
+from gridkeeper.studies.allocate.formulation import Measures, hardening_of, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
-from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
-from gridkeeper.studies.common.graph.checks import out_of_reach
+from gridkeeper.studies.common.graph.checks import warn_if_disconnected
 from gridkeeper.studies.result import Result
 
 
@@ -75,11 +75,11 @@ def run(inputs: AllocationInputs) -> AllocationResult:
     measures = Measures(named, settings)
     objective = measures.named(settings.measure)
 
-    offered, names = upgrades_of(inputs.upgrades)
+    offered, names = upgrade_arrays(inputs.upgrades)
     hardening, warnings = hardening_of(named, settings)
     begin_stage("Searching for the best plan")
     if len(names):
-        planned = planning.by_upgrades(UpgradeSelector(objective, before, offered), settings)
+        planned = planning.upgrade_plans(UpgradeSelector(objective, before, offered), settings)
         warnings = []
         if settings.costs or settings.ceiling < 1 or settings.steepness:
             unused = (
@@ -91,7 +91,10 @@ def run(inputs: AllocationInputs) -> AllocationResult:
             offered.part, inputs.upgrades["price"].to_numpy() * bought[offered.upgrade], len(before)
         )
     else:
-        planned, bought = planning.by_degrees(objective, hardening, settings), np.zeros(0, bool)
+        planned, bought = (
+            planning.continuous_plans(objective, hardening, settings),
+            np.zeros(0, bool),
+        )
         spent = planned.chosen.spent
 
     plan, unreliability = planned.chosen, objective(before)
@@ -115,7 +118,7 @@ def run(inputs: AllocationInputs) -> AllocationResult:
             )
         )
     return AllocationResult(
-        warnings=(*out_of_reach(named), *warnings, *inputs.warnings),
+        warnings=(*warn_if_disconnected(named), *warnings, *inputs.warnings),
         _settings=settings,
         _sources=inputs.sources,
         reliability_before=1 - unreliability,

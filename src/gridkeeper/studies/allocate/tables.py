@@ -11,8 +11,8 @@ from gridkeeper.methods.allocation.path_index import PathIndex
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
 from gridkeeper.methods.graph.exact import SupplyUnreliability
 from gridkeeper.model.graph import NamedGraph
-from gridkeeper.studies.allocate.planning import Planned
-from gridkeeper.studies.allocate.problem import Measures
+from gridkeeper.studies.allocate.formulation import Measures
+from gridkeeper.studies.allocate.planning import Plans
 from gridkeeper.studies.common.graph.checks import pair_names
 
 _PARTS_IN_A_ROUND = 40
@@ -57,25 +57,25 @@ def _outcomes(rows: list[tuple[str, float | None, Plan]]) -> pl.DataFrame:
     )
 
 
-def methods(planned: Planned, chosen: str) -> pl.DataFrame:
+def methods(planned: Plans, chosen: str) -> pl.DataFrame:
     (other,) = planned.curve.keys() - {chosen}
     plans = {chosen: planned.chosen, other: planned.other}
     return _outcomes([(name, None, plan) for name, plan in plans.items() if plan]).drop("budget")
 
 
-def budgets(planned: Planned) -> pl.DataFrame:
+def budgets(planned: Plans) -> pl.DataFrame:
     return _outcomes(
         [(name, *one) for name, plans in planned.curve.items() for one in plans.items()]
     )
 
 
-def _played(planned: Planned) -> Iterator[tuple[int, Round, float]]:
+def _played(planned: Plans) -> Iterator[tuple[int, Round, float]]:
     """Yield each round with its number and its spending. The last stops where the plan does."""
-    for number, one in enumerate(planned.rounds, 1):
-        yield number, one, min(one.most, planned.played_to - one.before.sum())
+    for number, game_round in enumerate(planned.rounds, 1):
+        yield number, game_round, min(game_round.most, planned.played_to - game_round.before.sum())
 
 
-def rounds(planned: Planned, objective: Objective, hardening: Hardening) -> pl.DataFrame:
+def rounds(planned: Plans, objective: Objective, hardening: Hardening) -> pl.DataFrame:
     rows = [
         (
             number,
@@ -90,7 +90,7 @@ def rounds(planned: Planned, objective: Objective, hardening: Hardening) -> pl.D
     return pl.DataFrame(rows, {"round": pl.Int64, **figures}, orient="row")
 
 
-def round_parts(named: NamedGraph, planned: Planned) -> pl.DataFrame:
+def round_parts(named: NamedGraph, planned: Plans) -> pl.DataFrame:
     """For each round, the parts in the game's strategy and the most damaging of the rest."""
     rows, names = [], named.parts["part"].to_list()
     for number, one, spent in _played(planned):
@@ -114,9 +114,9 @@ def gains(
         "path-index" if measures.settings.measure == "path-index" else "exact"
     )
     if pairs.height and isinstance(measure, SupplyUnreliability | PathIndex):
-        of_pairs = [measure.by_pair(one).ravel() for one in states]
+        of_pairs = [measure.by_pair(state).ravel() for state in states]
     if isinstance(measure := measures.if_possible("supply"), SupplyUnreliability):
-        loads, of_loads = named.loads, [measure.by_load(one) for one in states]
+        loads, of_loads = named.loads, [measure.by_load(state) for state in states]
     return _gained(pairs.head(len(of_pairs[0])), *of_pairs), _gained(loads, *of_loads)
 
 

@@ -10,10 +10,10 @@ from gridkeeper.methods.cascade.ac import AcFlowSolver
 from gridkeeper.methods.cascade.simulation import CascadeSimulator, Grid, Stage
 from gridkeeper.problems import Problem
 from gridkeeper.progress import tracked
-from gridkeeper.studies.cascade.base import TOLERATED, tolerant
-from gridkeeper.studies.cascade.events import Events
+from gridkeeper.studies.cascade.base_case import TOLERATED, tolerating_overloads
+from gridkeeper.studies.cascade.contingencies import Contingencies
 from gridkeeper.studies.cascade.inputs import CascadeInputs
-from gridkeeper.studies.cascade.sweeps import Sweep
+from gridkeeper.studies.cascade.simulation import CascadeOutcomes
 from gridkeeper.studies.cascade.tables import ARROW
 from gridkeeper.wording import count, listing
 
@@ -47,30 +47,42 @@ class AcCheck:
 
 
 def check(
-    inputs: CascadeInputs, grid: Grid, events: Events, chosen: Sequence[int], plain: Sweep
+    inputs: CascadeInputs,
+    grid: Grid,
+    contingencies: Contingencies,
+    chosen: Sequence[int],
+    without_devices: CascadeOutcomes,
 ) -> AcCheck:
     checks, rows, warnings = [], [], list[Problem]()
     if chosen:
         flow_solver = AcFlowSolver(inputs.network, inputs.settings.reactive_limits)
-        grid, warnings = _in_ac(grid, flow_solver, events)
+        grid, warnings = _in_ac(grid, flow_solver, contingencies)
         simulator = CascadeSimulator(grid)
         if len(inputs.network.dc_lines):
             text = "In the AC check, the DC lines' converters neither supply nor absorb any Mvar."
             warnings.append(Problem("converters_ignored", text))
-    for event in tracked(chosen, "Checking cascades in AC") if chosen else ():
-        name, stages = events.names[event], list(simulator.stages(events.every[event], flow_solver))
-        rows += [(name, at, *_row(one, grid, events)) for at, one in enumerate(stages, 1)]
-        tripped = [one.trips for one in stages if one.trips is not None]
-        in_dc, solved = plain.line[plain.event == event].tolist(), stages[-1].solution is not None
+    for contingency in tracked(chosen, "Checking cascades in AC") if chosen else ():
+        name, stages = (
+            contingencies.names[contingency],
+            list(simulator.stages(contingencies.outages[contingency], flow_solver)),
+        )
+        rows += [
+            (name, at, *_row(stage, grid, contingencies)) for at, stage in enumerate(stages, 1)
+        ]
+        tripped = [stage.trips for stage in stages if stage.trips is not None]
+        in_dc, solved = (
+            without_devices.line[without_devices.contingency == contingency].tolist(),
+            stages[-1].solution is not None,
+        )
         checks.append(
             (
                 name,
                 DIVERGED if not solved else "as in DC" if tripped == in_dc else "other trips",
                 len(in_dc),
                 len(tripped),
-                plain.lost[event],
+                without_devices.lost[contingency],
                 stages[-1].load_lost if solved else None,
-                ARROW.join(events.line_names.gather(tripped)) or None,
+                ARROW.join(contingencies.line_names.gather(tripped)) or None,
             )
         )
     if diverged := [name for name, outcome, *_ in checks if outcome == DIVERGED]:
@@ -98,7 +110,9 @@ def check(
     return AcCheck(table, pl.DataFrame(rows, _STAGES, orient="row"), warnings)
 
 
-def _in_ac(grid: Grid, flow_solver: AcFlowSolver, events: Events) -> tuple[Grid, list[Problem]]:
+def _in_ac(
+    grid: Grid, flow_solver: AcFlowSolver, contingencies: Contingencies
+) -> tuple[Grid, list[Problem]]:
     """Raise the trip level of any branch that the AC base case already overloads."""
     base = flow_solver(CascadeSimulator(grid).intact, grid.balance)
     if base is None:
@@ -109,8 +123,8 @@ def _in_ac(grid: Grid, flow_solver: AcFlowSolver, events: Events) -> tuple[Grid,
                 "Use a solved case, or try {reactive_limits:false}.",
             )
         ]
-    rating = tolerant(grid.rating, base.flow)
-    over = events.line_names.filter(rating != grid.rating)
+    rating = tolerating_overloads(grid.rating, base.flow)
+    over = contingencies.line_names.filter(rating != grid.rating)
     if over.is_empty():
         return grid, []
     text = (
@@ -121,7 +135,7 @@ def _in_ac(grid: Grid, flow_solver: AcFlowSolver, events: Events) -> tuple[Grid,
     return replace(grid, rating=rating), [Problem("base_overloaded_in_ac", text)]
 
 
-def _row(stage: Stage, grid: Grid, events: Events) -> tuple[object, ...]:
+def _row(stage: Stage, grid: Grid, contingencies: Contingencies) -> tuple[object, ...]:
     if stage.solution is None or stage.solution.voltage is None:
         return DIVERGED, None, None, None, stage.seconds, None
     voltage, line = stage.solution.voltage[stage.balance.energised], stage.trips
@@ -129,4 +143,4 @@ def _row(stage: Stage, grid: Grid, events: Events) -> tuple[object, ...]:
     if line is None:
         return "settled", None, None, None, stage.seconds, lowest
     flow = stage.solution.flow[line]
-    return "trip", events.line_names[line], flow, grid.rating[line], stage.seconds, lowest
+    return "trip", contingencies.line_names[line], flow, grid.rating[line], stage.seconds, lowest

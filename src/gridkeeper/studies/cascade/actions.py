@@ -4,15 +4,15 @@ import polars as pl
 
 from gridkeeper.model.actions import MWH, actions_from
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 
 _PLACEHOLDER_USD = 10_000_000
 _ALTERNATIVES = 3
 
 
-def proposed(trials: pl.DataFrame, fleet: Fleet, case: str) -> pl.DataFrame:
+def proposed(trials: pl.DataFrame, scheme: FactsScheme, case: str) -> pl.DataFrame:
     """A device saves load only while it and its link work, and for as long as the outage lasts."""
-    settings, number = fleet.settings, pl.col("number")
+    settings, number = scheme.settings, pl.col("number")
     work = settings.new_device
     cost, note = work.priced(_PLACEHOLDER_USD, settings.currency)
     places = trials.filter(
@@ -20,7 +20,7 @@ def proposed(trials: pl.DataFrame, fleet: Fleet, case: str) -> pl.DataFrame:
     )
     places = places.filter(pl.col("selected").any().over(number))
     working = (
-        (1 - fleet.devices[-1].unreliability) * (1 - fleet.links[-1].unreliability)
+        (1 - scheme.devices[-1].unreliability) * (1 - scheme.links[-1].unreliability)
         if places.height
         else 0
     )

@@ -41,7 +41,7 @@ class CascadeInputs:
     network: Network
     system: SystemData
     data: CascadeData
-    named_events: tuple[Contingency, ...]
+    named_contingencies: tuple[Contingency, ...]
     settings: CascadeSettings
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
@@ -72,22 +72,22 @@ def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> Cascade
         return found
 
     together = {line for some in each(lines.together, settings.outages, "outages") for line in some}
-    events = [tuple(sorted(together))] if together else []
-    events += each(lines.together, settings.events, "events")
+    contingencies = [tuple(sorted(together))] if together else []
+    contingencies += each(lines.together, settings.events, "events")
     read = {key: strict_table(layout, tables.get(key)) for key, layout in CASCADE_LAYOUTS.items()}
     data = cascade_data(case, read, each(lines.find, settings.device_lines, "device_lines"))
-    if problems := problems + [problem for one in read.values() for problem in one.problems()]:
+    if problems := problems + [problem for table in read.values() for problem in table.problems()]:
         raise InputError(*problems)
 
     system, warnings = system_data(case, tables, (1.0,))
-    warnings += [warning for one in read.values() for warning in one.warnings]
+    warnings += [warning for table in read.values() for warning in table.warnings]
     named = given | {"case": case._source.path or given["case"]}
     complete = {key: origin(one) for key, one in named.items()} | {"files": options_used(sources)}
     return CascadeInputs(
         case._network,
         system,
         data,
-        tuple(dict.fromkeys(events)),
+        tuple(dict.fromkeys(contingencies)),
         settings.updated(complete),
         sources,
         (*warnings, *warnings_apart_from_ratings(case), *unused),

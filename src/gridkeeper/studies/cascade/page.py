@@ -11,7 +11,7 @@ from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.network import link_paths
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.cascade.columns import COLUMNS
-from gridkeeper.studies.cascade.events import listed_order
+from gridkeeper.studies.cascade.contingencies import listed_order
 from gridkeeper.studies.cascade.study import CascadeResult
 from gridkeeper.studies.cascade.tables import ARROW
 from gridkeeper.wording import count, listing
@@ -153,7 +153,7 @@ def _headline(result: CascadeResult) -> str:
 
 
 def _scope(result: CascadeResult) -> str:
-    order, named = listed_order(result._inputs), bool(result._inputs.named_events)
+    order, named = listed_order(result._inputs), bool(result._inputs.named_contingencies)
     if not order:
         return "Only the outages that you named were simulated, by DC power flow."
     orders = {1: "N-1", 2: "N-1 and N-2", 3: "N-1, N-2 and N-3"}[order]
@@ -176,8 +176,10 @@ def _worst_cascade(result: CascadeResult) -> list[str]:
 
 def _findings(result: CascadeResult) -> list[str]:
     sentences = []
-    carrier = result.lines.sort("times_first", descending=True, maintain_order=True).head(1)
-    for line, times in carrier.filter(pl.col("times_first") > 1)["line", "times_first"].rows():
+    first_to_trip = result.lines.sort("times_first", descending=True, maintain_order=True).head(1)
+    for line, times in first_to_trip.filter(pl.col("times_first") > 1)[
+        "line", "times_first"
+    ].rows():
         sentences.append(f"{line} is the first to trip in {times:,} cascades.")
     if result.ac_checks.height:
         other = result.ac_checks.filter(outcome="other trips").height
@@ -198,7 +200,7 @@ def _on_devices(result: CascadeResult) -> list[str]:
     placed, rows = result.placement.filter("selected")["line"], result.behaviours
     sentences = [f"New FACTS devices save most on {listing(placed)}."] if len(placed) else []
     sentences.append(
-        f"With {count(len(result._fleet.devices), 'FACTS device')} working, "
+        f"With {count(len(result._scheme.devices), 'FACTS device')} working, "
         f"{_contingencies(result.cascading_events_with_devices)} would cascade."
     )
     best, bypass = (
@@ -334,7 +336,7 @@ def _panel(result: CascadeResult) -> dict[str, Any]:
         "lines": result.base_flows.sort("case_row")["line"].to_list(),
         "ends": ends.tolist(),
         "paths": link_paths(place, ends).round(4).tolist(),
-        "devices": [[one.name, one.line] for one in result._fleet.devices],
+        "devices": [[device.name, device.line] for device in result._scheme.devices],
         "behaviours": _BEHAVIOURS,
         "events": result._replays,
     }
@@ -354,7 +356,7 @@ def _assumptions(result: CascadeResult) -> list[str]:
         "the simulated contingencies together have a probability of "
         f"{result.probability_covered:.4g}.",
     ]
-    if result._fleet.devices:
+    if result._scheme.devices:
         method = (
             "a linear programme on the flow equations"
             if settings.set_points == "lp"

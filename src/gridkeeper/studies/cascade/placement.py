@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, dot, totals
-from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.contingencies import Contingencies
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.model import Device, device_name
-from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
+from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
 
-TRIED_EVENTS = 200
+TRIED_CONTINGENCIES = 200
 _A_TRIP_MW = 1e-3
 """A trip counts as this much lost load, so that fewer trips break a tie."""
 _SCHEMA = {
@@ -23,7 +23,10 @@ _SCHEMA = {
 
 
 def place(
-    inputs: CascadeInputs, events: Events, plain: Sweep, sweeper: Sweeper
+    inputs: CascadeInputs,
+    contingencies: Contingencies,
+    without_devices: CascadeOutcomes,
+    simulate: BatchSimulator,
 ) -> tuple[list[Device], pl.DataFrame]:
     """Return the new devices, and a table of every trial.
 
@@ -31,31 +34,33 @@ def place(
     alone.
     """
     settings, rows = inputs.settings, []
-    harm = events.probability * (plain.lost - plain.lost_at_once + _A_TRIP_MW * plain.trips)
-    worst = np.argsort(-harm, kind="stable")[: min(TRIED_EVENTS, np.count_nonzero(harm))]
-    tried, weight = [events.every[at] for at in worst], events.probability[worst]
-    taken = {one.line for one in inputs.data.devices}
-    ranked = _candidates(plain, harm, len(events.failing)).tolist()
+    harm = contingencies.probability * (
+        without_devices.lost - without_devices.lost_at_once + _A_TRIP_MW * without_devices.trips
+    )
+    worst = np.argsort(-harm, kind="stable")[: min(TRIED_CONTINGENCIES, np.count_nonzero(harm))]
+    tried, weight = [contingencies.outages[at] for at in worst], contingencies.probability[worst]
+    taken = {device.line for device in inputs.data.devices}
+    ranked = _candidates(without_devices, harm, len(contingencies.failing)).tolist()
     candidates = [line for line in ranked if line not in taken][: settings.candidates]
 
     def on(line: int) -> Device:
-        return Device(device_name(events.line_names[line]), line, np.nan, np.nan)
+        return Device(device_name(contingencies.line_names[line]), line, np.nan, np.nan)
 
-    def cost(sweep: Sweep) -> float:
-        return float(dot(sweep.lost + _A_TRIP_MW * sweep.trips, weight))
+    def cost(outcomes: CascadeOutcomes) -> float:
+        return float(dot(outcomes.lost + _A_TRIP_MW * outcomes.trips, weight))
 
     placed: list[Device] = []
     while tried and candidates and len(placed) < settings.place:
         trials = [placed, *([*placed, on(line)] for line in candidates)]
-        fleets = [Fleet.of(inputs.data, settings, new) for new in trials]
-        controls = [one.control(one.all_in("commanded")) for one in fleets]
-        now, *after = sweeper(tried, controls, f"to place device {len(placed) + 1}")
+        schemes = [FactsScheme.of(inputs.data, settings, new) for new in trials]
+        controls = [scheme.control(scheme.all_in("commanded")) for scheme in schemes]
+        now, *after = simulate(tried, controls, f"to place device {len(placed) + 1}")
         order = np.argsort([cost(one) for one in after], kind="stable").tolist()
         pays = cost(after[order[0]]) < cost(now) * (1 - 1e-9)
         rows += [
             (
                 len(placed) + 1,
-                events.line_names[candidates[at]],
+                contingencies.line_names[candidates[at]],
                 pays and at == order[0],
                 float(dot(now.lost - after[at].lost, weight)),
                 np.count_nonzero(now.trips) - np.count_nonzero(after[at].trips),
@@ -68,7 +73,9 @@ def place(
     return placed, pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def _candidates(plain: Sweep, harm: Floats, lines: int) -> Ints:
+def _candidates(without_devices: CascadeOutcomes, harm: Floats, lines: int) -> Ints:
     """Rank the branches by the harm of the cascades that trip them. Early trips weigh more."""
-    weight = totals(plain.line, harm[plain.event] / plain.stage**2, lines)
+    weight = totals(
+        without_devices.line, harm[without_devices.contingency] / without_devices.stage**2, lines
+    )
     return np.argsort(-weight, kind="stable")

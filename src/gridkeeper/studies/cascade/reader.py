@@ -48,23 +48,23 @@ def cascade_data(
     return CascadeData(normal, emergency, tuple(devices), tuple(links), steps)
 
 
-def _looked_up(reading: StrictTable, row: int, role: str, find: Callable[[], T]) -> T | None:
+def _looked_up(table: StrictTable, row: int, role: str, find: Callable[[], T]) -> T | None:
     try:
         return find()
     except LookupError as error:
-        reading.fault("unknown_name", row, str(error), role)
+        table.fault("unknown_name", row, str(error), role)
         return None
 
 
-def _row_of_each_line(reading: StrictTable, lines: LineNames) -> dict[int, int]:
+def _row_of_each_line(table: StrictTable, lines: LineNames) -> dict[int, int]:
     """For each branch in service that the table names, the index of its row."""
     listed = {at: index for index, at in lines.position.items()}
     mentions, indices = [], []
-    given = mentions_in(reading.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
-    for index, (mention, name) in enumerate(zip(given, reading.rows["line"], strict=True)):
+    given = mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
+    for index, (mention, name) in enumerate(zip(given, table.rows["line"], strict=True)):
         if name and mention.position is None and mention.buses is None:
             circuit = f"#{mention.label}" if mention.label and "#" not in name else ""
-            at = _looked_up(reading, mention.row, "line", partial(lines.find, name + circuit))
+            at = _looked_up(table, mention.row, "line", partial(lines.find, name + circuit))
             if at is None:
                 continue
             mention = replace(mention, position=listed[at] + 1)
@@ -73,53 +73,53 @@ def _row_of_each_line(reading: StrictTable, lines: LineNames) -> dict[int, int]:
     named = {name: listed[at] for at, name in enumerate(lines.names)}
     found, faults = match_parts(mentions, lines.listed, named, "branch")
     for row, reason in faults:
-        reading.fault("unmatched_row", row, reason)
+        table.fault("unmatched_row", row, reason)
     idle = sorted(
         mentions[number].row for one, number in found.items() if one not in lines.position
     )
-    reading.warn("unused_rows", idle, "out of service in the case, and so not used")
+    table.warn("unused_rows", idle, "out of service in the case, and so not used")
     return {lines.position[one]: indices[n] for one, n in found.items() if one in lines.position}
 
 
-def _ratings(reading: StrictTable, lines: LineNames) -> Floats:
-    roles, rows = ["rating_mva", "emergency_mva"], _row_of_each_line(reading, lines)
+def _ratings(table: StrictTable, lines: LineNames) -> Floats:
+    roles, rows = ["rating_mva", "emergency_mva"], _row_of_each_line(table, lines)
     for role in roles:
-        in_amperes = re.search(r"(?i)\bamp|[(\[]k?a[)\]]", reading.header(role) or "")
+        in_amperes = re.search(r"(?i)\bamp|[(\[]k?a[)\]]", table.header(role) or "")
         first = (pl.int_range(pl.len()) == 0) & bool(in_amperes)
-        reading.refuse(first, role, "the column is in amperes; give MVA, which is √3 × kV × kA")
+        table.refuse(first, role, "the column is in amperes; give MVA, which is √3 × kV × kA")
     normal, emergency = map(pl.col, roles)
-    reading.refuse(
+    table.refuse(
         (emergency > 0) & (emergency < normal) & (normal != NO_RATING_MVA),
         "emergency_mva",
         "below its normal rating; correct one of them",
     )
-    blank = reading.rows.filter(normal.is_null(), emergency.is_null())["row"].to_list()
-    reading.warn("missing_value", blank, "no rating is given, so the case's own holds")
+    blank = table.rows.filter(normal.is_null(), emergency.is_null())["row"].to_list()
+    table.warn("missing_value", blank, "no rating is given, so the case's own holds")
     ratings = np.full((len(lines.names), 2), np.nan)
-    ratings[list(rows)] = reading.rows[roles].to_numpy()[list(rows.values())]
+    ratings[list(rows)] = table.rows[roles].to_numpy()[list(rows.values())]
     return np.where(np.isin(ratings, (0, NO_RATING_MVA)), np.inf, ratings).T
 
 
-def _devices(reading: StrictTable, lines: LineNames) -> Iterator[Device]:
+def _devices(table: StrictTable, lines: LineNames) -> Iterator[Device]:
     reach = pl.col("range_deg")
-    reading.refuse(
+    table.refuse(
         ~reach.is_between(0, MAX_RANGE_DEG, closed="right"),
         "range_deg",
         f"give degrees above 0 and up to {MAX_RANGE_DEG}",
     )
-    rows = reading.rows.select(
+    rows = table.rows.select(
         "row",
         "device",
         reach.fill_null(np.nan),
-        failing=unreliability_of(reading).fill_null(np.nan),
+        failing=unreliability_of(table).fill_null(np.nan),
     )
     taken = set(map(id_key, _CENTRES))
-    for line, index in sorted(_row_of_each_line(reading, lines).items(), key=lambda one: one[1]):
+    for line, index in sorted(_row_of_each_line(table, lines).items(), key=lambda one: one[1]):
         row, name, range_deg, failing = rows.row(index)
         name = name or device_name(lines.names[line])
         if id_key(name) in taken:
             reason = "that name is taken; give each device its own row and name"
-            reading.fault("repeated_value", row, reason, "device", name)
+            table.fault("repeated_value", row, reason, "device", name)
         taken.add(id_key(name))
         yield Device(name, line, range_deg, failing)
 
@@ -129,21 +129,21 @@ def _device_called(name: str, lines: LineNames, devices: Sequence[Device]) -> De
     line = None
     with suppress(LookupError):
         line = lines.find(name)
-    by_name = (one for one in devices if id_key(one.name) == id_key(name))
-    return next(by_name, None) or next((one for one in devices if one.line == line), None)
+    by_name = (device for device in devices if id_key(device.name) == id_key(name))
+    return next(by_name, None) or next((device for device in devices if device.line == line), None)
 
 
-def _links(reading: StrictTable, lines: LineNames, devices: Sequence[Device]) -> list[Link]:
+def _links(table: StrictTable, lines: LineNames, devices: Sequence[Device]) -> list[Link]:
     roles, spelled = ("from_node", "to_node"), dict.fromkeys(map(id_key, _CENTRES), CONTROL_CENTRE)
     for role in roles:
-        reading.refuse(
+        table.refuse(
             pl.col(role).is_null(),
             role,
             "no end; name a device or the control centre",
             "missing_value",
         )
     surplus = pl.int_range(pl.len()) == _MAX_LINKS
-    reading.refuse(
+    table.refuse(
         surplus, "from_node", f"over the limit of {_MAX_LINKS} links; merge some", "too_large"
     )
 
@@ -151,30 +151,30 @@ def _links(reading: StrictTable, lines: LineNames, devices: Sequence[Device]) ->
         device = _device_called(name, lines, devices)
         return device.name if device else spelled.setdefault(id_key(name), name)
 
-    failing = unreliability_of(reading).fill_null(np.nan)
-    rows = reading.rows.select("row", "link", *roles, failing=failing).drop_nulls(roles)
+    failing = unreliability_of(table).fill_null(np.nan)
+    rows = table.rows.select("row", "link", *roles, failing=failing).drop_nulls(roles)
     links = {
         row: Link(name or f"{start} – {end}", (node(start), node(end)), own)
         for row, name, start, end, own in rows.head(_MAX_LINKS).iter_rows()
     }
-    known = [*(one.name for one in devices), CONTROL_CENTRE]
+    known = [*(device.name for device in devices), CONTROL_CENTRE]
     uses = Counter(end for link in links.values() for end in link.ends)
     for row, link in links.items():
         if link.ends[0] == link.ends[1]:
-            reading.fault("invalid_value", row, "both ends are the same; correct one")
+            table.fault("invalid_value", row, "both ends are the same; correct one")
         for role, end in zip(roles, link.ends, strict=True):
             if end not in known and uses[end] == 1:
                 hint = suggestion(end, known)
                 text = f"no device has that name, and no other link goes there.{hint}"
                 remedy = "" if hint else "Name one from {devices} or {device_lines}."
-                reading.fault("unknown_name", row, Problem("unknown_name", text, remedy), role, end)
+                table.fault("unknown_name", row, Problem("unknown_name", text, remedy), role, end)
     return list(links.values())
 
 
 def _steps(
-    reading: StrictTable, lines: LineNames, devices: Sequence[Device], links: Sequence[Link]
+    table: StrictTable, lines: LineNames, devices: Sequence[Device], links: Sequence[Link]
 ) -> Iterator[Step]:
-    names = [one.name for one in devices] + [one.name for one in links]
+    names = [device.name for device in devices] + [link.name for link in links]
     number = {id_key(name): len(lines.names) + at for at, name in enumerate(names)}
 
     def guard(name: str) -> int:
@@ -194,9 +194,9 @@ def _steps(
         return tuple(guard(name.strip()) for name in re.split("[+,;]", needs) if name.strip())
 
     left = _MAX_STEPS
-    for row, chain, needs in reading.rows["row", "chain", "prevented_by"].fill_null("").iter_rows():
-        stages = _looked_up(reading, row, "chain", partial(stages_of, chain)) or []
-        guards = _looked_up(reading, row, "prevented_by", partial(guards_of, needs)) or ()
+    for row, chain, needs in table.rows["row", "chain", "prevented_by"].fill_null("").iter_rows():
+        stages = _looked_up(table, row, "chain", partial(stages_of, chain)) or []
+        guards = _looked_up(table, row, "prevented_by", partial(guards_of, needs)) or ()
         found = [
             Step(lost, line, () if later else guards)
             for later, (lost, following) in enumerate(pairwise(stages))
@@ -204,6 +204,6 @@ def _steps(
         ]
         if (left := left - len(found)) < 0:
             reason = f"over the limit of {_MAX_STEPS:,} steps; keep the likeliest chains"
-            reading.fault("too_large", row, reason)
+            table.fault("too_large", row, reason)
             return
         yield from found

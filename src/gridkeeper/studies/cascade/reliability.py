@@ -19,19 +19,22 @@ from gridkeeper.methods.cascade.cut_sets import (
 )
 from gridkeeper.problems import Problem
 from gridkeeper.progress import heartbeat
-from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.facts import Facts
-from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.sweeps import Sweep
+from gridkeeper.studies.cascade.contingencies import Contingencies
+from gridkeeper.studies.cascade.device_states import DeviceStates
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
+from gridkeeper.studies.cascade.simulation import CascadeOutcomes
 
 
-def from_chains(steps: Sequence[Step], events: Events, fleet: Fleet) -> Floats:
+def from_chains(steps: Sequence[Step], contingencies: Contingencies, scheme: FactsScheme) -> Floats:
     """Each branch's unreliability by the user's chains, and its standard error. NaN if in none."""
-    guards = [one.unreliability for parts in (fleet.devices, fleet.links) for one in parts]
-    failing, found = np.append(events.failing, guards), np.full((len(events.failing), 2), np.nan)
+    guards = [one.unreliability for parts in (scheme.devices, scheme.links) for one in parts]
+    failing, found = (
+        np.append(contingencies.failing, guards),
+        np.full((len(contingencies.failing), 2), np.nan),
+    )
     try:
         for line, causes in minimal_cut_sets(steps).items():
-            found[line] = union_probability(causes, failing, fleet.settings.seed)
+            found[line] = union_probability(causes, failing, scheme.settings.seed)
     except TooManyCutSetsError:
         raise InputError(
             Problem(
@@ -44,19 +47,23 @@ def from_chains(steps: Sequence[Step], events: Events, fleet: Fleet) -> Floats:
 
 
 def link_reliability(
-    events: Events, plain: Sweep, facts: Facts | None, chains: Floats, seed: int
+    contingencies: Contingencies,
+    without_devices: CascadeOutcomes,
+    device_states: DeviceStates | None,
+    chains: Floats,
+    seed: int,
 ) -> pl.DataFrame:
-    simulated = _Simulated(events, seed)
-    found = {"reliability": simulated(plain), "reliability_from_chains": chains}
+    simulated = _Simulated(contingencies, seed)
+    found = {"reliability": simulated(without_devices), "reliability_from_chains": chains}
     for behaviour in BEHAVIOURS:
-        mixture = facts.mixture(behaviour) if facts else [(np.nan, plain)]
-        parts = [chance * simulated(sweep) for chance, sweep in mixture if chance]
+        mixture = device_states.mixture(behaviour) if device_states else [(np.nan, without_devices)]
+        parts = [chance * simulated(outcomes) for chance, outcomes in mixture if chance]
         found[f"reliability_{behaviour}"] = np.sum(parts, axis=0)
     error = np.fmax.reduce([one[:, 1] for one in found.values()])
     table = pl.DataFrame(
         {
-            "line": events.line_names,
-            "nominal_reliability": 1 - events.failing,
+            "line": contingencies.line_names,
+            "nominal_reliability": 1 - contingencies.failing,
             "unreliability": found["reliability"][:, 0],
             **{name: 1 - one[:, 0] for name, one in found.items()},
             "reliability_error": np.where(error > 0, error, np.nan),
@@ -71,19 +78,28 @@ class _Simulated:
     Results are cached, since different states of the devices often trip a branch alike.
     """
 
-    def __init__(self, events: Events, seed: int) -> None:
-        self.causes, self.failing, self.seed = [*map(CutSet, events.every)], events.failing, seed
+    def __init__(self, contingencies: Contingencies, seed: int) -> None:
+        self.causes, self.failing, self.seed = (
+            [*map(CutSet, contingencies.outages)],
+            contingencies.failing,
+            seed,
+        )
         self.known: dict[tuple[int, ...], tuple[float, float]] = {}
 
-    def __call__(self, sweep: Sweep) -> Floats:
+    def __call__(self, outcomes: CascadeOutcomes) -> Floats:
         tripping: dict[int, list[int]] = defaultdict(list)
-        for line, event in zip(sweep.line.tolist(), sweep.event.tolist(), strict=True):
-            tripping[line].append(event)
+        for line, contingency in zip(
+            outcomes.line.tolist(), outcomes.contingency.tolist(), strict=True
+        ):
+            tripping[line].append(contingency)
         found = np.column_stack([self.failing, np.zeros(len(self.failing))])
-        for line, events in tripping.items():
+        for line, contingencies in tripping.items():
             heartbeat()
-            if (key := (line, *events)) not in self.known:
-                causes = {CutSet([line]), *(self.causes[event] for event in events)}
+            if (key := (line, *contingencies)) not in self.known:
+                causes = {
+                    CutSet([line]),
+                    *(self.causes[contingency] for contingency in contingencies),
+                }
                 self.known[key] = union_probability(causes, self.failing, self.seed)
             found[line] = self.known[key]
         return found

@@ -9,9 +9,9 @@ import polars as pl
 from gridkeeper.methods.cascade.control import Mode
 from gridkeeper.methods.cascade.relays import OVERLOADED
 from gridkeeper.methods.cascade.simulation import CascadeSimulator, Contingency, FlowSolver, Grid
-from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.sweeps import flow_solver_for
+from gridkeeper.studies.cascade.contingencies import Contingencies
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
+from gridkeeper.studies.cascade.simulation import flow_solver_for
 
 _WITH_DEVICES: tuple[Mode, ...] = ("commanded", "capacity", "last", "band")
 _OVERLOADS_SHOWN = 15
@@ -27,28 +27,30 @@ _ACTIONS = {
 
 
 def replays(
-    grid: Grid, events: Events, chosen: Sequence[int], fleet: Fleet
+    grid: Grid, contingencies: Contingencies, chosen: Sequence[int], scheme: FactsScheme
 ) -> list[dict[str, Any]]:
     """For each chosen contingency, the stages of its cascade with the devices in each mode."""
     simulator = CascadeSimulator(grid)
-    modes: tuple[Mode, ...] = ("bypass", *_WITH_DEVICES) if fleet.devices else ("bypass",)
+    modes: tuple[Mode, ...] = ("bypass", *_WITH_DEVICES) if scheme.devices else ("bypass",)
     flow_solvers = {
-        mode: flow_solver_for(simulator, fleet.control(fleet.all_in(mode))) for mode in modes
+        mode: flow_solver_for(simulator, scheme.control(scheme.all_in(mode))) for mode in modes
     }
     return [
         {
-            "name": events.names[event],
-            "lost": list(events.every[event]),
+            "name": contingencies.names[contingency],
+            "lost": list(contingencies.outages[contingency]),
             "modes": {
-                mode: list(_frames(simulator, events.every[event], flow_solver, fleet))
+                mode: list(
+                    _frames(simulator, contingencies.outages[contingency], flow_solver, scheme)
+                )
                 for mode, flow_solver in flow_solvers.items()
             },
         }
-        for event in chosen
+        for contingency in chosen
     ]
 
 
-def device_actions(played: list[dict[str, Any]], fleet: Fleet) -> pl.DataFrame:
+def device_actions(played: list[dict[str, Any]], scheme: FactsScheme) -> pl.DataFrame:
     """Each device's angle and flow just after each contingency."""
     rows = [
         (
@@ -62,25 +64,28 @@ def device_actions(played: list[dict[str, Any]], fleet: Fleet) -> pl.DataFrame:
         )
         for replay in played
         for mode, frames in replay["modes"].items()
-        for device, (angle, flow) in zip(fleet.devices, frames[0]["devices"], strict=False)
+        for device, (angle, flow) in zip(scheme.devices, frames[0]["devices"], strict=False)
     ]
     return pl.DataFrame(rows, _ACTIONS, orient="row")
 
 
 def _frames(
-    simulator: CascadeSimulator, event: Contingency, flow_solver: FlowSolver, fleet: Fleet
+    simulator: CascadeSimulator,
+    contingency: Contingency,
+    flow_solver: FlowSolver,
+    scheme: FactsScheme,
 ) -> Iterator[dict[str, Any]]:
     """Yield a frame for each stage. It lists only the buses newly de-energised or shedding load."""
     grid = simulator.grid
     before, draws = grid.balance, grid.balance.plant.load > 0
-    for stage in simulator.stages(event, flow_solver):
+    for stage in simulator.stages(contingency, flow_solver):
         assert stage.solution is not None
         flow, angle, now = stage.solution.flow, stage.solution.device_angle, stage.balance
         loading = np.abs(flow) / grid.rating
         over = np.flatnonzero(loading > OVERLOADED)
         ranked = over[np.lexsort((-loading[over], over != stage.trips))][:_OVERLOADS_SHOWN]
         whole = grid.balance.served * (1 - 1e-9)
-        settings = zip(fleet.devices, [] if angle is None else np.degrees(angle), strict=False)
+        settings = zip(scheme.devices, [] if angle is None else np.degrees(angle), strict=False)
         yield {
             "trips": stage.trips,
             "seconds": round(stage.seconds, 3),

@@ -14,13 +14,17 @@ from gridkeeper.methods.cascade.control import BEHAVIOURS
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
-from gridkeeper.studies.cascade.base import base_of
-from gridkeeper.studies.cascade.events import events_of
-from gridkeeper.studies.cascade.facts import BEHAVIOUR_SCHEMA, PROTECTION_SCHEMA, Facts
-from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.base_case import base_case_of
+from gridkeeper.studies.cascade.contingencies import contingencies_of
+from gridkeeper.studies.cascade.device_states import (
+    BEHAVIOUR_SCHEMA,
+    PROTECTION_SCHEMA,
+    DeviceStates,
+)
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import MAX_DEVICES
-from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
+from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import count
 
@@ -81,7 +85,7 @@ class CascadeResult(Result):
     ac_stages: pl.DataFrame
     actions: pl.DataFrame
     _inputs: CascadeInputs
-    _fleet: Fleet
+    _scheme: FactsScheme
     _replays: list[dict[str, Any]]
 
 
@@ -96,72 +100,90 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
             )
         )
     begin_stage("Solving the base case")
-    base = base_of(inputs)
+    base = base_case_of(inputs)
     begin_stage("Listing contingencies")
-    events, assumed = events_of(inputs, base.table["line"])
-    chains = reliability.from_chains(data.steps, events, Fleet.of(data, settings))
+    contingencies, assumed = contingencies_of(inputs, base.table["line"])
+    chains = reliability.from_chains(data.steps, contingencies, FactsScheme.of(data, settings))
 
-    sweeper = Sweeper(base.grid, runner)
-    [plain] = sweeper(events.every, [None], "with no devices")
-    placed, trials = placement.place(inputs, events, plain, sweeper)
-    fleet = Fleet.of(data, settings, placed)
-    facts = Facts.of(fleet, events, plain, sweeper) if fleet.devices else None
-    helped = facts.all_in("commanded") if facts else None
+    simulate = BatchSimulator(base.grid, runner)
+    [without_devices] = simulate(contingencies.outages, [None], "with no devices")
+    placed, trials = placement.place(inputs, contingencies, without_devices, simulate)
+    scheme = FactsScheme.of(data, settings, placed)
+    device_states = (
+        DeviceStates.of(scheme, contingencies, without_devices, simulate)
+        if scheme.devices
+        else None
+    )
+    with_devices = device_states.all_in("commanded") if device_states else None
 
     begin_stage("Ranking the cascades")
-    cascades = tables.cascades(events, plain, helped)
-    worst = cascades["event"].head(events.named or _SHOWN).to_list()
-    ac = ac_check.check(inputs, base.grid, events, worst if settings.model == "ac" else [], plain)
-    played = replay.replays(base.grid, events, _worth_showing(cascades), fleet)
+    cascades = tables.cascades(contingencies, without_devices, with_devices)
+    worst = cascades["event"].head(contingencies.named or _SHOWN).to_list()
+    ac = ac_check.check(
+        inputs, base.grid, contingencies, worst if settings.model == "ac" else [], without_devices
+    )
+    played = replay.replays(base.grid, contingencies, _worth_showing(cascades), scheme)
     begin_stage("Finding each line's reliability")
-    behaviours = facts.behaviours(events) if facts else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
-    covered = min(float(events.probability.sum()), 1.0)
-    stages = tables.stages(events, plain, base.grid)
+    behaviours = (
+        device_states.behaviours(contingencies)
+        if device_states
+        else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
+    )
+    covered = min(float(contingencies.probability.sum()), 1.0)
+    stages = tables.stages(contingencies, without_devices, base.grid)
     return CascadeResult(
         warnings=(
             *base.warnings,
             *ac.warnings,
             *assumed,
-            *fleet.warnings,
-            *_cautions(inputs, covered, plain, facts, len(placed)),
+            *scheme.warnings,
+            *_cautions(inputs, covered, without_devices, device_states, len(placed)),
             *inputs.warnings,
         ),
         _settings=settings,
         _sources=inputs.sources,
         initiating_events=cascades.height,
-        cascading_events=int(np.count_nonzero(plain.trips)),
-        worst_load_lost_mw=float(plain.lost.max()),
-        expected_load_lost_mw=float(dot(plain.lost, events.probability)),
+        cascading_events=int(np.count_nonzero(without_devices.trips)),
+        worst_load_lost_mw=float(without_devices.lost.max()),
+        expected_load_lost_mw=float(dot(without_devices.lost, contingencies.probability)),
         probability_covered=covered,
         load_mw=base.grid.balance.load_served,
         base_overloads=base.table.filter("overloaded").height,
-        cascading_events_with_devices=int(np.count_nonzero(helped.trips)) if helped else None,
-        worst_load_lost_with_devices_mw=float(helped.lost.max()) if helped else None,
-        expected_load_lost_with_devices_mw=behaviours["expected_load_lost_mw"][1]
-        if facts
+        cascading_events_with_devices=int(np.count_nonzero(with_devices.trips))
+        if with_devices
         else None,
-        best_behaviour=_best(behaviours) if facts else None,
+        worst_load_lost_with_devices_mw=float(with_devices.lost.max()) if with_devices else None,
+        expected_load_lost_with_devices_mw=behaviours["expected_load_lost_mw"][1]
+        if device_states
+        else None,
+        best_behaviour=_best(behaviours) if device_states else None,
         ac_diverged=ac.checks.filter(outcome=ac_check.DIVERGED).height
         if ac.checks.height
         else None,
         cascades=cascades.drop("event"),
         stages=stages,
-        lines=tables.lines(events, plain),
-        link_reliability=reliability.link_reliability(events, plain, facts, chains, settings.seed),
-        sizes=tables.sizes(events, plain, helped),
+        lines=tables.lines(contingencies, without_devices),
+        link_reliability=reliability.link_reliability(
+            contingencies, without_devices, device_states, chains, settings.seed
+        ),
+        sizes=tables.sizes(contingencies, without_devices, with_devices),
         base_flows=base.table.sort("loading", descending=True, maintain_order=True),
-        devices=tables.devices(fleet, events.line_names),
+        devices=tables.devices(scheme, contingencies.line_names),
         behaviours=behaviours,
-        protection=facts.protection(events) if facts else pl.DataFrame(schema=PROTECTION_SCHEMA),
-        device_actions=replay.device_actions(played, fleet),
-        stages_with_devices=tables.stages(events, helped, base.grid) if helped else stages.clear(),
+        protection=device_states.protection(contingencies)
+        if device_states
+        else pl.DataFrame(schema=PROTECTION_SCHEMA),
+        device_actions=replay.device_actions(played, scheme),
+        stages_with_devices=tables.stages(contingencies, with_devices, base.grid)
+        if with_devices
+        else stages.clear(),
         placement=trials,
         ac_checks=ac.checks,
         ac_stages=ac.stages,
         currency=settings.currency,
-        actions=actions.proposed(trials, fleet, inputs.sources[0].name),
+        actions=actions.proposed(trials, scheme, inputs.sources[0].name),
         _inputs=inputs,
-        _fleet=fleet,
+        _scheme=scheme,
         _replays=played,
     )
 
@@ -186,7 +208,11 @@ def _best(behaviours: pl.DataFrame) -> str:
 
 
 def _cautions(
-    inputs: CascadeInputs, covered: float, plain: Sweep, facts: Facts | None, placed: int
+    inputs: CascadeInputs,
+    covered: float,
+    without_devices: CascadeOutcomes,
+    device_states: DeviceStates | None,
+    placed: int,
 ) -> Iterator[Problem]:
     settings = inputs.settings
     if covered < 0.95:
@@ -195,7 +221,7 @@ def _cautions(
             f"With a probability of {1 - covered:.0%}, some set of branches is out that was "
             "not simulated. The expected load lost leaves that out, so it is too low.",
         )
-    slow = np.count_nonzero(plain.seconds[plain.stage == 1] > _TIME_TO_ACT_S)
+    slow = np.count_nonzero(without_devices.seconds[without_devices.stage == 1] > _TIME_TO_ACT_S)
     if slow and not settings.stop_after_s:
         yield Problem(
             "slow_trips",
@@ -210,10 +236,11 @@ def _cautions(
             f"tried for the next, up to {settings.candidates}, would save anything.",
             setting="candidates",
         )
-    if facts and facts.left_out > 1e-9:
+    if device_states and device_states.left_out > 1e-9:
         yield Problem(
             "device_states_left_out",
-            f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, "
+            f"Rare states of the devices, with a probability of {device_states.left_out:.2g} in "
+            "all, "
             "were taken as having no device working.",
             "Raise {device_states}.",
         )

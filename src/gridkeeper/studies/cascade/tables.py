@@ -5,36 +5,45 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, ratio, totals
 from gridkeeper.methods.cascade.simulation import Grid
-from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.sweeps import Sweep
+from gridkeeper.studies.cascade.contingencies import Contingencies
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
+from gridkeeper.studies.cascade.simulation import CascadeOutcomes
 
 ARROW = " → "
 _SPELLED_OUT = 20
 
 
-def cascades(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame:
+def cascades(
+    contingencies: Contingencies,
+    without_devices: CascadeOutcomes,
+    with_devices: CascadeOutcomes | None,
+) -> pl.DataFrame:
     """The named contingencies first, and then the worst. The column `event` is the index."""
     names = pl.col("line").head(_SPELLED_OUT).str.join(ARROW)
     sequences = (
-        pl.DataFrame({"event": plain.event, "line": events.line_names.gather(plain.line)})
+        pl.DataFrame(
+            {
+                "event": without_devices.contingency,
+                "line": contingencies.line_names.gather(without_devices.line),
+            }
+        )
         .group_by("event")
         .agg(sequence=pl.when(pl.len() > _SPELLED_OUT).then(names + f"{ARROW}…").otherwise(names))
     )
-    duration, unknown = np.zeros(len(events)), np.full(len(events), np.nan)
-    np.maximum.at(duration, plain.event, plain.seconds)
+    duration, unknown = np.zeros(len(contingencies)), np.full(len(contingencies), np.nan)
+    np.maximum.at(duration, without_devices.contingency, without_devices.seconds)
     table = pl.DataFrame(
         {
-            "event": np.arange(len(events)),
-            "initiating": events.names,
-            "lines_tripped": plain.trips,
-            "load_lost_mw": plain.lost,
-            "lost_at_once_mw": plain.lost_at_once,
-            "highest_loading": plain.loading,
+            "event": np.arange(len(contingencies)),
+            "initiating": contingencies.names,
+            "lines_tripped": without_devices.trips,
+            "load_lost_mw": without_devices.lost,
+            "lost_at_once_mw": without_devices.lost_at_once,
+            "highest_loading": without_devices.loading,
             "duration_s": duration,
-            "probability": events.probability,
-            "lines_tripped_with_devices": helped.trips if helped else unknown,
-            "load_lost_with_devices_mw": helped.lost if helped else unknown,
+            "probability": contingencies.probability,
+            "lines_tripped_with_devices": with_devices.trips if with_devices else unknown,
+            "load_lost_with_devices_mw": with_devices.lost if with_devices else unknown,
         }
     )
     return (
@@ -43,7 +52,7 @@ def cascades(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame
         .cast({"lines_tripped_with_devices": pl.Int64})
         .join(sequences, on="event", how="left", maintain_order="left")
         .sort(
-            pl.col("event") <= events.named,
+            pl.col("event") <= contingencies.named,
             "load_lost_mw",
             "lines_tripped",
             pl.col("highest_loading").round(9),
@@ -53,75 +62,92 @@ def cascades(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame
     )
 
 
-def stages(events: Events, sweep: Sweep, grid: Grid) -> pl.DataFrame:
-    rating = grid.rating[sweep.line]
+def stages(contingencies: Contingencies, outcomes: CascadeOutcomes, grid: Grid) -> pl.DataFrame:
+    rating = grid.rating[outcomes.line]
     return pl.DataFrame(
         {
-            "initiating": events.names.gather(sweep.event),
-            "stage": sweep.stage,
-            "line": events.line_names.gather(sweep.line),
-            "flow_mw": sweep.flow,
+            "initiating": contingencies.names.gather(outcomes.contingency),
+            "stage": outcomes.stage,
+            "line": contingencies.line_names.gather(outcomes.line),
+            "flow_mw": outcomes.flow,
             "rating_mva": rating,
-            "loading": np.abs(sweep.flow) / rating,
-            "time_s": sweep.seconds,
-            "load_lost_mw": sweep.lost_after,
+            "loading": np.abs(outcomes.flow) / rating,
+            "time_s": outcomes.seconds,
+            "load_lost_mw": outcomes.lost_after,
         }
     )
 
 
-def sizes(events: Events, plain: Sweep, helped: Sweep | None) -> pl.DataFrame:
+def sizes(
+    contingencies: Contingencies,
+    without_devices: CascadeOutcomes,
+    with_devices: CascadeOutcomes | None,
+) -> pl.DataFrame:
     """For each loss of load that occurs, the probability of that loss or more."""
-    size = np.unique(np.concatenate([one.lost for one in (plain, helped or plain)]))
+    size = np.unique(
+        np.concatenate([one.lost for one in (without_devices, with_devices or without_devices)])
+    )
     size = size[size > 0]
 
-    def at_least(sweep: Sweep, weight: Floats | None) -> Floats:
-        reached = np.searchsorted(size, sweep.lost, side="right")
+    def at_least(outcomes: CascadeOutcomes, weight: Floats | None) -> Floats:
+        reached = np.searchsorted(size, outcomes.lost, side="right")
         return totals(reached, weight, len(size) + 1)[::-1].cumsum()[::-1][1:]
 
-    with_devices = at_least(helped, events.probability) if helped else np.full(len(size), np.nan)
+    chance_with_devices = (
+        at_least(with_devices, contingencies.probability)
+        if with_devices
+        else np.full(len(size), np.nan)
+    )
     return pl.DataFrame(
         {
             "load_lost_mw": size,
-            "events": at_least(plain, None).astype(int),
-            "this_or_worse": at_least(plain, events.probability),
-            "this_or_worse_with_devices": with_devices,
+            "events": at_least(without_devices, None).astype(int),
+            "this_or_worse": at_least(without_devices, contingencies.probability),
+            "this_or_worse_with_devices": chance_with_devices,
         }
     ).fill_nan(None)
 
 
-def lines(events: Events, plain: Sweep) -> pl.DataFrame:
+def lines(contingencies: Contingencies, without_devices: CascadeOutcomes) -> pl.DataFrame:
     """Each line's part in the expected loss of load.
 
     A contingency's loss is shared among its initiating lines, and counts in full for each line that
     it trips.
     """
-    number, risk = len(events.failing), events.probability * plain.lost
-    size = np.array([*map(len, events.every)])
-    event = np.repeat(np.arange(len(events)), size)
-    starter = np.array([line for one in events.every for line in one], int)
-    started = totals(starter, (risk / np.maximum(size, 1))[event], number)
+    number, risk = len(contingencies.failing), contingencies.probability * without_devices.lost
+    size = np.array([*map(len, contingencies.outages)])
+    contingency = np.repeat(np.arange(len(contingencies)), size)
+    initiator = np.array([line for outage in contingencies.outages for line in outage], int)
+    started = totals(initiator, (risk / np.maximum(size, 1))[contingency], number)
     table = pl.DataFrame(
         {
-            "line": events.line_names,
-            "cascades_started": totals(starter, plain.trips[event] > 0, number).astype(int),
+            "line": contingencies.line_names,
+            "cascades_started": totals(
+                initiator, without_devices.trips[contingency] > 0, number
+            ).astype(int),
             "started_mw": started,
             "started_share": ratio(started, risk.sum()),
-            "times_tripped": np.bincount(plain.line, minlength=number),
-            "times_first": np.bincount(plain.line[plain.stage == 1], minlength=number),
-            "carried_share": ratio(totals(plain.line, risk[plain.event], number), risk.sum()),
+            "times_tripped": np.bincount(without_devices.line, minlength=number),
+            "times_first": np.bincount(
+                without_devices.line[without_devices.stage == 1], minlength=number
+            ),
+            "carried_share": ratio(
+                totals(without_devices.line, risk[without_devices.contingency], number), risk.sum()
+            ),
         }
     )
     ranked = ("started_mw", "cascades_started", "times_tripped")
     return table.sort(ranked, descending=True, maintain_order=True)
 
 
-def devices(fleet: Fleet, line_names: pl.Series) -> pl.DataFrame:
+def devices(scheme: FactsScheme, line_names: pl.Series) -> pl.DataFrame:
     rows = [
-        (one.name, "device", line_names[one.line], one.range_deg, 1 - one.unreliability)
-        for one in fleet.devices
+        (device.name, "device", line_names[device.line], device.range_deg, 1 - device.unreliability)
+        for device in scheme.devices
     ]
     links = [
-        (one.name, "link", " – ".join(one.ends), None, 1 - one.unreliability) for one in fleet.links
+        (link.name, "link", " – ".join(link.ends), None, 1 - link.unreliability)
+        for link in scheme.links
     ]
     texts, numbers = ("part", "kind", "place"), ("range_deg", "reliability")
     schema = dict.fromkeys(texts, pl.String) | dict.fromkeys(numbers, pl.Float64)

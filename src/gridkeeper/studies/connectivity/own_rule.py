@@ -18,7 +18,7 @@ Rule: TypeAlias = Callable[[frozenset[str], list[frozenset[str]]], object]
 """It is given the failed parts' names, and each island's working nodes, largest island first."""
 
 
-def chain_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
+def bdd_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
     graph, fallible = named.graph, np.flatnonzero(named.unreliability)
     if len(fallible) > MAX_FALLIBLE_PARTS:
         raise InputError(

@@ -14,10 +14,15 @@ from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.common.graph.checks import MAX_PAIRS, out_of_reach, pair_names, unknown
+from gridkeeper.studies.common.graph.checks import (
+    MAX_PAIRS,
+    pair_names,
+    unknown,
+    warn_if_disconnected,
+)
 from gridkeeper.studies.common.graph.inputs import GraphInputs
 from gridkeeper.studies.connectivity import own_rule, tables
-from gridkeeper.studies.connectivity.answers import Answers
+from gridkeeper.studies.connectivity.solver import ReliabilitySolver
 from gridkeeper.studies.connectivity.subsystems import two_subsystems
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import quote, suggestion
@@ -67,7 +72,7 @@ class ConnectivityResult(Result):
     subsystems: pl.DataFrame
     curves: pl.DataFrame
     _named: NamedGraph
-    _answers: Answers
+    _solver: ReliabilitySolver
 
     def levels_at(self, reliabilities: Mapping[str, float]) -> list[float]:
         """Return the five levels' probabilities, with these parts' reliabilities changed."""
@@ -88,21 +93,21 @@ class ConnectivityResult(Result):
                     )
                 )
             failing[index[name]] = complement(reliability)
-        return [*map(float, self._answers.levels(failing).value[:5])]
+        return [*map(float, self._solver.levels(failing).value[:5])]
 
 
 def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityResult:
     named, settings = inputs.named, inputs.settings
     graph, failing = named.graph, named.unreliability
     begin_stage("Ordering the graph")
-    ruled = own_rule.chain_of(acceptable, named) if acceptable else None
-    answers = Answers(graph, failing, settings)
+    rule_bdd = own_rule.bdd_of(acceptable, named) if acceptable else None
+    solver = ReliabilitySolver(graph, failing, settings)
     halves, warnings = two_subsystems(named, settings.memory_gb)
 
     begin_stage("Finding the levels of service")
-    levels = answers.levels(failing)
+    levels = solver.levels(failing)
     begin_stage("Finding each part's importance")
-    birnbaum = answers.importance()
+    birnbaum = solver.importance()
     columns = tables.importances(birnbaum.value, failing, levels.value[5])
     columns["birnbaum_error"] = birnbaum.error
     for values in columns.values():
@@ -112,30 +117,30 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
     pairs, every_pair = Estimate(*unknown(2, 0)), pair_names(named)
     if graph.supplies_loads:
         begin_stage("Finding each load's reliability")
-        by_load, to_supply = answers.supply()
+        by_load, to_supply = solver.supply()
     if every_pair.height:
         begin_stage("Finding each source–load pair's reliability")
-        pairs = answers.pairs()
+        pairs = solver.pairs()
     columns |= tables.importances(to_supply, failing, by_load.value[-1], "supply_")
     unacceptable, to_rule = np.nan, unknown(graph.parts)
-    if ruled:
-        unacceptable, slopes = ruled.gradient(failing, IS_BAD)
+    if rule_bdd:
+        unacceptable, slopes = rule_bdd.gradient(failing, IS_BAD)
         to_rule = np.where(failing > 0, slopes, np.nan)
     columns |= tables.importances(to_rule, failing, unacceptable, "rule_")
 
     begin_stage("Finding cut sets and reliability curves")
-    in_pieces = out_of_reach(named)
+    in_pieces = warn_if_disconnected(named)
     importance = named.parts.select("part", "kind", "unreliability", **columns).fill_nan(None)
     return ConnectivityResult(
         warnings=(
             *in_pieces,
-            *_cautions(answers, graph.supplies_loads and every_pair.is_empty()),
+            *_cautions(solver, graph.supplies_loads and every_pair.is_empty()),
             *warnings,
             *inputs.warnings,
         ),
         _settings=settings,
         _sources=inputs.sources,
-        method="exact" if not answers.sampled else "partly sampled" if answers.chain else "sampled",
+        method="exact" if not solver.sampled else "partly sampled" if solver.bdd else "sampled",
         all_connected=min(float(levels.value[:2].sum()), 1.0),
         not_all_connected=min(float(levels.value[5]), 1.0),
         all_connected_error=_known(levels.error[5]),
@@ -147,7 +152,7 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         pair_reliability=1 - float(pairs.value.mean()) if pairs.value.size else None,
         acceptable_probability=_known(1 - unacceptable),
         unacceptable_probability=_known(unacceptable),
-        samples=settings.samples if answers.sampled else 0,
+        samples=settings.samples if solver.sampled else 0,
         levels=tables.levels(levels, halves.expressions(failing) if halves else unknown(4)),
         importance=importance.sort(
             "criticality",
@@ -163,9 +168,9 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         single_points=tables.single_points(named),
         cut_sets=tables.cut_sets(named, connected=not in_pieces),
         subsystems=tables.subsystems(halves, failing),
-        curves=tables.curves(answers, halves),
+        curves=tables.curves(solver, halves),
         _named=named,
-        _answers=answers,
+        _solver=solver,
     )
 
 
@@ -173,14 +178,16 @@ def _known(value: float) -> float | None:
     return None if isnan(value) else float(value)
 
 
-def _cautions(answers: Answers, too_many_pairs: bool) -> Iterator[Problem]:
-    graph, settings = answers.graph, answers.settings
-    if answers.sampled:
-        remedy = "Raise {samples} or {memory_gb}" if answers.sweeps.ordering else "Raise {samples}"
+def _cautions(solver: ReliabilitySolver, too_many_pairs: bool) -> Iterator[Problem]:
+    graph, settings = solver.graph, solver.settings
+    if solver.sampled:
+        remedy = (
+            "Raise {samples} or {memory_gb}" if solver.bdd_builder.ordering else "Raise {samples}"
+        )
         yield Problem(
             "sampled",
             f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
-            f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states (Monte "
+            f"{', '.join(solver.sampled)} are from {settings.samples:,} sampled states (Monte "
             "Carlo). A figure no larger than its standard error is too rare to tell.",
             f"{remedy} for more precision.",
         )

@@ -19,7 +19,7 @@ class Subsystem:
 
     def __init__(self, graph: Graph, members: Bools, gateways: Ints, memory_gb: float) -> None:
         own, self.parts = _part_of(graph, members)
-        self.chain = BddBuilder(own, memory_gb).levels(np.ones(own.nodes, bool))
+        self.bdd = BddBuilder(own, memory_gb).levels(np.ones(own.nodes, bool))
         self.gateways = []
         for node in gateways.tolist() if own.nodes > 1 else []:
             others = members & (np.arange(graph.nodes) != node)
@@ -32,7 +32,7 @@ class Subsystem:
             )
 
     def levels(self, failing: Floats) -> Floats:
-        intact, degraded, one_isolated, *_ = self.chain.probabilities(failing[self.parts])
+        intact, degraded, one_isolated, *_ = self.bdd.probabilities(failing[self.parts])
         gateway_isolated = sum(
             (failing[node] + (1 - failing[node]) * failing[links].prod())
             * (1 - rest(failing[parts]))

@@ -13,7 +13,7 @@ from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.progress import heartbeat
 from gridkeeper.studies.common.graph.checks import unknown
-from gridkeeper.studies.connectivity.answers import Answers
+from gridkeeper.studies.connectivity.solver import ReliabilitySolver
 from gridkeeper.studies.connectivity.subsystems import TwoSubsystems
 
 SHOWN_CUTS = 500
@@ -22,14 +22,14 @@ _CURVE_POINTS, _SAMPLED_CURVE_POINTS = 11, 5
 _STATES_FOR_A_GRID = 2_000_000
 
 
-def levels(found: Estimate, paper: Floats) -> pl.DataFrame:
+def levels(found: Estimate, by_faza: Floats) -> pl.DataFrame:
     columns = {
         "level": range(1, 6),
         "name": LEVEL_NAMES,
         "probability": found.value[:5],
         "probability_error": found.error[:5],
         "this_or_worse": np.minimum(np.cumsum(found.value[4::-1])[::-1], 1),
-        "paper_expression": np.append(paper, np.nan),
+        "paper_expression": np.append(by_faza, np.nan),
     }
     return pl.DataFrame(columns).fill_nan(None)
 
@@ -79,7 +79,8 @@ def cut_sets(named: NamedGraph, connected: bool) -> pl.DataFrame:
     failing, names = named.unreliability, named.parts["part"].to_list()
     cuts = likeliest_cuts(named.graph, failing, SHOWN_CUTS) if connected else []
     rows = [
-        (" + ".join(names[one] for one in cut), len(cut), failing[list(cut)].prod()) for cut in cuts
+        (" + ".join(names[link] for link in cut), len(cut), failing[list(cut)].prod())
+        for cut in cuts
     ]
     table = pl.DataFrame(
         rows, {"links": pl.String, "order": pl.Int64, "probability": pl.Float64}, orient="row"
@@ -116,23 +117,23 @@ def _effects(named: NamedGraph, outages: Sequence[tuple[int, ...]]) -> pl.DataFr
     )
 
 
-def curves(answers: Answers, pair: TwoSubsystems | None) -> pl.DataFrame:
+def curves(solver: ReliabilitySolver, pair: TwoSubsystems | None) -> pl.DataFrame:
     """Fig. 3 of Faza et al., in which the link between the subsystems keeps its own reliability."""
-    graph, chain = answers.graph, answers.chain
-    share = np.linspace(0, 1, _CURVE_POINTS if chain else _SAMPLED_CURVE_POINTS)
+    graph, bdd = solver.graph, solver.bdd
+    share = np.linspace(0, 1, _CURVE_POINTS if bdd else _SAMPLED_CURVE_POINTS)
     of_links, of_nodes = (
         share * float(f"{min(0.5, most):.1g}") for most in (10 / graph.links, 3 / graph.nodes)
     )
-    on_a_grid = bool(chain and chain.states < _STATES_FOR_A_GRID)
+    on_a_grid = bool(bdd and bdd.states < _STATES_FOR_A_GRID)
     rows = []
     for node, link in product(of_nodes, of_links):
         heartbeat()
         if on_a_grid or not (node and link):
             failing = np.repeat([link, node, 0], [graph.links, graph.nodes, len(graph.source_node)])
             if pair:
-                failing[pair.joining] = answers.failing[pair.joining]
-            found = answers.levels(failing, max(answers.settings.samples // 20, 100))
-            paper = pair.expressions(failing) if pair else unknown(4)
+                failing[pair.joining] = solver.failing[pair.joining]
+            found = solver.levels(failing, max(solver.settings.samples // 20, 100))
+            by_faza = pair.expressions(failing) if pair else unknown(4)
             rows.append(
                 (
                     1 - link,
@@ -140,7 +141,7 @@ def curves(answers: Answers, pair: TwoSubsystems | None) -> pl.DataFrame:
                     found.value[:2].sum(),
                     found.error[5],
                     *found.value[:5],
-                    *paper,
+                    *by_faza,
                 )
             )
     names = ["link_reliability", "node_reliability", "all_connected", "all_connected_error"]

@@ -12,14 +12,14 @@ from gridkeeper.methods.programme.joint_risk import RiskModel, SolvedStates
 from gridkeeper.model.actions import actions_from
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
-from gridkeeper.studies.criticality.levels import Assessment
+from gridkeeper.studies.criticality.assessment import Assessment
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.wording import quote, suggestion
 
 _PLACEHOLDER_USD_A_MW, _PLACEHOLDER_USD_A_BRANCH = 30_000, 500_000
 _STATES_KEPT = 200_000
-_PLATE_ENTRIES = 100_000
-_PLATE_PAIRS = 20
+_COPPER_PLATE_ENTRIES = 100_000
+_COPPER_PLATE_PAIRS = 20
 """The copper-plate samples that are drawn for each sample that was solved."""
 
 
@@ -39,23 +39,25 @@ def check_names(parts: pl.DataFrame, settings: CriticalitySettings) -> None:
 
 
 def proposed(
-    found: Assessment,
+    assessment: Assessment,
     weights: Floats,
     parts: pl.DataFrame,
     settings: CriticalitySettings,
     case: str,
 ) -> tuple[pl.DataFrame, RiskModel]:
     """Propose the overhauls of largest benefit, as many as keep the risk model small to store."""
-    terms, before = _terms(parts, found, settings), found.system.failing_unavailability
+    terms, before = _terms(parts, assessment, settings), assessment.system.failing_unavailability
     after = before * (1 - terms["effectiveness"].to_numpy())
-    solved = _solved(found, weights, settings.seed)
+    solved = _solved(assessment, weights, settings.seed)
     sampled = solved[1:]
-    twins = alike(*(level.twins for level in found.levels), after)
-    benefit = evened(sum((_fall(one, before, after) for one in solved), 0 * before), twins)
-    variance = sum((_variance(one, before, after) for one in sampled), 0 * before)
+    twins = alike(*(level.twins for level in assessment.levels), after)
+    benefit = evened(
+        sum((_risk_reduction(states, before, after) for states in solved), 0 * before), twins
+    )
+    variance = sum((_variance(sample, before, after) for sample in sampled), 0 * before)
     error = np.sqrt(evened(variance, twins) / np.bincount(twins)[twins])
 
-    most = next(n for n in range(len(before), -1, -1) if comb(n, found.order) <= _STATES_KEPT)
+    most = next(n for n in range(len(before), -1, -1) if comb(n, assessment.order) <= _STATES_KEPT)
     kept = np.argsort(-benefit, kind="stable")[: min(most, int((benefit > 0).sum()))]
     table = actions_from(
         terms[kept],
@@ -73,8 +75,10 @@ def proposed(
     return table, RiskModel(tuple(table["id"]), states, before[kept], each, each, after[kept])
 
 
-def _terms(parts: pl.DataFrame, found: Assessment, settings: CriticalitySettings) -> pl.DataFrame:
-    buses, rows = found.system.network.buses, []
+def _terms(
+    parts: pl.DataFrame, assessment: Assessment, settings: CriticalitySettings
+) -> pl.DataFrame:
+    buses, rows = assessment.system.network.buses, []
     area = dict(zip(buses.number.tolist(), buses.area.tolist(), strict=True))
     for name, kind, bus, mw in parts["component", "kind", "bus", "pmax_mw"].iter_rows():
         work = settings.unit_overhaul if kind == "unit" else settings.branch_overhaul
@@ -92,28 +96,37 @@ def _terms(parts: pl.DataFrame, found: Assessment, settings: CriticalitySettings
     return parts.hstack(pl.DataFrame(rows, schema, orient="row"))
 
 
-def _solved(found: Assessment, weights: Floats, seed: int) -> list[SolvedStates]:
+def _solved(assessment: Assessment, weights: Floats, seed: int) -> list[SolvedStates]:
     """Weighted states for the year: the enumerated ones, then two samples that estimate the rest.
 
     As for the shares, the copper plate is a control variate: it prices a large sample, and the
     solved sample corrects it. Subtracting a constant from every cost changes no difference, and
     removes more of the noise.
     """
-    levels, listed = list(zip(weights.tolist(), found.levels, strict=True)), found.enumeration
+    levels, listed = (
+        list(zip(weights.tolist(), assessment.levels, strict=True)),
+        assessment.enumeration,
+    )
     cost = sum(weight * level.listed.cost for weight, level in levels)
     members, errors = [], []
     for weight, level in levels:
-        if level.arrivals:
-            samples = len(level.arrivals.states) // 2
-            members.append(level.arrivals.states[:samples])
-            true = level.arrivals.along(level.sampled.cost)[:samples]
-            errors.append(weight / samples * (true - level.plate.along(members[-1])[0])[:, -1])
+        if level.sequences:
+            samples = len(level.sequences.states) // 2
+            members.append(level.sequences.states[:samples])
+            true = level.sequences.along(level.sampled.cost)[:samples]
+            errors.append(
+                weight / samples * (true - level.copper_plate.along(members[-1])[0])[:, -1]
+            )
     if not members:
         return [SolvedStates(listed.states, listed.probability * cost)]
-    higher = found.higher
-    pairs = min(_PLATE_PAIRS * sum(map(len, members)), _PLATE_ENTRIES / higher.mean_order)
+    higher = assessment.higher
+    pairs = min(
+        _COPPER_PLATE_PAIRS * sum(map(len, members)), _COPPER_PLATE_ENTRIES / higher.mean_order
+    )
     many = higher.draw(int(pairs) + 1, np.random.default_rng(seed))
-    rough = np.sum([weight * level.plate.along(many)[0][:, -1] for weight, level in levels], axis=0)
+    rough = np.sum(
+        [weight * level.copper_plate.along(many)[0][:, -1] for weight, level in levels], axis=0
+    )
     return [
         SolvedStates(listed.states, listed.probability * (cost - rough.mean())),
         SolvedStates(many, higher.probability / len(many) * (rough - rough.mean())),
@@ -122,11 +135,11 @@ def _solved(found: Assessment, weights: Floats, seed: int) -> list[SolvedStates]
 
 
 def _variance(sample: SolvedStates, before: Floats, after: Floats) -> Floats:
-    total, squares = (_fall(sample, before, after, power) for power in (1, 2))
+    total, squares = (_risk_reduction(sample, before, after, power) for power in (1, 2))
     return np.asarray(np.maximum(squares - total**2 / len(sample.weight), 0))
 
 
-def _fall(states: SolvedStates, before: Floats, after: Floats, power: int = 1) -> Floats:
+def _risk_reduction(states: SolvedStates, before: Floats, after: Floats, power: int = 1) -> Floats:
     """The fall in expected cost when each component alone is improved."""
     weight, (state, place) = states.weight**power, (states.members >= 0).nonzero()
     failed = totals(states.members[state, place], weight[state], len(before))

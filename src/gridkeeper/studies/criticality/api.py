@@ -10,7 +10,7 @@ from gridkeeper.studies.common.arguments import ConfigInput
 from gridkeeper.studies.common.batches import run_in_batches
 from gridkeeper.studies.common.case import CaseInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
-from gridkeeper.studies.criticality.inputs import gather_case
+from gridkeeper.studies.criticality.inputs import gather_criticality
 from gridkeeper.studies.criticality.study import CriticalityResult, run
 
 Rows: TypeAlias = TableInput | Sequence[Mapping[str, str | float]]
@@ -62,5 +62,5 @@ def criticality(
     with monitored(progress, cancel):
         tables = {"units": units, "branches": branches, "buses": buses, "load_levels": load_levels}
         method = {"model": model, "order": order, "samples": samples}
-        inputs = gather_case(config, {"case": case, **tables, **method, **settings})
+        inputs = gather_criticality(config, {"case": case, **tables, **method, **settings})
         return run_in_batches(run, inputs, workers, scheduler, checkpoints)

@@ -31,7 +31,7 @@ LAYOUTS = {"case": (), **{key: (layout,) for key, layout in SYSTEM_LAYOUTS.items
 
 
 @dataclass(frozen=True)
-class CaseInputs:
+class CriticalityInputs:
     case: Case
     data: SystemData
     settings: CriticalitySettings
@@ -39,7 +39,7 @@ class CaseInputs:
     warnings: tuple[Problem, ...]
 
 
-def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs:
+def gather_criticality(config: ConfigInput, arguments: Mapping[str, Any]) -> CriticalityInputs:
     reading, overrides = reading_and_settings(arguments)
     overrides, objects = set_apart(overrides, "case")
     settings = layered_settings(CriticalitySettings, config, overrides, "case")
@@ -60,7 +60,7 @@ def gather_case(config: ConfigInput, arguments: Mapping[str, Any]) -> CaseInputs
     if "load_levels" in objects:
         complete["load_levels"] = tuple(data.periods.load_level.tolist())
     settings = settings.updated(complete | {"files": options_used(sources)})
-    return CaseInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
+    return CriticalityInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
 
 
 def _given(settings: CriticalitySettings, key: str, config: ConfigInput) -> Any:

@@ -29,17 +29,17 @@ _BATCH_SECONDS = 0.7
 _WORTH_A_WORKER_SECONDS = 1.5
 
 
-def seconds_a_solve(operator: OperatingPolicy) -> float:
+def seconds_a_solve(policy: OperatingPolicy) -> float:
     """Estimate by a fixed rule, the same on every machine, so that no result depends on a clock."""
-    least, factor, power = (2e-3, 1e-4, 1.25) if operator.model == "ac" else (3e-4, 3e-6, 1.1)
-    return least + factor * math.pow(len(operator.network.buses), power)
+    least, factor, power = (2e-3, 1e-4, 1.25) if policy.model == "ac" else (3e-4, 3e-6, 1.1)
+    return least + factor * math.pow(len(policy.network.buses), power)
 
 
 def chosen_order(system: System, levels: int, settings: CriticalitySettings) -> int:
     components = len(system.failing)
     if settings.order is not None:
         return min(settings.order, components)
-    affordable = _AUTOMATIC_SECONDS / seconds_a_solve(system.operator) / levels
+    affordable = _AUTOMATIC_SECONDS / seconds_a_solve(system.policy) / levels
     return min(
         components,
         max(k for k in (1, 2, 3) if k == 1 or count_contingencies(components, k) <= affordable),
@@ -95,7 +95,7 @@ class Outcomes:
 
 
 @dataclass(frozen=True)
-class Problems:
+class DistinctContingencies:
     """The contingencies to solve at one load level.
 
     Those of identical components are solved once.
@@ -104,28 +104,30 @@ class Problems:
     base: Dispatch
     states: Ints
     """The distinct contingencies, numbered among all units and branches."""
-    serving: Ints
+    solved_as: Ints
 
 
-def problems_of(system: System, base: Dispatch, states: Ints) -> Problems:
-    chosen, serving = distinct(states, system.operator.interchangeable(base)[system.failing])
-    return Problems(base, np.append(system.failing, -1)[chosen].astype(np.int32), serving)
+def distinct_contingencies(system: System, base: Dispatch, states: Ints) -> DistinctContingencies:
+    chosen, solved_as = distinct(states, system.policy.interchangeable(base)[system.failing])
+    return DistinctContingencies(
+        base, np.append(system.failing, -1)[chosen].astype(np.int32), solved_as
+    )
 
 
-def solves(problems: list[Problems]) -> int:
-    return sum(int((one.states >= 0).any(axis=1).sum()) for one in problems)
+def solves(to_solve: list[DistinctContingencies]) -> int:
+    return sum(int((level.states >= 0).any(axis=1).sum()) for level in to_solve)
 
 
 def solve(
-    operator: OperatingPolicy, problems: list[Problems], max_hours: float, runner: Runner
+    policy: OperatingPolicy, to_solve: list[DistinctContingencies], max_hours: float, runner: Runner
 ) -> list[Outcomes]:
-    each, total = seconds_a_solve(operator), solves(problems)
+    each, total = seconds_a_solve(policy), solves(to_solve)
     if total == 0:
-        return [Outcomes.of(np.zeros((len(one.serving), 3))) for one in problems]
+        return [Outcomes.of(np.zeros((len(level.solved_as), 3))) for level in to_solve]
     workers = runner.workers(useful=int(total * each / _WORTH_A_WORKER_SECONDS))
     seconds = total * each / workers
     plan = (
-        f"{count(total, f'{operator.model.upper()} solve')}, which may take about "
+        f"{count(total, f'{policy.model.upper()} solve')}, which may take about "
         f"{_spoken(seconds)} with {count(workers, 'worker')}"
     )
     if seconds > 3600 * max_hours:
@@ -140,22 +142,22 @@ def solve(
     size = max(20, min(500, int(_BATCH_SECONDS / each)))
     places = [
         (level, first)
-        for level, one in enumerate(problems)
+        for level, one in enumerate(to_solve)
         for first in range(0, len(one.states), size)
     ]
-    batches = ((level, problems[level].states[first : first + size]) for level, first in places)
-    prepare = partial(_Worker, operator, [one.base for one in problems])
-    found = [np.empty((len(one.states), 3)) for one in problems]
+    batches = ((level, to_solve[level].states[first : first + size]) for level, first in places)
+    prepare = partial(_Worker, policy, [level.base for level in to_solve])
+    found = [np.empty((len(level.states), 3)) for level in to_solve]
     begin_stage("Solving contingencies", sum(map(len, found)), f"Starting {plan}.")
     for (rows,), (level, first) in zip(runner.run(prepare, batches, workers), places, strict=True):
         found[level][first : first + size] = rows
         advance(len(rows))
-    return [Outcomes.of(rows[one.serving]) for rows, one in zip(found, problems, strict=True)]
+    return [Outcomes.of(rows[one.solved_as]) for rows, one in zip(found, to_solve, strict=True)]
 
 
 class _Worker:
-    def __init__(self, operator: OperatingPolicy, bases: list[Dispatch]) -> None:
-        self.redispatch, self.bases = Redispatch(operator), bases
+    def __init__(self, policy: OperatingPolicy, bases: list[Dispatch]) -> None:
+        self.redispatch, self.bases = Redispatch(policy), bases
 
     def __call__(self, batch: tuple[int, Ints]) -> tuple[Floats]:
         level, states = batch

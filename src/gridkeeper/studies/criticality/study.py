@@ -15,9 +15,9 @@ from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.criticality import actions, base_tables, tables
+from gridkeeper.studies.criticality.assessment import Assessment, assess
 from gridkeeper.studies.criticality.base_tables import Drawing
-from gridkeeper.studies.criticality.inputs import CaseInputs
-from gridkeeper.studies.criticality.levels import Assessment, assess
+from gridkeeper.studies.criticality.inputs import CriticalityInputs
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
 from gridkeeper.studies.result import Result
@@ -84,7 +84,7 @@ class CriticalityResult(Result):
     _drawing: Drawing
 
 
-def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
+def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
     data, settings, periods = inputs.data, inputs.settings, inputs.data.periods
     system = system_of(inputs.case._network, data, settings)
     load_levels = list(dict.fromkeys(periods.load_level.tolist()))
@@ -93,22 +93,22 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
     parts = tables.components(system)
     actions.check_names(parts, settings)
 
-    found = assess(system, load_levels, settings, runner)
+    assessment = assess(system, load_levels, settings, runner)
     begin_stage("Valuing overhauls")
-    risk = Risk.total([level.risk for level in found.levels], weights)
-    variance = Risk.total([level.variance for level in found.levels], weights**2)
+    risk = Risk.total([level.risk for level in assessment.levels], weights)
+    variance = Risk.total([level.variance for level in assessment.levels], weights**2)
 
-    network, bases = system.network, [level.base for level in found.levels]
-    of_periods = [found.levels[i] for i in level_of]
+    network, bases = system.network, [level.base for level in assessment.levels]
+    of_periods = [assessment.levels[i] for i in level_of]
     overhauls, risk_model = actions.proposed(
-        found, weights, parts, settings, inputs.sources[0].name
+        assessment, weights, parts, settings, inputs.sources[0].name
     )
     begin_stage("Building the tables")
-    states = tables.outage_states(found, parts)
-    failed = tables.failed_states(found, parts, states)
+    states = tables.outage_states(assessment, parts)
+    failed = tables.failed_states(assessment, parts, states)
     indices: dict[str, Any] = {
         name: None if isnan(value) else float(value)
-        for name, value in tables.indices(found, risk, variance, HOURS_A_YEAR).items()
+        for name, value in tables.indices(assessment, risk, variance, HOURS_A_YEAR).items()
     }
     installed = None
     if data.hourly_load_mw is not None:
@@ -116,27 +116,29 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
         installed = adequacy(network.units.p_max, of_units, data.hourly_load_mw)
 
     return CriticalityResult(
-        warnings=(*system.warnings, *_cautions(found, failed, settings), *inputs.warnings),
-        _settings=settings.updated({"order": found.order}),
+        warnings=(*system.warnings, *_cautions(assessment, failed, settings), *inputs.warnings),
+        _settings=settings.updated({"order": assessment.order}),
         _sources=inputs.sources,
         model=settings.model,
-        order=found.order,
+        order=assessment.order,
         currency=settings.currency,
         base_cost_per_h=float(bases[0].energy_cost),
-        states=(len(found.enumeration.order) - 1) * len(level_of),
-        states_sampled=sum(len(one.arrivals.states) // 2 for one in found.levels if one.arrivals),
+        states=(len(assessment.enumeration.order) - 1) * len(level_of),
+        states_sampled=sum(
+            len(level.sequences.states) // 2 for level in assessment.levels if level.sequences
+        ),
         states_failed=failed.height,
-        solves=found.solves,
-        probability_covered=min(1.0, float(found.enumeration.probability.sum())),
+        solves=assessment.solves,
+        probability_covered=min(1.0, float(assessment.enumeration.probability.sum())),
         **indices,
         adequacy_lole_h=installed.lole_h if installed else None,
         adequacy_lole_days=installed.lole_days if installed else None,
         adequacy_eens_mwh=installed.eens_mwh if installed else None,
-        ranking=tables.ranking(found, parts, weights, risk, variance),
-        orders=tables.orders(found, periods, of_periods),
-        periods=tables.by_period(found, periods, of_periods),
-        pairs=tables.pairs(found, parts, weights),
-        shares_by_order=tables.shares_by_order(found, parts),
+        ranking=tables.ranking(assessment, parts, weights, risk, variance),
+        orders=tables.orders(assessment, periods, of_periods),
+        periods=tables.by_period(assessment, periods, of_periods),
+        pairs=tables.pairs(assessment, parts, weights),
+        shares_by_order=tables.shares_by_order(assessment, parts),
         shares_by_period=tables.shares_by_period(parts, periods, of_periods),
         outage_states=states,
         worst_states=states.sort("expected_cost_per_h", descending=True, maintain_order=True).head(
@@ -144,7 +146,7 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
         ),
         failed_states=failed,
         dispatch=base_tables.dispatch(network, bases),
-        prices=base_tables.prices(network, bases, system.operator.interruption_price),
+        prices=base_tables.prices(network, bases, system.policy.interruption_price),
         flows=base_tables.flows(network, bases),
         actions=overhauls,
         _risk_model=risk_model,
@@ -153,7 +155,7 @@ def run(inputs: CaseInputs, runner: Runner) -> CriticalityResult:
 
 
 def _cautions(
-    found: Assessment, failed: pl.DataFrame, settings: CriticalitySettings
+    assessment: Assessment, failed: pl.DataFrame, settings: CriticalitySettings
 ) -> list[Problem]:
     cautions = []
     remedies = {
@@ -171,18 +173,20 @@ def _cautions(
                     "All are in tables/failed_states.csv.",
                 )
             )
-    if not settings.samples and found.order and found.higher.probability > 1e-6:
+    if not settings.samples and assessment.order and assessment.higher.probability > 1e-6:
         cautions.append(
             Problem(
                 "probability_not_covered",
-                f"Contingencies with over {count(found.order, 'failure')} are left out. They hold "
-                f"{100 * found.higher.probability:.3g}% of the probability, and far more of the "
+                f"Contingencies with over {count(assessment.order, 'failure')} are left out. They "
+                "hold "
+                f"{100 * assessment.higher.probability:.3g}% of the probability, and far more of "
+                "the "
                 "cost.",
                 "Give {samples:N} to estimate them.",
             )
         )
-    drawing = np.any([level.base.output < 0 for level in found.levels], axis=0)
-    if found.solves and drawing.any():
+    drawing = np.any([level.base.output < 0 for level in assessment.levels], axis=0)
+    if assessment.solves and drawing.any():
         cautions.append(
             Problem(
                 "units_draw_power",
@@ -190,8 +194,11 @@ def _cautions(
                 f"{count(int(drawing.sum()), 'unit')}. For pumps, set PMIN to 0 in the case.",
             )
         )
-    paid = max(level.base.bus_price[found.system.network.units.bus].max() for level in found.levels)
-    if found.solves and paid > found.system.operator.interruption_price.min():
+    paid = max(
+        level.base.bus_price[assessment.system.network.units.bus].max()
+        for level in assessment.levels
+    )
+    if assessment.solves and paid > assessment.system.policy.interruption_price.min():
         cautions.append(
             Problem(
                 "energy_dearer_than_lost_load",

@@ -21,7 +21,7 @@ from gridkeeper.wording import count, listing, quote, suggestion
 
 @dataclass(frozen=True)
 class System:
-    operator: OperatingPolicy
+    policy: OperatingPolicy
     reserve: Reserve
     unavailability: Floats
     """The forced outage rate of each unit, and then of each branch."""
@@ -30,7 +30,7 @@ class System:
 
     @property
     def network(self) -> Network:
-        return self.operator.network
+        return self.policy.network
 
     @property
     def failing(self) -> Ints:
@@ -67,7 +67,7 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
 
     ratings = network.branches.ratings
     emergency = ratings[:, "ABC".index(settings.outage_rating)]
-    operator = OperatingPolicy(
+    policy = OperatingPolicy(
         network,
         settings.model,
         _interruption_prices(network, data, settings, warnings),
@@ -77,7 +77,7 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
         uses_all_capacity=settings.redispatch == "capacity",
     )
     reserve = _reserve(network, data, settings)
-    if not reserve.needs and not operator.uses_all_capacity:
+    if not reserve.needs and not policy.uses_all_capacity:
         warnings.append(
             Problem(
                 "no_reserve",
@@ -98,7 +98,7 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
         )
     only_base_case = settings.order == 0 and not settings.samples
     return System(
-        operator, reserve, unavailability, repair_h, () if only_base_case else tuple(warnings)
+        policy, reserve, unavailability, repair_h, () if only_base_case else tuple(warnings)
     )
 
 
@@ -204,7 +204,7 @@ def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) 
 
 
 def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
-    market = EnergyReserveMarket(system.network, system.reserve, system.operator.model)
+    market = EnergyReserveMarket(system.network, system.reserve, system.policy.model)
     cleared = []
     for level in tracked(load_levels, "Solving the base case"):
         shortfall = _shortfall(system, level)
@@ -249,7 +249,7 @@ def _other_reasons(system: System, level: float) -> tuple[str, str]:
         )
     if system.reserve.needs:
         free = EnergyReserveMarket(
-            network, replace(system.reserve, needs=()), system.operator.model
+            network, replace(system.reserve, needs=()), system.policy.model
         ).clear(level)
         if free:
             spare = min((network.units.p_max - free.output).sum(), system.reserve.limit.sum())
@@ -259,9 +259,7 @@ def _other_reasons(system: System, level: float) -> tuple[str, str]:
                 "Lower {reserve_mw} or {load_levels}.",
             )
     relief = (
-        "{model:dc}, which ignores losses and voltages, or "
-        if system.operator.model == "ac"
-        else ""
+        "{model:dc}, which ignores losses and voltages, or " if system.policy.model == "ac" else ""
     )
     return (
         "no dispatch was found within the network's limits.",

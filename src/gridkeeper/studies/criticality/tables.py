@@ -10,7 +10,7 @@ from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.case import branch_names, unit_names
 from gridkeeper.model.system import Periods
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.studies.criticality.levels import Assessment, Level
+from gridkeeper.studies.criticality.assessment import Assessment, LevelRisk
 from gridkeeper.studies.criticality.system import System
 
 SHOWN_STATES = 500
@@ -71,17 +71,19 @@ def _shares(risk: Risk, variance: Risk | None = None) -> dict[str, Floats]:
     }
 
 
-def _mean_cost(found: Assessment, weights: Floats, order: int) -> Floats:
+def _mean_cost(assessment: Assessment, weights: Floats, order: int) -> Floats:
     """The consequence of each state of an order, averaged over the year."""
-    rows = found.enumeration.rows(order)
-    costs = np.array([level.listed.cost[rows] for level in found.levels])
+    rows = assessment.enumeration.rows(order)
+    costs = np.array([level.listed.cost[rows] for level in assessment.levels])
     return np.asarray((costs * weights[:, None]).sum(axis=0))
 
 
 def ranking(
-    found: Assessment, parts: pl.DataFrame, weights: Floats, risk: Risk, variance: Risk
+    assessment: Assessment, parts: pl.DataFrame, weights: Floats, risk: Risk, variance: Risk
 ) -> pl.DataFrame:
-    alone = _mean_cost(found, weights, 1) if found.order else np.full(parts.height, np.nan)
+    alone = (
+        _mean_cost(assessment, weights, 1) if assessment.order else np.full(parts.height, np.nan)
+    )
 
     def rank(value: pl.Expr) -> pl.Expr:
         return value.round_sig_figs(6).rank("min", descending=True).cast(pl.Int64)
@@ -100,12 +102,12 @@ def ranking(
     )
 
 
-def orders(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataFrame:
+def orders(assessment: Assessment, periods: Periods, levels: list[LevelRisk]) -> pl.DataFrame:
     """The risk by order and period, as in Table I of Pourahmadi et al."""
-    listed, rows = found.enumeration, []
+    listed, rows = assessment.enumeration, []
     for name, level in zip(periods.name, levels, strict=True):
         for order, risk in enumerate(level.by_order):
-            at, sampled = listed.rows(order), order > found.order
+            at, sampled = listed.rows(order), order > assessment.order
             rows.append(
                 {
                     "load_level": level.base.load_level,
@@ -116,7 +118,7 @@ def orders(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataF
                     "period": name,
                     "and_higher": sampled,
                     "states": None if sampled else at.stop - at.start,
-                    "probability": found.higher.probability
+                    "probability": assessment.higher.probability
                     if sampled
                     else listed.probability[at].sum(),
                     "lolp": risk.loss_probability,
@@ -125,19 +127,23 @@ def orders(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataF
     return pl.DataFrame(rows, infer_schema_length=None)
 
 
-def shares_by_order(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
+def shares_by_order(assessment: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
     """Each component's share by order, as in Table II of Pourahmadi et al."""
     table = pl.concat(
         parts.select("component")
-        .with_columns(load_level=level.base.load_level, order=order, and_higher=order > found.order)
-        .with_columns(**_shares(risk, level.variance if order > found.order else None))
-        for level in found.levels
+        .with_columns(
+            load_level=level.base.load_level, order=order, and_higher=order > assessment.order
+        )
+        .with_columns(**_shares(risk, level.variance if order > assessment.order else None))
+        for level in assessment.levels
         for order, risk in enumerate(level.by_order)
     )
     return table.filter(pl.col("order") > 0)
 
 
-def shares_by_period(parts: pl.DataFrame, periods: Periods, levels: list[Level]) -> pl.DataFrame:
+def shares_by_period(
+    parts: pl.DataFrame, periods: Periods, levels: list[LevelRisk]
+) -> pl.DataFrame:
     """Each component's share by period, as in Figure 1 of Pourahmadi et al."""
     return pl.concat(
         parts.select("component")
@@ -147,8 +153,8 @@ def shares_by_period(parts: pl.DataFrame, periods: Periods, levels: list[Level])
     )
 
 
-def by_period(found: Assessment, periods: Periods, levels: list[Level]) -> pl.DataFrame:
-    load_mw = found.system.network.buses.load_mw.sum()
+def by_period(assessment: Assessment, periods: Periods, levels: list[LevelRisk]) -> pl.DataFrame:
+    load_mw = assessment.system.network.buses.load_mw.sum()
     rows = [
         {
             "period": name,
@@ -158,16 +164,16 @@ def by_period(found: Assessment, periods: Periods, levels: list[Level]) -> pl.Da
             "base_cost_per_h": level.base.energy_cost,
             "reserve_mw": level.base.reserve.sum(),
             "reserve_cost_per_h": level.base.reserve_cost,
-            **indices(found, level.risk, level.variance, share * HOURS_A_YEAR),
+            **indices(assessment, level.risk, level.variance, share * HOURS_A_YEAR),
         }
         for name, share, level in zip(periods.name, periods.share, levels, strict=True)
     ]
     return finite(pl.DataFrame(rows))
 
 
-def indices(found: Assessment, risk: Risk, variance: Risk, hours: float) -> dict[str, float]:
+def indices(assessment: Assessment, risk: Risk, variance: Risk, hours: float) -> dict[str, float]:
     """The reliability indices. Energy is over `hours`, frequency is yearly, and NaN is unknown."""
-    timed = np.nan if np.isnan(found.system.failing_repair_rate).any() else HOURS_A_YEAR
+    timed = np.nan if np.isnan(assessment.system.failing_repair_rate).any() else HOURS_A_YEAR
     figures = {
         "expected_cost_per_h": risk.cost,
         "expected_cost_error_per_h": variance.cost**0.5,
@@ -178,24 +184,24 @@ def indices(found: Assessment, risk: Risk, variance: Risk, hours: float) -> dict
         "lolf_per_year": risk.loss_frequency * timed,
         "lolf_error_per_year": variance.loss_frequency**0.5 * timed,
     }
-    studied = len(found.levels[0].by_order) > 1
+    studied = len(assessment.levels[0].by_order) > 1
     return figures if studied else dict.fromkeys(figures, np.nan)
 
 
-def pairs(found: Assessment, parts: pl.DataFrame, weights: Floats) -> pl.DataFrame:
+def pairs(assessment: Assessment, parts: pl.DataFrame, weights: Floats) -> pl.DataFrame:
     """The pairs whose joint outage costs most beyond their separate ones.
 
     This is the dividend, equation (21) of Pourahmadi et al.
     """
-    rows = found.enumeration.rows(2)
-    members = found.enumeration.states[rows, :2].reshape(-1, 2)
+    rows = assessment.enumeration.rows(2)
+    members = assessment.enumeration.states[rows, :2].reshape(-1, 2)
     together, apart = (
-        _mean_cost(found, weights, 2),
-        _mean_cost(found, weights, 1)[members].sum(axis=1),
+        _mean_cost(assessment, weights, 2),
+        _mean_cost(assessment, weights, 1)[members].sum(axis=1),
     )
     extra = np.where(together > 1.001 * apart + 1, together - apart, 0)
     worst = np.argsort(-extra, kind="stable")[: min(SHOWN_STATES, np.count_nonzero(extra))]
-    both_out = found.system.failing_unavailability[members[worst]].prod(axis=1)
+    both_out = assessment.system.failing_unavailability[members[worst]].prod(axis=1)
     return pl.DataFrame(
         {
             "first": parts["component"].gather(members[worst, 0]),
@@ -218,9 +224,9 @@ def _named(states: Ints, parts: pl.DataFrame) -> pl.Series:
     return pl.DataFrame(columns).select(joined).to_series()
 
 
-def outage_states(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
+def outage_states(assessment: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
     """Every enumerated contingency, with equations (16) to (19) of Pourahmadi et al."""
-    listed, system = found.enumeration, found.system
+    listed, system = assessment.enumeration, assessment.system
     unavailability, repair = system.failing_unavailability, system.failing_repair_rate
     rate = HOURS_A_YEAR * departure_rate(
         listed.states, repair * unavailability / (1 - unavailability), repair
@@ -242,11 +248,13 @@ def outage_states(found: Assessment, parts: pl.DataFrame) -> pl.DataFrame:
             expected_cost_per_h=listed.probability * level.listed.cost,
             status=_STATUS.gather(level.listed.status),
         )[1:]
-        for level in found.levels
+        for level in assessment.levels
     )
 
 
-def failed_states(found: Assessment, parts: pl.DataFrame, states: pl.DataFrame) -> pl.DataFrame:
+def failed_states(
+    assessment: Assessment, parts: pl.DataFrame, states: pl.DataFrame
+) -> pl.DataFrame:
     """The contingencies, enumerated or sampled, that the chosen model could not solve."""
     columns = ["components", "load_level", "status", "consequence", "load_shed_mw", "probability"]
     failed = pl.col("status").is_in(_STATUS[Status.REACTIVE_SHORTFALL :].implode())
@@ -255,9 +263,9 @@ def failed_states(found: Assessment, parts: pl.DataFrame, states: pl.DataFrame) 
         .select(columns)
         .sort("probability", descending=True, maintain_order=True)
     ]
-    for level in found.levels:
-        if level.arrivals and (at := level.sampled.status >= Status.REACTIVE_SHORTFALL).any():
-            prefixes = level.arrivals.prefixes[at]
+    for level in assessment.levels:
+        if level.sequences and (at := level.sampled.status >= Status.REACTIVE_SHORTFALL).any():
+            prefixes = level.sequences.prefixes[at]
             table = pl.DataFrame(
                 {
                     "components": _named(np.sort(prefixes, axis=1), parts),
@@ -267,5 +275,5 @@ def failed_states(found: Assessment, parts: pl.DataFrame, states: pl.DataFrame) 
                     "load_shed_mw": level.sampled.shed_mw[at],
                 }
             )
-            tables.append(table.filter((prefixes >= 0).sum(axis=1) > found.order))
+            tables.append(table.filter((prefixes >= 0).sum(axis=1) > assessment.order))
     return pl.concat(tables, how="diagonal").unique(columns[:2], keep="first", maintain_order=True)

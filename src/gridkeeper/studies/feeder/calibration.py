@@ -16,7 +16,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.common.outages.interruptions import FORCED, Interruptions, prepare
 from gridkeeper.studies.common.outages.settings import OutageSettings
-from gridkeeper.studies.common.radial.impact import impact_of
+from gridkeeper.studies.common.radial.fmea import fmea_of
 from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.wording import count, listing
 
@@ -60,8 +60,8 @@ def calibrated(
     of_fault = _index(network.sections["feeder"], names)[network.parts["of"].to_numpy()]
     customers = network.grid.loads.customers
     served = totals(_index(network.load_points["feeder"], names), customers, size + 1)[:size]
-    seen = _prepared(log, names, float(customers.sum()), settings)
-    rows = seen.rows.filter(pl.col("listed").is_not_null())
+    interruptions = _prepared(log, names, float(customers.sum()), settings)
+    rows = interruptions.rows.filter(pl.col("listed").is_not_null())
     counted = rows.filter(
         FORCED,
         pl.col("cause").cast(pl.String) != _SUPPLY,
@@ -72,12 +72,12 @@ def calibrated(
         for name in ("customers", "customer_minutes")
     )
 
-    impact, years = impact_of(network, network.parts, settings), seen.period.years
-    by_fault = impact.by_fault(sustained, customers)
+    fmea, years = fmea_of(network, network.parts, settings), interruptions.period.years
+    by_fault = fmea.by_fault(sustained, customers)
     modelled = totals(of_fault, by_fault, size)
-    minutes = 60 * totals(of_fault, impact.by_fault(sustained_hours, customers), size)
-    rate = impact.faults.per_year + impact.faults.temporary_per_year
-    lump = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
+    minutes = 60 * totals(of_fault, fmea.by_fault(sustained_hours, customers), size)
+    rate = fmea.faults.per_year + fmea.faults.temporary_per_year
+    customers_per_fault = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
     covered = (totals(rows["listed"].to_numpy(), None, size) > 0) & (modelled > 0)
     if not modelled.any():
         raise InputError(
@@ -88,7 +88,7 @@ def calibrated(
             )
         )
     if not logged[covered].any():
-        theirs = listing(seen.rows["feeder"].drop_nulls().unique().sort()) or "not named"
+        theirs = listing(interruptions.rows["feeder"].drop_nulls().unique().sort()) or "not named"
         raise InputError(
             Problem(
                 "unmatched_feeders",
@@ -98,7 +98,10 @@ def calibrated(
             )
         )
     fit = calibrate(
-        logged[covered], years * modelled[covered], lump[covered], settings.calibration == "pooled"
+        logged[covered],
+        years * modelled[covered],
+        customers_per_fault[covered],
+        settings.calibration == "pooled",
     )
     factor, weight = np.ones(size), np.full(size, np.nan)
     factor[covered], weight[covered] = fit.factor, fit.own_weight
@@ -119,8 +122,8 @@ def calibrated(
     parts = network.parts.with_columns(
         pl.col("failures_per_year", "temporary_per_year") * factor[of_fault]
     )
-    warnings = (*seen.warnings, *_cautions(table, counted["customers"].null_count()))
-    return Calibrated(parts, table, seen.unmatched, seen.log.set_aside, warnings)
+    warnings = (*interruptions.warnings, *_cautions(table, counted["customers"].null_count()))
+    return Calibrated(parts, table, interruptions.unmatched, interruptions.log.set_aside, warnings)
 
 
 def _index(feeder: pl.Series, names: pl.Series) -> Ints:

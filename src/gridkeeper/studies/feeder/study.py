@@ -15,7 +15,7 @@ from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.common.radial.impact import damages_of, impact_of, unswitched
+from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of, warn_of_no_switching_time
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
 from gridkeeper.studies.feeder.inputs import FeederInputs
@@ -83,24 +83,24 @@ def run(inputs: FeederInputs) -> FeederResult:
     damages = damages_of(network, settings.interruption_price)
     begin_stage("Analysing each fault")
     fit = calibrated(network, inputs.log, settings)
-    impact = impact_of(network, fit.parts, settings)
+    fmea = fmea_of(network, fit.parts, settings)
 
-    known = tables.Known(
+    available = tables.AvailableFigures(
         energy=not network.load_points["average_mw"].has_nulls(), cost=bool(damages)
     )
-    load_points = tables.load_points(network, load_point_indices(impact, damages), known)
+    load_points = tables.load_points(network, load_point_indices(fmea, damages), available)
     system = load_points.select(tables.indices()).row(0, named=True)
     served = system["customers_served"]
-    by_fault = fault_contributions(impact, damages)
+    by_fault = fault_contributions(fmea, damages)
     begin_stage("Placing new devices")
     trials = {
-        kind: placements(impact, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
+        kind: placements(fmea, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
     }
 
-    sections = tables.sections(network, fit.parts, impact, by_fault, known)
-    new_devices = tables.new_devices(network, trials, known)
+    sections = tables.sections(network, fit.parts, fmea, by_fault, available)
+    new_devices = tables.new_devices(network, trials, available)
 
-    yearly = 60 * _simulated(impact, settings) / served
+    yearly = 60 * _simulated(fmea, settings) / served
     mean, mean_error = _estimate(yearly)
     target = settings.saidi_target_min
     over, over_error = _estimate((yearly > target).astype(float)) if target else (None, None)
@@ -109,14 +109,14 @@ def run(inputs: FeederInputs) -> FeederResult:
         warnings=(
             *inputs.warnings,
             *fit.warnings,
-            *unswitched(impact),
+            *warn_of_no_switching_time(fmea),
             *_cautions(load_points, settings),
         ),
         _settings=settings,
         _sources=inputs.sources,
         **system,
         currency=settings.currency,
-        failures_per_year=float(impact.faults.per_year.sum()),
+        failures_per_year=float(fmea.faults.per_year.sum()),
         years_simulated=len(yearly),
         simulated_saidi_min=mean,
         simulated_saidi_error_min=mean_error,
@@ -131,17 +131,17 @@ def run(inputs: FeederInputs) -> FeederResult:
         calibration=fit.table,
         unmatched_feeders=fit.unmatched,
         set_aside=fit.set_aside,
-        actions=actions.proposed(new_devices, sections, served, known, settings),
+        actions=actions.proposed(new_devices, sections, served, available, settings),
         _network=network,
         _yearly_saidi_min=yearly,
-        _every_place_tried=all(one.complete for one in trials.values()),
+        _every_place_tried=all(trial.complete for trial in trials.values()),
     )
 
 
-def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
+def _simulated(fmea: Fmea, settings: FeederSettings) -> Floats:
     usual = _YEARS_FOR_A_TARGET if settings.saidi_target_min else 0
     years = usual if settings.years is None else settings.years
-    rate = float(impact.faults.per_year.sum() + impact.faults.temporary_per_year.sum())
+    rate = float(fmea.faults.per_year.sum() + fmea.faults.temporary_per_year.sum())
     if years * rate > MAX_SIMULATED_FAULTS:
         raise InputError(
             Problem(
@@ -153,7 +153,7 @@ def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
         )
     if not years:
         return np.zeros(0)
-    return simulate_years(impact, years, settings.repair_variation, settings.seed)
+    return simulate_years(fmea, years, settings.repair_variation, settings.seed)
 
 
 def _estimate(sample: Floats) -> tuple[float | None, float | None]:

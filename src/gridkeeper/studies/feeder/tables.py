@@ -19,7 +19,7 @@ _PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 
 
 @dataclass(frozen=True)
-class Known:
+class AvailableFigures:
     """Whether the inputs allow energy not supplied and interruption cost to be given."""
 
     energy: bool
@@ -36,14 +36,16 @@ def _quotient(top: pl.Expr, bottom: pl.Expr) -> pl.Expr:
     return pl.when(bottom > 0).then(top / bottom)
 
 
-def load_points(network: RadialNetwork, found: Consequences, known: Known) -> pl.DataFrame:
+def load_points(
+    network: RadialNetwork, found: Consequences, available: AvailableFigures
+) -> pl.DataFrame:
     rate, hours = pl.lit(pl.Series(found.interruptions)), pl.lit(pl.Series(found.hours))
     return network.load_points.drop("place").with_columns(
         interruptions_per_year=rate,
         duration_h=_quotient(hours, rate),
         unavailability_h=hours,
         momentary_per_year=found.momentaries,
-        **known.columns(found),
+        **available.columns(found),
     )
 
 
@@ -83,22 +85,26 @@ def feeders(network: RadialNetwork, parts: pl.DataFrame, loads: pl.DataFrame) ->
     return plant.join(served, on="feeder", how="full", coalesce=True, maintain_order="left_right")
 
 
-def _per_customer(network: RadialNetwork, found: Consequences, known: Known) -> dict[str, pl.Expr]:
+def _per_customer(
+    network: RadialNetwork, found: Consequences, available: AvailableFigures
+) -> dict[str, pl.Expr]:
     served = network.grid.loads.customers.sum()
     figures = {
         "saifi": found.interruptions / served,
         "saidi_min": 60 * found.hours / served,
         "maifi": found.momentaries / served,
     }
-    return {name: pl.lit(pl.Series(one)) for name, one in figures.items()} | known.columns(found)
+    return {
+        name: pl.lit(pl.Series(figure)) for name, figure in figures.items()
+    } | available.columns(found)
 
 
 def sections(
     network: RadialNetwork,
     parts: pl.DataFrame,
-    impact: Fmea,
+    fmea: Fmea,
     by_fault: Consequences,
-    known: Known,
+    available: AvailableFigures,
 ) -> pl.DataFrame:
     """Each section's contribution to the indices.
 
@@ -106,16 +112,16 @@ def sections(
     """
     of, size = parts["of"].to_numpy(), network.sections.height
     found = Consequences(*(totals(of, values, size) for values in vars(by_fault).values()))
-    effects = impact.effects(network.grid.loads.customers)
+    effects = fmea.effects(network.grid.loads.customers)
     hours = pl.col("saidi_min")
     table = network.sections.select(
         *("section", "feeder", "from_node", "to_node", "length_km"),
         equipment=parts["equipment"].head(size),
-        failures_per_year=totals(of, impact.faults.per_year, size),
-        **_per_customer(network, found, known),
+        failures_per_year=totals(of, fmea.faults.per_year, size),
+        **_per_customer(network, found, available),
         **{f"customers_{name}": values[:size] for name, values in effects.items()},
     )
-    risk = pl.col("interruption_cost") if known.cost else hours
+    risk = pl.col("interruption_cost") if available.cost else hours
     return table.with_columns(
         saidi_share=_quotient(hours, sum_in_order(hours)),
         risk_share=_quotient(risk, sum_in_order(risk)),
@@ -123,7 +129,7 @@ def sections(
 
 
 def new_devices(
-    network: RadialNetwork, trials: Mapping[Device, Placements], known: Known
+    network: RadialNetwork, trials: Mapping[Device, Placements], available: AvailableFigures
 ) -> pl.DataFrame:
     named = network.sections.select("section", "feeder", "place", "end", "from_node", "to_node")
     ends = pl.concat(
@@ -136,12 +142,12 @@ def new_devices(
             replaces_disconnect=network.grid.device[trial.place] == Device.DISCONNECT,
             **{
                 f"saved_{name}": one
-                for name, one in _per_customer(network, trial.saving, known).items()
+                for name, one in _per_customer(network, trial.saving, available).items()
             },
         )
         for device, trial in trials.items()
     )
-    saving = pl.col("saved_interruption_cost" if known.cost else "saved_saidi_min")
+    saving = pl.col("saved_interruption_cost" if available.cost else "saved_saidi_min")
     ranked = (
         tried.join(ends, on="place", maintain_order="left")
         .filter(saving > 1e-9 * saving.max().clip(1e-3))

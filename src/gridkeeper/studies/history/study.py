@@ -65,32 +65,36 @@ class HistoryResult(OutageResult):
 
 def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> HistoryResult:
     begin_stage("Sorting causes and finding major event days")
-    seen = prepare(log, table, settings)
+    interruptions = prepare(log, table, settings)
     begin_stage("Working out the indices")
-    served = pl.lit(seen.customers_served, pl.Float64)
-    span = pl.lit(seen.period.years), pl.lit(int(seen.period.observed.sum()))
-    counted = not seen.rows["customers"].is_null().all()
+    served = pl.lit(interruptions.customers_served, pl.Float64)
+    span = pl.lit(interruptions.period.years), pl.lit(int(interruptions.period.observed.sum()))
+    counted = not interruptions.rows["customers"].is_null().all()
     totals = sums(counted)
 
-    system = seen.rows.select(totals).select(indices(served, *span)).row(0, named=True)
+    system = interruptions.rows.select(totals).select(indices(served, *span)).row(0, named=True)
     cause = pl.when("planned").then(pl.lit(causes.PLANNED)).otherwise("cause").cast(pl.String)
-    by_cause = seen.rows.group_by(cause=cause).agg(totals).select("cause", *indices(served, *span))
-    by_feeder, by_region = _by_place(seen, table, totals, span)
+    by_cause = (
+        interruptions.rows.group_by(cause=cause)
+        .agg(totals)
+        .select("cause", *indices(served, *span))
+    )
+    by_feeder, by_region = _by_place(interruptions, table, totals, span)
 
-    thresholds = seen.thresholds.with_columns(t_med_min=pl.col("threshold") / served)
-    daily = seen.daily.filter("observed").select(
+    thresholds = interruptions.thresholds.with_columns(t_med_min=pl.col("threshold") / served)
+    daily = interruptions.daily.filter("observed").select(
         "date", MINUTES, saidi_min=MINUTES / served, major_event_day="major"
     )
     major_days = daily.filter("major_event_day").drop("major_event_day")
     return HistoryResult(
-        warnings=(*seen.warnings, *_limits(seen, table, counted)),
+        warnings=(*interruptions.warnings, *_limits(interruptions, table, counted)),
         _settings=settings,
         _sources=(*log.sources, *([table.source] if table else [])),
-        **seen.reported(),
+        **interruptions.reported(),
         **{name: system[name] for name in HistoryResult.__annotations__ if name in system},
         t_med_min=thresholds["t_med_min"][-1] if thresholds.height else None,
         major_event_day_count=major_days.height,
-        by_year=_by_year(seen, totals, served),
+        by_year=_by_year(interruptions, totals, served),
         by_region=by_region,
         by_feeder=by_feeder,
         by_cause=_ranked(by_cause, "cause", MINUTES).with_columns(
@@ -102,17 +106,19 @@ def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> 
     )
 
 
-def _by_year(seen: Interruptions, totals: list[pl.Expr], served: pl.Expr) -> pl.DataFrame:
-    covered = seen.daily.group_by("year").agg(days=pl.col("observed").sum())
-    yearly = seen.rows.group_by(year=pl.col("began").dt.year().cast(pl.Int64)).agg(totals)
-    every_year = _with_zeros(covered.filter(pl.col("days") > 0), yearly, "year", seen, totals)
+def _by_year(interruptions: Interruptions, totals: list[pl.Expr], served: pl.Expr) -> pl.DataFrame:
+    covered = interruptions.daily.group_by("year").agg(days=pl.col("observed").sum())
+    yearly = interruptions.rows.group_by(year=pl.col("began").dt.year().cast(pl.Int64)).agg(totals)
+    every_year = _with_zeros(
+        covered.filter(pl.col("days") > 0), yearly, "year", interruptions, totals
+    )
     return every_year.select("year", "days", *indices(served, pl.lit(1), pl.col("days"))).sort(
         "year"
     )
 
 
 def _by_place(
-    seen: Interruptions,
+    interruptions: Interruptions,
     table: FeederTable | None,
     totals: list[pl.Expr],
     span: tuple[pl.Expr, pl.Expr],
@@ -120,7 +126,7 @@ def _by_place(
     """The indices by feeder and by region, each averaged over its own customers."""
     columns = {"feeder": pl.String, "region": pl.String, "customers": pl.Float64}
     listed = table.feeders.select(list(columns)) if table else pl.DataFrame(schema=columns)
-    in_log = seen.rows.group_by("listed", "feeder").agg(totals)
+    in_log = interruptions.rows.group_by("listed", "feeder").agg(totals)
     # Take the feeder table's spelling, and merge the log's spellings that it joins.
     name = pl.coalesce(
         pl.col("listed").replace_strict(range(listed.height), listed["feeder"], default=None),
@@ -128,8 +134,10 @@ def _by_place(
         pl.lit(NO_FEEDER),
     )
     amounts = in_log.drop("listed", "feeder").columns
-    added = [pl.when(~pl.col(one).has_nulls()).then(pl.col(one).sum()) for one in amounts]
-    feeders = _with_zeros(listed, in_log.group_by(feeder=name).agg(added), "feeder", seen, totals)
+    added = [pl.when(~pl.col(amount).has_nulls()).then(pl.col(amount).sum()) for amount in amounts]
+    feeders = _with_zeros(
+        listed, in_log.group_by(feeder=name).agg(added), "feeder", interruptions, totals
+    )
 
     customers = pl.col("customers")
     regions = feeders.group_by(pl.col("region").fill_null(NO_REGION)).agg(
@@ -140,16 +148,20 @@ def _by_place(
     by_region = regions.select("region", served, *indices(customers, *span))
     worst = pl.col("underlying_customer_minutes")
     return (
-        _ranked(by_feeder, "feeder", worst).filter(seen.rows["feeder"].count() > 0),
+        _ranked(by_feeder, "feeder", worst).filter(interruptions.rows["feeder"].count() > 0),
         _ranked(by_region, "region", MINUTES).filter(listed["region"].count() > 0),
     )
 
 
 def _with_zeros(
-    every: pl.DataFrame, found: pl.DataFrame, key: str, seen: Interruptions, totals: list[pl.Expr]
+    every: pl.DataFrame,
+    found: pl.DataFrame,
+    key: str,
+    interruptions: Interruptions,
+    totals: list[pl.Expr],
 ) -> pl.DataFrame:
     """Join totals on, so that a year or a feeder with no outage has zeros and not blanks."""
-    zeros = seen.rows.clear().select(totals).row(0, named=True)
+    zeros = interruptions.rows.clear().select(totals).row(0, named=True)
     filled = (pl.col(name).fill_null(zero) for name, zero in zeros.items() if zero is not None)
     return every.join(found, on=key, how="full", coalesce=True).with_columns(filled)
 
@@ -159,9 +171,11 @@ def _ranked(table: pl.DataFrame, key: str, badness: pl.Expr) -> pl.DataFrame:
     return ordered.with_columns(share=(MINUTES / MINUTES.sum()).fill_nan(0))
 
 
-def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> list[Problem]:
+def _limits(
+    interruptions: Interruptions, table: FeederTable | None, counted: bool
+) -> list[Problem]:
     limits = []
-    if seen.customers_served is None:
+    if interruptions.customers_served is None:
         gap = table is not None and table.feeders["customers"].count() > 0
         lacking = ", which the feeder table lacks for some feeders" if gap else ""
         limits.append(
@@ -179,7 +193,7 @@ def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> li
                 "Name that column with {columns.customers:HEADER}.",
             )
         )
-    elif uncounted := seen.rows["customers"].null_count():
+    elif uncounted := interruptions.rows["customers"].null_count():
         limits.append(
             Problem(
                 "missing_customers",
@@ -187,7 +201,7 @@ def _limits(seen: Interruptions, table: FeederTable | None, counted: bool) -> li
             )
         )
     for role, lost in (("feeder", "figures by feeder"), ("label", "known causes")):
-        if seen.rows[role].count() == 0:
+        if interruptions.rows[role].count() == 0:
             name = role.replace("label", "cause")
             limits.append(
                 Problem(

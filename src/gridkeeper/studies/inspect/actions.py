@@ -27,7 +27,7 @@ def proposed(planner: Planner, best: Ints) -> pl.DataFrame:
 def _change(planner: Planner, present: Floats, interval: Ints) -> pl.DataFrame:
     """The actions that change to these intervals. Cost and benefit may both be negative."""
     upkeep, repairs, interruptions, minutes, hours = _yearly(planner, interval) - present
-    days, timed = pl.col("days"), any(one.model.crew_hours for one in planner.kinds)
+    days, timed = pl.col("days"), any(kind.model.crew_hours for kind in planner.kinds)
     action = (
         pl.when(days.n_unique() > 1)
         .then(
@@ -74,4 +74,4 @@ def _yearly(planner: Planner, interval: Ints) -> Floats:
         failures * assets["customer_minutes"].to_numpy(),
         a_visit * ratio(DAYS_A_YEAR, interval.astype(float)),
     )
-    return np.array([totals(planner.feeder, one, 0) for one in figures])
+    return np.array([totals(planner.feeder, figure, 0) for figure in figures])

@@ -111,7 +111,7 @@ def placeholders(assets: pl.DataFrame, settings: InspectionSettings) -> Iterator
         )
 
 
-def doubts(
+def data_warnings(
     every: pl.DataFrame, assets: pl.DataFrame, settings: InspectionSettings
 ) -> Iterator[Problem]:
     bare = every.filter(_UNMODELLED, pl.col("failures_per_year") > 0)

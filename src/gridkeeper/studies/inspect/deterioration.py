@@ -102,7 +102,7 @@ def park_models(per_thousand_won: float) -> dict[str, dict[str, Any]]:
             "repair_h": float(hours),
             "inspection_cost": round(inspection * per_thousand_won, 2),
             "repair_cost": round(repair * per_thousand_won, 2),
-            "maintenance_costs": tuple(round(one * per_thousand_won, 2) for one in maintenance),
+            "maintenance_costs": tuple(round(cost * per_thousand_won, 2) for cost in maintenance),
         }
         for name, (rates, hours, inspection, repair, maintenance) in _TABLES_6_AND_7.items()
     }

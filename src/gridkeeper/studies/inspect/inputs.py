@@ -14,7 +14,7 @@ from gridkeeper.readers.radial.layouts import ASSETS
 from gridkeeper.studies.common.arguments import ConfigInput
 from gridkeeper.studies.common.radial.inputs import NETWORK_INPUTS, NetworkReading
 from gridkeeper.studies.common.radial.study_file import RadialSettings
-from gridkeeper.studies.inspect.findings import assets_of
+from gridkeeper.studies.inspect.conditions import assets_of
 from gridkeeper.studies.inspect.settings import InspectionSettings
 
 LAYOUTS = NETWORK_INPUTS | {"assets": (ASSETS,)}
@@ -38,7 +38,7 @@ def gather_inspection(config: ConfigInput, arguments: Mapping[str, Any]) -> Insp
     if problems := table.problems():
         raise InputError(*problems)
     settings, sources, warnings = reading.finished()
-    place = table.table.source.place if table.table else None
+    place = table.parsed.source.place if table.parsed else None
     return InspectionInputs(
         network, assets, place, replace(settings, start_date=today), sources, warnings
     )

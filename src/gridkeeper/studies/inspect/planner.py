@@ -17,7 +17,7 @@ COST_PARTS = ("inspection_cost", "maintenance_cost", "repair_cost", "interruptio
 
 
 @dataclass(frozen=True)
-class Kind:
+class AssetKind:
     """The assets that share one deterioration model."""
 
     name: str
@@ -74,10 +74,10 @@ class Planner:
             now[kind.rows] = fleet.known & (pays & (fleet.start.T > 0)).any(axis=0)
         return now
 
-    def _kind(self, assets: pl.DataFrame) -> Kind:
+    def _kind(self, assets: pl.DataFrame) -> AssetKind:
         name, rows = assets["model"][0], assets["index"].to_numpy()
         model, settings = self.settings.models[name], self.settings
-        upkeep = upkeep_of(model, float(np.median(assets["repair_h"].to_numpy())))
+        upkeep = maintenance_model_of(model, float(np.median(assets["repair_h"].to_numpy())))
         criterion = InfiniteHorizon if settings.criterion == "long-run" else FiniteHorizon
         known = assets["state"].is_not_null().to_numpy()
         ages, which = np.unique(assets["age_years"].fill_null(0).round(2), return_inverse=True)
@@ -95,10 +95,10 @@ class Planner:
             start,
             known,
         )
-        return Kind(name, model, rows, fleet)
+        return AssetKind(name, model, rows, fleet)
 
 
-def upkeep_of(model: Model, repair_h: float) -> MaintenanceModel:
+def maintenance_model_of(model: Model, repair_h: float) -> MaintenanceModel:
     working = len(model.states)
 
     def when_deteriorated(values: tuple[float, ...]) -> Floats:

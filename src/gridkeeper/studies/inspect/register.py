@@ -11,7 +11,7 @@ from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE, placeholder_warning
-from gridkeeper.studies.common.radial.impact import damages_of, impact_of, unswitched
+from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of, warn_of_no_switching_time
 from gridkeeper.studies.inspect import checks
 from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.inputs import InspectionInputs
@@ -42,18 +42,18 @@ def register_of(inputs: InspectionInputs) -> Register:
     checks.refuse_faults(every, assets, inputs)
 
     once = assets.with_columns(failures_per_year=pl.lit(1.0), temporary_per_year=pl.lit(0.0))
-    impact = impact_of(network, once, settings)
+    fmea = fmea_of(network, once, settings)
     warnings = [
         *checks.placeholders(assets, settings),
-        *unswitched(impact),
-        *checks.doubts(every, assets, settings),
+        *warn_of_no_switching_time(fmea),
+        *checks.data_warnings(every, assets, settings),
     ]
     if assets["interruption_cost"].has_nulls():
         price, warning = _price(network, settings)
-        cost = pl.Series(impact.cost_by_fault(damages_of(network, price)))
+        cost = pl.Series(fmea.cost_by_fault(damages_of(network, price)))
         assets = assets.with_columns(pl.col("interruption_cost").fill_null(cost))
         warnings = warning + warnings
-    minutes = 60 * impact.by_fault(sustained_hours, network.grid.loads.customers)
+    minutes = 60 * fmea.by_fault(sustained_hours, network.grid.loads.customers)
     return Register(assets.with_columns(customer_minutes=minutes), warnings)
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from gridkeeper.arrays import Bools, Ints
 from gridkeeper.methods.inspection.policy import NEVER
 from gridkeeper.model.units import DAYS_A_YEAR
-from gridkeeper.studies.inspect.planner import Kind, Planner
+from gridkeeper.studies.inspect.planner import AssetKind, Planner
 
 MAX_VISITS = 120
 """The most visits that the calendar lists for one feeder or asset."""
@@ -28,7 +28,7 @@ def decisions(planner: Planner, interval: Ints) -> pl.DataFrame:
     )
 
 
-def _runs(kind: Kind, interval: Ints) -> pl.DataFrame:
+def _runs(kind: AssetKind, interval: Ints) -> pl.DataFrame:
     """Decisions come from the last inspection back, so each change marks the end of a run."""
     later = np.full((len(kind.model.states) - 1, len(interval)), -1)
     found = [np.zeros((4, 0), int)]

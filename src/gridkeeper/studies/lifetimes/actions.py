@@ -8,16 +8,18 @@ from gridkeeper.methods.ageing.renewal import saving_by_replacing
 from gridkeeper.methods.ageing.survival import Z_95
 from gridkeeper.model.actions import SCHEMA, actions_from
 from gridkeeper.studies.common.work import MAX_LIFE_YEARS
-from gridkeeper.studies.lifetimes.group import Group
+from gridkeeper.studies.lifetimes.asset_class import AssetClass
 
 
-def proposed(group: Group) -> pl.DataFrame:
+def proposed(asset_class: AssetClass) -> pl.DataFrame:
     """The benefit is spread over the years that the old unit has left."""
-    fit, policy = group.fit, group.policy
-    due = group.survivors.filter(pl.col("age") + group.settings.years > group.best_age)
+    fit, policy = asset_class.fit, asset_class.policy
+    due = asset_class.survivors.filter(
+        pl.col("age") + asset_class.settings.years > asset_class.best_age
+    )
     if not (fit and policy and due.height):
         return pl.DataFrame(schema=SCHEMA)
-    wait = np.ceil(np.maximum(group.best_age - due["age"].to_numpy() - 1, 0))
+    wait = np.ceil(np.maximum(asset_class.best_age - due["age"].to_numpy() - 1, 0))
     ages, which = np.unique((due["age"].to_numpy() + wait).round(1), return_inverse=True)
     saving, left = saving_by_replacing(fit.life, ages, policy.force_of_interest)
     margin = fit.margin_of(
@@ -30,13 +32,13 @@ def proposed(group: Group) -> pl.DataFrame:
     return actions_from(
         due,
         asset=pl.col("asset"),
-        action="Replace" if due["asset_class"].has_nulls() else f"Replace {group.name}",
+        action="Replace" if due["asset_class"].has_nulls() else f"Replace {asset_class.name}",
         cost=policy.planned_cost,
         recurring=False,
         annual_benefit=(policy.failure_cost * saving / annuity)[which],
         benefit_uncertainty=(np.log(margin) / Z_95)[which],
         life_years=years[which],
-        crew_hours=group.crew_hours,
-        currency=group.settings.currency,
+        crew_hours=asset_class.crew_hours,
+        currency=asset_class.settings.currency,
         earliest_year=wait + 1,
     )

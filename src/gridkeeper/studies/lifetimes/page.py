@@ -10,8 +10,8 @@ from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.lifetimes.asset_class import AssetClass
 from gridkeeper.studies.lifetimes.columns import COLUMNS
-from gridkeeper.studies.lifetimes.group import Group
 from gridkeeper.studies.lifetimes.study import LifetimesResult
 from gridkeeper.wording import count
 
@@ -27,10 +27,15 @@ _CLASSES = (
 
 
 def page(result: LifetimesResult) -> Page:
-    groups, several = result._groups, len(result._groups) > 1
-    described = [_finding(group, several, result.currency) for group in groups[:_DESCRIBED]]
+    asset_classes, several = result._asset_classes, len(result._asset_classes) > 1
+    described = [
+        _finding(asset_class, several, result.currency)
+        for asset_class in asset_classes[:_DESCRIBED]
+    ]
     opening, findings = ([_overview(result)], described) if several else (described, [])
-    if any(group.fit for group in groups) and not any(group.policy for group in groups):
+    if any(asset_class.fit for asset_class in asset_classes) and not any(
+        asset_class.policy for asset_class in asset_classes
+    ):
         remedy = "To find the best replacement age, give {replacement_cost} and {failure_cost}."
         findings.append(Problem("missing_setting", "", remedy))
     return Page(
@@ -72,7 +77,7 @@ def _headline(result: LifetimesResult) -> str:
         f"the {count(result.in_service, 'asset')} in service",
         result.expected_failures_next_year,
     )
-    if not any(group.fit for group in result._groups):
+    if not any(asset_class.fit for asset_class in result._asset_classes):
         return f"No life could be fitted: {result.status}."
     if not result.in_service or expected is None:
         return "Every asset has left service."
@@ -80,7 +85,7 @@ def _headline(result: LifetimesResult) -> str:
 
 
 def _overview(result: LifetimesResult) -> str:
-    classes = len(result._groups)
+    classes = len(result._asset_classes)
     shown = f", and the {_DESCRIBED} largest are described below" if classes > _DESCRIBED else ""
     text = f"Each of the {classes:,} asset classes is analysed separately{shown}."
     if overdue := result.classes.tail(classes)["overdue"].sum():
@@ -92,13 +97,16 @@ def _overview(result: LifetimesResult) -> str:
     return text
 
 
-def _finding(group: Group, named: bool, currency: str) -> str:
-    name = f"{group.name}: " if named else ""
-    if not group.fit:
-        seen = f"{name}{count(group.failures, 'failure')} in {amount(group.exposure)} asset-years"
-        high = group.summary()["failure_rate_high"]
+def _finding(asset_class: AssetClass, named: bool, currency: str) -> str:
+    name = f"{asset_class.name}: " if named else ""
+    if not asset_class.fit:
+        seen = (
+            f"{name}{count(asset_class.failures, 'failure')} in {amount(asset_class.exposure)} "
+            "asset-years"
+        )
+        high = asset_class.summary()["failure_rate_high"]
         return seen + (f", so the rate's upper 95% limit is {high:.3g} a year." if high else ".")
-    life, margin = group.fit.life, group.fit.margin(np.eye(2))[0]
+    life, margin = asset_class.fit.life, asset_class.fit.margin(np.eye(2))[0]
     trend = "shows no clear trend"
     if not 1 / margin <= life.shape <= margin:
         trend = "rises" if life.shape > 1 else "falls"
@@ -106,13 +114,16 @@ def _finding(group: Group, named: bool, currency: str) -> str:
         f"{name}{'the' if named else 'The'} failure rate {trend} with age, and half fail by "
         f"{amount(life.age_when_failed(0.5))} years."
     )
-    if not group.policy:
+    if not asset_class.policy:
         return text
-    if np.isinf(group.best_age):
+    if np.isinf(asset_class.best_age):
         return f"{text} Running to failure costs least."
-    saving = group.policy.cost_per_year(np.inf) - group.policy.cost_per_year(group.best_age)
+    saving = asset_class.policy.cost_per_year(np.inf) - asset_class.policy.cost_per_year(
+        asset_class.best_age
+    )
     return (
-        f"{text} Replacing at {amount(group.best_age)} years saves {amount(saving)} {currency} a "
+        f"{text} Replacing at {amount(asset_class.best_age)} years saves {amount(saving)} "
+        f"{currency} a "
         "year per asset."
     )
 
@@ -123,7 +134,7 @@ def _figures(result: LifetimesResult) -> list[Figure]:
             "Failures", f"{result.failures:,}", f"of {count(result.classes['assets'][0], 'asset')}"
         )
     ]
-    together = "; all classes" if len(result._groups) > 1 else ""
+    together = "; all classes" if len(result._asset_classes) > 1 else ""
     for label, value, low, high in (
         ("Weibull shape", result.shape, result.shape_low, result.shape_high),
         ("Weibull scale, years", result.scale, result.scale_low, result.scale_high),
@@ -134,7 +145,7 @@ def _figures(result: LifetimesResult) -> list[Figure]:
                     label, amount(value), f"95% limits {amount(low)} to {amount(high)}{together}"
                 )
             )
-    overdue = result.classes.tail(len(result._groups))["overdue"]
+    overdue = result.classes.tail(len(result._asset_classes))["overdue"]
     if overdue.count():
         figures.append(Figure("Past their replacement age", f"{overdue.sum():,}", "in service"))
     return figures
@@ -149,17 +160,21 @@ def _band(x: list[float], low: Any, high: Any) -> list[dict[str, Any]]:
 
 
 def _survival(result: LifetimesResult) -> Chart:
-    def view(group: Group) -> list[dict[str, Any]]:
-        traces, oldest = [], group.sample[0].max(initial=0)
-        if group.fit:
+    def view(asset_class: AssetClass) -> list[dict[str, Any]]:
+        traces, oldest = [], asset_class.sample[0].max(initial=0)
+        if asset_class.fit:
             ages = np.linspace(
-                0, np.clip(group.fit.life.age_when_failed(0.9), oldest, 1.5 * oldest), 120
+                0, np.clip(asset_class.fit.life.age_when_failed(0.9), oldest, 1.5 * oldest), 120
             )
-            traces = _band(ages.tolist(), *(one.tolist() for one in group.fit.survival_band(ages)))
+            traces = _band(
+                ages.tolist(), *(one.tolist() for one in asset_class.fit.survival_band(ages))
+            )
             traces.append(
-                charts.line("Weibull", ages.tolist(), group.fit.life.survival(ages).tolist(), BLUE)
+                charts.line(
+                    "Weibull", ages.tolist(), asset_class.fit.life.survival(ages).tolist(), BLUE
+                )
             )
-        found = kaplan_meier(*group.sample)
+        found = kaplan_meier(*asset_class.sample)
         every = slice(None, None, -(1 + len(found.age) // _STEPS))
         x, y = [0, *found.age[every][::-1], oldest], [1, *found.survival[every][::-1]]
         steps = {"color": ORANGE, "shape": "hv"}
@@ -168,7 +183,9 @@ def _survival(result: LifetimesResult) -> Chart:
             charts.line("Kaplan–Meier", map(float, x), map(float, [*y, y[-1]]), ORANGE, line=steps),
         ]
 
-    views = {group.name: view(group) for group in result._groups[:_IN_A_MENU]}
+    views = {
+        asset_class.name: view(asset_class) for asset_class in result._asset_classes[:_IN_A_MENU]
+    }
     figure = charts.one_at_a_time(
         views, axis("Age, years"), axis("Share surviving", tickformat=".0%", rangemode="tozero")
     )
@@ -181,13 +198,13 @@ def _survival(result: LifetimesResult) -> Chart:
 
 def _coming(result: LifetimesResult) -> Chart | None:
     views = {}
-    for group in result._groups[:_IN_A_MENU]:
+    for asset_class in result._asset_classes[:_IN_A_MENU]:
         rows = result.coming_failures.filter(
-            pl.col("expected_failures_high") > 0, asset_class=group.name
+            pl.col("expected_failures_high") > 0, asset_class=asset_class.name
         )
         if years := rows["years_ahead"].to_list():
             band = _band(years, rows["expected_failures_low"], rows["expected_failures_high"])
-            views[group.name] = [
+            views[asset_class.name] = [
                 *band,
                 charts.line(
                     "Expected", years, rows["expected_failures"], BLUE, mode="lines+markers"
@@ -200,11 +217,11 @@ def _coming(result: LifetimesResult) -> Chart | None:
 
 def _replacement(result: LifetimesResult) -> Chart | None:
     views = {}
-    for group in result._groups[:_IN_A_MENU]:
-        if policy := group.policy:
+    for asset_class in result._asset_classes[:_IN_A_MENU]:
+        if policy := asset_class.policy:
             last = policy.life.age_when_failed(0.95)
-            ages = np.linspace(min(group.best_age / 2.5, last / 8), last, 50).tolist()
-            views[group.name] = [
+            ages = np.linspace(min(asset_class.best_age / 2.5, last / 8), last, 50).tolist()
+            views[asset_class.name] = [
                 charts.line("Replace at this age", ages, map(policy.cost_per_year, ages), BLUE),
                 charts.line(
                     "Run to failure", [ages[0], last], [policy.cost_per_year(np.inf)] * 2, GREY
@@ -218,7 +235,11 @@ def _replacement(result: LifetimesResult) -> Chart | None:
 
 
 def _assumptions(result: LifetimesResult) -> list[str]:
-    chains = result.classes.tail(len(result._groups)).drop_nulls("rates_per_year").head(_IN_A_MENU)
+    chains = (
+        result.classes.tail(len(result._asset_classes))
+        .drop_nulls("rates_per_year")
+        .head(_IN_A_MENU)
+    )
     alive = (
         f"Assets with no date of failure or removal are in service on {result.observed_until}."
         if result.observed_until
@@ -232,7 +253,7 @@ def _assumptions(result: LifetimesResult) -> list[str]:
         "removed just in time, lives are overstated.",
         "A replacement is as good as new, and ages in the same way.",
         *(
-            f"For gridkeeper inspect{f', {name}' if len(result._groups) > 1 else ''}: "
+            f"For gridkeeper inspect{f', {name}' if len(result._asset_classes) > 1 else ''}: "
             f"rates_per_year = {rates}. This Markov chain's survival is within {error:.1%} of the "
             "fit's. Its states are steps of age, not inspection findings."
             for name, rates, error in chains["asset_class", "rates_per_year", "chain_error"].rows()

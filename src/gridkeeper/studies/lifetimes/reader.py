@@ -33,7 +33,7 @@ def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) 
         strict_table(ASSET_REGISTER, read_table(given, ASSET_REGISTER, part))
         for part in one_for_each_sheet(given, ASSET_REGISTER, request)
     ]
-    if not any(one.header(role) for one in sheets for role in _ENDINGS):
+    if not any(sheet.header(role) for sheet in sheets for role in _ENDINGS):
         _ask(sheets[0], "nothing says which assets failed", "failed_on", "event", "censored")
     for sheet in sheets:
         sheet.warn_of_unused_columns(ASSET_REGISTER)
@@ -44,23 +44,26 @@ def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) 
         if all(sheet is not other for other in dated):
             _from_ages(sheet, settings)
 
-    usable, faults = zip(*(_sifted(sheet, settings) for sheet in sheets), strict=True)
+    usable, faults = zip(*(_usable_and_faulty(sheet, settings) for sheet in sheets), strict=True)
     rows = _one_for_each_asset(pl.concat(usable))
-    sources = tuple(sheet.table.source for sheet in sheets if sheet.table)
-    warnings = (*_doubts(rows), *(warning for sheet in sheets for warning in sheet.warnings))
+    sources = tuple(sheet.parsed.source for sheet in sheets if sheet.parsed)
+    warnings = (
+        *_warn_of_no_survivors(rows),
+        *(warning for sheet in sheets for warning in sheet.warnings),
+    )
     return Lives(rows, sum(map(len, usable)), pl.concat(faults), until, sources, warnings)
 
 
 def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
-    assert sheet.table is not None
-    unused = sheet.table.unused_headers
+    assert sheet.parsed is not None
+    unused = sheet.parsed.unused_headers
     others = f" Its other headers are {listing(unused, 30)}." if unused else ""
     raise InputError(
         Problem(
             "missing_column",
             f"{trouble}.{others}",
             "Name the column:{choices}",
-            at=sheet.table.source.place,
+            at=sheet.parsed.source.place,
             setting="columns",
             choices=[{role: Blank("HEADER")} for role in roles],
         )
@@ -69,10 +72,10 @@ def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
 
 def _read_status(sheet: StrictTable) -> None:
     """Adds `status`, a key of STATUSES or null."""
-    assert sheet.table is not None
+    assert sheet.parsed is not None
     meanings = {word: status for status, known in STATUSES.items() for word in known}
     said = {text: " ".join(words(text)) for text in sheet.rows["event"].drop_nulls().unique()}
-    header, chosen = sheet.header("event") or "", sheet.table.source.options.columns
+    header, chosen = sheet.header("event") or "", sheet.parsed.source.options.columns
     if (
         "status" in words(header)
         and "event" not in chosen
@@ -83,7 +86,7 @@ def _read_status(sheet: StrictTable) -> None:
                 "ambiguous_status",
                 f"{quote(header)} holds numbers.",
                 "If 1 is failed give the first, and if 1 is in service the second:{choices}",
-                at=sheet.table.source.place,
+                at=sheet.parsed.source.place,
                 column=header,
                 setting="columns",
                 choices=[{role: header} for role in ("event", "censored")],
@@ -106,7 +109,7 @@ def _read_status(sheet: StrictTable) -> None:
             Problem(
                 "no_failures",
                 "has no column that marks failures, so none of its assets counts as failed.",
-                about=sheet.table.source.place,
+                about=sheet.parsed.source.place,
             )
         )
     sheet.rows = sheet.rows.with_columns(status=status)
@@ -158,10 +161,12 @@ def _from_ages(sheet: StrictTable, settings: LifetimeSettings) -> None:
     )
 
 
-def _sifted(sheet: StrictTable, settings: LifetimeSettings) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _usable_and_faulty(
+    sheet: StrictTable, settings: LifetimeSettings
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The usable rows, and the fault of each other one."""
-    assert sheet.table is not None
-    source, age, entry, asset = sheet.table.source, *map(pl.col, ("age", "entry", "asset"))
+    assert sheet.parsed is not None
+    source, age, entry, asset = sheet.parsed.source, *map(pl.col, ("age", "entry", "asset"))
     role = "installed" if sheet.header("installed") else "time"
     sheet.rows = sheet.rows.with_columns(entry.fill_null(0), pl.col("quantity").fill_null(1))
     sheet.refuse(age < 0, role, "its age is below zero")
@@ -234,7 +239,7 @@ def _one_for_each_asset(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.select(pl.exclude("quantity").gather(each.explode(empty_as_null=False)))
 
 
-def _doubts(rows: pl.DataFrame) -> Iterator[Problem]:
+def _warn_of_no_survivors(rows: pl.DataFrame) -> Iterator[Problem]:
     if rows["failed"].all():
         yield Problem(
             "no_survivors",

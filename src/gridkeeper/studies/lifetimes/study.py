@@ -11,7 +11,7 @@ from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.studies.lifetimes import actions
-from gridkeeper.studies.lifetimes.group import SUMMARY_SCHEMA, Group
+from gridkeeper.studies.lifetimes.asset_class import SUMMARY_SCHEMA, AssetClass
 from gridkeeper.studies.lifetimes.model import Lives
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
 from gridkeeper.studies.result import Result
@@ -65,7 +65,7 @@ class LifetimesResult(Result):
     deterioration: pl.DataFrame
     set_aside: pl.DataFrame
     actions: pl.DataFrame
-    _groups: tuple[Group, ...]
+    _asset_classes: tuple[AssetClass, ...]
     """Each class, or the whole fleet if it has no classes."""
 
 
@@ -73,22 +73,24 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
     by_class = sorted(
         lives.rows.partition_by("asset_class", as_dict=True).items(), key=lambda one: -one[1].height
     )
-    groups = [
-        Group(name or WHOLE_FLEET, rows, settings)
+    asset_classes = [
+        AssetClass(name or WHOLE_FLEET, rows, settings)
         for (name,), rows in tracked(by_class, "Fitting each class")
     ]
-    _check_classes(settings, [group.name for group in groups])
+    _check_classes(settings, [asset_class.name for asset_class in asset_classes])
     unpriced = replace(settings, replacement_cost=None, failure_cost=None)  # ages are by class
-    whole = [Group(WHOLE_FLEET, lives.rows, unpriced)] if groups[1:] else []
+    whole = [AssetClass(WHOLE_FLEET, lives.rows, unpriced)] if asset_classes[1:] else []
 
-    classes = pl.DataFrame([group.summary() for group in [*whole, *groups]], SUMMARY_SCHEMA)
+    classes = pl.DataFrame(
+        [asset_class.summary() for asset_class in [*whole, *asset_classes]], SUMMARY_SCHEMA
+    )
     begin_stage("Forecasting failures")
-    coming = pl.concat(group.coming_failures() for group in groups)
+    coming = pl.concat(asset_class.coming_failures() for asset_class in asset_classes)
     next_year = coming.filter(years_ahead=1)["expected_failures"].drop_nulls().to_list()
-    assets = pl.concat(group.assets() for group in groups)
+    assets = pl.concat(asset_class.assets() for asset_class in asset_classes)
     overall = classes.row(0, named=True)
     return LifetimesResult(
-        warnings=(*_cautions(groups), *lives.warnings),
+        warnings=(*_cautions(asset_classes), *lives.warnings),
         _settings=settings,
         _sources=lives.sources,
         **{
@@ -106,11 +108,11 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
         assets=assets.sort(
             "probability_next_year", descending=True, nulls_last=True, maintain_order=True
         ),
-        survival=pl.concat(group.survival() for group in groups),
-        deterioration=pl.concat(group.deterioration() for group in groups),
+        survival=pl.concat(asset_class.survival() for asset_class in asset_classes),
+        deterioration=pl.concat(asset_class.deterioration() for asset_class in asset_classes),
         set_aside=lives.set_aside,
-        actions=pl.concat(map(actions.proposed, groups)),
-        _groups=tuple(groups),
+        actions=pl.concat(map(actions.proposed, asset_classes)),
+        _asset_classes=tuple(asset_classes),
     )
 
 
@@ -131,12 +133,12 @@ def _check_classes(settings: LifetimeSettings, names: list[str]) -> None:
         )
 
 
-def _cautions(groups: list[Group]) -> list[Problem]:
+def _cautions(asset_classes: list[AssetClass]) -> list[Problem]:
     names: dict[tuple[str, str], list[str]] = {}
-    for group in groups:
-        for caution in group.cautions():
-            names.setdefault(caution, []).append(group.name)
+    for asset_class in asset_classes:
+        for caution in asset_class.cautions():
+            names.setdefault(caution, []).append(asset_class.name)
     return [
-        Problem(code, f"{text}: {listing(these)}." if len(groups) > 1 else f"{text}.")
+        Problem(code, f"{text}: {listing(these)}." if len(asset_classes) > 1 else f"{text}.")
         for (code, text), these in names.items()
     ]

@@ -6,10 +6,10 @@ import polars as pl
 from gridkeeper.arrays import ratio
 from gridkeeper.methods.planning.failures import Forecast
 from gridkeeper.model.actions import actions_from, feeder_risk
-from gridkeeper.studies.plan.options import Options
+from gridkeeper.studies.plan.task_options import TaskOptions
 
 
-def proposed(feeders: pl.DataFrame, options: Options, forecast: Forecast) -> pl.DataFrame:
+def proposed(feeders: pl.DataFrame, options: TaskOptions, forecast: Forecast) -> pl.DataFrame:
     tasks, benefit = options.settings.tasks, options.benefit(forecast)
     hours_per_km = np.array([task.crew_hours_per_km for task in tasks], float)[options.task]
     table = actions_from(

@@ -53,7 +53,7 @@ def backtest(failures: Failures, fleet: Fleet, settings: PlanSettings) -> pl.Dat
 
     forecasts = forecast_all(known, fleet, settings).by_name
     forecasts[LAST_YEAR] = history_forecast(known, recent_years=1)
-    minutes = {name: one.minutes.sum(axis=1)[scored] for name, one in forecasts.items()}
+    minutes = {name: forecast.minutes.sum(axis=1)[scored] for name, forecast in forecasts.items()}
     rows = [
         (name, *score(expected, actual, fleet.length[scored]))
         for name, expected in (minutes | {HINDSIGHT: actual}).items()

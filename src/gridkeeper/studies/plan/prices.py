@@ -21,7 +21,7 @@ from gridkeeper.wording import count, listing, quote
 
 
 @dataclass(frozen=True)
-class Tariff:
+class InterruptionPrices:
     zones: pl.DataFrame
     """The feeder table's zones, with `listed`, `energy_rate` and `price_per_customer_minute`."""
     by_feeder: Floats
@@ -50,7 +50,7 @@ _PRICE = pl.col("price_per_customer_minute")
 _BY_KVA = ((pl.col("kva") > 0) & (pl.col("customers") > 0)).fill_null(False)
 
 
-def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
+def interruption_prices(table: FeederTable, settings: PlanSettings) -> InterruptionPrices:
     prices = settings.prices
     homes = table.feeders.select("feeder", "region").with_row_index("listed")
     zones = table.zones.join(homes, on="feeder", maintain_order="left").with_columns(by_kva=_BY_KVA)
@@ -100,7 +100,9 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
                 f"{count(flat, 'feeder')}.",
             )
         )
-    return Tariff(zones, by_feeder["price_per_customer_minute"].to_numpy(), tuple(warnings))
+    return InterruptionPrices(
+        zones, by_feeder["price_per_customer_minute"].to_numpy(), tuple(warnings)
+    )
 
 
 def _energy_rate(prices: Prices, region: str | None, zone: str | None) -> tuple[float, bool]:

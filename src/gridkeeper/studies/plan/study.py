@@ -13,11 +13,11 @@ from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.outages.interruptions import OutageResult, prepare, share_of
-from gridkeeper.studies.plan import actions, record, tables
+from gridkeeper.studies.plan import actions, failure_record, tables
 from gridkeeper.studies.plan.forecasts import backtest, forecast_all
-from gridkeeper.studies.plan.options import options_for
-from gridkeeper.studies.plan.prices import tariff
+from gridkeeper.studies.plan.prices import interruption_prices
 from gridkeeper.studies.plan.settings import PlanSettings
+from gridkeeper.studies.plan.task_options import options_for
 from gridkeeper.wording import count, listing
 
 _EXPLOSIVE_INDEX = 10
@@ -71,11 +71,11 @@ class PlanResult(OutageResult):
 
 def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResult:
     begin_stage("Sorting causes and finding major event days")
-    seen = prepare(log, table, settings)
-    record.check_usable(seen, table)
-    prices = tariff(table, settings)
-    task_of = record.task_of_cause(seen, settings)
-    failures, zone_warnings = record.failures_of(seen, prices, task_of, settings)
+    interruptions = prepare(log, table, settings)
+    failure_record.check_usable(interruptions, table)
+    prices = interruption_prices(table, settings)
+    task_of = failure_record.task_of_cause(interruptions, settings)
+    failures, zone_warnings = failure_record.failures_of(interruptions, prices, task_of, settings)
 
     unnamed = "(no region)" if table.feeders["region"].count() else "All"
     listed = table.feeders.with_columns(pl.col("region").fill_null(unnamed))
@@ -97,15 +97,16 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
     begin_stage("Comparing other budgets and forecasts")
     tasks = tables.tasks(listed, options, forecast, failures, plan.chosen)
     feeders = tables.feeders(listed, failures, forecast, forecasts.fits)
-    account = record.account(seen, task_of, settings)
+    account = failure_record.account(interruptions, task_of, settings)
     saved = float(tasks.filter("selected")["customer_minutes_saved"].sum())
     task_names = {cause: task.name for task in settings.tasks for cause in task.causes}
     task = pl.col("cause").replace_strict(task_names, default=None, return_dtype=pl.String)
     result = PlanResult(
-        warnings=(*prices.warnings, *seen.warnings, *zone_warnings),
+        warnings=(*prices.warnings, *interruptions.warnings, *zone_warnings),
         _settings=settings,
         _sources=(*log.sources, table.source),
-        **seen.reported() | {"cause_mapping": seen.labels.with_columns(task=task)},
+        **interruptions.reported()
+        | {"cause_mapping": interruptions.labels.with_columns(task=task)},
         tasks_selected=int(plan.chosen.sum()),
         cost=float(options.cost[plan.chosen].sum()),
         benefit=float(benefit[plan.chosen].sum()),
@@ -116,7 +117,9 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
         forecast=settings.forecast,
         expected_customer_minutes=float(forecast.minutes.sum()),
         customer_minutes_saved=saved,
-        saidi_saving_min=saved / seen.customers_served if seen.customers_served else None,
+        saidi_saving_min=saved / interruptions.customers_served
+        if interruptions.customers_served
+        else None,
         unaddressed_share=float(
             failures.minutes[failures.cause == len(settings.tasks)].sum() / failures.minutes.sum()
         ),
@@ -124,7 +127,7 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
         task_totals=tables.task_totals(tasks),
         regions=tables.regions(tasks, feeders),
         feeders=feeders,
-        feeder_years=tables.feeder_years(listed, failures, seen.period),
+        feeder_years=tables.feeder_years(listed, failures, interruptions.period),
         zones=prices.zones.drop("listed", "region", "by_kva"),
         budgets=tables.budgets(options, benefit, balanced),
         forecast_comparison=tables.forecast_comparison(

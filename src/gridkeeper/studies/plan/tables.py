@@ -12,7 +12,7 @@ from gridkeeper.model.period import Period
 from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.plan.forecasts import Forecasts
-from gridkeeper.studies.plan.options import Options
+from gridkeeper.studies.plan.task_options import TaskOptions
 
 BUDGET_MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 """Fixed budgets to compare, as multiples of the balanced one."""
@@ -20,7 +20,11 @@ _SELECTED = pl.col("selected")
 
 
 def tasks(
-    feeders: pl.DataFrame, options: Options, forecast: Forecast, failures: Failures, chosen: Bools
+    feeders: pl.DataFrame,
+    options: TaskOptions,
+    forecast: Forecast,
+    failures: Failures,
+    chosen: Bools,
 ) -> pl.DataFrame:
     benefit, cost = options.benefit(forecast), options.cost
     low, high, pays = benefit_range(benefit, options.pick(forecast.uncertainty), cost)
@@ -128,7 +132,7 @@ def _work(task_table: pl.DataFrame, key: str) -> pl.DataFrame:
     return work.with_columns(budget_share=(pl.col("cost") / total(pl.col("cost"))).fill_nan(0))
 
 
-def budgets(options: Options, benefit: Floats, balanced: Bools) -> pl.DataFrame:
+def budgets(options: TaskOptions, benefit: Floats, balanced: Bools) -> pl.DataFrame:
     """The game beside fixed budgets, each spent by ranking and optimally.
 
     This is Table 8 of Teera-achariyakul and Rerkpreedapong (2022).
@@ -167,7 +171,7 @@ def budgets(options: Options, benefit: Floats, balanced: Bools) -> pl.DataFrame:
 
 
 def forecast_comparison(
-    options: Options, forecasts: Forecasts, chosen: Bools, region_names: list[str]
+    options: TaskOptions, forecasts: Forecasts, chosen: Bools, region_names: list[str]
 ) -> pl.DataFrame:
     """The plan that each forecast would give, by region.
 

@@ -43,7 +43,9 @@ def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) ->
                 study="cascade",
             )
         )
-    every = pl.concat(one.actions.with_columns(study=pl.lit(one.name)) for one in proposals)
+    every = pl.concat(
+        proposal.actions.with_columns(study=pl.lit(proposal.name)) for proposal in proposals
+    )
     costless = pl.col("cost").is_null()
     set_aside = every.filter(costless).select("study", "id", reason=pl.lit("it has no cost"))
     warnings = [

@@ -15,9 +15,9 @@ from gridkeeper.methods.programme.relaxation import solve_relaxation
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.model.labels import id_keys
 from gridkeeper.progress import tracked
-from gridkeeper.studies.programme.brief import Brief
+from gridkeeper.studies.programme.selection import Selection
 from gridkeeper.studies.programme.settings import ProgrammeSettings
-from gridkeeper.studies.programme.worth import Worth
+from gridkeeper.studies.programme.valuation import Valuation
 
 _WHOLE_SCENARIOS, _WHOLE_BUDGETS = 100, 1000
 """Past this many actions times years, a comparison uses the LP relaxation and may buy fractions."""
@@ -26,27 +26,32 @@ _MULTIPLES = (0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2.0)
 _ROUGH_GAP = 1e-3
 
 
-def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
+def strategies(selection: Selection, chosen: Valuation) -> pl.DataFrame:
     """Compare simple rules, each with the programme's budget, or its spending if it has none."""
-    problem, work = brief.problem, brief.problem.work
+    problem, work = selection.problem, selection.problem.work
     funded = _with_budget(problem, _budget(problem, chosen))
-    worth, share = (
+    lifetime_benefit, share = (
         problem.lifetime_benefit,
-        brief.catalogue.actions["risk_share"].fill_null(1).to_numpy(),
+        selection.catalogue.actions["risk_share"].fill_null(1).to_numpy(),
     )
-    by_ratio = np.argsort(-np.where(work.cost > 0, ratio(worth, work.cost), np.inf), kind="stable")
-    paying = by_ratio[(worth > work.cost)[by_ratio]]
+    by_ratio = np.argsort(
+        -np.where(work.cost > 0, ratio(lifetime_benefit, work.cost), np.inf), kind="stable"
+    )
+    paying = by_ratio[(lifetime_benefit > work.cost)[by_ratio]]
     at_risk = np.where(share > 0, ratio(work.benefit, share), work.benefit)
     worst = np.lexsort((-work.benefit, -at_risk.round(2)))
     limits = funded.limits
-    even = replace(limits, ceiling=np.minimum(limits.ceiling, limits.budget / len(brief.regions)))
+    even = replace(
+        limits, ceiling=np.minimum(limits.ceiling, limits.budget / len(selection.regions))
+    )
     schedules = {
         "best ratio first": down_the_list(funded, paying),
         "worst first": down_the_list(funded, worst[work.benefit[worst] > 0]),
         "even split by region": down_the_list(replace(funded, limits=even), paying),
     }
-    worths = {"this programme": chosen} | {
-        name: Worth.of(problem, brief.overlaps, one) for name, one in schedules.items()
+    valuations = {"this programme": chosen} | {
+        name: Valuation.of(problem, selection.overlaps, schedule)
+        for name, schedule in schedules.items()
     }
     rows = [
         (
@@ -57,8 +62,8 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
             one.net,
             chosen.net - one.net,
         )
-        for name, one in worths.items()
-        if len(brief.regions) > 1 or name != "even split by region"
+        for name, one in valuations.items()
+        if len(selection.regions) > 1 or name != "even split by region"
     ]
     figures = dict.fromkeys(("cost", "benefit", "net_benefit", "gain_of_programme"), pl.Float64)
     return pl.DataFrame(
@@ -66,17 +71,19 @@ def strategies(brief: Brief, chosen: Worth) -> pl.DataFrame:
     )
 
 
-def budgets(problem: SelectionProblem, chosen: Worth, variables: int) -> pl.DataFrame:
+def budgets(problem: SelectionProblem, chosen: Valuation, variables: int) -> pl.DataFrame:
     """The best net benefit for other budgets, with the optimiser's overlaps and no SAIDI target."""
     untargeted = replace(problem.limits, minutes=np.full(problem.years, -np.inf))
-    plain, budget = (
+    for_net_benefit, budget = (
         replace(problem, limits=untargeted, objective="net_benefit"),
         _budget(problem, chosen),
     )
     rows, divisible = [], in_fractions(problem, _WHOLE_BUDGETS)
     multiples = sorted((1.0, *_MULTIPLES)) if variables <= VARIED_UP_TO and budget.any() else []
     for multiple in tracked(multiples, "Comparing other budgets"):
-        if (found := _roughly(_with_budget(plain, multiple * budget), divisible)) is not None:
+        if (
+            found := _solve_roughly(_with_budget(for_net_benefit, multiple * budget), divisible)
+        ) is not None:
             cost = float(dot(dot(found[0], problem.discount), problem.work.cost))
             rows.append((multiple, multiple * budget.sum(), cost, found[1] + cost, found[1]))
     columns = ("budget_share", "budget", "cost", "benefit", "net_benefit")
@@ -84,9 +91,11 @@ def budgets(problem: SelectionProblem, chosen: Worth, variables: int) -> pl.Data
     return table.with_columns(buys_fractions=divisible)
 
 
-def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tuple[Floats, int]:
+def scenarios(
+    selection: Selection, settings: ProgrammeSettings, variables: int
+) -> tuple[Floats, int]:
     """The share of scenarios in which each action is chosen, and how many had a programme."""
-    problem, actions = brief.problem, brief.catalogue.actions
+    problem, actions = selection.problem, selection.catalogue.actions
     work, study = problem.work, actions["study"].rank("dense").to_numpy() - 1
     spread = np.maximum(
         actions["benefit_uncertainty"].fill_null(0).to_numpy(), settings.rate_uncertainty
@@ -109,7 +118,9 @@ def scenarios(brief: Brief, settings: ProgrammeSettings, variables: int) -> tupl
             cost=work.cost
             * _factor(settings.cost_uncertainty, random.normal(size=study.max() + 1))[study],
         )
-        if (found := _roughly(replace(problem, work=varied), in_fractions(problem))) is not None:
+        if (
+            found := _solve_roughly(replace(problem, work=varied), in_fractions(problem))
+        ) is not None:
             chosen, solved = chosen + np.minimum(found[0].sum(axis=1), 1), solved + 1
     return ratio(chosen, solved, np.nan).round(6), solved
 
@@ -120,7 +131,7 @@ def _factor(spread: Floats | float, deviation: Floats | float) -> Floats:
     return np.asarray(np.exp(np.sqrt(variance) * deviation - variance / 2))
 
 
-def _budget(problem: SelectionProblem, chosen: Worth) -> Floats:
+def _budget(problem: SelectionProblem, chosen: Valuation) -> Floats:
     spent = np.maximum(chosen.spent(problem.work.cost), 0) * (1 + 1e-12)
     stated = np.isfinite(problem.limits.budget) & (problem.objective != "cost")
     return np.where(stated, problem.limits.budget, spent)
@@ -134,7 +145,7 @@ def in_fractions(problem: SelectionProblem, up_to: int = _WHOLE_SCENARIOS) -> bo
     return len(problem.work) * problem.years > up_to
 
 
-def _roughly(problem: SelectionProblem, divisible: bool) -> tuple[Floats, float] | None:
+def _solve_roughly(problem: SelectionProblem, divisible: bool) -> tuple[Floats, float] | None:
     """Solve to a loose gap, and return what is bought by action and year, and its value."""
     linear, x = formulate(problem.tightened()).linear, None
     with suppress(UndecidedError):

@@ -79,8 +79,8 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
     ]
     stopped = [
         path.parent
-        for one in folders
-        for path in (*one.glob(FOLDER), *sorted(one.glob(f"*/{FOLDER}")))
+        for folder in folders
+        for path in (*folder.glob(FOLDER), *sorted(folder.glob(f"*/{FOLDER}")))
     ]
     if stopped:
         text = f"A run in {listing(stopped)} has not finished, so its work is not here."
@@ -178,14 +178,14 @@ class _Gatherer:
             [content, *self.files], [name] * (1 + len(self.files))
         )[0]
         requests = one_for_each_sheet(content, ACTIONS, request)
-        for table in (read_table(content, ACTIONS, one) for one in requests):
+        for table in (read_table(content, ACTIONS, sheet_request) for sheet_request in requests):
             self.sources.append(table.source)
             actions, warnings = actions_of(table, of_a_study=False)
             place = str(table.source.place) if requests[1:] else request.name
             yield Proposals(self._free(place), actions, warnings=tuple(warnings))
 
     def _free(self, name: str) -> str:
-        taken = {one.name for one in self.proposals}
+        taken = {proposal.name for proposal in self.proposals}
         numbered = (f"{name} {number}" for number in range(2, len(taken) + 2))
         return next(free for free in (name, *numbered) if free not in taken)
 

@@ -98,7 +98,10 @@ def overlaps_of(actions: pl.DataFrame, proposals: Sequence[Proposals]) -> list[O
                 )
             )
 
-    risk, users = id_keys(pl.col("risk")), [one.name for one in proposals if not one.study]
+    risk, users = (
+        id_keys(pl.col("risk")),
+        [proposal.name for proposal in proposals if not proposal.study],
+    )
     apart = pl.format("{}\n{}", "study", pl.col("index") * pl.col("study").is_in(users))
     shared = (
         rows.filter(risk.is_not_null(), pl.col("risk_share") > 0)
@@ -128,7 +131,7 @@ def _subsets(members: Sequence[int], largest: int) -> Iterator[tuple[int, ...]]:
     return chain.from_iterable(combinations(members, size) for size in range(2, largest + 1))
 
 
-def together(overlaps: Sequence[Overlap], in_service: Floats) -> Floats:
+def joint_shares(overlaps: Sequence[Overlap], in_service: Floats) -> Floats:
     """Each action's share of a year's benefit, beside the others that are in service."""
     share = in_service.copy()
     for overlap in overlaps:

@@ -84,7 +84,7 @@ def page(result: ProgrammeResult) -> Page:
         _budgets(result),
         _studies(result),
         _regions(result),
-        _firmness(result),
+        _closest_calls(result),
     ]
     work = result.funded.sort("region", "year", maintain_order=True)
     listed = work.select("region", "year", "asset", "action", "cost", "crew_hours", "id")
@@ -292,7 +292,7 @@ def _regions(result: ProgrammeResult) -> Chart | None:
     )
 
 
-def _firmness(result: ProgrammeResult) -> Chart | None:
+def _closest_calls(result: ProgrammeResult) -> Chart | None:
     share = pl.col("chosen_in_scenarios")
     doubt = pl.when("selected").then(1 - share).otherwise(share) * pl.col("cost").abs()
     rows = (

@@ -28,40 +28,40 @@ def completed(actions: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def actions_of(table: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[Problem]]:
+def actions_of(parsed: Table, of_a_study: bool) -> tuple[pl.DataFrame, list[Problem]]:
     """Return the checked actions and the warnings. Only a study may leave a cost empty."""
-    reading = strict_table(ACTIONS, table)
-    if reading.rows.height > MAX_ACTIONS:
+    table = strict_table(ACTIONS, parsed)
+    if table.rows.height > MAX_ACTIONS:
         raise InputError(
             Problem(
                 "too_large",
                 f"has over {MAX_ACTIONS:,} actions. Remove those that cannot pay.",
-                about=table.source.place,
+                about=parsed.source.place,
             )
         )
     only_minutes = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_null())
-    reading.rows = reading.rows.with_columns(unguarded()).with_columns(
+    table.rows = table.rows.with_columns(unguarded()).with_columns(
         pl.col("recurring", "mandatory", "forbidden").fill_null(False),
         id=pl.coalesce("id", DEFAULT_ID, "action"),
         asset=pl.coalesce("asset", "action"),
-        currency=pl.col("currency").fill_null(pl.lit(_currency(reading, table), pl.String)),
+        currency=pl.col("currency").fill_null(pl.lit(_currency(table, parsed), pl.String)),
         quantity_saved=pl.when(only_minutes)
         .then("customer_minutes_saved")
         .otherwise("quantity_saved"),
         unit=pl.when(only_minutes).then(pl.lit(CUSTOMER_MINUTES)).otherwise("unit"),
     )
-    _check(reading, of_a_study)
+    _check(table, of_a_study)
     if not of_a_study:
-        _doubt(reading, table)
-    if problems := reading.problems():
+        _query_own_sheet(table, parsed)
+    if problems := table.problems():
         raise InputError(*problems)
-    rows = reading.rows.cast({"earliest_year": pl.Int64, "latest_year": pl.Int64})
-    return rows.select(*SCHEMA, "latest_year", "mandatory", "forbidden"), reading.warnings
+    rows = table.rows.cast({"earliest_year": pl.Int64, "latest_year": pl.Int64})
+    return rows.select(*SCHEMA, "latest_year", "mandatory", "forbidden"), table.warnings
 
 
-def _currency(reading: StrictTable, table: Table) -> str | None:
-    headers = " ".join(filter(None, map(reading.header, ("cost", "annual_benefit"))))
-    stated, signs = currencies_in(headers), {*map(currency_code, table.currency_signs)}
+def _currency(table: StrictTable, parsed: Table) -> str | None:
+    headers = " ".join(filter(None, map(table.header, ("cost", "annual_benefit"))))
+    stated, signs = currencies_in(headers), {*map(currency_code, parsed.currency_signs)}
     marks = stated | signs
     marks -= {ANY_DOLLAR} if marks & {*DOLLARS, "BRL"} - {ANY_DOLLAR} else set()
     if len(stated & marks) > 1:
@@ -69,10 +69,10 @@ def _currency(reading: StrictTable, table: Table) -> str | None:
             Problem(
                 "mixed_currencies",
                 "give the cost and the benefit in one currency.",
-                at=table.source.place,
+                at=parsed.source.place,
             )
         )
-    codes = {name: currency_code(name) for name in reading.rows["currency"].drop_nulls().unique()}
+    codes = {name: currency_code(name) for name in table.rows["currency"].drop_nulls().unique()}
     own = pl.col("currency").replace_strict(codes, default=None, return_dtype=pl.String)
     for code in sorted(marks - {ANY_DOLLAR}):
         clash = (
@@ -80,98 +80,98 @@ def _currency(reading: StrictTable, table: Table) -> str | None:
             if code in stated
             else (own != code).fill_null(False).all() & own.is_first_distinct()
         )
-        reading.refuse(clash, "currency", f"a header or a cell says {code}; correct one of them")
+        table.refuse(clash, "currency", f"a header or a cell says {code}; correct one of them")
     if len(marks) > 1:
         reason = f"the money is in {' and '.join(sorted(marks))}; give each row's currency"
-        reading.require(own.is_null(), "currency", reason)
+        table.require(own.is_null(), "currency", reason)
     return min(marks, default=None)
 
 
-def _doubt(reading: StrictTable, table: Table) -> None:
+def _query_own_sheet(table: StrictTable, parsed: Table) -> None:
     """Query whatever a user's own sheet may not mean as it is read."""
-    reading.warn_of_unused_columns(ACTIONS)
-    benefit = table.matches.get("annual_benefit")
+    table.warn_of_unused_columns(ACTIONS)
+    benefit = parsed.matches.get("annual_benefit")
     if benefit and benefit.guessed and _NOT_YEARLY.search(benefit.header):
         raise InputError(
             Problem(
                 "ambiguous_column",
                 f"{quote(benefit.header)} may not be one year's benefit.",
                 "Give the yearly one, or if it is, {choice}.",
-                at=table.source.place,
+                at=parsed.source.place,
                 column=benefit.header,
                 setting="columns",
                 choices=[{"annual_benefit": benefit.header}],
             )
         )
-    if not reading.header("recurring"):
-        reading.warnings.append(
+    if not table.header("recurring"):
+        table.warnings.append(
             Problem(
                 "missing_column",
                 "with no column recurring, all are one-offs.",
-                at=table.source.place,
+                at=parsed.source.place,
             )
         )
     both = pl.all_horizontal(pl.col("annual_benefit", "quantity_saved").is_not_null())
-    reading.warn(
+    table.warn(
         "unused_value",
-        reading.rows.filter(both)["row"].to_list(),
+        table.rows.filter(both)["row"].to_list(),
         "it has a benefit in money, so its quantity is not priced as well",
     )
-    if reading.header("region"):
-        homeless = reading.rows.filter(pl.col("region").is_null())["row"].to_list()
-        reading.warn("missing_value", homeless, "no region, as when cells are merged")
+    if table.header("region"):
+        homeless = table.rows.filter(pl.col("region").is_null())["row"].to_list()
+        table.warn("missing_value", homeless, "no region, as when cells are merged")
 
 
-def _check(reading: StrictTable, of_a_study: bool) -> None:
+def _check(table: StrictTable, of_a_study: bool) -> None:
     col, one_off = pl.col, ~pl.col("recurring")
     unpriced, life = col("annual_benefit").is_null(), col("life_years")
-    reading.refuse(col("action").is_null(), "action", "empty; say what is done", "missing_value")
-    reading.refuse(
+    table.refuse(col("action").is_null(), "action", "empty; say what is done", "missing_value")
+    table.refuse(
         col("cost").is_null() & (not of_a_study),
         "cost",
         "empty; write 0 if it is free",
         "missing_value",
     )
-    reading.require(
+    table.require(
         unpriced & col("quantity_saved").is_null(),
         "annual_benefit",
         "empty; write 0 if it has none",
     )
-    reading.require(
+    table.require(
         unpriced & col("unit").is_null(), "unit", "empty; give the unit of quantity_saved"
     )
-    reading.require(one_off & life.is_null(), "life_years", "a one-off action needs its life")
-    reading.refuse(
+    table.require(one_off & life.is_null(), "life_years", "a one-off action needs its life")
+    table.refuse(
         one_off & ~life.is_between(1, MAX_LIFE_YEARS),
         "life_years",
         f"give 1 to {MAX_LIFE_YEARS} years",
     )
-    reading.warn(
+    table.warn(
         "unused_value",
-        reading.rows.filter("recurring", life > 1)["row"].to_list(),
+        table.rows.filter("recurring", life > 1)["row"].to_list(),
         "it recurs, so its cost is paid every year and its life is not used",
     )
-    reading.refuse(
+    table.refuse(
         col("id").is_not_null() & ~id_keys(col("id")).is_first_distinct(),
-        "id" if reading.header("id") else "action",
+        "id" if table.header("id") else "action",
         "an earlier row is the same action; remove it, or give each its own id",
         "repeated_value",
     )
-    reading.refuse(col("risk_share") > 1, "risk_share", "not a share up to 1; write 0.3 or 30%")
-    reading.require(
+    table.refuse(col("risk_share") > 1, "risk_share", "not a share up to 1; write 0.3 or 30%")
+    table.require(
         col("risk").is_not_null() & col("risk_share").is_null(),
         "risk_share",
         "empty; give the share of its risk that it removes",
     )
-    reading.refuse(
+    table.refuse(
         (col("benefit_uncertainty") > 5) & (not of_a_study),
         "benefit_uncertainty",
         "over five times the benefit; write a share, such as 0.3 or 30%",
     )
     for role in ("earliest_year", "latest_year"):
         wrong = ~col(role).is_between(1, _LAST_YEAR)
-        reading.refuse(wrong, role, "count the programme's years, in which the first is 1")
-    reading.refuse(
+        table.refuse(wrong, role, "count the programme's years, in which the first is 1")
+    table.refuse(
         col("latest_year") < col("earliest_year"),
         "latest_year",
         "before its earliest year; correct one",

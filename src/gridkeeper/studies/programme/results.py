@@ -81,7 +81,9 @@ def of_study(
     served, saidi = summary.get("customers_served"), summary.get("saidi_min")
     if served and summary.get("expected_customer_minutes"):
         saidi = summary["expected_customer_minutes"] / served
-    doubts = [relayed(one, name, study.name) for one in warnings if one.code == PLACEHOLDER]
+    doubts = [
+        relayed(warning, name, study.name) for warning in warnings if warning.code == PLACEHOLDER
+    ]
     if others := len(warnings) - len(doubts):
         text = f"its report has {count(others, 'more warning' if doubts else 'warning')}."
         doubts.append(Problem("study_has_warnings", text, at=name))

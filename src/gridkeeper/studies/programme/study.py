@@ -11,12 +11,12 @@ from gridkeeper.methods.programme.problem import is_scheduled
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.programme import comparisons, tables
-from gridkeeper.studies.programme.brief import brief_of
 from gridkeeper.studies.programme.catalogue import catalogue_of
-from gridkeeper.studies.programme.choice import Choice, choose
 from gridkeeper.studies.programme.inputs import ProgrammeInputs
+from gridkeeper.studies.programme.optimiser import Choice, choose
+from gridkeeper.studies.programme.selection import selection_of
 from gridkeeper.studies.programme.settings import ProgrammeSettings
-from gridkeeper.studies.programme.worth import Worth
+from gridkeeper.studies.programme.valuation import Valuation
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import count
 
@@ -76,52 +76,54 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
     settings = inputs.settings
     begin_stage("Pricing the actions")
     catalogue = catalogue_of(inputs.proposals, settings)
-    brief = brief_of(catalogue, inputs.proposals, settings)
+    selection = selection_of(catalogue, inputs.proposals, settings)
     begin_stage("Choosing the work")
-    choice = choose(brief, settings.gap)
-    worth = Worth.of(brief.problem, brief.overlaps, choice.schedule)
-    in_scenarios, solved = comparisons.scenarios(brief, settings, choice.variables)
+    choice = choose(selection, settings.gap)
+    valuation = Valuation.of(selection.problem, selection.overlaps, choice.schedule)
+    in_scenarios, solved = comparisons.scenarios(selection, settings, choice.variables)
 
     choices, by_year = (
-        tables.choices(brief, worth, in_scenarios),
-        tables.by_year(brief, choice, worth),
+        tables.choices(selection, valuation, in_scenarios),
+        tables.by_year(selection, choice, valuation),
     )
     begin_stage("Comparing other ways to spend")
     return ProgrammeResult(
         warnings=(
             *_cautions(settings, choice, by_year, solved),
             *catalogue.warnings,
-            *brief.warnings,
-            *(warning for one in inputs.proposals for warning in one.warnings),
+            *selection.warnings,
+            *(warning for proposal in inputs.proposals for warning in proposal.warnings),
             *inputs.warnings,
         ),
         _settings=settings.updated({"currency": catalogue.currency}),
         _sources=inputs.sources,
-        cost=float(worth.cost.sum()),
-        benefit=float(worth.benefit.sum()),
+        cost=float(valuation.cost.sum()),
+        benefit=float(valuation.benefit.sum()),
         actions_selected=int(is_scheduled(choice.schedule).sum()),
         optimality_gap=choice.gap,
-        net_benefit=worth.net,
-        plain_sum_benefit=float(worth.plain.sum()),
+        net_benefit=valuation.net,
+        plain_sum_benefit=float(valuation.separate.sum()),
         actions_offered=choices.height,
         currency=catalogue.currency,
-        objective=brief.problem.objective,
+        objective=selection.problem.objective,
         years=settings.length,
-        saidi_before_min=brief.saidi[0] if brief.saidi else None,
+        saidi_before_min=selection.saidi[0] if selection.saidi else None,
         saidi_after_min=by_year["saidi_min"][-1],
         scenarios=solved,
-        funded=tables.funded(choices, worth),
+        funded=tables.funded(choices, valuation),
         choices=tables.ranked(choices),
         left_out=tables.left_out(choices),
         by_year=by_year,
-        by_region=tables.by_region(brief, worth),
-        by_study=tables.by_study(brief, worth),
-        strategies=comparisons.strategies(brief, worth),
-        budgets=comparisons.budgets(brief.problem, worth, choice.variables),
+        by_region=tables.by_region(selection, valuation),
+        by_study=tables.by_study(selection, valuation),
+        strategies=comparisons.strategies(selection, valuation),
+        budgets=comparisons.budgets(selection.problem, valuation, choice.variables),
         set_aside=catalogue.set_aside,
-        _reports={one.name: one.report for one in inputs.proposals if one.report},
-        _has_overlaps=bool(len(brief.problem.work.overlap_sets)),
-        _in_fractions=comparisons.in_fractions(brief.problem),
+        _reports={
+            proposal.name: proposal.report for proposal in inputs.proposals if proposal.report
+        },
+        _has_overlaps=bool(len(selection.problem.work.overlap_sets)),
+        _in_fractions=comparisons.in_fractions(selection.problem),
     )
 
 

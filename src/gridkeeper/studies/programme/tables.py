@@ -5,21 +5,21 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, ratio, totals
 from gridkeeper.methods.programme.problem import is_scheduled
-from gridkeeper.studies.programme.brief import Brief
-from gridkeeper.studies.programme.choice import Choice
+from gridkeeper.studies.programme.optimiser import Choice
 from gridkeeper.studies.programme.reasons import reasons
-from gridkeeper.studies.programme.worth import Worth
+from gridkeeper.studies.programme.selection import Selection
+from gridkeeper.studies.programme.valuation import Valuation
 
 _LEFT_OUT = 200
 _WHAT = ("region", "asset", "action", "study")
 
 
-def choices(brief: Brief, worth: Worth, in_scenarios: Floats) -> pl.DataFrame:
+def choices(selection: Selection, valuation: Valuation, in_scenarios: Floats) -> pl.DataFrame:
     """Every action, valued alone and as if done in the first year."""
-    problem, cost = brief.problem, brief.problem.work.cost
-    return brief.catalogue.actions.select(
+    problem, cost = selection.problem, selection.problem.work.cost
+    return selection.catalogue.actions.select(
         *_WHAT,
-        selected=is_scheduled(worth.schedule),
+        selected=is_scheduled(valuation.schedule),
         cost="cost",
         recurring="recurring",
         annual_benefit="annual_benefit",
@@ -27,7 +27,7 @@ def choices(brief: Brief, worth: Worth, in_scenarios: Floats) -> pl.DataFrame:
         net_benefit=problem.lifetime_benefit - cost,
         benefit_cost_ratio=ratio(problem.lifetime_benefit, cost * (cost > 0), np.nan),
         chosen_in_scenarios=in_scenarios,
-        reason=pl.Series(reasons(problem, worth.schedule), dtype=pl.String),
+        reason=pl.Series(reasons(problem, valuation.schedule), dtype=pl.String),
         **{name: name for name in ("crew_hours", "mandatory", "id", "note")},
     ).fill_nan(None)
 
@@ -36,8 +36,8 @@ def ranked(table: pl.DataFrame) -> pl.DataFrame:
     return table.sort("selected", "net_benefit", descending=True, maintain_order=True)
 
 
-def funded(table: pl.DataFrame, worth: Worth) -> pl.DataFrame:
-    action, year = worth.schedule.nonzero()
+def funded(table: pl.DataFrame, valuation: Valuation) -> pl.DataFrame:
+    action, year = valuation.schedule.nonzero()
     rows = table[action].select(pl.Series("year", year + 1), pl.exclude("selected"))
     return rows.sort("year", "net_benefit", descending=[False, True], maintain_order=True)
 
@@ -49,19 +49,19 @@ def left_out(table: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def by_year(brief: Brief, choice: Choice, worth: Worth) -> pl.DataFrame:
-    problem, work = brief.problem, brief.problem.work
-    minutes, (now, served) = worth.gained(work.minutes), brief.saidi or (np.nan, np.nan)
+def by_year(selection: Selection, choice: Choice, valuation: Valuation) -> pl.DataFrame:
+    problem, work = selection.problem, selection.problem.work
+    minutes, (now, served) = valuation.gained(work.minutes), selection.saidi or (np.nan, np.nan)
     # A gain in net benefit is what remains after the unit of money has been spent.
-    buys = choice.worth_of_money + (1 if problem.objective == "net_benefit" else 0)
-    binds = (choice.worth_of_money > 0) & (problem.objective != "cost")
+    buys = choice.shadow_price + (1 if problem.objective == "net_benefit" else 0)
+    binds = (choice.shadow_price > 0) & (problem.objective != "cost")
     columns = {
         "year": np.arange(problem.years) + 1,
-        "actions_selected": worth.schedule.sum(axis=0),
+        "actions_selected": valuation.schedule.sum(axis=0),
         "budget": _stated(problem.limits.budget),
-        "cost": worth.spent(work.cost),
-        "annual_benefit": worth.gained(work.benefit),
-        "crew_hours": worth.spent(work.crew_hours) if work.crew_hours.any() else np.nan,
+        "cost": valuation.spent(work.cost),
+        "annual_benefit": valuation.gained(work.benefit),
+        "crew_hours": valuation.spent(work.crew_hours) if work.crew_hours.any() else np.nan,
         "customer_minutes_saved": minutes if work.minutes.any() else np.nan,
         "saidi_min": now - minutes / served,
         "one_more_unit_buys": np.where(binds, buys, np.nan),
@@ -69,43 +69,51 @@ def by_year(brief: Brief, choice: Choice, worth: Worth) -> pl.DataFrame:
     return pl.DataFrame(columns).fill_nan(None)
 
 
-def by_region(brief: Brief, worth: Worth) -> pl.DataFrame:
-    work, limits = brief.problem.work, brief.problem.limits
+def by_region(selection: Selection, valuation: Valuation) -> pl.DataFrame:
+    work, limits = selection.problem.work, selection.problem.limits
 
     def summed(by_action_and_year: Floats) -> Floats:
         return np.array(
-            [totals(work.region, one, len(brief.regions)) for one in by_action_and_year.T]
+            [totals(work.region, one, len(selection.regions)) for one in by_action_and_year.T]
         ).T.ravel()
 
-    years = brief.problem.years
+    years = selection.problem.years
     columns = {
-        "region": np.repeat(brief.regions, years),
-        "year": np.tile(np.arange(years) + 1, len(brief.regions)),
-        "actions_selected": summed(worth.schedule.astype(float)).astype(int),
-        "cost": summed(worth.schedule * work.cost[:, None]),
+        "region": np.repeat(selection.regions, years),
+        "year": np.tile(np.arange(years) + 1, len(selection.regions)),
+        "actions_selected": summed(valuation.schedule.astype(float)).astype(int),
+        "cost": summed(valuation.schedule * work.cost[:, None]),
         "floor": _stated(limits.floor).ravel(),
         "ceiling": _stated(limits.ceiling).ravel(),
-        "annual_benefit": summed(worth.shares * work.benefit[:, None]),
-        "crew_hours": summed(worth.schedule * work.crew_hours[:, None])
+        "annual_benefit": summed(valuation.shares * work.benefit[:, None]),
+        "crew_hours": summed(valuation.schedule * work.crew_hours[:, None])
         if work.crew_hours.any()
         else np.nan,
     }
     return pl.DataFrame(columns).fill_nan(None)
 
 
-def by_study(brief: Brief, worth: Worth) -> pl.DataFrame:
-    names = brief.catalogue.actions["study"].unique(maintain_order=True)
-    study = brief.catalogue.actions["study"].cast(pl.Enum(names)).to_physical().to_numpy()
-    figures = (None, is_scheduled(worth.schedule), worth.cost, worth.plain, worth.benefit)
-    offered, selected, cost, plain, joint = (totals(study, one, len(names)) for one in figures)
+def by_study(selection: Selection, valuation: Valuation) -> pl.DataFrame:
+    names = selection.catalogue.actions["study"].unique(maintain_order=True)
+    study = selection.catalogue.actions["study"].cast(pl.Enum(names)).to_physical().to_numpy()
+    figures = (
+        None,
+        is_scheduled(valuation.schedule),
+        valuation.cost,
+        valuation.separate,
+        valuation.benefit,
+    )
+    offered, selected, cost, separate, joint = (
+        totals(study, figure, len(names)) for figure in figures
+    )
     columns = {
         "study": names,
         "actions_offered": offered.astype(int),
         "actions_selected": selected.astype(int),
         "cost": cost,
-        "plain_sum": plain,
+        "plain_sum": separate,
         "joint_benefit": joint,
-        "difference_share": ratio(joint - plain, np.abs(plain), np.nan),
+        "difference_share": ratio(joint - separate, np.abs(separate), np.nan),
         "net_benefit": joint - cost,
     }
     return pl.DataFrame(columns).fill_nan(None)

@@ -23,7 +23,7 @@ def unknown(*shape: int) -> Floats:
     return np.full(shape, np.nan)
 
 
-def out_of_reach(named: NamedGraph) -> list[Problem]:
+def warn_if_disconnected(named: NamedGraph) -> list[Problem]:
     """Warn if the graph is disconnected even when every part works."""
     island = label_components(named.graph.nodes, *named.graph.ends.T)
     apart = named.nodes["node"].filter(island != np.bincount(island).argmax())

@@ -97,7 +97,7 @@ def gather_graph(
     offers = {key: read.pop(key) for key in _OFFERS}
 
     sources = [*([case._source] if case else []), *(table.source for table in tables.values())]
-    warnings += [warning for one in read.values() for warning in one.warnings]
+    warnings += [warning for table in read.values() for warning in table.warnings]
     warnings += [*opened.warn_of_unread(sources), *instructions.check_followed(sources)]
     if isinstance(given["graph"], Case):
         given["graph"] = given["graph"]._source.path

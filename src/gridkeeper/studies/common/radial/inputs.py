@@ -78,7 +78,7 @@ class NetworkReading:
         self.assets = read["assets"]
 
         self._sources = [model.source] if model else []
-        self._sources += [one.source for key, one in tables.items() if key in own or not model]
+        self._sources += [table.source for key, table in tables.items() if key in own or not model]
         if model:
             self._warnings += [one for key, one in model.placeholders.items() if key not in own]
             self._warnings += model.warnings
@@ -94,7 +94,7 @@ class NetworkReading:
             *self._opened.warn_of_unread(sources),
             *self.instructions.check_followed(sources),
         ]
-        origins = [*map(origin, (one.path for one in log.sources) if log else self.logs)]
+        origins = [*map(origin, (source.path for source in log.sources) if log else self.logs)]
         complete = {key: origin(value) for key, value in self._given.items()} | {
             "logs": tuple(dict.fromkeys(origins)) if all(origins) else (),
             "files": options_used(sources),

@@ -10,7 +10,7 @@ from gridkeeper.model.labels import categories
 from gridkeeper.problems import Problem
 from gridkeeper.studies.common.outages.interruptions import FORCED, MINUTES, Interruptions
 from gridkeeper.studies.common.sums import total
-from gridkeeper.studies.plan.prices import Tariff
+from gridkeeper.studies.plan.prices import InterruptionPrices
 from gridkeeper.studies.plan.settings import PlanSettings
 from gridkeeper.wording import count, listing, quote, suggestion
 
@@ -19,9 +19,9 @@ UNADDRESSED = "no task"
 _SECONDS_A_DAY = 86_400
 
 
-def task_of_cause(seen: Interruptions, settings: PlanSettings) -> dict[str, int]:
+def task_of_cause(interruptions: Interruptions, settings: PlanSettings) -> dict[str, int]:
     """The index of each cause's task. Causes with no task share the index after the last."""
-    in_log = categories(seen.rows["cause"])
+    in_log = categories(interruptions.rows["cause"])
     known = sorted({*settings.causes, *in_log})
     for task in settings.tasks:
         for cause in (cause for cause in task.causes if cause not in known):
@@ -45,11 +45,13 @@ def task_of_cause(seen: Interruptions, settings: PlanSettings) -> dict[str, int]
     return {cause: tasks.get(cause, len(settings.tasks)) for cause in in_log}
 
 
-def account(seen: Interruptions, task_of: dict[str, int], settings: PlanSettings) -> pl.DataFrame:
+def account(
+    interruptions: Interruptions, task_of: dict[str, int], settings: PlanSettings
+) -> pl.DataFrame:
     """Every customer-minute of the log, under the one heading that says what became of it."""
     cause = pl.col("cause").cast(pl.String)
     flags = ["sustained", "planned", "major", "cause", pl.col("listed").is_null().alias("unlisted")]
-    parts = seen.rows.lazy().group_by(flags).agg(total(MINUTES), rows=pl.len()).collect()
+    parts = interruptions.rows.lazy().group_by(flags).agg(total(MINUTES), rows=pl.len()).collect()
     tasks = {name: settings.tasks[i].name for name, i in task_of.items() if i < len(settings.tasks)}
     task = cause.replace_strict(tasks, default=None, return_dtype=pl.String)
     headings = [
@@ -71,7 +73,7 @@ def account(seen: Interruptions, task_of: dict[str, int], settings: PlanSettings
     )
 
 
-def check_usable(seen: Interruptions, table: FeederTable) -> None:
+def check_usable(interruptions: Interruptions, table: FeederTable) -> None:
     problems = [
         Problem(
             "missing_column",
@@ -79,7 +81,7 @@ def check_usable(seen: Interruptions, table: FeederTable) -> None:
             f"Name it with {{columns.{role}:HEADER}}.",
             at=source.place,
         )
-        for source in seen.log.sources
+        for source in interruptions.log.sources
         for role in ("feeder", "cause")
         if role not in source.columns
     ]
@@ -94,13 +96,14 @@ def check_usable(seen: Interruptions, table: FeederTable) -> None:
         )
     if problems:
         raise InputError(*problems)
-    matched = seen.rows["listed"].count()
-    if matched < MIN_MATCHED_SHARE * seen.rows.height:
-        strangers = listing(seen.unmatched["feeder"].drop_nulls().head(3)) or "empty ids"
+    matched = interruptions.rows["listed"].count()
+    if matched < MIN_MATCHED_SHARE * interruptions.rows.height:
+        strangers = listing(interruptions.unmatched["feeder"].drop_nulls().head(3)) or "empty ids"
         raise InputError(
             Problem(
                 "unmatched_feeders",
-                f"Only {matched:,} of the log's {count(seen.rows.height, 'row')} name a feeder of "
+                f"Only {matched:,} of the log's {count(interruptions.rows.height, 'row')} name a "
+                "feeder of "
                 f"{table.source.place}. The log has {strangers}; the table has "
                 f"{listing(table.feeders['feeder'].head(3))}. Ids are text, so 001 is not 1.",
                 "Choose columns that agree with {columns.feeder:HEADER}, or complete the table.",
@@ -109,21 +112,27 @@ def check_usable(seen: Interruptions, table: FeederTable) -> None:
 
 
 def failures_of(
-    seen: Interruptions, prices: Tariff, task_of: dict[str, int], settings: PlanSettings
+    interruptions: Interruptions,
+    prices: InterruptionPrices,
+    task_of: dict[str, int],
+    settings: PlanSettings,
 ) -> tuple[Failures, list[Problem]]:
     """Unplanned sustained rows on listed feeders. Rows with one start and cause are one failure."""
     counts = FORCED & pl.col("listed").is_not_null()
     if settings.major_events == "exclude":
         counts &= ~pl.col("major")
     # Customers known for only part of the log would make the rest look harmless.
-    reached = pl.lit(0.0) if seen.rows["customers"].has_nulls() else pl.col("customers")
-    price, stray = prices.of_rows(categories(seen.rows["zone"]))
+    reached = pl.lit(0.0) if interruptions.rows["customers"].has_nulls() else pl.col("customers")
+    price, stray = prices.of_rows(categories(interruptions.rows["zone"]))
     task = pl.lit(pl.Series(task_of.values())).gather(pl.col("cause").to_physical())
-    second = pl.col("began").dt.epoch("s") - int(seen.period.days[0].astype(int)) * _SECONDS_A_DAY
+    second = (
+        pl.col("began").dt.epoch("s")
+        - int(interruptions.period.days[0].astype(int)) * _SECONDS_A_DAY
+    )
     # One integer sorts by feeder, second and task at once: 33 bits hold 270 years, 7 the tasks.
     packed = (pl.col("listed").cast(pl.Int64) * 2**33 + second) * 2**7 + task
     rows = (
-        seen.rows.lazy()
+        interruptions.rows.lazy()
         .filter(counts)
         .select(key=packed, customers=reached, minutes=MINUTES, money=MINUTES * price, stray=stray)
         .collect()
@@ -140,7 +149,7 @@ def failures_of(
 
     key = pl.col("key")
     day, into_day = key // 2**7 % 2**33 // _SECONDS_A_DAY, key // 2**7 % 2**33 % _SECONDS_A_DAY
-    length = pl.Series(seen.period.day_length)
+    length = pl.Series(interruptions.period.day_length)
 
     def on_day(values: pl.Series) -> pl.Expr:
         return pl.lit(values).gather(day)
@@ -158,11 +167,11 @@ def failures_of(
         cause=(key % 2**7).cast(pl.Int8),
         time=on_day(length.cum_sum() - length) + on_day(length / _SECONDS_A_DAY) * into_day,
         day=day,
-        major=on_day(seen.daily["major"]),
+        major=on_day(interruptions.daily["major"]),
     )
     failures = Failures(
         **{column.name: column.to_numpy() for column in columns.collect()},
-        years=seen.period.years,
+        years=interruptions.period.years,
         feeders=len(prices.by_feeder),
         causes=len(settings.tasks) + 1,
     )

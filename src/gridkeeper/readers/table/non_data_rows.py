@@ -12,7 +12,7 @@ _TOTAL = (
 _STATISTIC = r"(?i)^(average|avg|mean|median|maximum|minimum)\W*$"
 
 
-def find_furniture(
+def find_non_data_rows(
     cells: pl.DataFrame, anchor: Match, identity: list[Match], skip: int
 ) -> tuple[pl.Series, list[str]]:
     """Return the positions of rows that are not data, and notes on those that are not blank."""

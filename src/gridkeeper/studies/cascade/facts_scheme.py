@@ -12,12 +12,12 @@ from gridkeeper.model.graph import complement
 from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.cascade.model import CONTROL_CENTRE, CascadeData, Device, Link
 from gridkeeper.studies.cascade.settings import PLACEHOLDER_DEVICE_RELIABILITY, CascadeSettings
-from gridkeeper.studies.cascade.sweeps import Control
+from gridkeeper.studies.cascade.simulation import Control
 from gridkeeper.wording import count
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FactsScheme:
     devices: list[Device]
     links: list[Link]
     """The user's links, and then one to the control centre for each device that has none."""
@@ -26,12 +26,14 @@ class Fleet:
     warnings: list[Problem]
 
     @staticmethod
-    def of(data: CascadeData, settings: CascadeSettings, new: Sequence[Device] = ()) -> "Fleet":
-        devices, linked = [*data.devices, *new], {end for one in data.links for end in one.ends}
+    def of(
+        data: CascadeData, settings: CascadeSettings, new: Sequence[Device] = ()
+    ) -> "FactsScheme":
+        devices, linked = [*data.devices, *new], {end for link in data.links for end in link.ends}
         links = [*data.links] + [
-            Link(f"{one.name} – {CONTROL_CENTRE}", (one.name, CONTROL_CENTRE), np.nan)
-            for one in devices
-            if one.name not in linked
+            Link(f"{device.name} – {CONTROL_CENTRE}", (device.name, CONTROL_CENTRE), np.nan)
+            for device in devices
+            if device.name not in linked
         ]
         warnings = []
 
@@ -50,13 +52,17 @@ class Fleet:
             return [flat if isnan(one) else one for one in own]
 
         of_devices = completed(
-            [one.unreliability for one in devices], "device_reliability", "device"
+            [device.unreliability for device in devices], "device_reliability", "device"
         )
         of_links = completed(
-            [one.unreliability for one in links], "communication_reliability", "communication link"
+            [link.unreliability for link in links],
+            "communication_reliability",
+            "communication link",
         )
-        ranges = np.nan_to_num([one.range_deg for one in devices], nan=settings.device_range_deg)
-        return Fleet(
+        ranges = np.nan_to_num(
+            [device.range_deg for device in devices], nan=settings.device_range_deg
+        )
+        return FactsScheme(
             [
                 one._replace(range_deg=reach, unreliability=failing)
                 for one, reach, failing in zip(devices, ranges.tolist(), of_devices, strict=True)
@@ -70,8 +76,8 @@ class Fleet:
     def control(self, modes: tuple[Mode, ...]) -> Control | None:
         if set(modes) <= {"bypass"}:
             return None
-        line = np.array([one.line for one in self.devices])
-        reach = np.radians([one.range_deg for one in self.devices])
+        line = np.array([device.line for device in self.devices])
+        reach = np.radians([device.range_deg for device in self.devices])
         return Control(
             FactsDevices(line, reach, self.settings.set_points, self.settings.band), modes
         )
@@ -82,10 +88,12 @@ class Fleet:
     @property
     def communication(self) -> Communication:
         ends = [end for link in self.links for end in link.ends]
-        nodes = list(dict.fromkeys([*(one.name for one in self.devices), CONTROL_CENTRE, *ends]))
+        nodes = list(
+            dict.fromkeys([*(device.name for device in self.devices), CONTROL_CENTRE, *ends])
+        )
         return Communication(
-            np.array([one.unreliability for one in self.devices]),
+            np.array([device.unreliability for device in self.devices]),
             np.array([*map(nodes.index, ends)]).reshape(-1, 2),
-            np.array([one.unreliability for one in self.links]),
+            np.array([link.unreliability for link in self.links]),
             self.among_peers,
         )

@@ -16,7 +16,7 @@ from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.allocate.settings import AllocationSettings, MeasureName
 from gridkeeper.wording import count, listing
 
-_PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
+_DAVARIKIA_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
 _NEAREST_PERFECT = 1e-6
 """The least share of its unreliability that a part keeps, if perfection has no finite cost."""
 
@@ -32,7 +32,7 @@ class Measures:
         self._built: dict[str, ExactUnreliability | PathIndex] = {}
 
     @cached_property
-    def sweeps(self) -> BddBuilder:
+    def bdd_builder(self) -> BddBuilder:
         return BddBuilder(self.graph, self.settings.memory_gb)
 
     def named(self, name: MeasureName) -> ExactUnreliability | PathIndex:
@@ -55,7 +55,7 @@ class Measures:
                 )
             ) from None
         except TooWideError:
-            more = "Raise {memory_gb}, or study" if self.sweeps.ordering else "Study"
+            more = "Raise {memory_gb}, or study" if self.bdd_builder.ordering else "Study"
             raise InputError(
                 Problem(
                     "too_wide",
@@ -75,8 +75,8 @@ class Measures:
         if name == "path-index":
             return PathIndex(self.graph)
         if name == "connected":
-            return self.sweeps.connected()
-        return self.sweeps.supply(self.fallible_nodes, one_source=name == "exact")
+            return self.bdd_builder.connected()
+        return self.bdd_builder.supply(self.fallible_nodes, one_source=name == "exact")
 
 
 def hardening_of(
@@ -85,7 +85,7 @@ def hardening_of(
     parts, failing, cost = named.parts, pl.col("unreliability"), pl.col("cost")
     warnings = []
     if not parts["cost"].count():
-        parts = parts.with_columns(cost=pl.col("kind").replace_strict(_PAPER_COSTS))
+        parts = parts.with_columns(cost=pl.col("kind").replace_strict(_DAVARIKIA_COSTS))
         warnings.append(
             Problem(
                 PLACEHOLDER,
@@ -123,7 +123,7 @@ def hardening_of(
     return hardening, warnings
 
 
-def upgrades_of(rows: pl.DataFrame) -> tuple[Upgrades, pl.Series]:
+def upgrade_arrays(rows: pl.DataFrame) -> tuple[Upgrades, pl.Series]:
     """Convert the table of upgrades to arrays, and also return the upgrades' names."""
     names = rows["upgrade"].unique(maintain_order=True)
     number = rows["upgrade"].cast(pl.Enum(names)).to_physical().to_numpy().astype(int)

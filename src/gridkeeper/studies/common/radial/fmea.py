@@ -15,7 +15,7 @@ from gridkeeper.studies.common.radial.settings import NetworkSettings
 from gridkeeper.wording import count, listing
 
 
-def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Fmea:
+def fmea_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Fmea:
     sticks = asdict(settings.failure_to_operate)
     operation = Operation(
         settings.remote_switching_min / 60,
@@ -26,9 +26,9 @@ def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSett
     return Fmea(network.grid, network.faults(timed), operation)
 
 
-def unswitched(impact: Fmea) -> list[Problem]:
+def warn_of_no_switching_time(fmea: Fmea) -> list[Problem]:
     """Warn of parts with no switching time, if that changes the figures."""
-    grid, faults = impact.grid, impact.faults
+    grid, faults = fmea.grid, fmea.faults
     untimed = np.isinf(faults.switching_h) & (faults.per_year + faults.temporary_per_year > 0)
     switches = len(grid.ties.remote) or (grid.device == Device.DISCONNECT).any()
     if not untimed.any() or not (switches or faults.temporary_per_year[untimed].any()):

@@ -27,7 +27,7 @@ _MAX_AGE_YEARS = 200
 
 
 def assets_of(
-    reading: StrictTable, network: RadialNetwork, grades: Mapping[str, str], today: date
+    table: StrictTable, network: RadialNetwork, grades: Mapping[str, str], today: date
 ) -> pl.DataFrame:
     """Check the table of assets, and find each one's state or age.
 
@@ -37,11 +37,11 @@ def assets_of(
     sections, section = network.sections, pl.col("section")
     keys = sections.select(id_keys(section)).to_series()
     of = id_keys(section).replace_strict(keys, pl.int_range(len(keys), eager=True), default=None)
-    reading.rows = reading.rows.with_columns(of=of.cast(pl.UInt32))
-    reading.refuse(section.is_null(), "section", "no section; fill it in", "missing_value")
+    table.rows = table.rows.with_columns(of=of.cast(pl.UInt32))
+    table.refuse(section.is_null(), "section", "no section; fill it in", "missing_value")
     unknown = section.is_not_null() & pl.col("of").is_null()
-    reading.refuse_unknown(unknown, "section", sections["section"], "not a section of the network")
-    reading.refuse(pl.col("age_years") > _MAX_AGE_YEARS, "age_years", "not an age in years")
+    table.refuse_unknown(unknown, "section", sections["section"], "not a section of the network")
+    table.refuse(pl.col("age_years") > _MAX_AGE_YEARS, "age_years", "not an age in years")
 
     unseen, served = (
         (today - pl.col(role).dt.date()).dt.total_days() for role in ("inspected", "installed")
@@ -50,8 +50,8 @@ def assets_of(
         "invalid_value", "it is after the plan starts;", "correct it, or {start_date}."
     )
     for role, days in (("inspected", unseen), ("installed", served)):
-        reading.refuse(days < -DAYS_A_YEAR, role, too_late)
-    state = _state(reading, grades)
+        table.refuse(days < -DAYS_A_YEAR, role, too_late)
+    state = _state(table, grades)
     # An asset that was as new some time ago has been ageing since.
     stale = ((state == 0) & (unseen > 0)).fill_null(False)
     age = (
@@ -60,18 +60,18 @@ def assets_of(
         .otherwise(pl.coalesce("age_years", served.clip(0) / DAYS_A_YEAR))
     )
     families = {"line": _LINE, "cable": ("ageing_factor",), "breaker": _BREAKER}
-    reading.rows = reading.rows.with_columns(
+    table.rows = table.rows.with_columns(
         state=pl.when(~stale).then(state),
         found_on=pl.coalesce(
             pl.when(_any(roles)).then(pl.lit(kind)) for kind, roles in families.items()
         ),
         age_years=age,
         days_unseen=unseen,
-        which=_part(reading, network),
+        which=_part(table, network),
     )
     again = pl.col("of", "which").is_not_null()
     again = pl.all_horizontal(again) & ~pl.struct("of", "which").is_first_distinct()
-    reading.refuse(
+    table.refuse(
         again, "section", "that part is on an earlier row too; keep the latest", "repeated_value"
     )
     kept = (
@@ -84,20 +84,20 @@ def assets_of(
         "days_unseen",
         "interruption_cost",
     )
-    return reading.rows.select(*kept, part="which")
+    return table.rows.select(*kept, part="which")
 
 
 def _any(roles: tuple[str, ...]) -> pl.Expr:
     return pl.any_horizontal(pl.col(*roles).is_not_null())
 
 
-def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
+def _state(table: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
     own = {id_key(grade): id_key(state) for grade, state in grades.items()}
     said = id_keys(pl.col("condition")).replace(own)
     as_new = pl.when(said.is_in(["n", "normal", "new"])).then(0)
     stated = as_new.otherwise(said.str.extract(r"^d(\d\d?)$").cast(pl.Int64))
     unclear = said.is_not_null() & stated.is_null()
-    reading.refuse(
+    table.refuse(
         unclear,
         "condition",
         "not a state; write N, D1, D2 and so on, or give its state under [conditions]",
@@ -105,7 +105,7 @@ def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
 
     def abnormal(roles: tuple[str, ...]) -> pl.Expr:
         for role in roles:
-            reading.require(
+            table.require(
                 _any(roles) & pl.col(role).is_null(), role, "the state needs this finding too"
             )
         return pl.when(_any(roles)).then(pl.sum_horizontal(pl.col(*roles).cast(pl.Int64)))
@@ -113,12 +113,12 @@ def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
     factor = pl.col("ageing_factor")
     aged = (factor >= AGEING_FACTOR_LIMITS[0]).cast(pl.Int64) + (factor >= AGEING_FACTOR_LIMITS[1])
     families = [abnormal(_LINE), aged, abnormal(_BREAKER)]
-    mixed = pl.sum_horizontal(one.is_not_null() for one in families) > 1
+    mixed = pl.sum_horizontal(family.is_not_null() for family in families) > 1
     reason = "findings of more than one of line, cable and breaker; give each its own row"
-    reading.refuse(mixed, "section", reason)
+    table.refuse(mixed, "section", reason)
     found = pl.coalesce(families)
-    differing = reading.rows.filter(stated != found)["row"].to_list()
-    reading.warn(
+    differing = table.rows.filter(stated != found)["row"].to_list()
+    table.warn(
         "conflicting_values",
         differing,
         "the condition, which was used, is not what the findings give",
@@ -126,7 +126,7 @@ def _state(reading: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
     return pl.coalesce(stated, found)
 
 
-def _part(reading: StrictTable, network: RadialNetwork) -> pl.Expr:
+def _part(table: StrictTable, network: RadialNetwork) -> pl.Expr:
     def has(values: pl.Series) -> pl.Expr:
         return pl.lit(values).gather(pl.col("of"))
 
@@ -136,7 +136,7 @@ def _part(reading: StrictTable, network: RadialNetwork) -> pl.Expr:
     )
     said = id_keys(pl.col("part")).replace_strict(_PARTS, default=None)
     reason = "not a part; write section, transformer, head_device or tail_device"
-    reading.refuse(pl.col("part").is_not_null() & said.is_null(), "part", reason)
+    table.refuse(pl.col("part").is_not_null() & said.is_null(), "part", reason)
     unsaid = pl.when(_any(_BREAKER)).then(pl.lit("device")).otherwise(pl.lit("section"))
     device = pl.when(has(tail > head)).then(pl.lit("tail_device")).otherwise(pl.lit("head_device"))
     part = pl.coalesce(said, unsaid)
@@ -148,5 +148,5 @@ def _part(reading: StrictTable, network: RadialNetwork) -> pl.Expr:
     }
     for name, there in present.items():
         reason = f"this section has no {name}; correct the row, or add it to the sections"
-        reading.refuse((part == name) & ~has(there), "section", reason)
+        table.refuse((part == name) & ~has(there), "section", reason)
     return part

@@ -9,9 +9,9 @@ import polars as pl
 from gridkeeper.arrays import Bools, Floats, dot
 from gridkeeper.methods.cascade.communication import State, Status, modes
 from gridkeeper.methods.cascade.control import BEHAVIOURS, Behaviour, Mode
-from gridkeeper.studies.cascade.events import Events
-from gridkeeper.studies.cascade.fleet import Fleet
-from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
+from gridkeeper.studies.cascade.contingencies import Contingencies
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
+from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
 
 _NOTHING_MW = 1e-15
 BEHAVIOUR_SCHEMA = {
@@ -35,49 +35,64 @@ PROTECTION_SCHEMA = {
 
 
 @dataclass(frozen=True)
-class Facts:
+class DeviceStates:
     """The cascades under each likely state of the FACTS devices, and that state's probability."""
 
-    fleet: Fleet
+    scheme: FactsScheme
     chances: dict[State, float]
     """The probability of each simulated state. Any other counts as no device working."""
     with_perfect_links: dict[State, float]
     left_out: float
-    sweeps: dict[tuple[Mode, ...], Sweep]
+    outcomes_by_modes: dict[tuple[Mode, ...], CascadeOutcomes]
 
     @staticmethod
-    def of(fleet: Fleet, events: Events, plain: Sweep, sweeper: Sweeper) -> "Facts":
-        network, number = fleet.communication, len(fleet.devices)
+    def of(
+        scheme: FactsScheme,
+        contingencies: Contingencies,
+        without_devices: CascadeOutcomes,
+        simulate: BatchSimulator,
+    ) -> "DeviceStates":
+        network, number = scheme.communication, len(scheme.devices)
         uniform: tuple[Status, ...] = ("commanded", "alone", "failed")
         certain: list[State] = [(status,) * number for status in uniform]
         real, perfect = network.states(), network.with_perfect_links().states()
-        simulated = list(dict.fromkeys([*certain, *islice(real, fleet.settings.device_states)]))
+        simulated = list(dict.fromkeys([*certain, *islice(real, scheme.settings.device_states)]))
 
         def restricted(chances: dict[State, float]) -> dict[State, float]:
             kept = {state: chances.get(state, 0.0) for state in simulated}
             kept[certain[-1]] += max(1 - sum(kept.values()), 0)
             return kept
 
-        needed = dict.fromkeys(modes(state, one) for one in BEHAVIOURS for state in simulated)
-        del needed[fleet.all_in("bypass")]
-        found = sweeper(events.every, [*map(fleet.control, needed)], "with the devices")
-        sweeps = dict(zip(needed, found, strict=True)) | {fleet.all_in("bypass"): plain}
+        needed = dict.fromkeys(
+            modes(state, behaviour) for behaviour in BEHAVIOURS for state in simulated
+        )
+        del needed[scheme.all_in("bypass")]
+        found = simulate(contingencies.outages, [*map(scheme.control, needed)], "with the devices")
+        outcomes_by_modes = dict(zip(needed, found, strict=True)) | {
+            scheme.all_in("bypass"): without_devices
+        }
         left_out = 1 - sum(real.get(state, 0.0) for state in simulated)
-        return Facts(fleet, restricted(real), restricted(perfect), left_out, sweeps)
+        return DeviceStates(
+            scheme, restricted(real), restricted(perfect), left_out, outcomes_by_modes
+        )
 
-    def all_in(self, mode: Mode) -> Sweep:
-        return self.sweeps[self.fleet.all_in(mode)]
+    def all_in(self, mode: Mode) -> CascadeOutcomes:
+        return self.outcomes_by_modes[self.scheme.all_in(mode)]
 
     def mixture(
         self, behaviour: Behaviour, perfect_links: bool = False
-    ) -> list[tuple[float, Sweep]]:
+    ) -> list[tuple[float, CascadeOutcomes]]:
         chances = self.with_perfect_links if perfect_links else self.chances
-        return [(one, self.sweeps[modes(state, behaviour)]) for state, one in chances.items()]
+        return [
+            (one, self.outcomes_by_modes[modes(state, behaviour)]) for state, one in chances.items()
+        ]
 
-    def behaviours(self, events: Events) -> pl.DataFrame:
-        def expected(mixture: list[tuple[float, Sweep]]) -> Floats:
-            by_event = sum(chance * np.array([one.lost, one.trips]) for chance, one in mixture)
-            return dot(np.asarray(by_event), events.probability)
+    def behaviours(self, contingencies: Contingencies) -> pl.DataFrame:
+        def expected(mixture: list[tuple[float, CascadeOutcomes]]) -> Floats:
+            by_contingency = sum(
+                chance * np.array([one.lost, one.trips]) for chance, one in mixture
+            )
+            return dot(np.asarray(by_contingency), contingencies.probability)
 
         none, ideal = (expected([(1, self.all_in(mode))]) for mode in ("bypass", "commanded"))
         rows: list[tuple[object, ...]] = [
@@ -103,26 +118,31 @@ class Facts:
             )
         return pl.DataFrame(rows, BEHAVIOUR_SCHEMA, orient="row")
 
-    def protection(self, events: Events) -> pl.DataFrame:
-        """For each first trip that the devices can prevent, what that takes and how likely it is."""
-        plain, lines = self.all_in("bypass"), len(events.failing)
-        event, line = plain.event[plain.stage == 1], plain.line[plain.stage == 1]
-        occurs = np.array([events.failing[list(events.every[at])].prod() for at in event])
+    def protection(self, contingencies: Contingencies) -> pl.DataFrame:
+        """For each first trip that devices can prevent: what that takes, and its probability."""
+        without_devices, lines = self.all_in("bypass"), len(contingencies.failing)
+        contingency, line = (
+            without_devices.contingency[without_devices.stage == 1],
+            without_devices.line[without_devices.stage == 1],
+        )
+        occurs = np.array(
+            [contingencies.failing[list(contingencies.outages[at])].prod() for at in contingency]
+        )
         spared = {
-            key: ~np.isin(event * lines + line, one.event * lines + one.line)
-            for key, one in self.sweeps.items()
+            key: ~np.isin(contingency * lines + line, one.contingency * lines + one.line)
+            for key, one in self.outcomes_by_modes.items()
         }
         ever, parts = np.any([*spared.values()], axis=0), []
         for behaviour in BEHAVIOURS:
             saved = np.array([spared[modes(state, behaviour)] for state in self.chances]).T
             chance = dot(saved.astype(float), np.array([*self.chances.values()]))
             columns = (
-                events.names.gather(event),
-                events.line_names.gather(line),
-                [behaviour] * len(event),
+                contingencies.names.gather(contingency),
+                contingencies.line_names.gather(line),
+                [behaviour] * len(contingency),
                 self._cases(saved),
                 chance,
-                (1 - events.failing[line]) * (1 - occurs * (1 - chance)),
+                (1 - contingencies.failing[line]) * (1 - occurs * (1 - chance)),
             )
             table = pl.DataFrame(
                 dict(zip(PROTECTION_SCHEMA, columns, strict=True)), PROTECTION_SCHEMA
@@ -137,11 +157,11 @@ class Facts:
             "Case 1: every device, and communication": (status == "commanded").all(axis=1),
             **{
                 f"Case 2: {device.name} alone": status[:, at] != "failed"
-                for at, device in enumerate(self.fleet.devices)
+                for at, device in enumerate(self.scheme.devices)
             },
             **{
                 f"{device.name}, in communication": status[:, at] == "commanded"
-                for at, device in enumerate(self.fleet.devices)
+                for at, device in enumerate(self.scheme.devices)
             },
             "Never saved": np.zeros(len(status), bool),
         }

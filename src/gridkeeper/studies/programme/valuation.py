@@ -6,35 +6,37 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, dot
 from gridkeeper.methods.programme.problem import SelectionProblem, is_scheduled
-from gridkeeper.studies.programme.overlap import Overlap, together
+from gridkeeper.studies.programme.overlap import Overlap, joint_shares
 
 
 @dataclass(frozen=True)
-class Worth:
+class Valuation:
     """The present values of each action's cost, its separate benefit and its joint benefit."""
 
     schedule: Bools
     cost: Floats
-    plain: Floats
+    separate: Floats
     benefit: Floats
     shares: Floats
     """The share of its yearly benefit that each action gives, by action and year."""
 
     @staticmethod
-    def of(problem: SelectionProblem, overlaps: list[Overlap], schedule: Bools) -> "Worth":
+    def of(problem: SelectionProblem, overlaps: list[Overlap], schedule: Bools) -> "Valuation":
         work, done = problem.work, is_scheduled(schedule)
-        plain, benefit, shares = np.zeros(len(work)), np.zeros(len(work)), []
-        relevant = [one for one in overlaps if done[one.members].sum() > 1]
+        separate, benefit, shares = np.zeros(len(work)), np.zeros(len(work)), []
+        relevant = [overlap for overlap in overlaps if done[overlap.members].sum() > 1]
         earlier = joint = np.zeros(len(work))
         for year in range(problem.years + int(work.life[done].max(initial=0))):
             serving = problem.in_service(schedule, year)
             if not np.array_equal(serving, earlier):
-                earlier, joint = serving, together(relevant, serving)
+                earlier, joint = serving, joint_shares(relevant, serving)
             discounted = work.benefit / (1 + problem.discount_rate) ** year
-            plain, benefit = plain + discounted * serving, benefit + discounted * joint
+            separate, benefit = separate + discounted * serving, benefit + discounted * joint
             if year < problem.years:
                 shares.append(joint)
-        return Worth(schedule, problem.present_cost(schedule), plain, benefit, np.array(shares).T)
+        return Valuation(
+            schedule, problem.present_cost(schedule), separate, benefit, np.array(shares).T
+        )
 
     @property
     def net(self) -> float:

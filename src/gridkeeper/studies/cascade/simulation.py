@@ -39,7 +39,7 @@ def flow_solver_for(simulator: CascadeSimulator, control: Control | None) -> Flo
 
 
 @dataclass(frozen=True)
-class Sweep:
+class CascadeOutcomes:
     """The cascades of a list of contingencies, under one state of the devices. Power is in MW.
 
     The first three arrays have an entry for each contingency. The rest have one for each trip, in
@@ -50,43 +50,52 @@ class Sweep:
     lost: Floats
     loading: Floats
     """The highest branch loading just after the contingency."""
-    event: Ints
+    contingency: Ints
     line: Ints
     flow: Floats
     seconds: Floats
     lost_after: Floats
 
     @staticmethod
-    def of(batches: Sequence[tuple[Floats, ...]]) -> "Sweep":
-        by_event, by_trip = (np.vstack(parts).T for parts in zip(*batches, strict=True))
-        event = np.repeat(np.arange(by_event.shape[1]), by_event[2].astype(int))
-        return Sweep(
-            by_event[0], by_event[1], by_event[3], event, by_trip[0].astype(int), *by_trip[1:]
+    def of(batches: Sequence[tuple[Floats, ...]]) -> "CascadeOutcomes":
+        by_contingency, by_trip = (np.vstack(parts).T for parts in zip(*batches, strict=True))
+        contingency = np.repeat(np.arange(by_contingency.shape[1]), by_contingency[2].astype(int))
+        return CascadeOutcomes(
+            by_contingency[0],
+            by_contingency[1],
+            by_contingency[3],
+            contingency,
+            by_trip[0].astype(int),
+            *by_trip[1:],
         )
 
     @property
     def trips(self) -> Ints:
-        return np.bincount(self.event, minlength=len(self.lost))
+        return np.bincount(self.contingency, minlength=len(self.lost))
 
     @property
     def stage(self) -> Ints:
         """Each trip's place in its cascade, from 1."""
-        return np.arange(len(self.event)) - np.searchsorted(self.event, self.event) + 1
+        return (
+            np.arange(len(self.contingency))
+            - np.searchsorted(self.contingency, self.contingency)
+            + 1
+        )
 
 
 @dataclass(frozen=True)
-class Sweeper:
+class BatchSimulator:
     grid: Grid
     runner: Runner
 
     def __call__(
-        self, events: Sequence[Contingency], controls: Sequence[Control | None], purpose: str
-    ) -> list[Sweep]:
+        self, contingencies: Sequence[Contingency], controls: Sequence[Control | None], purpose: str
+    ) -> list[CascadeOutcomes]:
         """Simulate every contingency under each control.
 
         Messages do not count the intact system.
         """
-        total = len(events) * len(controls)
+        total = len(contingencies) * len(controls)
         if total > MAX_CASCADES:
             raise InputError(
                 Problem(
@@ -97,20 +106,25 @@ class Sweeper:
             )
         each = max(len(self.grid.lines.island), 100) * (5 if any(controls) else 1)
         size = max(_BATCH // each, 10)
-        starts = range(0, len(events), size)
-        batches = ((one, events[first : first + size]) for one in controls for first in starts)
+        starts = range(0, len(contingencies), size)
+        batches = (
+            (one, contingencies[first : first + size]) for one in controls for first in starts
+        )
         workers = self.runner.workers(useful=total * each // _WORTH_A_WORKER)
-        spoken = sum(map(bool, events)) * len(controls)
+        announced = sum(map(bool, contingencies)) * len(controls)
         begin_stage(
             f"Simulating cascades {purpose}",
             total,
-            f"Starting {count(spoken, 'cascade')} {purpose}.",
+            f"Starting {count(announced, 'cascade')} {purpose}.",
         )
         found = []
         for batch in self.runner.run(partial(_Worker, self.grid), batches, workers):
             found.append(batch)
             advance(len(batch[0]))
-        return [Sweep.of(found[at : at + len(starts)]) for at in range(0, len(found), len(starts))]
+        return [
+            CascadeOutcomes.of(found[at : at + len(starts)])
+            for at in range(0, len(found), len(starts))
+        ]
 
 
 class _Worker:
@@ -120,12 +134,12 @@ class _Worker:
     def __call__(
         self, batch: tuple[Control | None, Sequence[Contingency]]
     ) -> tuple[Floats, Floats]:
-        control, events = batch
-        flow_solver, by_event = flow_solver_for(self.simulator, control), []
+        control, contingencies = batch
+        flow_solver, by_contingency = flow_solver_for(self.simulator, control), []
         by_trip: list[tuple[float, ...]] = []
-        for event in events:
+        for contingency in contingencies:
             lost, trips, loading = list[float](), [], 0.0
-            for stage in self.simulator.stages(event, flow_solver):
+            for stage in self.simulator.stages(contingency, flow_solver):
                 if stage.solution and not lost:
                     loading = (np.abs(stage.solution.flow) / self.simulator.grid.rating).max(
                         initial=0
@@ -133,6 +147,6 @@ class _Worker:
                 lost.append(stage.load_lost)
                 if stage.solution and stage.trips is not None:
                     trips.append((stage.trips, stage.solution.flow[stage.trips], stage.seconds))
-            by_event.append((lost[0], lost[-1], len(trips), loading))
+            by_contingency.append((lost[0], lost[-1], len(trips), loading))
             by_trip += [(*trip, after) for trip, after in zip(trips, lost[1:], strict=True)]
-        return np.array(by_event), np.array(by_trip).reshape(-1, 4)
+        return np.array(by_contingency), np.array(by_trip).reshape(-1, 4)

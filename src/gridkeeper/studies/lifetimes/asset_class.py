@@ -34,7 +34,7 @@ SUMMARY_SCHEMA = {
 }
 
 
-class Group:
+class AssetClass:
     """One class of assets, or all of them."""
 
     def __init__(self, name: str, rows: pl.DataFrame, settings: LifetimeSettings) -> None:

@@ -31,17 +31,17 @@ _LEAST_PAIRS = 10
 
 
 @dataclass(frozen=True)
-class Level:
+class LevelRisk:
     base: Dispatch
     listed: Outcomes
-    arrivals: FailureSequences | None
+    sequences: FailureSequences | None
     sampled: Outcomes
     """The outcome of each prefix of the sampled failure sequences."""
     by_order: list[Risk]
     """The risk of each order from 0, and then of all higher orders if they were sampled."""
     variance: Risk
     twins: Ints
-    plate: CopperPlate
+    copper_plate: CopperPlate
 
     @property
     def risk(self) -> Risk:
@@ -53,7 +53,7 @@ class Assessment:
     system: System
     enumeration: ContingencyList
     higher: HigherOrderSampler
-    levels: list[Level]
+    levels: list[LevelRisk]
     solves: int
 
     @property
@@ -83,53 +83,62 @@ def assess(
     drawn = [
         draw_failure_sequences(higher, pairs, random) if sampling else None for random in randoms
     ]
-    problems = [
-        solving.problems_of(
+    to_solve = [
+        solving.distinct_contingencies(
             system, base, stacked([enumeration.states, *([one.prefixes] if one else [])])
         )
         for base, one in zip(bases, drawn, strict=True)
     ]
-    solved = solving.solve(system.operator, problems, settings.max_hours, runner)
+    solved = solving.solve(system.policy, to_solve, settings.max_hours, runner)
 
     levels = []
     begin_stage("Sharing the risk among components", len(bases))
-    for base, arrivals, outcomes, random in zip(bases, drawn, solved, randoms, strict=True):
+    for base, sequences, outcomes, random in zip(bases, drawn, solved, randoms, strict=True):
         components, split = _components(system, base), len(enumeration.order)
         listed, sampled = outcomes[:split], outcomes[split:]
         by_order = risk_by_order(enumeration, components, listed.cost, listed.shed_mw)
-        variance, plate = Risk.zero(len(unavailability)), _copper_plate(system, base)
-        if arrivals:
+        variance, copper_plate = Risk.zero(len(unavailability)), _copper_plate(system, base)
+        if sequences:
             estimate, variance = sampled_risk.estimate(
                 higher,
                 components,
-                plate,
+                copper_plate,
                 (enumeration, listed.cost, listed.shed_mw),
-                (arrivals, sampled.cost, sampled.shed_mw),
+                (sequences, sampled.cost, sampled.shed_mw),
                 random,
             )
             by_order.append(estimate)
         levels.append(
-            Level(base, listed, arrivals, sampled, by_order, variance, components.twin_group, plate)
+            LevelRisk(
+                base,
+                listed,
+                sequences,
+                sampled,
+                by_order,
+                variance,
+                components.twin_group,
+                copper_plate,
+            )
         )
         advance()
-    return Assessment(system, enumeration, higher, levels, solving.solves(problems))
+    return Assessment(system, enumeration, higher, levels, solving.solves(to_solve))
 
 
 def _components(system: System, base: Dispatch) -> Components:
-    kind = system.operator.interchangeable(base)[system.failing]
+    kind = system.policy.interchangeable(base)[system.failing]
     unavailability = system.failing_unavailability
     return Components(unavailability, system.failing_repair_rate, alike(kind, unavailability))
 
 
 def _copper_plate(system: System, base: Dispatch) -> CopperPlate:
-    network, room = system.network, system.operator.room(base)
+    network, room = system.network, system.policy.room(base)
     load = np.maximum(network.buses.load_mw, 0) * base.load_level
     room = np.minimum(room, load.sum())  # a unit's capacity may be infinite
 
     def of_failing(of_units: Floats) -> Floats:
         return np.append(of_units, np.zeros(len(network.branches)))[system.failing]
 
-    price = system.operator.interruption_price
+    price = system.policy.interruption_price
     cheapest = np.argsort(price, kind="stable")
     offered = (room * np.maximum(base.bus_price, 0)[network.units.bus]).sum()
     return CopperPlate(

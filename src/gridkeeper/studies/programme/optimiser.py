@@ -12,7 +12,7 @@ from gridkeeper.methods.programme.formulation import Formulation, Rule, formulat
 from gridkeeper.methods.programme.linear import UndecidedError
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.problems import Problem
-from gridkeeper.studies.programme.brief import Brief
+from gridkeeper.studies.programme.selection import Selection
 from gridkeeper.wording import quote
 
 _SHOWN = 8
@@ -22,13 +22,13 @@ _SHOWN = 8
 class Choice:
     schedule: Bools
     gap: float
-    worth_of_money: Floats
+    shadow_price: Floats
     """The shadow price of each year's budget: the gain from one more unit, in that year's money."""
     variables: int
 
 
-def choose(brief: Brief, gap: float) -> Choice:
-    problem, model = brief.problem, formulate(brief.problem.tightened())
+def choose(selection: Selection, gap: float) -> Choice:
+    problem, model = selection.problem, formulate(selection.problem.tightened())
     try:
         found = solve(model.linear, gap)
     except UndecidedError:
@@ -41,18 +41,18 @@ def choose(brief: Brief, gap: float) -> Choice:
         ) from None
     if found is None:
         stated = formulate(problem)
-        raise InputError(*_conflict(brief, stated, irreducible_infeasible_subset(stated)))
-    worth, budgets = np.zeros(problem.years), model.rule == Rule.BUDGET.value
-    worth[model.year[budgets]] = found.shadow_price[budgets]
+        raise InputError(*_conflict(selection, stated, irreducible_infeasible_subset(stated)))
+    prices, budgets = np.zeros(problem.years), model.rule == Rule.BUDGET.value
+    prices[model.year[budgets]] = found.shadow_price[budgets]
     schedule = found.chosen[: len(problem.work) * problem.years].reshape(-1, problem.years)
-    return Choice(schedule, found.gap, worth / problem.discount, len(found.chosen))
+    return Choice(schedule, found.gap, prices / problem.discount, len(found.chosen))
 
 
-def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[Problem]:
+def _conflict(selection: Selection, model: Formulation, rows: Ints) -> list[Problem]:
     by_rule: dict[Rule, dict[str, None]] = defaultdict(dict)
     for row in rows.tolist():
         if len(lines := by_rule[Rule(model.rule[row])]) <= 1000:
-            lines[_described(brief, model, row)] = None
+            lines[_described(selection, model, row)] = None
     shown = []
     for lines in by_rule.values():
         shown += [f"  {line}" for line in list(lines)[:_SHOWN]]
@@ -66,26 +66,29 @@ def _conflict(brief: Brief, model: Formulation, rows: Ints) -> list[Problem]:
     ]
 
 
-def _described(brief: Brief, model: Formulation, row: int) -> str:
-    work, actions = brief.problem.work, brief.catalogue.actions
+def _described(selection: Selection, model: Formulation, row: int) -> str:
+    work, actions = selection.problem.work, selection.catalogue.actions
     rule, subject, linear = Rule(model.rule[row]), int(model.subject[row]), model.linear
     limit = linear.high[row] if np.isfinite(linear.high[row]) else linear.low[row]
-    when = f" in year {model.year[row] + 1}" if brief.problem.years > 1 else ""
-    money = f"{limit:,.12g} {brief.catalogue.currency}"
+    when = f" in year {model.year[row] + 1}" if selection.problem.years > 1 else ""
+    money = f"{limit:,.12g} {selection.catalogue.currency}"
     match rule:
         case Rule.BUDGET:
             return f"the budget of {money}{when}"
         case Rule.CREW_HOURS:
             return f"the limit of {limit:,.12g} crew hours{when}"
         case Rule.TARGET:
-            assert brief.saidi is not None
-            now, served = brief.saidi
+            assert selection.saidi is not None
+            now, served = selection.saidi
             return f"the SAIDI target of {now - limit / served:.6g} min{when}, from {now:.6g}"
         case Rule.FLOOR | Rule.CEILING:
-            return f"the {rule.name.lower()} of {money} for {quote(brief.regions[subject])}{when}"
+            return (
+                f"the {rule.name.lower()} of {money} for {quote(selection.regions[subject])}{when}"
+            )
         case Rule.REGION_CREW_HOURS:
             return (
-                f"the limit of {limit:,.12g} crew hours for {quote(brief.regions[subject])}{when}"
+                f"the limit of {limit:,.12g} crew hours for "
+                f"{quote(selection.regions[subject])}{when}"
             )
         case Rule.MANDATORY | Rule.FORBIDDEN:
             name = quote(actions["id"][subject])

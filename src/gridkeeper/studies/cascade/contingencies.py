@@ -16,18 +16,18 @@ from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import PLACEHOLDER_LINK_RELIABILITY
 from gridkeeper.wording import count
 
-MAX_EVENTS = 1_200_000
+MAX_CONTINGENCIES = 1_200_000
 
 
 @dataclass(frozen=True)
-class Events:
+class Contingencies:
     """The contingencies to simulate.
 
     The first is the intact system, since a device that has lost communication may start a cascade
     even there.
     """
 
-    every: list[Contingency]
+    outages: list[Contingency]
     named: int
     """How many contingencies the user named. They follow the intact system."""
     line_names: pl.Series
@@ -38,36 +38,40 @@ class Events:
     """The probability that a contingency's branches fail by themselves, and no other does."""
 
     def __len__(self) -> int:
-        return len(self.every)
+        return len(self.outages)
 
 
 def listed_order(inputs: CascadeInputs) -> int:
     """The k of N-k up to which every contingency is simulated. It is 0 for named ones only."""
-    return inputs.settings.order or (0 if inputs.named_events else 1)
+    return inputs.settings.order or (0 if inputs.named_contingencies else 1)
 
 
-def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, list[Problem]]:
+def contingencies_of(
+    inputs: CascadeInputs, line_names: pl.Series
+) -> tuple[Contingencies, list[Problem]]:
     settings, lines = inputs.settings, len(line_names)
     order = listed_order(inputs)
-    if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_EVENTS:
+    if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_CONTINGENCIES:
         raise InputError(
             Problem(
                 "too_many_contingencies",
                 f"Order {order} on {lines:,} branches is {number:,} contingencies, over the limit "
-                f"of {MAX_EVENTS:,}.",
+                f"of {MAX_CONTINGENCIES:,}.",
                 "Lower {order}, and name the sets that matter with {events}.",
             )
         )
     listed = (one for size in range(1, order + 1) for one in combinations(range(lines), size))
-    every = list(dict.fromkeys([(), *inputs.named_events, *listed]))
+    outages = list(dict.fromkeys([(), *inputs.named_contingencies, *listed]))
 
     known = inputs.system.branches.unavailability
     flat = settings.link_reliability or PLACEHOLDER_LINK_RELIABILITY
     failing = np.where(np.isnan(known), complement(flat), known)
     odds, none = np.log(np.maximum(failing, 1e-300)) - np.log1p(-failing), np.log1p(-failing).sum()
     weights, spelled = np.where(failing > 0, odds, -np.inf).tolist(), line_names.to_list()
-    probability = np.exp(none + np.array([sum(weights[line] for line in one) for one in every]))
-    names = pl.Series([" + ".join(spelled[line] for line in one) for one in every])
+    probability = np.exp(
+        none + np.array([sum(weights[line] for line in outage) for outage in outages])
+    )
+    names = pl.Series([" + ".join(spelled[line] for line in outage) for outage in outages])
 
     unknown, warnings = int(np.isnan(known).sum()), []
     if unknown and settings.link_reliability is None:
@@ -80,5 +84,7 @@ def events_of(inputs: CascadeInputs, line_names: pl.Series) -> tuple[Events, lis
                 "Give {link_reliability}, or outage data with {branches:FILE}.",
             )
         )
-    events = Events(every, len(inputs.named_events), line_names, names, failing, probability)
-    return events, warnings
+    contingencies = Contingencies(
+        outages, len(inputs.named_contingencies), line_names, names, failing, probability
+    )
+    return contingencies, warnings

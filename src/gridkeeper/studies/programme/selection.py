@@ -23,7 +23,7 @@ MAX_CHOICES = 2_000_000
 
 
 @dataclass(frozen=True)
-class Brief:
+class Selection:
     """The selection problem, with the names and figures that are needed to explain its solution."""
 
     catalogue: Catalogue
@@ -35,9 +35,9 @@ class Brief:
     warnings: list[Problem]
 
 
-def brief_of(
+def selection_of(
     catalogue: Catalogue, proposals: Sequence[Proposals], settings: ProgrammeSettings
-) -> Brief:
+) -> Selection:
     actions, years = catalogue.actions, settings.length
     if actions.height * years > MAX_CHOICES:
         raise InputError(
@@ -70,7 +70,7 @@ def brief_of(
         settings.discount_rate,
         "cost" if settings.saidi_target_min else settings.objective,
     )
-    return Brief(catalogue, problem, overlaps, regions, saidi, _cautions(actions, problem))
+    return Selection(catalogue, problem, overlaps, regions, saidi, _cautions(actions, problem))
 
 
 def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
@@ -123,7 +123,7 @@ def _saidi(
 ) -> tuple[float, float] | None:
     """The SAIDI with no work and the customers served: as set, or from one plan or feeder study."""
     of_plans, of_feeders = (
-        [one.saidi for one in proposals if one.study == study and one.saidi]
+        [proposal.saidi for proposal in proposals if proposal.study == study and proposal.saidi]
         for study in ("plan", "feeder")
     )
     known = of_plans or of_feeders

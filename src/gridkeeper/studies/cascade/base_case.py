@@ -25,14 +25,14 @@ _LEAST_FLOOR_MW = 1.0
 
 
 @dataclass(frozen=True)
-class Base:
+class BaseCase:
     grid: Grid
     table: pl.DataFrame
     """A row for each branch, in the network's order."""
     warnings: list[Problem]
 
 
-def base_of(inputs: CascadeInputs) -> Base:
+def base_case_of(inputs: CascadeInputs) -> BaseCase:
     network, settings = inputs.network, inputs.settings
     lines, (normal, stated, from_table) = Lines.of(network), _stated_ratings(inputs)
     output, notes = _outputs(network, lines, normal, settings)
@@ -90,11 +90,13 @@ def base_of(inputs: CascadeInputs) -> Base:
     curve = TripCurve.through(
         (1.5, settings.trip_at_150_percent_s), (20, settings.trip_at_2000_percent_s)
     )
-    grid = Grid(lines, balance, tolerant(rating, flow), curve, settings.stop_after_s or np.inf)
-    return Base(grid, table, [*_overloads(table), *notes])
+    grid = Grid(
+        lines, balance, tolerating_overloads(rating, flow), curve, settings.stop_after_s or np.inf
+    )
+    return BaseCase(grid, table, [*_overloads(table), *notes])
 
 
-def tolerant(rating: Floats, flow: Floats) -> Floats:
+def tolerating_overloads(rating: Floats, flow: Floats) -> Floats:
     """Raise the ratings of branches that are overloaded in the base case.
 
     Otherwise every contingency would show only the cascade that starts without it.

@@ -16,7 +16,7 @@ from gridkeeper.studies.plan.settings import PlanSettings
 
 
 @dataclass(frozen=True)
-class Options:
+class TaskOptions:
     """The tasks that can be priced, one entry for each."""
 
     feeder: Ints
@@ -53,7 +53,7 @@ class Options:
         return self.within(benefit, self.settings.budget)
 
 
-def options_for(fleet: Fleet, settings: PlanSettings) -> Options:
+def options_for(fleet: Fleet, settings: PlanSettings) -> TaskOptions:
     """List each task on each feeder. Work that is priced by length needs a feeder with one.
 
     Cost = length × unit cost, equation (7) of Teera-achariyakul and Rerkpreedapong (2022).
@@ -74,4 +74,4 @@ def options_for(fleet: Fleet, settings: PlanSettings) -> Options:
         )
     cost = np.nan_to_num(fleet.length)[feeder] * per_km[task] + per_feeder[task]
     effectiveness = np.array([task.effectiveness for task in tasks])[task]
-    return Options(feeder, task, fleet.region[feeder], cost, effectiveness, settings)
+    return TaskOptions(feeder, task, fleet.region[feeder], cost, effectiveness, settings)

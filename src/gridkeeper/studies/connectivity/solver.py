@@ -24,28 +24,28 @@ from gridkeeper.studies.connectivity.settings import ConnectivitySettings
 T = TypeVar("T")
 
 
-class Answers:
+class ReliabilitySolver:
     """Gives each figure as an estimate, whose standard error is NaN if it is exact."""
 
     def __init__(self, graph: Graph, failing: Floats, settings: ConnectivitySettings) -> None:
         self.graph, self.failing, self.settings = graph, failing, settings
-        self.sweeps = BddBuilder(graph, settings.memory_gb)
+        self.bdd_builder = BddBuilder(graph, settings.memory_gb)
         self.fallible_nodes = failing[graph.links : graph.first_source] > 0
         self.sampled: list[str] = []
         """The names of the figures that needed Monte Carlo sampling."""
 
     @cached_property
-    def chain(self) -> BinaryDecisionDiagram | None:
+    def bdd(self) -> BinaryDecisionDiagram | None:
         """The BDD of the levels. Every node is a variable, so it serves any reliabilities."""
         return self._exactly(
-            "the levels", lambda: self.sweeps.levels(np.ones(self.graph.nodes, bool))
+            "the levels", lambda: self.bdd_builder.levels(np.ones(self.graph.nodes, bool))
         )
 
     def levels(self, failing: Floats, samples: int | None = None) -> Estimate:
         """The five levels' probabilities, and then the probability of disconnection."""
         summing = np.column_stack([np.eye(5), np.arange(5) > DEGRADED])
-        if self.chain:
-            return Estimate(dot(summing.T, self.chain.probabilities(failing)), unknown(6))
+        if self.bdd:
+            return Estimate(dot(summing.T, self.bdd.probabilities(failing)), unknown(6))
         without_sources = failing * (np.arange(len(failing)) < self.graph.first_source)
         found = self._sampler(without_sources, samples).mean(lambda islands: summing[islands.level])
         found.error[INTACT] = np.nan
@@ -53,7 +53,7 @@ class Answers:
 
     def importance(self) -> Estimate:
         """Each part's Birnbaum importance to all nodes being connected."""
-        if measure := self._exactly("the importances", self.sweeps.connected):
+        if measure := self._exactly("the importances", self.bdd_builder.connected):
             return Estimate(measure.gradient(self.failing)[1], unknown(self.graph.parts))
         return sampled_birnbaum_importance(
             self.graph, self.failing, self.settings.samples, self.settings.seed
@@ -64,7 +64,7 @@ class Answers:
         graph, importance = self.graph, unknown(self.graph.parts)
         share = graph.load_weight / graph.load_weight.sum()
         if measure := self._exactly(
-            "the loads", lambda: self.sweeps.supply(self.fallible_nodes, False)
+            "the loads", lambda: self.bdd_builder.supply(self.fallible_nodes, False)
         ):
             mean, slopes = measure.gradient(self.failing)
             varied = measure.bdd.variable[measure.bdd.variable < graph.parts]
@@ -82,7 +82,7 @@ class Answers:
     def pairs(self) -> Estimate:
         """The unreliability of each source–load pair."""
         if measure := self._exactly(
-            "the pairs", lambda: self.sweeps.supply(self.fallible_nodes, True)
+            "the pairs", lambda: self.bdd_builder.supply(self.fallible_nodes, True)
         ):
             apart = measure.by_pair(self.failing)
             return Estimate(apart, unknown(*apart.shape))
