@@ -2,7 +2,7 @@
 
 HOURS_A_YEAR = 8760
 DAYS_A_YEAR = 365
-"""For rates, which are stated for a year of 8,760 hours."""
+"""The year that rates are stated for, which has 8,760 hours."""
 MEAN_DAYS_A_YEAR = 365.25
-"""For spans between calendar dates."""
+"""The year that measures spans between calendar dates."""
 KM_PER_MILE = 1.609344

@@ -20,7 +20,7 @@ _FORMS = "a folder of tables, a workbook, an OpenDSS .dss file or a pandapower .
 def open_network(
     given: Any, encoding: str | None, own_rates: bool
 ) -> tuple[TableSet, Converted | None]:
-    """Also returns the other program's model that they were made from, if they were."""
+    """Return the tables, and the other program's model if they were converted from one."""
     if tables := table_set(given, NETWORK_LAYOUTS, "network"):
         return tables, None
     model = _converted(given, encoding)

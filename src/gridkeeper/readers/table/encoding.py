@@ -57,7 +57,7 @@ def decode(data: bytes, name: str, encoding: str | None) -> Decoded:
 
 
 def decode_leniently(data: bytes, name: str, encoding: str | None) -> str:
-    """For a program's own file, where a wrong guess can affect only names and comments."""
+    """Decode a program's own file, where a wrong guess can affect only names and comments."""
     try:
         text = decode(data, name, encoding).text
     except InputError:

@@ -111,7 +111,7 @@ def page(result: CascadeResult) -> Page:
     return Page(
         subject="Cascades",
         headline=_headline(result),
-        opening=[_scope(result), *worst] if result.initiating_events else [],
+        opening=[*worst, _scope(result)] if result.initiating_events else [],
         findings=others,
         figures=_figures(result),
         charts=[chart for chart in built if chart],
@@ -199,9 +199,10 @@ def _on_devices(result: CascadeResult) -> list[str]:
         return []
     placed, rows = result.placement.filter("selected")["line"], result.behaviours
     sentences = [f"New FACTS devices save most on {listing(placed)}."] if len(placed) else []
+    still = " still" if 0 < result.cascading_events_with_devices <= result.cascading_events else ""
     sentences.append(
         f"With {count(len(result._scheme.devices), 'FACTS device')} working, "
-        f"{_contingencies(result.cascading_events_with_devices)} would cascade."
+        f"{_contingencies(result.cascading_events_with_devices)} would{still} cascade."
     )
     best, bypass = (
         rows.row(by_predicate=pl.col("behaviour") == one, named=True)

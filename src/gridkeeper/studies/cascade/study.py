@@ -218,8 +218,8 @@ def _cautions(
     if covered < 0.95:
         yield Problem(
             "probability_not_covered",
-            f"With a probability of {1 - covered:.0%}, some set of branches is out that was "
-            "not simulated. The expected load lost leaves that out, so it is too low.",
+            f"The contingencies that were not simulated have a probability of {1 - covered:.0%} in "
+            "all. The expected load lost leaves them out, so it is too low.",
         )
     slow = np.count_nonzero(without_devices.seconds[without_devices.stage == 1] > _TIME_TO_ACT_S)
     if slow and not settings.stop_after_s:

@@ -23,7 +23,7 @@ _RANKING = (
 
 def page(result: CriticalityResult) -> Page:
     at_risk = _risk(result) > 0
-    findings = [*(_findings(result) if at_risk else ()), _account(result)]
+    findings = [*(_findings(result) if at_risk else ()), *_account(result)]
     builders = (
         [_ranking, _orders, _network, _heat_map, _against_n1, _pairs] if at_risk else [_network]
     )
@@ -95,9 +95,9 @@ def _over_the_year(result: CriticalityResult, table: pl.DataFrame, column: str) 
     return float((timed[column] * timed["hours"]).sum()) / float(result.periods["hours"].sum())
 
 
-def _account(result: CriticalityResult) -> str:
+def _account(result: CriticalityResult) -> list[str]:
     if not _studied(result):
-        return f"This is the {result.model.upper()} optimal power flow alone, with no outages."
+        return [f"This is the {result.model.upper()} optimal power flow alone, with no outages."]
     model = result.model.upper()
     sentences = []
     if result.states:
@@ -105,16 +105,20 @@ def _account(result: CriticalityResult) -> str:
         cases = (
             "1 contingency was" if result.states == 1 else f"{result.states:,} contingencies were"
         )
+        periods = f" over {result.periods.height:,} periods" if result.periods.height > 1 else ""
         sentences.append(
-            f"{cases} enumerated ({depth}), covering {100 * result.probability_covered:.4g}% of "
-            "the probability with the intact system."
+            f"{cases} enumerated{periods} ({depth}). With the intact system, they cover "
+            f"{100 * result.probability_covered:.4g}% of the probability."
         )
+    solved = count(result.solves, f"{model} optimal power flow")
     if result.states_sampled:
-        which = "more" if result.states else "contingencies"
-        sentences.append(f"Monte Carlo sampling drew {result.states_sampled:,} {which}.")
-    return " ".join(
-        [*sentences, f"That took {count(result.solves, f'{model} optimal power flow')}."]
-    )
+        which = "contingencies of a higher order" if result.states else "contingencies"
+        return [
+            *sentences,
+            f"Monte Carlo sampling drew {result.states_sampled:,} {which}. In all, the study "
+            f"solved {solved}.",
+        ]
+    return [*sentences, f"The study solved {solved}."]
 
 
 def _figures(result: CriticalityResult) -> list[Figure]:
@@ -136,8 +140,8 @@ def _figures(result: CriticalityResult) -> list[Figure]:
             result.expected_cost_error_per_h,
         ),
         ("Loss-of-load probability", result.lolp, result.lolp_error),
-        ("Energy not served, MWh a year", result.eens_mwh, result.eens_error_mwh),
-        ("Loss-of-load events a year", result.lolf_per_year, result.lolf_error_per_year),
+        ("EENS, MWh a year", result.eens_mwh, result.eens_error_mwh),
+        ("LOLF, events a year", result.lolf_per_year, result.lolf_error_per_year),
     ]
     figures += [
         Figure(label, amount(value), give_or_take(error, "enumerated contingencies only"))
@@ -360,6 +364,11 @@ def _assumptions(result: CriticalityResult) -> list[str]:
         "Each load level holds for its whole period. If the levels are peaks, the yearly figures "
         "are far above those of a real year; the ranking is affected much less.",
     ]
+    if _studied(result):
+        notes.append(
+            "EENS is the expected energy not served, LOLF the loss-of-load frequency, and LOLE the "
+            "loss-of-load expectation."
+        )
     if result.model == "dc":
         notes.append("The DC model has no losses, voltages or reactive power.")
     if result.lolf_per_year is None and _studied(result):

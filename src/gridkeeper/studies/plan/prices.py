@@ -145,7 +145,7 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
                 "price_in_other_currency",
                 f"The currency is {quote(settings.currency)}, but these are still the built-in "
                 f"values in US dollars: {'; '.join(in_dollars)}.",
-                "Give your own {prices} and {tasks}.",
+                "Give your own tasks and {prices}.",
                 value=settings.currency,
             )
         )
@@ -161,6 +161,6 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
             PLACEHOLDER,
             f"Placeholder values are in use: {'; '.join(in_dollars + factors)}. The prices come "
             "from a study of Thailand's grid, in dollars.",
-            "Before you spend, give your own {prices} and {tasks}.",
+            "Before you spend, give your own tasks and {prices}.",
         )
     ]

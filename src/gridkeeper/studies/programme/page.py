@@ -145,6 +145,7 @@ def _on_the_budget(result: ProgrammeResult) -> list[str]:
         sentences.append(
             "That is the balanced budget: any further work would not pay, or would break a limit."
         )
+    caveat = ""
     if first["budget"] is not None:
         budget = float(sum(result.by_year["budget"]))
         if (left := budget - _spending(result)) > 0.005 * budget:
@@ -152,11 +153,12 @@ def _on_the_budget(result: ProgrammeResult) -> list[str]:
                 f"That leaves {amount(left)} of a budget of {money(budget, result.currency)} "
                 "unspent."
             )
+            caveat = ", if actions could be bought in part"
     if first["one_more_unit_buys"] is not None:
         step, gain = 1000, first["one_more_unit_buys"]
         sentences.append(
             f"Each extra {step:,} {result.currency} of budget{year} would add about "
-            f"{step * round(gain, 2):,.0f} {result.currency} of benefit."
+            f"{step * round(gain, 2):,.0f} {result.currency} of benefit{caveat}."
         )
     elif first["budget"] is not None and result.objective != "cost":
         sentences.append(f"More money{year} would buy nothing that pays.")
