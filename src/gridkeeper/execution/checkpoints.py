@@ -21,7 +21,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.settings.base import StudySettings
 
 FORMAT_VERSION = 1
-"""Raised too by any correction, or new default, that changes what a batch gives."""
+"""Raise this also for any correction, or new default, that changes what a batch gives."""
 FOLDER = ".checkpoints"
 _OURS = re.compile(r"[0-9a-f]{32}\.(npz|part)")
 _WITHOUT_EFFECT = {"title", "files", "max_hours"}
@@ -31,7 +31,7 @@ _WITHOUT_EFFECT = {"title", "files", "max_hours"}
 class Checkpoints:
     folder: Path
     saved: set[Path] = field(default_factory=set)
-    """By this run, which may ask for a batch twice."""
+    """The batches that this run saved. It may ask for a batch twice."""
 
     @staticmethod
     def of_run(
@@ -41,8 +41,14 @@ class Checkpoints:
         stated = {key: one for key, one in settings.changed().items() if key not in _WITHOUT_EFFECT}
         stated |= {key: True for key in settings.INPUTS if isinstance(stated.get(key), str)}
         read = [
-            (one.sha256, one.sheet, one.header_row, one.columns, one.options.changed())
-            for one in sources
+            (
+                source.sha256,
+                source.sheet,
+                source.header_row,
+                source.columns,
+                source.options.changed(),
+            )
+            for source in sources
         ]
         return Checkpoints(directory / FOLDER / _digest([FORMAT_VERSION, stated, read]))
 
@@ -81,6 +87,5 @@ def _digest(value: Any) -> str:
     def plain(one: Any) -> Any:
         return astuple(one) if is_dataclass(one) and not isinstance(one, type) else one.tolist()
 
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=plain).encode()).hexdigest()[
-        :32
-    ]
+    text = json.dumps(value, sort_keys=True, default=plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

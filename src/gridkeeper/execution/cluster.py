@@ -28,7 +28,7 @@ _in_this_worker: dict[str, Callable[[Any], Outcome]] = {}
 
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
-    """To an address. A client is used as it is, and left open."""
+    """Connect to a scheduler's address. A Dask client is used as it is, and left open."""
     try:
         distributed = import_module("distributed")
     except ImportError:
@@ -38,7 +38,9 @@ def connected(scheduler: Any) -> Iterator[Any]:
     if not isinstance(scheduler, str | distributed.Client):
         raise InputError(
             Problem(
-                "wrong_type", f"Give an address or a Dask client, not a {type(scheduler).__name__}."
+                "wrong_type",
+                f"Give an address or a Dask client, not a {type(scheduler).__name__}.",
+                setting="scheduler",
             )
         )
     client = _client(distributed, scheduler) if isinstance(scheduler, str) else scheduler
@@ -61,6 +63,7 @@ def _client(distributed: Any, address: str) -> Any:
                 "no_scheduler",
                 f"No Dask scheduler answers at {quote(address)}. Check that it is running, and "
                 "write its address as in tcp://head-node:8786.",
+                setting="scheduler",
                 value=address,
             )
         ) from None
@@ -102,7 +105,7 @@ class Cluster:
         return width(self.client)
 
     def submit(self, batch: Any) -> Future[Outcome]:
-        """Pickled, or Dask would search the batch for tasks of its own."""
+        """The batch is pickled, or Dask would search it for tasks of its own."""
         with _while_the_cluster_lasts(self.client):
             future: Future[Outcome] = self.executor.submit(
                 _work, self.job, self.shared, pickle.dumps(batch)

@@ -8,7 +8,7 @@ from typing import Any
 from gridkeeper.errors import InterruptedRunError
 from gridkeeper.execution import cluster
 from gridkeeper.execution.checkpoints import Checkpoints
-from gridkeeper.execution.pools import CrashError, Here, Outcome, Pool, Prepare, Processes
+from gridkeeper.execution.pools import CrashError, InProcess, Outcome, Pool, Prepare, Processes
 from gridkeeper.problems import Problem
 from gridkeeper.progress import announce, heartbeat
 
@@ -21,7 +21,7 @@ _RESTARTS = 3
 class Runner:
     processes: int = 1
     client: Any = None
-    """Of a Dask cluster, which then does all the work."""
+    """A Dask client. If there is one, its cluster does all the work."""
     checkpoints: Checkpoints | None = None
 
     def workers(self, useful: int) -> int:
@@ -32,7 +32,7 @@ class Runner:
         def open_pool() -> Pool:
             if self.client:
                 return cluster.Cluster(prepare, self.client)
-            return Processes(prepare, workers) if workers > 1 else Here(prepare)
+            return Processes(prepare, workers) if workers > 1 else InProcess(prepare)
 
         window, has_resumed = _Window(open_pool, self.checkpoints), False
         try:

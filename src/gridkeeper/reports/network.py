@@ -49,15 +49,15 @@ def network_figure(
     def drawn(chosen: Ints, **look: Any) -> dict[str, Any]:
         these = [nodes[i] for i in chosen]
         texts = (
-            one.title
-            + f" ({one.holds})" * bool(one.holds)
-            + f": {amount(one.value)} {unit}" * bool(one.value)
-            for one in these
+            node.title
+            + (f" ({node.holds})" if node.holds else "")
+            + (f": {amount(node.value)} {unit}" if node.value else "")
+            for node in these
         )
         trace = charts.markers(position[chosen], texts, **look)
         size = 11 if len(nodes) < 50 else 9
         return (
-            charts.labelled(trace, (one.label for one in these), "top center", size)
+            charts.labelled(trace, (node.label for node in these), "top center", size)
             if small
             else trace
         )
@@ -92,7 +92,7 @@ def network_figure(
 
 
 def link_paths(position: Floats, ends: Ints) -> Floats:
-    """The start, middle and end of each."""
+    """The start, middle and end point of each link."""
     ends = np.sort(ends, axis=1)
     pair = alike(*ends.T)
     order = np.argsort(pair, kind="stable")

@@ -31,7 +31,7 @@ def from_raw(text: str, name: str) -> Tables:
 class _Winding:
     bus: float
     ratio: float
-    """Per unit of its bus's base voltage, as is its nominal voltage."""
+    """The turns ratio. It and `nominal` are per unit of the bus's base voltage."""
     nominal: float
     record: Record
 
@@ -120,22 +120,27 @@ class _Conversion:
         bus, embedded = self._bus_of(at), at.number("DGENF") > 0
         if at.number("STATUS", 1):
             # YQ is negative for an inductive load, unlike QL and IQ.
-            bus["PD"] += sum(map(at.number, ("PL", "IP", "YP"))) - embedded * at.number("DGENP")
+            generated_mw, generated_mvar = at.number("DGENP"), at.number("DGENQ")
+            bus["PD"] += sum(map(at.number, ("PL", "IP", "YP"))) - (generated_mw if embedded else 0)
             bus["QD"] += sum(map(at.number, ("QL", "IQ"))) - at.number("YQ")
-            bus["QD"] -= embedded * at.number("DGENQ")
+            bus["QD"] -= generated_mvar if embedded else 0
             varies = any(map(at.number, ("IP", "IQ", "YP", "YQ")))
             self.ignored["loads' dependence on voltage ({}, taken at 1 per unit)"] += varies
 
     def _fixed_shunt(self, item: list[Record]) -> None:
         (at,) = item
         bus, on = self._bus_of(at), at.number("STATUS", 1) != 0
-        bus["GS"] += on * at.number("GL")
-        bus["BS"] += on * at.number("BL")
+        conductance, susceptance = at.number("GL"), at.number("BL")
+        if on:
+            bus["GS"] += conductance
+            bus["BS"] += susceptance
 
     def _switched_shunt(self, item: list[Record]) -> None:
         (at,) = item
         on = at.number("STAT", 1) != 0
-        self._bus_of(at)["BS"] += on * at.number("BINIT")
+        bus, susceptance = self._bus_of(at), at.number("BINIT")
+        if on:
+            bus["BS"] += susceptance
         self.ignored["the switching of shunts ({})"] += on and at.number("MODSW", 1) != 0
 
     def _generator(self, item: list[Record]) -> None:
@@ -197,16 +202,16 @@ class _Conversion:
         status, circuit = head.number("STAT", 1), head.text("CKT", "1")
         magnetising = self._magnetising(head, impedances, windings[0])
         if status:
-            controlled = any(one.record.number("COD") > 0 for one in windings)
+            controlled = any(winding.record.number("COD") > 0 for winding in windings)
             self.ignored["the control of taps and phase shifts ({})"] += controlled
-            corrected = any(one.record.number("TAB") for one in windings)
+            corrected = any(winding.record.number("TAB") for winding in windings)
             self.ignored["the correction of transformers' impedance ({})"] += corrected
 
         def add(winding: _Winding, to: float, z: complex, far: float, on: bool) -> None:
             self._branch(
                 winding.record,
                 circuit,
-                (magnetising * (winding is windings[0]), 0),
+                (magnetising if winding is windings[0] else 0, 0),
                 z * far**2,
                 F_BUS=winding.bus,
                 T_BUS=to,
@@ -255,7 +260,7 @@ class _Conversion:
         return complex(g, -sqrt(max(y**2 - g**2, 0))) / first.nominal**2
 
     def _dc_line(self, item: list[Record]) -> None:
-        """It may carry up to its schedule. The converters' Mvar are taken as compensated."""
+        """A DC line may carry up to its schedule. Its converters' Mvar count as compensated."""
         head, rectifier, inverter = item
         mode = head.number("MDC")
         mw, loss = _sent_and_lost(head) if mode else (0.0, 0.0)
@@ -274,11 +279,11 @@ class _Conversion:
 
 
 def _sent_and_lost(line: Record) -> tuple[float, float]:
-    """In MW. VSCHD is the voltage at a resistance of RCOMP from the inverter."""
+    """A DC line's MW sent and lost. VSCHD is the voltage at RCOMP ohms from the inverter."""
     schedule, kv, ohms, beyond = map(line.number, ("SETVL", "VSCHD", "RDC", "RCOMP"))
     if line.number("MDC") == 2:
         ka = abs(schedule) / 1000
     else:  # a negative schedule is what arrives
-        between = ohms * (schedule > 0) - beyond
+        between = ohms - beyond if schedule > 0 else -beyond
         ka = 2 * abs(schedule) / (kv + sqrt(max(kv**2 + 4 * between * abs(schedule), 0)))
     return ka * (kv + ka * (ohms - beyond)), ka**2 * ohms

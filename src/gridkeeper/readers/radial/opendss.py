@@ -31,7 +31,7 @@ from gridkeeper.settings.base import FileOptions
 from gridkeeper.wording import count, listing, quote
 
 _KM = (1, KM_PER_MILE, 0.3048, 1, 1e-3, 0.3048e-3, 2.54e-5, 1e-5, 1e-6)
-"""In each of OpenDSS's units of length. The first is none."""
+"""The km in each of OpenDSS's units of length. The first stands for no unit."""
 _SERIES = {"transformer": "transformer", "autotrans": "transformer", "reactor": "reactor"}
 
 
@@ -86,7 +86,7 @@ def _converted(path: Path, encoding: str | None) -> Converted:
         (
             "idle_meters",
             "these meters are on no branch in service",
-            sorted({*meters.values()} - {one.feeder for one in studied}),
+            sorted({*meters.values()} - {branch.feeder for branch in studied}),
         ),
         ("assumed_unit", "these lines have no unit of length, and are taken to be in km", unitless),
     )
@@ -138,7 +138,7 @@ def _load(engine: Any, script: Script, path: Path) -> None:
 
 
 def _each(elements: Any) -> Iterator[Any]:
-    """Those that are enabled, each made the active element in turn."""
+    """Yield the enabled elements, making each the active element in turn."""
     more = elements.First()
     while more:
         yield elements
@@ -150,7 +150,7 @@ def _bus(terminal: str) -> str:
 
 
 def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[Branch], list[str]]:
-    """Those that are closed, the switches that are open, and the lines with no unit of length."""
+    """Return the closed branches, the open switches, and the lines with no unit of length."""
     protective, opened = _devices(engine)
     code_units = {code.Name().lower(): code.Units() for code in _each(engine.LineCodes)}
     unitless = []
@@ -179,7 +179,8 @@ def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[B
             )
         )
         if is_open or not element.Enabled():
-            open_ += [branch] * (is_open or branch.head_device != Device.NONE)
+            if is_open or branch.head_device != Device.NONE:
+                open_.append(branch)
             continue
         engine.Circuit.SetActiveElement(name)
         faults, lasting = _number(rated.FaultRate()) * per_unit, _number(rated.PctPermanent()) / 100
@@ -187,7 +188,8 @@ def _branches(engine: Any, meters: dict[str, str]) -> tuple[list[Branch], list[B
         branch.temporary_per_year = faults - branch.failures_per_year
         branch.repair_h, branch.feeder = _number(rated.RepairTime()), meters.get(name)
         closed.append(branch)
-        unitless += [name] * (not unit and branch.equipment != "switch" and faults > 0)
+        if not unit and branch.equipment != "switch" and faults > 0:
+            unitless.append(name)
         for winding, bus in enumerate(buses[2:], 3):
             further = Branch(f"{name} winding {winding}", [buses[1], bus], "winding")
             further.failures_per_year = 0.0
@@ -243,14 +245,14 @@ def _loads(engine: Any) -> pl.DataFrame:
 
 def _metered(branches: list[Branch]) -> list[Branch]:
     """As in OpenDSS, a feeder starts at its meter. It keeps the device that protects it there."""
-    feeding = {one.buses[1]: one for one in branches}
+    feeding = {branch.buses[1]: branch for branch in branches}
     covered: dict[str, Branch] = {}
     for branch in branches:
         start, end = branch.buses
         if branch.feeder and start not in covered:
             devices = (one.head_device for one in upstream(end, feeding))
             branch.head_device = next(
-                (one for one in devices if one >= Device.FUSE), branch.head_device
+                (device for device in devices if device >= Device.FUSE), branch.head_device
             )
         if branch.feeder or start in covered:
             covered[end] = branch

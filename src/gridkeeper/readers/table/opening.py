@@ -81,8 +81,8 @@ def _check_size(size: int, name: str) -> None:
         raise InputError(
             Problem(
                 "too_large",
-                f"is larger than the limit of {MAX_FILE_BYTES / 1000000000.0:g} GB. Export only "
-                "the columns that are needed, or split it by year.",
+                f"is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB. Export only the columns "
+                "that are needed, or split it by year.",
                 about=name,
             )
         )
@@ -117,7 +117,7 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
 
 
 def _measure(file: io.BufferedIOBase, name: str) -> None:
-    """So that a file past a limit is refused without being held."""
+    """Stream through a file, to refuse one past a limit without holding it in memory."""
     size = rows = 0
     while block := file.read(_LONGEST_ROW):
         ends = block.count(b"\n") or block.count(b"\r")

@@ -14,10 +14,10 @@ from gridkeeper.problems import Place, Problem, and_more, placed
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.table import text
 from gridkeeper.readers.table.durations import join_duration
-from gridkeeper.readers.table.furniture import find_furniture
 from gridkeeper.readers.table.headers import Match
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, fitting_named_sheets, locate
+from gridkeeper.readers.table.non_data_rows import find_non_data_rows
 from gridkeeper.readers.table.numbers import parse_numbers
 from gridkeeper.readers.table.opening import TableInput, content_of, fingerprint, sheets_of
 from gridkeeper.readers.table.request import Request
@@ -49,7 +49,7 @@ _EXPECTED = {
 
 
 class NoRowsError(InputError):
-    """Which is no fault in a table that may be left out."""
+    """A table has a header but no rows. That is not a fault if the table is optional."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Table:
     matches: dict[str, Match]
     unused_headers: tuple[str, ...]
     currency_signs: frozenset[str]
-    """Those in its cells of money."""
+    """The currency signs that were found in its cells of money."""
 
     @property
     def units_needed(self) -> list[Problem]:
@@ -96,8 +96,8 @@ def read_table(
         cells, spilled = _load(location)
         anchor = next(matches[role] for role in layout.needs[0] if role in matches)
         identity = [matches[role] for role in layout.identity if role in matches]
-        furniture, notes = find_furniture(cells, anchor, identity, location.skip)
-        if len(furniture) == cells.height:
+        non_data, notes = find_non_data_rows(cells, anchor, identity, location.skip)
+        if len(non_data) == cells.height:
             raise NoRowsError(
                 Problem("no_rows", "has a header but no rows. Export it again.", about=where)
             )
@@ -133,9 +133,9 @@ def read_table(
     )
     del cells, raw  # the text is the bulk of a long log's memory
 
-    is_data = ~pl.col("row").is_in(rows.gather(furniture).implode())
+    is_data = ~pl.col("row").is_in(rows.gather(non_data).implode())
     frame = pl.DataFrame({"row": rows, **values})
-    frame = frame.filter(is_data) if len(furniture) else frame
+    frame = frame.filter(is_data) if len(non_data) else frame
     source = Source(
         name=request.name,
         path=content if isinstance(content, Path) else None,
@@ -159,7 +159,7 @@ def read_table(
 
 
 def one_for_each_sheet(table: TableInput, layout: Layout, request: Request) -> list[Request]:
-    """Where the user names several sheets of a workbook that all hold this kind of table."""
+    """Split a request that names several sheets which all hold this kind of table."""
     if len(request.offered_sheets) < 2:
         return [request]
     sheets = sheets_of(content_of(table), request.name, request.options.encoding)
@@ -186,7 +186,10 @@ def _load(location: Location) -> tuple[pl.DataFrame, pl.Series | None]:
     first = next(index for index, header in enumerate(location.headers) if header)
     matches = location.matching.matches.values()
     measured = {
-        i for one in matches if one.column.kind not in ("label", "flag") for i in one.positions
+        i
+        for match in matches
+        if match.column.kind not in ("label", "flag")
+        for i in match.positions
     }
     labels = {index for match in matches for index in match.positions} - measured
     used = sorted({first, *measured, *labels})  # a total row has its label in the first column
@@ -252,7 +255,9 @@ def _validated(
     """Null the impossible values, and list every cell that holds something yet gave no value."""
     if values.dtype == pl.Float64:
         value = pl.col(values.name)
-        possible = value.is_between(-_LARGEST * match.column.signed, _LARGEST) | value.is_nan()
+        possible = (
+            value.is_between(-_LARGEST if match.column.signed else 0.0, _LARGEST) | value.is_nan()
+        )
         if match.column.kind == "count":
             possible &= value == value.floor()
         values = values.to_frame().select(pl.when(possible).then(value)).to_series()

@@ -20,7 +20,7 @@ from gridkeeper.wording import listing, quote, suggestion
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
 Layouts = Mapping[str, Layout]
-"""By each table's name, the main one first. Its file or sheet is called by its `sheet_words`."""
+"""Layouts by table name, the main one first. `sheet_words` name each one's file or sheet."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class TableSet:
     name: str
     tables: Mapping[str, TableInput]
     sheets: Mapping[str, Sheet] = field(default_factory=dict)
-    """Of a workbook."""
+    """Each table's sheet, if they come from a workbook."""
     unread: tuple[str, ...] = ()
     """Files or sheets that go by no table's name."""
     generated: bool = False
@@ -71,19 +71,23 @@ class TableSet:
         return tables
 
     def warn_of_unread(self, sources: Collection[Source]) -> list[Problem]:
-        used = {name for one in sources for name in (one.sheet, one.path and one.path.name)}
+        used = {
+            name for source in sources for name in (source.sheet, source.path and source.path.name)
+        }
         unread = [name for name in self.unread if name not in used]
+        if not unread:
+            return []
         return [
             Problem(
                 "unread_tables",
                 f"not read, since no table has that name: {listing(unread, 10)}.",
                 at=self.name,
             )
-        ] * bool(unread)
+        ]
 
 
 def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
-    """None if it is something else, such as another program's file."""
+    """Open a set of tables. Return None for anything else, such as another program's file."""
     if isinstance(given, Mapping):
         return None if hasattr(given, "ext_grid") else _of_mapping(given, layouts, noun)
     if not isinstance(given, str | os.PathLike):
@@ -128,7 +132,7 @@ def _of_folder(folder: Path, layouts: Layouts, noun: str) -> TableSet:
         raise InputError(
             Problem(
                 "missing_table",
-                f"has no table of {main}, such as {main}.csv.{others * bool(files)}",
+                f"has no table of {main}, such as {main}.csv.{others if files else ''}",
                 about=folder,
             )
         )
@@ -158,7 +162,9 @@ def _sorted_out(
     stems: Mapping[str, str], layouts: Layouts, where: str
 ) -> tuple[dict[str, str], tuple[str, ...]]:
     """The file or sheet of each table, and those that are none of them."""
-    keys = {"".join(words(name)): key for key, one in layouts.items() for name in one.sheet_words}
+    keys = {
+        "".join(words(name)): key for key, layout in layouts.items() for name in layout.sheet_words
+    }
     found: dict[str | None, list[str]] = {}
     for name, stem in stems.items():
         letters = "".join(word for word in words(stem) if not word.isdigit())

@@ -14,7 +14,7 @@ from gridkeeper.readers.table.sheet import Sheet, head_of, pick
 
 MAX_EXPANDED_BYTES = 2_000_000_000
 MAX_CELLS = 100_000_000
-"""Of the rectangle around a sheet's values, all of which is held in memory."""
+"""The limit on the rectangle around a sheet's values, all of which is held in memory."""
 _STATED_CORNER = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d+)"')
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 
@@ -57,9 +57,8 @@ def _check_size(data: bytes, name: str) -> None:
             raise InputError(
                 Problem(
                     "too_large",
-                    f"expands to {expanded / 1000000000.0:.1f} GB; the limit for a workbook is "
-                    f"{MAX_EXPANDED_BYTES / 1000000000.0:g} GB. Save the sheet that holds the "
-                    "table as CSV.",
+                    f"expands to {expanded / 1e9:.1f} GB; the limit for a workbook is "
+                    f"{MAX_EXPANDED_BYTES / 1e9:g} GB. Save the sheet that holds the table as CSV.",
                     about=name,
                 )
             )

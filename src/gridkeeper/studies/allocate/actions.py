@@ -9,22 +9,29 @@ from gridkeeper.methods.graph.exact import ExactUnreliability
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
 from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.studies.allocate.formulation import Measures, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
-from gridkeeper.studies.allocate.problem import Measures, upgrades_of
 
 
 def proposed(
     inputs: AllocationInputs, measures: Measures, plan: Plan
 ) -> tuple[pl.DataFrame, RiskModel | None]:
-    """The path index is no probability, so the true mean stands in for it."""
+    """Return the actions and their risk model.
+
+    The path index is not a probability, so the exact mean is used in its place.
+    """
     named, settings = inputs.named, inputs.settings
     measure = measures.if_possible(
         "exact" if settings.measure == "path-index" else settings.measure
     )
     if not isinstance(measure, ExactUnreliability):
         return pl.DataFrame(schema=SCHEMA), None
-    rows = inputs.upgrades if inputs.upgrades.height else _by_part(inputs, plan)
-    changes, names = upgrades_of(rows)
+    rows = (
+        inputs.upgrades.with_columns(action="upgrade")
+        if inputs.upgrades.height
+        else _by_part(inputs, plan)
+    )
+    changes, names = upgrade_arrays(rows)
     before, each = measure.variables(named.unreliability), np.arange(len(names))
     model = RiskModel((), measure.bdd, before, changes.upgrade, changes.part, changes.failing)
 
@@ -43,12 +50,12 @@ def proposed(
     alone = pl.len() == 1
     table = actions_from(
         improved.group_by("upgrade", maintain_order=True).agg(
-            pl.col("part").str.join(" + "), share=pl.when(alone).then(pl.col("share").first())
+            pl.col("part").str.join(" + "),
+            pl.col("action").first(),
+            share=pl.when(alone).then(pl.col("share").first()),
         ),
         asset=pl.col("part"),
-        action=pl.col("upgrade")
-        if inputs.upgrades.height
-        else pl.col("upgrade").str.replace(" for .*", ""),
+        action=pl.col("action"),
         cost=changes.price if inputs.upgrades.height or named.parts["cost"].count() else None,
         recurring=False,
         life_years=settings.life_years,
@@ -64,9 +71,12 @@ def proposed(
 
 
 def _by_part(inputs: AllocationInputs, plan: Plan) -> pl.DataFrame:
+    """Express the plan's spending on each part as a table of upgrades."""
     funded = np.flatnonzero(plan.spent > 0)
-    names = [f"Harden to {1 - plan.failing[part]:.8g} for {part}" for part in funded]
-    columns = (names, funded, plan.failing[funded], plan.spent[funded])
-    return pl.DataFrame(
+    numbers = [str(part) for part in funded]
+    columns = (numbers, funded, plan.failing[funded], plan.spent[funded])
+    rows = pl.DataFrame(
         dict(zip(inputs.upgrades.columns, columns, strict=True)), inputs.upgrades.schema
     )
+    actions = [f"Harden to {1 - failing:.8g}" for failing in plan.failing[funded]]
+    return rows.with_columns(action=pl.Series(actions, dtype=pl.String))

@@ -16,24 +16,27 @@ from gridkeeper.progress import tracked
 from gridkeeper.studies.allocate.settings import AllocationSettings
 
 _STEPS = 5
-"""Budgets on the curve up to the plan's own, and as many beyond it."""
+"""The number of budgets on the curve up to the plan's own, and again beyond it."""
 _FAR = 1e6
 """With a steep cost curve, a target is sought up to this many times the flat cost."""
 
 
 @dataclass(frozen=True)
-class Planned:
+class Plans:
     chosen: Plan
     other: Plan | None
-    """The other method's, with the same aim."""
+    """The other method's plan for the same budget or target."""
     curve: dict[str, dict[float, Plan]]
-    """By method and budget."""
+    """The plan for each method and each budget."""
     rounds: list[Round]
     played_to: float
     """The spending at which the game's last round stops."""
 
 
-def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationSettings) -> Planned:
+def continuous_plans(
+    objective: Objective, hardening: Hardening, settings: AllocationSettings
+) -> Plans:
+    """Plan for parts that can be hardened by any amount, by optimisation and by the game."""
     game = ZeroSumGame(objective, hardening)
     optimum = HardeningOptimiser(objective, hardening, game, settings.seed)
     flat = float((hardening.cost * hardening.start).sum())
@@ -63,62 +66,65 @@ def by_degrees(objective: Objective, hardening: Hardening, settings: AllocationS
     budgets = _budgets(own, everything)
     curve = {
         "optimal": {
-            one: best if one == settings.budget else optimum.within(one, thorough=False)
-            for one in tracked(budgets, "Comparing other budgets")
+            budget: best if budget == settings.budget else optimum.within(budget, thorough=False)
+            for budget in tracked(budgets, "Comparing other budgets")
         },
-        "game": {one: game.within(one) for one in budgets},
+        "game": {budget: game.within(budget) for budget in budgets},
     }
     played_to = played.cost if played else own
-    return Planned(chosen, other, curve, game.rounds(played_to), played_to)
+    return Plans(chosen, other, curve, game.rounds(played_to), played_to)
 
 
-def by_upgrades(chooser: UpgradeSelector, settings: AllocationSettings) -> Planned:
+def upgrade_plans(selector: UpgradeSelector, settings: AllocationSettings) -> Plans:
     if settings.method == "game":
         raise InputError(
             Problem(
                 "conflicting_settings",
-                "The game spends by degrees, and cannot choose upgrades.",
+                "The game spends money continuously, so it cannot choose whole upgrades.",
                 "Give {method:optimal}.",
             )
         )
-    everything, none = float(chooser.price.sum()), chooser.none
+    everything, none = float(selector.price.sum()), selector.none
     if settings.budget is not None:
         aim = Goal(settings.budget)
         for smaller in _budgets(settings.budget, everything)[1:_STEPS]:
-            chooser.best(Goal(smaller), thorough=False)
+            selector.best(Goal(smaller), thorough=False)
     else:
-        aim = Goal(good_enough=_reachable(chooser.plan(~none).unreliability, settings))
-    best = chooser.best(aim)
+        aim = Goal(good_enough=_reachable(selector.plan(~none).unreliability, settings))
+    best = selector.best(aim)
     budgets = _budgets(best.cost if settings.budget is None else settings.budget, everything)
     curve = {
         "optimal": {
-            one: best if one == settings.budget else chooser.best(Goal(one), thorough=False)
-            for one in tracked(budgets, "Comparing other budgets")
+            budget: best
+            if budget == settings.budget
+            else selector.best(Goal(budget), thorough=False)
+            for budget in tracked(budgets, "Comparing other budgets")
         },
         "best ratio first": {
-            one: chooser.plan(chooser.greedy(Goal(one), none, none)) for one in budgets
+            budget: selector.plan(selector.greedy(Goal(budget), none, none)) for budget in budgets
         },
     }
-    return Planned(best, chooser.plan(chooser.greedy(aim, none, none)), curve, [], 0.0)
+    return Plans(best, selector.plan(selector.greedy(aim, none, none)), curve, [], 0.0)
 
 
 def _budgets(own: float, everything: float) -> list[float]:
-    """Up to twice its own, but not far past what buys everything."""
+    """The budgets to compare: up to twice the plan's own, or the cost of buying everything."""
     middle = min(own, everything) or everything / 4
     steps: Floats = middle * (np.arange(2 * _STEPS + 1) / _STEPS)
     return sorted({*np.minimum(steps, everything).tolist(), own})
 
 
 def _reachable(least: float, settings: AllocationSettings) -> float:
+    """Return the unreliability that the target allows, or refuse a target that is out of reach."""
     aim = complement(settings.target or 0)
     if least > aim:
         raise InputError(
             Problem(
                 "unreachable_target",
-                f"The target of {settings.target:.15g} cannot be reached: buying everything "
-                f"leaves an unreliability of {least:.9g}, and it allows {aim:.9g}. Lower it, "
-                "raise the ceilings, or give a cost for more parts.",
-                setting="target",
+                f"The target of {settings.target:.15g} cannot be reached: buying everything leaves "
+                f"an unreliability of {least:.9g}, and the target allows {aim:.9g}.",
+                "Lower {target}, raise the ceilings, or give a cost for more parts.",
+                value=settings.target,
             )
         )
     return aim

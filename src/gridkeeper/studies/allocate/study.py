@@ -13,15 +13,28 @@ from gridkeeper.model.graph import NamedGraph
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.allocate import actions, planning, tables
+from gridkeeper.studies.allocate.formulation import Measures, hardening_of, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
-from gridkeeper.studies.allocate.problem import Measures, hardening_of, upgrades_of
-from gridkeeper.studies.common.graph.checks import out_of_reach
+from gridkeeper.studies.common.graph.checks import warn_if_disconnected
 from gridkeeper.studies.result import Result
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AllocationResult(Result):
-    """Reliabilities are by `measure`. Unreliabilities are found by themselves, and stay precise."""
+    """What to spend on hardening each part, and the reliability that it buys.
+
+    Attributes:
+        reliability_before, reliability_after: The network's reliability by `measure`.
+        unreliability_before, unreliability_after: Their complements, which are computed directly
+            and so stay precise when tiny.
+        spent: The plan's cost, in `currency`.
+        proven_optimal: Whether the plan is proven to be the best.
+        parts: The spending on each part, and its reliability before and after.
+        upgrades: Each upgrade on offer, and whether it is `selected`.
+        methods, budgets: The plan beside the other method's, and beside other budgets.
+        pairs, loads: The gain of each source–load pair, and of each load.
+        actions: The work that is proposed to a programme.
+    """
 
     study: ClassVar[str] = "allocate"
 
@@ -62,25 +75,26 @@ def run(inputs: AllocationInputs) -> AllocationResult:
     measures = Measures(named, settings)
     objective = measures.named(settings.measure)
 
-    offered, names = upgrades_of(inputs.upgrades)
+    offered, names = upgrade_arrays(inputs.upgrades)
     hardening, warnings = hardening_of(named, settings)
     begin_stage("Searching for the best plan")
     if len(names):
-        planned = planning.by_upgrades(UpgradeSelector(objective, before, offered), settings)
-        by_degrees = settings.costs or settings.ceiling < 1 or settings.steepness
-        warnings = [
-            Problem(
-                "unused_settings",
-                "With upgrades to choose from, costs, ceilings and steepness are not used.",
+        planned = planning.upgrade_plans(UpgradeSelector(objective, before, offered), settings)
+        warnings = []
+        if settings.costs or settings.ceiling < 1 or settings.steepness:
+            unused = (
+                "With {upgrades} to choose from, {costs}, {ceiling} and {steepness} are not used."
             )
-        ]
-        warnings *= bool(by_degrees)
+            warnings.append(Problem("unused_settings", "", unused))
         bought = planned.chosen.spent > 0
         spent = totals(
             offered.part, inputs.upgrades["price"].to_numpy() * bought[offered.upgrade], len(before)
         )
     else:
-        planned, bought = planning.by_degrees(objective, hardening, settings), np.zeros(0, bool)
+        planned, bought = (
+            planning.continuous_plans(objective, hardening, settings),
+            np.zeros(0, bool),
+        )
         spent = planned.chosen.spent
 
     plan, unreliability = planned.chosen, objective(before)
@@ -104,7 +118,7 @@ def run(inputs: AllocationInputs) -> AllocationResult:
             )
         )
     return AllocationResult(
-        warnings=(*out_of_reach(named), *warnings, *inputs.warnings),
+        warnings=(*warn_if_disconnected(named), *warnings, *inputs.warnings),
         _settings=settings,
         _sources=inputs.sources,
         reliability_before=1 - unreliability,

@@ -14,13 +14,17 @@ from gridkeeper.methods.cascade.control import BEHAVIOURS
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
-from gridkeeper.studies.cascade.base import base_of
-from gridkeeper.studies.cascade.events import events_of
-from gridkeeper.studies.cascade.facts import BEHAVIOUR_SCHEMA, PROTECTION_SCHEMA, Facts
-from gridkeeper.studies.cascade.fleet import Fleet
+from gridkeeper.studies.cascade.base_case import base_case_of
+from gridkeeper.studies.cascade.contingencies import contingencies_of
+from gridkeeper.studies.cascade.device_states import (
+    BEHAVIOUR_SCHEMA,
+    PROTECTION_SCHEMA,
+    DeviceStates,
+)
+from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import MAX_DEVICES
-from gridkeeper.studies.cascade.sweeps import Sweep, Sweeper
+from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import count
 
@@ -30,17 +34,33 @@ _TIME_TO_ACT_S = 600
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CascadeResult(Result):
-    """Figures are without devices, or else "with devices" that all work and communicate."""
+    """The cascades that follow each contingency, with and without FACTS devices.
+
+    A name with `with_devices` assumes that all devices work and communicate. Other figures are
+    without devices.
+
+    Attributes:
+        initiating_events: The number of contingencies simulated.
+        cascading_events: The number of those that trip at least one more line.
+        worst_load_lost_mw, expected_load_lost_mw: The largest loss of load, and the mean weighted
+            by probability.
+        probability_covered: The probability of the intact system or a simulated contingency.
+            Expected figures leave out the rest.
+        best_behaviour: What a device should do when it loses communication.
+        cascades, stages: A row for each contingency, and for each trip.
+        lines: How often each line starts a cascade or trips in one.
+        link_reliability: Each line's reliability, counting overloads.
+        behaviours, placement: What the devices save, and the best places for more.
+        ac_checks: The cascades that were repeated by AC power flow.
+    """
 
     study: ClassVar[str] = "cascade"
 
     initiating_events: int
     cascading_events: int
-    """Those in which at least one more line trips."""
     worst_load_lost_mw: float
     expected_load_lost_mw: float
     probability_covered: float
-    """Of no outage or one of the simulated events. Expected figures leave out the rest."""
     load_mw: float
     base_overloads: int
     cascading_events_with_devices: int | None
@@ -65,7 +85,7 @@ class CascadeResult(Result):
     ac_stages: pl.DataFrame
     actions: pl.DataFrame
     _inputs: CascadeInputs
-    _fleet: Fleet
+    _scheme: FactsScheme
     _replays: list[dict[str, Any]]
 
 
@@ -74,82 +94,102 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
     if len(data.devices) + settings.place > MAX_DEVICES:
         raise InputError(
             Problem(
-                "too_large", f"There are over {MAX_DEVICES} devices. Keep those near the cascades."
+                "too_large",
+                f"There are over {MAX_DEVICES} devices.",
+                "Keep only those near the cascades in {devices}, or lower {place}.",
             )
         )
     begin_stage("Solving the base case")
-    base = base_of(inputs)
+    base = base_case_of(inputs)
     begin_stage("Listing contingencies")
-    events, assumed = events_of(inputs, base.table["line"])
-    chains = reliability.from_chains(data.steps, events, Fleet.of(data, settings))
+    contingencies, assumed = contingencies_of(inputs, base.table["line"])
+    chains = reliability.from_chains(data.steps, contingencies, FactsScheme.of(data, settings))
 
-    sweeper = Sweeper(base.grid, runner)
-    [plain] = sweeper(events.every, [None], "with no devices")
-    placed, trials = placement.place(inputs, events, plain, sweeper)
-    fleet = Fleet.of(data, settings, placed)
-    facts = Facts.of(fleet, events, plain, sweeper) if fleet.devices else None
-    helped = facts.all_in("commanded") if facts else None
+    simulate = BatchSimulator(base.grid, runner)
+    [without_devices] = simulate(contingencies.outages, [None], "with no devices")
+    placed, trials = placement.place(inputs, contingencies, without_devices, simulate)
+    scheme = FactsScheme.of(data, settings, placed)
+    device_states = (
+        DeviceStates.of(scheme, contingencies, without_devices, simulate)
+        if scheme.devices
+        else None
+    )
+    with_devices = device_states.all_in("commanded") if device_states else None
 
     begin_stage("Ranking the cascades")
-    cascades = tables.cascades(events, plain, helped)
-    worst = cascades["event"].head(events.named or _SHOWN).to_list()
-    ac = ac_check.check(inputs, base.grid, events, worst if settings.model == "ac" else [], plain)
-    played = replay.replays(base.grid, events, _worth_showing(cascades), fleet)
+    cascades = tables.cascades(contingencies, without_devices, with_devices)
+    worst = cascades["event"].head(contingencies.named or _SHOWN).to_list()
+    ac = ac_check.check(
+        inputs, base.grid, contingencies, worst if settings.model == "ac" else [], without_devices
+    )
+    played = replay.replays(base.grid, contingencies, _worth_showing(cascades), scheme)
     begin_stage("Finding each line's reliability")
-    behaviours = facts.behaviours(events) if facts else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
-    covered = min(float(events.probability.sum()), 1.0)
-    stages = tables.stages(events, plain, base.grid)
+    behaviours = (
+        device_states.behaviours(contingencies)
+        if device_states
+        else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
+    )
+    covered = min(float(contingencies.probability.sum()), 1.0)
+    stages = tables.stages(contingencies, without_devices, base.grid)
     return CascadeResult(
         warnings=(
             *base.warnings,
             *ac.warnings,
             *assumed,
-            *fleet.warnings,
-            *_cautions(inputs, covered, plain, facts, len(placed)),
+            *scheme.warnings,
+            *_cautions(inputs, covered, without_devices, device_states, len(placed)),
             *inputs.warnings,
         ),
         _settings=settings,
         _sources=inputs.sources,
         initiating_events=cascades.height,
-        cascading_events=int(np.count_nonzero(plain.trips)),
-        worst_load_lost_mw=float(plain.lost.max()),
-        expected_load_lost_mw=float(dot(plain.lost, events.probability)),
+        cascading_events=int(np.count_nonzero(without_devices.trips)),
+        worst_load_lost_mw=float(without_devices.lost.max()),
+        expected_load_lost_mw=float(dot(without_devices.lost, contingencies.probability)),
         probability_covered=covered,
         load_mw=base.grid.balance.load_served,
         base_overloads=base.table.filter("overloaded").height,
-        cascading_events_with_devices=int(np.count_nonzero(helped.trips)) if helped else None,
-        worst_load_lost_with_devices_mw=float(helped.lost.max()) if helped else None,
-        expected_load_lost_with_devices_mw=behaviours["expected_load_lost_mw"][1]
-        if facts
+        cascading_events_with_devices=int(np.count_nonzero(with_devices.trips))
+        if with_devices
         else None,
-        best_behaviour=_best(behaviours) if facts else None,
+        worst_load_lost_with_devices_mw=float(with_devices.lost.max()) if with_devices else None,
+        expected_load_lost_with_devices_mw=behaviours["expected_load_lost_mw"][1]
+        if device_states
+        else None,
+        best_behaviour=_best(behaviours) if device_states else None,
         ac_diverged=ac.checks.filter(outcome=ac_check.DIVERGED).height
         if ac.checks.height
         else None,
         cascades=cascades.drop("event"),
         stages=stages,
-        lines=tables.lines(events, plain),
-        link_reliability=reliability.link_reliability(events, plain, facts, chains, settings.seed),
-        sizes=tables.sizes(events, plain, helped),
+        lines=tables.lines(contingencies, without_devices),
+        link_reliability=reliability.link_reliability(
+            contingencies, without_devices, device_states, chains, settings.seed
+        ),
+        sizes=tables.sizes(contingencies, without_devices, with_devices),
         base_flows=base.table.sort("loading", descending=True, maintain_order=True),
-        devices=tables.devices(fleet, events.line_names),
+        devices=tables.devices(scheme, contingencies.line_names),
         behaviours=behaviours,
-        protection=facts.protection(events) if facts else pl.DataFrame(schema=PROTECTION_SCHEMA),
-        device_actions=replay.device_actions(played, fleet),
-        stages_with_devices=tables.stages(events, helped, base.grid) if helped else stages.clear(),
+        protection=device_states.protection(contingencies)
+        if device_states
+        else pl.DataFrame(schema=PROTECTION_SCHEMA),
+        device_actions=replay.device_actions(played, scheme),
+        stages_with_devices=tables.stages(contingencies, with_devices, base.grid)
+        if with_devices
+        else stages.clear(),
         placement=trials,
         ac_checks=ac.checks,
         ac_stages=ac.stages,
         currency=settings.currency,
-        actions=actions.proposed(trials, fleet, inputs.sources[0].name),
+        actions=actions.proposed(trials, scheme, inputs.sources[0].name),
         _inputs=inputs,
-        _fleet=fleet,
+        _scheme=scheme,
         _replays=played,
     )
 
 
 def _worth_showing(cascades: pl.DataFrame) -> list[int]:
-    """The first of the table, and those that the devices change most."""
+    """The contingencies to replay: the first in the table, and those that devices change most."""
     saved = pl.col("load_lost_mw") - pl.col("load_lost_with_devices_mw")
     spared = pl.col("lines_tripped") - pl.col("lines_tripped_with_devices")
     changed = cascades.filter((saved != 0) | (spared != 0)).sort(
@@ -161,48 +201,46 @@ def _worth_showing(cascades: pl.DataFrame) -> list[int]:
 
 
 def _best(behaviours: pl.DataFrame) -> str:
-    """Between equals, the simplest, which is listed first."""
+    """The behaviour that loses least. A tie goes to the simplest, which is listed first."""
     figures = pl.col("expected_load_lost_mw", "expected_trips").round_sig_figs(9)
     own = behaviours.filter(pl.col("behaviour").is_in(BEHAVIOURS))
     return str(own.sort(figures, maintain_order=True)["behaviour"][0])
 
 
 def _cautions(
-    inputs: CascadeInputs, covered: float, plain: Sweep, facts: Facts | None, placed: int
+    inputs: CascadeInputs,
+    covered: float,
+    without_devices: CascadeOutcomes,
+    device_states: DeviceStates | None,
+    placed: int,
 ) -> Iterator[Problem]:
     settings = inputs.settings
     if covered < 0.95:
-        yield (
-            Problem(
-                "probability_not_covered",
-                f"With a probability of {1 - covered:.0%}, some set of branches is out that was "
-                "not simulated. The expected load lost leaves that out, so it is too low.",
-            )
+        yield Problem(
+            "probability_not_covered",
+            f"The contingencies that were not simulated have a probability of {1 - covered:.0%} in "
+            "all. The expected load lost leaves them out, so it is too low.",
         )
-    slow = np.count_nonzero(plain.seconds[plain.stage == 1] > _TIME_TO_ACT_S)
+    slow = np.count_nonzero(without_devices.seconds[without_devices.stage == 1] > _TIME_TO_ACT_S)
     if slow and not settings.stop_after_s:
-        yield (
-            Problem(
-                "slow_trips",
-                f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes "
-                "over ten minutes to trip.",
-                f"If operators would act, give {{stop_after_s:{_TIME_TO_ACT_S}}}.",
-            )
+        yield Problem(
+            "slow_trips",
+            f"In {count(int(slow), 'cascade')}, the first overload is so slight that it takes "
+            "over ten minutes to trip.",
+            f"If operators would act, give {{stop_after_s:{_TIME_TO_ACT_S}}}.",
         )
     if placed < settings.place:
-        yield (
-            Problem(
-                "devices_not_placed",
-                f"{placed} of {count(settings.place, 'device')} placed: none of the branches "
-                f"tried for the next, up to {settings.candidates}, would save anything.",
-            )
+        yield Problem(
+            "devices_not_placed",
+            f"{placed} of {count(settings.place, 'device')} placed: none of the branches "
+            f"tried for the next, up to {settings.candidates}, would save anything.",
+            setting="candidates",
         )
-    if facts and facts.left_out > 1e-9:
-        yield (
-            Problem(
-                "device_states_left_out",
-                f"Rare states of the devices, with a probability of {facts.left_out:.2g} in all, "
-                "were taken as having no device working.",
-                "Raise {device_states}.",
-            )
+    if device_states and device_states.left_out > 1e-9:
+        yield Problem(
+            "device_states_left_out",
+            f"Rare states of the devices, with a probability of {device_states.left_out:.2g} in "
+            "all, "
+            "were taken as having no device working.",
+            "Raise {device_states}.",
         )

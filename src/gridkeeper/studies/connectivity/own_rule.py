@@ -15,10 +15,10 @@ from gridkeeper.progress import tracked
 
 MAX_FALLIBLE_PARTS = 20
 Rule: TypeAlias = Callable[[frozenset[str], list[frozenset[str]]], object]
-"""Given the names of the failed parts, and the working nodes of each island, the largest first."""
+"""It is given the failed parts' names, and each island's working nodes, largest island first."""
 
 
-def chain_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
+def bdd_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
     graph, fallible = named.graph, np.flatnonzero(named.unreliability)
     if len(fallible) > MAX_FALLIBLE_PARTS:
         raise InputError(
@@ -27,6 +27,7 @@ def chain_of(rule: Rule, named: NamedGraph) -> BinaryDecisionDiagram:
                 f"A rule of your own is tried on every state, so at most {MAX_FALLIBLE_PARTS} "
                 f"parts may be able to fail, and here {len(fallible)} are. Give the others a "
                 "reliability of 1.",
+                setting="acceptable",
             )
         )
     parts, nodes, outcomes = named.parts["part"].to_numpy(), named.nodes["node"].to_list(), []

@@ -14,10 +14,15 @@ from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.common.graph.checks import MAX_PAIRS, out_of_reach, pair_names, unknown
+from gridkeeper.studies.common.graph.checks import (
+    MAX_PAIRS,
+    pair_names,
+    unknown,
+    warn_if_disconnected,
+)
 from gridkeeper.studies.common.graph.inputs import GraphInputs
 from gridkeeper.studies.connectivity import own_rule, tables
-from gridkeeper.studies.connectivity.answers import Answers
+from gridkeeper.studies.connectivity.solver import ReliabilitySolver
 from gridkeeper.studies.connectivity.subsystems import two_subsystems
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import quote, suggestion
@@ -25,14 +30,29 @@ from gridkeeper.wording import quote, suggestion
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ConnectivityResult(Result):
-    """A name with `error` is a standard error, which an exact figure does not have."""
+    """The probability of each level of service, and each part's importance.
+
+    A name that ends in `error` is a standard error, and is None for an exact figure.
+
+    Attributes:
+        method: "exact" (by binary decision diagrams), "sampled" (Monte Carlo) or "partly sampled".
+        all_connected: The probability that all nodes are connected.
+        not_all_connected: Its complement, which is computed directly and so stays precise when
+            tiny.
+        level_probabilities: The probabilities of levels 1 to 5.
+        supply_reliability: The expected share of the load that reaches a source.
+        pair_reliability: The mean reliability of the source–load pairs.
+        paper_connected: The two-subsystem expression of Faza et al., if it applies.
+        importance: Each part's Birnbaum importance, criticality and risk achievement worth.
+        single_points, cut_sets: The single points of failure, and the likeliest minimal cut sets.
+        loads, pairs: The reliability of each load, and of each source–load pair.
+    """
 
     study: ClassVar[str] = "connectivity"
 
     method: str
     all_connected: float
     not_all_connected: float
-    """Found by itself, so that it keeps its precision when it is tiny."""
     all_connected_error: float | None
     level_probabilities: list[float]
     paper_connected: float | None
@@ -52,10 +72,10 @@ class ConnectivityResult(Result):
     subsystems: pl.DataFrame
     curves: pl.DataFrame
     _named: NamedGraph
-    _answers: Answers
+    _solver: ReliabilitySolver
 
     def levels_at(self, reliabilities: Mapping[str, float]) -> list[float]:
-        """The five levels' probabilities with these parts changed, from the chain already built."""
+        """Return the five levels' probabilities, with these parts' reliabilities changed."""
         index = {name: number for number, name in enumerate(self._named.parts["part"])}
         failing = self._named.unreliability.copy()
         for name, reliability in reliabilities.items():
@@ -73,21 +93,21 @@ class ConnectivityResult(Result):
                     )
                 )
             failing[index[name]] = complement(reliability)
-        return [*map(float, self._answers.levels(failing).value[:5])]
+        return [*map(float, self._solver.levels(failing).value[:5])]
 
 
 def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityResult:
     named, settings = inputs.named, inputs.settings
     graph, failing = named.graph, named.unreliability
     begin_stage("Ordering the graph")
-    ruled = own_rule.chain_of(acceptable, named) if acceptable else None
-    answers = Answers(graph, failing, settings)
+    rule_bdd = own_rule.bdd_of(acceptable, named) if acceptable else None
+    solver = ReliabilitySolver(graph, failing, settings)
     halves, warnings = two_subsystems(named, settings.memory_gb)
 
     begin_stage("Finding the levels of service")
-    levels = answers.levels(failing)
+    levels = solver.levels(failing)
     begin_stage("Finding each part's importance")
-    birnbaum = answers.importance()
+    birnbaum = solver.importance()
     columns = tables.importances(birnbaum.value, failing, levels.value[5])
     columns["birnbaum_error"] = birnbaum.error
     for values in columns.values():
@@ -97,30 +117,30 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
     pairs, every_pair = Estimate(*unknown(2, 0)), pair_names(named)
     if graph.supplies_loads:
         begin_stage("Finding each load's reliability")
-        by_load, to_supply = answers.supply()
+        by_load, to_supply = solver.supply()
     if every_pair.height:
         begin_stage("Finding each source–load pair's reliability")
-        pairs = answers.pairs()
+        pairs = solver.pairs()
     columns |= tables.importances(to_supply, failing, by_load.value[-1], "supply_")
     unacceptable, to_rule = np.nan, unknown(graph.parts)
-    if ruled:
-        unacceptable, slopes = ruled.gradient(failing, IS_BAD)
+    if rule_bdd:
+        unacceptable, slopes = rule_bdd.gradient(failing, IS_BAD)
         to_rule = np.where(failing > 0, slopes, np.nan)
     columns |= tables.importances(to_rule, failing, unacceptable, "rule_")
 
     begin_stage("Finding cut sets and reliability curves")
-    in_pieces = out_of_reach(named)
+    in_pieces = warn_if_disconnected(named)
     importance = named.parts.select("part", "kind", "unreliability", **columns).fill_nan(None)
     return ConnectivityResult(
         warnings=(
             *in_pieces,
-            *_cautions(answers, graph.supplies_loads and every_pair.is_empty()),
+            *_cautions(solver, graph.supplies_loads and every_pair.is_empty()),
             *warnings,
             *inputs.warnings,
         ),
         _settings=settings,
         _sources=inputs.sources,
-        method="exact" if not answers.sampled else "partly sampled" if answers.chain else "sampled",
+        method="exact" if not solver.sampled else "partly sampled" if solver.bdd else "sampled",
         all_connected=min(float(levels.value[:2].sum()), 1.0),
         not_all_connected=min(float(levels.value[5]), 1.0),
         all_connected_error=_known(levels.error[5]),
@@ -132,7 +152,7 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         pair_reliability=1 - float(pairs.value.mean()) if pairs.value.size else None,
         acceptable_probability=_known(1 - unacceptable),
         unacceptable_probability=_known(unacceptable),
-        samples=settings.samples * bool(answers.sampled),
+        samples=settings.samples if solver.sampled else 0,
         levels=tables.levels(levels, halves.expressions(failing) if halves else unknown(4)),
         importance=importance.sort(
             "criticality",
@@ -148,9 +168,9 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         single_points=tables.single_points(named),
         cut_sets=tables.cut_sets(named, connected=not in_pieces),
         subsystems=tables.subsystems(halves, failing),
-        curves=tables.curves(answers, halves),
+        curves=tables.curves(solver, halves),
         _named=named,
-        _answers=answers,
+        _solver=solver,
     )
 
 
@@ -158,18 +178,18 @@ def _known(value: float) -> float | None:
     return None if isnan(value) else float(value)
 
 
-def _cautions(answers: Answers, too_many_pairs: bool) -> Iterator[Problem]:
-    graph, settings = answers.graph, answers.settings
-    if answers.sampled:
-        remedy = "Raise {samples} or {memory_gb}" if answers.sweeps.ordering else "Raise {samples}"
-        yield (
-            Problem(
-                "sampled",
-                f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
-                f"{', '.join(answers.sampled)} are from {settings.samples:,} sampled states. A "
-                "figure no larger than its standard error is too rare to tell.",
-                f"{remedy} for more precision.",
-            )
+def _cautions(solver: ReliabilitySolver, too_many_pairs: bool) -> Iterator[Problem]:
+    graph, settings = solver.graph, solver.settings
+    if solver.sampled:
+        remedy = (
+            "Raise {samples} or {memory_gb}" if solver.bdd_builder.ordering else "Raise {samples}"
+        )
+        yield Problem(
+            "sampled",
+            f"The graph is too wide to solve exactly in {settings.memory_gb:g} GB, so "
+            f"{', '.join(solver.sampled)} are from {settings.samples:,} sampled states (Monte "
+            "Carlo). A figure no larger than its standard error is too rare to tell.",
+            f"{remedy} for more precision.",
         )
     if too_many_pairs:
         yield Problem(

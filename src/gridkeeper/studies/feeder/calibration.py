@@ -16,7 +16,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.common.outages.interruptions import FORCED, Interruptions, prepare
 from gridkeeper.studies.common.outages.settings import OutageSettings
-from gridkeeper.studies.common.radial.impact import impact_of
+from gridkeeper.studies.common.radial.fmea import fmea_of
 from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.wording import count, listing
 
@@ -60,8 +60,8 @@ def calibrated(
     of_fault = _index(network.sections["feeder"], names)[network.parts["of"].to_numpy()]
     customers = network.grid.loads.customers
     served = totals(_index(network.load_points["feeder"], names), customers, size + 1)[:size]
-    seen = _prepared(log, names, float(customers.sum()), settings)
-    rows = seen.rows.filter(pl.col("listed").is_not_null())
+    interruptions = _prepared(log, names, float(customers.sum()), settings)
+    rows = interruptions.rows.filter(pl.col("listed").is_not_null())
     counted = rows.filter(
         FORCED,
         pl.col("cause").cast(pl.String) != _SUPPLY,
@@ -72,32 +72,36 @@ def calibrated(
         for name in ("customers", "customer_minutes")
     )
 
-    impact, years = impact_of(network, network.parts, settings), seen.period.years
-    by_fault = impact.by_fault(sustained, customers)
+    fmea, years = fmea_of(network, network.parts, settings), interruptions.period.years
+    by_fault = fmea.by_fault(sustained, customers)
     modelled = totals(of_fault, by_fault, size)
-    minutes = 60 * totals(of_fault, impact.by_fault(sustained_hours, customers), size)
-    rate = impact.faults.per_year + impact.faults.temporary_per_year
-    lump = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
+    minutes = 60 * totals(of_fault, fmea.by_fault(sustained_hours, customers), size)
+    rate = fmea.faults.per_year + fmea.faults.temporary_per_year
+    customers_per_fault = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
     covered = (totals(rows["listed"].to_numpy(), None, size) > 0) & (modelled > 0)
     if not modelled.any():
         raise InputError(
             Problem(
                 "no_failure_rates",
-                "The network has no failure rates to scale. Give its equipment some.",
+                "The network has no failure rates to scale.",
+                "Add them to its equipment, or give {equipment:FILE}.",
             )
         )
     if not logged[covered].any():
-        theirs = listing(seen.rows["feeder"].drop_nulls().unique().sort()) or "not named"
+        theirs = listing(interruptions.rows["feeder"].drop_nulls().unique().sort()) or "not named"
         raise InputError(
             Problem(
                 "unmatched_feeders",
                 "The log has no customers interrupted by an unplanned, sustained outage on any of "
-                f"the network's feeders: {listing(names)}. Its own feeders are {theirs}. Check "
-                "its feeder and customers columns.",
+                f"the network's feeders: {listing(names)}. Its own feeders are {theirs}.",
+                "Check its feeder and customers columns, or name them with {columns}.",
             )
         )
     fit = calibrate(
-        logged[covered], years * modelled[covered], lump[covered], settings.calibration == "pooled"
+        logged[covered],
+        years * modelled[covered],
+        customers_per_fault[covered],
+        settings.calibration == "pooled",
     )
     factor, weight = np.ones(size), np.full(size, np.nan)
     factor[covered], weight[covered] = fit.factor, fit.own_weight
@@ -118,12 +122,12 @@ def calibrated(
     parts = network.parts.with_columns(
         pl.col("failures_per_year", "temporary_per_year") * factor[of_fault]
     )
-    warnings = (*seen.warnings, *_cautions(table, counted["customers"].null_count()))
-    return Calibrated(parts, table, seen.unmatched, seen.log.set_aside, warnings)
+    warnings = (*interruptions.warnings, *_cautions(table, counted["customers"].null_count()))
+    return Calibrated(parts, table, interruptions.unmatched, interruptions.log.set_aside, warnings)
 
 
 def _index(feeder: pl.Series, names: pl.Series) -> Ints:
-    """One past the last for a name that is not there."""
+    """Each feeder's position among `names`, or one past the last if it is not there."""
     return feeder.replace_strict(names, range(len(names)), default=len(names)).to_numpy()
 
 

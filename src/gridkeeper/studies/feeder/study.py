@@ -15,7 +15,7 @@ from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.common.radial.impact import damages_of, impact_of, unswitched
+from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of, warn_of_no_switching_time
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
 from gridkeeper.studies.feeder.inputs import FeederInputs
@@ -29,7 +29,22 @@ _YEARS_FOR_A_TARGET = 10_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FeederResult(Result):
-    """Expected figures for a year. A name with `error` is a standard error."""
+    """A radial network's expected yearly reliability, from an FMEA.
+
+    A name with `error` is a standard error.
+
+    Attributes:
+        saifi, saidi_min, caidi_min, asai, maifi: The system's indices, as in IEEE 1366.
+        ens_mwh: The energy not supplied, if the loads are known.
+        interruption_cost: The cost to customers, if lost load has a price.
+        probability_over_target: The share of Monte Carlo years in which SAIDI exceeds
+            `saidi_target_min`.
+        feeders, load_points: The indices of each feeder, and of each load point.
+        sections: Each section's contribution to the indices, the largest first.
+        new_devices: The best places for one more disconnect or recloser.
+        annual_saidi: The percentiles of the simulated years.
+        calibration: The factor on each feeder's failure rates, if there was an outage log.
+    """
 
     study: ClassVar[str] = "feeder"
 
@@ -68,24 +83,24 @@ def run(inputs: FeederInputs) -> FeederResult:
     damages = damages_of(network, settings.interruption_price)
     begin_stage("Analysing each fault")
     fit = calibrated(network, inputs.log, settings)
-    impact = impact_of(network, fit.parts, settings)
+    fmea = fmea_of(network, fit.parts, settings)
 
-    known = tables.Known(
+    available = tables.AvailableFigures(
         energy=not network.load_points["average_mw"].has_nulls(), cost=bool(damages)
     )
-    load_points = tables.load_points(network, load_point_indices(impact, damages), known)
+    load_points = tables.load_points(network, load_point_indices(fmea, damages), available)
     system = load_points.select(tables.indices()).row(0, named=True)
     served = system["customers_served"]
-    by_fault = fault_contributions(impact, damages)
+    by_fault = fault_contributions(fmea, damages)
     begin_stage("Placing new devices")
     trials = {
-        kind: placements(impact, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
+        kind: placements(fmea, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
     }
 
-    sections = tables.sections(network, fit.parts, impact, by_fault, known)
-    new_devices = tables.new_devices(network, trials, known)
+    sections = tables.sections(network, fit.parts, fmea, by_fault, available)
+    new_devices = tables.new_devices(network, trials, available)
 
-    yearly = 60 * _simulated(impact, settings) / served
+    yearly = 60 * _simulated(fmea, settings) / served
     mean, mean_error = _estimate(yearly)
     target = settings.saidi_target_min
     over, over_error = _estimate((yearly > target).astype(float)) if target else (None, None)
@@ -94,14 +109,14 @@ def run(inputs: FeederInputs) -> FeederResult:
         warnings=(
             *inputs.warnings,
             *fit.warnings,
-            *unswitched(impact),
+            *warn_of_no_switching_time(fmea),
             *_cautions(load_points, settings),
         ),
         _settings=settings,
         _sources=inputs.sources,
         **system,
         currency=settings.currency,
-        failures_per_year=float(impact.faults.per_year.sum()),
+        failures_per_year=float(fmea.faults.per_year.sum()),
         years_simulated=len(yearly),
         simulated_saidi_min=mean,
         simulated_saidi_error_min=mean_error,
@@ -116,17 +131,17 @@ def run(inputs: FeederInputs) -> FeederResult:
         calibration=fit.table,
         unmatched_feeders=fit.unmatched,
         set_aside=fit.set_aside,
-        actions=actions.proposed(new_devices, sections, served, known, settings),
+        actions=actions.proposed(new_devices, sections, served, available, settings),
         _network=network,
         _yearly_saidi_min=yearly,
-        _every_place_tried=all(one.complete for one in trials.values()),
+        _every_place_tried=all(trial.complete for trial in trials.values()),
     )
 
 
-def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
-    usual = _YEARS_FOR_A_TARGET * bool(settings.saidi_target_min)
+def _simulated(fmea: Fmea, settings: FeederSettings) -> Floats:
+    usual = _YEARS_FOR_A_TARGET if settings.saidi_target_min else 0
     years = usual if settings.years is None else settings.years
-    rate = float(impact.faults.per_year.sum() + impact.faults.temporary_per_year.sum())
+    rate = float(fmea.faults.per_year.sum() + fmea.faults.temporary_per_year.sum())
     if years * rate > MAX_SIMULATED_FAULTS:
         raise InputError(
             Problem(
@@ -138,25 +153,28 @@ def _simulated(impact: Fmea, settings: FeederSettings) -> Floats:
         )
     if not years:
         return np.zeros(0)
-    return simulate_years(impact, years, settings.repair_variation, settings.seed)
+    return simulate_years(fmea, years, settings.repair_variation, settings.seed)
 
 
 def _estimate(sample: Floats) -> tuple[float | None, float | None]:
-    """Its mean, and that mean's standard error."""
+    """Return the sample's mean, and that mean's standard error."""
     mean = float(sample.mean()) if len(sample) else None
     return mean, float(sample.std(ddof=1) / np.sqrt(len(sample))) if len(sample) > 1 else None
 
 
 def _cautions(load_points: pl.DataFrame, settings: FeederSettings) -> list[Problem]:
     often = load_points.filter(pl.col("unavailability_h") > 0.05 * HOURS_A_YEAR)["load_point"]
-    cautions = [
-        Problem(
-            "overlapping_faults",
-            f"Out for over 5% of the year: {listing(often)}. Faults are taken never to overlap, "
-            "which overstates such figures. Check the rates, their units and the protective "
-            "devices.",
+    cautions = []
+    if len(often):
+        cautions.append(
+            Problem(
+                "overlapping_faults",
+                f"Out for over 5% of the year: {listing(often)}. Faults are taken never to "
+                "overlap, "
+                "which overstates such figures. Check the rates, their units and the protective "
+                "devices.",
+            )
         )
-    ] * bool(len(often))
     if load_points["ens_mwh"].has_nulls() and (settings.interruption_price or settings.damage):
         cautions.append(
             Problem(

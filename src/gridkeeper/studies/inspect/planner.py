@@ -1,4 +1,4 @@
-"""The register as fleets that the dynamic programming can solve, and their answers by asset."""
+"""Groups the assets by deterioration model, solves each group, and gives the results by asset."""
 
 from dataclasses import dataclass
 
@@ -17,11 +17,13 @@ COST_PARTS = ("inspection_cost", "maintenance_cost", "repair_cost", "interruptio
 
 
 @dataclass(frozen=True)
-class Kind:
+class AssetKind:
+    """The assets that share one deterioration model."""
+
     name: str
     model: Model
     rows: Ints
-    """Its assets, in the register."""
+    """The assets' rows in the register."""
     fleet: Fleet
 
 
@@ -38,7 +40,7 @@ class Planner:
 
     @property
     def years(self) -> float:
-        """A cost of one a year has this present value."""
+        """The annuity factor: the present value of a cost of 1 a year."""
         force = np.log1p(self.settings.discount)
         span = self.settings.horizon_days / DAYS_A_YEAR
         if self.settings.criterion == "long-run":
@@ -46,7 +48,7 @@ class Planner:
         return float(-np.expm1(-force * span) / force) if force else span
 
     def best_intervals(self) -> Ints:
-        """For each asset."""
+        """Each asset's best interval between inspections, in days."""
         horizon, limit = self.settings.horizon_days, self.settings.max_interval_days
         never = not limit or (limit >= horizon and self.settings.criterion == "horizon")
         fleets = [kind.fleet for kind in self.kinds]
@@ -72,10 +74,10 @@ class Planner:
             now[kind.rows] = fleet.known & (pays & (fleet.start.T > 0)).any(axis=0)
         return now
 
-    def _kind(self, assets: pl.DataFrame) -> Kind:
+    def _kind(self, assets: pl.DataFrame) -> AssetKind:
         name, rows = assets["model"][0], assets["index"].to_numpy()
         model, settings = self.settings.models[name], self.settings
-        upkeep = upkeep_of(model, float(np.median(assets["repair_h"].to_numpy())))
+        upkeep = maintenance_model_of(model, float(np.median(assets["repair_h"].to_numpy())))
         criterion = InfiniteHorizon if settings.criterion == "long-run" else FiniteHorizon
         known = assets["state"].is_not_null().to_numpy()
         ages, which = np.unique(assets["age_years"].fill_null(0).round(2), return_inverse=True)
@@ -93,10 +95,10 @@ class Planner:
             start,
             known,
         )
-        return Kind(name, model, rows, fleet)
+        return AssetKind(name, model, rows, fleet)
 
 
-def upkeep_of(model: Model, repair_h: float) -> MaintenanceModel:
+def maintenance_model_of(model: Model, repair_h: float) -> MaintenanceModel:
     working = len(model.states)
 
     def when_deteriorated(values: tuple[float, ...]) -> Floats:

@@ -10,8 +10,8 @@ from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.lifetimes.asset_class import AssetClass
 from gridkeeper.studies.lifetimes.columns import COLUMNS
-from gridkeeper.studies.lifetimes.group import Group
 from gridkeeper.studies.lifetimes.study import LifetimesResult
 from gridkeeper.wording import count
 
@@ -27,36 +27,43 @@ _CLASSES = (
 
 
 def page(result: LifetimesResult) -> Page:
-    groups, several = result._groups, len(result._groups) > 1
-    findings = [_finding(group, several, result.currency) for group in groups[:_DESCRIBED]]
-    if any(group.fit for group in groups) and not any(group.policy for group in groups):
-        remedy = "give {replacement_cost} and {failure_cost}."
-        findings.append(Problem("missing_setting", "For a replacement age,", remedy))
-    if several:
-        findings.insert(0, f"Each of the {len(groups):,} classes of asset has a fit of its own.")
+    asset_classes, several = result._asset_classes, len(result._asset_classes) > 1
+    described = [
+        _finding(asset_class, several, result.currency)
+        for asset_class in asset_classes[:_DESCRIBED]
+    ]
+    opening, findings = ([_overview(result)], described) if several else (described, [])
+    if any(asset_class.fit for asset_class in asset_classes) and not any(
+        asset_class.policy for asset_class in asset_classes
+    ):
+        remedy = "To find the best replacement age, give {replacement_cost} and {failure_cost}."
+        findings.append(Problem("missing_setting", "", remedy))
     return Page(
         subject="Lifetimes",
         headline=_headline(result),
-        opening=findings[:1],
-        findings=findings[1:],
+        opening=opening,
+        findings=findings,
         figures=_figures(result),
         charts=[chart for build in (_survival, _coming, _replacement) if (chart := build(result))],
         tables=[
-            Table("classes", "Fits", "Limits are 95% ones.", _CLASSES),
+            Table("classes", "Fits", "The limits are 95% confidence limits.", _CLASSES),
             Table(
                 "coming_failures",
                 "Coming failures",
-                "With no planned replacement. The limits are those of the expected number, not of "
-                "the count in one year.",
+                "These assume no planned replacement. The limits are those of the expected number, "
+                "not of the count in one year.",
             ),
             Table("assets", "Assets in service", "The likeliest to fail come first."),
             Table(
                 "deterioration",
                 "Deterioration rates",
-                "A chain of states with the same mean life, for gridkeeper inspect.",
+                "A Markov chain of condition states with the same mean life, for gridkeeper "
+                "inspect.",
             ),
-            Table("survival", "Survival", "At each age at which an asset failed."),
-            Table("set_aside", "Rows set aside", "They are in no figure."),
+            Table(
+                "survival", "Survival", "The share surviving, at each age at which an asset failed."
+            ),
+            Table("set_aside", "Rows set aside", "These rows were left out of every figure."),
             ACTIONS,
         ],
         columns=COLUMNS,
@@ -70,20 +77,36 @@ def _headline(result: LifetimesResult) -> str:
         f"the {count(result.in_service, 'asset')} in service",
         result.expected_failures_next_year,
     )
-    if not any(group.fit for group in result._groups):
+    if not any(asset_class.fit for asset_class in result._asset_classes):
         return f"No life could be fitted: {result.status}."
     if not result.in_service or expected is None:
         return "Every asset has left service."
     return f"Expect {amount(expected)} failures next year among {fleet}."
 
 
-def _finding(group: Group, named: bool, currency: str) -> str:
-    name = f"{group.name}: " * named
-    if not group.fit:
-        seen = f"{name}{count(group.failures, 'failure')} in {amount(group.exposure)} asset-years"
-        high = group.summary()["failure_rate_high"]
+def _overview(result: LifetimesResult) -> str:
+    classes = len(result._asset_classes)
+    shown = f", and the {_DESCRIBED} largest are described below" if classes > _DESCRIBED else ""
+    text = f"Each of the {classes:,} asset classes is analysed separately{shown}."
+    if overdue := result.classes.tail(classes)["overdue"].sum():
+        verb = "is" if overdue == 1 else "are"
+        return (
+            f"{count(int(overdue), 'asset')} {verb} already past the best age for replacement. "
+            f"{text}"
+        )
+    return text
+
+
+def _finding(asset_class: AssetClass, named: bool, currency: str) -> str:
+    name = f"{asset_class.name}: " if named else ""
+    if not asset_class.fit:
+        seen = (
+            f"{name}{count(asset_class.failures, 'failure')} in {amount(asset_class.exposure)} "
+            "asset-years"
+        )
+        high = asset_class.summary()["failure_rate_high"]
         return seen + (f", so the rate's upper 95% limit is {high:.3g} a year." if high else ".")
-    life, margin = group.fit.life, group.fit.margin(np.eye(2))[0]
+    life, margin = asset_class.fit.life, asset_class.fit.margin(np.eye(2))[0]
     trend = "shows no clear trend"
     if not 1 / margin <= life.shape <= margin:
         trend = "rises" if life.shape > 1 else "falls"
@@ -91,14 +114,17 @@ def _finding(group: Group, named: bool, currency: str) -> str:
         f"{name}{'the' if named else 'The'} failure rate {trend} with age, and half fail by "
         f"{amount(life.age_when_failed(0.5))} years."
     )
-    if not group.policy:
+    if not asset_class.policy:
         return text
-    if np.isinf(group.best_age):
+    if np.isinf(asset_class.best_age):
         return f"{text} Running to failure costs least."
-    saving = group.policy.cost_per_year(np.inf) - group.policy.cost_per_year(group.best_age)
+    saving = asset_class.policy.cost_per_year(np.inf) - asset_class.policy.cost_per_year(
+        asset_class.best_age
+    )
     return (
-        f"{text} Replacing at {amount(group.best_age)} years saves {amount(saving)} {currency} a "
-        "year on each."
+        f"{text} Replacing at {amount(asset_class.best_age)} years saves {amount(saving)} "
+        f"{currency} a "
+        "year per asset."
     )
 
 
@@ -108,16 +134,18 @@ def _figures(result: LifetimesResult) -> list[Figure]:
             "Failures", f"{result.failures:,}", f"of {count(result.classes['assets'][0], 'asset')}"
         )
     ]
-    together = "; all classes" * (len(result._groups) > 1)
+    together = "; all classes" if len(result._asset_classes) > 1 else ""
     for label, value, low, high in (
         ("Weibull shape", result.shape, result.shape_low, result.shape_high),
         ("Weibull scale, years", result.scale, result.scale_low, result.scale_high),
     ):
         if value and low and high:
             figures.append(
-                Figure(label, amount(value), f"{amount(low)} to {amount(high)}{together}")
+                Figure(
+                    label, amount(value), f"95% limits {amount(low)} to {amount(high)}{together}"
+                )
             )
-    overdue = result.classes.tail(len(result._groups))["overdue"]
+    overdue = result.classes.tail(len(result._asset_classes))["overdue"]
     if overdue.count():
         figures.append(Figure("Past their replacement age", f"{overdue.sum():,}", "in service"))
     return figures
@@ -132,17 +160,21 @@ def _band(x: list[float], low: Any, high: Any) -> list[dict[str, Any]]:
 
 
 def _survival(result: LifetimesResult) -> Chart:
-    def view(group: Group) -> list[dict[str, Any]]:
-        traces, oldest = [], group.sample[0].max(initial=0)
-        if group.fit:
+    def view(asset_class: AssetClass) -> list[dict[str, Any]]:
+        traces, oldest = [], asset_class.sample[0].max(initial=0)
+        if asset_class.fit:
             ages = np.linspace(
-                0, np.clip(group.fit.life.age_when_failed(0.9), oldest, 1.5 * oldest), 120
+                0, np.clip(asset_class.fit.life.age_when_failed(0.9), oldest, 1.5 * oldest), 120
             )
-            traces = _band(ages.tolist(), *(one.tolist() for one in group.fit.survival_band(ages)))
+            traces = _band(
+                ages.tolist(), *(one.tolist() for one in asset_class.fit.survival_band(ages))
+            )
             traces.append(
-                charts.line("Weibull", ages.tolist(), group.fit.life.survival(ages).tolist(), BLUE)
+                charts.line(
+                    "Weibull", ages.tolist(), asset_class.fit.life.survival(ages).tolist(), BLUE
+                )
             )
-        found = kaplan_meier(*group.sample)
+        found = kaplan_meier(*asset_class.sample)
         every = slice(None, None, -(1 + len(found.age) // _STEPS))
         x, y = [0, *found.age[every][::-1], oldest], [1, *found.survival[every][::-1]]
         steps = {"color": ORANGE, "shape": "hv"}
@@ -151,73 +183,79 @@ def _survival(result: LifetimesResult) -> Chart:
             charts.line("Kaplan–Meier", map(float, x), map(float, [*y, y[-1]]), ORANGE, line=steps),
         ]
 
-    views = {group.name: view(group) for group in result._groups[:_IN_A_MENU]}
+    views = {
+        asset_class.name: view(asset_class) for asset_class in result._asset_classes[:_IN_A_MENU]
+    }
     figure = charts.one_at_a_time(
         views, axis("Age, years"), axis("Share surviving", tickformat=".0%", rangemode="tozero")
     )
     caption = (
-        "The steps assume no form of life. Where they leave the band, and many are at risk, the "
-        "Weibull fits badly."
+        "The Kaplan–Meier steps assume no distribution. Where they leave the band while many "
+        "assets are at risk, the Weibull fits badly."
     )
     return Chart("Survival", caption, figure, wide=True, height=420)
 
 
 def _coming(result: LifetimesResult) -> Chart | None:
     views = {}
-    for group in result._groups[:_IN_A_MENU]:
+    for asset_class in result._asset_classes[:_IN_A_MENU]:
         rows = result.coming_failures.filter(
-            pl.col("expected_failures_high") > 0, asset_class=group.name
+            pl.col("expected_failures_high") > 0, asset_class=asset_class.name
         )
         if years := rows["years_ahead"].to_list():
             band = _band(years, rows["expected_failures_low"], rows["expected_failures_high"])
-            views[group.name] = [
+            views[asset_class.name] = [
                 *band,
                 charts.line(
                     "Expected", years, rows["expected_failures"], BLUE, mode="lines+markers"
                 ),
             ]
     figure = charts.one_at_a_time(views, axis("Years ahead"), axis("Failures", rangemode="tozero"))
-    caption = "With no planned replacement, and a new asset for each that fails."
+    caption = "These assume no planned replacement, and a new asset for each that fails."
     return Chart("Coming failures", caption, figure) if views else None
 
 
 def _replacement(result: LifetimesResult) -> Chart | None:
     views = {}
-    for group in result._groups[:_IN_A_MENU]:
-        if policy := group.policy:
+    for asset_class in result._asset_classes[:_IN_A_MENU]:
+        if policy := asset_class.policy:
             last = policy.life.age_when_failed(0.95)
-            ages = np.linspace(min(group.best_age / 2.5, last / 8), last, 50).tolist()
-            views[group.name] = [
+            ages = np.linspace(min(asset_class.best_age / 2.5, last / 8), last, 50).tolist()
+            views[asset_class.name] = [
                 charts.line("Replace at this age", ages, map(policy.cost_per_year, ages), BLUE),
                 charts.line(
                     "Run to failure", [ages[0], last], [policy.cost_per_year(np.inf)] * 2, GREY
                 ),
             ]
     figure = charts.one_at_a_time(
-        views, axis("Age, years"), axis(f"{result.currency} a year, each", rangemode="tozero")
+        views, axis("Age, years"), axis(f"{result.currency} a year per asset", rangemode="tozero")
     )
-    caption = "Planned replacements and failures together."
+    caption = "The yearly cost of planned replacements and failures together."
     return Chart("Cost against replacement age", caption, figure) if views else None
 
 
 def _assumptions(result: LifetimesResult) -> list[str]:
-    chains = result.classes.tail(len(result._groups)).drop_nulls("rates_per_year").head(_IN_A_MENU)
+    chains = (
+        result.classes.tail(len(result._asset_classes))
+        .drop_nulls("rates_per_year")
+        .head(_IN_A_MENU)
+    )
     alive = (
         f"Assets with no date of failure or removal are in service on {result.observed_until}."
         if result.observed_until
         else "Assets that are not failed or removed are in service now, at their last age."
     )
     return [
-        "The fit allows for assets that have not failed yet, and for those first watched at some "
-        "age.",
+        "The Weibull fit allows for assets that have not failed yet (right censoring), and for "
+        "those first observed at some age (left truncation).",
         alive,
         "Removal is taken to say nothing of when an asset would have failed. If the worst were "
         "removed just in time, lives are overstated.",
         "A replacement is as good as new, and ages in the same way.",
         *(
-            f"For inspect{f', {name}' * (len(result._groups) > 1)}: rates_per_year = {rates}. Its "
-            f"share surviving is within {error:.1%} of the fit's. Its states are steps of age, not "
-            "findings."
+            f"For gridkeeper inspect{f', {name}' if len(result._asset_classes) > 1 else ''}: "
+            f"rates_per_year = {rates}. This Markov chain's survival is within {error:.1%} of the "
+            "fit's. Its states are steps of age, not inspection findings."
             for name, rates, error in chains["asset_class", "rates_per_year", "chain_error"].rows()
         ),
     ]

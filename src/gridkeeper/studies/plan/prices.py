@@ -1,6 +1,7 @@
 """What a customer-minute costs on each feeder and in each zone.
 
-The paper's (4): price = kVA × power factor × utilisation ÷ customers × energy rate ÷ 60.
+Price = kVA × power factor × utilisation ÷ customers × energy rate ÷ 60, which is equation (4) of
+Teera-achariyakul and Rerkpreedapong (2022).
 """
 
 from dataclasses import dataclass
@@ -20,11 +21,11 @@ from gridkeeper.wording import count, listing, quote
 
 
 @dataclass(frozen=True)
-class Tariff:
+class InterruptionPrices:
     zones: pl.DataFrame
     """The feeder table's zones, with `listed`, `energy_rate` and `price_per_customer_minute`."""
     by_feeder: Floats
-    """Averaged over each feeder's customers."""
+    """The price of a customer-minute, averaged over each feeder's customers."""
     warnings: tuple[Problem, ...]
 
     def of_rows(self, zone_names: list[str]) -> tuple[pl.Expr, pl.Expr]:
@@ -49,7 +50,7 @@ _PRICE = pl.col("price_per_customer_minute")
 _BY_KVA = ((pl.col("kva") > 0) & (pl.col("customers") > 0)).fill_null(False)
 
 
-def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
+def interruption_prices(table: FeederTable, settings: PlanSettings) -> InterruptionPrices:
     prices = settings.prices
     homes = table.feeders.select("feeder", "region").with_row_index("listed")
     zones = table.zones.join(homes, on="feeder", maintain_order="left").with_columns(by_kva=_BY_KVA)
@@ -78,7 +79,7 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
                 f"No energy rate is set for the zones {listing(unlisted)}, so they take the rate "
                 f"of {quote(OTHER_ZONE)}. Add them under [prices.energy_rates].",
                 setting="prices",
-                value=OTHER_ZONE,
+                value=unlisted[0],
             )
         )
     regions = {id_key(region) for region in table.feeders["region"].drop_nulls()}
@@ -88,6 +89,7 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
                 "unknown_name",
                 f"Energy rates are set for {listing(strangers)}, not regions of the feeder table.",
                 setting="prices",
+                value=strangers[0],
             )
         )
     if zones["kva"].count() and (flat := zones.filter(~pl.col("by_kva"))["feeder"].n_unique()):
@@ -98,7 +100,9 @@ def tariff(table: FeederTable, settings: PlanSettings) -> Tariff:
                 f"{count(flat, 'feeder')}.",
             )
         )
-    return Tariff(zones, by_feeder["price_per_customer_minute"].to_numpy(), tuple(warnings))
+    return InterruptionPrices(
+        zones, by_feeder["price_per_customer_minute"].to_numpy(), tuple(warnings)
+    )
 
 
 def _energy_rate(prices: Prices, region: str | None, zone: str | None) -> tuple[float, bool]:
@@ -116,6 +120,7 @@ def _energy_rate(prices: Prices, region: str | None, zone: str | None) -> tuple[
                 f"No energy rate is set for {which}. Add it under [prices.energy_rates] in the "
                 f"study file, or add {OTHER_ZONE} = … to cover every zone not listed.",
                 setting="prices",
+                value=zone,
             )
         )
     return rates[OTHER_ZONE], False
@@ -139,7 +144,8 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
             Problem(
                 "price_in_other_currency",
                 f"The currency is {quote(settings.currency)}, but these are still the built-in "
-                f"values in US dollars: {'; '.join(in_dollars)}. Set your own in the study file.",
+                f"values in US dollars: {'; '.join(in_dollars)}.",
+                "Give your own tasks and {prices}.",
                 value=settings.currency,
             )
         )
@@ -154,7 +160,7 @@ def _placeholders(zones: pl.DataFrame, settings: PlanSettings) -> list[Problem]:
         Problem(
             PLACEHOLDER,
             f"Placeholder values are in use: {'; '.join(in_dollars + factors)}. The prices come "
-            "from a study of Thailand's grid, in dollars. Put your own in the study file before "
-            "you spend.",
+            "from a study of Thailand's grid, in dollars.",
+            "Before you spend, give your own tasks and {prices}.",
         )
     ]

@@ -12,7 +12,7 @@ from gridkeeper.model.period import Period
 from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.plan.forecasts import Forecasts
-from gridkeeper.studies.plan.options import Options
+from gridkeeper.studies.plan.task_options import TaskOptions
 
 BUDGET_MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 """Fixed budgets to compare, as multiples of the balanced one."""
@@ -20,7 +20,11 @@ _SELECTED = pl.col("selected")
 
 
 def tasks(
-    feeders: pl.DataFrame, options: Options, forecast: Forecast, failures: Failures, chosen: Bools
+    feeders: pl.DataFrame,
+    options: TaskOptions,
+    forecast: Forecast,
+    failures: Failures,
+    chosen: Bools,
 ) -> pl.DataFrame:
     benefit, cost = options.benefit(forecast), options.cost
     low, high, pays = benefit_range(benefit, options.pick(forecast.uncertainty), cost)
@@ -94,7 +98,10 @@ def feeder_years(listed: pl.DataFrame, failures: Failures, period: Period) -> pl
 
 
 def regions(task_table: pl.DataFrame, feeder_table: pl.DataFrame) -> pl.DataFrame:
-    """The paper's Tables 2, 3, 5 and 9, for this utility."""
+    """The work and the Weibull fits by region.
+
+    These are Tables 2, 3, 5 and 9 of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     status, index = pl.col("fit_status"), pl.col("tendency_index")
     accepted = status == "accepted"
     fits = feeder_table.group_by("region").agg(
@@ -125,8 +132,11 @@ def _work(task_table: pl.DataFrame, key: str) -> pl.DataFrame:
     return work.with_columns(budget_share=(pl.col("cost") / total(pl.col("cost"))).fill_nan(0))
 
 
-def budgets(options: Options, benefit: Floats, balanced: Bools) -> pl.DataFrame:
-    """The paper's Table 8: the game beside fixed budgets, spent by ranking and optimally."""
+def budgets(options: TaskOptions, benefit: Floats, balanced: Bools) -> pl.DataFrame:
+    """The game beside fixed budgets, each spent by ranking and optimally.
+
+    This is Table 8 of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     cost, epsilon = options.cost, options.epsilon(benefit)
     base = np.zeros(len(cost), bool)
     if options.settings.game.force_first_task:
@@ -161,9 +171,12 @@ def budgets(options: Options, benefit: Floats, balanced: Bools) -> pl.DataFrame:
 
 
 def forecast_comparison(
-    options: Options, forecasts: Forecasts, chosen: Bools, region_names: list[str]
+    options: TaskOptions, forecasts: Forecasts, chosen: Bools, region_names: list[str]
 ) -> pl.DataFrame:
-    """The paper's Figures 7 and 8: the plan that each forecast would give, region by region."""
+    """The plan that each forecast would give, by region.
+
+    These are Figures 7 and 8 of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     valued = options.benefit(forecasts.by_name[options.settings.forecast])
     tables = []
     for name, forecast in forecasts.by_name.items():

@@ -25,7 +25,7 @@ _SUGGESTED_FROM = 20_000
 @dataclass(frozen=True)
 class Catalogue:
     actions: pl.DataFrame
-    """With the `study` of each, which is the name of its proposals."""
+    """Every action. Its column `study` names the input that proposed it."""
     needs: Ints
     set_aside: pl.DataFrame
     currency: str
@@ -38,13 +38,14 @@ def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) ->
         raise InputError(
             Problem(
                 "no_actions",
-                "None of these results proposes any work. To do so, lifetimes needs its two "
-                "costs, and cascade needs",
-                "{place}.",
+                "None of these results proposes any work.",
+                "To propose some, lifetimes needs its two costs, and cascade needs {place}.",
                 study="cascade",
             )
         )
-    every = pl.concat(one.actions.with_columns(study=pl.lit(one.name)) for one in proposals)
+    every = pl.concat(
+        proposal.actions.with_columns(study=pl.lit(proposal.name)) for proposal in proposals
+    )
     costless = pl.col("cost").is_null()
     set_aside = every.filter(costless).select("study", "id", reason=pl.lit("it has no cost"))
     warnings = [
@@ -81,7 +82,7 @@ def _refuse_twins(proposals: Sequence[Proposals]) -> None:
                     "repeated_input",
                     f"{quote(one.name)} and {quote(other.name)} are from the same inputs, so "
                     "their work would be bought twice. Name only one.",
-                    value=one.name,
+                    value=other.name,
                 )
             )
 
@@ -113,7 +114,7 @@ def _matching(
 
 
 def _regions(actions: pl.DataFrame, settings: ProgrammeSettings) -> pl.Series:
-    """An action with none takes that of another on the same risk."""
+    """Each action's region. An action with none takes that of another on the same risk."""
     own, risk = pl.col("region"), id_keys(pl.col("risk"))
     shared = pl.when(risk.is_not_null()).then(own.drop_nulls().first().over(risk))
     region = pl.coalesce(own, shared, pl.lit(NO_REGION))

@@ -1,4 +1,4 @@
-"""The log as the studies see it: matched to feeders, sorted into causes, its storm days marked."""
+"""An outage log matched to feeders and sorted into causes, with its major event days marked."""
 
 import re
 from collections import Counter
@@ -145,7 +145,7 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
 
 
 def _listed_customers(table: FeederTable | None) -> float | None:
-    """The table's customers, unless some feeder's are missing, which would inflate every index."""
+    """Sum the table's customers. None if any are missing, since that would inflate every index."""
     if table is None or table.feeders["customers"].has_nulls():
         return None
     return float(table.feeders["customers"].sum()) or None
@@ -260,17 +260,14 @@ def _unmatched_warning(unmatched: pl.DataFrame, rows: pl.DataFrame, table: Feede
     names = unmatched["feeder"].drop_nulls().to_list()
     stripped = {name.lstrip("0"): name for name in table.feeders["feeder"]}
     near = next((name for name in names if name.lstrip("0") in stripped), None)
-    return Problem(
-        "unmatched_feeders",
+    examples = f", such as {listing(names[:3])}" if names else ""
+    text = (
         f"On no feeder of the feeder table: {count(int(unmatched['rows'].sum()), 'row')}, with "
-        f"{share:.1%} of customer-minutes{f', such as {listing(names[:3])}' * bool(names)}. All "
-        "are in tables/unmatched_feeders.csv."
-        + (
-            f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
-            if near
-            else ""
-        ),
+        f"{share:.1%} of customer-minutes{examples}. All are in tables/unmatched_feeders.csv."
     )
+    if near:
+        text += f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."
+    return Problem("unmatched_feeders", text)
 
 
 def _labels(rows: pl.DataFrame) -> pl.DataFrame:

@@ -16,12 +16,14 @@ from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.allocate.settings import AllocationSettings, MeasureName
 from gridkeeper.wording import count, listing
 
-_PAPER_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
+_DAVARIKIA_COSTS = {"link": 1.0, "node": 1.0, "source": 2.0}
 _NEAREST_PERFECT = 1e-6
-"""Of its unreliability, the least left to a part whose perfection would cost without end."""
+"""The least share of its unreliability that a part keeps, if perfection has no finite cost."""
 
 
 class Measures:
+    """Builds each measure of the network's unreliability once, when it is first needed."""
+
     def __init__(self, named: NamedGraph, settings: AllocationSettings) -> None:
         self.graph, self.settings = named.graph, settings
         self.fallible_nodes: Bools = (
@@ -30,7 +32,7 @@ class Measures:
         self._built: dict[str, ExactUnreliability | PathIndex] = {}
 
     @cached_property
-    def sweeps(self) -> BddBuilder:
+    def bdd_builder(self) -> BddBuilder:
         return BddBuilder(self.graph, self.settings.memory_gb)
 
     def named(self, name: MeasureName) -> ExactUnreliability | PathIndex:
@@ -53,7 +55,7 @@ class Measures:
                 )
             ) from None
         except TooWideError:
-            more = "Raise {memory_gb}, or study" if self.sweeps.ordering else "Study"
+            more = "Raise {memory_gb}, or study" if self.bdd_builder.ordering else "Study"
             raise InputError(
                 Problem(
                     "too_wide",
@@ -73,8 +75,8 @@ class Measures:
         if name == "path-index":
             return PathIndex(self.graph)
         if name == "connected":
-            return self.sweeps.connected()
-        return self.sweeps.supply(self.fallible_nodes, one_source=name == "exact")
+            return self.bdd_builder.connected()
+        return self.bdd_builder.supply(self.fallible_nodes, one_source=name == "exact")
 
 
 def hardening_of(
@@ -83,12 +85,12 @@ def hardening_of(
     parts, failing, cost = named.parts, pl.col("unreliability"), pl.col("cost")
     warnings = []
     if not parts["cost"].count():
-        parts = parts.with_columns(cost=pl.col("kind").replace_strict(_PAPER_COSTS))
+        parts = parts.with_columns(cost=pl.col("kind").replace_strict(_DAVARIKIA_COSTS))
         warnings.append(
             Problem(
                 PLACEHOLDER,
-                "The costs are placeholders, as in the paper: raising a reliability by 0.01 costs "
-                "0.01 for a link or node, and 0.02 for a source.",
+                "The costs are placeholders from Davarikia et al.: raising a reliability by 0.01 "
+                "costs 0.01 for a link or node, and 0.02 for a source.",
                 "Give your own with {costs} or {upgrades}.",
             )
         )
@@ -114,15 +116,15 @@ def hardening_of(
         warnings.append(
             Problem(
                 "no_ceiling",
-                "Parts can be bought up to a reliability of 1, as in the paper.",
+                "Parts can be bought up to a reliability of 1, as in Davarikia et al.",
                 "For a real plan, give {ceiling} or {steepness}, or each part its own.",
             )
         )
     return hardening, warnings
 
 
-def upgrades_of(rows: pl.DataFrame) -> tuple[Upgrades, pl.Series]:
-    """With their names."""
+def upgrade_arrays(rows: pl.DataFrame) -> tuple[Upgrades, pl.Series]:
+    """Convert the table of upgrades to arrays, and also return the upgrades' names."""
     names = rows["upgrade"].unique(maintain_order=True)
     number = rows["upgrade"].cast(pl.Enum(names)).to_physical().to_numpy().astype(int)
     price = totals(number, rows["price"].to_numpy(), len(names))

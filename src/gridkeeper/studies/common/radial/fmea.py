@@ -15,7 +15,7 @@ from gridkeeper.studies.common.radial.settings import NetworkSettings
 from gridkeeper.wording import count, listing
 
 
-def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Fmea:
+def fmea_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Fmea:
     sticks = asdict(settings.failure_to_operate)
     operation = Operation(
         settings.remote_switching_min / 60,
@@ -26,9 +26,9 @@ def impact_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSett
     return Fmea(network.grid, network.faults(timed), operation)
 
 
-def unswitched(impact: Fmea) -> list[Problem]:
-    """A warning, where the want of a switching time changes the figures."""
-    grid, faults = impact.grid, impact.faults
+def warn_of_no_switching_time(fmea: Fmea) -> list[Problem]:
+    """Warn of parts with no switching time, if that changes the figures."""
+    grid, faults = fmea.grid, fmea.faults
     untimed = np.isinf(faults.switching_h) & (faults.per_year + faults.temporary_per_year > 0)
     switches = len(grid.ties.remote) or (grid.device == Device.DISCONNECT).any()
     if not untimed.any() or not (switches or faults.temporary_per_year[untimed].any()):
@@ -52,7 +52,7 @@ def _unpriced(network: RadialNetwork) -> pl.Series:
 
 
 def damages_of(network: RadialNetwork, price_per_mwh: float | None) -> list[DamageFunction]:
-    """Empty if nothing has a price. A damage table with no sectors covers every load."""
+    """The customer damage functions, if any. A damage table with no sectors covers every load."""
     loads, damages = network.grid.loads, []
     if network.load_points["peak_mw"].has_nulls():
         return []

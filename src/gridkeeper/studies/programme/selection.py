@@ -1,4 +1,4 @@
-"""The catalogue and the settings as a problem."""
+"""Turns the catalogue of actions and the settings into a selection problem."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,23 +19,25 @@ from gridkeeper.studies.programme.settings import ProgrammeSettings, Region
 from gridkeeper.wording import count, listing, quote, suggestion
 
 MAX_CHOICES = 2_000_000
-"""Actions times years."""
+"""The limit on the number of actions times the number of years."""
 
 
 @dataclass(frozen=True)
-class Brief:
+class Selection:
+    """The selection problem, with the names and figures that are needed to explain its solution."""
+
     catalogue: Catalogue
     problem: SelectionProblem
     overlaps: list[Overlap]
     regions: list[str]
     saidi: tuple[float, float] | None
-    """With no work, and the customers served."""
+    """The SAIDI with no work, in minutes, and the customers served."""
     warnings: list[Problem]
 
 
-def brief_of(
+def selection_of(
     catalogue: Catalogue, proposals: Sequence[Proposals], settings: ProgrammeSettings
-) -> Brief:
+) -> Selection:
     actions, years = catalogue.actions, settings.length
     if actions.height * years > MAX_CHOICES:
         raise InputError(
@@ -68,7 +70,7 @@ def brief_of(
         settings.discount_rate,
         "cost" if settings.saidi_target_min else settings.objective,
     )
-    return Brief(catalogue, problem, overlaps, regions, saidi, _cautions(actions, problem))
+    return Selection(catalogue, problem, overlaps, regions, saidi, _cautions(actions, problem))
 
 
 def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
@@ -119,9 +121,9 @@ def _of_regions(regions: list[str], settings: ProgrammeSettings) -> list[Region]
 def _saidi(
     proposals: Sequence[Proposals], settings: ProgrammeSettings
 ) -> tuple[float, float] | None:
-    """A plan is of the whole system. Failing that, one feeder study may be."""
+    """The SAIDI with no work and the customers served: as set, or from one plan or feeder study."""
     of_plans, of_feeders = (
-        [one.saidi for one in proposals if one.study == study and one.saidi]
+        [proposal.saidi for proposal in proposals if proposal.study == study and proposal.saidi]
         for study in ("plan", "feeder")
     )
     known = of_plans or of_feeders
@@ -160,9 +162,8 @@ def _cautions(actions: pl.DataFrame, problem: SelectionProblem) -> list[Problem]
         cautions.append(
             Problem(
                 "no_region",
-                f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}. "
-                "Fill in their region, or list their assets under it in the study file.",
-                setting="regions",
+                f"No region's limits apply to {count(len(loose), 'action')}: {listing(loose, 3)}.",
+                "Fill in their region, or list their assets under {regions}.",
             )
         )
     whole, risk = pl.col("annual_benefit") / pl.col("risk_share"), id_keys(pl.col("risk"))

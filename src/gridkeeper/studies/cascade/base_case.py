@@ -1,4 +1,4 @@
-"""The grid before any outage: its dispatch, its flows and the ratings that its relays use."""
+"""The base case: the dispatch and flows before any outage, and the ratings that relays use."""
 
 from dataclasses import dataclass
 
@@ -25,14 +25,14 @@ _LEAST_FLOOR_MW = 1.0
 
 
 @dataclass(frozen=True)
-class Base:
+class BaseCase:
     grid: Grid
     table: pl.DataFrame
     """A row for each branch, in the network's order."""
     warnings: list[Problem]
 
 
-def base_of(inputs: CascadeInputs) -> Base:
+def base_case_of(inputs: CascadeInputs) -> BaseCase:
     network, settings = inputs.network, inputs.settings
     lines, (normal, stated, from_table) = Lines.of(network), _stated_ratings(inputs)
     output, notes = _outputs(network, lines, normal, settings)
@@ -46,13 +46,17 @@ def base_of(inputs: CascadeInputs) -> Base:
             )
         )
 
-    if settings.rating == "normal" and np.isnan(inputs.data.normal_mva).all():
-        unused = Problem(
-            "unused_ratings",
-            "The table has only emergency ratings.",
-            "To use them, give {rating:emergency}.",
+    only_emergency = (
+        np.isnan(inputs.data.normal_mva).all() and not np.isnan(inputs.data.emergency_mva).all()
+    )
+    if settings.rating == "normal" and only_emergency:
+        notes.append(
+            Problem(
+                "unused_ratings",
+                "The table has only emergency ratings.",
+                "To use them, give {rating:emergency}.",
+            )
         )
-        notes += [unused] * bool((~np.isnan(inputs.data.emergency_mva)).any())
 
     flow = DcFlow(lines, balance.injection).flow * balance.energised[lines.start]
     by_rule, size = np.isinf(stated) & (settings.unrated == "rule"), np.abs(flow)
@@ -86,17 +90,22 @@ def base_of(inputs: CascadeInputs) -> Base:
     curve = TripCurve.through(
         (1.5, settings.trip_at_150_percent_s), (20, settings.trip_at_2000_percent_s)
     )
-    grid = Grid(lines, balance, tolerant(rating, flow), curve, settings.stop_after_s or np.inf)
-    return Base(grid, table, [*_overloads(table), *notes])
+    grid = Grid(
+        lines, balance, tolerating_overloads(rating, flow), curve, settings.stop_after_s or np.inf
+    )
+    return BaseCase(grid, table, [*_overloads(table), *notes])
 
 
-def tolerant(rating: Floats, flow: Floats) -> Floats:
-    """Otherwise every event would only show the cascade that needs no event."""
+def tolerating_overloads(rating: Floats, flow: Floats) -> Floats:
+    """Raise the ratings of branches that are overloaded in the base case.
+
+    Otherwise every contingency would show only the cascade that starts without it.
+    """
     return np.where(np.abs(flow) > OVERLOADED * rating, TOLERATED * np.abs(flow), rating)
 
 
 def _stated_ratings(inputs: CascadeInputs) -> tuple[Floats, Floats, Bools]:
-    """The normal ones, those that the relays use, and which of these a table gave."""
+    """Return the normal ratings, the relays' ratings, and which of those came from a table."""
     own, data = inputs.network.branches.ratings, inputs.data
     normal = np.where(np.isnan(data.normal_mva), own[:, 0], data.normal_mva)
     if inputs.settings.rating == "normal":
@@ -118,6 +127,7 @@ def _outputs(
                 "missing_value",
                 "The case has no output PG for the generators in rows "
                 f"{listing(units.row[unknown])}. Give each a number of MW.",
+                column="PG",
             )
         )
     if not np.isfinite(network.dc_lines.scheduled_mw).all():
@@ -125,20 +135,22 @@ def _outputs(
             Problem(
                 "missing_value",
                 "The case has a DC line with no schedule PF. Give each a number of MW.",
+                column="PF",
             )
         )
     output, shared = scheduled_dispatch(network, lines)
     if settings.dispatch == "secure":
         for loading in dict.fromkeys((settings.secure_loading, 1.0)):
-            if (
-                secure := redispatch_within_ratings(network, lines, output, loading * normal)
-            ) is not None:
-                tight = Problem(
-                    "no_margin",
-                    f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "
-                    "rating, so some are at 100%, where the least disturbance overloads them.",
-                )
-                return secure, [tight] * (loading > settings.secure_loading)
+            secure = redispatch_within_ratings(network, lines, output, loading * normal)
+            if secure is None:
+                continue
+            if loading <= settings.secure_loading:
+                return secure, []
+            text = (
+                f"No dispatch keeps every branch within {settings.secure_loading:.0%} of its "
+                "rating, so some are at 100%, where the least disturbance overloads them."
+            )
+            return secure, [Problem("no_margin", text, setting="secure_loading")]
         raise InputError(
             Problem(
                 "no_secure_dispatch",
@@ -146,19 +158,20 @@ def _outputs(
                 "Check the ratings, or leave out {dispatch:secure} to see which are exceeded.",
             )
         )
-    notes = [
-        Problem(
-            "unbalanced_case",
+    if shared > 1e-3:
+        text = (
             "The case's outputs do not meet its load within the reference bus's limits, so "
             f"{shared:,.1f} MW was shared among the other units. Save the case from a solved "
-            "power flow.",
+            "power flow."
         )
-    ]
-    return output, notes * (shared > 1e-3)
+        return output, [Problem("unbalanced_case", text)]
+    return output, []
 
 
 def _overloads(table: pl.DataFrame) -> list[Problem]:
     over = table.filter("overloaded").sort("loading", descending=True, maintain_order=True)
+    if over.is_empty():
+        return []
     shown = [f"{line} at {loading:.1%}" for line, loading in over["line", "loading"].rows()]
     return [
         Problem(
@@ -168,4 +181,4 @@ def _overloads(table: pl.DataFrame) -> list[Problem]:
             "it has now.",
             "Check the ratings, or give {dispatch:secure}.",
         )
-    ] * bool(shown)
+    ]

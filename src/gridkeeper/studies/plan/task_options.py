@@ -16,7 +16,7 @@ from gridkeeper.studies.plan.settings import PlanSettings
 
 
 @dataclass(frozen=True)
-class Options:
+class TaskOptions:
     """The tasks that can be priced, one entry for each."""
 
     feeder: Ints
@@ -30,7 +30,10 @@ class Options:
         return by_feeder_and_cause[self.feeder, self.task]
 
     def benefit(self, forecast: Forecast) -> Floats:
-        """The paper's (6): effectiveness × the expected cost of the task's causes."""
+        """Effectiveness × the expected cost of the task's causes.
+
+        This is equation (6) of Teera-achariyakul and Rerkpreedapong (2022).
+        """
         return self.effectiveness * self.pick(forecast.money)
 
     def epsilon(self, benefit: Floats) -> float:
@@ -42,7 +45,7 @@ class Options:
 
     def within(self, benefit: Floats, budget: float) -> Selection:
         net = self.settings.objective == "net_benefit"
-        return solve_knapsack(benefit - net * self.cost, self.cost, budget)
+        return solve_knapsack(benefit - self.cost if net else benefit, self.cost, budget)
 
     def choose(self, benefit: Floats) -> Selection:
         if self.settings.budget is None:
@@ -50,8 +53,11 @@ class Options:
         return self.within(benefit, self.settings.budget)
 
 
-def options_for(fleet: Fleet, settings: PlanSettings) -> Options:
-    """The paper's (7): cost = length × unit cost. Work priced by length needs a length."""
+def options_for(fleet: Fleet, settings: PlanSettings) -> TaskOptions:
+    """List each task on each feeder. Work that is priced by length needs a feeder with one.
+
+    Cost = length × unit cost, equation (7) of Teera-achariyakul and Rerkpreedapong (2022).
+    """
     tasks = settings.tasks
     per_km = np.array(
         [task.cost_per_km or (task.cost_per_mile or 0) / KM_PER_MILE for task in tasks]
@@ -68,4 +74,4 @@ def options_for(fleet: Fleet, settings: PlanSettings) -> Options:
         )
     cost = np.nan_to_num(fleet.length)[feeder] * per_km[task] + per_feeder[task]
     effectiveness = np.array([task.effectiveness for task in tasks])[task]
-    return Options(feeder, task, fleet.region[feeder], cost, effectiveness, settings)
+    return TaskOptions(feeder, task, fleet.region[feeder], cost, effectiveness, settings)
