@@ -2,8 +2,10 @@
 
 import gzip
 import io
+import re
 import zipfile
 from datetime import datetime, time, timedelta
+from zipfile import ZipFile
 
 import openpyxl
 import pandas as pd
@@ -217,6 +219,13 @@ def test_a_far_value_is_refused_and_a_far_format_is_not(tmp_path):
     book.active["XFD1048576"].number_format = "0.0"
     book.save(tmp_path / "formatted.xlsx")
     assert read_feeders(tmp_path / "formatted.xlsx").feeders.height == 1
+    with (
+        ZipFile(tmp_path / "formatted.xlsx") as short,
+        ZipFile(tmp_path / "long.xlsx", "w") as long,
+    ):
+        for name in short.namelist():  # some writers spell an empty cell as <c></c>
+            long.writestr(name, re.sub(rb"(<c [^>]*)/>", rb"\1></c>", short.read(name)))
+    assert read_feeders(tmp_path / "long.xlsx").feeders.height == 1
     book.active["XFD1048576"] = "x"
     book.save(tmp_path / "stray.xlsx")
     with pytest.raises(InputError, match="column XFD and row 1,048,576"):

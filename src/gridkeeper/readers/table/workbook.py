@@ -16,7 +16,7 @@ MAX_EXPANDED_BYTES = 2_000_000_000
 MAX_CELLS = 100_000_000
 """The limit on the rectangle around a sheet's values, all of which is held in memory."""
 _STATED_CORNER = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d+)"')
-_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>(?!</)')
 
 
 def workbook_sheets(data: bytes, name: str) -> list[Sheet]:

@@ -6,7 +6,7 @@ STUDY = Study(
     __name__,
     question="Which outages cascade, and what do FACTS devices prevent?",
     result="CascadeResult",
-    usage="example:ieee118-facts --outage 4-5",
+    usage="example:ieee118-facts --outage 37-39",
     demo_input="example:ieee118-facts",
     demo_settings={"place": 1, "device_states": 5},
     examples=("ieee118-facts",),
