@@ -14,6 +14,7 @@ from dataclasses import asdict, fields, is_dataclass
 from pathlib import Path
 from unittest.mock import patch
 
+import fastexcel
 import typer
 
 import gridkeeper
@@ -112,15 +113,19 @@ def column_types(result):
     }
 
 
+def sheets_in(folder):
+    return fastexcel.read_excel(folder / "results.xlsx").sheet_names
+
+
 def freeze(release):
-    columns = {}
+    columns, sheets = {}, {}
     for folder in runs_in(release):
         with tempfile.TemporaryDirectory(dir=release) as beside:
             config = shutil.move(folder / "study.toml", beside)
             result = getattr(gridkeeper, study_of(folder))(config=config)
             shutil.rmtree(folder)
             result.write(folder)
-        columns[folder.name] = column_types(result)
+        columns[folder.name], sheets[folder.name] = column_types(result), sheets_in(folder)
         for name in NOT_STORED:
             (folder / name).unlink(missing_ok=True)
     studies = {study_of(folder) for folder in runs_in(release)}
@@ -128,7 +133,7 @@ def freeze(release):
         name: {line: keywords_from(name, line) if name in studies else None for line in lines}
         for name, lines in command_lines().items()
     }
-    interface = {"api": public_api(), "commands": commands, "columns": columns}
+    interface = {"api": public_api(), "commands": commands, "columns": columns, "sheets": sheets}
     interface["defaults"] = {study: defaults_of(study) for study in sorted(studies)}
     (release / "interface.json").write_text(json.dumps(interface, indent=1) + "\n", "utf-8")
 

@@ -69,6 +69,8 @@ def test_a_stored_run_gives_the_same_summary_tables_and_settings(folder, tmp_pat
         assert lost(before | {"notes": now["notes"]}, now) == []
     assert lost(releases.settings_in(folder), releases.settings_in(again)) == []
 
+    assert {*INTERFACES[folder.parent]["sheets"][folder.name]} <= {*releases.sheets_in(again)}
+
     columns = INTERFACES[folder.parent]["columns"][folder.name]
     assert lost(columns, releases.column_types(result)) == []
     for name, types in columns.items():

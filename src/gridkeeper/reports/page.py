@@ -38,6 +38,8 @@ class Table:
     caption: str
     columns: tuple[str, ...] = ()
     """The columns that the report shows, if not all. The workbook has them all."""
+    sheet: str | None = None
+    """The name that its sheet was released with, where the title has changed. Users link to it."""
 
 
 ACTIONS = Table(

@@ -128,7 +128,7 @@ def write_workbook(path: Path, document: Document) -> None:
         book.handout(page.handout)
     for table in tracked(page.tables, "Writing the workbook"):
         if document.tables[table.name].height:
-            book.table(table.title, document.tables[table.name])
+            book.table(table.sheet or table.title, document.tables[table.name])
     begin_stage("Saving the workbook")
     try:
         book.book.close()

@@ -53,6 +53,7 @@ _TABLES = [
         "Initiating and tripped lines",
         "Shares are of the expected load lost. A cascade counts in full for each line that it "
         "trips.",
+        sheet="Starters and carriers",
     ),
     Table(
         "link_reliability",
@@ -65,6 +66,7 @@ _TABLES = [
         "What prevents each first trip",
         "Each row is for the first line that a contingency trips. Its reliability is against that "
         "contingency alone, as in equations (27) and (28) of Faza et al.",
+        sheet="What each rescue needs",
     ),
     Table(
         "device_actions",

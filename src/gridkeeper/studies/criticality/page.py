@@ -321,12 +321,14 @@ def _tables(result: CriticalityResult) -> list[Table]:
             "Riskiest contingencies",
             f"Up to {SHOWN_STATES} contingencies, ranked by expected cost. All are in "
             "outage_states.csv.",
+            sheet="Riskiest states",
         ),
         Table(
             "failed_states",
             "Unsolved contingencies",
             "The chosen power flow model found no solution for these. The status says what stood "
             "in for it.",
+            sheet="States that fell back",
         ),
         Table(
             "dispatch",
