@@ -5,6 +5,9 @@ import json
 import pickle
 import re
 import shlex
+import shutil
+import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -188,3 +191,27 @@ def test_every_error_has_a_code_of_its_own():
     assert [
         ast.unparse(call) for call in calls if any(isinstance(one, bare) for one in call.args)
     ] == []
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="there is no bash")
+def test_a_flag_survives_being_pasted_into_a_shell(command, tmp_path):
+    names = ["Log $2023", 'The "B" `log`']
+    workbook(tmp_path / "book.xlsx", **dict.fromkeys(names, LOG))
+    flags = re.findall(r"(?m)^    (--sheet .*)", command("history", "book.xlsx")[1])
+    heard = [
+        subprocess.check_output(["bash", "-c", f"printf '%s|' {flag}"], text=True) for flag in flags
+    ]
+    assert heard == [f"--sheet|{name}|" for name in names]
+
+
+def test_a_repeated_warning_says_whose_setting_it_names():
+    placed = gridkeeper.cascade(config=Path(__file__).parent / "stored/d9aeb8b/cascade/study.toml")
+    warnings = gridkeeper.programme(placed, prices={"MWh": 5000}, scenarios=0).warnings
+    (warning,) = (one for one in warnings if one.setting == "device_reliability")
+    assert (warning.study, "running cascade again" in warning) == ("cascade", True)
+
+
+def test_a_callers_own_sentences_are_accepted(write, tmp_path):
+    replace(gridkeeper.history(write(LOG)), warnings=("Mine.",)).write(tmp_path / "out")
+    assert gridkeeper.read_result(tmp_path / "out").warnings == ("Mine.",)
+    assert str(InputError(ValueError("Mine."))) == "Mine."

@@ -1,6 +1,6 @@
 """The errors that a user should see."""
 
-from gridkeeper.problems import Problem
+from gridkeeper.problems import Problem, as_problem
 
 
 class InputError(ValueError):
@@ -12,9 +12,7 @@ class InputError(ValueError):
 
     def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
-        self.problems = tuple(
-            one if isinstance(one, Problem) else Problem("invalid_input", one) for one in problems
-        )
+        self.problems = tuple(as_problem(one, "invalid_input") for one in problems)
 
     def __str__(self) -> str:
         return "\n".join(self.problems)

@@ -52,6 +52,8 @@ class Problem(str):
         value: What was found there, as text.
         setting: The keyword of the study's function that would settle it, if one would.
         choices: Values of that keyword to choose among. Empty if the user must supply one.
+        study: The study that `setting` belongs to, where that is not the one that was run. A
+            programme repeats other studies' warnings, which only running those again can settle.
     """
 
     code: str
@@ -62,6 +64,7 @@ class Problem(str):
     value: str | None
     setting: str | None
     choices: tuple[Any, ...]
+    study: str | None
     _parts: dict[str, Any]
 
     def __new__(
@@ -125,6 +128,7 @@ class Problem(str):
         ]
         self._parts, self.code, self.value = parts, parts["code"], parts["value"]
         self.file, self.sheet = (place.file, place.sheet) if place else (None, None)
+        self.study = parts["study"]
         self.row = place and (place.row or place.line)
         self.column = parts["column"] or (place and place.column)
         self.setting = parts["setting"] or next((key for key, _ in named), None)
@@ -205,6 +209,11 @@ def as_keyword(setting: str, value: object, _: Problem) -> str:
     return f"{setting}={value if isinstance(value, bool) else as_literal(value)}"
 
 
+def as_problem(given: object, code: str) -> Problem:
+    """For a sentence that a caller's own code supplies."""
+    return given if isinstance(given, Problem) else Problem(code, str(given))
+
+
 def verbatim(text: str) -> str:
     """A user's text, made safe to stand in a remedy's template."""
     return text.replace("{", "{{").replace("}", "}}")
@@ -230,13 +239,8 @@ def and_more(number: int) -> list[Problem]:
 def relayed(problem: Problem, name: str, study: str) -> Problem:
     """A warning of the result called `name`, for another study to repeat."""
     record = to_record(problem)
-    return from_record(record | {"text": f"{name}: {record['text']}", "study": study})
-
-
-def owner_of(problem: Problem) -> str | None:
-    """The study whose settings it names, if that is not the one being run."""
-    study: str | None = problem._parts["study"]
-    return study
+    text = f"{name}: {record['text']} This is settled by running {study} again."
+    return from_record(record | {"text": text, "study": study})
 
 
 def to_record(problem: Problem) -> dict[str, Any]:
@@ -246,7 +250,7 @@ def to_record(problem: Problem) -> dict[str, Any]:
     return record | {
         "text": str(problem._with(remedy="")),
         "remedy": problem._parts["remedy"],
-        "study": owner_of(problem),
+        "study": problem.study,
     }
 
 

@@ -51,7 +51,12 @@ def test_a_folder_of_the_last_release_opens_whole(folder):
 
 
 def test_ids_and_formulas_stay_the_text_that_they_were(write, tmp_path):
-    log = write(LOG.replace("A,", "001,").replace("B,", "2,").replace("Animal", "=1+1"))
+    log = write(
+        LOG.replace("A,", "001,")
+        .replace("B,", "2,")
+        .replace("Animal", "=1+1")
+        .replace("Tree contact", "'-x")
+    )
     gridkeeper.history(log).write(tmp_path / "out")
     for is_older in (False, True):
         if is_older:
@@ -60,7 +65,7 @@ def test_ids_and_formulas_stay_the_text_that_they_were(write, tmp_path):
             write(json.dumps(summary), "out/summary.json")
         tables = read_result(tmp_path / "out").tables
         assert sorted(tables["by_feeder"]["feeder"]) == ["001", "2"]
-        assert "=1+1" in tables["cause_mapping"]["label"]
+        assert {"=1+1", "'-x"} <= {*tables["cause_mapping"]["label"]}
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -87,3 +89,17 @@ def test_each_option_has_a_default_a_unit_and_a_whole_description(name):
 
 
 UNITLESS = ("seed", "name", "causes", "currency", "tasks")
+
+
+def test_the_manuals_study_files_fit_a_schema_with_their_short_forms():
+    pages = (path.read_text("utf-8") for path in (Path(__file__).parents[2] / "docs").glob("*.md"))
+    texts = [one for page in pages for one in re.findall(r"(?s)```toml\n(.*?)```", page)]
+    texts += ["load_levels = 0.9", 'mandatory = "x"', "[models.line]\ndetection = 0.9"]
+    peers = [Draft202012Validator(gridkeeper.settings_schema(name)) for name in studies()]
+
+    def fits(text):
+        values = json.loads(json.dumps(tomllib.loads(text), default=str))
+        return any(peer.is_valid(values) for peer in peers)
+
+    assert [text for text in texts if not fits(text)] == []
+    assert not fits("[models.pole]\ndetection = 0.9")

@@ -116,3 +116,21 @@ def test_a_log_that_lacks_a_column_is_still_a_log(write):
     seen = preview(write("feeder,start,duration,cause\nA,2024-01-02 10:00,60,Tree\n"))
     assert (seen.kind, seen.questions[0].code) == ("outage-log", "missing_column")
     assert preview(write("town,county,duration\nA,B,60\n")).kind is None
+
+
+def test_several_sheets_that_are_named_are_read_together(tmp_path):
+    path = workbook(tmp_path / "book.xlsx", North=LOG, South=LOG)
+    seen = preview(path, sheet=["North", "South"])
+    assert (seen.questions, seen.row_count) == ((), 6)
+
+
+def test_repeated_headers_keep_their_own_values(write):
+    seen = preview(
+        write("x (column 3),x,x,start,duration_min,customers\n1,2,3,2024-01-15 10:00,90,40\n")
+    )
+    assert seen.rows.row(0) == ("1", "2", "3", "2024-01-15 10:00", "90", "40")
+
+
+def test_a_log_with_no_times_is_asked_about(write):
+    seen = preview(write("start,end,customers\n2024-01-15,2024-01-15,40\n"))
+    assert [one.code for one in seen.questions] == ["dates_without_times"]

@@ -41,7 +41,7 @@ def test_a_new_study_gets_a_command_a_function_a_schema_and_a_report(
 
     status, printed = command("programme", folder, "--scenarios", "0")
     assert "Fund 2 actions for 42 USD" in printed
-    assert "patrol: The benefits are made up. Check --cost-per-km." in printed
+    assert "made up. This is settled by running patrol again. Check --cost-per-km." in printed
 
 
 def test_a_new_study_joins_the_demo_and_its_programme(command, monkeypatch, tmp_path):

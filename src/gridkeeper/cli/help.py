@@ -12,7 +12,7 @@ class SectionedCommand(TyperCommand):
         sections: dict[str, list[tuple[str, str]]] = {
             title: [] for title in ("Arguments", COMMON_OPTIONS, MORE_OPTIONS, READING)
         }
-        for parameter in self.params:
+        for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
                 usual = "Arguments" if parameter.param_type_name == "argument" else COMMON_OPTIONS
                 shown = parameter.metavar if usual == "Arguments" else None

@@ -1,9 +1,11 @@
 """How a problem's remedy is spelled on the command line."""
 
+import os
+import shlex
 from collections.abc import Mapping
 
 from gridkeeper.cli.flags import PREVIEW_OPTIONS, flag_of, options_of
-from gridkeeper.problems import Problem, Spelling, as_literal, owner_of
+from gridkeeper.problems import Problem, Spelling, as_literal
 from gridkeeper.studies.registry import studies
 
 
@@ -11,7 +13,7 @@ def as_flags(command: str | None) -> Spelling:
     """A setting is named by its flag, or where it has none by its key in the study file."""
 
     def spelling(setting: str, value: object, problem: Problem) -> str:
-        study = studies().get(owner_of(problem) or command or "")
+        study = studies().get(problem.study or command or "")
         known = options_of(study) if study else PREVIEW_OPTIONS
         option = next((one for one in known if one.name == setting), None)
         if option is None or option.flag is None or option.flag.is_argument:
@@ -26,8 +28,10 @@ def as_flags(command: str | None) -> Spelling:
 
 
 def _for_a_shell(value: str) -> str:
-    """Double quotes are the ones that Windows and Unix shells share."""
+    """Double quotes are the ones that Windows and Unix shells share, but Unix expands $ within."""
     is_plain = all(letter.isalnum() or letter in "=_-+/." for letter in value)
     if is_plain and not value.endswith(("=", ".")):
         return value
+    if os.name != "nt" and any(letter in value for letter in "$`\\!"):
+        return shlex.quote(value)
     return '"' + value.replace('"', '\\"') + '"'

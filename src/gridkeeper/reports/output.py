@@ -49,8 +49,11 @@ def write_result(document: Document, directory: Path) -> Written:
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = pl.col(pl.String).str.replace(r"^(\s*[=+\-@])", "'${1}")
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    So does such text that has one already, so that reading it back can remove exactly one.
+    """
+    text = pl.col(pl.String).str.replace(r"^('*\s*[=+\-@])", "'${1}")
     table.with_columns(text).write_csv(path, datetime_format="%F %T")
 
 

@@ -134,6 +134,11 @@ class Parse:
     """Turns what users write into the annotated type, before it is validated."""
 
     function: Callable[[Any], Any]
+    widen: Callable[[dict[str, Any], Any], dict[str, Any]] | None = None
+    """Adds the forms that `function` accepts to the type's JSON Schema."""
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        return self.widen(handler(schema), handler) if self.widen else handler(schema)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         from pydantic_core import core_schema

@@ -44,7 +44,7 @@ def _as_dicts(value: Any) -> Any:
     """Pydantic fills a dataclass from no other kind of mapping."""
     if isinstance(value, Mapping):
         return {key: _as_dicts(item) for key, item in value.items()}
-    return [*map(_as_dicts, value)] if isinstance(value, list) else value
+    return [*map(_as_dicts, value)] if isinstance(value, list | tuple) else value
 
 
 def _explain(model: type[Settings], error: ErrorDetails, origin: Mapping[str, str]) -> Problem:

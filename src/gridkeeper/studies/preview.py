@@ -7,10 +7,12 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.outages.layouts import OUTAGE_LOG
+from gridkeeper.readers.outages.rows import interpret
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, locate
 from gridkeeper.readers.table.opening import Content, TableInput, content_of, sheets_of
-from gridkeeper.readers.table.reader import describe_faults, read_table
+from gridkeeper.readers.table.reader import Table, describe_faults, one_for_each_sheet, read_table
 from gridkeeper.readers.table.recognition import candidates
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
@@ -30,7 +32,8 @@ class Preview:
         kind: The kind of table that it was read as, such as "outage-log". None if it is like none.
         fitting_kinds: Every kind whose required columns it has, the best first.
         sheets: All the sheets of a workbook.
-        sheet: The sheet that was read. While that is an open question, the likeliest.
+        sheet: The sheet that was read. Of several, the first. While that is an open question, the
+            likeliest.
         header_row: The row of column names, counted from 1.
         rows: The first rows below it, as text under the file's own headers.
         row_count: The number of rows of data, or None while a question stops the reading.
@@ -101,7 +104,8 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
 
     ranked = candidates(sheets, kinds.values(), request)
     chosen = next(one for one in ranked if kind in (None, one.layout.kind))
-    layout, location, read = chosen.layout, chosen.location, None
+    layout, location = chosen.layout, chosen.location
+    read, warnings = list[Table](), list[Problem]()
     is_known = bool(kind) or chosen.is_plausible
     if not is_known:
         text = "has the columns of no kind of table that Gridkeeper reads."
@@ -111,10 +115,14 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
         )
     elif not questions:
         try:
-            location = locate(sheets, layout, request)
-            read = read_table(content, layout, request, sheets)
-            questions += read.units_needed
-            instructions.check_followed([read.source])
+            parts = one_for_each_sheet(content, layout, request) if layout.stacks else [request]
+            location = locate(sheets, layout, parts[0])
+            read = [read_table(content, layout, part, sheets) for part in parts]
+            instructions.check_followed([one.source for one in read])
+            for one in read:
+                if one.units_needed:
+                    raise InputError(*one.units_needed)
+                warnings += _doubts(one, layout)
         except InputError as error:
             questions += error.problems
 
@@ -128,16 +136,24 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
         sheet=location.sheet.name,
         header_row=location.header_row,
         rows=first_rows,
-        row_count=read.values.height if read else None,
+        row_count=sum(one.values.height for one in read) if read else None,
         roles={
             role: tuple(first_rows.columns[at] for at in match.positions)
             for role, match in matches.items()
         },
         guessed=tuple(role for role, match in matches.items() if match.guessed),
-        notes=read.source.notes if read else location.sheet.notes,
-        warnings=(*read.warnings, *describe_faults(read.faults, read.source)) if read else (),
+        notes=read[0].source.notes if read else location.sheet.notes,
+        warnings=tuple(warnings),
         questions=tuple(questions),
     )
+
+
+def _doubts(table: Table, layout: Layout) -> list[Problem]:
+    """A log's rows must also make outages, and a log in which none can raises an error."""
+    if layout is OUTAGE_LOG:
+        export = interpret(table)
+        return [*export.warnings, *describe_faults(export.unusable, table.source)]
+    return [*table.warnings, *describe_faults(table.faults, table.source)]
 
 
 def _opened(content: Content, request: Request) -> tuple[list[Sheet], list[Problem]]:
@@ -156,6 +172,8 @@ def _first_rows(location: Location) -> pl.DataFrame:
     head = location.sheet.head[location.skip : location.skip + FIRST_ROWS]
     columns: dict[str, list[str | None]] = {}
     for at, header in enumerate(location.headers):
-        name = header if header and header not in columns else f"{header} (column {at + 1})".strip()
+        name = header
+        while not name or name in columns:
+            name = f"{name} (column {at + 1})".strip()
         columns[name] = [(row[at] or None) if at < len(row) else None for row in head]
     return pl.DataFrame(columns, dict.fromkeys(columns, pl.String))

@@ -12,7 +12,7 @@ import polars as pl
 from gridkeeper._version import __version__
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.source import Source
-from gridkeeper.problems import Problem, Spelling, as_keyword, spelled, to_record
+from gridkeeper.problems import Problem, Spelling, as_keyword, as_problem, spelled, to_record
 from gridkeeper.readers.results.folder import column_types
 from gridkeeper.readers.results.summary import SUMMARY_FORMAT
 from gridkeeper.reports.page import Document
@@ -73,7 +73,9 @@ class Result:
             | {
                 "warnings": [spelled(warning, spelling) for warning in self.warnings],
                 "inputs": inputs,
-                "warning_details": [*map(to_record, self.warnings)],
+                "warning_details": [
+                    to_record(as_problem(one, "own_warning")) for one in self.warnings
+                ],
                 "table_columns": {name: column_types(table) for name, table in self.tables.items()},
             }
         )

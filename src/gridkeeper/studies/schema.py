@@ -14,8 +14,7 @@ def settings_schema(study: str) -> dict[str, Any]:
 
     Returns:
         A JSON Schema (draft 2020-12) with each setting's type, default, limits and description,
-        and its `unit` where it has one. It describes a study file as Gridkeeper writes one, and
-        so leaves out short forms, such as a list that is written as its only item.
+        and its `unit` where it has one. Rules that join several settings are left to the study.
 
     Raises:
         InputError: If there is no such study.

@@ -93,7 +93,7 @@ def column_types(table: pl.DataFrame) -> dict[str, str]:
 
 def unguarded() -> pl.Expr:
     """Text without the apostrophe that keeps a spreadsheet from running it as a formula."""
-    return pl.col(pl.String).str.replace(r"^'(\s*[=+\-@])", "${1}")
+    return pl.col(pl.String).str.replace(r"^'('*\s*[=+\-@])", "${1}")
 
 
 def _table(path: Path, kinds: Mapping[str, str] | None) -> pl.DataFrame:

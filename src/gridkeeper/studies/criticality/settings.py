@@ -6,7 +6,14 @@ from typing import Annotated, Any, Literal
 
 from gridkeeper.model.limits import MAX_LOAD_LEVEL, MAX_LOAD_LEVELS
 from gridkeeper.settings.base import StudySettings
-from gridkeeper.settings.kinds import Amount, CountOrZero, Positive, Share, ShareBelowOne
+from gridkeeper.settings.kinds import (
+    Amount,
+    CountOrZero,
+    Positive,
+    Share,
+    ShareBelowOne,
+    or_its_only_item,
+)
 from gridkeeper.settings.options import (
     COMMON,
     FLAG,
@@ -96,7 +103,7 @@ class CriticalitySettings(StudySettings):
         "The buses' prices of lost load, reserve zones and coordinates. In a study file, its rows "
         "may be written as [[buses]]."
     )
-    load_levels: Annotated[str | LoadLevels, Parse(_levels)] = option(
+    load_levels: Annotated[str | LoadLevels, Parse(_levels, or_its_only_item)] = option(
         (1.0,),
         "The load levels to study: shares of the case's load that last equally long, or a table "
         "of periods.",

@@ -3,15 +3,15 @@
 from typing import Annotated, Any
 
 from gridkeeper.model.limits import MAX_CONDITIONS
-from gridkeeper.settings.kinds import Amount, Amounts, Positive, Share, Texts, as_list
-from gridkeeper.settings.options import REQUIRED, Limits, Parse, Settings, option
+from gridkeeper.settings.kinds import ONE_OR_MORE, Amount, Amounts, Positive, Share, Texts
+from gridkeeper.settings.options import REQUIRED, Limits, Settings, option
 
 USD_PER_THOUSAND_WON = 0.865
 """The average of 2010, when Park et al. wrote."""
 
 
 Rate = Annotated[float, Limits(ge=0, le=365)]
-Rates = Annotated[tuple[Rate, ...], Limits(min_length=1, max_length=MAX_CONDITIONS), Parse(as_list)]
+Rates = Annotated[tuple[Rate, ...], Limits(min_length=1, max_length=MAX_CONDITIONS), ONE_OR_MORE]
 
 
 class Model(Settings):
@@ -28,7 +28,7 @@ class Model(Settings):
         "The yearly rate at which an asset fails outright: one for each state, or one for all.",
         unit="1/year",
     )
-    recovery_per_year: Annotated[tuple[Rate, ...], Parse(as_list)] = option(
+    recovery_per_year: Annotated[tuple[Rate, ...], ONE_OR_MORE] = option(
         (0.0,),
         "The yearly rate at which an asset returns to N unaided: one for each of D1, D2, …, or "
         "one for all.",
@@ -50,7 +50,7 @@ class Model(Settings):
     )
     repair_cost: Amount = option(REQUIRED, "The cost of repairing a failure.", unit="currency")
     per_km: bool = option(False, "Whether a section counts as one asset for each km of its length.")
-    detection: Annotated[tuple[Share, ...], Parse(as_list)] = option(
+    detection: Annotated[tuple[Share, ...], ONE_OR_MORE] = option(
         (1.0,),
         "The probability that an inspection finds the deterioration: one for each of D1, D2, …, "
         "or one for all.",

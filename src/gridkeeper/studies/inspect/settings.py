@@ -33,6 +33,11 @@ def _over_the_built_in(own: Any) -> Any:
     return merged
 
 
+def _built_in_need_no_keys(schema: dict[str, Any], handler: Any) -> dict[str, Any]:
+    model = handler.resolve_ref_schema(schema["additionalProperties"])
+    return schema | {"properties": {name: model | {"required": []} for name in BUILT_IN}}
+
+
 class InspectionSettings(NetworkSettings):
     assets: str | None = input_file(
         "A table of each asset's inspection findings, condition or age, in place of the network's "
@@ -90,7 +95,7 @@ class InspectionSettings(NetworkSettings):
     conditions: dict[str, str] = option(
         {}, 'The state that each of your own condition grades stands for, such as Poor = "D2".'
     )
-    models: Annotated[dict[str, Model], Parse(_over_the_built_in)] = option(
+    models: Annotated[dict[str, Model], Parse(_over_the_built_in, _built_in_need_no_keys)] = option(
         BUILT_IN,
         "The deterioration models, by name. Keys that you leave out of line, cable and breaker "
         "are those of Park et al. (2011), whose costs are placeholders.",
