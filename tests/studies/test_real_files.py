@@ -21,7 +21,7 @@ def test_each_pge_workbook_needs_no_settings(year, real_data):
 def test_pge_plan(real_data):
     logs = [real_data / "outages" / f"pge-{year}.xlsx" for year in PGE]
     circuits = real_data / "outages" / "pge-circuits.xlsx"
-    with pytest.raises(InputError, match="--sheet 1_Distribution"):
+    with pytest.raises(InputError, match='sheet="1_Distribution"'):
         plan(logs, circuits)
     result = plan(logs, circuits, sheet="1_Distribution")
     assert (result.rows_read, result.rows_set_aside, result.customer_minutes) == (

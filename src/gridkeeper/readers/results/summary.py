@@ -35,7 +35,7 @@ class _Warning(BaseModel):
 class _Summary(BaseModel, strict=True):
     """The keys on which other code relies."""
 
-    format_version: int
+    format_version: float
     study: str
     warnings: list[str] = []
     inputs: list[_Input] = []
