@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 import polars as pl
 
+from gridkeeper.model.units import MEAN_DAYS_A_YEAR
+
 INPUTS = {"assets": "synthetic-register.csv"}
 _KEPT_FROM, _UNTIL = date(2005, 1, 1), date(2024, 12, 31)
 SETTINGS = {
@@ -32,7 +34,9 @@ def files() -> dict[str, pl.DataFrame]:
     random, fleets = np.random.default_rng(1965), []
     for name, (size, shape, scale) in TRUTH.items():
         installed = np.datetime64(_UNTIL) - random.integers(1, 65 * 365, size)
-        failed = installed + np.ceil(365.25 * scale * random.weibull(shape, size)).astype(int)
+        failed = installed + np.ceil(MEAN_DAYS_A_YEAR * scale * random.weibull(shape, size)).astype(
+            int
+        )
         fleets.append(
             pl.DataFrame({"asset_class": name, "installed": installed, "failed_on": failed})
         )

@@ -9,7 +9,10 @@ from gridkeeper.reports.output import Written
 
 
 def write_index(reports: Sequence[Written], directory: Path) -> Path:
-    links = [(report.report.relative_to(directory).as_posix(), report.page) for report in reports]
+    links = [
+        (report.report.relative_to(directory).as_posix(), report.document.page)
+        for report in reports
+    ]
     with replacing(directory) as (new, _):
         (new / "index.html").write_text(render("index.html", links=links), "utf-8")
     return directory / "index.html"

@@ -12,7 +12,7 @@ from gridkeeper.model.actions import RISK_MODEL_FILE
 from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.reports.folder import replacing
 from gridkeeper.reports.html import report_html
-from gridkeeper.reports.page import Document, Page
+from gridkeeper.reports.page import Document
 from gridkeeper.reports.workbook import write_workbook
 from gridkeeper.settings import study_file
 from gridkeeper.settings.base import StudySettings
@@ -20,7 +20,7 @@ from gridkeeper.settings.base import StudySettings
 
 @dataclass(frozen=True)
 class Written:
-    page: Page
+    document: Document
     report: Path
     kept: list[Path]
     """Where the user's own files went, if they had the names of ours."""
@@ -33,7 +33,7 @@ def write_result(document: Document, directory: Path) -> Written:
         for name, table in tracked(document.tables.items(), "Writing the tables"):
             write_csv(table, new / "tables" / f"{name}.csv")
         if document.risk_model:
-            np.savez_compressed(new / RISK_MODEL_FILE, **document.risk_model)
+            np.savez_compressed(new / RISK_MODEL_FILE, **document.risk_model())
         write_workbook(new / "results.xlsx", document)
         begin_stage("Writing the report")
         texts = {
@@ -45,7 +45,7 @@ def write_result(document: Document, directory: Path) -> Written:
             (new / name).write_text(text, "utf-8", errors="replace", newline="\n")
     if document.once_written:
         document.once_written()
-    return Written(document.page, directory / "report.html", kept)
+    return Written(document, directory / "report.html", kept)
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:

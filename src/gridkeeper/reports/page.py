@@ -105,7 +105,8 @@ class Document:
     sources: tuple[Source, ...]
     package: str
     """The study's package, which holds the files of its panel."""
-    risk_model: dict[str, Any] | None
+    risk_model: Callable[[], dict[str, Any]] | None
+    """It gives the arrays to store, which a notebook's view has no need to build."""
     once_written: Callable[[], None] | None
 
     @property

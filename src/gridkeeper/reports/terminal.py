@@ -5,10 +5,10 @@ from rich.text import Text
 
 from gridkeeper.reports.console import console
 from gridkeeper.reports.output import Written
-from gridkeeper.reports.page import Document
 
 
-def show(document: Document, written: Written) -> None:
+def show(written: Written) -> None:
+    document = written.document
     out, aside = console(), console(stderr=True)
     for source in document.sources:
         guesses = ", ".join(f"{role} = {source.columns[role]}" for role in source.guessed)
@@ -23,18 +23,18 @@ def show(document: Document, written: Written) -> None:
             Text.assemble(("Kept: ", "yellow"), f"your own file of that name is now {path}")
         )
 
-    out.print(f"\n{written.page.headline}", style="bold")
-    out.print(" ".join(written.page.opening), soft_wrap=False)
+    out.print(f"\n{document.page.headline}", style="bold")
+    out.print(" ".join(document.page.opening), soft_wrap=False)
     findings = Table.grid(padding=(0, 1))
     findings.add_column()
     findings.add_column(overflow="fold")
-    for finding in written.page.findings:
+    for finding in document.page.findings:
         findings.add_row("  -", Text(finding))
     out.print(findings, "", sep="", soft_wrap=False)
     figures = Table.grid(padding=(0, 2))
     for justify in ("left", "right", "left"):
         figures.add_column(justify=justify)
-    for figure in written.page.figures:
+    for figure in document.page.figures:
         figures.add_row(
             Text(f"  {figure.label}"), Text(figure.value, "bold"), Text(figure.detail, "dim")
         )

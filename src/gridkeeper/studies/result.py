@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from datetime import date
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import polars as pl
 
@@ -19,6 +19,9 @@ from gridkeeper.reports.page import Document
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.registry import study_named
+
+if TYPE_CHECKING:
+    from gridkeeper.reports.output import Written
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,12 +93,14 @@ class Result:
         Returns:
             The path of `report.html`.
         """
-        from gridkeeper.reports.output import (
-            write_result,  # a study that is not written need not load it
-        )
+        return self._write(Path(directory), as_keyword, progress).report
+
+    def _write(self, directory: Path, spelling: Spelling, progress: ProgressInput) -> "Written":
+        # A study that is never written need not load Jinja and XlsxWriter.
+        from gridkeeper.reports.output import write_result
 
         with monitored(progress, None, "Preparing the report"):
-            return write_result(self._document(), Path(directory)).report
+            return write_result(self._document(spelling), directory)
 
     def _document(self, spelling: Spelling = as_keyword) -> Document:
         """All that the reports need, with its settings named as keywords or as flags."""
@@ -107,7 +112,7 @@ class Result:
             self._settings,
             self._sources,
             study.package,
-            model.arrays() if model and model.ids else None,
+            model.arrays if model and model.ids else None,
             self._once_written,
         )
 

@@ -9,9 +9,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from gridkeeper.arrays import Floats
-from gridkeeper.model.units import DAYS_A_YEAR
-
-_HOURS_A_YEAR = 24 * DAYS_A_YEAR
+from gridkeeper.model.units import HOURS_A_YEAR
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class DeteriorationChain:
         rates[working, working + 1] = self.onward
         rates[working, -1] += self.sudden
         rates[working[1:], 0] += self.recovery[1:]
-        rates[-1, self.repaired_to] = _HOURS_A_YEAR / self.repair_h
+        rates[-1, self.repaired_to] = HOURS_A_YEAR / self.repair_h
         return rates - np.diag(rates.sum(axis=1))
 
     @property

@@ -19,6 +19,7 @@ from gridkeeper.methods.planning.credibility import (
 )
 from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
 from gridkeeper.methods.planning.trend import find_trends, overdispersion
+from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 
 SEVERITY_QUANTILE = 0.99
 """Outages larger than this quantile count against their feeder as if they were this large."""
@@ -148,7 +149,7 @@ def _level(failures: Failures, values: Floats | None) -> float:
         return average
     earlier, recent = by_day[0::2] / earlier_years, by_day[1::2]
     variance = sum(
-        max(sum_of_squares(daily) - daily.sum() ** 2 / (365.25 * years), 0)
+        max(sum_of_squares(daily) - daily.sum() ** 2 / (MEAN_DAYS_A_YEAR * years), 0)
         for daily, years in ((recent, 1.0), (earlier, earlier_years))
     )
     weight = max(

@@ -16,7 +16,6 @@ _BRANCH = (
     ),
     *BRANCH_TABLE.columns[:4],
 )
-BRANCH_ROLES = tuple(column.role for column in _BRANCH)
 _NAMES_A_BRANCH = ("line", "branch_row", "from_bus", "circuit")
 
 
