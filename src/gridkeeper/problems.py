@@ -15,6 +15,9 @@ Spelling: TypeAlias = Callable[[str, object, "Problem"], str]
 PLACEHOLDER = "placeholder"
 """The code of every warning that a figure rests on a value which is not the user's own."""
 
+IMPLAUSIBLE = "implausible_result"
+"""The code of a warning that puts a result's headline in doubt."""
+
 
 @dataclass(frozen=True)
 class Place:

@@ -1,6 +1,6 @@
 """What a study has to say, apart from how the terminal, the browser or Excel shows it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from gridkeeper.model.source import Source
-from gridkeeper.problems import Spelling, spelled
+from gridkeeper.problems import IMPLAUSIBLE, Problem, Spelling, spelled
 from gridkeeper.reports.columns import Style, style_of
 from gridkeeper.settings.base import StudySettings
 
@@ -89,6 +89,13 @@ class Page:
             part: [spelled(one, spelling) for one in getattr(self, part)] for part in parts
         }
         return replace(self, **sentences)
+
+    def doubted(self, warnings: Iterable[Problem]) -> "Page":
+        """Return the page with a caution before its headline, if a warning calls for one."""
+        if not any(warning.code == IMPLAUSIBLE for warning in warnings):
+            return self
+        caution = "Check the inputs: this is far outside what utilities report."
+        return replace(self, headline=f"{caution} {self.headline}")
 
     def style_of(self, column: pl.Series) -> Style:
         return style_of(column, self.currency, self.columns)

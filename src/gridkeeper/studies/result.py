@@ -76,12 +76,13 @@ class Result:
             | {
                 "warnings": [spelled(warning, spelling) for warning in self.warnings],
                 "inputs": inputs,
-                "warning_details": [
-                    to_record(as_problem(one, "own_warning")) for one in self.warnings
-                ],
+                "warning_details": [to_record(one) for one in self._problems()],
                 "table_columns": {name: column_types(table) for name, table in self.tables.items()},
             }
         )
+
+    def _problems(self) -> list[Problem]:
+        return [as_problem(one, "own_warning") for one in self.warnings]
 
     def write(self, directory: str | os.PathLike[str], *, progress: ProgressInput = False) -> Path:
         """Write the report, the workbook, the tables, the summary and the study file.
@@ -106,7 +107,7 @@ class Result:
         """All that the reports need, with its settings named as keywords or as flags."""
         study, model = study_named(self.study), self._risk_model
         return Document(
-            study.part("page").page(self).spelled(spelling),
+            study.part("page").page(self).doubted(self._problems()).spelled(spelling),
             self._summary(spelling),
             self.tables,
             self._settings,
