@@ -16,7 +16,12 @@ PLACEHOLDER = "placeholder"
 """The code of every warning that a figure rests on a value which is not the user's own."""
 
 IMPLAUSIBLE = "implausible_result"
-"""The code of a warning that puts a result's headline in doubt."""
+MISREAD = "suspect_reading"
+CAUTIONS = {
+    MISREAD: "Check the inputs: they may have been misread.",
+    IMPLAUSIBLE: "Check the inputs: this is far outside what utilities report.",
+}
+"""The codes of the warnings that put a result in doubt, and what then opens its headline."""
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ def quote(text: object, limit: int = 70) -> str:
     return f'"{shown[:limit]}…"' if len(shown) > limit else f'"{shown}"'
 
 
-def listing(items: Iterable[object], limit: int = 5) -> str:
+def listing(items: Iterable[object], limit: int = 5, length: int = 70) -> str:
     """The first few items, quoted, with a count of the rest."""
     every = list(items)
-    shown = ", ".join(quote(item) for item in every[:limit])
+    shown = ", ".join(quote(item, length) for item in every[:limit])
     return f"{shown} and {len(every) - limit:,} more" if len(every) > limit else shown
 
 

@@ -25,7 +25,7 @@ from gridkeeper.studies.declaration import Study
 from gridkeeper.wording import quote
 
 COMMON_OPTIONS, MORE_OPTIONS, READING = "Common options", "More options", "Reading the files"
-_FOR_ANY_TABLE = ("columns", "sheet", "decimal", "encoding")
+_FOR_ANY_TABLE = ("columns", "sheet", "decimal", "encoding", "fill_down")
 _METAVARS: dict[Any, str] = {int: "N", float: "X", date: "YYYY-MM-DD"}
 
 

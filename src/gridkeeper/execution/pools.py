@@ -3,9 +3,11 @@
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 import loky
@@ -60,8 +62,10 @@ class Processes:
 
     def __init__(self, prepare: Prepare, workers: int) -> None:
         self.workers = workers
+        # Only this process holds the sending end, so any system closes it when the process dies.
+        self.lifeline = Pipe(duplex=False)
         self.pool = loky.ProcessPoolExecutor(
-            workers, initializer=_start, initargs=(prepare, os.getpid()), env=_ONE_THREAD
+            workers, initializer=_start, initargs=(prepare, self.lifeline[0]), env=_ONE_THREAD
         )
 
     def submit(self, batch: Any) -> Future[Outcome]:
@@ -79,6 +83,8 @@ class Processes:
 
     def close(self) -> None:
         self.pool.shutdown(kill_workers=True)
+        for end in self.lifeline:
+            end.close()
 
 
 def cores() -> int:
@@ -95,16 +101,16 @@ def isolated(work: Callable[..., T], *arguments: Any) -> T:
     return outcome
 
 
-def _start(prepare: Prepare, parent: int) -> None:
+def _start(prepare: Prepare, lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, the main process stops the workers
-    if os.getppid() == parent:
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
     _in_this_worker.append(prepare())
 
 
-def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
+def _end_with(lifeline: Connection) -> None:
+    """Nothing is ever sent, so this returns only when the main process has gone."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
     os._exit(1)
 
 

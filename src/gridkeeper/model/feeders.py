@@ -19,9 +19,15 @@ class FeederTable:
             with no zones has one null zone.
         source: The file, and how it was read.
         warnings: What was skipped or assumed in reading it.
+        other_sources: Any further sheets or files that held a part of it.
     """
 
     feeders: pl.DataFrame
     zones: pl.DataFrame
     source: Source
     warnings: tuple[Problem, ...]
+    other_sources: tuple[Source, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return (self.source, *self.other_sources)

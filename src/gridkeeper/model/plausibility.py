@@ -16,7 +16,12 @@ _REPORTED = {
 
 
 def check_indices(
-    saidi_min: float | None, saifi: float | None, likely_cause: str, remedy: str = ""
+    saidi_min: float | None,
+    saifi: float | None,
+    likely_cause: str,
+    remedy: str = "",
+    *,
+    is_part_year: bool = False,
 ) -> list[Problem]:
     """Refuse yearly indices that cannot be true, and warn of those far from any on record.
 
@@ -25,6 +30,7 @@ def check_indices(
         saifi: Interruptions a year, for the average customer.
         likely_cause: Sentences that say which inputs to check.
         remedy: A `Problem`'s template, which follows them.
+        is_part_year: Whether the indices are of less than a year, and so may be very small.
     """
     if saidi_min is not None and saidi_min > MINUTES_A_YEAR:
         text = (
@@ -39,7 +45,7 @@ def check_indices(
         for (name, (least, most, unit)), value in zip(
             _REPORTED.items(), (saidi_min, saifi, caidi_min), strict=True
         )
-        if value and not least <= value <= most
+        if value and not (0 if is_part_year else least) <= value <= most
     ]
     return [Problem(IMPLAUSIBLE, " ".join([*strange, likely_cause]), remedy)] if strange else []
 

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -28,7 +28,9 @@ def replacing(directory: Path, protected: Iterable[Path] = ()) -> Iterator[tuple
     Also yields a list, later filled with the new names of the user's files that were in the way.
     """
     as_folder(directory).mkdir(parents=True, exist_ok=True)
-    work = Path(tempfile.mkdtemp(prefix=".gridkeeper-", dir=directory))
+    # On Windows, files from `mkdtemp` keep its owner-only permissions when they are moved out.
+    work = directory / f".gridkeeper-{secrets.token_hex(4)}"
+    work.mkdir()
     kept: list[Path] = []
     try:
         (work / "new").mkdir()

@@ -1,5 +1,6 @@
 """The files that every study writes."""
 
+import codecs
 import json
 import os
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from gridkeeper.reports.workbook import write_workbook
 from gridkeeper.settings import study_file
 from gridkeeper.settings.base import StudySettings
 
+FOR_EXCEL = "tables-for-excel"
+
 
 @dataclass(frozen=True)
 class Written:
@@ -24,6 +27,8 @@ class Written:
     report: Path
     kept: list[Path]
     """Where the user's own files went, if they had the names of ours."""
+    for_excel: Path | None
+    """The copies of the tables that Excel needs, if it does."""
 
 
 def write_result(document: Document, directory: Path) -> Written:
@@ -32,6 +37,7 @@ def write_result(document: Document, directory: Path) -> Written:
         (new / "tables").mkdir()
         for name, table in tracked(document.tables.items(), "Writing the tables"):
             write_csv(table, new / "tables" / f"{name}.csv")
+        has_copies = _copy_for_excel(new / "tables", new / FOR_EXCEL)
         if document.risk_model:
             np.savez_compressed(new / RISK_MODEL_FILE, **document.risk_model())
         write_workbook(new / "results.xlsx", document)
@@ -45,7 +51,9 @@ def write_result(document: Document, directory: Path) -> Written:
             (new / name).write_text(text, "utf-8", errors="replace", newline="\n")
     if document.once_written:
         document.once_written()
-    return Written(document, directory / "report.html", kept)
+    return Written(
+        document, directory / "report.html", kept, directory / FOR_EXCEL if has_copies else None
+    )
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:
@@ -55,6 +63,17 @@ def write_csv(table: pl.DataFrame, path: Path) -> None:
     """
     text = pl.col(pl.String).str.replace(r"^('*\s*[=+\-@])", "'${1}")
     table.with_columns(text).write_csv(path, datetime_format="%F %T")
+
+
+def _copy_for_excel(tables: Path, copies: Path) -> bool:
+    """Excel takes CSV for UTF-8 only after a byte-order mark, which other programs may choke on."""
+    files = sorted(tables.iterdir())
+    if all(file.read_bytes().isascii() for file in files):
+        return False
+    copies.mkdir()
+    for file in files:
+        (copies / file.name).write_bytes(codecs.BOM_UTF8 + file.read_bytes())
+    return True
 
 
 def _seen_from(directory: Path, settings: StudySettings) -> StudySettings:

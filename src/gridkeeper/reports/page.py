@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from gridkeeper.model.source import Source
-from gridkeeper.problems import IMPLAUSIBLE, Problem, Spelling, spelled
+from gridkeeper.problems import CAUTIONS, Problem, Spelling, spelled
 from gridkeeper.reports.columns import Style, style_of
 from gridkeeper.settings.base import StudySettings
 
@@ -92,10 +92,9 @@ class Page:
 
     def doubted(self, warnings: Iterable[Problem]) -> "Page":
         """Return the page with a caution before its headline, if a warning calls for one."""
-        if not any(warning.code == IMPLAUSIBLE for warning in warnings):
-            return self
-        caution = "Check the inputs: this is far outside what utilities report."
-        return replace(self, headline=f"{caution} {self.headline}")
+        codes = {warning.code for warning in warnings}
+        cautions = [text for code, text in CAUTIONS.items() if code in codes]
+        return replace(self, headline=" ".join([*cautions[:1], self.headline]))
 
     def style_of(self, column: pl.Series) -> Style:
         return style_of(column, self.currency, self.columns)

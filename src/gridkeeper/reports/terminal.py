@@ -40,3 +40,7 @@ def show(written: Written) -> None:
         )
     out.print(figures)
     out.print(f"\nReport: {written.report.resolve()}")
+    if written.for_excel:
+        out.print(
+            f"CSV files that Excel opens with the right letters: {written.for_excel.resolve()}"
+        )

@@ -37,7 +37,8 @@ class FileOptions(Settings):
 
     sheet: str | tuple[str, ...] | None = option(
         None,
-        "The sheet that holds the table. Name several to read them as one.",
+        "The sheet that holds the table. Name several, or use * as a wildcard, to read them as "
+        "one.",
         flag=Flag(metavar="NAME"),
     )
     header_row: Count | None = option(
@@ -52,6 +53,12 @@ class FileOptions(Settings):
     )
     encoding: Annotated[str, Check(_known_encoding)] | None = option(
         None, "The text encoding, such as cp1251.", flag=Flag(metavar="NAME")
+    )
+    fill_down: Literal["yes", "no"] | None = option(
+        None,
+        "Whether an empty feeder, region, class or date takes the value above it. Unset: only if "
+        "each value is written once.",
+        flag=FLAG,
     )
     columns: dict[str, str | tuple[str, ...]] = option(
         {},

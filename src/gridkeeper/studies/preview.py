@@ -7,12 +7,15 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.outages.customers import ask_for_customers
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
-from gridkeeper.readers.outages.rows import interpret
+from gridkeeper.readers.outages.rows import interpret, misfit
+from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.locating import Location, locate
-from gridkeeper.readers.table.opening import Content, TableInput, content_of, sheets_of
-from gridkeeper.readers.table.reader import Table, describe_faults, one_for_each_sheet, read_table
+from gridkeeper.readers.table.locating import Location
+from gridkeeper.readers.table.opening import Content, TableInput, content_of, files_of, sheets_of
+from gridkeeper.readers.table.parts import read_parts
+from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.recognition import candidates
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
@@ -98,6 +101,7 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
         )
         raise InputError(Problem("unknown_kind", text, value=kind, setting="kind", choices=kinds))
     instructions = instructions_from(reading, [kinds[kind]] if kind else [*kinds.values()])
+    table = files[0] if (files := files_of(table)) and not files[1:] else table
     (request,) = instructions.requests([table], ["table"])
     content = content_of(table)
     sheets, questions = _opened(content, request)
@@ -115,9 +119,9 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
         )
     elif not questions:
         try:
-            parts = one_for_each_sheet(content, layout, request) if layout.stacks else [request]
-            location = locate(sheets, layout, parts[0])
-            read = [read_table(content, layout, part, sheets) for part in parts]
+            checks = misfit if layout is OUTAGE_LOG else None
+            read = read_parts([(table, request)], layout, checks).checked()
+            location = read[0].location
             instructions.check_followed([one.source for one in read])
             for one in read:
                 if one.units_needed:
@@ -151,6 +155,7 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
 def _doubts(table: Table, layout: Layout) -> list[Problem]:
     """A log's rows must also make outages, and a log in which none can raises an error."""
     if layout is OUTAGE_LOG:
+        ask_for_customers(table, is_required=False)
         export = interpret(table)
         return [*export.warnings, *describe_faults(export.unusable, table.source)]
     return [*table.warnings, *describe_faults(table.faults, table.source)]

@@ -77,7 +77,8 @@ def fit_life(ages: Floats, failed: Bools, entry: Floats) -> LifeFit | None:
         return None
     found = fit_weibull(ages, failed, np.array([len(ages)]), entry)
     life = Weibull(float(found.shape[0]), float(found.scale[0]))
-    if not 1e-12 < life.scale < 1e12:
+    # A few early failures in a large fleet give a small shape, and so a vast scale.
+    if not 1e-12 < life.scale < 1e100:
         return None
 
     def moments(some: Floats) -> Floats:

@@ -6,14 +6,13 @@ import polars as pl
 
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.reader import Table
-from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.text import join_labels
 from gridkeeper.wording import quote
 
 _RECURRING_SHARE = 0.2
 
 
-def qualify_feeders(table: Table, request: Request) -> Table:
+def qualify_feeders(table: Table) -> Table:
     """Prefix the substation where many codes recur, unless the user chose the feeder column."""
     values, source = table.values, table.source
     if "feeder" not in values or "substation" not in values:
@@ -35,7 +34,7 @@ def qualify_feeders(table: Table, request: Request) -> Table:
             setting="columns",
             choices=[{"feeder": header}],
         )
-        return replace(table, warnings=(*table.warnings, warning))
+        return table.warning(warning)
     source = replace(
         source,
         columns=source.columns | {"feeder": header},

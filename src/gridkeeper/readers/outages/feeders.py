@@ -6,11 +6,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import unify_spellings
 from gridkeeper.problems import Problem
-from gridkeeper.readers.outages.feeder_ids import qualify_feeders
-from gridkeeper.readers.outages.layouts import FEEDER_TABLE
-from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.readers.table.reader import Table, describe_faults, read_table
-from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.faults import describe_faults
+from gridkeeper.readers.table.reader import Table
 from gridkeeper.wording import listing, quote, rows_from
 
 _LABELS = ("feeder", "region", "zone")
@@ -18,8 +15,7 @@ _AMOUNTS = ("length_km", "customers", "kva")
 _MAY_BE_A_SUM = r"(?i)\b(sub-?)?totals?\b|^(all|system|overall|company|network)\b"
 
 
-def read_feeder_table(content: TableInput, request: Request) -> FeederTable:
-    table = qualify_feeders(read_table(content, FEEDER_TABLE, request), request)
+def feeders_of(table: Table) -> FeederTable:
     absent = [
         pl.lit(None, pl.Categorical).alias(name) for name in _LABELS if name not in table.values
     ]

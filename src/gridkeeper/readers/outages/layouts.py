@@ -1,28 +1,39 @@
 """The columns of every input table. docs/inputs.md lists them from here."""
 
+from dataclasses import replace
+
 from gridkeeper.readers.table.columns import LENGTH_UNITS
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
 _MINUTE = names("min, minute, minuto, minuten, m")
 _HOUR = names("h, hr, hour, hora, heure, stunden")
 _PLANNED = (
-    "yes, y, true, t, 1, 1 0, x, p, planned, scheduled, sim, si, ja, oui, programada, geplant"
+    "yes, y, true, t, 1, x, p, planned, scheduled, prearranged, pre arranged, sim, si, ja, oui, "
+    "programada, geplant"
 )
 _FORCED = (
-    "no, n, false, f, 0, 0 0, u, unplanned, unscheduled, not planned, non planned, forced, fault, "
+    "no, n, false, f, 0, u, unplanned, unscheduled, not planned, non planned, forced, fault, "
     "storm, emergency, nao, nein, non, nao programada, no programada, ungeplant"
 )
+
+
+_OF_AN_OUTAGE = names("hv, mv, lv, actual, original, event, incident, fault")
+"""Words that a log's header may have in it without changing its meaning."""
 
 
 _FEEDER = Column(
     "feeder",
     "label",
     "The feeder's name or id.",
-    names("feeder name, circuit, circuit name, alimentador, circuito, DscAlimentadorSubestacao"),
+    names(
+        "feeder name, circuit, circuit name, alimentador, circuito, abgang, depart, ฟีดเดอร์, "
+        "สายป้อน, DscAlimentadorSubestacao"
+    ),
     names(
         "feeder id, feeder number, feeder code, circuit id, circuit number, circuit id number, "
         "circuit code"
     ),
+    grouping=True,
 )
 _SUBSTATION = Column(
     "substation",
@@ -31,6 +42,7 @@ _SUBSTATION = Column(
     "substations.",
     names("substation name, subestacao, subestacion, DscSubestacaoDistribuicao"),
     names("substation id, substation code"),
+    grouping=True,
 )
 _ZONE = Column(
     "zone",
@@ -42,7 +54,7 @@ _ZONE = Column(
 OUTAGE_LOG = Layout(
     "outage log",
     (
-        _FEEDER,
+        replace(_FEEDER, last_resorts=names("name, line, line name, NRN, NRN north, NRN south")),
         Column(
             "start",
             "timestamp",
@@ -50,25 +62,32 @@ OUTAGE_LOG = Layout(
             names(
                 "started, begin, began, time off, time out, from, event start, interrupted at, "
                 "FNL, first no light, inicio, data inicio, fecha inicio, beginn, debut, "
-                "DatInicioInterrupcao"
+                "DatInicioInterrupcao, inizio, von, เวลาเริ่ม, เวลาที่ไฟดับ"
             ),
-            names("date, event date, incident date, reported"),
+            names("date, event date, incident date, reported, occurred, off, out, วันที่"),
+            extra_words=(*_OF_AN_OUTAGE, "supply", "power"),
+            era="recent",
+            grouping=True,
         ),
         Column(
             "end",
             "timestamp",
             "When supply was restored. Empty while the outage is open.",
             names(
-                "ended, finish, restored, restore, restoration, time on, back on, to, event end, "
-                "fim, fin, data fim, fecha fin, ende, DatFimInterrupcao"
+                "ended, finish, restored, restore, restoration, time on, time in, back on, to, "
+                "event end, fim, fin, data fim, fecha fin, ende, DatFimInterrupcao, fine, bis, "
+                "เวลาสิ้นสุด, เวลาจ่ายไฟ"
             ),
+            names("on, in"),
+            extra_words=(*_OF_AN_OUTAGE, "supply", "power", "final", "last", "full"),
+            era="recent",
         ),
         Column(
             "duration_min",
             "duration",
             "How long supply was lost. Preferred to end minus start where both are given.",
             names("duration, restoration time, duracao, duracion, dauer, duree"),
-            names("minutes, minutes out, length"),
+            names("minutes, minutes out, minutes off, length, average duration, average time off"),
             (
                 Unit("minutes", 1, _MINUTE, "duration_min"),
                 Unit("hours", 60, _HOUR, "duration_h"),
@@ -77,6 +96,7 @@ OUTAGE_LOG = Layout(
             ),
             unit_required=True,
             replaced_by="end",
+            extra_words=(*_OF_AN_OUTAGE, "time"),
         ),
         Column(
             "customers",
@@ -85,16 +105,27 @@ OUTAGE_LOG = Layout(
             names(
                 "customers affected, customers interrupted, customers out, customers impacted, "
                 "number of customers affected, number of customers interrupted, CI, CESO, "
-                "customers restored, clientes afectados, NumUnidadeConsumidora"
+                "customers restored, customers off, customers without power, number affected, "
+                "ICPs affected, ICPs interrupted, meters affected, accounts affected, premises "
+                "affected, clientes afectados, clientes afetados, betroffene kunden, clients "
+                "touches, จำนวนผู้ใช้ไฟ, NumUnidadeConsumidora"
             ),
-            names("number of customers, customer count, clientes, consumidores, kunden, clients"),
+            names(
+                "number of customers, customer count, clientes, consumidores, kunden, clients, ICPs"
+            ),
             vague=True,
+            extra_words=(*_OF_AN_OUTAGE, "number", "count", "max", "peak"),
         ),
         Column(
             "customer_minutes",
             "number",
             "Customer-minutes of interruption. Preferred to customers × duration.",
-            names("CMI, CML, customer minutes lost, customer minutes interrupted"),
+            names(
+                "CMI, CML, customer minutes lost, customer minutes interrupted, customer minutes "
+                "out, customer minutes off, ICP minutes"
+            ),
+            extra_words=(*_OF_AN_OUTAGE, "number", "sum"),
+            additive=True,
             units=(
                 Unit("minutes", 1, _MINUTE, "customer_minutes"),
                 Unit("hours", 60, _HOUR, "customer_hours"),
@@ -105,10 +136,11 @@ OUTAGE_LOG = Layout(
             "label",
             "What caused the outage, in your own words or codes.",
             names(
-                "cause description, cause category, primary cause, causa, ursache, "
+                "cause description, cause category, primary cause, causa, ursache, สาเหตุ, "
                 "DscFatoGeradorInterrupcao"
             ),
             names("cause code, root cause, reason"),
+            extra_words=(*_OF_AN_OUTAGE, "for", "main", "direct"),
         ),
         Column(
             "event",
@@ -126,7 +158,7 @@ OUTAGE_LOG = Layout(
             "flag",
             "Whether the interruption was planned: yes or no, planned or unplanned.",
             names("is planned, scheduled, planned unplanned, planned flag, DscTipoInterrupcao"),
-            names("type, event type, category"),
+            names("type, event type, category, class, classification"),
             flags=dict.fromkeys(names(_PLANNED), True) | dict.fromkeys(names(_FORCED), False),
             otherwise="Their causes decide.",
         ),
@@ -135,9 +167,10 @@ OUTAGE_LOG = Layout(
     needs=(
         ("start",),
         ("end", "duration_min", "customer_minutes"),
-        ("customers", "customer_minutes"),
     ),
+    wants=("customers", "customer_minutes"),
     stacks=True,
+    parted_by="start",
 )
 
 FEEDER_TABLE = Layout(
@@ -155,6 +188,7 @@ FEEDER_TABLE = Layout(
             ),
             LENGTH_UNITS,
             unit_required=True,
+            additive=True,
         ),
         Column(
             "region",
@@ -162,6 +196,7 @@ FEEDER_TABLE = Layout(
             "The service region that holds a budget.",
             names("region name, service region, regiao"),
             names("district, division, service area, operating area, area"),
+            grouping=True,
         ),
         _ZONE,
         Column(
@@ -172,6 +207,7 @@ FEEDER_TABLE = Layout(
                 "customers served, number of customers, customer count, connected customers, "
                 "clientes, consumidores, kunden, clients"
             ),
+            additive=True,
         ),
         Column(
             "kva",
@@ -179,9 +215,11 @@ FEEDER_TABLE = Layout(
             "Installed transformer capacity.",
             names("installed kva, connected kva, transformer kva, capacity kva"),
             units=(Unit("kVA", 1, ("kva",), "kva"), Unit("MVA", 1000, ("mva",), "mva")),
+            additive=True,
         ),
         _SUBSTATION,
     ),
     needs=(("feeder",), ("length_km", "customers", "region")),
     rival=OUTAGE_LOG,
+    stacks=True,
 )

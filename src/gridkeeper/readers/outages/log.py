@@ -11,11 +11,13 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.outages import repeats
+from gridkeeper.readers.outages.customers import ask_for_customers, has_customers
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
-from gridkeeper.readers.outages.rows import Export, interpret
+from gridkeeper.readers.outages.rows import Export, interpret, misfit
+from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.readers.table.reader import describe_faults, one_for_each_sheet, read_table
+from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.request import Request
 from gridkeeper.wording import count
 
@@ -23,33 +25,23 @@ _FEW_ROWS = 10
 
 
 def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: float) -> OutageLog:
-    exports: list[Export] = []
-    problems: list[Problem] = []
-    for table, request in inputs:
-        try:
-            for part in one_for_each_sheet(table, OUTAGE_LOG, request):
-                exports.append(
-                    interpret(qualify_feeders(read_table(table, OUTAGE_LOG, part), part))
-                )
-                _stop_if_many_unusable(exports[-1], max_unusable_share)
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-
+    exports = _exports(inputs, max_unusable_share)
     begin_stage("Looking for repeated rows")
     sources = tuple(export.source for export in exports)
     warnings = [warning for export in exports for warning in export.warnings]
+    warnings += _lost_labels(sources)
     unusable = setting_aside(_stacked([export.unusable for export in exports]), sources)
     rows = _stacked([export.rows for export in exports])
+    locations = [export.location for export in exports]
     del exports
+
     labels = {name: unify_spellings(rows[name]) for name in ("feeder", "zone", "cause")}
     rows = pl.DataFrame(rows.to_dict() | labels)
 
     overlaps = repeats.find_overlaps(rows, sources)
     current = pl.col("event").is_not_null() & ~pl.col("index").is_in(overlaps["index"].implode())
     steps = repeats.sharing(rows, ["event"], among=current)
-    duplicates = repeats.find_duplicates(steps)
+    duplicates, namesakes = repeats.find_duplicates(steps, locations)
     repeated = pl.concat([overlaps, duplicates])
     repeated_rows = rows[repeated["index"]].with_columns(repeated["reason"])
     steps = repeats.join_steps(steps.join(duplicates, on="index", how="anti"))
@@ -59,9 +51,44 @@ def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: 
             ~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(repeated["index"].implode())
         )
 
-    warnings += _findings(rows, unusable, repeated.height, int(steps["staged"].sum()), sources)
+    warnings += _findings(unusable, repeated.height, int(steps["staged"].sum()))
+    warnings += _rows_alike(repeats.find_lookalikes(rows, locations), namesakes, sources)
     set_aside = pl.concat([unusable, setting_aside(repeated_rows, sources)])
     return OutageLog(rows.drop("instant"), set_aside, sources, tuple(warnings))
+
+
+def _exports(
+    inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: float
+) -> list[Export]:
+    parts = read_parts(inputs, OUTAGE_LOG, misfit)
+    exports, problems = [], parts.problems
+    some_have_customers = any(map(has_customers, parts.tables))
+    for table in parts.tables:
+        try:
+            ask_for_customers(table, is_required=some_have_customers)
+            exports.append(interpret(qualify_feeders(table)))
+            _stop_if_many_unusable(exports[-1], max_unusable_share)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return exports
+
+
+def _lost_labels(sources: Sequence[Source]) -> list[Problem]:
+    """A column that only some exports have was probably renamed in the others."""
+    return [
+        Problem(
+            "missing_column",
+            f"has no column for {role}, though other parts of the log do.",
+            f"If it has one, name it with {{columns.{role}:HEADER}}.",
+            about=source.place,
+        )
+        for role in ("feeder", "cause")
+        if any(role in source.columns for source in sources)
+        for source in sources
+        if role not in source.columns
+    ]
 
 
 def _stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
@@ -103,13 +130,7 @@ def _stop_if_many_unusable(export: Export, limit: float) -> None:
     )
 
 
-def _findings(
-    rows: pl.DataFrame,
-    unusable: pl.DataFrame,
-    repeated: int,
-    staged: int,
-    sources: tuple[Source, ...],
-) -> list[Problem]:
+def _findings(unusable: pl.DataFrame, repeated: int, staged: int) -> list[Problem]:
     findings = []
     if unusable.height:
         first = unusable.row(0, named=True)
@@ -137,13 +158,30 @@ def _findings(
                 "ends. Their customers count once.",
             )
         )
-    if (alike := repeats.find_lookalikes(rows)).height:
+    return findings
+
+
+def _rows_alike(
+    alike: pl.DataFrame, namesakes: pl.DataFrame, sources: tuple[Source, ...]
+) -> list[Problem]:
+    findings = []
+    if namesakes.height:
+        file, row = namesakes.select("file", "row").row(0)
+        findings.append(
+            Problem(
+                "similar_rows",
+                "With the event number and figures of an earlier row, but different in a column "
+                f"that is not used: {count(namesakes.height, 'row')} (the first is "
+                f"{sources[file].place}, row {row}). They were kept; remove any that are copies.",
+            )
+        )
+    if alike.height:
         file, row = alike.select("file", "row").row(0)
         findings.append(
             Problem(
                 "identical_rows",
                 "Identical to an earlier row, with no event number to tell them apart: "
-                f"{count(alike.height, 'row')} (the first is {sources[file].name}, row {row}). "
+                f"{count(alike.height, 'row')} (the first is {sources[file].place}, row {row}). "
                 "They were kept; remove any that are copies.",
             )
         )

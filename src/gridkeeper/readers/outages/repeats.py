@@ -1,10 +1,15 @@
 """Rows that tell of the same event: overlapping exports, duplicates and restoration steps."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import cast
+
 import numpy as np
 import polars as pl
 
 from gridkeeper.model.outage_log import MOMENTARY_MIN
 from gridkeeper.model.source import Source
+from gridkeeper.readers.table.locating import Location
 
 _INSTANT, _CUSTOMERS = pl.col("instant"), pl.col("customers")
 _FINISH = _INSTANT + pl.duration(
@@ -40,10 +45,16 @@ def find_overlaps(rows: pl.DataFrame, sources: tuple[Source, ...]) -> pl.DataFra
                 max(newer_first, older_first) - margin, older_last + margin
             )
             old, new = (indexed.filter(shared, file=file) for file in (older, newer))
-            reason = pl.format("also in {}, row {}", pl.lit(sources[newer].name), "row_newer")
+            reason = pl.format(
+                "also in {}, row {}", pl.lit(_name(sources[newer], sources[older])), "row_newer"
+            )
             repeated = pl.concat([_same_number(old, new), _same_facts(old, new)]).sort("row_newer")
             found.append(repeated.select("index", reason=reason).collect())
     return pl.concat(found).unique("index", keep="first", maintain_order=True)
+
+
+def _name(source: Source, other: Source) -> str:
+    return str(source.place) if source.name == other.name else source.name
 
 
 def _same_number(old: pl.LazyFrame, new: pl.LazyFrame) -> pl.LazyFrame:
@@ -93,20 +104,58 @@ def sharing(rows: pl.DataFrame, columns: list[str], among: pl.Expr) -> pl.DataFr
     return rows[index].with_columns(index=index)
 
 
-def find_duplicates(steps: pl.DataFrame) -> pl.DataFrame:
-    """`index` and `reason` of the rows that repeat an earlier one, event number and all."""
-    first = pl.col("row").min().over("file", "event", *_SAME_OUTAGE)
-    reason = pl.format("the same as row {}", first)
-    return (
-        steps.with_columns(reason=reason).filter(pl.col("row") != first).select("index", "reason")
+def find_duplicates(
+    steps: pl.DataFrame, locations: Sequence[Location]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Rows with an earlier one's event number and figures.
+
+    Returns the `index` and `reason` of those that repeat it in every column, and the others.
+    """
+    key, row = ["file", "event", *_SAME_OUTAGE], pl.col("row")
+    alike = _with_rest_of_row(steps.filter(pl.len().over(key) > 1), locations)
+    alike = alike.with_columns(first=row.min().over(*key, "rest"))
+    copies = alike.filter(row != pl.col("first")).select(
+        "index", reason=pl.format("the same as row {}", "first")
     )
+    return copies, alike.filter(row == pl.col("first"), row != row.min().over(key))
 
 
-def find_lookalikes(rows: pl.DataFrame) -> pl.DataFrame:
+def find_lookalikes(rows: pl.DataFrame, locations: Sequence[Location]) -> pl.DataFrame:
     """Identical rows with no event number. Each may be real, so they are kept."""
     key = ["file", *_SAME_OUTAGE]
-    alike = sharing(rows, key, among=pl.col("event").is_null())
-    return alike.filter(~pl.struct(key).is_first_distinct())
+    alike = _with_rest_of_row(sharing(rows, key, among=pl.col("event").is_null()), locations)
+    return alike.filter(~pl.struct(*key, "rest").is_first_distinct())
+
+
+def _with_rest_of_row(rows: pl.DataFrame, locations: Sequence[Location]) -> pl.DataFrame:
+    """Add `rest`, a hash of the columns that fill no role. Only these few rows are loaded."""
+    hashes = [pl.DataFrame(schema={"file": pl.UInt16, "row": pl.UInt32, "rest": pl.UInt64})]
+    for (file,), own in rows.group_by("file"):
+        location = locations[cast(int, file)]
+        if positions := _telling_columns(location):
+            first_row = location.skip + 1
+            cells = location.sheet.load(positions, location.skip, only=own["row"] - first_row)
+            text = pl.exclude("index").cast(pl.String).str.strip_chars().fill_null("")
+            hashes.append(
+                cells.select(
+                    file=pl.lit(file, pl.UInt16),
+                    row=pl.col("index") + first_row,
+                    rest=pl.struct(text).hash(),
+                )
+            )
+    return rows.join(pl.concat(hashes), on=["file", "row"], how="left", maintain_order="left")
+
+
+def _telling_columns(location: Location) -> list[int]:
+    """A row's number, and the time of its export, differ even between copies."""
+    samples = location.samples
+
+    def is_counter(at: int) -> bool:
+        numbers = [int(cell) for cell in samples.of(at) if cell.isdecimal() and len(cell) < 19]
+        return numbers[:1] in ([0], [1]) and all(b == a + 1 for a, b in pairwise(numbers))
+
+    unused = (at for at in range(len(location.headers)) if at not in location.matching.taken)
+    return [at for at in unused if not (is_counter(at) or samples.holds_moments(at))]
 
 
 def join_steps(steps: pl.DataFrame) -> pl.DataFrame:

@@ -1,19 +1,29 @@
 """One export's cells to interruptions: durations, customer-minutes, and the rows that fail."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-from typing import Literal
 
 import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
-from gridkeeper.readers.table.date_formats import FIRST_YEAR, LAST_YEAR, SPREADSHEET_ZERO
+from gridkeeper.readers.outages.agreement import Agreement
+from gridkeeper.readers.outages.customers import fractional_customers, has_customers
+from gridkeeper.readers.outages.times import (
+    dated_end,
+    has_bare_end_times,
+    is_plausible,
+    require_times_of_day,
+    with_elapsed,
+)
+from gridkeeper.readers.table.date_formats import FIRST_YEAR, LAST_YEAR
+from gridkeeper.readers.table.locating import Location
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.wording import quote, rows_from
 
 MAX_DURATION_DAYS = 180
+_LONGEST_USUAL_DAYS = 25
+"""With day and month swapped, an outage that passes midnight lasts about a month."""
 
 _COLUMNS: dict[str, pl.DataType] = {
     "event": pl.String(),
@@ -52,29 +62,23 @@ class Export:
     unusable: pl.DataFrame
     source: Source
     warnings: tuple[Problem, ...]
+    location: Location
 
 
 def interpret(table: Table) -> Export:
     source, values = table.source, table.values
     if questions := table.units_needed:
         raise InputError(*questions)
-    _require_times_of_day(values, source)
+    require_times_of_day(table)
 
-    absent = (
-        pl.lit(None, dtype).alias(name) for name, dtype in _COLUMNS.items() if name not in values
-    )
-    rows = (
-        values.lazy()
-        .with_columns(absent)
-        .with_columns(_DURATION.fill_nan(None), end=_dated_end(values))
-    )
-    rows = _with_elapsed(rows, source.options.timezone)
-    checks = _checks(source, timed="end" in values or "duration_min" in values)
+    agreement = _compared(table)
+    rows, checks = agreement.rows, _checks(table)
     failed = pl.coalesce(
         pl.when(test).then(pl.lit(i, pl.UInt8)) for i, (test, *_) in enumerate(checks)
     )
     judged = rows.with_columns(failed=failed).drop("end_offset_min", "start_offset_min").collect()
 
+    table, spared = _without_needless_faults(table, judged)
     usable = pl.col("failed").is_null() & ~pl.col("row").is_in(table.faults["row"].implode())
     unusable = _explained(judged.lazy().filter(~usable).collect(), checks, table)
     good = judged.lazy().filter(usable) if unusable.height else judged.lazy()
@@ -87,88 +91,71 @@ def interpret(table: Table) -> Export:
         customer_minutes=pl.coalesce(_MINUTES, _CUSTOMERS * duration),
     )
     source = replace(source, notes=(*source.notes, *notes))
-    return Export(complete.select(_KEPT).collect(), unusable, source, (*table.warnings, *warnings))
+    warnings = [
+        *table.warnings,
+        *fractional_customers(table),
+        *spared,
+        *warnings,
+        *agreement.warnings(good),
+    ]
+    return Export(
+        complete.select(_KEPT).collect(), unusable, source, tuple(warnings), table.location
+    )
 
 
-def _require_times_of_day(values: pl.DataFrame, source: Source) -> None:
-    if "end" not in values or "duration_min" in values:
-        return
-    sample = values.head(1000).drop_nulls(["start", "end"])
-    midnight = [(sample[role] == sample[role].dt.truncate("1d")).all() for role in ("start", "end")]
-    # Outages that start at midnight exist, but not twenty in a row.
-    if (all(midnight) and sample.height) or (midnight[1] and sample.height >= 20):
-        raise InputError(
-            Problem(
-                "dates_without_times",
-                f"column {quote(source.columns['end'])} has dates but no times, so durations are "
-                "unknown.",
-                "Name a duration column with {columns.duration_min:HEADER}, or join each date to "
-                "its time, as in {columns.start:DATE+TIME}.",
-                at=source.place,
-                column=source.columns["end"],
-            )
-        )
+def misfit(table: Table) -> float:
+    """The share of rows in which the columns contradict each other, or what is possible."""
+    agreement = _compared(table)
+    is_absurd = ~_ELAPSED.is_between(-60, 1440 * _LONGEST_USUAL_DAYS)
+    is_unread = pl.col("row").is_in(table.faults["row"].implode())
+    tests = (is_absurd, is_unread, *(conflict.test for conflict in agreement.conflicts))
+    return float(
+        agreement.rows.select(pl.any_horizontal(tests).fill_null(False).mean()).collect().item()
+    )
 
 
-def _has_bare_end_times(values: pl.DataFrame) -> bool:
-    sample = values["end"].head(1000).drop_nulls().to_list() if "end" in values else []
-    return len([moment for moment in sample if moment.year < 1900]) > len(sample) / 2
+def _compared(table: Table) -> Agreement:
+    values = table.values
+    absent = (
+        pl.lit(None, dtype).alias(name) for name, dtype in _COLUMNS.items() if name not in values
+    )
+    rows = (
+        values.lazy()
+        .with_columns(absent)
+        .with_columns(_DURATION.fill_nan(None), end=dated_end(values))
+    )
+    return Agreement(with_elapsed(rows, table.source.options.timezone), table)
 
 
-def _dated_end(values: pl.DataFrame) -> pl.Expr:
-    """An end column of bare times follows its start. Ends like 1900 or 9999 mean still open."""
-    end = _END
-    if _has_bare_end_times(values):
-        same_day = _START.dt.truncate("1d") + (_END - SPREADSHEET_ZERO)
-        following = (
-            pl.when(same_day < _START).then(same_day + timedelta(days=1)).otherwise(same_day)
-        )
-        end = pl.when(SPREADSHEET_ZERO + timedelta(days=1) >= _END).then(following).otherwise(_END)
-    return pl.when(_plausible(end)).then(end)
-
-
-def _plausible(moment: pl.Expr) -> pl.Expr:
-    return moment.is_between(datetime(FIRST_YEAR, 1, 1), datetime(LAST_YEAR, 12, 31))
-
-
-def _with_elapsed(rows: pl.LazyFrame, timezone: str | None) -> pl.LazyFrame:
-    """Add `instant` and `elapsed`, minding UTC offsets and, given a time zone, clock changes."""
-    offsets = {role: pl.col(f"{role}_offset_min").cast(pl.Int64) for role in ("start", "end")}
-
-    def written_utc(role: str) -> pl.Expr:
-        return pl.col(role) - (offsets[role] * 60_000_000).cast(pl.Duration("us"))
-
-    def zoned_utc(role: str, ambiguous: Literal["earliest", "latest"]) -> pl.Expr:
-        # A time that the spring change skipped was read from a clock not yet put forward.
-        readings = (pl.col(role), pl.col(role) + timedelta(hours=1))
-        local = pl.coalesce(
-            reading.dt.replace_time_zone(timezone, ambiguous=ambiguous, non_existent="null")
-            for reading in readings
-        )
-        return written_utc(role).fill_null(
-            local.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-        )
-
-    if timezone is None:
-        elapsed = (written_utc("end") - written_utc("start")).fill_null(_END - _START)
-        rows = rows.with_columns(instant=written_utc("start").fill_null(_START), elapsed=elapsed)
-    else:
-        instant = pl.col("instant")
-        first, second = zoned_utc("end", "earliest"), zoned_utc("end", "latest")
-        rows = rows.with_columns(instant=zoned_utc("start", "earliest")).with_columns(
-            elapsed=pl.when(first >= instant).then(first).otherwise(second) - instant,
-            start=instant.dt.replace_time_zone("UTC")
-            .dt.convert_time_zone(timezone)
-            .dt.replace_time_zone(None),
-        )
-    return rows.with_columns(elapsed=_ELAPSED.cast(pl.Int64) / 60e6)
+def _without_needless_faults(table: Table, judged: pl.DataFrame) -> tuple[Table, list[Problem]]:
+    """Of an end and a duration, one that can be read is enough."""
+    faults, warnings = table.faults, []
+    for role, other, instead in (
+        ("duration_min", _ELAPSED, "end minus start"),
+        ("end", _DURATION, "the duration"),
+    ):
+        if faults.height and (header := table.source.columns.get(role)):
+            timed = judged.filter(other >= 0)["row"]
+            needless = pl.col("column").eq_missing(header) & pl.col("row").is_in(timed.implode())
+            if (spared := faults.filter(needless)).height:
+                row, value = spared.select("row", "value").row(0)
+                text = (
+                    f"{quote(header)} cannot be read in {rows_from(row, spared.height)}, as in "
+                    f"{quote(value)}, so {instead} was used."
+                )
+                warnings.append(
+                    Problem("assumed_value", text, at=table.source.place, column=header)
+                )
+            faults = faults.filter(~needless)
+    return replace(table, faults=faults), warnings
 
 
 Check = tuple[pl.Expr, str, str]
 """A test that a row fails, the role at fault, and the reason."""
 
 
-def _checks(source: Source, timed: bool) -> list[Check]:
+def _checks(table: Table) -> list[Check]:
+    source, timed = table.source, "end" in table.matches or "duration_min" in table.matches
     duration = pl.coalesce(_DURATION, _ELAPSED)
     length_role = "duration_min" if "duration_min" in source.columns else "end"
     implied = ((_MINUTES > 0) & (_CUSTOMERS > 0)).fill_null(False)
@@ -178,7 +165,7 @@ def _checks(source: Source, timed: bool) -> list[Check]:
         clock_hint = ""
     return [
         (_START.is_null(), "start", "no start time"),
-        (~_plausible(_START), "start", f"not a date between {FIRST_YEAR} and {LAST_YEAR}"),
+        (~is_plausible(_START), "start", f"not a date between {FIRST_YEAR} and {LAST_YEAR}"),
         (duration < -60, "end", backwards),
         (duration < 0, "end", backwards + clock_hint),
         (duration.is_null() & ~implied & timed, length_role, "still open: no end or duration"),
@@ -188,7 +175,7 @@ def _checks(source: Source, timed: bool) -> list[Check]:
             f"lasts over {MAX_DURATION_DAYS} days; check the dates",
         ),
         (
-            _MINUTES.is_null() & (_CUSTOMERS * duration).is_null(),
+            _MINUTES.is_null() & (_CUSTOMERS * duration).is_null() & has_customers(table),
             "customers" if "customers" in source.columns else "customer_minutes",
             "no customer-minutes, nor customers and a duration to work them out from",
         ),
@@ -219,7 +206,7 @@ def _explained(rows: pl.DataFrame, checks: list[Check], table: Table) -> pl.Data
     return rows.join(unreadable, on="row", how="left", maintain_order="left").select(
         "row",
         "feeder",
-        start=pl.when(_plausible(_START)).then(_START),
+        start=pl.when(is_plausible(_START)).then(_START),
         column=pl.when(readable)
         .then(of_check([table.source.columns.get(role) for _, role, _ in checks]))
         .otherwise("column"),
@@ -233,8 +220,6 @@ def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[Prob
     """Notes on figures worked out for the whole file, and warnings on those for odd rows."""
     headers = table.source.columns
     no_duration = _DURATION.is_null() & _ELAPSED.is_null()
-    # An hour's difference is a clock change.
-    disagree = (_DURATION - _ELAPSED).abs() > pl.max_horizontal(61, 0.05 * _DURATION)
     oddities = {
         "no customer-minutes; customers × duration was used": _MINUTES.is_null()
         & ("customer_minutes" in headers),
@@ -247,9 +232,8 @@ def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[Prob
             _DURATION.is_null()
             & (_ELAPSED > 720)
             & (_END.dt.time() < _START.dt.time())
-            & _has_bare_end_times(table.values)
+            & has_bare_end_times(table.values)
         ),
-        "a duration far from end minus start; the stated duration was used": disagree,
     }
     found = rows.select(
         pl.struct(size=test.sum(), first=pl.col("row").filter(test).first()).alias(text)
@@ -265,7 +249,7 @@ def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[Prob
         if odd["size"]
     ]
     notes = []
-    if "customer_minutes" not in headers:
+    if "customers" in headers and "customer_minutes" not in headers:
         notes.append("Customer-minutes are customers × duration.")
     if "duration_min" in table.unitless:
         notes.append(f"{quote(headers['duration_min'])} has no unit, so end minus start is used.")

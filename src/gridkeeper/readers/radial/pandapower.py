@@ -28,7 +28,7 @@ from gridkeeper.readers.radial.converted import (
     ties_of,
 )
 from gridkeeper.readers.table.encoding import decode_leniently
-from gridkeeper.readers.table.text import MISSING
+from gridkeeper.readers.table.layout import MISSING
 from gridkeeper.settings.base import FileOptions
 from gridkeeper.wording import count, listing
 

@@ -1,10 +1,14 @@
-"""One date or one time of day, as people spell it."""
+"""One date, as people spell it. Its order, language and calendar are for its column to settle."""
 
 import re
 import unicodedata
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
 
 from gridkeeper.model.text import words
+from gridkeeper.readers.table.clocks import CLOCK, read_clock
+from gridkeeper.readers.table.months import is_month, is_weekday, key_of
 from gridkeeper.settings.base import DateOrder
 
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
@@ -14,150 +18,113 @@ FIRST_YEAR, LAST_YEAR = 1950, 2099
 SERIAL_RANGE = (18_264, 73_051)
 UNIX_RANGE = (3e8, 1.9e9)  # in seconds; clear of compact dates such as 2023011510
 
-_ZONES = {
-    **dict.fromkeys(["z", "utc", "gmt"], 0),
-    "est": -5,
-    "edt": -4,
-    "cst": -6,
-    "cdt": -5,
-    "mst": -7,
-    "mdt": -6,
-    "pst": -8,
-    "pdt": -7,
-    "bst": 1,
-    "cet": 1,
-    "cest": 2,
-    "eet": 2,
-    "eest": 3,
-    "aest": 10,
-    "aedt": 11,
-}
-CLOCK = (
-    r"(?i)(?:^|[\sT,:_])(\d{1,2})(?:[:h](\d{2})(?::(\d{2}))?([.,]\d+)?\s*([ap]\.? ?m\.?)?"
-    r"|\s?([ap]\.?m\b\.?))"
-    rf"\s*({'|'.join(sorted(_ZONES, key=len, reverse=True))})?"
-    r"\s*([+-]\d{1,2}(?::?\d{2})?)?"
-)
-"""A time of day with its zone. Python and Polars both read this pattern."""
-
-# English, Portuguese, Spanish, French, German and Italian, by their first letters.
-_MONTHS = (
-    "jan ene gen",
-    "feb fev",
-    "mar mrz",
-    "apr abr avr",
-    "may mai mag",
-    "jun juin giu",
-    "jul juil lug",
-    "aug ago aou",
-    "sep set",
-    "oct out okt ott",
-    "nov",
-    "dec dez dic",
-)
-BARE_CLOCK = r"^([01]?\d|2[0-4])\.?([0-5]\d)$"
-_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b"
 _COMPACT = r"(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d)?z?)?"
-_DOTTED_CLOCK = r"(?<=\d) (\d{1,2})\.(\d\d)(?:\.(\d\d)(?:\.\d+)?)?( ?[ap]m)?$"
+_LAST_TIME = (
+    r"(?:(?<=\d),? +|(?<=[日일]) ?)(\d{1,2})(?:[.時时点시] ?)?(\d\d)[分분]?(?:\.(\d\d)(?:\.\d+)?)?"
+    r"( ?[ap]m)?(?: ?(?:hrs?|h|uhr|น)\.?)?$"
+)
+"""A time with no colon after a date, such as 9.30, 930 or 9時30分."""
 _CLOCK_ONLY_DAYS = ("1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01")
+_ERAS = re.compile(r"[พค]\. ?ศ\.?")
+_FILLERS = {
+    *words("st nd rd th er o of at de del d a as um kl h hrs uhr r roku g г года р року в"),
+    *words("ngày tháng thg năm 年 月 日 년 월 일 น เวลา วันที่ เดือน"),
+}
 
 
-def read_clock(text: str) -> tuple[int, int | None] | None:
-    """Seconds since midnight, and the UTC offset in minutes if one is written."""
-    found = re.fullmatch(CLOCK, text)
-    if not found:
-        return None
-    hours, minutes, seconds = (int(part or 0) for part in found.group(1, 2, 3))
-    fraction, half, zone, shift = found[4], found[5] or found[6], found[7], found[8]
-    if half and hours <= 12:
-        hours = hours % 12 + (12 if half[0].lower() == "p" else 0)
-    total = 3600 * hours + 60 * minutes + seconds
-    if fraction and fraction[1] >= "5":
-        total += 1
-    if minutes > 59 or seconds > 60 or total > 86_400:
-        return None
-    offset = 60 * _ZONES[zone.lower()] if zone else None
-    if shift:
-        digits = shift[1:].replace(":", "")
-        size = 60 * int(digits) if len(digits) <= 2 else 60 * int(digits[:-2]) + int(digits[-2:])
-        if size > 14 * 60:
-            return None
-        offset = -size if shift[0] == "-" else size
-    return total, offset
+@dataclass(frozen=True)
+class WrittenDate:
+    year: str
+    """Its digits, of which there may be two."""
+    month: int | str
+    """A number, or a name as `key_of` spells it."""
+    day: int
+    seconds: int = 0
 
 
-def read_date(text: str) -> dict[DateOrder, datetime]:
-    """What a date means under each order of day, month and year that gives it a meaning."""
-    text = unicodedata.normalize("NFKC", text).strip(" ,\t\r\n").lower()
-    if not text or text in _CLOCK_ONLY_DAYS:
-        return dict.fromkeys(ORDERS, SPREADSHEET_ZERO)
+NO_DATE = WrittenDate("1899", 12, 30)
+
+
+@lru_cache(100_000)
+def read_date(text: str) -> dict[DateOrder, WrittenDate]:
+    """The parts of a date, under each order of day, month and year that its form allows."""
+    text = re.sub(r"\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", text))
+    text = _ERAS.sub(" ", text).strip(" ,\t\r\n").lower()
+    if text in _CLOCK_ONLY_DAYS or _FILLERS.issuperset(words(text)):
+        return dict.fromkeys(ORDERS, NO_DATE)
     if compact := re.fullmatch(_COMPACT, text):
-        return _any_order(*(int(part or 0) for part in compact.groups()))
-    if dotted := re.search(_DOTTED_CLOCK, text):
-        clock = read_clock(f"{dotted[1]}:{dotted[2]}:{dotted[3] or '00'}{dotted[4] or ''}")
-        days = read_date(text[: dotted.start()]) if clock else {}
-        return {order: day + timedelta(seconds=clock[0]) for order, day in days.items() if clock}
+        day = WrittenDate(compact[1], int(compact[2]), int(compact[3]))
+        return _at(dict.fromkeys(ORDERS, day), *compact.group(4, 5, 6))
+    if days := _read_day(text):
+        return days
+    time = re.search(_LAST_TIME, text)
+    return _at(_read_day(text[: time.start()]), *time.groups()) if time else {}
 
-    text = re.sub(_WEEKDAY, "", text)
-    parts = re.findall(r"[0-9]+|[^\W0-9]+", " ".join(words(text)))
-    numbers = [part for part in parts if part.isascii() and part.isdigit()]
-    ignored = {"st", "nd", "rd", "th", "de", "of", "at", "年", "月", "日"}
-    names = [part for part in parts if part not in numbers and part not in ignored]
-    if any(len(number) > 4 for number in numbers):
+
+def _at(
+    days: dict[DateOrder, WrittenDate], hour: str, minute: str, second: str, half: str = ""
+) -> dict[DateOrder, WrittenDate]:
+    clock = read_clock(f"{hour or 0}:{minute or '00'}:{second or '00'}{half or ''}")
+    return {order: replace(day, seconds=clock[0]) for order, day in days.items()} if clock else {}
+
+
+def _read_day(text: str) -> dict[DateOrder, WrittenDate]:
+    pieces = re.split(r"([0-9]+)", text)
+    numbers = pieces[1::2]
+    if len(numbers) not in (2, 3) or any(len(number) > 4 for number in numbers):
         return {}
-    if len(names) == 1 and len(numbers) == 2:
-        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return _any_order(_year(year), _month(names[0]), int(day))
-    if names or len(numbers) != 3:
+    before, *between, after = map(_telling_words, pieces[::2])
+    month = [word for gap in between for word in gap]
+    if len(numbers) == 2 and not month:  # as in "Tue, Jan 14 2020"
+        before, month = (
+            ([], before) if is_month(key_of("".join(before))) else (before[:-1], before[-1:])
+        )
+    if not all(is_weekday(key_of("".join(rest))) for rest in (before, after) if rest):
         return {}
-    first, second, third = numbers
+    if len(numbers) == 3:
+        return {} if month else _numeric(*numbers)
+    if not (month and is_month(name := key_of("".join(month)))):
+        return {}
+    day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+    return dict.fromkeys(ORDERS, WrittenDate(year, name, int(day)))
+
+
+def _telling_words(text: str) -> list[str]:
+    return [word for word in words(text) if word not in _FILLERS]
+
+
+def _numeric(first: str, second: str, third: str) -> dict[DateOrder, WrittenDate]:
     if len(first) == 4:
-        return _any_order(int(first), int(second), int(third))
-    readings: dict[DateOrder, datetime | None] = {
-        "dmy": _moment(_year(third), int(second), int(first)),
-        "mdy": _moment(_year(third), int(first), int(second)),
-        "ymd": _moment(_year(first), int(second), int(third)),
+        return dict.fromkeys(ORDERS, WrittenDate(first, int(second), int(third)))
+    readings: dict[DateOrder, WrittenDate] = {
+        "dmy": WrittenDate(third, int(second), int(first)),
+        "mdy": WrittenDate(third, int(first), int(second)),
+        "ymd": WrittenDate(first, int(second), int(third)),
     }
-    return {order: moment for order, moment in readings.items() if moment}
+    return {
+        order: date
+        for order, date in readings.items()
+        if len(date.year) in (2, 4) and date.month in range(1, 13) and 1 <= date.day <= 31
+    }
 
 
 def middle_of(text: str) -> str | None:
     """The middle of a bare year or month, spelled so that no order of dates can change it."""
-    year = r"(?P<year>(?:18|19|20)\d\d)"
-    month = r"(?P<month>0?[1-9]|1[0-2]|[^\W\d]{3,9})"
+    year = r"(?P<year>(?:18|19|20|24|25)\d\d)"
+    month = r"(?P<month>0?[1-9]|1[0-2]|\D{2,15}?)"
     if found := re.fullmatch(year + r"(?:[.,]0+)?", text):
         return f"2 jul {found['year']}"
     found = re.fullmatch(f"{year}[-/ ]{month}", text) or re.fullmatch(f"{month}[-/. ]+{year}", text)
-    number = found and (int(name) if (name := found["month"]).isdigit() else _month(name.lower()))
-    return f"15 {_MONTHS[number - 1][:3]} {found['year']}" if found and number else None
+    if found and found["month"].isdigit():
+        return f"{found['year']}/{found['month']}/15"
+    return (
+        f"15 {found['month']} {found['year']}"
+        if found and is_month(key_of(found["month"]))
+        else None
+    )
 
 
-def _year(digits: str) -> int:
-    if len(digits) != 2:
-        return int(digits)
-    return int(digits) + (2000 if digits < "70" else 1900)
-
-
-def _month(name: str) -> int:
-    starts = enumerate(_MONTHS, 1)
-    return next((month for month, known in starts if name.startswith(tuple(known.split()))), 0)
-
-
-def _moment(
-    year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: int = 0
-) -> datetime | None:
-    try:
-        return datetime(year, month, day, hour, minute, second) if year > 1000 else None
-    except ValueError:
-        return None
-
-
-def _any_order(*parts: int) -> dict[DateOrder, datetime]:
-    moment = _moment(*parts)
-    return dict.fromkeys(ORDERS, moment) if moment else {}
-
-
-def _split(text: str) -> tuple[list[datetime], int | None]:
+def _split(text: str) -> tuple[list[WrittenDate], int | None]:
     found = re.search(CLOCK, text)
     clock = read_clock(found[0]) if found else None
     return [*read_date(re.sub(CLOCK, " ", text, count=1)).values()], clock[0] if clock else None
@@ -166,21 +133,24 @@ def _split(text: str) -> tuple[list[datetime], int | None]:
 def is_moment(text: str) -> bool:
     if re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,10}(\.\d+)?|\d{13}", text):
         return len(text) > 5 or SERIAL_RANGE[0] <= int(text) < SERIAL_RANGE[1]
-    return any(day != SPREADSHEET_ZERO for day in _split(text)[0])
+    return any(
+        day != NO_DATE
+        and 1 <= day.day <= 31
+        and (isinstance(day.month, str) or 1 <= day.month <= 12)
+        for day in _split(text)[0]
+    )
 
 
 def is_date_only(text: str) -> bool:
-    return is_moment(text) and not _split(text)[1]
+    days, seconds = _split(text)
+    has_time = (
+        seconds
+        or any(day.seconds for day in days)
+        or re.fullmatch(r"\d{5}[.,]\d*[1-9]\d*|\d{9,}", text)
+    )
+    return is_moment(text) and not has_time
 
 
 def is_clock_only(text: str) -> bool:
     days, seconds = _split(text)
-    return seconds is not None and SPREADSHEET_ZERO in days
-
-
-def are_bare_clocks(texts: list[str]) -> bool:
-    """Times with no colon, such as 0930 or 10.30."""
-    figures = [text.strip() for text in texts if re.search(r"\d", text)]
-    return any(len(text) > 3 for text in figures) and all(
-        re.fullmatch(BARE_CLOCK, text) for text in figures
-    )
+    return seconds is not None and NO_DATE in days

@@ -39,7 +39,7 @@ def read_formatted(text: str, form: str) -> float | None:
 
 def read_duration(text: str) -> float | None:
     """Minutes, from h:mm, "1h 30m", ISO 8601, or the date that a spreadsheet makes of h:mm."""
-    text = text.strip().lower()
+    text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", " ".join(text.lower().replace(" and ", " ").split()))
     days = 0
     if stamp := re.fullmatch(r"(1899|1900|1904)-(\d\d)-(\d\d)[ t](.*)", text):
         year, month, day = map(int, stamp.group(1, 2, 3))

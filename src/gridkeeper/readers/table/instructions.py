@@ -8,11 +8,11 @@ from pathlib import Path
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
-from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem, verbatim
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.readers.table.opening import TableInput, files_of
 from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.sheet_choice import is_called
 from gridkeeper.settings.base import FileOptions
 from gridkeeper.wording import quote, suggestion
 
@@ -31,6 +31,21 @@ class Instructions:
             for table, name in zip(tables, frame_names, strict=True)
         ]
         return [self._request(_short_name(path, paths), self._options(path)) for path in paths]
+
+    def inputs(
+        self, tables: Sequence[TableInput], frame_names: Sequence[str]
+    ) -> list[list[tuple[TableInput, Request]]]:
+        """The files that each input stands for, as a folder, an archive or a wildcard may."""
+        found = [files_of(table) for table in tables]
+        groups: list[Sequence[TableInput]] = [
+            files or [one] for one, files in zip(tables, found, strict=True)
+        ]
+        names = [name for name, group in zip(frame_names, groups, strict=True) for _ in group]
+        requests = iter(self.requests([one for group in groups for one in group], names))
+        return [
+            [(one, replace(next(requests), is_optional=files is not None)) for one in group]
+            for group, files in zip(groups, found, strict=True)
+        ]
 
     def _request(self, name: str, options: FileOptions) -> Request:
         request = Request(name, options, self.sheets, self.columns)
@@ -62,7 +77,7 @@ class Instructions:
 
     def check_followed(self, sources: Sequence[Source]) -> list[Problem]:
         """Refuse a flag that fitted no input, and warn of such an entry in the study file."""
-        sheets = {id_key(source.sheet) for source in sources if source.sheet}
+        sheets = {source.sheet for source in sources if source.sheet}
         columns = {pair for source in sources for pair in source.options.pairs}
         problems = [
             Problem(
@@ -73,7 +88,7 @@ class Instructions:
                 value=sheet,
             )
             for sheet in self.sheets
-            if sheets and id_key(sheet) not in sheets
+            if sheets and not any(is_called(name, sheet) for name in sheets)
         ] + [
             Problem(
                 "unknown_column",
@@ -111,7 +126,8 @@ def options_used(sources: Sequence[Source]) -> dict[str, FileOptions]:
         for role, header in dict.fromkeys(pair for one in parts for pair in one.options.pairs):
             headers.setdefault(role, []).append(header)
         columns = {role: tuple(some) if some[1:] else some[0] for role, some in headers.items()}
-        several = {"sheet": sheets, "columns": columns} if len(sheets) > 1 else {}
+        named = sheets if any(part.options.sheet for part in parts) else None
+        several = {"sheet": named, "columns": columns} if len(sheets) > 1 else {}
         entries[name] = parts[0].options.updated(several)
     return {name: options for name, options in entries.items() if options != FileOptions()}
 

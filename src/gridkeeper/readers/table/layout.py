@@ -4,8 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+MISSING = ("", "-", "--", "–", "—", "?", "n/a", "#n/a", "null", "nan", "nat", "(blank)", "#ref!")
+"""What stands in any cell for "no value". "NA" and "None" may be names, so they stay."""
+NO_VALUE = (*MISSING, "na", "n.a.", "none", "unknown", "tbd", "open", "ongoing", "active")
+
 Kind = Literal["label", "reference", "flag", "timestamp", "count", "number", "duration"]
 """A label repeats (a feeder, a cause); a reference is nearly unique (an event number)."""
+
+Era = Literal["recent", "past", "past or planned"]
+"""When a column's dates can lie, which settles their two-digit years. A log's are recent."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,11 @@ class Column:
     """Vaguer names, taken only where no synonym is present."""
     units: tuple[Unit, ...] = ()
     """The role's own unit comes first."""
+
+    last_resorts: tuple[str, ...] = field(default=(), kw_only=True)
+    """Names so vague that they are taken only where no other is present."""
+    extra_words: tuple[str, ...] = field(default=(), kw_only=True)
+    """Words that a header may add to one of those names, such as "actual" or "HV"."""
     unit_required: bool = False
     """Whether a bare number is ambiguous. Otherwise it is in the role's own unit."""
     replaced_by: str | None = None
@@ -42,6 +54,13 @@ class Column:
     """Whether its cells may have a currency's sign."""
     coarse: bool = False
     """Whether a bare year or month will do for a date."""
+    era: Era = "past"
+    grouping: bool = False
+    """Whether people write its value only on the first row of a group."""
+    additive: bool = False
+    """Whether its values are summed, so that a merged cell counts once. Counts always are."""
+    empty_words: tuple[str, ...] = NO_VALUE
+    """What may stand in a cell of numbers or dates for "none", in lower case."""
     otherwise: str = ""
     """What decides where a guessed flag does not tell. Without it, such a cell is at fault."""
     lone_value: str = r"^\w\S*( \S+)?$"
@@ -64,8 +83,12 @@ class Layout:
     columns: tuple[Column, ...]
     needs: tuple[tuple[str, ...], ...]
     """A table fits if it has at least one role from each group. The first group anchors a row."""
+    wants: tuple[str, ...] = ()
+    """A sheet with one of these roles is preferred to one that only fits."""
     stacks: bool = False
     """Whether several sheets can be read as one table."""
+    parted_by: str | None = None
+    """Sheets that share no value of this role, or no span of dates, are read as one unasked."""
     sheet_words: tuple[str, ...] = ()
     """Of several sheets that fit, the one with such a word in its name is taken."""
     rival: "Layout | None" = None
@@ -94,5 +117,5 @@ def names(text: str) -> tuple[str, ...]:
 
 def yes_or_no(yes: str = "yes", no: str = "no") -> dict[str, bool]:
     """The usual spellings of a flag, and these."""
-    true, false = names(f"yes, y, true, 1, 1 0, {yes}"), names(f"no, n, false, 0, 0 0, {no}")
+    true, false = names(f"yes, y, true, 1, {yes}"), names(f"no, n, false, 0, {no}")
     return dict.fromkeys(true, True) | dict.fromkeys(false, False)

@@ -1,8 +1,11 @@
 """Rows below the header that are not data: blanks, totals, repeated headers and footnotes."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
-from gridkeeper.readers.table.headers import Match
+from gridkeeper.readers.table.markup import Merge
+from gridkeeper.readers.table.match import Match
 from gridkeeper.wording import count
 
 _TOTAL = (
@@ -13,7 +16,7 @@ _STATISTIC = r"(?i)^(average|avg|mean|median|maximum|minimum)\W*$"
 
 
 def find_non_data_rows(
-    cells: pl.DataFrame, anchor: Match, identity: list[Match], skip: int
+    cells: pl.DataFrame, anchor: Match, identity: list[Match], skip: int, merges: Sequence[Merge]
 ) -> tuple[pl.Series, list[str]]:
     """Return the positions of rows that are not data, and notes on those that are not blank."""
     key = pl.col(str(anchor.positions[0]))
@@ -37,6 +40,9 @@ def find_non_data_rows(
     # Below the table, a lone cell is a footnote, unless it could be an id that lacks its figures.
     could_be_id = key.str.contains(anchor.column.lone_value).fill_null(False) & (not dated)
     named = [pl.col(str(match.positions[0])).fill_null("") != "" for match in identity]
+    banners = [
+        one.rows.start - skip for one in merges if len(one.positions) > 2 and one.rows.start >= skip
+    ]
     kinds = suspects.select(
         "index",
         kind=pl.when(filled == 0)
@@ -50,7 +56,9 @@ def find_non_data_rows(
         .when(pl.col(cells.columns[0]).str.contains(statistic))
         .then(pl.lit("summary"))
         .when(index >= footnotes_from, ~could_be_id)
-        .then(pl.lit("footnote")),
+        .then(pl.lit("footnote"))
+        .when(filled == 1, index.is_in(banners))
+        .then(pl.lit("heading")),
     ).drop_nulls()
 
     notes = []

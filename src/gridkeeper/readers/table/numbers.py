@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.durations import read_duration, read_formatted, stated_format
-from gridkeeper.readers.table.headers import Match
+from gridkeeper.readers.table.match import Match
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.settings.base import DecimalMark
@@ -29,21 +30,30 @@ def parse_numbers(
     """Parse a file's numeric columns together, since any of them may reveal the decimal mark.
 
     A column of bare numbers whose unit is unknown comes back as NaN, for the caller to judge.
+    Its numbers are then in `<role>_written`.
     """
+    columns = dict(columns) | {
+        f"{role}_written": (replace(match, unit=match.column.units[0]), cells)
+        for role, (match, cells) in columns.items()
+        if match.column.replaced_by and not match.unit
+    }
     plain = {role: _plain(cells) for role, (_, cells) in columns.items()}
     spelled = {
         role: _readings(cells, plain[role], match) for role, (match, cells) in columns.items()
     }
     counts = {role for role, (match, _) in columns.items() if match.column.kind == "count"}
-    mark, notes = _settle_mark(spelled, counts, sheet, where, request)
+    thousands = {role: _round_thousands(spelled[role], plain[role]) for role in counts}
+    mark, notes = _settle_mark(spelled, thousands, sheet, where, request)
 
     values = {}
     for role, (match, cells) in columns.items():
         number = plain[role] * _factor(match)
         if not spelled[role].is_empty():
+            grouped = [] if request.options.decimal else thousands.get(role, [])
             chosen = spelled[role].select(
                 pl.coalesce(
                     pl.col("clock") * _a_minute(match),
+                    pl.when(pl.col("text").is_in(grouped)).then(pl.max_horizontal(*_OTHER)),
                     pl.coalesce(mark, _OTHER[mark]) * pl.col("factor"),
                 )
             )
@@ -133,13 +143,23 @@ def _readings(cells: pl.Series, plain: pl.Series, match: Match) -> pl.DataFrame:
     return readings.with_columns(clock=clock)
 
 
+def _round_thousands(readings: pl.DataFrame, plain: pl.Series) -> list[str]:
+    """Among counts such as 340, "1.000" is a thousand. Among others such as 340.000, it is one."""
+    text = readings["text"].str.strip_chars()
+    has_decimals = text.str.contains(r"[.,](\d\d?|\d{4,})$|^(0|\d{4,})[.,]").any()
+    if has_decimals or not (plain > 0).any():
+        return []
+    return readings["text"].filter(text.str.contains(r"^[1-9]\d{0,2}[.,]000$")).to_list()
+
+
 def _settle_mark(
     spelled: Mapping[str, pl.DataFrame],
-    counts: set[str],
+    counts: Mapping[str, list[str]],
     sheet: Sheet,
     where: Place,
     request: Request,
 ) -> tuple[DecimalMark, list[str]]:
+    """`counts` has the columns of whole numbers, each with its `_round_thousands`."""
     if request.options.decimal or not spelled:
         return request.options.decimal or ".", []
     cells = pl.concat(
@@ -153,7 +173,8 @@ def _settle_mark(
         if not cells.filter(pl.col(mark).is_not_null() & pl.col(other).is_null()).is_empty()
     ]
     if not shown:  # 1.234 customers are a thousand and more, but 1.000 may be just one
-        grouped = unclear.filter("whole", ~pl.col("text").str.ends_with("000"))["text"]
+        sure = pl.col("text").is_in([text for texts in counts.values() for text in texts])
+        grouped = unclear.filter("whole", sure | ~pl.col("text").str.ends_with("000"))["text"]
         shown = [
             mark
             for mark, other in _OTHER.items()

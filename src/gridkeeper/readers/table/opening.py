@@ -5,18 +5,20 @@ import hashlib
 import io
 import os
 import zlib
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
 
 import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.table.archives import files_in, open_packed, packed_file
 from gridkeeper.readers.table.delimited import delimited_sheets
 from gridkeeper.readers.table.frames import frame_sheet, from_pandas
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.readers.table.workbook import workbook_sheets
-from gridkeeper.wording import suggestion
+from gridkeeper.wording import listing, suggestion
 
 MAX_FILE_BYTES = 4_000_000_000
 MAX_ROWS = 50_000_000
@@ -29,7 +31,17 @@ class PandasFrame(Protocol):
 
 
 TableInput: TypeAlias = str | os.PathLike[str] | pl.DataFrame | pl.LazyFrame | PandasFrame
-Content: TypeAlias = Path | pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """A file that was taken from a zip archive."""
+
+    path: Path
+    data: bytes
+
+
+Content: TypeAlias = Path | Unpacked | pl.DataFrame
 
 
 def is_frame(value: object) -> bool:
@@ -37,9 +49,23 @@ def is_frame(value: object) -> bool:
     return is_pandas or isinstance(value, pl.DataFrame | pl.LazyFrame)
 
 
+def files_of(table: TableInput) -> list[Path] | None:
+    """The tables in a folder or an archive, or those of a wildcard. None for any other input."""
+    files = files_in(Path(table)) if isinstance(table, str | os.PathLike) else None
+    if files == []:
+        text = "stands for no CSV, Excel, ODS or Parquet file. Check its spelling, or name a file."
+        raise InputError(Problem("missing_file", text, about=table))
+    return files
+
+
 def content_of(table: TableInput) -> Content:
     if isinstance(table, str | os.PathLike):
-        return existing_file(Path(table))
+        first, *others = files_of(table) or [Path(table)]
+        if others:
+            names = listing((path.as_posix() for path in (first, *others)), 20, length=400)
+            text = f"stands for several tables. Name one of them: {names}."
+            raise InputError(Problem("not_a_file", text, about=table))
+        return _unpacked(first) or existing_file(first)
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table.lazy().collect()
     if is_frame(table):
@@ -47,6 +73,27 @@ def content_of(table: TableInput) -> Content:
     raise InputError(
         Problem("wrong_type", f"Give a file's path or a data frame, not a {type(table).__name__}.")
     )
+
+
+def _unpacked(path: Path) -> Unpacked | None:
+    if not (packed := packed_file(path)):
+        return None
+    _check_size(packed[1].file_size, str(path))
+    with open_packed(*packed) as file:
+        if packed[1].file_size > MAX_ROWS and path.suffix.lower() in (".csv", ".tsv", ".txt"):
+            _measure(file, str(path))
+            file.seek(0)
+        return Unpacked(path, file.read())
+
+
+def path_of(content: Content) -> Path | None:
+    if isinstance(content, Unpacked):
+        return content.path
+    return content if isinstance(content, Path) else None
+
+
+def _opened(file: Path | bytes) -> IO[bytes]:
+    return file.open("rb") if isinstance(file, Path) else io.BytesIO(file)
 
 
 def existing_file(path: Path) -> Path:
@@ -91,11 +138,12 @@ def _check_size(size: int, name: str) -> None:
 def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
     if isinstance(content, pl.DataFrame):
         return [frame_sheet(content.lazy())]
-    with content.open("rb") as file:
+    stored = content.data if isinstance(content, Unpacked) else content
+    with _opened(stored) as file:
         signature = file.read(4)
     if signature == b"PAR1":
         try:
-            rows = pl.scan_parquet(content, glob=False)
+            rows = pl.scan_parquet(stored, glob=False)
             _check_rows(rows.select(pl.len()).collect().item(), name)
             return [frame_sheet(rows)]
         except pl.exceptions.PolarsError:
@@ -103,20 +151,21 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
                 Problem("damaged_file", "is a damaged Parquet file. Export it again.", about=name)
             ) from None
     if signature in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return workbook_sheets(content.read_bytes(), name)
+        with _opened(stored) as file:
+            return workbook_sheets(file.read(), name)
     if signature == b"%PDF":
         raise InputError(
             Problem("unknown_format", "is a PDF. Ask for the table as xlsx or CSV.", about=name)
         )
     if signature.startswith(b"\x1f\x8b"):
-        return delimited_sheets(_unzipped(content, name), name, encoding)
-    if content.stat().st_size > MAX_ROWS:
-        with content.open("rb") as file:
+        return delimited_sheets(_unzipped(stored, name), name, encoding)
+    if isinstance(stored, Path) and stored.stat().st_size > MAX_ROWS:
+        with stored.open("rb") as file:
             _measure(file, name)
-    return delimited_sheets(content, name, encoding)
+    return delimited_sheets(stored, name, encoding)
 
 
-def _measure(file: io.BufferedIOBase, name: str) -> None:
+def _measure(file: IO[bytes] | io.BufferedIOBase, name: str) -> None:
     """Stream through a file, to refuse one past a limit without holding it in memory."""
     size = rows = 0
     while block := file.read(_LONGEST_ROW):
@@ -145,9 +194,9 @@ def _check_rows(rows: int, name: str) -> None:
         )
 
 
-def _unzipped(path: Path, name: str) -> bytes:
+def _unzipped(stored: Path | bytes, name: str) -> bytes:
     try:
-        with gzip.open(path) as file:
+        with _opened(stored) as packed, gzip.open(packed) as file:
             _measure(file, f"{name}, unzipped,")
             file.seek(0)
             return file.read()
@@ -160,6 +209,8 @@ def _unzipped(path: Path, name: str) -> bytes:
 
 
 def fingerprint(content: Content) -> str:
+    if isinstance(content, Unpacked):
+        return hashlib.sha256(content.data).hexdigest()
     if isinstance(content, Path):
         with content.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,11 +1,12 @@
 """A grid of raw cells, whatever kind of file it came from."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
 from gridkeeper.problems import Problem
+from gridkeeper.readers.table.markup import Markup
 
 HEAD_ROWS = 300
 """How many rows are examined to find the header and to judge what a column holds."""
@@ -23,13 +24,25 @@ class Sheet:
     hidden: bool = False
     separator: str | None = None
     """Set for delimited text. Other sheets store numbers as numbers."""
+    markup: Markup = field(default_factory=Markup)
     notes: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
 
-    def load(self, positions: Sequence[int], skip: int, labels: Iterable[int] = ()) -> pl.DataFrame:
-        """Text in the `labels` columns repeats, and is stored once as it streams in."""
+    def load(
+        self,
+        positions: Sequence[int],
+        skip: int,
+        labels: Iterable[int] = (),
+        only: pl.Series | None = None,
+    ) -> pl.DataFrame:
+        """Text in the `labels` columns repeats, and is stored once as it streams in.
+
+        `only` has the rows that are wanted, counted from 0 after those skipped.
+        """
 
         def collect(cells: pl.LazyFrame) -> pl.DataFrame:
+            if only is not None:
+                cells = cells.with_row_index().filter(pl.col("index").is_in(only.implode()))
             schema = cells.collect_schema()
             repeating = [name for name in map(str, labels) if schema[name] == pl.String]
             return cells.with_columns(pl.col(repeating).cast(pl.Categorical)).collect()

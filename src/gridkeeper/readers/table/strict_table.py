@@ -7,8 +7,9 @@ from itertools import islice
 import polars as pl
 
 from gridkeeper.problems import Problem
+from gridkeeper.readers.table.faults import FAULT_SCHEMA, describe_faults
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.reader import FAULT_SCHEMA, Table, describe_faults
+from gridkeeper.readers.table.reader import Table
 from gridkeeper.wording import listing, rows_from, suggestion
 
 _TYPES = {"label": pl.String, "reference": pl.String, "flag": pl.Boolean, "timestamp": pl.Datetime}

@@ -10,15 +10,16 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.model.text import words
 from gridkeeper.problems import Problem
+from gridkeeper.readers.table.archives import TABLE_SUFFIXES, files_in
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.locating import best_header
 from gridkeeper.readers.table.opening import TableInput, existing_file, is_frame, sheets_of
 from gridkeeper.readers.table.reader import NoRowsError, Table, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.wording import listing, quote, suggestion
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
 Layouts = Mapping[str, Layout]
 """Layouts by table name, the main one first. `sheet_words` name each one's file or sheet."""
 
@@ -93,7 +94,10 @@ def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
     if not isinstance(given, str | os.PathLike):
         return None
     if Path(given).is_dir():
-        return _of_folder(Path(given), layouts, noun)
+        files = sorted(one for one in Path(given).iterdir() if one.is_file())
+        return _of_folder(Path(given), files, layouts, noun)
+    if (packed := files_in(Path(given))) is not None:
+        return _of_folder(Path(given), packed, layouts, noun)
     with existing_file(Path(given)).open("rb") as file:
         is_workbook = file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
     return _of_workbook(Path(given), layouts) if is_workbook else None
@@ -120,12 +124,17 @@ def _of_mapping(given: Mapping[Any, Any], layouts: Layouts, noun: str) -> TableS
     return TableSet(f"the {noun}", given)
 
 
-def _of_folder(folder: Path, layouts: Layouts, noun: str) -> TableSet:
+def _of_folder(folder: Path, paths: list[Path], layouts: Layouts, noun: str) -> TableSet:
+    """The tables in a folder or a zip archive, or those that a wildcard matches."""
     # Excel's lock files start with ~$, and those of LibreOffice and macOS with a dot.
-    files = sorted(
-        one.name for one in folder.iterdir() if one.is_file() and one.name[0] not in "~."
-    )
-    stems = {name: name.split(".")[0] for name in files if name.lower().endswith(_TABLE_SUFFIXES)}
+    paths = [path for path in paths if path.name[0] not in "~."]
+    root = Path(os.path.commonpath([path.parent for path in paths] or [folder]))
+    files = {path.relative_to(root).as_posix(): path for path in paths}
+    stems = {
+        name: path.name.split(".")[0]
+        for name, path in files.items()
+        if name.lower().endswith(TABLE_SUFFIXES)
+    }
     (named, unread), main = _sorted_out(stems, layouts, str(folder)), next(iter(layouts))
     if main not in named:
         others = f" For a {noun} in one file, name that file: it has {listing(files, 20)}."
@@ -136,7 +145,7 @@ def _of_folder(folder: Path, layouts: Layouts, noun: str) -> TableSet:
                 about=folder,
             )
         )
-    return TableSet(str(folder), {key: folder / name for key, name in named.items()}, {}, unread)
+    return TableSet(str(folder), {key: files[name] for key, name in named.items()}, {}, unread)
 
 
 def _of_workbook(path: Path, layouts: Layouts) -> TableSet:
@@ -145,15 +154,16 @@ def _of_workbook(path: Path, layouts: Layouts) -> TableSet:
         _sorted_out({name: name for name in sheets}, layouts, path.name),
         next(iter(layouts)),
     )
-    if main not in named:
-        raise InputError(
-            Problem(
-                "missing_table",
+    if main not in named:  # a sheet needs no name if it is the only one with those columns
+        layout, request = layouts[main], Request(path.name)
+        fitting = [one for one in unread if best_header(sheets[one], layout, request).fits(layout)]
+        if len(fitting) != 1 and (named or len(unread) != 1):
+            text = (
                 f"has no sheet of {main}. Call its sheets {', '.join(layouts)}. Now they are "
-                f"{listing(sheets, 20)}.",
-                about=path.name,
+                f"{listing(sheets, 20)}."
             )
-        )
+            raise InputError(Problem("missing_table", text, about=path.name))
+        named[main] = (fitting or unread)[0]
     chosen = {key: sheets[name] for key, name in named.items()}
     return TableSet(path.name, dict.fromkeys(named, path), chosen, unread)
 

@@ -2,15 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import polars as pl
 
 from gridkeeper.model.labels import COMPOSITE_JOINER, label_counts, relabel
 from gridkeeper.model.text import words
-
-MISSING = ("", "-", "--", "–", "—", "?", "n/a", "#n/a", "null", "nan", "nat", "(blank)", "#ref!")
-"""What stands in a cell for "no value". "NA" and "None" may be names, so they stay."""
+from gridkeeper.readers.table.layout import MISSING, Column
 
 
 def as_text(cells: pl.Series) -> pl.Series:
@@ -53,7 +51,23 @@ def parse_references(parts: Sequence[pl.Series]) -> pl.Series:
     return joined.select(pl.when(~reference.is_in(absent)).then(reference)).collect().to_series()
 
 
-def parse_flags(cells: pl.Series, meanings: Mapping[str, bool]) -> pl.Series:
+def parse_flags(cells: pl.Series, column: Column) -> pl.Series:
     labels = parse_labels([cells])
-    flags = {label: meanings.get(" ".join(words(label))) for label in label_counts(labels)}
+    flags = {label: flag_of(label, column) for label in label_counts(labels)}
     return relabel(labels, flags, pl.Boolean())
+
+
+def plain_answer(text: str) -> str:
+    """A flag or a status as it is looked up: its words, and 1 for 1.00."""
+    return " ".join(words(re.sub(r"^\s*(\d)[.,]0+\s*$", r"\1", text)))
+
+
+def flag_of(text: str, column: Column) -> bool | None:
+    """Where something else can decide, the word may stand in a longer label: "Planned - Acme"."""
+    said = plain_answer(text)
+    if said in column.flags or not column.otherwise:
+        return column.flags.get(said)
+    phrases = sorted((one for one in column.flags if len(one) > 4), key=len, reverse=True)
+    found = re.findall(rf"\b((?:no|non|not|un) )?({'|'.join(phrases)})\b", said)
+    meanings = {column.flags[phrase] != bool(negation) for negation, phrase in found}
+    return meanings.pop() if len(meanings) == 1 else None

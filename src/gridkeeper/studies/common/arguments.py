@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from gridkeeper import examples
 from gridkeeper.errors import InputError
@@ -28,6 +28,7 @@ class Reading(TypedDict, total=False):
     decimal: DecimalMark
     timezone: str
     encoding: str
+    fill_down: Literal["yes", "no"]
 
 
 def reading_and_settings(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

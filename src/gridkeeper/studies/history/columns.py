@@ -8,6 +8,7 @@ COLUMNS = {
     "cumulative_share": ("Cumulative share", "1%"),
     "customer_minutes_without_med": ("Customer-minutes without major days", "0"),
     "maifi_without_med": ("MAIFI without major days", "3"),
+    "outage_minutes": ("Minutes out", "0"),
     "planned_customer_minutes": ("Planned customer-minutes", "0"),
     "planned_saidi_min": ("Planned SAIDI, min", "1"),
     "planned_saifi": ("Planned SAIFI", "3"),

@@ -5,9 +5,12 @@ import polars as pl
 from gridkeeper.studies.common.outages.interruptions import FORCED, MINUTES
 from gridkeeper.studies.common.sums import total
 
+OUTAGE_MINUTES = pl.col("outage_minutes")
+"""The sum of the outages' durations, which ranks them in a log that has no customers."""
 
-def sums(counted: bool) -> list[pl.Expr]:
-    """The totals behind the indices. Customers are unknown unless every row `counted` them."""
+
+def sums(counted: bool, has_minutes: bool) -> list[pl.Expr]:
+    """The totals behind the indices. They are unknown where the log has no such figures."""
     sustained = pl.col("sustained")
     customers = pl.col("customers")
     kinds = {
@@ -19,12 +22,14 @@ def sums(counted: bool) -> list[pl.Expr]:
         "ordinary_momentary": ~sustained & ~pl.col("major"),
     }
     unknown = pl.lit(1.0 if counted else None, pl.Float64)
-    return [
+    minutes = pl.lit(1.0 if has_minutes else None, pl.Float64)
+    durations = total(pl.col("duration_min") * sustained).alias("outage_minutes")
+    return [durations] * (not has_minutes) + [
         column
         for kind, rows in kinds.items()
         for column in (
             rows.sum().alias(f"{kind}_rows"),
-            total(MINUTES * rows).alias(f"{kind}_minutes"),
+            (total(MINUTES * rows) * minutes).alias(f"{kind}_minutes"),
             ((customers * rows).sum() * unknown).alias(f"{kind}_customers"),
         )
     ]
@@ -65,4 +70,4 @@ def indices(served: pl.Expr, years: pl.Expr, days: pl.Expr) -> list[pl.Expr]:
         "underlying_saidi_min": per_customer("underlying_minutes"),
         "momentary_rows": pl.col("momentary_rows"),
     }
-    return [index.alias(name) for name, index in named.items()]
+    return [*(index.alias(name) for name, index in named.items()), pl.col("^outage_minutes$")]

@@ -7,6 +7,7 @@ from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import Chart, Figure, Page, Table, amount
 from gridkeeper.studies.common.outages.page import LOG_TABLES, log_account
 from gridkeeper.studies.history.columns import COLUMNS
+from gridkeeper.studies.history.page_of_counts import page_of_counts
 from gridkeeper.studies.history.study import NO_FEEDER, HistoryResult
 from gridkeeper.wording import count
 
@@ -27,6 +28,8 @@ _INDICES = (
 
 
 def page(result: HistoryResult) -> Page:
+    if result.customer_minutes is None:
+        return page_of_counts(result)
     builders = (_pareto, _worst_feeders, _years, _days)
     return Page(
         subject="Reliability history",
@@ -85,7 +88,8 @@ def page(result: HistoryResult) -> Page:
 def _headline(result: HistoryResult) -> str:
     if result.saidi_min is None:
         return (
-            f"Sustained outages cost {amount(result.sustained_customer_minutes)} customer-minutes."
+            f"Sustained outages cost {amount(result.sustained_customer_minutes or 0)} "
+            "customer-minutes."
         )
     span = "a year" if result.period_years >= 1 else f"in {result.by_year['days'].sum()} days"
     times = "" if result.saifi is None else f", in {result.saifi:.3g} interruptions"

@@ -17,7 +17,7 @@ from gridkeeper.studies.common.outages.interruptions import (
     prepare,
 )
 from gridkeeper.studies.common.outages.settings import OutageSettings
-from gridkeeper.studies.history.indices import indices, sums
+from gridkeeper.studies.history.indices import OUTAGE_MINUTES, indices, sums
 from gridkeeper.wording import count
 
 NO_FEEDER, NO_REGION = "(no feeder)", "(no region)"
@@ -70,7 +70,7 @@ def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> 
     served = pl.lit(interruptions.customers_served, pl.Float64)
     span = pl.lit(interruptions.period.years), pl.lit(int(interruptions.period.observed.sum()))
     counted = not interruptions.rows["customers"].is_null().all()
-    totals = sums(counted)
+    totals = sums(counted, log.has_customers)
 
     system = interruptions.rows.select(totals).select(indices(served, *span)).row(0, named=True)
     cause = pl.when("planned").then(pl.lit(causes.PLANNED)).otherwise("cause").cast(pl.String)
@@ -82,14 +82,16 @@ def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> 
     by_feeder, by_region = _by_place(interruptions, table, totals, span)
 
     thresholds = interruptions.thresholds.with_columns(t_med_min=pl.col("threshold") / served)
-    daily = interruptions.daily.filter("observed").select(
-        "date", MINUTES, saidi_min=MINUTES / served, major_event_day="major"
+    daily = (
+        interruptions.known_minutes(interruptions.daily)
+        .filter("observed")
+        .select("date", MINUTES, saidi_min=MINUTES / served, major_event_day="major")
     )
     major_days = daily.filter("major_event_day").drop("major_event_day")
     return HistoryResult(
         warnings=(*interruptions.warnings, *_limits(interruptions, table, counted)),
         _settings=settings,
-        _sources=(*log.sources, *([table.source] if table else [])),
+        _sources=(*log.sources, *(table.sources if table else ())),
         **interruptions.reported(),
         **{name: system[name] for name in HistoryResult.__annotations__ if name in system},
         t_med_min=thresholds["t_med_min"][-1] if thresholds.height else None,
@@ -167,15 +169,27 @@ def _with_zeros(
 
 
 def _ranked(table: pl.DataFrame, key: str, badness: pl.Expr) -> pl.DataFrame:
-    ordered = table.sort(badness, MINUTES, key, descending=[True, True, False])
-    return ordered.with_columns(share=(MINUTES / MINUTES.sum()).fill_nan(0))
+    minutes = MINUTES
+    if "outage_minutes" in table:
+        badness = minutes = OUTAGE_MINUTES
+    ordered = table.sort(badness, minutes, key, descending=[True, True, False])
+    return ordered.with_columns(share=(minutes / minutes.sum()).fill_nan(0))
 
 
 def _limits(
     interruptions: Interruptions, table: FeederTable | None, counted: bool
 ) -> list[Problem]:
     limits = []
-    if interruptions.customers_served is None:
+    if not interruptions.log.has_customers:
+        text = "The log has no customers, so there are no customer indices and no major event days."
+        limits.append(
+            Problem(
+                "missing_column",
+                text,
+                "If it has them, name that column with {columns.customers:HEADER}.",
+            )
+        )
+    elif interruptions.customers_served is None:
         gap = table is not None and table.feeders["customers"].count() > 0
         lacking = ", which the feeder table lacks for some feeders" if gap else ""
         limits.append(
@@ -185,7 +199,7 @@ def _limits(
                 "Give {customers_served:N}.",
             )
         )
-    if not counted:
+    if not counted and interruptions.log.has_customers:
         limits.append(
             Problem(
                 "missing_column",
@@ -193,7 +207,7 @@ def _limits(
                 "Name that column with {columns.customers:HEADER}.",
             )
         )
-    elif uncounted := interruptions.rows["customers"].null_count():
+    elif counted and (uncounted := interruptions.rows["customers"].null_count()):
         limits.append(
             Problem(
                 "missing_customers",

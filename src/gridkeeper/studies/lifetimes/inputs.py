@@ -37,8 +37,8 @@ def gather_lives(
 
     instructions = replace(instructions_from(reading, [ASSET_REGISTER]), files=settings.files)
     content = examples.named(given).input("assets") if is_example(given) else given
-    (request,) = instructions.requests([content], [given if is_example(given) else "assets"])
-    lives = read_lives(content, request, settings)
+    (files,) = instructions.inputs([content], [given if is_example(given) else "assets"])
+    lives = read_lives(files, settings)
     unused = instructions.check_followed(lives.sources)
     complete = {"assets": origin(given), "files": options_used(lives.sources)}
     return replace(lives, warnings=(*lives.warnings, *unused)), settings.updated(complete)

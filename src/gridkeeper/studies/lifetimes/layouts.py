@@ -2,16 +2,24 @@
 
 from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 from gridkeeper.readers.table.columns import INSTALLED
-from gridkeeper.readers.table.layout import Column, Layout, Unit, names, yes_or_no
+from gridkeeper.readers.table.layout import MISSING, Column, Layout, Unit, names, yes_or_no
 
 STATUSES = {
-    "failed": names("yes, y, true, 1, 1 0, f, failed, failure, fault, faulty, faulted"),
-    "not failed": names("no, n, false, 0, 0 0, s, censored, suspended, survived"),
+    "failed": names("yes, y, true, 1, f, failed, failure, fault, faulty, faulted"),
+    "not failed": names("no, n, false, 0, s, censored, suspended, survived"),
     "working": names("in service, active, working, ok, operating, operational, installed, in use"),
     "removed": names(
         "removed, retired, scrapped, replaced, decommissioned, disposed, out of service"
     ),
 }
+
+
+_STILL_THERE = (
+    *(word for word in MISSING if word != "?"),
+    *STATUSES["working"],
+    *names("na, n.a., none, no, never, not failed, in-service, still in service"),
+)
+"""What may stand for the date of a failure that has not happened. "Unknown" says that it has."""
 
 
 def _age(role: str, meaning: str, synonyms: str) -> Column:
@@ -34,6 +42,7 @@ ASSET_REGISTER = Layout(
             "When the asset failed. Empty if it has not.",
             names("failed, failure, fail date, failure year, year failed"),
             coarse=True,
+            empty_words=_STILL_THERE,
         ),
         Column(
             "removed_on",
@@ -46,6 +55,8 @@ ASSET_REGISTER = Layout(
             ),
             names("status date"),
             coarse=True,
+            era="past or planned",
+            empty_words=(*_STILL_THERE, "tbd"),
         ),
         _age(
             "time",
@@ -91,6 +102,7 @@ ASSET_REGISTER = Layout(
             "The class of asset. Each class gets its own Weibull fit.",
             names("class, asset type, equipment, equipment type"),
             names("type, group, category"),
+            grouping=True,
         ),
         Column(
             "asset",
@@ -102,4 +114,5 @@ ASSET_REGISTER = Layout(
     ),
     needs=(("time", "installed"),),
     stacks=True,
+    parted_by="asset",
 )

@@ -1,6 +1,6 @@
 """An asset register: ages with an event, or dates of installation and failure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -9,13 +9,15 @@ from gridkeeper.model.labels import id_keys
 from gridkeeper.model.text import words
 from gridkeeper.problems import Blank, Problem
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.readers.table.reader import one_for_each_sheet, read_table
+from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
+from gridkeeper.readers.table.text import plain_answer
 from gridkeeper.studies.lifetimes import dates as register_dates
 from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER, STATUSES
 from gridkeeper.studies.lifetimes.model import Lives
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+from gridkeeper.studies.lifetimes.sheet_classes import with_class_names
 from gridkeeper.wording import count, listing, quote
 
 MAX_ASSETS = 20_000_000
@@ -27,12 +29,10 @@ _ENDINGS = ("event", "censored", "failed_on", "reason")
 _STATUS = pl.col("status")
 
 
-def read_lives(given: TableInput, request: Request, settings: LifetimeSettings) -> Lives:
+def read_lives(inputs: Sequence[tuple[TableInput, Request]], settings: LifetimeSettings) -> Lives:
     """A workbook may keep failed assets and those in service on separate sheets."""
-    sheets = [
-        strict_table(ASSET_REGISTER, read_table(given, ASSET_REGISTER, part))
-        for part in one_for_each_sheet(given, ASSET_REGISTER, request)
-    ]
+    tables = with_class_names(read_parts(inputs, ASSET_REGISTER).checked())
+    sheets = [strict_table(ASSET_REGISTER, table) for table in tables]
     if not any(sheet.header(role) for sheet in sheets for role in _ENDINGS):
         _ask(sheets[0], "nothing says which assets failed", "failed_on", "event", "censored")
     for sheet in sheets:
@@ -74,7 +74,7 @@ def _read_status(sheet: StrictTable) -> None:
     """Adds `status`, a key of STATUSES or null."""
     assert sheet.parsed is not None
     meanings = {word: status for status, known in STATUSES.items() for word in known}
-    said = {text: " ".join(words(text)) for text in sheet.rows["event"].drop_nulls().unique()}
+    said = {text: plain_answer(text) for text in sheet.rows["event"].drop_nulls().unique()}
     header, chosen = sheet.header("event") or "", sheet.parsed.source.options.columns
     if (
         "status" in words(header)
@@ -197,6 +197,16 @@ def _usable_and_faulty(
                 f"first is {sheet.described(faults, 1)[0]}",
             )
         )
+    undated = faults.filter(
+        pl.col("column").eq_missing(sheet.header("failed_on") or ""),
+        pl.col("code") != "invalid_value",
+    )
+    if undated.height:
+        text = (
+            f"Left out for want of a date: {count(undated.height, 'asset')} that seem to have "
+            "failed. That makes lives too long, so give each at least the year of its failure."
+        )
+        sheet.warnings.append(Problem("undated_failures", text, at=source.place))
     old = rows.filter(age > _OLDEST_YEARS)["row"].to_list()
     sheet.warn(
         "implausible_value",

@@ -82,8 +82,9 @@ def check_usable(interruptions: Interruptions, table: FeederTable) -> None:
             at=source.place,
         )
         for source in interruptions.log.sources
-        for role in ("feeder", "cause")
+        for role in ("feeder", "cause", "customers")
         if role not in source.columns
+        and not (role == "customers" and interruptions.log.has_customers)
     ]
     if "length_km" not in table.source.columns:
         problems.append(

@@ -104,7 +104,7 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
     result = PlanResult(
         warnings=(*prices.warnings, *interruptions.warnings, *zone_warnings),
         _settings=settings,
-        _sources=(*log.sources, table.source),
+        _sources=(*log.sources, *table.sources),
         **interruptions.reported()
         | {"cause_mapping": interruptions.labels.with_columns(task=task)},
         tasks_selected=int(plan.chosen.sum()),

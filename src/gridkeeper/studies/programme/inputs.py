@@ -16,7 +16,9 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.results.summary import summary_in, warnings_in
 from gridkeeper.readers.table.instructions import Instructions, options_used
-from gridkeeper.readers.table.reader import NoRowsError, one_for_each_sheet, read_table
+from gridkeeper.readers.table.opening import files_of
+from gridkeeper.readers.table.parts import read_parts
+from gridkeeper.readers.table.reader import NoRowsError, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
@@ -104,7 +106,10 @@ def _expanded(given: list[Any]) -> Iterator[Any]:
         if not isinstance(one, str | os.PathLike) or is_example(one):
             yield one
             continue
-        for path in results.result_folders(Path(one)) if Path(one).is_dir() else [Path(one)]:
+        is_folder = Path(one).is_dir()
+        for path in (
+            results.result_folders(Path(one)) if is_folder else files_of(one) or [Path(one)]
+        ):
             if path.resolve() not in seen:
                 seen.add(path.resolve())
                 yield path
@@ -177,11 +182,11 @@ class _Gatherer:
         request = self.instructions.requests(
             [content, *self.files], [name] * (1 + len(self.files))
         )[0]
-        requests = one_for_each_sheet(content, ACTIONS, request)
-        for table in (read_table(content, ACTIONS, sheet_request) for sheet_request in requests):
+        tables = read_parts([(content, request)], ACTIONS).checked()
+        for table in tables:
             self.sources.append(table.source)
             actions, warnings = actions_of(table, of_a_study=False)
-            place = str(table.source.place) if requests[1:] else request.name
+            place = str(table.source.place) if tables[1:] else request.name
             yield Proposals(self._free(place), actions, warnings=tuple(warnings))
 
     def _free(self, name: str) -> str:

@@ -33,6 +33,7 @@ ACTIONS = Layout(
             names("price"),
             signed=True,
             money=True,
+            additive=True,
         ),
         Column(
             "recurring",
@@ -52,6 +53,7 @@ ACTIONS = Layout(
             names("benefit"),
             signed=True,
             money=True,
+            additive=True,
         ),
         Column(
             "benefit_uncertainty",

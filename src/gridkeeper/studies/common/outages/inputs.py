@@ -10,7 +10,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.problems import Problem
-from gridkeeper.readers.outages.feeders import read_feeder_table
+from gridkeeper.readers.outages.feeder_parts import read_feeder_table
 from gridkeeper.readers.outages.layouts import FEEDER_TABLE, OUTAGE_LOG
 from gridkeeper.readers.outages.log import read_logs
 from gridkeeper.readers.table.instructions import Instructions, options_used
@@ -54,7 +54,9 @@ def gather_outages(
     arguments: Mapping[str, Any],
 ) -> OutageInputs[S]:
     reading, overrides = reading_and_settings(arguments)
-    logs = each(log) if log is not None else []
+    # The command line gives its logs by the name that the study file has for them.
+    given = overrides.pop("logs", ())
+    logs = each(given if log is None else log)
     settings = _settings(model, logs, Path(config) if config else None, overrides)
 
     logs = logs or [beside(config, name) for name in settings.logs]
@@ -67,20 +69,23 @@ def gather_outages(
 
     instructions = replace(instructions_from(reading, _TABLES), files=settings.files)
     read_log, table = _read(logs, feeders, instructions, settings.max_unusable_share)
-    sources = [*read_log.sources, *([table.source] if table else [])]
+    sources = [*read_log.sources, *(table.sources if table else ())]
     warnings = instructions.check_followed(sources)
 
-    if isinstance(log, OutageLog):
-        origins = tuple(dict.fromkeys(origin(source.path) for source in read_log.sources))
-    else:
-        origins = tuple(map(origin, logs))
+    read = dict.fromkeys(origin(source.path) for source in read_log.sources)
+    origins = tuple(read if all(read) or isinstance(log, OutageLog) else map(origin, logs))
     complete = {
         "logs": origins if all(origins) else (),
-        "feeders": table and origin(table.source.path or feeders),
+        "feeders": table and _origin_of(table, feeders),
         "files": options_used(sources),
     }
     read_log = replace(read_log, warnings=(*read_log.warnings, *warnings))
     return OutageInputs(read_log, table, settings.updated(complete))
+
+
+def _origin_of(table: FeederTable, given: object) -> str | None:
+    first, *others = {source.path for source in table.sources}
+    return origin(given if others else first or given)
 
 
 def _settings(model: type[S], logs: list[Any], config: Path | None, overrides: dict[str, Any]) -> S:
@@ -113,9 +118,11 @@ def _read(
         f"{given} {name}" if is_example(given) else name
         for given, name in zip([*logs, feeders], names, strict=True)
     ]
-    *log_inputs, feeder_input = zip(tables, instructions.requests(tables, names), strict=True)
+    *log_files, feeder_files = instructions.inputs(tables, names)
+    log_inputs = [one for files in log_files for one in files]
 
     problems: list[Problem] = []
+    log = None
     try:
         log = (
             logs[0] if isinstance(logs[0], OutageLog) else read_logs(log_inputs, max_unusable_share)
@@ -125,12 +132,21 @@ def _read(
     table = feeders if isinstance(feeders, FeederTable) else None
     try:
         if feeders is not None and table is None:
-            table = read_feeder_table(*feeder_input)
+            table = read_feeder_table(feeder_files, log)
     except InputError as error:
-        problems += error.problems
-    if problems:
+        # Without the log, the choice among the feeder table's sheets could not be made.
+        problems += [one for one in error.problems if log or one.code != "ambiguous_sheet"]
+    if problems or log is None:
         raise InputError(*problems)
-    return log, table
+    used = {source.name for source in (*log.sources, *(table.sources if table else ()))}
+
+    def standing(warnings: Sequence[Problem]) -> tuple[Problem, ...]:
+        """A folder may hold both the log and the feeder table."""
+        return tuple(one for one in warnings if one.code != "unread_file" or one.file not in used)
+
+    return replace(log, warnings=standing(log.warnings)), table and replace(
+        table, warnings=standing(table.warnings)
+    )
 
 
 def read_outage_log(
@@ -167,6 +183,6 @@ def read_feeders(feeders: TableInput, **reading: Unpack[Reading]) -> FeederTable
         InputError: With every fault found in the table.
     """
     instructions = instructions_from(reading, _TABLES)
-    table = read_feeder_table(feeders, instructions.requests([feeders], ["feeders"])[0])
-    instructions.check_followed([table.source])
+    table = read_feeder_table(instructions.inputs([feeders], ["feeders"])[0], None)
+    instructions.check_followed(table.sources)
     return table

@@ -19,6 +19,7 @@ from gridkeeper.model.outage_log import MOMENTARY_MIN, OutageLog, restricted
 from gridkeeper.model.period import Period, infer_period
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
+from gridkeeper.studies.common.outages.served import check_against_served
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.result import Result
@@ -40,8 +41,8 @@ class OutageResult(Result):
     period_end: date
     period_years: float
     customers_served: float | None
-    customer_minutes: float
-    sustained_customer_minutes: float
+    customer_minutes: float | None
+    sustained_customer_minutes: float | None
     cause_mapping: pl.DataFrame
     unmatched_feeders: pl.DataFrame
     set_aside: pl.DataFrame
@@ -62,12 +63,16 @@ class Interruptions:
     unmatched: pl.DataFrame
     warnings: tuple[Problem, ...]
 
+    def known_minutes(self, table: pl.DataFrame) -> pl.DataFrame:
+        """A sum of no customer-minutes at all is unknown, and not zero."""
+        return table if self.log.has_customers else table.with_columns(MINUTES * None)
+
     def reported(self) -> dict[str, Any]:
         """The fields of OutageResult."""
         sums = self.rows.lazy().select(
             all=total(MINUTES), sustained=total(MINUTES.filter("sustained"))
         )
-        every, sustained = sums.collect().row(0)
+        every, sustained = sums.collect().row(0) if self.log.has_customers else (None, None)
         return {
             "rows_read": self.log.rows_read,
             "rows_used": self.rows.height,
@@ -78,8 +83,8 @@ class Interruptions:
             "customers_served": self.customers_served,
             "customer_minutes": every,
             "sustained_customer_minutes": sustained,
-            "cause_mapping": self.labels,
-            "unmatched_feeders": self.unmatched,
+            "cause_mapping": self.known_minutes(self.labels),
+            "unmatched_feeders": self.known_minutes(self.unmatched),
             "set_aside": self.log.set_aside,
         }
 
@@ -106,7 +111,7 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
         sustained=(pl.col("duration_min") > MOMENTARY_MIN).fill_null(True),
     ).with_columns(pl.col("planned").fill_null(pl.col("cause") == causes.PLANNED))
 
-    forced = rows.select(MINUTES * FORCED).to_series().to_numpy()
+    forced = rows.select((MINUTES * FORCED).fill_null(0)).to_series().to_numpy()
     daily, thresholds = _major_days(
         totals(rows["day"].to_numpy(), forced, len(period.days)), period, served, settings
     )
@@ -130,15 +135,7 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
         )
     if table and unmatched.height:
         warnings.append(_unmatched_warning(unmatched, rows, table))
-    if served and (largest := rows.select(pl.col("customers").max()).item() or 0) > served:
-        warnings.append(
-            Problem(
-                "too_many_customers",
-                f"One outage interrupted {largest:,.0f} customers, more than the {served:,.0f} "
-                "served.",
-                "Check {customers_served} and the customers columns.",
-            )
-        )
+    warnings += check_against_served(rows, log, table, served, period)
     return Interruptions(
         rows, log, period, served, daily, thresholds, _labels(rows), unmatched, tuple(warnings)
     )
@@ -257,13 +254,14 @@ def _unmatched(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _unmatched_warning(unmatched: pl.DataFrame, rows: pl.DataFrame, table: FeederTable) -> Problem:
     share = share_of(unmatched, rows)
+    minutes = f", with {share:.1%} of customer-minutes" if rows["customer_minutes"].count() else ""
     names = unmatched["feeder"].drop_nulls().to_list()
     stripped = {name.lstrip("0"): name for name in table.feeders["feeder"]}
     near = next((name for name in names if name.lstrip("0") in stripped), None)
     examples = f", such as {listing(names[:3])}" if names else ""
     text = (
-        f"On no feeder of the feeder table: {count(int(unmatched['rows'].sum()), 'row')}, with "
-        f"{share:.1%} of customer-minutes{examples}. All are in tables/unmatched_feeders.csv."
+        f"On no feeder of the feeder table: {count(int(unmatched['rows'].sum()), 'row')}"
+        f"{minutes}{examples}. All are in tables/unmatched_feeders.csv."
     )
     if near:
         text += f" Ids are text, so {quote(near)} is not {quote(stripped[near.lstrip('0')])}."

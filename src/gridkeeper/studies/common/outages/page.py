@@ -15,9 +15,10 @@ LOG_TABLES = [
 
 
 def log_account(result: OutageResult) -> str:
+    minutes = result.customer_minutes
+    held = "" if minutes is None else f" Those used hold {minutes:,.0f} customer-minutes."
     return (
         f"The log covers {result.period_start} to {result.period_end} ({result.period_years:.2f} "
         f"years). Of {result.rows_read:,} rows read, {result.rows_used:,} were used and "
-        f"{result.rows_set_aside:,} set aside. Those used hold {result.customer_minutes:,.0f} "
-        "customer-minutes."
+        f"{result.rows_set_aside:,} set aside.{held}"
     )
