@@ -54,7 +54,8 @@ nav:
       - The study file: study-file.md
       - Settings: settings.md
       - Inputs:
-          - Tables, logs and feeders: inputs.md
+          - How tables are read: tables.md
+          - Logs and feeders: inputs.md
           - Transmission cases: cases.md
           - Radial networks: networks.md
           - Graphs: graphs.md

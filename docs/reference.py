@@ -209,7 +209,11 @@ def column_row(column: Column) -> list[str]:
         f"`{column.role}`",
         prose(column.meaning),
         "; ".join(f"{unit.name} (`{unit.role}`)" for unit in column.units),
-        "; else ".join(", ".join(one) for one in (column.synonyms, column.fallbacks) if one),
+        "; else ".join(
+            ", ".join(one)
+            for one in (column.synonyms, column.fallbacks, column.last_resorts)
+            if one
+        ),
     ]
 
 

@@ -196,12 +196,12 @@ def test_every_error_has_a_code_of_its_own():
 @pytest.mark.skipif(not shutil.which("bash"), reason="there is no bash")
 def test_a_flag_survives_being_pasted_into_a_shell(command, tmp_path):
     names = ["Log $2023", 'The "B" `log`']
-    workbook(tmp_path / "book.xlsx", **dict.fromkeys(names, LOG))
+    workbook(tmp_path / "book.xlsx", **{names[0]: LOG, names[1]: LOG.replace("A,", "C,")})
     flags = re.findall(r"(?m)^    (--sheet .*)", command("history", "book.xlsx")[1])
     heard = [
         subprocess.check_output(["bash", "-c", f"printf '%s|' {flag}"], text=True) for flag in flags
     ]
-    assert heard == [f"--sheet|{name}|" for name in names]
+    assert heard == [f"--sheet|{name}|" for name in [*names, "*"]]
 
 
 def test_a_repeated_warning_says_whose_setting_it_names():

@@ -163,7 +163,7 @@ def test_guesses_are_shown(command, write):
     [
         (["history"], "Name an outage log"),
         (["history", "example:utilty"], 'Did you mean "utility"'),
-        (["history", "."], "is a folder"),
+        (["history", "*.xlsx"], "stands for no CSV"),
         (["history", "log.csv", "--column", "start"], "ROLE=HEADER"),
         (["history", "log.csv", "--column", "strat=end"], 'Did you mean "start"'),
         (["history", "log.csv", "--column", "cause=Reason"], "applies to no input"),

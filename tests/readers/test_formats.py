@@ -131,8 +131,8 @@ def test_excels_own_times_and_durations(write):
     assert set(log.rows["start"]) == {datetime(2023, 1, 5, 9, 30)}
 
 
-def test_two_sheets_that_fit_stop_the_run_until_one_is_named(write):
-    path = write(book(North=ROWS[:2], South=[ROWS[0], *ROWS[2:]]), "log.xlsx")
+def test_two_sheets_of_one_period_stop_the_run_until_one_is_named(write):
+    path = write(book(North=[*ROWS[:2], ROWS[3]], South=[ROWS[0], *ROWS[2:]]), "log.xlsx")
     with pytest.raises(InputError, match=r'(?s)sheet="North".*sheet="South"'):
         read_outage_log(path)
     assert minutes(path, sheet="south") == LOG_MINUTES[1:]
@@ -212,7 +212,7 @@ def test_too_many_rows_are_refused(write, monkeypatch, tmp_path):
             read_feeders(path)
 
 
-def test_a_far_value_is_refused_and_a_far_format_is_not(tmp_path):
+def test_a_far_value_is_named_and_a_far_format_is_not(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["feeder", "length_km"])
     book.active.append(["A", 5])
@@ -228,5 +228,10 @@ def test_a_far_value_is_refused_and_a_far_format_is_not(tmp_path):
     assert read_feeders(tmp_path / "long.xlsx").feeders.height == 1
     book.active["XFD1048576"] = "x"
     book.save(tmp_path / "stray.xlsx")
-    with pytest.raises(InputError, match="column XFD and row 1,048,576"):
-        read_feeders(tmp_path / "stray.xlsx")
+    stray = read_feeders(tmp_path / "stray.xlsx")
+    assert (stray.feeders.height, '"XFD1048576"' in stray.warnings[0]) == (1, True)
+    for row in range(1000, 1_000_000, 4000):
+        book.active.cell(row, 90, "x")
+    book.save(tmp_path / "scattered.xlsx")
+    with pytest.raises(InputError, match="spread over"):
+        read_feeders(tmp_path / "scattered.xlsx")

@@ -36,6 +36,7 @@ def test_a_duration_follows_the_format_in_its_header(form, cell, expected, write
         "Date,Time Off,Time On,Customers\n1/15/2024,9.30,11.30,100",
         "Date,Time Off,Time On,Customers\n1/15/2024,9:30,11:30,100\nTotal,,,100",
         "Date,Time Off,Date Back On,Time On,Customers\n1/15/2024,9:30,1/17/2024,11:30,4",
+        "Start,Hours,Minutes,Customers\n2024-01-15 10:00,2,30,80",
         "Datum;Beginn;Ende;Kunden\n15.01.2024;10:00;12:00;100",
         "Fecha;Hora inicio;Hora fin;Clientes\n15/01/2024;10:00;12:00;100",
         "Interrupted,,Restored,,\nDate,Time,Date,Time,Customers\n1/15/24,23:00,1/16/24,1:00,100",
@@ -49,9 +50,9 @@ def test_twelve_thousand_customer_minutes(text, write):
     ("text", "column", "expected"),
     [
         (
-            "Start,Hours,Minutes,Customers\n2024-01-15 10:00,2,30,100\n2024-01-16 10:00,,15,10",
-            ("duration_min", "Hours+Minutes"),
-            [15_000, 150],
+            "Start,Duration (h),Duration (min),Customers\n2024-01-15 10:00,2.5,150,100",
+            ("duration_min", "Duration (h)"),
+            [15_000],
         ),
         (
             "Start,Minutes,Customers Affected,Customers Restored\n"

@@ -206,11 +206,10 @@ def test_failures_and_survivors_on_separate_sheets(tmp_path):
         "In service": "Installed,ID\n2000,c",
     }
     path = workbook(tmp_path / "register.xlsx", **sheets)
-    with pytest.raises(InputError, match="give several to read them all"):
-        gridkeeper.lifetimes(path)
     assert "Every asset has failed" in " ".join(gridkeeper.lifetimes(path, sheet="Failed").warnings)
     plain = gridkeeper.lifetimes(register([3, 5, 8], [1, 1, 0]))
-    assert gridkeeper.lifetimes(path, sheet=[*sheets]).scale == pytest.approx(plain.scale, rel=1e-3)
+    for whole in (gridkeeper.lifetimes(path), gridkeeper.lifetimes(path, sheet=[*sheets])):
+        assert (whole.scale, whole.classes.height) == (pytest.approx(plain.scale, rel=1e-3), 1)
 
 
 def test_a_removed_asset_is_not_in_service(write):
@@ -242,3 +241,76 @@ def test_a_removed_asset_is_not_in_service(write):
 def test_a_register_that_could_be_misread_is_refused(write, text, message):
     with pytest.raises(InputError, match=message):
         gridkeeper.lifetimes(write(text))
+
+
+SIX_ASSETS = [
+    ("T1", "1962-03-14", "2005-12-10"),
+    ("T2", "1968-07-20", ""),
+    ("T3", "1981-01-19", "2011-02-23"),
+    ("T4", "1999-09-22", ""),
+    ("T5", "1975-11-13", "2019-06-30"),
+    ("T6", "2003-05-17", ""),
+]
+
+
+def dated(write, spell):
+    lines = (",".join(map(spell, row)) for row in SIX_ASSETS)
+    return gridkeeper.lifetimes(
+        write("\n".join(["Asset,Installed,Failed", *lines])), observed_until="2024-12-31"
+    )
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda cell: cell or "In service",
+        lambda cell: cell or "never",
+        lambda cell: f"{cell[8:]}/{cell[5:7]}/{cell[2:4]}" if "-" in cell else cell,
+        lambda cell: f"{int(cell[:4]) + 543}{cell[4:]}" if "-" in cell else cell,
+    ],
+)
+def test_other_ways_to_write_a_registers_dates(spell, write):
+    assert dated(write, spell).scale == dated(write, str).scale
+
+
+@pytest.mark.parametrize("word", ["unknown", "?", "yes"])
+def test_a_failure_with_no_date_is_not_in_service(word, write):
+    result = dated(write, lambda cell: word if cell == "2011-02-23" else cell)
+    assert (result.failures, result.in_service, result.rows_set_aside) == (2, 3, 1)
+    assert "undated_failures" in [warning.code for warning in result.warnings]
+
+
+def test_events_written_with_decimals(write):
+    plain = gridkeeper.lifetimes(register([3, 5, 8], [1, 1, 0]))
+    assert gridkeeper.lifetimes(write("time,event\n3,1.00\n5,1.000\n8,0.00\n")).scale == plain.scale
+
+
+@pytest.mark.parametrize(
+    ("names", "classes"),
+    [(("Breaker", "Transformer"), 3), (("Sheet1", "Sheet2"), 1), (("2022", "2023"), 1)],
+)
+def test_a_sheet_for_each_class(names, classes, tmp_path):
+    halves = (
+        "\n".join(map(",".join, [("Asset", "Installed", "Failed"), *half]))
+        for half in (SIX_ASSETS[:3], SIX_ASSETS[3:])
+    )
+    path = workbook(tmp_path / "register.xlsx", **dict(zip(names, halves, strict=True)))
+    assert gridkeeper.lifetimes(path).classes.height == classes
+    assert gridkeeper.lifetimes(path, columns={"asset_class": ""}).classes["assets"].to_list() == [
+        6
+    ]
+
+
+def test_a_few_early_failures_in_a_large_fleet(tmp_path):
+    ages, survivors = np.array([0.01, 0.05, 0.2, 0.5, 1]), 2000
+    result = gridkeeper.lifetimes(register([*ages, *[30] * survivors], [1] * 5 + [0] * survivors))
+
+    def profile_likelihood(shape):
+        exposure = (ages**shape).sum() + survivors * 30**shape
+        return 5 * np.log(shape / exposure) + shape * np.log(ages).sum()
+
+    shapes = np.arange(0.05, 1, 1e-4)
+    assert result.shape == pytest.approx(max(shapes, key=profile_likelihood), abs=1e-4)
+    assert result.expected_failures_next_year == pytest.approx(0.031, abs=5e-4)
+    report = result.write(tmp_path).read_text("utf-8")
+    assert "too few have worn out to tell how long they last" in report

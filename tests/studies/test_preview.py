@@ -75,7 +75,7 @@ def test_questions_are_answered_one_after_another(tmp_path):
         assert seen.rows.columns == ["start", "Duration", "customers"]
         asked.append(questions[0].code)
         answers[questions[0].setting] = questions[0].choices[1]
-    assert asked == ["ambiguous_sheet", "ambiguous_date_order", "missing_unit"]
+    assert asked == ["ambiguous_date_order", "missing_unit", "ambiguous_sheet"]
     assert read_outage_log(path, **answers).rows["customer_minutes"].to_list() == [2 * 60 * 9]
 
 
@@ -113,7 +113,7 @@ def test_the_command_shows_roles_and_flags(command, write):
 
 def test_a_log_that_lacks_a_column_is_still_a_log(write):
     """Its duration alone would pass for an asset's age."""
-    seen = preview(write("feeder,start,duration,cause\nA,2024-01-02 10:00,60,Tree\n"))
+    seen = preview(write("feeder,when,duration,cause\nA,2024-01-02 10:00,60,Tree\n"))
     assert (seen.kind, seen.questions[0].code) == ("outage-log", "missing_column")
     assert preview(write("town,county,duration\nA,B,60\n")).kind is None
 

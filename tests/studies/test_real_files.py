@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from gridkeeper import InputError, history, plan
+from gridkeeper import history, plan
 
 from forecasts import pge_split, scores
 
@@ -21,9 +21,7 @@ def test_each_pge_workbook_needs_no_settings(year, real_data):
 def test_pge_plan(real_data):
     logs = [real_data / "outages" / f"pge-{year}.xlsx" for year in PGE]
     circuits = real_data / "outages" / "pge-circuits.xlsx"
-    with pytest.raises(InputError, match='sheet="1_Distribution"'):
-        plan(logs, circuits)
-    result = plan(logs, circuits, sheet="1_Distribution")
+    result = plan(logs, circuits)
     assert (result.rows_read, result.rows_set_aside, result.customer_minutes) == (
         5265,
         0,
@@ -32,6 +30,11 @@ def test_pge_plan(real_data):
     assert result.feeders.height == 3332
     assert result.unmatched_feeders["rows"].sum() < 0.01 * result.rows_read
     assert result.cause_mapping.filter(cause="vegetation")["rows"].sum() == 98 + 265 + 246
+
+
+def test_massachusetts_needs_no_settings(real_data):
+    result = history(real_data / "outages" / "massachusetts-2013-2016.csv.gz")
+    assert (result.rows_used, round(result.customer_minutes)) == (67_729, 2_412_732_622)
 
 
 def test_aneel_history(real_data):

@@ -83,8 +83,8 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
         table: The path of a CSV, Excel, ODS or Parquet file, or a data frame.
         kind: The kind of table that it is, such as "outage-log" or "sections". By default, the
             one that fits its headers best.
-        **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone` or `encoding`, as a
-            study takes them.
+        **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone`, `encoding` or
+            `fill_down`, as a study takes them.
 
     Returns:
         Its sheets, header row and first rows, the role of each column, and any open questions.

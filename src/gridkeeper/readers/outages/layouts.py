@@ -1,4 +1,4 @@
-"""The columns of every input table. docs/inputs.md lists them from here."""
+"""The columns of an outage log and of a feeder table."""
 
 from dataclasses import replace
 

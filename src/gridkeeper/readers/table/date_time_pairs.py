@@ -6,7 +6,7 @@ from dataclasses import replace
 from gridkeeper.readers.table.layout import Column
 from gridkeeper.readers.table.match import Match, Matching
 from gridkeeper.readers.table.samples import Samples
-from gridkeeper.readers.table.vocabulary import TIME_WORDS, terms
+from gridkeeper.readers.table.vocabulary import TIME_WORDS, squashed, terms
 
 _CLOCK_WORDS = {"time", "tm", "hour", "hora", "heure", "zeit", "uhrzeit", "เวลา"}
 
@@ -26,17 +26,27 @@ def date_and_time_among(
     return None
 
 
-def join_dates_and_times(found: Matching, samples: Samples) -> None:
-    """Give each lone date its time, and each lone time its date, whoever chose the column."""
+def join_dates_and_times(found: Matching, samples: Samples, only_if_sure: bool = False) -> None:
+    """Give each lone date its time, and each lone time its date, whoever chose the column.
+
+    It is sure where the other column's header says nothing but "time" or "hour".
+    """
+    candidates = [
+        at
+        for at, name in enumerate(samples.headers)
+        if (squashed(name) in _CLOCK_WORDS if only_if_sure else name)
+    ]
     for role, match in found.matches.items():
         if match.column.kind == "timestamp" and not (match.column.coarse or match.positions[1:]):
-            found.matches[role] = _completed(match, found, samples)
+            found.matches[role] = _completed(
+                match, [at for at in candidates if at not in found.taken], samples
+            )
 
 
-def _completed(match: Match, found: Matching, samples: Samples) -> Match:
+def _completed(match: Match, free: list[int], samples: Samples) -> Match:
     (index,) = match.positions
     headers = samples.headers
-    free = [other for other, name in enumerate(headers) if name and other not in found.taken]
+
     alike = [other for other in free if _subject(headers[other]) == _subject(headers[index])]
     if samples.holds_dates(index):
         named = [other for other in free if terms(headers[other]) & _CLOCK_WORDS]

@@ -76,7 +76,7 @@ def _spread(sheet: Sheet, row: int, width: int) -> list[str]:
 def _has_headings(sheet: Sheet, row: int) -> bool:
     """A title has a single cell, at the left. A row that letters the columns has no words."""
     filled = [(at, cell) for at, cell in enumerate(sheet.head[row]) if len(cell.strip()) > 1]
-    is_lettering = all(len(cell) < 3 and cell.isascii() for _, cell in filled)
+    is_lettering = sum(len(cell) < 3 and cell.isascii() for _, cell in filled) >= len(filled) / 1.5
     is_title = [at for at, _ in filled] == [0] and len(sheet.head[row + 1]) > 1
     return not (is_lettering or is_title)
 
@@ -122,7 +122,7 @@ def _name(
     is_distinct = not has_units and sum(other[-1:] == parts[-1:] for other in columns) == 1
     is_only_child = sum(headings[-1] in other for other in columns) == 1
     plain = parts[-1] if is_distinct and not is_only_child else names[-1]
-    names += [parts[-1]] * is_distinct + [headings[-1]] * is_only_child
+    names += [parts[-1]] * is_distinct + [headings[-1]] * (is_only_child and len(headings[-1]) > 1)
 
     stated = [header for _, header in (*request.offered_columns, *request.options.pairs)]
     chosen = {part for header in stated for part in (header, *header.split("+"))}

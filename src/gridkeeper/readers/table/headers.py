@@ -61,6 +61,8 @@ def match_headers(
 
     exact = {i for i, name in enumerate(headers) if any(is_exact(name, c) for c in layout.columns)}
     for column in layout.columns:
+        if column.kind == "duration":  # which would take a column called Hour for its own
+            join_dates_and_times(found, samples, only_if_sure=True)
         if column.role not in found.roles | switched_off:
             _guess(column, samples, exact, _is_needed(column, layout, found), found)
     join_dates_and_times(found, samples)

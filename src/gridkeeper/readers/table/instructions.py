@@ -126,7 +126,8 @@ def options_used(sources: Sequence[Source]) -> dict[str, FileOptions]:
         for role, header in dict.fromkeys(pair for one in parts for pair in one.options.pairs):
             headers.setdefault(role, []).append(header)
         columns = {role: tuple(some) if some[1:] else some[0] for role, some in headers.items()}
-        named = sheets if any(part.options.sheet for part in parts) else None
+        # Sheets that were found unasked stay unnamed, so that next month's is found too.
+        named = sheets if columns or any(part.options.sheet for part in parts) else None
         several = {"sheet": named, "columns": columns} if len(sheets) > 1 else {}
         entries[name] = parts[0].options.updated(several)
     return {name: options for name, options in entries.items() if options != FileOptions()}

@@ -1,5 +1,6 @@
 """The names of months and weekdays in the major languages, from Unicode's locale data (CLDR)."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from typing import Any
@@ -55,7 +56,10 @@ def _read_in(language: str, names: Collection[str]) -> dict[str, int]:
 @cache
 def _months_in(language: str) -> dict[str, int]:
     """Each name, and each start of one that no other month shares, such as "sept"."""
-    spelled = dict(_spellings(_locale(language).months))
+    locale = _locale(language)
+    spelled = dict(_spellings(locale.months))
+    if joined := re.search(r"([^\W\dA-Za-z]+)MMMM", locale.date_formats["long"].pattern):
+        spelled |= {joined[1] + name: month for name, month in spelled.items()}  # Hebrew's "in"
     starts: dict[str, set[int]] = {}
     for name, month in spelled.items():
         for length in range(3, len(name)):
@@ -66,7 +70,10 @@ def _months_in(language: str) -> dict[str, int]:
 
 @cache
 def _weekdays_in(language: str) -> set[str]:
-    names = [name for name, _ in _spellings(_locale(language).days)]
+    """Each name and its starts, with any word that follows it in a date, as Danish has "den"."""
+    locale = _locale(language)
+    follows = re.search(r"EEEE((?:'[^']*'|[^'A-Za-z])*)", locale.date_formats["full"].pattern)
+    names = [name + key_of(follows[1] if follows else "") for name, _ in _spellings(locale.days)]
     return {name[:length] for name in names for length in range(min(3, len(name)), len(name) + 1)}
 
 

@@ -12,8 +12,9 @@ import polars as pl
 from gridkeeper.readers.table.markup import FORMATS, Markup, Merge
 
 CONTENT = "content.xml"
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TABLE, _OFFICE = (
+    "{" + f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0" + "}" for name in ("table", "office")
+)
 _ANY_MARKUP = (b'-spanned="', b'"percentage"', b'"currency"')
 _TIME = re.compile(rb'office:time-value="PT(\d+)H(\d+)M([\d.]+)S"')
 _SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "USD": "$"}

@@ -94,7 +94,13 @@ def read_parts(
             chosen = choose(tables) if choose else tables if are_apart(tables, layout) else None
             tables, errors = (chosen, []) if chosen else ([], [which_sheet(requests, layout)])
         parts.tables += tables
-        parts.problems += [problem for error in errors for problem in error.problems]
+        parts.problems += _once_each([problem for error in errors for problem in error.problems])
+        if tables and errors and not _are_named(requests):
+            parts.problems.append(
+                Problem(
+                    "several_sheets", "", "To leave a sheet out, name the others with {sheet:NAME}."
+                )
+            )
     if parts.tables:
         parts.tables[0] = parts.tables[0].warning(*unread)
     elif not parts.problems:
@@ -110,11 +116,23 @@ def are_apart(tables: Sequence[Table], layout: Layout) -> bool:
         spans = [[one.values[role].quantile(share) for share in (0.1, 0.9)] for one in tables]
         known = sorted(span for span in spans if None not in span)
         return all(earlier[1] < later[0] for earlier, later in pairwise(known))  # type: ignore[operator]
-    roles = set.intersection(*({*one.matches} for one in tables))
-    columns = [role] if role in roles else sorted(roles)
-    keys = [one.values.select(pl.col(columns).cast(pl.String)).unique() for one in tables]
-    shared = sum(map(len, keys)) - pl.concat(keys).n_unique() if columns else 0
-    return shared <= _MOST_SHARED * min(map(len, keys))
+    rows = pl.concat(
+        (one.values.with_columns(part=at) for at, one in enumerate(tables)), how="diagonal_relaxed"
+    )
+    is_named = role in rows and not rows[role or ""].has_nulls()
+    key = (
+        [role or ""] if is_named else [name for name in rows.columns if name not in ("row", "part")]
+    )
+    shared = rows.n_unique([*key, "part"]) - rows.n_unique(key)
+    return shared <= _MOST_SHARED * min(one.values.height for one in tables)
+
+
+def _once_each(problems: list[Problem]) -> list[Problem]:
+    """One answer settles the same question on every sheet."""
+    distinct: dict[object, Problem] = {}
+    for one in problems:
+        distinct.setdefault((one.code, str(one.choices)) if one.code in _QUESTIONS else one, one)
+    return list(distinct.values())
 
 
 def _are_named(requests: Sequence[Request]) -> bool:

@@ -104,7 +104,7 @@ def _cells(xml: bytes, rest_of_tag: str) -> pl.DataFrame:
     positions = {column: _position(column.encode()) for column in letters.unique()}
     return cells.with_columns(
         row=pl.col("address").str.extract(r"(\d+)").cast(pl.Int64) - 1,
-        position=letters.replace_strict(positions, return_dtype=pl.Int64),
+        position=letters.replace_strict(positions, return_dtype=pl.Int64).cast(pl.Int64),
     )
 
 

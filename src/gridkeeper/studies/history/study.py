@@ -16,6 +16,7 @@ from gridkeeper.studies.common.outages.interruptions import (
     OutageResult,
     prepare,
 )
+from gridkeeper.studies.common.outages.served import check_against_served
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.history.indices import OUTAGE_MINUTES, indices, sums
 from gridkeeper.wording import count
@@ -66,6 +67,7 @@ class HistoryResult(OutageResult):
 def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> HistoryResult:
     begin_stage("Sorting causes and finding major event days")
     interruptions = prepare(log, table, settings)
+    doubts = check_against_served(interruptions, table)
     begin_stage("Working out the indices")
     served = pl.lit(interruptions.customers_served, pl.Float64)
     span = pl.lit(interruptions.period.years), pl.lit(int(interruptions.period.observed.sum()))
@@ -89,7 +91,7 @@ def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> 
     )
     major_days = daily.filter("major_event_day").drop("major_event_day")
     return HistoryResult(
-        warnings=(*interruptions.warnings, *_limits(interruptions, table, counted)),
+        warnings=(*doubts, *interruptions.warnings, *_limits(interruptions, table, counted)),
         _settings=settings,
         _sources=(*log.sources, *(table.sources if table else ())),
         **interruptions.reported(),

@@ -18,6 +18,8 @@ from gridkeeper.wording import count
 _IN_A_MENU = 15
 _DESCRIBED = 4
 _STEPS = 1000
+_LONGEST_LIFE_YEARS = 1000
+"""A fit to early failures alone gives a life of many millennia, which means nothing."""
 _SHADE = {"fill": "tonexty", "fillcolor": "rgba(31, 95, 153, 0.15)"}
 _CLASSES = (
     *("asset_class", "status", "failures", "in_service", "shape", "shape_low", "shape_high"),
@@ -110,10 +112,11 @@ def _finding(asset_class: AssetClass, named: bool, currency: str) -> str:
     trend = "shows no clear trend"
     if not 1 / margin <= life.shape <= margin:
         trend = "rises" if life.shape > 1 else "falls"
-    text = (
-        f"{name}{'the' if named else 'The'} failure rate {trend} with age, and half fail by "
-        f"{amount(life.age_when_failed(0.5))} years."
-    )
+    median = life.age_when_failed(0.5)
+    length = f"half fail by {amount(median)} years"
+    if median > _LONGEST_LIFE_YEARS:
+        length = "too few have worn out to tell how long they last"
+    text = f"{name}{'the' if named else 'The'} failure rate {trend} with age, and {length}."
     if not asset_class.policy:
         return text
     if np.isinf(asset_class.best_age):
@@ -139,7 +142,7 @@ def _figures(result: LifetimesResult) -> list[Figure]:
         ("Weibull shape", result.shape, result.shape_low, result.shape_high),
         ("Weibull scale, years", result.scale, result.scale_low, result.scale_high),
     ):
-        if value and low and high:
+        if value and low and high and value < _LONGEST_LIFE_YEARS:
             figures.append(
                 Figure(
                     label, amount(value), f"95% limits {amount(low)} to {amount(high)}{together}"

@@ -13,6 +13,7 @@ from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.outages.interruptions import OutageResult, prepare, share_of
+from gridkeeper.studies.common.outages.served import check_against_served
 from gridkeeper.studies.plan import actions, failure_record, tables
 from gridkeeper.studies.plan.forecasts import backtest, forecast_all
 from gridkeeper.studies.plan.prices import interruption_prices
@@ -73,6 +74,7 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
     begin_stage("Sorting causes and finding major event days")
     interruptions = prepare(log, table, settings)
     failure_record.check_usable(interruptions, table)
+    doubts = check_against_served(interruptions, table)
     prices = interruption_prices(table, settings)
     task_of = failure_record.task_of_cause(interruptions, settings)
     failures, zone_warnings = failure_record.failures_of(interruptions, prices, task_of, settings)
@@ -102,7 +104,7 @@ def run(log: OutageLog, table: FeederTable, settings: PlanSettings) -> PlanResul
     task_names = {cause: task.name for task in settings.tasks for cause in task.causes}
     task = pl.col("cause").replace_strict(task_names, default=None, return_dtype=pl.String)
     result = PlanResult(
-        warnings=(*prices.warnings, *interruptions.warnings, *zone_warnings),
+        warnings=(*prices.warnings, *doubts, *interruptions.warnings, *zone_warnings),
         _settings=settings,
         _sources=(*log.sources, *table.sources),
         **interruptions.reported()

@@ -157,7 +157,8 @@ def read_outage_log(
     Args:
         log: A path or a data frame, or a list of them.
         max_unusable_share: Reading stops if more than this share of rows is unusable.
-        **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone` or `encoding`.
+        **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone`, `encoding` or
+            `fill_down`.
 
     Returns:
         An `OutageLog`, with its usable `rows`, those `set_aside` with reasons, and `warnings`.
@@ -174,7 +175,7 @@ def read_feeders(feeders: TableInput, **reading: Unpack[Reading]) -> FeederTable
 
     Args:
         feeders: A path or a data frame, with a row for each feeder, or for each feeder and zone.
-        **reading: `columns`, `sheet`, `decimal` or `encoding`.
+        **reading: `columns`, `sheet`, `decimal`, `encoding` or `fill_down`.
 
     Returns:
         A `FeederTable`, with its `feeders`, their `zones`, and `warnings`.

@@ -19,7 +19,6 @@ from gridkeeper.model.outage_log import MOMENTARY_MIN, OutageLog, restricted
 from gridkeeper.model.period import Period, infer_period
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
-from gridkeeper.studies.common.outages.served import check_against_served
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.common.sums import total
 from gridkeeper.studies.result import Result
@@ -135,7 +134,6 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
         )
     if table and unmatched.height:
         warnings.append(_unmatched_warning(unmatched, rows, table))
-    warnings += check_against_served(rows, log, table, served, period)
     return Interruptions(
         rows, log, period, served, daily, thresholds, _labels(rows), unmatched, tuple(warnings)
     )

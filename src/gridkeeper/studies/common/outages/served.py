@@ -7,9 +7,9 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.outage_log import OutageLog
-from gridkeeper.model.period import Period
 from gridkeeper.model.plausibility import check_indices
 from gridkeeper.problems import MISREAD, Place, Problem
+from gridkeeper.studies.common.outages.interruptions import Interruptions
 from gridkeeper.wording import count, quote
 
 _CUSTOMERS = pl.col("customers")
@@ -18,14 +18,9 @@ _MOST_TRANSFERRED = 2
 _REMEDY = "The whole system's customers are set by {customers_served:N}."
 
 
-def check_against_served(
-    rows: pl.DataFrame,
-    log: OutageLog,
-    table: FeederTable | None,
-    served: float | None,
-    period: Period,
-) -> list[Problem]:
-    """`rows` are those of `Interruptions`."""
+def check_against_served(interruptions: Interruptions, table: FeederTable | None) -> list[Problem]:
+    rows, log, period = interruptions.rows, interruptions.log, interruptions.period
+    served = interruptions.customers_served
     warnings = _beyond_their_feeders(rows, log, table) if table else []
     if not served:
         return warnings

@@ -27,7 +27,11 @@ def _ahead_of_the_defaults(rules: dict[str, tuple[str, ...]]) -> dict[str, tuple
 
 
 class OutageSettings(StudySettings):
-    logs: Texts = main_input("LOG", "The outage logs, as CSV, Excel, ODS or Parquet files.", ())
+    logs: Texts = main_input(
+        "LOG",
+        "The outage logs: CSV, Excel, ODS or Parquet files, or folders or zip archives of them.",
+        (),
+    )
     feeders: str | None = input_file(
         "The feeder table, with each feeder's length, customers and region.", COMMON
     )
