@@ -19,6 +19,7 @@ IMPLAUSIBLE = "implausible_result"
 MISREAD = "suspect_reading"
 CAUTIONS = {
     MISREAD: "Check the inputs: they may have been misread.",
+    "unread_part": "Check the inputs: a part of a table may not have been read.",
     IMPLAUSIBLE: "Check the inputs: this is far outside what utilities report.",
 }
 """The codes of the warnings that put a result in doubt, and what then opens its headline."""

@@ -163,3 +163,27 @@ def test_the_command_resumes_after_ctrl_c_and_after_a_kill(command, tmp_path):
     assert command(*arguments, "--out=whole")[0] == 0
     assert differing(tmp_path / "whole", tmp_path / "out") == []
     assert not (tmp_path / "out" / ".checkpoints").exists()
+
+
+def test_workers_end_with_a_main_process_that_is_killed(tmp_path):
+    """On Windows an orphan keeps its parent's id, so the workers are given a constant one."""
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.getppid = lambda: 7\n")
+    script = (
+        "import functools, itertools, sys, execution_jobs, gridkeeper.execution.runner as runner\n"
+        "job = functools.partial(execution_jobs.Squares, sys.argv[1], seconds=0.05)\n"
+        "list(runner.Runner().run(job, itertools.count(), 2))"
+    )
+    paths = os.pathsep.join(map(str, (tmp_path, Path(__file__).parents[1], *sys.path)))
+    (tmp_path / "log").touch()
+    # The workers inherit this pipe, so it closes only when the last of them has ended.
+    with subprocess.Popen(
+        [sys.executable, "-c", script, tmp_path],
+        env=os.environ | {"PYTHONPATH": paths},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    ) as main:
+        while len(marks_in(tmp_path, "start")) < 2 and main.poll() is None:
+            time.sleep(0.05)
+        main.kill()
+        assert main.communicate(timeout=60)[0] == b""
+    assert len(marks_in(tmp_path, "start")) == 2

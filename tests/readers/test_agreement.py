@@ -72,8 +72,16 @@ def test_the_rows_and_columns_that_disagree_are_named(header, value, other, writ
         with_column("CMI", lambda one: one.minutes * 0.1),
         with_column("Cause", lambda _: "Tree").replace("2023-", "2093-"),
         with_column("Cause", lambda _: "Tree").replace(",85,", ",1.2,"),
+        with_column("Cause", lambda _: "Tree").replace("2023-", "1966-"),
     ],
-    ids=["durations", "too many minutes", "too few minutes", "the future", "fractions"],
+    ids=[
+        "durations",
+        "too many minutes",
+        "too few minutes",
+        "the future",
+        "fractions",
+        "the 1960s",
+    ],
 )
 def test_signs_of_a_misreading_reach_the_headline(text, write, command):
     write("max_unusable_share = 0.5", "study.toml")
@@ -146,11 +154,14 @@ def test_an_order_that_gives_future_dates_is_not_taken(write):
         ("Area", "North North", 1),
         ("Row", "1 2", 1),
         ("Pole", "77 78", 2),
+        ("Crew", "Red Blue", 1),
     ],
 )
 def test_rows_are_repeats_only_if_all_their_columns_agree(header, cells, kept, write):
     rows = ([cell, 101, *YEAR[0].row] for cell in cells.split())
-    assert read_outage_log(write(as_csv([[header, "Event", *HEADER], *rows]))).rows.height == kept
+    path = write(as_csv([[header, "Event", *HEADER], *rows]))
+    assert read_outage_log(path).rows.height == kept
+    assert read_outage_log(path, drop_similar_rows=True).rows.height == 1
 
 
 LOG = with_column("Cause", lambda _: "Tree")

@@ -187,3 +187,52 @@ def test_customers_under_an_unknown_header_are_asked_for(write):
         history(path)
     assert read(path, columns={"customers": "Kunder"}) == facts()
     assert history(path, columns={"customers": ""}).customer_minutes is None
+
+
+@pytest.mark.parametrize(
+    ("whole", "other", "value"),
+    [
+        ("CUSTOMERS", "HV_CUST_AFF", 1),
+        ("No. of Customers", "MV Customers Affected", 1),
+        ("Customers", "% Customers Affected", 1),
+        ("Customers", "Customers Affected (>3h)", 1),
+        ("Max Customers", "CUST_OUT", 0),
+    ],
+)
+def test_a_part_of_the_customers_does_not_beat_the_whole(whole, other, value, write):
+    rows = ([*one.row, value] for one in YEAR)
+    assert read(write(as_csv([[*HEADER[:3], whole, other], *rows]))) == facts()
+
+
+def test_customers_by_voltage_are_added_up(write):
+    rows = (
+        [*one.row[:3], one.customers // 100 or None, one.customers - one.customers // 100]
+        for one in YEAR
+    )
+    path = write(as_csv([[*HEADER[:3], "HV_CUST_AFF", "LV_CUST_AFF"], *rows]))
+    with pytest.raises(InputError) as refusal:
+        read(path)
+    assert read(path, columns=refusal.value.problems[0].choices[0]) == facts()
+
+
+@pytest.mark.parametrize(
+    ("form", "cell"), [("hhmm", "0132"), ("hhmm", "132"), ("Hrs.Mins", "1.32"), ("hhmmss", "13200")]
+)
+def test_more_formats_of_a_duration(form, cell, write):
+    log = read_outage_log(write(f"Start,Duration ({form}),Customers\n2024-01-15 10:00,{cell},1\n"))
+    assert log.rows["duration_min"].to_list() == [92]
+
+
+def test_an_end_date_that_is_written_only_when_it_differs(write):
+    rows = ([*row[:3], None if row[1] == row[3] else row[3], *row[4:]] for row in SPLIT)
+    assert (
+        read(write("Feeder,Date off,Time off,Date on,Time on,Customers\n" + as_csv(rows)))
+        == facts()
+    )
+
+
+def test_a_local_start_and_an_end_in_utc(write):
+    path = write("Start (local),End (UTC),Customers\n2023-01-15 10:00,2023-01-15 16:00,1\n")
+    with pytest.raises(InputError, match="different time zones"):
+        read_outage_log(path)
+    assert read_outage_log(path, timezone="America/New_York").rows["duration_min"].to_list() == [60]

@@ -171,6 +171,7 @@ def test_a_region_written_once(write):
         ("[$-409]mmmm\\ d\\,\\ yyyy", NumberFormat()),
         ("mm:ss.00", NumberFormat()),
         ("#,##0.00", NumberFormat()),
+        ('"$"#,##0.0,,"m"', NumberFormat(currency_sign="$", unit="m", divisor=10**6)),
     ],
 )
 def test_what_a_format_code_means(code, meaning):
@@ -297,7 +298,9 @@ def test_a_renamed_column_keeps_the_role_of_its_place(tmp_path):
 )
 def test_a_sheet_that_is_not_read_is_named(second, hidden, tmp_path):
     log = read_outage_log(xlsx(tmp_path / "log.xlsx", hidden=hidden, H1=ROWS[:13], H2=second))
-    assert [(one.code, one.sheet) for one in log.warnings] == [("unread_sheet", "H2")]
+    assert [(one.code, one.sheet) for one in log.warnings] == [
+        ("unread_sheet" if hidden else "unread_part", "H2")
+    ]
 
 
 def test_two_versions_of_a_log_are_not_added_up(tmp_path):
@@ -332,3 +335,138 @@ def test_two_versions_of_a_feeder_table_are_a_question(tmp_path, write):
     )
     with pytest.raises(InputError, match="could each be the feeder table"):
         history(write(as_csv(ROWS)), path)
+
+
+@pytest.mark.parametrize(
+    ("header", "stored", "code"),
+    [
+        ("Length (m)", 13_500, '0.0," km"'),
+        ("Length (km)", 13_500, "0.0,"),
+        ("Length (km)", 13.5, '0.0" mi"'),
+    ],
+)
+def test_a_format_that_rescales_or_is_stale(header, stored, code, tmp_path):
+    path = xlsx(
+        tmp_path / "feeders.xlsx", formats={"B": code}, Feeders=[["Feeder", header], ["A", stored]]
+    )
+    assert read_feeders(path).feeders["length_km"].to_list() == [13.5]
+
+
+def test_ids_match_with_or_without_the_zeros_of_their_format(tmp_path, write):
+    path = xlsx(tmp_path / "feeders.xlsx", formats={"A": "0000"}, Feeders=feeders_on(11, 12))
+    for name in ("11", "0011"):
+        result = history(write(as_csv([HEADER, [name, *YEAR[0].row[1:]]])), path)
+        assert (result.by_feeder["feeder"][0], result.unmatched_feeders.height) == ("0011", 0)
+
+
+NAMES = ["Project", "Cost", "Annual benefit", "Life"]
+
+
+@pytest.mark.parametrize(
+    ("header", "stored", "code"),
+    [
+        ([NAMES], 100, '"$"#,##0"k"'),
+        ([NAMES], 100_000, '"$"#,##0,"k"'),
+        ([NAMES], 100_000, "#,##0,"),
+        ([["Project", "Cost ($m)", "Annual benefit ($m)", "Life"]], 100_000, "0.00,,"),
+        ([["Project", "Cost ($ thousands)", "Annual benefit (k$)", "Life"]], 100, "0"),
+        ([[None, "Financials ($k)"], NAMES], 100, "0"),
+        ([NAMES, [None, "$'000", "$'000", "years"]], 100, "0"),
+    ],
+)
+def test_money_in_thousands(header, stored, code, tmp_path):
+    rows = [*header, ["Recloser", stored, stored, 20]]
+    path = xlsx(tmp_path / "projects.xlsx", formats={"B": code, "C": code}, Sheet=rows)
+    assert gridkeeper.programme(path, scenarios=0).cost == pytest.approx(100_000)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Capital plan, in $ thousands"], NAMES, ["A", 1, 2, 20]],
+        [NAMES, ["A", 1, 2, 20], ["B", 2, 5, 20], ["C", 4, 9, 20], ["Programme", 7, 16, 20]],
+    ],
+    ids=["a scale in the title", "a total by another name"],
+)
+def test_a_sheet_of_projects_that_may_be_misread_says_so(rows, write):
+    assert "suspect_reading" in codes(gridkeeper.programme(write(as_csv(rows)), scenarios=0))
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        "East Alder Birch West Cedar Elm Fir",
+        "Alder Birch East Cedar Elm Fir West Network",
+        "Network Alder Birch Cedar Elm Fir",
+    ],
+)
+def test_the_subtotals_of_a_pivot_table_are_no_feeders(order, write):
+    sizes = {
+        "Alder": 31,
+        "Birch": 22,
+        "Cedar": 47,
+        "Elm": 5,
+        "Fir": 8,
+        "East": 53,
+        "West": 60,
+        "Network": 113,
+    }
+    rows = ([name, sizes[name] / 2, 100 * sizes[name]] for name in order.split())
+    feeders = write(as_csv([["Feeder", "Miles", "Customers"], *rows]), "feeders.csv")
+    assert history(write(as_csv(ROWS)), feeders).customers_served == 11_300
+
+
+def test_a_feeder_with_outages_is_never_taken_for_a_total(write):
+    feeders = write(
+        "Feeder,Miles,Customers\nElm,1,1000\nAlder,2,2000\nBirch,3,3000\nCedar,6,6000",
+        "feeders.csv",
+    )
+    assert history(write(as_csv(ROWS)), feeders).customers_served == 12_000
+
+
+def test_a_subtotal_that_has_a_date_is_no_outage(write):
+    rows = [HEADER]
+    for _, *month in MONTHS.values():
+        rows += [*month, ["Month total", *month[-1][1:3], sum(row[3] for row in month)]]
+    assert read(write(as_csv(rows))) == facts()
+    assert len(read(write(as_csv(ROWS).replace("Alder", "Refinery Total")))) == 24
+
+
+@pytest.mark.parametrize(
+    "second", [["Feeder", "End", "Start", "Customers"], [*HEADER[:3], "Customers served"]]
+)
+def test_a_header_that_changes_halfway_stops_the_run(second, write):
+    assert (
+        read(write(as_csv([*ROWS[:13], [name.upper() for name in HEADER], *ROWS[13:]]))) == facts()
+    )
+    with pytest.raises(InputError, match="row 14: a second header"):
+        read(write(as_csv([*ROWS[:13], second, *ROWS[13:]])))
+
+
+def test_a_block_of_dates_above_the_log_is_not_its_header(write):
+    assert read(write(as_csv([["From", "To"], ["2023-01-01", "2023-12-31"], [], *ROWS]))) == facts()
+
+
+def test_gaps_in_a_log_that_runs_in_time_order_are_no_groups(write):
+    rows = ([None if at % 3 else f"F{at}", *one.row[1:]] for at, one in enumerate(YEAR))
+    assert read_outage_log(write(as_csv([HEADER, *rows]))).rows["feeder"].null_count() == 16
+
+
+def test_a_sheet_that_is_named_for_no_period_is_not_added_unasked(tmp_path):
+    forecast = [HEADER, ["Alder", "2024-05-01 10:00", "2024-05-01 11:00", 5]]
+    with pytest.raises(InputError, match="could each be the outage log"):
+        read(xlsx(tmp_path / "two.xlsx", Log=ROWS, Forecast=forecast))
+    path = xlsx(tmp_path / "months.xlsx", **MONTHS, Forecast=forecast)
+    assert (read(path), codes(read_outage_log(path))) == (facts(), ["unread_sheet"])
+
+
+def test_planned_work_on_a_sheet_of_its_own(tmp_path):
+    path = xlsx(tmp_path / "log.xlsx", Unplanned=ROWS[:20], Planned=[HEADER, *ROWS[20:]])
+    assert read_outage_log(path, sheet="*").rows["planned"].sum() == 5
+
+
+def test_customers_served_do_not_take_the_place_of_those_interrupted(tmp_path):
+    path = xlsx(
+        tmp_path / "log.xlsx", H1=ROWS[:13], H2=[[*HEADER[:3], "Customers served"], *ROWS[13:]]
+    )
+    assert codes(read_outage_log(path)) == ["unread_part"]

@@ -8,6 +8,7 @@ import pytest
 
 import gridkeeper
 from gridkeeper import InputError, history, plan
+from gridkeeper.reports.folder import replacing
 
 from networks import ring, text_of
 from support import FEEDERS, LOG, outages
@@ -157,3 +158,10 @@ def test_users_text_stays_text_in_every_study(write, tmp_path):
         fields = {field for text in texts for row in csv.reader(text.splitlines()) for field in row}
         assert not any(field.startswith(("=", "+", "@")) for field in fields)
         assert any(HOSTILE[0] in field for field in fields)
+
+
+def test_results_are_built_in_a_folder_with_the_usual_permissions(tmp_path):
+    """On Windows, files keep the permissions of the folder that they were made in."""
+    (tmp_path / "usual").mkdir()
+    with replacing(tmp_path / "out") as (new, _):
+        assert new.parent.stat().st_mode == (tmp_path / "usual").stat().st_mode

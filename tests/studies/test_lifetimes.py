@@ -287,7 +287,12 @@ def test_events_written_with_decimals(write):
 
 @pytest.mark.parametrize(
     ("names", "classes"),
-    [(("Breaker", "Transformer"), 3), (("Sheet1", "Sheet2"), 1), (("2022", "2023"), 1)],
+    [
+        (("Breaker", "Transformer"), 3),
+        (("CB in service", "Tx failed"), 3),
+        (("Sheet1", "Sheet2"), 1),
+        (("2022", "2023"), 1),
+    ],
 )
 def test_a_sheet_for_each_class(names, classes, tmp_path):
     halves = (
@@ -299,6 +304,14 @@ def test_a_sheet_for_each_class(names, classes, tmp_path):
     assert gridkeeper.lifetimes(path, columns={"asset_class": ""}).classes["assets"].to_list() == [
         6
     ]
+
+
+def test_a_month_with_a_year_of_two_digits(write):
+    short, full = (
+        f"Installed,Failed\nJan-{c}72,Mar-{n}05\nMay-{c}80,Jun-{n}19\nJul-{c}99,\n"
+        for c, n in (("", ""), (19, 20))
+    )
+    assert gridkeeper.lifetimes(write(short)).scale == gridkeeper.lifetimes(write(full)).scale
 
 
 def test_a_few_early_failures_in_a_large_fleet(tmp_path):

@@ -22,6 +22,8 @@ class Source:
     """Every other guess: encoding, separator, units, date order, rows skipped."""
     options: FileOptions
     """The user's instructions that applied to this file; they repeat the reading."""
+    padded: tuple[str, ...] = ()
+    """Roles whose ids are numbers that a workbook shows with leading zeros."""
 
     @property
     def place(self) -> Place:

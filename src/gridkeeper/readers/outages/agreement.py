@@ -43,6 +43,10 @@ class Agreement:
     def __post_init__(self) -> None:
         tomorrow = datetime.now() + timedelta(days=1)
         self.conflicts.append(Conflict(pl.col("start") > tomorrow, "a start in the future"))
+        early = "a start before 1970, as when Excel takes the Buddhist year 66 for 1966"
+        self.conflicts.append(
+            Conflict(pl.col("start") < datetime(1970, 1, 1), early, only_if_most=True)
+        )
         roles = self.table.matches.keys()
         if {"end", "duration_min"} <= roles:
             self._compare_durations()

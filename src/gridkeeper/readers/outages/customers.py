@@ -50,7 +50,7 @@ def ask_for_customers(table: Table, is_required: bool) -> None:
     )
 
 
-def fractional_customers(table: Table) -> list[Problem]:
+def _fractional(table: Table) -> list[Problem]:
     """One such cell is a slip. Several mean that the column was misread, whole numbers and all."""
     header = table.source.columns.get("customers")
     is_fraction = pl.col("value").str.contains(r"^\s*\d+[.,]\d+\s*$")
@@ -63,3 +63,34 @@ def fractional_customers(table: Table) -> list[Problem]:
         "thousands for decimals, and then 1.000 became 1. Check it against the original export."
     )
     return [Problem(MISREAD, text, at=table.source.place, column=header)]
+
+
+def doubts_of_customers(table: Table) -> list[Problem]:
+    match = table.matches.get("customers")
+    if not match:
+        return []
+    doubts, place = _fractional(table), table.source.place
+    if table.values.height > 2 and table.values["customers"].max() == 0:
+        text = f"{quote(match.header)} is zero in every row."
+        doubts.append(
+            Problem(
+                MISREAD,
+                text,
+                "Name the customers interrupted with {columns.customers:HEADER}.",
+                at=place,
+            )
+        )
+    elif match.passed_over and "customer_minutes" not in table.matches:
+        text = f"{quote(match.header)} was taken for the customers interrupted."
+        choices = [{"customers": header} for header in match.passed_over]
+        doubts.append(
+            Problem(
+                "rival_columns",
+                text,
+                "If that is wrong, give {choice}.",
+                at=place,
+                setting="columns",
+                choices=choices,
+            )
+        )
+    return doubts

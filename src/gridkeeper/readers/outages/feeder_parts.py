@@ -13,8 +13,7 @@ from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders
 from gridkeeper.readers.outages.feeders import feeders_of
-from gridkeeper.readers.outages.layouts import FEEDER_TABLE, OUTAGE_LOG
-from gridkeeper.readers.table.locating import best_header
+from gridkeeper.readers.outages.layouts import FEEDER_TABLE
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.reader import Table
@@ -28,17 +27,19 @@ def read_feeder_table(
     inputs: Sequence[tuple[TableInput, Request]], log: OutageLog | None
 ) -> FeederTable:
     """Of several sheets or files that fit, those are read whose feeders are in the log."""
-    wanted = {id_key(name) for name in categories(log.rows["feeder"])} if log else set()
+    wanted = {id_key(name).lstrip("0") for name in categories(log.rows["feeder"])} if log else set()
     choose = partial(_matching, wanted=wanted)
     tables = read_parts(inputs, FEEDER_TABLE, choose=choose).checked()
     if len({table.source.name for table in tables}) > 1:
         tables = _of_files(tables, wanted)
-    first, *others = (feeders_of(qualify_feeders(table)) for table in tables)
+    first, *others = (feeders_of(qualify_feeders(table), wanted) for table in tables)
     return _joined([first, *others]) if others else first
 
 
 def _ids(table: Table) -> set[str]:
-    return {id_key(name) for name in label_counts(qualify_feeders(table).values["feeder"])}
+    return {
+        id_key(name).lstrip("0") for name in label_counts(qualify_feeders(table).values["feeder"])
+    }
 
 
 def _matching(tables: list[Table], wanted: set[str]) -> list[Table] | None:
@@ -64,19 +65,11 @@ def _matching(tables: list[Table], wanted: set[str]) -> list[Table] | None:
 
 
 def _of_files(tables: list[Table], wanted: set[str]) -> list[Table]:
-    """A folder or an archive may hold the log too, which fits a feeder table's columns."""
-    own = [table for table in tables if not _is_log(table)] or tables
-    if chosen := _matching(own, wanted) if own[1:] else own:
+    if chosen := _matching(tables, wanted):
         return chosen
-    names = listing((table.source.path for table in own), 20, length=400)
+    names = listing((table.source.path for table in tables), 20, length=400)
     text = f"{names} could each be the feeder table. Name one of them."
     raise InputError(Problem("ambiguous_table", text, setting="feeders"))
-
-
-def _is_log(table: Table) -> bool:
-    return best_header(table.location.sheet, OUTAGE_LOG, Request(table.source.name)).fits(
-        OUTAGE_LOG
-    )
 
 
 def _joined(parts: list[FeederTable]) -> FeederTable:

@@ -1,13 +1,17 @@
 """The feeder table: one row for each feeder, or for each feeder and zone."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import unify_spellings
+from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.reader import Table
+from gridkeeper.readers.table.sum_rows import sum_rows
 from gridkeeper.wording import listing, quote, rows_from
 
 _LABELS = ("feeder", "region", "zone")
@@ -15,7 +19,8 @@ _AMOUNTS = ("length_km", "customers", "kva")
 _MAY_BE_A_SUM = r"(?i)\b(sub-?)?totals?\b|^(all|system|overall|company|network)\b"
 
 
-def feeders_of(table: Table) -> FeederTable:
+def feeders_of(table: Table, in_log: Collection[str]) -> FeederTable:
+    """`in_log` has the keys of the feeders that have had outages, and so are surely feeders."""
     absent = [
         pl.lit(None, pl.Categorical).alias(name) for name in _LABELS if name not in table.values
     ]
@@ -39,7 +44,7 @@ def feeders_of(table: Table) -> FeederTable:
             )
         )
     rows = rows.filter(~copies)
-    if (sums := rows.filter(_is_sum(rows))).height:
+    if (sums := rows.filter(_is_sum(rows) | _adds_up_unnamed(rows, in_log))).height:
         warnings.append(
             Problem(
                 "sum_rows",
@@ -61,8 +66,14 @@ def feeders_of(table: Table) -> FeederTable:
 
 def _is_sum(rows: pl.DataFrame) -> pl.Expr:
     """ "Total Refinery" may be a feeder, so such a name needs figures that add up as well."""
-    named = pl.col("feeder").str.contains(_MAY_BE_A_SUM).fill_null(False)
-    blocks = (named.cum_sum(reverse=True), named.cum_sum(), pl.col("region"), pl.col("row") * 0)
+    named = pl.any_horizontal(pl.col("feeder", "zone").str.contains(_MAY_BE_A_SUM)).fill_null(False)
+    blocks = (
+        named.cum_sum(reverse=True),
+        named.cum_sum(),
+        pl.col("region"),
+        pl.col("feeder"),
+        pl.col("row") * 0,
+    )
     filled = [pl.col(name) for name in _AMOUNTS if rows[name].count()]
     adds_up = (
         pl.all_horizontal(
@@ -78,6 +89,16 @@ def _is_sum(rows: pl.DataFrame) -> pl.Expr:
     )
     has_figures = pl.any_horizontal(False, *(amount > 0 for amount in filled)).fill_null(False)
     return named & has_figures & pl.any_horizontal(adds_up)
+
+
+def _adds_up_unnamed(rows: pl.DataFrame, in_log: Collection[str]) -> pl.Expr:
+    """A pivot table names each subtotal just as it names a feeder."""
+    amounts = [name for name in _AMOUNTS if rows[name].count()]
+    own = rows.filter(~_is_sum(rows))
+    sums = own[sum_rows(own.select(amounts).fill_null(0).to_numpy())] if amounts else own.clear()
+    names = {id_key(name).lstrip("0") for name in sums["feeder"].drop_nulls()}
+    is_sure = bool(in_log) and names.isdisjoint(in_log)
+    return pl.col("row").is_in(sums["row"].implode()) & is_sure
 
 
 def _conflicts(rows: pl.DataFrame, table: Table) -> list[pl.DataFrame]:

@@ -17,7 +17,8 @@ _FORCED = (
 )
 
 
-_OF_AN_OUTAGE = names("hv, mv, lv, actual, original, event, incident, fault")
+_VOLTAGES = names("hv, mv, lv")
+_OF_AN_OUTAGE = (*_VOLTAGES, *names("actual, original, event, incident, fault"))
 """Words that a log's header may have in it without changing its meaning."""
 
 
@@ -115,6 +116,8 @@ OUTAGE_LOG = Layout(
             ),
             vague=True,
             extra_words=(*_OF_AN_OUTAGE, "number", "count", "max", "peak"),
+            part_words=_VOLTAGES,
+            other_words=names("served, connected, supplied, percent, pct, minute, min, hour, hr"),
         ),
         Column(
             "customer_minutes",
@@ -125,6 +128,7 @@ OUTAGE_LOG = Layout(
                 "out, customer minutes off, ICP minutes"
             ),
             extra_words=(*_OF_AN_OUTAGE, "number", "sum"),
+            part_words=_VOLTAGES,
             additive=True,
             units=(
                 Unit("minutes", 1, _MINUTE, "customer_minutes"),

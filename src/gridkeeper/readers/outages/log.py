@@ -1,6 +1,7 @@
 """One or more exports of an outage log, as one log."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -15,16 +16,23 @@ from gridkeeper.readers.outages.customers import ask_for_customers, has_customer
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
 from gridkeeper.readers.outages.rows import Export, interpret, misfit
+from gridkeeper.readers.outages.subtotals import without_subtotals
 from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.readers.table.parts import read_parts
+from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.request import Request
+from gridkeeper.readers.table.text import flag_of
 from gridkeeper.wording import count
 
 _FEW_ROWS = 10
 
 
-def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: float) -> OutageLog:
+def read_logs(
+    inputs: Sequence[tuple[TableInput, Request]],
+    max_unusable_share: float,
+    drop_similar_rows: bool = False,
+) -> OutageLog:
     exports = _exports(inputs, max_unusable_share)
     begin_stage("Looking for repeated rows")
     sources = tuple(export.source for export in exports)
@@ -41,7 +49,7 @@ def read_logs(inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: 
     overlaps = repeats.find_overlaps(rows, sources)
     current = pl.col("event").is_not_null() & ~pl.col("index").is_in(overlaps["index"].implode())
     steps = repeats.sharing(rows, ["event"], among=current)
-    duplicates, namesakes = repeats.find_duplicates(steps, locations)
+    duplicates, namesakes = repeats.find_duplicates(steps, () if drop_similar_rows else locations)
     repeated = pl.concat([overlaps, duplicates])
     repeated_rows = rows[repeated["index"]].with_columns(repeated["reason"])
     steps = repeats.join_steps(steps.join(duplicates, on="index", how="anti"))
@@ -66,13 +74,25 @@ def _exports(
     for table in parts.tables:
         try:
             ask_for_customers(table, is_required=some_have_customers)
-            exports.append(interpret(qualify_feeders(table)))
+            exports.append(
+                interpret(qualify_feeders(without_subtotals(_with_planned(table, parts.tables))))
+            )
             _stop_if_many_unusable(exports[-1], max_unusable_share)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
     return exports
+
+
+def _with_planned(table: Table, parts: Sequence[Table]) -> Table:
+    """Planned work may have a sheet of its own, in place of a column."""
+    sheet, column = table.source.sheet or "", OUTAGE_LOG.column("planned")
+    is_open = "planned" not in {*table.matches, *table.source.options.columns}
+    if not (parts[1:] and is_open and len(sheet) > 4 and flag_of(sheet, column)):
+        return table
+    table = replace(table, values=table.values.with_columns(planned=True))
+    return table.noting("Its outages count as planned, by the sheet's name.")
 
 
 def _lost_labels(sources: Sequence[Source]) -> list[Problem]:
@@ -126,6 +146,7 @@ def _stop_if_many_unusable(export: Export, limit: float) -> None:
             Problem("unusable_rows", f"{count(rows, 'row')}: {reason}.", within=export.source.place)
             for reason, rows in reasons.head(5).iter_rows()
         ),
+        *(warning for warning in export.warnings if warning.code == "empty_labels"),
         *describe_faults(export.unusable, export.source, limit=10),
     )
 
@@ -172,7 +193,8 @@ def _rows_alike(
                 "similar_rows",
                 "With the event number and figures of an earlier row, but different in a column "
                 f"that is not used: {count(namesakes.height, 'row')} (the first is "
-                f"{sources[file].place}, row {row}). They were kept; remove any that are copies.",
+                f"{sources[file].place}, row {row}). They were kept.",
+                "If they are copies, give {drop_similar_rows:true}.",
             )
         )
     if alike.height:

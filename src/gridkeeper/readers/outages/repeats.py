@@ -10,6 +10,7 @@ import polars as pl
 from gridkeeper.model.outage_log import MOMENTARY_MIN
 from gridkeeper.model.source import Source
 from gridkeeper.readers.table.locating import Location
+from gridkeeper.readers.table.vocabulary import terms
 
 _INSTANT, _CUSTOMERS = pl.col("instant"), pl.col("customers")
 _FINISH = _INSTANT + pl.duration(
@@ -24,6 +25,10 @@ _SAME_OUTAGE = [
     "customers",
     "customer_minutes",
 ]
+_PAPERWORK = terms(
+    "crew team truck technician operator dispatcher user by editor modified updated edited created "
+    "version revision status file comment note remark"
+)
 _ONE_EVENT_WITHIN = pl.duration(hours=1)
 
 
@@ -45,6 +50,10 @@ def find_overlaps(rows: pl.DataFrame, sources: tuple[Source, ...]) -> pl.DataFra
                 max(newer_first, older_first) - margin, older_last + margin
             )
             old, new = (indexed.filter(shared, file=file) for file in (older, newer))
+            if any("feeder" not in sources[file].columns for file in (older, newer)):
+                old, new = (
+                    side.with_columns(feeder=pl.lit(None, pl.String)) for side in (old, new)
+                )
             reason = pl.format(
                 "also in {}, row {}", pl.lit(_name(sources[newer], sources[older])), "row_newer"
             )
@@ -130,7 +139,7 @@ def find_lookalikes(rows: pl.DataFrame, locations: Sequence[Location]) -> pl.Dat
 def _with_rest_of_row(rows: pl.DataFrame, locations: Sequence[Location]) -> pl.DataFrame:
     """Add `rest`, a hash of the columns that fill no role. Only these few rows are loaded."""
     hashes = [pl.DataFrame(schema={"file": pl.UInt16, "row": pl.UInt32, "rest": pl.UInt64})]
-    for (file,), own in rows.group_by("file"):
+    for (file,), own in rows.group_by("file") if locations else ():
         location = locations[cast(int, file)]
         if positions := _telling_columns(location):
             first_row = location.skip + 1
@@ -147,14 +156,18 @@ def _with_rest_of_row(rows: pl.DataFrame, locations: Sequence[Location]) -> pl.D
 
 
 def _telling_columns(location: Location) -> list[int]:
-    """A row's number, and the time of its export, differ even between copies."""
+    """A row's number, and who wrote it down and when, differ even between copies."""
     samples = location.samples
 
     def is_counter(at: int) -> bool:
         numbers = [int(cell) for cell in samples.of(at) if cell.isdecimal() and len(cell) < 19]
         return numbers[:1] in ([0], [1]) and all(b == a + 1 for a, b in pairwise(numbers))
 
-    unused = (at for at in range(len(location.headers)) if at not in location.matching.taken)
+    unused = (
+        at
+        for at, name in enumerate(location.headers)
+        if at not in location.matching.taken and not terms(name) & _PAPERWORK
+    )
     return [at for at in unused if not (is_counter(at) or samples.holds_moments(at))]
 
 

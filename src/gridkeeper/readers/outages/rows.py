@@ -8,11 +8,12 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.agreement import Agreement
-from gridkeeper.readers.outages.customers import fractional_customers, has_customers
+from gridkeeper.readers.outages.customers import doubts_of_customers, has_customers
 from gridkeeper.readers.outages.times import (
     dated_end,
     has_bare_end_times,
     is_plausible,
+    require_one_zone,
     require_times_of_day,
     with_elapsed,
 )
@@ -70,6 +71,7 @@ def interpret(table: Table) -> Export:
     if questions := table.units_needed:
         raise InputError(*questions)
     require_times_of_day(table)
+    require_one_zone(table)
 
     agreement = _compared(table)
     rows, checks = agreement.rows, _checks(table)
@@ -93,7 +95,7 @@ def interpret(table: Table) -> Export:
     source = replace(source, notes=(*source.notes, *notes))
     warnings = [
         *table.warnings,
-        *fractional_customers(table),
+        *doubts_of_customers(table),
         *spared,
         *warnings,
         *agreement.warnings(good),
@@ -122,7 +124,7 @@ def _compared(table: Table) -> Agreement:
     rows = (
         values.lazy()
         .with_columns(absent)
-        .with_columns(_DURATION.fill_nan(None), end=dated_end(values))
+        .with_columns(_DURATION.fill_nan(None), end=dated_end(table))
     )
     return Agreement(with_elapsed(rows, table.source.options.timezone), table)
 
@@ -232,7 +234,7 @@ def _assumptions(rows: pl.LazyFrame, table: Table) -> tuple[list[str], list[Prob
             _DURATION.is_null()
             & (_ELAPSED > 720)
             & (_END.dt.time() < _START.dt.time())
-            & has_bare_end_times(table.values)
+            & has_bare_end_times(table)
         ),
     }
     found = rows.select(

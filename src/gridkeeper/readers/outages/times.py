@@ -9,6 +9,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.date_formats import FIRST_YEAR, LAST_YEAR, SPREADSHEET_ZERO
 from gridkeeper.readers.table.reader import Table
+from gridkeeper.readers.table.vocabulary import terms
 from gridkeeper.wording import quote
 
 _START, _END, _ELAPSED = pl.col("start"), pl.col("end"), pl.col("elapsed")
@@ -40,15 +41,19 @@ def require_times_of_day(table: Table) -> None:
         )
 
 
-def has_bare_end_times(values: pl.DataFrame) -> bool:
+def has_bare_end_times(table: Table) -> bool:
+    """An end's own date column may be filled only where it differs from the start's."""
+    values, is_joined = table.values, "+" in table.source.columns.get("end", "")
     sample = values["end"].head(1000).drop_nulls().to_list() if "end" in values else []
-    return len([moment for moment in sample if moment.year < 1900]) > len(sample) / 2
+    return len([moment for moment in sample if moment.year < 1900]) > len(sample) / (
+        5 if is_joined else 2
+    )
 
 
-def dated_end(values: pl.DataFrame) -> pl.Expr:
+def dated_end(table: Table) -> pl.Expr:
     """An end column of bare times follows its start. Ends like 1900 or 9999 mean still open."""
     end = _END
-    if has_bare_end_times(values):
+    if has_bare_end_times(table):
         same_day = _START.dt.truncate("1d") + (_END - SPREADSHEET_ZERO)
         following = (
             pl.when(same_day < _START).then(same_day + timedelta(days=1)).otherwise(same_day)
@@ -92,3 +97,13 @@ def with_elapsed(rows: pl.LazyFrame, timezone: str | None) -> pl.LazyFrame:
             .dt.replace_time_zone(None),
         )
     return rows.with_columns(elapsed=_ELAPSED.cast(pl.Int64) / 60e6)
+
+
+def require_one_zone(table: Table) -> None:
+    """End minus start means nothing if only one of them is in UTC."""
+    headers = [table.source.columns.get(role, "") for role in ("start", "end")]
+    zones = [terms(header) & {"utc", "local"} for header in headers]
+    if all(zones) and zones[0] != zones[1] and not table.source.options.timezone:
+        text = f"{quote(headers[0])} and {quote(headers[1])} are in different time zones."
+        remedy = "Name the local one with {timezone:ZONE}."
+        raise InputError(Problem("mixed_time_zones", text, remedy, at=table.source.place))

@@ -115,6 +115,7 @@ def middle_of(text: str) -> str | None:
     if found := re.fullmatch(year + r"(?:[.,]0+)?", text):
         return f"2 jul {found['year']}"
     found = re.fullmatch(f"{year}[-/ ]{month}", text) or re.fullmatch(f"{month}[-/. ]+{year}", text)
+    found = found or re.fullmatch(r"(?P<month>\D{3,15}?)[-/. ']+(?P<year>\d\d)", text)  # Jan-72
     if found and found["month"].isdigit():
         return f"{found['year']}/{found['month']}/15"
     return (
@@ -124,6 +125,7 @@ def middle_of(text: str) -> str | None:
     )
 
 
+@lru_cache(10_000)
 def _split(text: str) -> tuple[list[WrittenDate], int | None]:
     found = re.search(CLOCK, text)
     clock = read_clock(found[0]) if found else None

@@ -48,6 +48,8 @@ def _completed(match: Match, free: list[int], samples: Samples) -> Match:
     headers = samples.headers
 
     alike = [other for other in free if _subject(headers[other]) == _subject(headers[index])]
+    if not free:
+        return match
     if samples.holds_dates(index):
         named = [other for other in free if terms(headers[other]) & _CLOCK_WORDS]
         times = [other for other in alike if other in named and samples.could_be_clocks(other)]

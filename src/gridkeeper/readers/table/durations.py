@@ -21,12 +21,17 @@ def join_duration(parts: Sequence[pl.Series], units: Sequence[str]) -> pl.Series
 
 def stated_format(header: str) -> str | None:
     """A format such as dd:hh:mm, mm:ss or h.mm that a header spells out."""
-    found = re.search(r"\b(d+|h+|m+)([:.](hh|mm|ss))+\b", header.lower())
+    spelled = re.sub(r"\b(?:hrs?|hours?|h)([:.])(?:mins?|minutes?|m)\b", r"hh\1mm", header.lower())
+    found = re.search(r"\b((d+|h+|m+)([:.](hh|mm|ss))+|hhmm(ss)?)\b", spelled)
     return found and found[0]
 
 
 def read_formatted(text: str, form: str) -> float | None:
     """Minutes, if the text has as many parts as the format."""
+    if form.isalpha():  # as a number, 0130 is 130
+        digits = text.strip().removesuffix(".0").zfill(len(form))
+        pairs = [digits[: 2 - len(form)], *re.findall("..", digits[2 - len(form) :])]
+        text, form = ":".join(pairs), ":".join(re.findall("..", form))
     parts, sizes = re.split("[:.,]", text.strip()), re.split("[:.]", form)
     if "." in form and ":" not in form + text and len(sizes) == 2:  # as a number, 1.30 is 1.3
         parts = [parts[0], "".join(parts[1:2]).ljust(2, "0"), *parts[2:]]

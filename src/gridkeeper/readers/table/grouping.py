@@ -1,17 +1,16 @@
 """Values that stand for several rows: merged cells, and labels written once for a group."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from gridkeeper.problems import Place, Problem
-from gridkeeper.readers.table.layout import Column
 from gridkeeper.readers.table.markup import Merge
 from gridkeeper.readers.table.match import Match
 from gridkeeper.wording import count, quote
 
-_LEAST_EMPTY = 1 / 3
+_LEAST_EMPTY, _LEAST_UNDATED = 1 / 3, 1 / 10
 """A column with fewer gaps than this share of its rows simply lacks some values."""
 
 
@@ -38,7 +37,7 @@ class Filling:
                         one.rows.start + 1, min(one.rows.stop, self.cells.height + skip)
                     )
                 ]
-                if pairs and _is_amount(match.column):
+                if pairs and match.column.is_summed:
                     text = (
                         f"{quote(match.header)} has cells merged over several rows, as on row "
                         f"{min(pairs)[1] + skip + 1}. Each counts once, on its first row."
@@ -54,53 +53,68 @@ class Filling:
                         f"Merged cells of {quote(match.header)} hold for each of their rows."
                     )
 
-    def fill_groups(self, matches: Sequence[Match], anchor: Match, wanted: bool | None) -> None:
-        """Fill the gaps below a label, if asked to, or if each label is written only once."""
+    def fill_groups(
+        self,
+        matches: Sequence[Match],
+        anchor: Match,
+        wanted: bool | None,
+        is_in_time_order: Callable[[], bool],
+    ) -> None:
+        """Fill the gaps below a label, if asked to, or if the rows are plainly grouped by it."""
         for match in () if wanted is False else matches:
             is_dated = match.column.kind == "timestamp"
-            # A date may be written once for a day, but only beside a column of times.
-            if not match.column.grouping or (is_dated and not match.positions[1:]):
-                continue
-            for position in match.positions[:1] if is_dated else match.positions:
-                self._fill(str(position), match, anchor, wanted)
+            for name in map(str, match.positions[:1] if is_dated else match.positions):
+                if not match.column.grouping or not self.cells[name].has_nulls():
+                    continue
+                if wanted or self._is_grouped(name, match, anchor, is_in_time_order):
+                    self._fill(name, has_headings=match is not anchor or is_dated)
 
-    def _fill(self, name: str, match: Match, anchor: Match, wanted: bool | None) -> None:
-        if self.cells[name].null_count() < (
-            1 if wanted else _LEAST_EMPTY * (self.cells.height - len(self.non_data))
-        ):
-            return
-        is_data = ~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(self.non_data.implode())
-        label = pl.col(name)
-        is_lone = pl.all_horizontal(True, pl.exclude(name).is_null()) & label.is_not_null()
-        column = self.cells.filter(is_data)[name]
+    def _is_grouped(
+        self, name: str, match: Match, anchor: Match, is_in_time_order: Callable[[], bool]
+    ) -> bool:
+        """Whether each value is written once, and its rows follow. If it only may be, warn."""
+        is_dated, rows = match.column.kind == "timestamp", self.cells.height - len(self.non_data)
+        least = rows * (_LEAST_UNDATED if is_dated else _LEAST_EMPTY)
+        if self.cells[name].null_count() < least:
+            return False
+        column = self.cells.filter(self._is_data)[name]
         labels, gaps = column.drop_nulls(), column.null_count()
-        if not gaps or (column[0] is None and not wanted):
-            return
-        if not wanted:
-            is_first = name == self.cells.columns[0] and match is not anchor
-            if gaps < _LEAST_EMPTY * len(column) or (labels == labels.shift()).any():
-                return
-            is_enough = gaps > 1 or (is_first and anchor.column.kind != "timestamp")
-            if not (is_enough and labels.n_unique() == len(labels)):
-                text = f"{quote(match.header)} is empty in {count(gaps, 'row')}."
-                remedy = "If each takes the value above it, give {fill_down:yes}."
-                self.warnings.append(
-                    Problem("empty_labels", text, remedy, at=self.where, column=match.header)
-                )
-                return
-            text = (
-                f"{quote(match.header)} gives each value once, so {count(gaps, 'empty cell')} took "
-                "the value above."
-            )
-            remedy = "If they should stay empty, give {fill_down:no}."
-            self.warnings.append(
-                Problem("filled_down", text, remedy, at=self.where, column=match.header)
-            )
-        if match is not anchor or match.column.kind == "timestamp":  # a label on a row of its own
-            headings = self.cells.select(is_lone & is_data).to_series().arg_true()
-            self.non_data = pl.concat([self.non_data, headings])
-        self.cells = self.cells.with_columns(pl.when(is_data).then(label).forward_fill())
+        if gaps < least or column[0] is None or (labels == labels.shift()).any():
+            return False
+        if is_dated:  # a date may be written once for a day, beside a column of times
+            is_sure = len(match.positions) > 1
+        elif anchor.column.kind == "timestamp" and not anchor.column.coarse:
+            is_sure = gaps > 1 and not is_in_time_order()
+        else:  # a group's label stands to the left of its rows' own
+            is_sure = int(name) <= anchor.positions[0] and (gaps > 1 or match is not anchor)
+        is_sure &= labels.n_unique() == len(labels)
 
+        header, cells = quote(match.header), count(gaps, "empty cell")
+        code, text, remedy = (
+            (
+                "filled_down",
+                f"{header} gives each value once, so {cells} took the value above.",
+                "If they should stay empty, give {fill_down:no}.",
+            )
+            if is_sure
+            else (
+                "empty_labels",
+                f"{header} has {cells}.",
+                "If each takes the value above it, give {fill_down:yes}.",
+            )
+        )
+        if is_sure or not is_dated or match.positions[1:] or ":" not in labels.cast(pl.String)[0]:
+            self.warnings.append(Problem(code, text, remedy, at=self.where, column=match.header))
+        return is_sure
 
-def _is_amount(column: Column) -> bool:
-    return column.additive or column.kind == "count"
+    def _fill(self, name: str, has_headings: bool) -> None:
+        """A heading is a label on a row of its own."""
+        label = pl.when(self._is_data).then(name)
+        is_lone = pl.all_horizontal(True, pl.exclude(name).is_null()) & label.is_not_null()
+        headings = self.cells.select(is_lone & has_headings).to_series().arg_true()
+        self.cells = self.cells.with_columns(label.forward_fill())
+        self.non_data = pl.concat([self.non_data, headings])
+
+    @property
+    def _is_data(self) -> pl.Expr:
+        return ~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(self.non_data.implode())

@@ -8,9 +8,10 @@ from gridkeeper.model.text import words
 from gridkeeper.readers.table.durations import stated_format
 from gridkeeper.readers.table.headers import positions_of
 from gridkeeper.readers.table.layout import NO_VALUE, Layout
+from gridkeeper.readers.table.money_scales import scale_in
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
-from gridkeeper.readers.table.vocabulary import rank_of
+from gridkeeper.readers.table.vocabulary import rank_of, terms
 
 _MOST_ROWS = 3
 _REMARK = r"[(\[].*[)\]]|-+"
@@ -87,9 +88,13 @@ def _continues_header(sheet: Sheet, row: int, layout: Layout) -> bool:
         return False
     width = len(sheet.head[row])
     above, cells = _tidy(sheet.head[row - 1], width), _tidy(sheet.head[row], width)
-    if any(map(_FIGURE.match, cells)):
-        return False
-    if not any(map(str.isdigit, "".join(cells))) and _says_units(cells, layout):
+    is_merged = any(row - 1 in merge.rows for merge in sheet.markup.merges)
+    figures = [cell for cell in cells if _FIGURE.match(cell) and not _is_unit(cell, layout)]
+    if figures:  # years may stand under a merged heading, beside their total
+        are_years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in figures)
+        return is_merged and are_years and not cells[0] and bool(above[0])
+    others = "".join(cell for cell in cells if not _is_unit(cell, layout))
+    if not any(map(str.isdigit, others)) and _says_units(cells, layout):
         return True
     below = [_tidy(one, width) for one in sheet.head[row + 1 : row + 1 + _SAMPLE_ROWS]]
     unlike = [
@@ -97,7 +102,6 @@ def _continues_header(sheet: Sheet, row: int, layout: Layout) -> bool:
         for at, cell in enumerate(cells)
         if cell.lower() not in NO_VALUE and _holds_figures([one[at] for one in below])
     ]
-    is_merged = any(row - 1 in merge.rows for merge in sheet.markup.merges)
     has_gaps = any(bool(cell) != bool(over) for cell, over in zip(cells, above, strict=True))
     return bool(unlike) and (is_merged or has_gaps or len(unlike) > 1)
 
@@ -113,6 +117,16 @@ def _name(
     if len(parts) < 2:
         return "".join(parts)
     *headings, own = parts
+    siblings = [other[-1] for other in columns if other[-2:-1] == parts[-2:-1]]
+    if any(terms(one) == terms(headings[-1]) for one in siblings):  # Customers under Customer
+        return own
+    is_money = any(
+        c.money and rank_of(name, c) is not None for c in layout.columns for name in parts
+    )
+    if is_money and (scale := next(filter(None, map(scale_in, parts)), None)):
+        unscaled = [part for part in parts if not scale_in(part)]
+        if not scale_in(own) or (unscaled and _is_unit(own, layout)):
+            return f"{_name(unscaled, columns, has_units, layout, request)} ({scale[0]})"
     if _is_unit(own, layout) or stated_format(own):
         said = stated_format(own) or " ".join(words(own.replace("%", " percent ")))
         own = "" if set(said.split()) <= set(words(headings[-1])) else f"({said})"
@@ -134,6 +148,8 @@ def _name(
 
 
 def _is_unit(cell: str, layout: Layout) -> bool:
+    if (scale := scale_in(cell)) and scale[0] == cell.strip(" ()[]"):
+        return True
     if re.fullmatch(r"[(\[]?(%|[$€£]|[^\s/]{1,3} ?/ ?(k?Wh|[MG]Wh?|min|h))[)\]]?", cell.strip()):
         return True
     word = "".join(words(cell))

@@ -1,15 +1,15 @@
 """The units that a header states."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from gridkeeper.model.currency import CODES
-from gridkeeper.problems import Problem
+from gridkeeper.problems import MISREAD, Place, Problem
 from gridkeeper.readers.table.layout import Column, Unit
 from gridkeeper.readers.table.match import Match
+from gridkeeper.readers.table.money_scales import is_scale, scale_in
 from gridkeeper.readers.table.vocabulary import terms, unit_in
-from gridkeeper.wording import quote
+from gridkeeper.wording import listing, quote
 
 _UNIT_WORDS = {
     *("second", "day", "week", "wk", "month", "kw", "gw", "kwh", "gwh", "percent", "pct"),
@@ -17,21 +17,12 @@ _UNIT_WORDS = {
 }
 
 
-_CURRENCY = f"(?:[$€£]|{'|'.join(CODES)})"
-
-
-_SCALED_MONEY = re.compile(
-    rf"(?i)(?<![a-z])([km]n?\s?{_CURRENCY}|{_CURRENCY}\s?([km]n?|['’]?000s?)|['’]000s?)(?![a-z])"
-)
-
-
 def with_scale(match: Match) -> Match:
-    """Money in thousands or millions, as in Cost ($k)."""
-    scale = _SCALED_MONEY.search(match.header)
+    scale = scale_in(match.header)
     if not (scale and match.column.money) or match.column.units:
         return match
-    name, factor = ("millions", 1e6) if "m" in scale[0].lower() else ("thousands", 1e3)
-    return replace(match, unit=Unit(name, factor, (), match.column.role))
+    name = "millions" if scale[1] > 1e3 else "thousands"
+    return replace(match, unit=Unit(name, scale[1], (), match.column.role))
 
 
 def foreign_unit(match: Match) -> Problem | None:
@@ -44,8 +35,12 @@ def foreign_unit(match: Match) -> Problem | None:
     remark = re.search(r"(?i)([(\[/]|(?<![a-z])per(?![a-z])).*|[^\W_]*\W*$", match.header)
     own = {word for unit in column.units for word in unit.spellings} | terms(column.role)
     foreign = sorted(terms(remark[0] if remark else "") & _UNIT_WORDS - own)
-    scaled = [] if match.unit and not column.units else _SCALED_MONEY.findall(match.header)
-    if foreign := foreign or [one[0] for one in scaled]:
+    if scale := scale_in(match.header):
+        is_applied = match.unit and not column.units
+        foreign = (
+            [word for word in foreign if not is_scale(word)] if is_applied else [*foreign, scale[0]]
+        )
+    if foreign:
         plain = "whole units of money" if column.money else f"the unit of {column.role}"
         units = " or ".join(unit.name for unit in column.units) or plain
         return Problem(
@@ -63,3 +58,18 @@ def part_units(column: Column, headers: Sequence[str]) -> tuple[str, ...]:
     if column.kind != "duration" or len({unit.name for unit in units}) < len(headers):
         return ()
     return tuple(unit.name for unit in units)
+
+
+def scale_above(
+    titles: Sequence[Sequence[str]], matches: Collection[Match], where: Place
+) -> list[Problem]:
+    """A title's "in $ thousands" may not hold for every column, so it is not applied."""
+    bare = [match.header for match in matches if match.column.money and not match.unit]
+    scaled = next((cell for row in titles for cell in row if scale_in(cell)), None)
+    if not (bare and scaled) or any(match.column.money and match.unit for match in matches):
+        return []
+    text = (
+        f"it says {quote(scaled)}, but {listing(bare)} was read in whole units of money. Put any "
+        "scale in each header, as in Cost ($k)."
+    )
+    return [Problem(MISREAD, text, at=where)]

@@ -108,7 +108,9 @@ def _follow(
             column, positions, header, instruction=role_name, part_units=parts
         )
         found.roles.add(column.role)
-    elif len(positions) > 1 and column.kind not in ("label", "reference", "timestamp"):
+    elif len(positions) > 1 and not (
+        column.is_summed or column.kind in ("label", "reference", "timestamp")
+    ):
         found.problems.append(
             Problem(
                 "invalid_setting",
@@ -153,6 +155,8 @@ def _guess(
     }
     if not ranks:
         return
+    if column.kind == "count":  # those still out, in a log of outages that have ended
+        ranks = {at: rank for at, rank in ranks.items() if not samples.holds_zeros(at)} or ranks
     found.roles.add(column.role)
     surer = [rank for rank in ranks.values() if column.vague and rank in _SYNONYMS]
     best = [index for index, rank in ranks.items() if rank == min(surer or ranks.values())]
@@ -189,6 +193,17 @@ def _ambiguity(column: Column, indices: list[int], samples: Samples) -> Problem:
     if not names[1:]:
         text = f"{len(indices)} columns are called {quote(names[0])}. Rename all but one."
         return Problem("repeated_column", text, column=names[0])
+    if all(rank_of(name, column) == Rank.LAST_RESORT for name in names) and column.part_words:
+        names = ["+".join(names), *names]
+        text = f"{listing(names[1:])} are each a part of {column.role}."
+        choices = [{column.role: name} for name in names]
+        return Problem(
+            "split_column",
+            text,
+            "To add them up, give the first:{choices}",
+            setting="columns",
+            choices=choices,
+        )
     return Problem(
         "ambiguous_column",
         f"{listing(names)} could each be {column.role}.",

@@ -41,7 +41,11 @@ class Column:
     last_resorts: tuple[str, ...] = field(default=(), kw_only=True)
     """Names so vague that they are taken only where no other is present."""
     extra_words: tuple[str, ...] = field(default=(), kw_only=True)
-    """Words that a header may add to one of those names, such as "actual" or "HV"."""
+    """Words that a header may add to one of those names, such as "actual"."""
+    part_words: tuple[str, ...] = field(default=(), kw_only=True)
+    """Words that make a column only a part of the whole, such as "HV". It is a last resort."""
+    other_words: tuple[str, ...] = field(default=(), kw_only=True)
+    """Words that make a column something else, such as "served" or "percent"."""
     unit_required: bool = False
     """Whether a bare number is ambiguous. Otherwise it is in the role's own unit."""
     replaced_by: str | None = None
@@ -65,6 +69,10 @@ class Column:
     """What decides where a guessed flag does not tell. Without it, such a cell is at fault."""
     lone_value: str = r"^\w\S*( \S+)?$"
     """Alone on one of the last rows, a cell of this pattern is a value, and not a footnote."""
+
+    @property
+    def is_summed(self) -> bool:
+        return self.additive or self.kind == "count"
 
     @property
     def role_names(self) -> tuple[str, ...]:

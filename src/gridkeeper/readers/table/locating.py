@@ -33,6 +33,9 @@ class Location:
     def fits(self, layout: Layout) -> bool:
         return not self.unmet(layout)
 
+    def has_wanted(self, layout: Layout) -> bool:
+        return not (layout.wants and self.matching.roles.isdisjoint(layout.wants))
+
     def unmet(self, layout: Layout) -> list[tuple[str, ...]]:
         return [group for group in layout.needs if self.matching.roles.isdisjoint(group)]
 
@@ -54,8 +57,11 @@ def best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
         header = header_around(sheet, row, layout, request)
         matching = match_headers(header.names, sheet.head[header.skip :], layout, request)
         candidates.append(Location(sheet, header.row, header.skip, header.names, matching))
-        if candidates[-1].fits(layout):
+        if candidates[-1].fits(layout) and candidates[-1].has_wanted(layout):
             return candidates[-1]
+    # A block such as "From: … To: …" above the table may fit too, but has fewer of its roles.
+    if fitting := [one for one in candidates if one.fits(layout)]:
+        return max(fitting, key=lambda one: len(one.matching.roles))
     return max(candidates, key=lambda one: (len(one.matching.roles), sum(map(bool, one.headers))))
 
 
@@ -65,8 +71,7 @@ def why_it_does_not_fit(closest: Location, layout: Layout, request: Request) -> 
     if not headers:
         return [Problem("empty_file", "holds no table. Export it again.", about=where)]
     problems = [placed(problem, where) for problem in closest.matching.problems]
-    lacks_wanted = layout.wants and closest.matching.roles.isdisjoint(layout.wants)
-    for group in closest.unmet(layout) + ([layout.wants] if lacks_wanted else []):
+    for group in closest.unmet(layout) + [layout.wants] * (not closest.has_wanted(layout)):
         tried = "".join(
             f" It has no column {quote(header)}.{suggestion(header, headers)}"
             for role, header in request.offered_columns

@@ -7,12 +7,14 @@ from decimal import Decimal
 
 import polars as pl
 
-from gridkeeper.readers.table.layout import Column
+from gridkeeper.readers.table.match import Match
+from gridkeeper.readers.table.money_scales import factor_of, is_scale
 
 FORMATS = {"row": pl.Int64, "position": pl.Int64, "code": pl.String}
 """The cells whose format adds to their meaning. Rows and columns are counted from 0."""
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].')
+_SIGN = "[$¢-¥฿\u20a0-\u20bf]"
 _NUMBER = r"^-?\d+(\.\d+)?$"
 
 
@@ -46,6 +48,8 @@ class NumberFormat:
     is_percent: bool = False
     currency_sign: str = ""
     unit: str = ""
+    divisor: int = 1
+    """A thousand for each comma that ends the pattern, as in #,##0,"k"."""
     digits: int = 0
     """The width to which a whole number is filled with zeros."""
 
@@ -57,22 +61,35 @@ class NumberFormat:
         text = "".join(map("".join, _LITERAL.findall(section))).strip()
         if not re.search("[0#]|general", pattern.lower()) or re.search("[dhmsy]", pattern.lower()):
             return cls()
+        unit = re.sub(_SIGN, "", text).strip()
         return cls(
             is_percent="%" in pattern,
-            currency_sign="".join(re.findall("[$¢-¥฿\u20a0-\u20bf]", text + pattern)[:1]),
-            unit=text if text == "%" or text.rstrip(".").isalpha() else "",
+            currency_sign="".join(re.findall(_SIGN, text + pattern)[:1]),
+            unit=unit if unit == "%" or unit.rstrip(".").isalpha() else "",
+            divisor=1000 ** len(re.findall(r",(?=,*[^0#?]*$)", pattern)),
             digits=len(pattern) if re.fullmatch("00+", pattern) else 0,
         )
 
-    def shown(self, number: str, column: Column) -> str:
-        """The number with whatever part of its format means something in this column."""
+    def shown(self, number: str, match: Match) -> str:
+        """The number with whatever part of its format means something in this column.
+
+        A header's unit is that of the number as it is shown. It wins over a unit in the format,
+        which is often left from an earlier use of the sheet, unless the format rescales the number.
+        """
+        column, scaled = match.column, Decimal(number) / self.divisor
+        word = self.unit.lower().rstrip(".")
         if self.is_percent and column.unit_spelled("%"):
             return f"{Decimal(number).scaleb(2):f}%"
-        if self.currency_sign and column.money:
-            return f"{number} {self.currency_sign}"
-        word = self.unit.lower().rstrip(".")
-        if column.unit_spelled(word) or column.unit_spelled(word.removesuffix("s")):
-            return f"{number} {self.unit}"
+        if column.money and not column.units:
+            if is_scale(word):
+                scaled *= Decimal(factor_of(word)) / Decimal(match.unit.factor if match.unit else 1)
+            is_rescaled = match.unit or is_scale(word)
+            return f"{scaled if is_rescaled else Decimal(number):f} {self.currency_sign}".strip()
+        has_unit = column.unit_spelled(word) or column.unit_spelled(word.removesuffix("s"))
+        if has_unit and (self.divisor > 1 or not match.unit):
+            return f"{scaled:f} {self.unit}"
+        if match.unit and self.divisor > 1 and not match.instruction:
+            return f"{scaled:f}"
         if column.kind in ("label", "reference", "timestamp") and number.isdecimal():
             return number.zfill(self.digits)
         return number
@@ -82,7 +99,7 @@ def adds_meaning(code: str) -> bool:
     return NumberFormat.of(code) != NumberFormat()
 
 
-def as_shown(cells: pl.Series, formats: pl.DataFrame, column: Column) -> pl.Series:
+def as_shown(cells: pl.Series, formats: pl.DataFrame, match: Match) -> pl.Series:
     """A column's cells as a CSV export would have them. `formats` has their `row` and `code`."""
     formats = formats.filter(pl.col("row").is_between(0, len(cells) - 1))
     if formats.is_empty():
@@ -91,6 +108,6 @@ def as_shown(cells: pl.Series, formats: pl.DataFrame, column: Column) -> pl.Seri
     numbers = formats.with_columns(number=text.gather(formats["row"]))
     for (code,), alike in numbers.filter(pl.col("number").str.contains(_NUMBER)).group_by("code"):
         form = NumberFormat.of(str(code))
-        shown = {number: form.shown(number, column) for number in alike["number"].unique()}
+        shown = {number: form.shown(number, match) for number in alike["number"].unique()}
         text = text.scatter(alike["row"], alike["number"].replace(shown))
     return text.cast(cells.dtype)

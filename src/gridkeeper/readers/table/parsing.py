@@ -25,6 +25,8 @@ class Parsed:
     cells: dict[str, pl.Series]
     """Each role's cells as written, with those of several columns joined."""
     notes: list[str]
+    padded: tuple[str, ...]
+    """The roles whose ids have zeros that only their format gave them."""
     date_order: DateOrder | None
     """The order that the dates themselves showed, if they did."""
 
@@ -32,12 +34,13 @@ class Parsed:
 def parse(cells: pl.DataFrame, location: Location, where: Place, request: Request) -> Parsed:
     matches = location.matching.matches
     formats = location.sheet.markup.formats().with_columns(pl.col("row") - location.skip)
-    raw, notes = {}, []
+    raw, notes, padded = {}, [], []
     for role, match in matches.items():
         shown = [
-            as_shown(cells[str(at)], formats.filter(position=at), match.column)
-            for at in match.positions
+            as_shown(cells[str(at)], formats.filter(position=at), match) for at in match.positions
         ]
+        if match.column.kind == "label" and not shown[0].equals(cells[str(match.positions[0])]):
+            padded.append(role)
         raw[role], on_times = _joined(shown, match)
         notes += on_times
 
@@ -63,15 +66,22 @@ def parse(cells: pl.DataFrame, location: Location, where: Place, request: Reques
         problems += error.problems
     try:
         numeric = {
-            role: (matches[role], raw[role][0]) for role in of_kind("count", "number", "duration")
+            f"{role}+{at}" if at else role: (matches[role], part)
+            for role in of_kind("count", "number", "duration")
+            for at, part in enumerate(raw[role])
         }
         numbers, number_notes = parse_numbers(numeric, location.sheet, where, request)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     if problems:
         raise InputError(*problems)
+    for name in [name for name in numbers if "+" in name and not name.endswith("_written")]:
+        role = name.partition("+")[0]
+        numbers[role] = _added(numbers[role], numbers.pop(name), raw[role][0], numeric[name][1])
     written = {role: parts[0] for role, parts in raw.items()}
-    return Parsed(values | numbers, written, [*notes[:1], *on_dates, *number_notes], order)
+    return Parsed(
+        values | numbers, written, [*notes[:1], *on_dates, *number_notes], tuple(padded), order
+    )
 
 
 def _joined(parts: list[pl.Series], match: Match) -> tuple[list[pl.Series], list[str]]:
@@ -89,3 +99,10 @@ def _joined(parts: list[pl.Series], match: Match) -> tuple[list[pl.Series], list
         times, notes = clocks.spelled_out(parts[0])
         return [times], notes
     return parts, []
+
+
+def _added(total: pl.Series, part: pl.Series, *cells: pl.Series) -> pl.Series:
+    """An empty cell adds nothing, but one that cannot be read leaves the sum unknown."""
+    is_read = (total.is_not_null() | cells[0].is_null()) & (part.is_not_null() | cells[1].is_null())
+    is_known = is_read & (total.is_not_null() | part.is_not_null())
+    return (total.fill_null(0) + part.fill_null(0)).set(~is_known, None)

@@ -13,7 +13,12 @@ from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import Content, TableInput, content_of, sheets_of
 from gridkeeper.readers.table.reader import NoRowsError, Table, read_part
 from gridkeeper.readers.table.request import Request
-from gridkeeper.readers.table.sheet_choice import NoFitError, sheet_requests, which_sheet
+from gridkeeper.readers.table.sheet_choice import (
+    NoFitError,
+    name_without_period,
+    sheet_requests,
+    which_sheet,
+)
 from gridkeeper.wording import quote
 
 Misfit = Callable[[Table], float]
@@ -65,7 +70,7 @@ def read_parts(
             sheets = sheets_of(content, request.name, request.options.encoding)
             requests = sheet_requests(sheets, layout, request)
             if requests[1:] and not (_are_named(requests) or layout.parted_by or choose):
-                raise which_sheet(requests, layout)
+                raise which_sheet(requests, layout, layout.stacks)
             pending.append(
                 [(content, one, _tried(content, layout, one, misfit)) for one in requests]
             )
@@ -92,7 +97,10 @@ def read_parts(
             errors = [error for error in errors if not isinstance(error, NoRowsError)]
         if tables[1:] and not (errors or _are_named(requests)):
             chosen = choose(tables) if choose else tables if are_apart(tables, layout) else None
-            tables, errors = (chosen, []) if chosen else ([], [which_sheet(requests, layout)])
+            could_stack = not choose and len({frozenset(one.matches) for one in tables}) == 1
+            if not chosen:
+                errors = [which_sheet(requests, layout, could_stack)]
+            tables = chosen or []
         parts.tables += tables
         parts.problems += _once_each([problem for error in errors for problem in error.problems])
         if tables and errors and not _are_named(requests):
@@ -112,6 +120,8 @@ def are_apart(tables: Sequence[Table], layout: Layout) -> bool:
     """Whether sheets are different parts of one table, and not versions of the same rows."""
     role = layout.parted_by
     if role and layout.column(role).kind == "timestamp":
+        if len({name_without_period(one.source.sheet or "") for one in tables}) > 1:
+            return False
         # A few outages may be filed under the month in which they ended.
         spans = [[one.values[role].quantile(share) for share in (0.1, 0.9)] for one in tables]
         known = sorted(span for span in spans if None not in span)
@@ -119,10 +129,9 @@ def are_apart(tables: Sequence[Table], layout: Layout) -> bool:
     rows = pl.concat(
         (one.values.with_columns(part=at) for at, one in enumerate(tables)), how="diagonal_relaxed"
     )
-    is_named = role in rows and not rows[role or ""].has_nulls()
-    key = (
-        [role or ""] if is_named else [name for name in rows.columns if name not in ("row", "part")]
-    )
+    key = [name for name in rows.columns if name not in ("row", "part")]
+    if role and role in rows and not rows[role].has_nulls():
+        key = [role]
     shared = rows.n_unique([*key, "part"]) - rows.n_unique(key)
     return shared <= _MOST_SHARED * min(one.values.height for one in tables)
 

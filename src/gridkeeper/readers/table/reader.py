@@ -11,6 +11,7 @@ from gridkeeper.problems import Place, Problem, placed
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.table.faults import EXPECTED, spill_faults, validated
 from gridkeeper.readers.table.grouping import Filling
+from gridkeeper.readers.table.header_units import scale_above
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, best_header
 from gridkeeper.readers.table.match import Match
@@ -102,7 +103,7 @@ def read_table(
     sheets = sheets or sheets_of(content, request.name, request.options.encoding)
     requests = sheet_requests(sheets, layout, request)
     if requests[1:]:
-        raise which_sheet(requests, replace(layout, stacks=False))
+        raise which_sheet(requests, layout, could_stack=False)
     return read_part(content, layout, requests[0])
 
 
@@ -137,7 +138,9 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
         guessed=tuple(role for role, match in matches.items() if match.guessed),
         notes=(*sheet.notes, *part.notes, *_choices(matches), *parsed.notes, *grid.notes),
         options=request.options.updated(_applied(location, layout, request)),
+        padded=parsed.padded,
     )
+    unscaled = scale_above(sheet.head[: location.skip], matches.values(), where)
     borrowed = [_borrowed(role, header, where) for role, header in part.borrowed]
     return Table(
         values=frame.filter(is_data) if len(grid.non_data) else frame,
@@ -145,7 +148,7 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
         .filter(is_data)
         .sort("row", maintain_order=True),
         source=source,
-        warnings=(*sheet.warnings, *part.warnings, *borrowed, *grid.warnings, *unclear),
+        warnings=(*sheet.warnings, *part.warnings, *borrowed, *grid.warnings, *unclear, *unscaled),
         location=location,
         currency_signs=_currency_signs(parsed, matches),
         date_order=parsed.date_order,
@@ -160,15 +163,27 @@ def _data_rows(
     where = Place(request.name, location.sheet.name)
     anchor = next(matches[role] for role in layout.needs[0] if role in matches)
     identity = [matches[role] for role in layout.identity if role in matches]
-    non_data, notes = find_non_data_rows(cells, anchor, identity, location.skip, merges)
+    non_data, notes = find_non_data_rows(cells, anchor, identity, location, where)
     if len(non_data) == cells.height:
         raise NoRowsError(
             Problem("no_rows", "has a header but no rows. Export it again.", about=where)
         )
     grid = Filling(cells, non_data, where, notes)
     grid.spread_merges(matches.values(), merges, location.skip)
+
+    def is_in_time_order() -> bool:
+        try:
+            starts = (
+                parse(grid.cells, location, where, request).values[anchor.column.role].drop_nulls()
+            )
+        except InputError:
+            return False
+        return starts.is_sorted() or starts.is_sorted(descending=True)
+
     wanted = request.options.fill_down
-    grid.fill_groups([*matches.values()], anchor, None if wanted is None else wanted == "yes")
+    grid.fill_groups(
+        [*matches.values()], anchor, None if wanted is None else wanted == "yes", is_in_time_order
+    )
     return grid
 
 

@@ -10,6 +10,8 @@ from gridkeeper.readers.table.layout import Column
 from gridkeeper.readers.table.text import flag_of
 from gridkeeper.readers.table.vocabulary import terms
 
+_ENOUGH = 40
+"""So many cells show what most of a column holds."""
 _PARTS_IN_THE_NEXT = {"seconds": 60, "minutes": 60, "hours": 24}
 
 
@@ -26,6 +28,8 @@ class Samples:
 
     def could_hold(self, index: int, column: Column) -> bool:
         """Keep a name like "Restoration time" or "Type" from being taken for the wrong thing."""
+        if terms(self.headers[index]) & set(column.other_words):
+            return False
         if not (sample := self.of(index)):
             return True
         match column.kind:
@@ -49,9 +53,8 @@ class Samples:
     def holds_dates(self, index: int) -> bool:
         """Dates with no time of day. A few outages do start at midnight."""
         figures = self.figures(index)
-        return _mostly(is_date_only, figures) and all(
-            is_date_only(one) for one in figures if is_moment(one)
-        )
+        has_times = any(is_moment(one) and not is_date_only(one) for one in figures)
+        return not has_times and _mostly(is_moment, figures)
 
     def holds_clocks(self, index: int) -> bool:
         figures = self.figures(index)
@@ -61,6 +64,10 @@ class Samples:
 
     def could_be_clocks(self, index: int) -> bool:
         return self.holds_clocks(index) or bare_style(self.figures(index)) is not None
+
+    def holds_zeros(self, index: int) -> bool:
+        figures = self.figures(index)
+        return len(figures) > 2 and not re.search("[1-9]", "".join(figures))
 
     def holds_whole_numbers(self, index: int) -> bool:
         whole = re.compile(r"\d+([.,]0+)?|\d{1,3}([., ]\d{3})+")
@@ -89,4 +96,5 @@ class Samples:
 
 
 def _mostly(test: Callable[[str], bool], sample: list[str]) -> bool:
-    return sum(map(test, sample)) > 0.7 * len(sample)
+    spread = sample[:: 1 + len(sample) // _ENOUGH]
+    return sum(map(test, spread)) > 0.7 * len(spread)

@@ -1,5 +1,6 @@
 """Which of a workbook's sheets hold a table. One that looks like part of it is read or named."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -12,12 +13,14 @@ from gridkeeper.model.text import id_key, words
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, best_header, why_it_does_not_fit
+from gridkeeper.readers.table.months import is_month
 from gridkeeper.readers.table.request import Part, Request
 from gridkeeper.readers.table.samples import Samples
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.wording import listing, quote, suggestion
 
 EVERY_SHEET = "*"
+_PERIOD_WORDS = {"q", "h", "fy", "cy", "w", "wk", "week", "month", "year", "to", "ytd", "月", "年"}
 
 
 class NoFitError(InputError):
@@ -54,6 +57,15 @@ def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) ->
         return [request]
     named = named_sheets(sheets, request)
     readings = [_Reading(best_header(sheet, layout, request)) for sheet in named or sheets]
+    if request.is_optional and (rival := layout.rival):
+        holds_rival = (
+            best_header(sheet, rival, Request(request.name)).fits(rival) for sheet in sheets
+        )
+        if sum(holds_rival) >= max(
+            sum(one.location.fits(layout) for one in readings if one.name), 1
+        ):
+            text = f"holds no {layout.name}, but seems to be the {rival.name}."
+            raise NoFitError(Problem("missing_table", text, about=request.name), is_near=False)
     if not (fitting := _fitting(readings, layout, request)):
         closest = max(
             (one.location for one in readings),
@@ -70,7 +82,9 @@ def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) ->
         readings = [_like(one, model, layout, request) for one in readings]
         fitting = _fitting(readings, layout, request)
     is_exact = bool(named) and not any(map(_is_pattern, _wanted(request)))
-    chosen, notes = (fitting, []) if is_exact and layout.stacks else _narrowed(fitting, layout)
+    chosen, notes = (
+        (fitting, []) if is_exact and layout.stacks else _narrowed(fitting, layout, bool(named))
+    )
     passed_over = [] if named else [one for one in readings if one not in chosen]
     warnings = _name_the_unread(passed_over, chosen, layout, request)
     if named and (others := _others_alike(sheets, named, chosen[0].location)):
@@ -80,10 +94,10 @@ def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) ->
     return [replace(request, part=part) for part in parts]
 
 
-def which_sheet(requests: Sequence[Request], layout: Layout) -> InputError:
+def which_sheet(requests: Sequence[Request], layout: Layout, could_stack: bool) -> InputError:
     """The question to ask where several sheets fit, and nothing tells how they belong together."""
     names = [one.part.sheet.name for one in requests if one.part]
-    choose = "Choose one, or read them all as one table" if layout.stacks else "Choose one"
+    choose = "Choose one, or if they are all parts of it, the last" if could_stack else "Choose one"
     if layout.sheet_words:
         choose = f"Put {quote(layout.sheet_words[0])} in the name of the right one, or choose it"
     return InputError(
@@ -93,7 +107,7 @@ def which_sheet(requests: Sequence[Request], layout: Layout) -> InputError:
             f"{choose}:{{choices}}",
             at=requests[0].name,
             setting="sheet",
-            choices=[*names[:20], *[EVERY_SHEET] * layout.stacks],
+            choices=[*names[:20], *[EVERY_SHEET] * could_stack],
         )
     )
 
@@ -146,7 +160,7 @@ def _is_pattern(name: str) -> bool:
 def _fitting(readings: list[_Reading], layout: Layout, request: Request) -> list[_Reading]:
     """Those that fit, without any that lack what others have, or that are the rival table."""
     fitting = [one for one in readings if one.location.fits(layout)]
-    fitting = [one for one in fitting if one.location.matching.roles & {*layout.wants}] or fitting
+    fitting = [one for one in fitting if one.location.has_wanted(layout)] or fitting
     if (rival := layout.rival) and fitting[1:]:
         own = [
             one
@@ -164,10 +178,13 @@ def _like(reading: _Reading, model: Location, layout: Layout, request: Request) 
     renamed = {at for at, (one, other) in enumerate(pairs) if id_key(one) != id_key(other)}
     if len(renamed) > len(pairs) / 3 or len(pairs) < 3:
         return reading
+    # Another figure in an optional column's place, such as a date of inspection, would do harm.
+    lacking = own.unmet(layout) + [layout.wants] * (not own.has_wanted(layout))
     borrowed = tuple(
         (match.unit.role if match.unit else role, own.headers[at])
         for role, match in model.matching.matches.items()
         if role not in own.matching.roles and not match.positions[1:]
+        if match.column.kind == "label" or any(role in group for group in lacking)
         for at in renamed.intersection(match.positions) - own.matching.taken
         if own.headers[at] and own.samples.could_hold(at, match.column)
     )
@@ -179,7 +196,9 @@ def _like(reading: _Reading, model: Location, layout: Layout, request: Request) 
     return _Reading(again, borrowed)
 
 
-def _narrowed(fitting: list[_Reading], layout: Layout) -> tuple[list[_Reading], list[str]]:
+def _narrowed(
+    fitting: list[_Reading], layout: Layout, by_pattern: bool
+) -> tuple[list[_Reading], list[str]]:
     """Leave out sheets that are hidden, empty, named for another table, or copies."""
     chosen = [one for one in fitting if not one.location.sheet.hidden] or fitting
     called = [one for one in chosen if {*words(one.name)} & {*layout.sheet_words}]
@@ -192,7 +211,30 @@ def _narrowed(fitting: list[_Reading], layout: Layout) -> tuple[list[_Reading], 
             kept.append(one)
     copies = listing((one.name for one in chosen if one not in kept), 12)
     notes = [f"Sheet {copies} only repeats some of these rows."] if copies else []
-    return [one for one in chosen if one in kept], notes
+    kept = [one for one in chosen if one in kept]
+    if layout.parted_by and layout.column(layout.parted_by).kind == "timestamp" and not by_pattern:
+        kept = _periods_among(kept)
+    return kept, notes
+
+
+def _periods_among(readings: list[_Reading]) -> list[_Reading]:
+    """Beside sheets called Jan, Feb and so on that hold most rows, a Summary is no part."""
+    stems = [name_without_period(one.name) for one in readings]
+    for stem in dict.fromkeys(stems):
+        alike = [one for one, own in zip(readings, stems, strict=True) if own == stem]
+        if alike[1:] and 2 * sum(len(one.rows) for one in alike) > sum(
+            len(one.rows) for one in readings
+        ):
+            return alike
+    return readings
+
+
+def name_without_period(name: str) -> tuple[str, ...]:
+    """What "Outages Jan 2023" and "Outages Q2" have in common."""
+    letters = words(re.sub(r"\d", " ", name))
+    if is_month("".join(letters)):
+        return ()
+    return tuple(word for word in letters if word not in _PERIOD_WORDS and not is_month(word))
 
 
 def _repeats(part: _Reading, wholes: list[_Reading]) -> bool:
@@ -222,7 +264,9 @@ def _name_the_unread(
         else:
             continue
         place = Place(request.name, sheet.name)
-        warnings.append(Problem("unread_sheet", f"{why}, and was not read.", remedy, about=place))
+        is_sibling = name_without_period(one.name) == name_without_period(chosen[0].name)
+        code = "unread_part" if is_sibling and not sheet.hidden else "unread_sheet"
+        warnings.append(Problem(code, f"{why}, and was not read.", remedy, about=place))
     return warnings
 
 

@@ -93,7 +93,11 @@ def join_date_and_time(dates: pl.Series, times: pl.Series) -> pl.Series:
     )
     clock = time.str.replace(r"^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[ T]", "")
     cells = pl.DataFrame({"date": dates, "time": times}).cast(pl.String)
-    return cells.select(pl.concat_str(day, clock, separator=" ")).to_series()
+    if cells.select((date.is_null() & time.str.contains("[1-9]")).mean() > 0.2).item():
+        day = day.fill_null("")  # an end's date may be written only if it is not the start's
+    return cells.select(
+        pl.concat_str(day, clock, separator=" ").str.strip_chars_start()
+    ).to_series()
 
 
 def with_middles(cells: pl.Series) -> pl.Series:

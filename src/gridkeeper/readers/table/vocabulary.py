@@ -56,6 +56,16 @@ class Rank(IntEnum):
 def rank_of(header: str, column: Column) -> Rank | None:
     if len(header) > 80 or not any(map(str.isalpha, header)):
         return None
+    if terms(header) & set(column.other_words):
+        return None
+    rank = _rank_by_name(header, column)
+    is_a_part = terms(header) & set(column.part_words) or (
+        column.part_words and re.search(r"[<>≤≥]", header)
+    )
+    return Rank.LAST_RESORT if rank is not None and is_a_part else rank
+
+
+def _rank_by_name(header: str, column: Column) -> Rank | None:
     known = _known_names(column)
     # A second try drops remarks in brackets, as in "Start (local, 24 h)".
     plain = re.sub(r"\(.*\)|\[.*\]", "", header)
@@ -64,7 +74,7 @@ def rank_of(header: str, column: Column) -> Rank | None:
         if ranks:
             return max(least, min(ranks))
     parted = _parted(plain, column)
-    extra = sorted(parted & set(column.extra_words))
+    extra = sorted(parted & {*column.extra_words, *column.part_words})
     # "Number" adds nothing to "number of customers out", but it does to "number affected".
     for dropped in ((), *zip(extra), extra):
         if (rank := known.get(_gist(parted.difference(dropped), column))) is not None:
@@ -157,7 +167,13 @@ def _parted(header: str, column: Column) -> frozenset[str]:
 @cache
 def _word_patterns(column: Column) -> tuple[list[str], re.Pattern[str]]:
     """The column's words, the longest first, and a pattern for any run of them."""
-    names = (column.role, *column.synonyms, *column.fallbacks, *column.extra_words)
+    names = (
+        column.role,
+        *column.synonyms,
+        *column.fallbacks,
+        *column.extra_words,
+        *column.part_words,
+    )
     own = {*(term for name in names for term in terms(name)), *_qualifiers(column)}
     short = {short for short, long in _ABBREVIATIONS.items() if long in own}
     stems = {word for word in own | short | _FILLERS if len(word) > 1}

@@ -8,10 +8,11 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.actions import CUSTOMER_MINUTES, DEFAULT_ID, SCHEMA
 from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currencies_in, currency_code
 from gridkeeper.model.labels import id_keys
-from gridkeeper.problems import Problem
+from gridkeeper.problems import MISREAD, Problem
 from gridkeeper.readers.results.folder import unguarded
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
+from gridkeeper.readers.table.sum_rows import sum_rows
 from gridkeeper.studies.common.work import MAX_LIFE_YEARS
 from gridkeeper.studies.programme.layouts import ACTIONS
 from gridkeeper.wording import quote
@@ -90,6 +91,13 @@ def _currency(table: StrictTable, parsed: Table) -> str | None:
 def _query_own_sheet(table: StrictTable, parsed: Table) -> None:
     """Query whatever a user's own sheet may not mean as it is read."""
     table.warn_of_unused_columns(ACTIONS)
+    money = table.rows.select("cost", "annual_benefit").fill_null(0).to_numpy()
+    sums = table.rows[sum_rows(money)]["row"].to_list()
+    table.warn(
+        MISREAD,
+        sums,
+        "its cost and benefit are the sums of other rows', so remove it if it is a total",
+    )
     benefit = parsed.matches.get("annual_benefit")
     if benefit and benefit.guessed and _NOT_YEARLY.search(benefit.header):
         raise InputError(

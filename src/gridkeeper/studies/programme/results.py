@@ -14,7 +14,7 @@ from gridkeeper.methods.programme import joint_risk as joint
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import RISK_MODEL_FILE
 from gridkeeper.model.currency import ANY_DOLLAR
-from gridkeeper.problems import PLACEHOLDER, Problem, relayed
+from gridkeeper.problems import CAUTIONS, PLACEHOLDER, Problem, relayed
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.registry import study_named
 from gridkeeper.wording import count
@@ -76,13 +76,15 @@ def of_study(
     actions: pl.DataFrame,
     model: RiskModel | None,
 ) -> Proposals:
-    """Gather a study's proposals. Its placeholder warnings are repeated, and the rest counted."""
+    """Gather a study's proposals. Its placeholders and cautions are repeated, the rest counted."""
     study = study_named(summary["study"])
     served, saidi = summary.get("customers_served"), summary.get("saidi_min")
     if served and summary.get("expected_customer_minutes"):
         saidi = summary["expected_customer_minutes"] / served
     doubts = [
-        relayed(warning, name, study.name) for warning in warnings if warning.code == PLACEHOLDER
+        relayed(warning, name, study.name)
+        for warning in warnings
+        if warning.code in (PLACEHOLDER, *CAUTIONS)
     ]
     if others := len(warnings) - len(doubts):
         text = f"its report has {count(others, 'more warning' if doubts else 'warning')}."

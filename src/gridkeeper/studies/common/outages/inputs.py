@@ -68,7 +68,7 @@ def gather_outages(
         feeders = beside(config, settings.feeders)
 
     instructions = replace(instructions_from(reading, _TABLES), files=settings.files)
-    read_log, table = _read(logs, feeders, instructions, settings.max_unusable_share)
+    read_log, table = _read(logs, feeders, instructions, settings)
     sources = [*read_log.sources, *(table.sources if table else ())]
     warnings = instructions.check_followed(sources)
 
@@ -108,7 +108,7 @@ def _read(
     logs: list[Any],
     feeders: FeederInput | None,
     instructions: Instructions,
-    max_unusable_share: float,
+    settings: OutageSettings,
 ) -> tuple[OutageLog, FeederTable | None]:
     """Read every input before complaining, so that all their faults are reported together."""
     tables = [examples.named(log).input("logs") if is_example(log) else log for log in logs]
@@ -125,7 +125,9 @@ def _read(
     log = None
     try:
         log = (
-            logs[0] if isinstance(logs[0], OutageLog) else read_logs(log_inputs, max_unusable_share)
+            logs[0]
+            if isinstance(logs[0], OutageLog)
+            else read_logs(log_inputs, settings.max_unusable_share, settings.drop_similar_rows)
         )
     except InputError as error:
         problems += error.problems
@@ -150,13 +152,18 @@ def _read(
 
 
 def read_outage_log(
-    log: LogInput, *, max_unusable_share: float | None = None, **reading: Unpack[Reading]
+    log: LogInput,
+    *,
+    max_unusable_share: float | None = None,
+    drop_similar_rows: bool | None = None,
+    **reading: Unpack[Reading],
 ) -> OutageLog:
     """Read one or several exports as one log, to look at it or to use it in several studies.
 
     Args:
         log: A path or a data frame, or a list of them.
         max_unusable_share: Reading stops if more than this share of rows is unusable.
+        drop_similar_rows: Whether rows with the same event number and figures always count once.
         **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone`, `encoding` or
             `fill_down`.
 
@@ -166,7 +173,11 @@ def read_outage_log(
     Raises:
         InputError: With every fault found in the files.
     """
-    arguments = {"max_unusable_share": max_unusable_share, **reading}
+    arguments = {
+        "max_unusable_share": max_unusable_share,
+        "drop_similar_rows": drop_similar_rows,
+        **reading,
+    }
     return gather_outages(OutageSettings, log, None, None, arguments).log
 
 

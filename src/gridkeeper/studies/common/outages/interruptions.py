@@ -105,7 +105,7 @@ def prepare(log: OutageLog, table: FeederTable | None, settings: OutageSettings)
     rows = log.rows.with_columns(
         label=label,
         cause=relabel(label, cause_of, names).fill_null(causes.UNKNOWN),
-        listed=_listed(log.rows["feeder"], table),
+        listed=_listed(log, table),
         day=dates.to_physical() - int(period.days[0].astype(int)),
         sustained=(pl.col("duration_min") > MOMENTARY_MIN).fill_null(True),
     ).with_columns(pl.col("planned").fill_null(pl.col("cause") == causes.PLANNED))
@@ -146,12 +146,22 @@ def _listed_customers(table: FeederTable | None) -> float | None:
     return float(table.feeders["customers"].sum()) or None
 
 
-def _listed(feeder: pl.Series, table: FeederTable | None) -> pl.Series:
+def _listed(log: OutageLog, table: FeederTable | None) -> pl.Series:
+    feeder = log.rows["feeder"]
     names = table.feeders["feeder"].to_list() if table else []
     exact = {id_key(name): index for index, name in enumerate(names)}
 
+    # Zeros that only a cell's format added are lost when the number is saved elsewhere.
+    is_padded = any(
+        "feeder" in one.padded for one in (*log.sources, *(table.sources if table else ()))
+    )
+
     def unjoined(name: str) -> str:
-        return re.sub(r"[-/_.:]", "", id_key(name))
+        return (
+            name.lstrip("0")
+            if is_padded and name.isdecimal()
+            else re.sub(r"[-/_.:]", "", id_key(name))
+        )
 
     # A composite id also matches the same parts joined another way, if only one feeder does.
     uses = Counter(map(unjoined, names))
@@ -159,7 +169,8 @@ def _listed(feeder: pl.Series, table: FeederTable | None) -> pl.Series:
     found = {}
     for name in categories(feeder):
         index = exact.get(id_key(name), loose.get(unjoined(name)))
-        if index is not None and (id_key(name) in exact or COMPOSITE_JOINER in name + names[index]):
+        is_sure = id_key(name) in exact or (is_padded and name.isdecimal())
+        if index is not None and (is_sure or COMPOSITE_JOINER in name + names[index]):
             found[name] = index
     return relabel(feeder, found, pl.Int32())
 

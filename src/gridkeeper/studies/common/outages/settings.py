@@ -8,6 +8,7 @@ from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.kinds import Count, Share, Texts
 from gridkeeper.settings.options import (
     COMMON,
+    FLAG,
     Check,
     Limits,
     conflict,
@@ -55,6 +56,12 @@ class OutageSettings(StudySettings):
     )
     max_unusable_share: Share = option(
         0.2, "The run stops if more than this share of a log's rows is unusable.", unit="share"
+    )
+    drop_similar_rows: bool = option(
+        False,
+        "Count rows with the same event number and figures once, even if they differ in a column "
+        "that is not used.",
+        flag=FLAG,
     )
     causes: Annotated[dict[str, Texts], Check(_ahead_of_the_defaults)] = option(
         DEFAULT_RULES,
