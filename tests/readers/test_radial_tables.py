@@ -73,6 +73,7 @@ def hours(network, **settings):
             "U,B,,,Switch,,Open\n",
         },
         {"sections": TABLES["sections"] + "Total,,,7,,\n"},
+        edited("sections", "3,B,C", "3,C,B"),
         {
             "equipment": None,
             "sections": "From,To,Device,Failures per year,Repair time (min),Switching time (h)\n"
@@ -89,6 +90,7 @@ def hours(network, **settings):
         "per 100 km",
         "an open section",
         "total",
+        "a row written backwards",
         "own rates",
     ],
 )
@@ -127,7 +129,6 @@ def test_a_workbook_whose_sheets_need_different_headers_repeats_its_run(command,
             {"sections": TABLES["sections"] + "4,A,C,1,line,\n"},
             r'"C" is fed by both "3" \(row 4\) and "4" \(row 5\).* loop through "2", "3", "4"',
         ),
-        (edited("sections", "3,B,C", "3,C,B"), "only written backwards"),
         (
             {"sections": TABLES["sections"] + "7,X,Y,1,line,\n8,Y,X,1,line,\n9,Y,Z,1,line,\n"},
             'no supply point feeds 3 sections, since "[78]", "[78]" form',

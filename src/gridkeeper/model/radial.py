@@ -15,6 +15,8 @@ OUTSIDE = -1
 """The parent of a supply point, and the far end of a tie to another network."""
 EXTERNAL = "external"
 """What a table of ties calls that far end."""
+MOST_FAILURES_PER_KM = 10
+"""A yearly rate above this is a mistake of units."""
 
 
 class Device(IntEnum):
@@ -25,6 +27,14 @@ class Device(IntEnum):
     FUSE = 2
     BREAKER = 3
     RECLOSER = 4
+
+
+class Protection(IntEnum):
+    """Where a network has fuses, breakers or reclosers."""
+
+    NONE = 0
+    FEEDER_BREAKERS = 1
+    ALONG_FEEDERS = 2
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,12 @@ class RadialNetwork:
     """x and y of each place, NaN where unknown."""
     damage: pl.DataFrame
     """`sector`, `duration_min` and `cost_per_kw`, by sector and rising duration."""
+    protection: Protection
+    from_a_model: bool
+    """Whether it came from a power flow model, which may simply leave its protection out."""
+    in_loop: Bools
+    """Whether each place is part of a twin supply, or of phases that rejoin. Their loops are
+    open in the grid, so it would misjudge a new device there."""
 
     def faults(self, parts: pl.DataFrame) -> Faults:
         """`parts` has the form of `self.parts`."""

@@ -45,6 +45,12 @@ class DeteriorationChain:
         """The rate of failure in each state."""
         return np.append(self.rates[:-1, -1], 0)
 
+    @property
+    def failures_per_year(self) -> float:
+        """With no maintenance: 1 ÷ the mean time from a repair to the next failure."""
+        working = self.rates[:-1, :-1]
+        return float(1 / np.linalg.solve(-working, np.ones(len(working)))[self.repaired_to])
+
     def jumps(self) -> Floats:
         """The embedded jump chain, equation (3) of Park et al. (2011)."""
         leaving = -np.diag(self.rates)

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints, totals
-from gridkeeper.methods.radial.reach import Operation, Reach, reaches_of
+from gridkeeper.methods.radial.reach import Operation, Reach, Reaches, reaches_of
 from gridkeeper.model.outage_log import MOMENTARY_MIN
 from gridkeeper.model.radial import Faults, Grid
 from gridkeeper.progress import heartbeat
@@ -63,9 +63,12 @@ class Stage:
 class Fmea:
     """The effects of every fault. `by_fault` and `by_load` give yearly sums for each of those."""
 
-    def __init__(self, grid: Grid, faults: Faults, operation: Operation) -> None:
+    def __init__(
+        self, grid: Grid, faults: Faults, operation: Operation, reaches: Reaches | None = None
+    ) -> None:
+        """`reaches` may come from another analysis of the same grid and operation."""
         self.grid, self.faults, self.operation = grid, faults, operation
-        self.reaches = reaches = reaches_of(grid, operation)
+        self.reaches = reaches = reaches or reaches_of(grid, operation)
         self.load_zone = reaches.zones.of_place[grid.loads.place]
         self.zone = own = reaches.zones.of_place[faults.place]
 

@@ -38,13 +38,17 @@ class Placements:
 
 
 def placements(
-    fmea: Fmea, damages: Sequence[DamageFunction], device: Device, tries: int | None = None
+    fmea: Fmea,
+    damages: Sequence[DamageFunction],
+    device: Device,
+    tries: int | None = None,
+    allowed: Bools | bool = True,
 ) -> Placements:
     """`tries` is the number of places tried on each feeder. By default it suits the size."""
     grid = fmea.grid
     tries = tries or int(np.clip(_PLACES_ANALYSED // len(grid.parent), *_TRIES))
     circuit = _circuits(fmea)
-    free = np.flatnonzero(_candidate_places(device, fmea))
+    free = np.flatnonzero(_candidate_places(device, fmea) & allowed)
     free = free[np.lexsort((-_estimated_saving(fmea, damages, device)[free], circuit[free]))]
     turn = np.arange(len(free)) - np.searchsorted(circuit[free], circuit[free])
 

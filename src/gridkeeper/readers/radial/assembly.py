@@ -1,21 +1,33 @@
 """A network's tables, checked against each other and joined."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Floats
+from gridkeeper.arrays import Bools, Floats
 from gridkeeper.errors import InputError
 from gridkeeper.model.labels import id_keys
-from gridkeeper.model.radial import EXTERNAL, OUTSIDE, Device, Grid, Loads, RadialNetwork, Ties
-from gridkeeper.model.text import id_key
+from gridkeeper.model.radial import (
+    EXTERNAL,
+    OUTSIDE,
+    Device,
+    Grid,
+    Loads,
+    Protection,
+    RadialNetwork,
+    Ties,
+)
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.readers.radial.parts import catalogue, devices_of, parts_of
+from gridkeeper.readers.radial import protection
+from gridkeeper.readers.radial.converted import Converted
+from gridkeeper.readers.radial.direction import directed
+from gridkeeper.readers.radial.open_points import take_open_sections, without_dead_ends
+from gridkeeper.readers.radial.parts import catalogue, devices_of, never_failing, parts_of
 from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.wording import count, listing, suggestion
+from gridkeeper.wording import count, listing
 
 MAX_SECTORS = 200
 AT_SUPPLY = "(supply point)"
@@ -23,29 +35,46 @@ _UNKNOWN_NODE = "no section starts or ends at this node; correct it, or add its 
 
 
 def assemble(
-    tables: Mapping[str, StrictTable], supply_points: tuple[str, ...], from_a_model: bool
+    tables: Mapping[str, StrictTable],
+    model: Converted | None,
+    supply_points: tuple[str, ...],
+    fuse_laterals: bool,
 ) -> tuple[RadialNetwork, list[Problem]]:
     """`supply_points` are those that the user vouches for, if any. Returns the warnings too."""
     begin_stage("Checking the network")
-    sections = tables["sections"]
+    sections, loaded = tables["sections"], tables["load_points"].rows["node"]
     check_sections(sections)
-    sound, open_sections = not sections.problems(), _open_sections_as_ties(sections)
+    sound, open_, wiring = not sections.problems(), take_open_sections(sections), None
+    if sound:
+        wiring, open_ = without_dead_ends(sections, open_, supply_points, loaded)
     kinds, damage = catalogue(tables["equipment"]), _damage(tables["damage"])
-    parts = parts_of(sections, kinds)
+    parts = parts_of(sections, kinds, bool(model))
 
     def problems() -> list[Problem]:
         return [problem for table in tables.values() for problem in table.problems()]
 
+    if wiring is None:
+        raise InputError(*problems())
     try:
-        tree = tree_of(sections) if sound else None
+        radial = directed(sections, wiring, parts, supply_points, loaded)
+        tree = tree_of(sections, radial.wiring)
     except InputError as error:
         raise InputError(*error.problems, *problems()) from None
-    if tree is None:
-        raise InputError(*problems())
-    loads, devices = _loads(tables["load_points"], tree), devices_of(tree, parts, kinds)
+    loads, cautions = _loads(tables["load_points"], tree), list[Problem]()
+    in_loop = _places_of(model.in_loops if model else radial.in_loops, tree)
+    merged = model.merged if model else {}
+    tree, listed = protection.with_listed_devices(tree, tables["devices"], merged, in_loop)
+    if fuse_laterals:
+        tree, cautions = protection.with_fused_laterals(tree, parts, loads, in_loop, listed)
+    protected = protection.protection_of(tree, parts)
+    devices = devices_of(tree, parts, kinds)
+    parts = never_failing(parts, radial.firm)
     parts = pl.concat([parts, devices.filter(pl.col("failures_per_year") > 0)])
-    ties = pl.concat([_ties(one, tree) for one in (tables["ties"], open_sections)])
-    if found := [*_unfed(tree, supply_points), *problems()]:
+    open_ = pl.concat([open_, radial.ties], how="diagonal")
+    ties = pl.concat(
+        [_ties(one, tree) for one in (tables["ties"], StrictTable(None, open_, sections.faults))]
+    )
+    if found := problems():
         raise InputError(*found)
 
     sector, curves = id_keys(pl.col("sector")), tables["damage"]
@@ -70,82 +99,35 @@ def assemble(
     supplies = tuple(tree.supply_points["name"])
     position = _position(tables["nodes"], tree)
     network = RadialNetwork(
-        grid, tree.sections, parts, devices, loads, ties, supplies, position, damage
+        *(grid, tree.sections, parts, devices, loads, ties, supplies, position, damage),
+        protection=protected,
+        from_a_model=bool(model),
+        in_loop=in_loop,
     )
     warnings = [warning for table in tables.values() for warning in table.warnings]
-    return network, [*warnings, *_unprotected(tree, from_a_model or bool(supply_points))]
+    cautions += protection.warn_of_no_protection(protected, bool(model), fuse_laterals)
+    if protected != Protection.NONE and not (model or supply_points):
+        cautions += _assumed_supplies(tree)
+    return network, [*warnings, *cautions]
 
 
-def _open_sections_as_ties(sections: StrictTable) -> StrictTable:
-    """Move the normally open sections to a table of ties, which shares the sections' faults."""
-    is_open = pl.col("normally_open").fill_null(False)
-    ties = sections.rows.filter(is_open).select(
-        "row",
-        "remote",
-        tie="section",
-        node_a="from_node",
-        node_b="to_node",
-        capacity_mw=pl.lit(None, pl.Float64),
-    )
-    sections.rows = sections.rows.filter(~is_open)
-    if sections.rows.is_empty():
-        raise InputError(
-            Problem(
-                "no_sections",
-                "Every section is normally open. Check the column taken for normally_open.",
-            )
-        )
-    return StrictTable(None, ties, sections.faults)
+def _places_of(sections: Sequence[str], tree: Tree) -> Bools:
+    """Whether each place is one of these sections, or the node that one of them feeds."""
+    marked = np.zeros(len(tree.parent), bool)
+    if sections:
+        these = tree.sections.filter(pl.col("section").is_in(sections))
+        marked[these["place", "end"].to_numpy()] = True
+    return marked
 
 
-def _unfed(tree: Tree, stated: tuple[str, ...]) -> list[Problem]:
-    if not stated:
-        return []
-    found = dict(tree.supply_points.select("key", "name").rows())
-    keys = pl.select(id_keys(pl.lit(pl.Series(stated)))).to_series().to_list()
-    problems = [
-        Problem(
-            "unknown_name",
-            f"supply_points: {listing([name])} is not a node that starts a section and is fed by "
-            f"none.{suggestion(name, found.values())}",
-            setting="supply_points",
-            value=name,
-        )
-        for name, key in zip(stated, keys, strict=True)
-        if key not in found
-    ]
-    strays = [name for key, name in found.items() if key not in keys]
-    if strays:
-        cut_off = tree.sections.filter(id_keys(pl.col("from_node")).is_in([*map(id_key, strays)]))
-        problems.append(
-            Problem(
-                "unfed_sections",
-                f"Nothing feeds {listing(strays)}, where the sections "
-                f"{listing(cut_off['section'])} start.",
-                "Correct the node's name, or add it to {supply_points}.",
-                value=strays[0],
-            )
-        )
-    return problems
-
-
-def _unprotected(tree: Tree, vouched: bool) -> list[Problem]:
+def _assumed_supplies(tree: Tree) -> list[Problem]:
     """A misspelt from_node makes a supply point, which nothing but this would show."""
-    if (tree.device < Device.FUSE).all():
-        return [
-            Problem(
-                "no_protection",
-                "The network has no fuse, breaker or recloser, so each fault interrupts all of "
-                "its supply point's customers. In a table of sections, they go in the column "
-                "head_device.",
-            )
-        ]
     place, end = (tree.sections[name].to_numpy() for name in ("place", "end"))
     first = tree.parent[tree.parent[place]] < 0
     bare = tree.sections.filter(
         first & (np.maximum(tree.device[place], tree.device[end]) < Device.BREAKER)
     )
-    if bare.is_empty() or vouched or tree.supply_points.height == 1:
+    if bare.is_empty() or tree.supply_points.height == 1:
         return []
     return [
         Problem(
@@ -223,7 +205,10 @@ def _ties(table: StrictTable, tree: Tree) -> pl.DataFrame:
             node.is_null(), role, "no node; for a supply elsewhere, write external", "missing_value"
         )
         unknown = node.is_not_null() & pl.col(end).is_null()
-        reason = "no section starts or ends at this node; correct it, or write external"
+        reason = (
+            "no section starts or ends at this node; correct it, write external if another "
+            "network supplies it, or remove the row if it is a dead end"
+        )
         table.refuse_unknown(unknown, role, tree.nodes["name"], reason)
     table.refuse(pl.col("a") == pl.col("b"), "node_b", "the same as its other end; correct it")
     return table.rows.select(

@@ -95,13 +95,13 @@ SECTIONS = Layout(
         Column(
             "from_node",
             "reference",
-            "The node at the section's upstream end, nearer the supply.",
+            "The node at one end of the section, usually the one nearer the supply.",
             names("from, from bus, from node id, bus1, upstream node, sending node"),
         ),
         Column(
             "to_node",
             "reference",
-            "The node at the section's downstream end.",
+            "The node at the section's other end.",
             names("to, to bus, to node id, bus2, downstream node, receiving node"),
         ),
         Column(
@@ -247,6 +247,37 @@ TIES = Layout(
     needs=(("node_a",), ("node_b",)),
     sheet_words=names("ties, tie, tie points, tie switches, open points"),
     identity=("node_a", "node_b"),
+)
+
+DEVICES = Layout(
+    "table of devices",
+    (
+        replace(
+            _SECTION,
+            meaning="The section, line or transformer that the device is on. An OpenDSS name needs "
+            "no class.",
+            synonyms=(*_SECTION.synonyms, *names("line, line name, line id, element, branch")),
+            fallbacks=names("id, name, segment"),
+        ),
+        Column(
+            "device",
+            "label",
+            "The device: breaker, recloser, fuse or disconnect, perhaps with the word remote. The "
+            "word none removes the one that is there.",
+            names("device type, protection, protection type, protective device, head device"),
+            names("type, kind, switch, switch type"),
+        ),
+        Column(
+            "end",
+            "flag",
+            "Which end of the section it is at: head, nearer the supply, or tail. Empty: head.",
+            names("section end"),
+            flags={"head": False, "upstream": False, "tail": True, "downstream": True},
+        ),
+        replace(_REMOTE, meaning="Whether the device is under remote control."),
+    ),
+    needs=(("section",), ("device",)),
+    identity=("section", "device"),
 )
 
 DAMAGE = Layout(

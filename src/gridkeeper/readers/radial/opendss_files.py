@@ -57,6 +57,9 @@ class ModelFiles:
         return None
 
     def text(self, path: Path) -> str:
+        return decode_leniently(self.data(path), path.name, self.encoding)
+
+    def data(self, path: Path) -> bytes:
         self._bytes += path.stat().st_size + 1000  # so that endless small files end too
         if self._bytes > MAX_MODEL_BYTES:
             raise InputError(
@@ -74,7 +77,7 @@ class ModelFiles:
                 Problem("cannot_open", f"cannot be opened: {error.strerror}.", about=path)
             ) from None
         self.digest.update(data)
-        return decode_leniently(data, path.name, self.encoding)
+        return data
 
 
 def _in_any_case(folder: Path, parts: Sequence[str]) -> Path | None:

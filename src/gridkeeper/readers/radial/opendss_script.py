@@ -12,6 +12,7 @@ from pathlib import Path
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.radial.opendss_files import ModelFiles
+from gridkeeper.readers.radial.opendss_stated import KINDS, Stated
 from gridkeeper.wording import quote, suggestion
 
 _MAX_DEPTH = 50
@@ -44,6 +45,7 @@ class Script:
     """The engine's commands in its own order, which decides what an abbreviation means."""
     known_classes: Sequence[str]
     files: ModelFiles
+    stated: Stated
     meters: dict[str, dict[str, str]] = field(default_factory=dict)
     """Each meter's properties. The engine is not shown these, since a meter can write files."""
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -96,6 +98,7 @@ class Script:
             yield from self._options(rest, place)
         elif verb in ("clear", "clearall"):
             self.meters.clear()
+            self.stated.clear()
             yield "clear"
         elif verb == "var":
             self._variables |= {name.lower(): value for name, value in _PARAMETER.findall(rest)}
@@ -129,6 +132,8 @@ class Script:
                     value=kind,
                 )
             )
+        if kind in KINDS and verb in ("new", "edit", "batchedit", "more"):
+            self.stated.record(verb, self._element, parameters_of(rest), self.files.folder)
         if kind in _DESCRIBING:
             # Always by name, so that nothing can reach whichever element the engine has active.
             element = "vsource.source" if kind == "circuit" and verb != "new" else self._element
@@ -137,7 +142,7 @@ class Script:
             yield f'new "{self._element}"'
         elif kind == "energymeter" and verb != "batchedit":
             meter = self.meters.setdefault(name, {})
-            for position, (key, value) in enumerate(_parameters(rest)):
+            for position, (key, value) in enumerate(parameters_of(rest)):
                 if "element".startswith(key) and (key or not position):
                     meter["element"] = value.lower()
                 elif key == "enabled":
@@ -145,7 +150,7 @@ class Script:
             meter |= {"enable": {"enabled": "yes"}, "disable": {"enabled": "no"}}.get(verb, {})
 
     def _options(self, rest: str, place: Place) -> Iterator[str]:
-        for key, value in _parameters(rest):
+        for key, value in parameters_of(rest):
             if key == "datapath":
                 self.files.enter(value)
             elif key in ("object", "element"):
@@ -181,7 +186,7 @@ def _bare(value: str) -> str:
     return (value[1:-1] if re.fullmatch(_ENCLOSED, value) else value).strip()
 
 
-def _parameters(text: str) -> list[tuple[str, str]]:
+def parameters_of(text: str) -> list[tuple[str, str]]:
     """Split into names and values. A positional parameter has an empty name."""
     return [(key.lower(), _bare(value)) for key, value in _PARAMETER.findall(text)]
 

@@ -18,15 +18,9 @@ from gridkeeper.model.text import id_key
 from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.readers.cases.opening import case_bytes
 from gridkeeper.readers.cases.pandapower import loaded
-from gridkeeper.readers.radial.converted import (
-    Branch,
-    Converted,
-    check_fed,
-    directed,
-    nodes_of,
-    sections_of,
-    ties_of,
-)
+from gridkeeper.readers.radial.branch import Branch, open_end
+from gridkeeper.readers.radial.converted import Converted, directed, nodes_of, sections_of, ties_of
+from gridkeeper.readers.radial.device_names import devices_mentioned
 from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.readers.table.text import MISSING
 from gridkeeper.settings.base import FileOptions
@@ -40,7 +34,6 @@ _PLACEHOLDERS = pl.DataFrame(
 """The Roy Billinton Test System's rates, with its time to replace a substation's transformer."""
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _BUS_COLUMNS = ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
-_TYPES = {"cb": Device.BREAKER, "fuse": Device.FUSE, "recloser": Device.RECLOSER}
 
 
 def from_file(path: Path) -> Converted:
@@ -81,11 +74,10 @@ def _converted(net: Any, source: Source) -> Converted:
     ties = _set_switches(net, branches, buses)
     slack = net.gen[net.gen.slack.astype(bool)]
     sources = {buses[one.bus] for table in (net.ext_grid, slack) for one in _in_service(table)}
-    network = directed([*branches.values()], sources, source.name)
-    sections = sections_of(network.live, source.name)
     every_load = _loads(net, buses)
     loads = every_load.filter(pl.col("node").is_in([buses[one] for one in live_buses]))
-    check_fed(loads, network.energised, source.name)
+    network = directed([*branches.values()], sources, loads, source.name)
+    sections = sections_of(network.live, source.name)
     loads = loads.filter(pl.col("node").is_in([*sections["from_node"], *sections["to_node"]]))
     ignored = [table for table in ("motor", "ward", "xward", "dcline") if len(net[table])]
     warnings = (
@@ -101,6 +93,13 @@ def _converted(net: Any, source: Source) -> Converted:
                 at=source.name,
             )
         )
+    types = net.switch.type[net.switch.closed.astype(bool)].dropna().astype(str).unique()
+    if odd := [one for one in types if one.lower() not in MISSING and not devices_mentioned(one)]:
+        text = (
+            f"switches of type {listing(odd)} are taken as disconnects. If they clear faults, "
+            "call them CB, fuse or recloser."
+        )
+        warnings.append(Problem("assumed_disconnect", text, at=source.name))
     tables = {
         "sections": sections,
         "equipment": _PLACEHOLDERS,
@@ -113,7 +112,9 @@ def _converted(net: Any, source: Source) -> Converted:
         "The failure rates and times are placeholders, since a pandapower network has none.",
         "Give your own for line, cable and transformer with {equipment:FILE}.",
     )
-    return Converted(source, tables, {"equipment": made_up}, (*network.warnings, *warnings))
+    warnings = [*network.warnings, *warnings]
+    doubts = {"equipment": [made_up]}
+    return Converted(source, tables, doubts, tuple(warnings), network.merged, network.in_loops)
 
 
 def _check_references(net: Any, name: str) -> None:
@@ -171,11 +172,11 @@ def _set_switches(
             continue
         end = branch.buses.index(buses[switch.bus])
         if switch.closed:
-            device = _TYPES.get(str(switch.type).lower(), Device.DISCONNECT)
+            device = max(devices_mentioned(str(switch.type)), default=Device.DISCONNECT)
             branch.devices[end] = max(branch.devices[end], device)
-        elif switch.et == "l" and f"{branch.name} open end" not in branch.buses:
+        elif switch.et == "l" and open_end(branch.name) not in branch.buses:
             # The line stays live from its other end, and can still fail.
-            branch.buses[end], branch.devices[end] = f"{branch.name} open end", Device.NONE
+            branch.buses[end], branch.devices[end] = open_end(branch.name), Device.NONE
             ties.append(
                 Branch(f"switch {switch.Index}", [branch.buses[end], buses[switch.bus]], "switch")
             )

@@ -3,12 +3,15 @@
 import polars as pl
 
 from gridkeeper.model.labels import id_keys
-from gridkeeper.model.radial import Device
+from gridkeeper.model.radial import MOST_FAILURES_PER_KM, Device
 from gridkeeper.readers.radial.tree import Tree
 from gridkeeper.readers.table.strict_table import StrictTable
 
 OWN_FIGURES = ("failures_per_year", "temporary_per_year", "repair_h", "switching_h")
-_IMPLAUSIBLE_PER_KM = 10
+IS_TRANSFORMER = (
+    pl.col("equipment").str.contains(r"(?i)transformer|trafo|xfmr|\btx\b").fill_null(False)
+)
+"""Whether a section is itself a transformer, by the name of its equipment."""
 _YES, _NO = ("yes", "y", "x", "1", "true"), ("no", "n", "0", "false", "none")
 
 
@@ -35,7 +38,7 @@ def catalogue(equipment: StrictTable) -> pl.DataFrame:
     return kinds.unique("key", keep="first", maintain_order=True)
 
 
-def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
+def parts_of(sections: StrictTable, kinds: pl.DataFrame, from_a_model: bool) -> pl.DataFrame:
     """A row for each section, in order, and then one for each transformer."""
     name, fitted, length = pl.col("equipment"), pl.col("transformer"), pl.col("length_km")
 
@@ -80,11 +83,12 @@ def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
     sections.require(
         stated & (failures > 0) & own["repair_h"].is_null(), "repair_h", "give a time to repair"
     )
-    dense = rows.filter(length > 0, failures > _IMPLAUSIBLE_PER_KM * length.clip(0.05))["row"]
+    # A model's reader warns of its own rates, since it knows their units.
+    dense = (failures > MOST_FAILURES_PER_KM * length.clip(0.05)) & ~(stated & from_a_model)
     sections.warn(
         "implausible_value",
-        dense.to_list(),
-        f"over {_IMPLAUSIBLE_PER_KM} failures a km a year, so check the units",
+        rows.filter(length > 0, dense)["row"].to_list(),
+        f"over {MOST_FAILURES_PER_KM} failures a km a year, so check the units",
     )
     transformers = rows.drop_nulls("transformer").select(
         "of",
@@ -93,6 +97,11 @@ def parts_of(sections: StrictTable, kinds: pl.DataFrame) -> pl.DataFrame:
     )
     parts = pl.concat([own, transformers], how="vertical_relaxed")
     return parts.with_columns(pl.col("repair_h").fill_null(0))
+
+
+def never_failing(parts: pl.DataFrame, sections: list[int]) -> pl.DataFrame:
+    rates = pl.col("failures_per_year", "temporary_per_year")
+    return parts.with_columns(rates * ~pl.col("of").is_in(sections)) if sections else parts
 
 
 def devices_of(tree: Tree, parts: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:

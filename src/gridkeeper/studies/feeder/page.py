@@ -5,9 +5,11 @@ from dataclasses import asdict
 import numpy as np
 import polars as pl
 
+from gridkeeper.model.radial import Protection
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.common.radial.plausibility import lacking_protection
 from gridkeeper.studies.feeder.columns import COLUMNS
 from gridkeeper.studies.feeder.drawing import radial_figure
 from gridkeeper.studies.feeder.settings import FeederSettings
@@ -30,8 +32,9 @@ def page(result: FeederResult) -> Page:
         subject="Feeder reliability",
         headline=(
             f"The average customer can expect {amount(result.saifi)} interruptions and "
-            f"{amount(result.saidi_min)} minutes without supply a year."
-        ),
+            f"{amount(result.saidi_min)} minutes without supply a year. "
+            f"{lacking_protection(result._network.protection)}"
+        ).strip(),
         opening=findings[:1],
         findings=findings[1:],
         figures=_figures(result),
@@ -68,6 +71,8 @@ def _findings(result: FeederResult) -> list[str]:
             f"{listing([best['section']])}, where it saves {amount(best[f'saved_{column}'])} "
             f"{unit}."
         )
+        if best["device"] == "recloser" and _may_lack_fuses(result):
+            sentences[-1] += " It saves less if the real feeder has fuses that the model lacks."
     if result.probability_over_target is not None:
         sentences.append(
             f"SAIDI exceeds the target of {result.saidi_target_min:,g} minutes in "
@@ -76,6 +81,11 @@ def _findings(result: FeederResult) -> list[str]:
     if result.calibration.height:
         sentences.append("The failure rates are calibrated to the outage log.")
     return sentences
+
+
+def _may_lack_fuses(result: FeederResult) -> bool:
+    network = result._network
+    return network.from_a_model and network.protection != Protection.ALONG_FEEDERS
 
 
 def _figures(result: FeederResult) -> list[Figure]:

@@ -11,11 +11,12 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
 from gridkeeper.methods.radial.monte_carlo import simulate_years
 from gridkeeper.methods.radial.placement import placements
-from gridkeeper.model.radial import Device, RadialNetwork
+from gridkeeper.model.radial import Device, Protection, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of, warn_of_no_switching_time
+from gridkeeper.studies.common.radial.plausibility import Outages
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
 from gridkeeper.studies.feeder.inputs import FeederInputs
@@ -88,27 +89,38 @@ def run(inputs: FeederInputs) -> FeederResult:
     available = tables.AvailableFigures(
         energy=not network.load_points["average_mw"].has_nulls(), cost=bool(damages)
     )
-    load_points = tables.load_points(network, load_point_indices(fmea, damages), available)
+    years, by_load = _years(fmea, settings), load_point_indices(fmea, damages)
+    outages = Outages(network, fit.parts, fmea, by_load.interruptions, by_load.hours)
+    doubts = outages.checked(inputs.warnings)
+    load_points = tables.load_points(network, by_load, available)
     system = load_points.select(tables.indices()).row(0, named=True)
     served = system["customers_served"]
     by_fault = fault_contributions(fmea, damages)
     begin_stage("Placing new devices")
+    # No device is credited with saving outages that are themselves beyond belief.
+    overstated = bool(doubts) and outages.are_frequent
+    allowed = ~network.in_loop & (not overstated)
     trials = {
-        kind: placements(fmea, damages, kind) for kind in (Device.DISCONNECT, Device.RECLOSER)
+        kind: placements(fmea, damages, kind, allowed=allowed)
+        for kind in (Device.DISCONNECT, Device.RECLOSER)
     }
 
     sections = tables.sections(network, fit.parts, fmea, by_fault, available)
     new_devices = tables.new_devices(network, trials, available)
 
-    yearly = 60 * _simulated(fmea, settings) / served
+    proposed, withheld = _proposed(new_devices, network, overstated)
+
+    yearly = 60 * _simulated(fmea, years, settings) / served
     mean, mean_error = _estimate(yearly)
     target = settings.saidi_target_min
     over, over_error = _estimate((yearly > target).astype(float)) if target else (None, None)
     begin_stage("Building the tables")
     return FeederResult(
         warnings=(
+            *doubts,
             *inputs.warnings,
             *fit.warnings,
+            *withheld,
             *warn_of_no_switching_time(fmea),
             *_cautions(load_points, settings),
         ),
@@ -131,14 +143,35 @@ def run(inputs: FeederInputs) -> FeederResult:
         calibration=fit.table,
         unmatched_feeders=fit.unmatched,
         set_aside=fit.set_aside,
-        actions=actions.proposed(new_devices, sections, served, available, settings),
+        actions=actions.proposed(proposed, sections, served, available, settings),
         _network=network,
         _yearly_saidi_min=yearly,
         _every_place_tried=all(trial.complete for trial in trials.values()),
     )
 
 
-def _simulated(fmea: Fmea, settings: FeederSettings) -> Floats:
+def _proposed(
+    devices: pl.DataFrame, network: RadialNetwork, overstated: bool
+) -> tuple[pl.DataFrame, list[Problem]]:
+    """The new devices to offer to a programme, and why any are not."""
+    if overstated:
+        text = "No new device is valued, since the outages that it would save are in doubt."
+        return devices, [Problem("devices_withheld", text)]
+    others = devices.filter(pl.col("device") != "recloser")
+    if (
+        network.from_a_model
+        and network.protection == Protection.NONE
+        and len(others) < len(devices)
+    ):
+        text = (
+            "No recloser is proposed to a programme until the model has its protection, since it "
+            "would be credited with the work of the fuses and breakers that are missing."
+        )
+        return others, [Problem("devices_withheld", text, setting="devices")]
+    return devices, []
+
+
+def _years(fmea: Fmea, settings: FeederSettings) -> int:
     usual = _YEARS_FOR_A_TARGET if settings.saidi_target_min else 0
     years = usual if settings.years is None else settings.years
     rate = float(fmea.faults.per_year.sum() + fmea.faults.temporary_per_year.sum())
@@ -151,6 +184,10 @@ def _simulated(fmea: Fmea, settings: FeederSettings) -> Floats:
                 f"Give {{years:{int(MAX_SIMULATED_FAULTS / rate)}}} or fewer.",
             )
         )
+    return years
+
+
+def _simulated(fmea: Fmea, years: int, settings: FeederSettings) -> Floats:
     if not years:
         return np.zeros(0)
     return simulate_years(fmea, years, settings.repair_variation, settings.seed)

@@ -8,6 +8,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.common.radial.plausibility import lacking_protection
 from gridkeeper.studies.inspect.columns import COLUMNS
 from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.planner import COST_PARTS
@@ -33,7 +34,7 @@ def page(result: InspectionResult) -> Page:
     builders = (_curves, _comparison, _by_feeder, _workload)
     return Page(
         subject="Inspection policy",
-        headline=_headline(result),
+        headline=f"{_headline(result)} {lacking_protection(result._protection)}".strip(),
         opening=costs[:2],
         findings=[*costs[2:], *_findings(result)],
         figures=_figures(result),

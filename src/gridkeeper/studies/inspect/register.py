@@ -6,18 +6,24 @@ from dataclasses import dataclass
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.fmea import sustained_hours
+from gridkeeper.methods.radial.fmea import Fmea, sustained, sustained_hours
 from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE, placeholder_warning
 from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of, warn_of_no_switching_time
+from gridkeeper.studies.common.radial.plausibility import Outages
 from gridkeeper.studies.inspect import checks
 from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.inputs import InspectionInputs
+from gridkeeper.studies.inspect.planner import maintenance_model_of
 from gridkeeper.studies.inspect.settings import InspectionSettings
 
 _NO_MODEL = "none"
+_FROM_MODELS = (
+    "That is with no maintenance, at the rates of its deterioration model. Check the model's "
+    "rates_per_year, which are 1 ÷ the years in each state, its per_km and its repair_h."
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,8 @@ class Register:
 
     `interruption_cost` and `customer_minutes` are those of one failure.
     """
+    doubts: list[Problem]
+    """The warnings that put the whole plan in doubt."""
     warnings: list[Problem]
 
 
@@ -43,6 +51,7 @@ def register_of(inputs: InspectionInputs) -> Register:
 
     once = assets.with_columns(failures_per_year=pl.lit(1.0), temporary_per_year=pl.lit(0.0))
     fmea = fmea_of(network, once, settings)
+    doubts = _doubts(inputs, assets, fmea)
     warnings = [
         *checks.placeholders(assets, settings),
         *warn_of_no_switching_time(fmea),
@@ -54,7 +63,32 @@ def register_of(inputs: InspectionInputs) -> Register:
         assets = assets.with_columns(pl.col("interruption_cost").fill_null(cost))
         warnings = warning + warnings
     minutes = 60 * fmea.by_fault(sustained_hours, network.grid.loads.customers)
-    return Register(assets.with_columns(customer_minutes=minutes), warnings)
+    return Register(assets.with_columns(customer_minutes=minutes), doubts, warnings)
+
+
+def _doubts(inputs: InspectionInputs, assets: pl.DataFrame, like: Fmea) -> list[Problem]:
+    """Judge the indices that the network's own rates give, and those that the models' rates give.
+
+    Low ones are let pass: the plan does not use the first, and the models cover only ageing.
+    """
+    network, settings = inputs.network, inputs.settings
+    yearly = {
+        name: maintenance_model_of(model, repair_h=1).chain.failures_per_year
+        for name, model in settings.models.items()
+    }
+    modelled = assets.with_columns(
+        failures_per_year=pl.col("size")
+        * pl.col("model").replace_strict(yearly, return_dtype=pl.Float64),
+        temporary_per_year=0.0,
+    )
+    doubts = []
+    for parts, rates_from in ((network.parts, ""), (modelled, _FROM_MODELS)):
+        fmea = fmea_of(network, parts, settings, like)
+        outages = Outages(
+            network, parts, fmea, fmea.by_load(sustained), fmea.by_load(sustained_hours)
+        )
+        doubts += outages.checked(inputs.warnings, rates_from) * outages.are_frequent
+    return doubts
 
 
 def _model(every: pl.DataFrame, settings: InspectionSettings) -> pl.Expr:

@@ -8,6 +8,7 @@ import polars as pl
 
 from gridkeeper.arrays import Ints
 from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.model.radial import Protection
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.inspect import actions, schedule, tables
@@ -62,6 +63,7 @@ class InspectionResult(Result):
     transitions: pl.DataFrame
     actions: pl.DataFrame
     _years: float
+    _protection: Protection
 
 
 def run(inputs: InspectionInputs) -> InspectionResult:
@@ -84,7 +86,12 @@ def run(inputs: InspectionInputs) -> InspectionResult:
     assets = tables.assets(planner, interval, now, decisions, parts, never, present)
     begin_stage("Building the tables")
     return InspectionResult(
-        warnings=(*register.warnings, *_cautions(planner, interval), *inputs.warnings),
+        warnings=(
+            *register.doubts,
+            *register.warnings,
+            *_cautions(planner, interval),
+            *inputs.warnings,
+        ),
         _settings=settings,
         _sources=inputs.sources,
         expected_cost=cost,
@@ -109,6 +116,7 @@ def run(inputs: InspectionInputs) -> InspectionResult:
         transitions=tables.transitions(planner),
         actions=actions.proposed(planner, interval),
         _years=planner.years,
+        _protection=inputs.network.protection,
     )
 
 

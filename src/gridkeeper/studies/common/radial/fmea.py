@@ -15,7 +15,10 @@ from gridkeeper.studies.common.radial.settings import NetworkSettings
 from gridkeeper.wording import count, listing
 
 
-def fmea_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings) -> Fmea:
+def fmea_of(
+    network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettings, like: Fmea | None = None
+) -> Fmea:
+    """`like` is an analysis of the same network and settings, whose zones are used again."""
     sticks = asdict(settings.failure_to_operate)
     operation = Operation(
         settings.remote_switching_min / 60,
@@ -23,7 +26,7 @@ def fmea_of(network: RadialNetwork, parts: pl.DataFrame, settings: NetworkSettin
         np.array([sticks.get(device.name.lower(), 0.0) for device in Device]),
     )
     timed = parts.with_columns(pl.col("switching_h").fill_null(pl.lit(settings.switching_h)))
-    return Fmea(network.grid, network.faults(timed), operation)
+    return Fmea(network.grid, network.faults(timed), operation, like.reaches if like else None)
 
 
 def warn_of_no_switching_time(fmea: Fmea) -> list[Problem]:

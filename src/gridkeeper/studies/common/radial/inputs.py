@@ -12,7 +12,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
 from gridkeeper.readers.radial.assembly import assemble
 from gridkeeper.readers.radial.converted import Converted
-from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
+from gridkeeper.readers.radial.layouts import DEVICES, NETWORK_LAYOUTS
 from gridkeeper.readers.radial.opening import open_network
 from gridkeeper.readers.table.instructions import Instructions, options_used
 from gridkeeper.readers.table.strict_table import strict_table
@@ -35,10 +35,12 @@ from gridkeeper.studies.common.radial.study_file import RadialSettings
 NetworkInput: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A mapping is a pandapower network, or each table by its name."""
 
-_REPLACEABLE = ("equipment", "load_points", "ties", "damage", "assets")
+_REPLACEABLE = ("equipment", "load_points", "ties", "damage", "assets", "devices")
+_LAYOUTS = NETWORK_LAYOUTS | {"devices": DEVICES}
+"""Devices are never a table of the network's own folder, whose sections have columns for them."""
 NETWORK_INPUTS = {
     "network": tuple(layout for key, layout in NETWORK_LAYOUTS.items() if key != "assets"),
-    **{key: (NETWORK_LAYOUTS[key],) for key in _REPLACEABLE if key != "assets"},
+    **{key: (_LAYOUTS[key],) for key in _REPLACEABLE if key != "assets"},
 }
 
 
@@ -58,29 +60,30 @@ class NetworkReading:
         if "network" not in self._given:
             raise missing_input("network", "a radial network", "rbts-bus2")
         self.logs = logs or [beside(config, name) for name in settings.logs]
-        layouts = [*NETWORK_LAYOUTS.values(), OUTAGE_LOG]
+        layouts = [*_LAYOUTS.values(), OUTAGE_LOG]
         self.instructions = replace(instructions_from(reading, layouts), files=settings.files)
 
         own = {key: self._given[key] for key in _REPLACEABLE if key in self._given}
         self._opened, model = _opened(
             self._given["network"], self.instructions, own_rates="equipment" in own
         )
-        wanted = {
-            key: one for key, one in NETWORK_LAYOUTS.items() if with_assets or key != "assets"
-        }
+        wanted = {key: one for key, one in _LAYOUTS.items() if with_assets or key != "assets"}
         tables = self._opened.read(
             wanted, own, self.instructions, needed=("sections", "load_points")
         )
-        read = {key: strict_table(one, tables.get(key)) for key, one in NETWORK_LAYOUTS.items()}
+        read = {key: strict_table(one, tables.get(key)) for key, one in _LAYOUTS.items()}
         for key, table in read.items():
-            table.warn_of_unused_columns(NETWORK_LAYOUTS[key])
-        self.network, self._warnings = assemble(read, settings.supply_points, bool(model))
+            table.warn_of_unused_columns(_LAYOUTS[key])
+        self.network, self._warnings = assemble(
+            read, model, settings.supply_points, settings.fuse_laterals
+        )
         self.assets = read["assets"]
 
         self._sources = [model.source] if model else []
         self._sources += [table.source for key, table in tables.items() if key in own or not model]
         if model:
-            self._warnings += [one for key, one in model.placeholders.items() if key not in own]
+            for key in model.doubts:
+                self._warnings += () if key in own else model.doubts[key]
             self._warnings += model.warnings
 
     def finished(

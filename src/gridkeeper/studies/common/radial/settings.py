@@ -2,7 +2,7 @@
 
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.kinds import Positive, Share, Texts
-from gridkeeper.settings.options import COMMON, FLAG, Settings, input_file, main_input, option
+from gridkeeper.settings.options import COMMON, FLAG, Flag, Settings, input_file, main_input, option
 from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE
 
 
@@ -31,14 +31,26 @@ class NetworkSettings(StudySettings):
         "A table of loads and customers, in place of the network's own."
     )
     ties: str | None = input_file("A table of normally open ties, in place of the network's own.")
+    devices: str | None = input_file(
+        "A table of fuses, reclosers, breakers and disconnects to add to the network, with the "
+        "section that each is on.",
+        COMMON,
+    )
+    fuse_laterals: bool = option(
+        False,
+        "Whether to add a fuse at the head of each lateral that has no protection, as a "
+        "placeholder for a network's real devices.",
+        flag=FLAG,
+    )
     damage: str | None = input_file(
         "A table of customer damage functions: what an outage of each length costs each sector. "
         "It replaces the network's own."
     )
     supply_points: Texts = option(
         (),
-        "The nodes at which the network is supplied. If they are given, any other node that no "
-        "section feeds is an error.",
+        "The nodes at which the network is supplied. Sections may then be written in either "
+        "direction, and any that none of these nodes reaches is an error.",
+        flag=Flag("supply-point", "NODE"),
     )
     currency: str = option("USD", "The currency of all costs and prices.")
     interruption_price: Positive | None = option(
