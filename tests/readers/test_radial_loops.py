@@ -247,3 +247,6 @@ def test_pandapowers_relays_are_breakers_and_an_unknown_type_is_named(empty):
     result = gridkeeper.feeder(net)
     assert (result.saifi, result.saidi_min) == pytest.approx((0.3, 540))
     assert 'of type "Trenner" are' in coded(result, "assumed_disconnect")[0]
+    net.switch.loc[1, "bus"] = 1
+    astray = gridkeeper.feeder(net)
+    assert (astray.saifi, len(coded(astray, "misplaced_switch"))) == (pytest.approx(0.3), 1)

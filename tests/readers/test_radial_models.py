@@ -183,6 +183,7 @@ def test_a_model_from_windows_is_read_and_nothing_is_run_or_written(write, tmp_p
         (MODEL + "New Load.lost bus1=Z", 'no source feeds 1 load: "lost"'),
         (MODEL + "New Line.ring bus1=C bus2=S", 'closes a loop through .*"line.ring"'),
         (MODEL + "New Lod.x bus1=A", 'no class "lod". Did you mean "load"'),
+        (MODEL + "New Line.x bus1=C bus2=D\nNew EnergyMeter.m Line.x", "no load lies beyond"),
         ("! only a remark", "defines no circuit"),
         ("New Circuit.c", "no line or transformer"),
     ],

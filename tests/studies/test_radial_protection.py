@@ -86,15 +86,15 @@ def test_listed_devices_equal_those_written_in_the_sections(seed):
 
 def test_the_faults_of_a_table_of_devices_come_together():
     devices = pl.DataFrame(
-        {"section": ["mian", "main", "main", None], "device": ["fuse", "relais", "fuse", "fuse"]}
+        {"section": ["mian", "main", None, "main"], "device": ["fuse", "relais", "fuse", "fuse"]}
     )
     with pytest.raises(InputError) as error:
         gridkeeper.feeder(radial_tables("main,S,A,1,line,", "A"), devices=devices)
     assert [(one.row, one.code) for one in error.value.problems] == [
         (2, "unknown_name"),
         (3, "invalid_value"),
-        (4, "repeated_value"),
-        (5, "missing_value"),
+        (4, "missing_value"),
+        (5, "repeated_value"),
     ]
     assert 'Did you mean "main"' in error.value.problems[0]
 
@@ -136,7 +136,7 @@ def test_the_rule_fuses_what_a_walk_down_the_main_line_passes(seed):
     def served(node):
         return customers[node] + sum(map(served, children(node)))
 
-    expected, node = set(), 1
+    expected, node = {"s1"}, 1
     while below := sorted(children(node), key=served):
         *laterals, node = below
         expected |= {f"s{one}" for one in laterals}

@@ -50,7 +50,8 @@ def lateral_protection(
     passes_on = np.append(bare[:-1] & (parent[1:] == np.arange(size - 1)) & ~forks[1:], False)
     covered = protective[nearest(np.where(passes_on, np.arange(size) + 1, -1), ~passes_on)]
 
-    shares_a_device = served[nearest(parent, protective)] > served * (1 + 1e-9)
+    clears = nearest(parent, protective)
+    has_own_breaker = protective[clears] & (served[clears] <= served * (1 + 1e-9))
     added = np.where(lateral | (is_transformer & ~on_main), Device.FUSE, Device.NONE)
-    added[off_a_busbar & is_line & shares_a_device & ~in_loop] = Device.BREAKER
+    added[off_a_busbar & is_line & ~has_own_breaker & ~in_loop] = Device.BREAKER
     return np.where(covered | (added == Device.NONE), device, added).astype(device.dtype)

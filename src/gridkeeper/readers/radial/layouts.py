@@ -250,7 +250,7 @@ TIES = Layout(
 )
 
 DEVICES = Layout(
-    "table of devices",
+    "table of protective devices",
     (
         replace(
             _SECTION,

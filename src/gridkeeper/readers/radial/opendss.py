@@ -78,6 +78,12 @@ def _converted(path: Path, encoding: str | None) -> Converted:
     within = pl.col("node").is_in([*fed])
     on_a_section = pl.col("node").is_in([*sections["from_node"], *sections["to_node"]])
     loads = Loads(every_load.filter(within, on_a_section))
+    if every_load.height and not loads.rows.height and studied is not network.live:
+        text = (
+            f"no load lies beyond the meters {listing(meters.values())}. Put a meter at the head "
+            "of the feeder, or disable them to study the whole model."
+        )
+        raise InputError(Problem("unmetered_loads", text, at=path.name))
     names = {name for branch in studied for name in (branch.name, *branch.merged)}
     cautions = (
         (

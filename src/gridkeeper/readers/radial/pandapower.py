@@ -71,7 +71,7 @@ def _converted(net: Any, source: Source) -> Converted:
     branches = {
         key: branch for key, ends, branch in _branches(net, buses) if live_buses.issuperset(ends)
     }
-    ties = _set_switches(net, branches, buses)
+    ties, misplaced = _set_switches(net, branches, buses)
     slack = net.gen[net.gen.slack.astype(bool)]
     sources = {buses[one.bus] for table in (net.ext_grid, slack) for one in _in_service(table)}
     every_load = _loads(net, buses)
@@ -79,27 +79,7 @@ def _converted(net: Any, source: Source) -> Converted:
     network = directed([*branches.values()], sources, loads, source.name)
     sections = sections_of(network.live, source.name)
     loads = loads.filter(pl.col("node").is_in([*sections["from_node"], *sections["to_node"]]))
-    ignored = [table for table in ("motor", "ward", "xward", "dcline") if len(net[table])]
-    warnings = (
-        [Problem("not_modelled", f"not modelled: {', '.join(ignored)}.", at=source.name)]
-        if ignored
-        else []
-    )
-    if off := every_load.height - loads.height:
-        warnings.append(
-            Problem(
-                "stranded_load",
-                f"left out, on buses with no line in service: {count(off, 'load')}.",
-                at=source.name,
-            )
-        )
-    types = net.switch.type[net.switch.closed.astype(bool)].dropna().astype(str).unique()
-    if odd := [one for one in types if one.lower() not in MISSING and not devices_mentioned(one)]:
-        text = (
-            f"switches of type {listing(odd)} are taken as disconnects. If they clear faults, "
-            "call them CB, fuse or recloser."
-        )
-        warnings.append(Problem("assumed_disconnect", text, at=source.name))
+    warnings = _cautions(net, misplaced, every_load.height - loads.height, source.name)
     tables = {
         "sections": sections,
         "equipment": _PLACEHOLDERS,
@@ -115,6 +95,33 @@ def _converted(net: Any, source: Source) -> Converted:
     warnings = [*network.warnings, *warnings]
     doubts = {"equipment": [made_up]}
     return Converted(source, tables, doubts, tuple(warnings), network.merged, network.in_loops)
+
+
+def _cautions(net: Any, misplaced: list[int], stranded: int, name: str) -> list[Problem]:
+    ignored = [table for table in ("motor", "ward", "xward", "dcline") if len(net[table])]
+    types = net.switch.type[net.switch.closed.astype(bool)].dropna().astype(str).unique()
+    odd = [one for one in types if one.lower() not in MISSING and not devices_mentioned(one)]
+    cautions = (
+        (ignored, "not_modelled", f"not modelled: {', '.join(ignored)}."),
+        (
+            stranded,
+            "stranded_load",
+            f"left out, on buses with no line in service: {count(stranded, 'load')}.",
+        ),
+        (
+            odd,
+            "assumed_disconnect",
+            f"switches of type {listing(odd)} are taken as disconnects. If they clear faults, "
+            "call them CB, fuse or recloser.",
+        ),
+        (
+            misplaced,
+            "misplaced_switch",
+            f"the switches {listing(misplaced)} are at neither end of their lines, and are taken "
+            "to be at the end nearer the supply.",
+        ),
+    )
+    return [Problem(code, text, at=name) for found, code, text in cautions if found]
 
 
 def _check_references(net: Any, name: str) -> None:
@@ -139,7 +146,9 @@ def _check_references(net: Any, name: str) -> None:
         table = net[_SWITCHED.get(switch.et, "bus")]
         ends = table.columns.intersection(_BUS_COLUMNS)
         if switch.element not in table.index or (
-            len(ends) and switch.bus not in table.loc[switch.element, ends].tolist()
+            len(ends)
+            and switch.bus not in table.loc[switch.element, ends].tolist()
+            and not (switch.closed and switch.et == "l")
         ):
             problems.append(
                 Problem(
@@ -154,8 +163,12 @@ def _check_references(net: Any, name: str) -> None:
 
 def _set_switches(
     net: Any, branches: dict[tuple[str, int], Branch], buses: dict[int, str]
-) -> list[Branch]:
-    """Puts closed switches on their branches, and returns what is open, as ties."""
+) -> tuple[list[Branch], list[int]]:
+    """Put closed switches on their branches.
+
+    Returns what is open, as ties, and the closed switches that are at neither end of their line.
+    """
+    misplaced = []
     ends_of = {key: [*branch.buses] for key, branch in branches.items()}
     ties = [
         branches.pop(("line", one), None)
@@ -168,11 +181,16 @@ def _set_switches(
         if switch.et == "t3":
             key = (f"trafo3w {buses[switch.bus]}", switch.element)
         branch = branches.get(key)
-        if branch is None or buses[switch.bus] not in branch.buses:
+        if branch is None:
+            continue
+        device = max(devices_mentioned(str(switch.type)), default=Device.DISCONNECT)
+        if buses[switch.bus] not in ends_of[key]:  # as in pandapower's own examples of protection
+            branch.head_device = max(branch.head_device, device)
+            misplaced.append(switch.Index)
+        if buses[switch.bus] not in branch.buses:
             continue
         end = branch.buses.index(buses[switch.bus])
         if switch.closed:
-            device = max(devices_mentioned(str(switch.type)), default=Device.DISCONNECT)
             branch.devices[end] = max(branch.devices[end], device)
         elif switch.et == "l" and open_end(branch.name) not in branch.buses:
             # The line stays live from its other end, and can still fail.
@@ -182,7 +200,7 @@ def _set_switches(
             )
         else:
             ties.append(replace(branches.pop(key), buses=ends_of[key]))
-    return [*filter(None, ties)]
+    return [*filter(None, ties)], misplaced
 
 
 def _in_service(table: Any) -> Iterator[Any]:
