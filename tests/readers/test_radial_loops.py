@@ -62,6 +62,12 @@ def test_the_supply_is_found_from_its_breaker_or_else_asked_for(command, write):
     assert gridkeeper.feeder(config="out/study.toml").saifi == pytest.approx(0.2)
 
 
+def test_a_first_section_written_backwards_does_not_silently_move_the_supply():
+    network = radial_tables("1,A,S,1,line,breaker\n2,A,B,1,line,\n", "B")
+    assert 'may be at "S"' in coded(gridkeeper.feeder(network), "assumed_supply_points")[0]
+    assert indices(network, supply_points="S") == (0.2, 48)
+
+
 def test_a_spare_breaker_written_backwards_is_not_taken_for_a_supply():
     rows = "1,S,A,0,line,breaker\n2,spare,A,0,line,breaker\n3,B,A,1,line,\n"
     with pytest.raises(InputError, match="does not show where the supply is"):

@@ -99,6 +99,11 @@ def test_the_faults_of_a_table_of_devices_come_together():
     assert 'Did you mean "main"' in error.value.problems[0]
 
 
+def test_an_empty_table_of_devices_is_pointed_out(write):
+    network = radial_tables("main,S,A,1,line,", "A")
+    assert coded(gridkeeper.feeder(network, devices=write("section,device\n")), "no_rows")
+
+
 def devices_in(result):
     network = result._network
     names = network.sections["section"].gather(network.devices["of"])

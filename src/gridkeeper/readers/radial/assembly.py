@@ -11,7 +11,6 @@ from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import (
     EXTERNAL,
     OUTSIDE,
-    Device,
     Grid,
     Loads,
     Protection,
@@ -25,9 +24,10 @@ from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.direction import directed
 from gridkeeper.readers.radial.open_points import take_open_sections, without_dead_ends
 from gridkeeper.readers.radial.parts import catalogue, devices_of, never_failing, parts_of
+from gridkeeper.readers.radial.supplies import warn_of_assumed_supplies
 from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.wording import count, listing
+from gridkeeper.wording import listing
 
 MAX_SECTORS = 200
 AT_SUPPLY = "(supply point)"
@@ -107,7 +107,7 @@ def assemble(
     warnings = [warning for table in tables.values() for warning in table.warnings]
     cautions += protection.warn_of_no_protection(protected, bool(model), fuse_laterals)
     if protected != Protection.NONE and not (model or supply_points):
-        cautions += _assumed_supplies(tree)
+        cautions += warn_of_assumed_supplies(tree, grid.loads.place)
     return network, [*warnings, *cautions]
 
 
@@ -118,26 +118,6 @@ def _places_of(sections: Sequence[str], tree: Tree) -> Bools:
         these = tree.sections.filter(pl.col("section").is_in(sections))
         marked[these["place", "end"].to_numpy()] = True
     return marked
-
-
-def _assumed_supplies(tree: Tree) -> list[Problem]:
-    """A misspelt from_node makes a supply point, which nothing but this would show."""
-    place, end = (tree.sections[name].to_numpy() for name in ("place", "end"))
-    first = tree.parent[tree.parent[place]] < 0
-    bare = tree.sections.filter(
-        first & (np.maximum(tree.device[place], tree.device[end]) < Device.BREAKER)
-    )
-    if bare.is_empty() or tree.supply_points.height == 1:
-        return []
-    return [
-        Problem(
-            "assumed_supply_points",
-            "Taken as supply points, since no section feeds them, though there is no breaker: "
-            f"{listing(bare['from_node'].unique(maintain_order=True))}, at the start of "
-            f"{count(bare.height, 'section')} ({listing(bare['section'])}).",
-            "If that is a misspelling, correct it. If not, list all the {supply_points}.",
-        )
-    ]
 
 
 def _loads(table: StrictTable, tree: Tree) -> pl.DataFrame:

@@ -269,10 +269,9 @@ DEVICES = Layout(
         ),
         Column(
             "end",
-            "flag",
+            "label",
             "Which end of the section it is at: head, nearer the supply, or tail. Empty: head.",
             names("section end"),
-            flags={"head": False, "upstream": False, "tail": True, "downstream": True},
         ),
         replace(_REMOTE, meaning="Whether the device is under remote control."),
     ),

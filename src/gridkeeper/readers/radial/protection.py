@@ -32,7 +32,9 @@ def with_listed_devices(
     if table.rows.is_empty():
         return tree, listed
     section, of = pl.col("section"), _positions(table.rows["section"], tree, merged)
-    at_tail = pl.col("end").fill_null(False)
+    said = id_keys(pl.col("end")).fill_null("head")
+    at_tail = said == "tail"
+    table.refuse(~said.is_in(["head", "tail"]), "end", "write head, nearer the supply, or tail")
     head, tail = (tree.sections[end].gather(of) for end in ("place", "end"))
     table.rows = table.rows.with_columns(place=pl.when(at_tail).then(tail).otherwise(head))
     for role in ("section", "device"):

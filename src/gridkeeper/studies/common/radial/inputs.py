@@ -78,6 +78,9 @@ class NetworkReading:
             read, model, settings.supply_points, settings.fuse_laterals
         )
         self.assets = read["assets"]
+        if "devices" in own and "devices" not in tables:
+            text = "The table of devices has no rows, so none was added."
+            self._warnings.append(Problem("no_rows", text, setting="devices"))
 
         self._sources = [model.source] if model else []
         self._sources += [table.source for key, table in tables.items() if key in own or not model]
