@@ -72,6 +72,7 @@ def test_the_headline_says_when_only_feeder_breakers_protect(study, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.thorough
 def test_listed_devices_equal_those_written_in_the_sections(seed):
     network = random_network(seed)
     listed = pl.DataFrame(

@@ -30,6 +30,7 @@ _ON_AN_ELEMENT = {"new", "edit", "batchedit", "select", "enable", "disable", "op
 _HARMLESS_OPTIONS = {"allocationfactors", "cfactors", "allowduplicates"}
 _NEED_A_SOLUTION = {"remove", "reduce", "reconductor", "allocateloads"}
 _ENCLOSED = r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\})"""
+_BRACKETS = {'""', "''", "()", "[]", "{}"}
 _PARAMETER = re.compile(rf"(?:([^\s,=\"'(\[{{]+)\s*=\s*)?({_ENCLOSED}|[^\s,]+)")
 
 
@@ -183,7 +184,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _bare(value: str) -> str:
-    return (value[1:-1] if re.fullmatch(_ENCLOSED, value) else value).strip()
+    return (value[1:-1] if value[:1] + value[-1:] in _BRACKETS and value[1:] else value).strip()
 
 
 def parameters_of(text: str) -> list[tuple[str, str]]:
