@@ -12,6 +12,7 @@ import gridkeeper
 from gridkeeper import InputError, history, read_outage_log, read_result
 from gridkeeper.readers.table import archives, opening
 
+from networks import ring, text_of
 from support import differing
 
 FIRST, SECOND = (as_csv([HEADER, *(one.row for one in half)]) for half in (YEAR[:12], YEAR[12:]))
@@ -132,3 +133,28 @@ def test_excel_gets_copies_and_programs_get_the_same_files(write, tmp_path):
     assert (out / "tables-for-excel/by_feeder.csv").read_bytes() == codecs.BOM_UTF8 + plain
     history(write(FIRST)).write(out)
     assert list(out.glob("tables-for-excel/*")) == []
+
+
+def test_an_opendss_model_in_an_archive(tmp_path):
+    files = {
+        "model/Master.dss": (
+            "new circuit.c bus1=s\nredirect parts/lines.dss\nnew load.l bus1=b kw=9 numcust=3"
+        ),
+        "model/parts/lines.dss": (
+            "new line.a bus1=s bus2=b length=2 units=km faultrate=0.25 pctperm=100 repair=4"
+        ),
+        "../../outside.txt": "stays within the copy",
+    }
+    path = zipped(tmp_path / "model.zip", files)
+    for given in (path, path / "model/Master.dss"):
+        assert gridkeeper.feeder(given).saifi == pytest.approx(0.5)
+
+
+def test_a_case_in_an_archive(tmp_path):
+    path = zipped(tmp_path / "cases.zip", {"ring.m": text_of(ring()), "readme.txt": "A case."})
+    plain = gridkeeper.read_case(tmp_path / "cases.zip/ring.m")
+    assert repr(gridkeeper.read_case(path)) == repr(plain)
+    assert gridkeeper.connectivity(path, link_reliability=0.9).all_connected < 1
+    zipped(path, dict.fromkeys(("a.m", "b.m"), text_of(ring())))
+    with pytest.raises(InputError, match=r"several models.*cases\.zip/b\.m"):
+        gridkeeper.read_case(path)

@@ -1,6 +1,7 @@
 """Whatever the user gave as a network, to its tables."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.model_files import model_path, on_disk
 from gridkeeper.readers.radial import opendss, pandapower
 from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
@@ -46,9 +48,12 @@ def _converted(given: Any, encoding: str | None) -> Converted:
                 f"Give the path of {_FORMS}, or a dict of tables, not a {type(given).__name__}.",
             )
         )
-    match Path(given).suffix.lower():
-        case ".json":
-            return pandapower.from_file(Path(given))
-        case ".dss":
-            return opendss.from_file(Path(given), encoding)
-    raise InputError(Problem("unknown_format", f"is not a network. Give {_FORMS}.", about=given))
+    path = model_path(Path(given))
+    if path.suffix.lower() not in (".json", ".dss"):
+        raise InputError(
+            Problem("unknown_format", f"is not a network. Give {_FORMS}.", about=given)
+        )
+    with on_disk(path) as file:
+        is_json = path.suffix.lower() == ".json"
+        model = pandapower.from_file(file) if is_json else opendss.from_file(file, encoding)
+    return model if file == path else replace(model, source=replace(model.source, path=path))

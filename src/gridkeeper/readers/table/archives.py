@@ -52,11 +52,17 @@ def files_in(path: Path, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> list[Pat
 
 def packed_file(path: Path) -> tuple[Path, ZipInfo] | None:
     """The archive that holds this file, and its entry there."""
-    if not (archive := _archive_around(path)):
-        return None
+    archive = _archive_around(path)
+    entry = archive and entries_of(archive).get(path)
+    return (archive, entry) if archive and entry else None
+
+
+def entries_of(archive: Path) -> dict[Path, ZipInfo]:
+    """An archive's files. No name can lead out of it."""
     with _opened(archive) as packed:
-        entries = (one for one in packed.infolist() if not one.is_dir())
-        return next(((archive, one) for one in entries if _path(archive, one) == path), None)
+        entries = [one for one in packed.infolist() if not one.is_dir()]
+    _check_count(len(entries), archive)
+    return {path: one for one in entries if (path := _path(archive, one)) != archive}
 
 
 @contextmanager
@@ -79,12 +85,9 @@ def _walk(path: Path) -> Iterator[Path]:
 
 
 def _packed(archive: Path, pattern: str, suffixes: tuple[str, ...]) -> list[Path]:
-    with _opened(archive) as packed:
-        files = [_path(archive, one) for one in packed.infolist() if not one.is_dir()]
-    _check_count(len(files), archive)
     return sorted(
         file
-        for file in set(files)
+        for file in entries_of(archive)
         if _is_wanted(file.name, suffixes)
         and fnmatch(file.relative_to(archive).as_posix(), pattern.replace("[", "[[]"))
     )

@@ -92,6 +92,13 @@ def path_of(content: Content) -> Path | None:
     return content if isinstance(content, Path) else None
 
 
+def is_workbook(content: Content) -> bool:
+    if isinstance(content, pl.DataFrame):
+        return False
+    with _opened(content.data if isinstance(content, Unpacked) else content) as file:
+        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
 def _opened(file: Path | bytes) -> IO[bytes]:
     return file.open("rb") if isinstance(file, Path) else io.BytesIO(file)
 
@@ -150,7 +157,7 @@ def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
             raise InputError(
                 Problem("damaged_file", "is a damaged Parquet file. Export it again.", about=name)
             ) from None
-    if signature in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+    if is_workbook(content):
         with _opened(stored) as file:
             return workbook_sheets(file.read(), name)
     if signature == b"%PDF":

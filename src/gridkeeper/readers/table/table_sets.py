@@ -10,11 +10,19 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.model.text import words
 from gridkeeper.problems import Problem
+from gridkeeper.readers.model_files import MODEL_SUFFIXES
 from gridkeeper.readers.table.archives import TABLE_SUFFIXES, files_in
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import best_header
-from gridkeeper.readers.table.opening import TableInput, existing_file, is_frame, sheets_of
+from gridkeeper.readers.table.opening import (
+    Content,
+    TableInput,
+    content_of,
+    is_frame,
+    is_workbook,
+    sheets_of,
+)
 from gridkeeper.readers.table.reader import NoRowsError, Table, read_table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
@@ -96,11 +104,20 @@ def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
     if Path(given).is_dir():
         files = sorted(one for one in Path(given).iterdir() if one.is_file())
         return _of_folder(Path(given), files, layouts, noun)
-    if (packed := files_in(Path(given))) is not None:
-        return _of_folder(Path(given), packed, layouts, noun)
-    with existing_file(Path(given)).open("rb") as file:
-        is_workbook = file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-    return _of_workbook(Path(given), layouts) if is_workbook else None
+    path = Path(given)
+    if (files := files_in(path)) is not None:
+        try:
+            return _of_folder(path, files, layouts, noun)
+        except InputError:
+            if files_in(path, MODEL_SUFFIXES):
+                return None
+            if len(files) != 1:
+                raise
+        path = files[0]
+    content = content_of(path)
+    if is_workbook(content):
+        return _of_workbook(path, content, layouts)
+    return None if files is None else TableSet(path.name, {next(iter(layouts)): path})
 
 
 def _of_mapping(given: Mapping[Any, Any], layouts: Layouts, noun: str) -> TableSet:
@@ -148,8 +165,8 @@ def _of_folder(folder: Path, paths: list[Path], layouts: Layouts, noun: str) -> 
     return TableSet(str(folder), {key: files[name] for key, name in named.items()}, {}, unread)
 
 
-def _of_workbook(path: Path, layouts: Layouts) -> TableSet:
-    sheets = {one.name or "": one for one in sheets_of(path, path.name, None) if one.head}
+def _of_workbook(path: Path, content: Content, layouts: Layouts) -> TableSet:
+    sheets = {one.name or "": one for one in sheets_of(content, path.name, None) if one.head}
     (named, unread), main = (
         _sorted_out({name: name for name in sheets}, layouts, path.name),
         next(iter(layouts)),

@@ -39,5 +39,7 @@ def gather_feeder(config: ConfigInput, arguments: Mapping[str, Any]) -> FeederIn
 def _log(logs: list[Any], instructions: Instructions) -> OutageLog | None:
     if not logs or isinstance(logs[0], OutageLog):
         return logs[0] if logs else None
-    requests = instructions.requests(logs, [f"log {n}" for n in range(1, len(logs) + 1)])
-    return read_logs([*zip(logs, requests, strict=True)], OutageSettings().max_unusable_share)
+    groups = instructions.inputs(logs, [f"log {n}" for n in range(1, len(logs) + 1)])
+    return read_logs(
+        [one for files in groups for one in files], OutageSettings().max_unusable_share
+    )
