@@ -8,9 +8,11 @@ from gridkeeper.arrays import Floats, ratio, totals
 from gridkeeper.methods.cascade.balance import PowerBalance
 from gridkeeper.methods.cascade.flows import Lines
 from gridkeeper.methods.opf.problem import bus_incidence
+from gridkeeper.methods.solvers.highs import failure
 from gridkeeper.model.network import Network
 
 _AMPLE_MW = 1e7
+_INFEASIBLE = 2
 
 
 def scheduled_dispatch(network: Network, lines: Lines) -> tuple[Floats, float]:
@@ -57,7 +59,9 @@ def redispatch_within_ratings(
         LinearConstraint(flow_equation, lines.shift, lines.shift),
     ]
     found = milp(price, constraints=constraints, bounds=Bounds(low, high))
-    if found.x is None or not found.success:
+    if found.status == _INFEASIBLE:
         return None
+    if found.x is None or not found.success:
+        raise failure(found.message)
     raised, lowered = np.split(found.x[: len(room)], 2)
     return np.asarray(output + raised - lowered)

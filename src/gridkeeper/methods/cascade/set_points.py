@@ -5,7 +5,7 @@ from scipy.sparse import block_array, csr_array, eye_array
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.methods.cascade.flows import DcFlow, Lines
-from gridkeeper.methods.solvers.highs import Highs, is_optimal, new_highs
+from gridkeeper.methods.solvers.highs import Highs, failure, is_optimal, new_highs, run
 
 _EFFORT = 1e-4
 """The price of a device's whole range, where an overload by a whole rating costs 1."""
@@ -88,8 +88,8 @@ def _new_lp(price: Floats, high: Floats) -> Highs:
 
 def _solve(highs: Highs) -> Floats:
     for _ in range(2):
-        highs.run()
+        run(highs)
         if is_optimal(highs):
             return np.array(highs.getSolution().col_value)
         highs.clearSolver()  # the basis that it kept may be the cause
-    raise ArithmeticError(f"HiGHS found no set points: {highs.getModelStatus().name}.")
+    raise failure(highs.getModelStatus().name)

@@ -9,7 +9,7 @@ from scipy.sparse import block_array, csr_array, diags_array
 from gridkeeper.arrays import Floats
 from gridkeeper.methods.opf.problem import OpfProblem, OpfScenario, OpfSolution, bus_incidence
 from gridkeeper.methods.solvers.bounds import Bounds
-from gridkeeper.methods.solvers.highs import Highs, is_optimal, load_lp, new_highs
+from gridkeeper.methods.solvers.highs import Highs, is_optimal, load_lp, new_highs, run
 from gridkeeper.model.network import Network
 
 _DEVEX = 1  # the default pricing spends longer on its weights than a few pivots take
@@ -94,7 +94,7 @@ class DcSolver:
                 changed = np.flatnonzero((new.low != old.low) | (new.high != old.high))
                 change(len(changed), changed.astype(np.int32), new.low[changed], new.high[changed])
         self.loaded = price, columns, rows
-        self.highs.run()
+        run(self.highs)
         if not is_optimal(self.highs):
             return None
         found = self.highs.getSolution()

@@ -6,7 +6,9 @@ import highspy
 from scipy.sparse import csc_array
 
 from gridkeeper.arrays import Floats
+from gridkeeper.errors import InterruptedRunError
 from gridkeeper.methods.solvers.bounds import Bounds
+from gridkeeper.problems import Problem
 from gridkeeper.progress import heartbeat
 
 Highs = Any
@@ -36,6 +38,33 @@ def load_lp(highs: Highs, cost: Floats, matrix: csc_array, columns: Bounds, rows
     highs.passModel(lp)
 
 
+def run(highs: Highs) -> None:
+    """Solve, or raise if HiGHS cannot, so that its failure never passes for an infeasible model.
+
+    All of a thread's models share one scheduler, and HiGHS refuses a model that asks for another
+    number of threads. So it is dropped before, for this model, and after, for the caller's own.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        if highs.run() != highspy.HighsStatus.kError:
+            return
+        highs.clearSolver()  # the basis that it kept may be the cause
+        if highs.run() == highspy.HighsStatus.kError:
+            raise failure(highs.getModelStatus().name)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def failure(status: str) -> InterruptedRunError:
+    return InterruptedRunError(
+        Problem(
+            "solver_failed",
+            f"The solver HiGHS failed ({status}), so there is no result. Look for extreme numbers "
+            "in the inputs, or run the study in a new process.",
+        )
+    )
+
+
 def run_cancellable(highs: Highs) -> None:
     """Solve, with heartbeats during a MILP's branch and bound.
 
@@ -54,10 +83,12 @@ def run_cancellable(highs: Highs) -> None:
 
     heartbeat()
     highs.cbMipInterrupt.subscribe(check)
-    highs.run()
-    highs.cbMipInterrupt.unsubscribe(check)
-    if raised:
-        raise raised[0]
+    try:
+        run(highs)
+    finally:
+        highs.cbMipInterrupt.unsubscribe(check)
+        if raised:
+            raise raised[0]
 
 
 def is_optimal(highs: Highs) -> bool:

@@ -7,12 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import totals
+from gridkeeper.arrays import ratio, totals
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.adequacy import adequacy
+from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.problems import Problem
+from gridkeeper.problems import IMPLAUSIBLE, Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.assessment import Assessment, assess
@@ -22,6 +23,9 @@ from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import count
+
+_TOLERATED_UNSOLVED = 0.05
+"""The share of the risk that unsolved states may make up before the headline is in doubt."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -154,6 +158,22 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
     )
 
 
+def _share_unsolved(assessment: Assessment) -> float:
+    """The share of the risk that is from states with no solution, at the worst load level."""
+    shares = []
+    for level in assessment.levels:
+        parts = [(level.listed.cost * assessment.enumeration.probability, level.listed.status)]
+        if level.sequences:
+            cost, status = (
+                level.sequences.along(values)[:, -1]
+                for values in (level.sampled.cost, level.sampled.status.astype(float))
+            )
+            parts.append((cost * assessment.higher.probability / len(cost), status.astype(int)))
+        risk, statuses = (np.concatenate(one) for one in zip(*parts, strict=True))
+        shares.append(float(ratio(risk[statuses == Status.ALL_LOAD_LOST].sum(), risk.sum())))
+    return max(shares)
+
+
 def _cautions(
     assessment: Assessment, failed: pl.DataFrame, settings: CriticalitySettings
 ) -> list[Problem]:
@@ -173,6 +193,14 @@ def _cautions(
                     "All are in tables/failed_states.csv.",
                 )
             )
+    if (guessed := _share_unsolved(assessment)) > _TOLERATED_UNSOLVED:
+        cautions.append(
+            Problem(
+                IMPLAUSIBLE,
+                f"{guessed:.0%} of the risk comes from states for which no solution was found, "
+                "and in which all load is taken as lost. Check those states before using it.",
+            )
+        )
     if not settings.samples and assessment.order and assessment.higher.probability > 1e-6:
         cautions.append(
             Problem(
