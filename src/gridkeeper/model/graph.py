@@ -1,8 +1,11 @@
 """A network as a graph whose links, nodes and sources fail independently."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
@@ -18,6 +21,22 @@ class Graph:
     source_node: Ints
     load_node: Ints
     load_weight: Floats
+    third_end: Mapping[int, int] = field(default_factory=dict)
+    """The third node of each link that has one, as a three-winding transformer does."""
+
+    @cached_property
+    def terminals(self) -> Ints:
+        """A row of three nodes for each link. One that has only two repeats its first."""
+        third = self.ends[:, 0].copy()
+        third[list(self.third_end)] = list(self.third_end.values())
+        return np.column_stack([self.ends, third])
+
+    @cached_property
+    def spans(self) -> tuple[Ints, Ints]:
+        """Every pair of nodes that a link joins, and the link of each."""
+        forked = np.array(list(self.third_end), int)
+        further = self.terminals[forked][:, [0, 2, 1, 2]].reshape(-1, 2)
+        return np.vstack([self.ends, further]), np.append(np.arange(self.links), forked.repeat(2))
 
     @property
     def links(self) -> int:

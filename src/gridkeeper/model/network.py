@@ -32,8 +32,14 @@ class Buses:
     reference: Bools
     regulated: Bools
     """Whether its units hold its voltage in a power flow."""
+    internal: Bools
+    """Whether it lies within equipment, as a transformer's star point or a line's open end does."""
     load_mw: Floats
+    """The gross load, which is never negative."""
     load_mvar: Floats
+    embedded_mw: Floats
+    """Embedded generation. It is no unit: it never fails, and cannot run an island by itself."""
+    embedded_mvar: Floats
     shunt: Complexes
     """MW drawn + j Mvar supplied, at a voltage of 1."""
     v_min: Floats
@@ -49,6 +55,8 @@ class Units:
     """Its place in the case's table of generators, from 1."""
     label: tuple[str, ...]
     """Its id or name in the case, if it has one."""
+    external: Bools
+    """Whether it stands for a neighbouring grid, so that what it takes is export and not load."""
     bus: Ints
     output_mw: Floats
     """The output in the case. Only a power flow uses it, `output_mvar` and `voltage`."""
@@ -74,6 +82,12 @@ class Branches:
     row: Ints
     circuit: tuple[str, ...]
     """The circuit id, which tells a branch from those parallel to it."""
+    named_buses: tuple[tuple[int, ...], ...]
+    """The bus numbers in its name, which are three for a three-winding transformer."""
+    winding: Ints
+    """Which winding of a three-winding transformer it is, from 1. It is 0 for any other branch."""
+    fails_with: Ints
+    """The branch that stands for its component: itself, or its transformer's first winding."""
     from_bus: Ints
     to_bus: Ints
     impedance: Complexes
@@ -89,6 +103,19 @@ class Branches:
 
     def __len__(self) -> int:
         return len(self.row)
+
+    @property
+    def is_component(self) -> Bools:
+        """Whether it stands for something that fails as one. Later windings do not."""
+        return np.asarray(self.fails_with == np.arange(len(self)))
+
+    @property
+    def windings(self) -> dict[int, tuple[int, ...]]:
+        """For each winding of a three-winding transformer, all of that transformer's windings."""
+        of_each: dict[int, list[int]] = {}
+        for branch in np.flatnonzero(self.winding).tolist():
+            of_each.setdefault(int(self.fails_with[branch]), []).append(branch)
+        return {branch: tuple(every) for every in of_each.values() for branch in every}
 
     @property
     def angle_limited(self) -> Bools:
@@ -109,6 +136,8 @@ class DcLines:
     q_min: Floats
     """The Mvar limits of all the from ends, and then of all the to ends."""
     q_max: Floats
+    cost: tuple[Cost, ...]
+    """Of the MW taken at the from end."""
 
     def __len__(self) -> int:
         return len(self.from_bus)

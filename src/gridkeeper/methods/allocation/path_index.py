@@ -87,7 +87,8 @@ def _log_reliability(failure_probability: Floats) -> Floats:
 def _paths(graph: Graph) -> Iterator[tuple[int, list[int]]]:
     """Each simple path from a source to a load, as its pair's number and its parts."""
     leaving: list[list[tuple[int, int]]] = [[] for _ in range(graph.nodes)]
-    for link, (one, other) in enumerate(graph.ends.tolist()):
+    pairs, links = graph.spans
+    for link, (one, other) in zip(links.tolist(), pairs.tolist(), strict=True):
         leaving[one].append((link, other))
         leaving[other].append((link, one))
     loads = [np.flatnonzero(graph.load_node == node).tolist() for node in range(graph.nodes)]
@@ -104,5 +105,5 @@ def _paths(graph: Graph) -> Iterator[tuple[int, list[int]]]:
             stack += [
                 (other, [*parts, link, graph.links + other])
                 for link, other in leaving[node]
-                if graph.links + other not in parts
+                if graph.links + other not in parts and link not in parts[-2:]
             ]

@@ -29,7 +29,8 @@ class AcFlowSolver:
         self.network, units, buses = network, network.units, len(network.buses)
         self.is_pv_bus = network.buses.regulated & (totals(units.bus, None, buses) > 0)
         self.set_voltage = np.ones(buses)
-        self.set_voltage[units.bus] = np.where(units.voltage > 0, units.voltage, 1)
+        has_set_point = units.voltage > 0
+        self.set_voltage[units.bus[has_set_point]] = units.voltage[has_set_point]
         self.q_scheduled, self.q_min, self.q_max = (
             totals(units.bus, mvar, buses) for mvar in (units.output_mvar, units.q_min, units.q_max)
         )
@@ -38,17 +39,22 @@ class AcFlowSolver:
     def __call__(self, dc: DcFlow, balance: PowerBalance) -> FlowSolution | None:
         buses, base, live = self.network.buses, self.network.base_mva, balance.energised
         slack, y_bus = self._slack(dc, balance), self._y_bus(dc.closed, balance.served)
-        load_mvar = buses.load_mvar * balance.served
+        load_mvar = buses.load_mvar * balance.served - buses.embedded_mvar
         active = balance.injection + buses.shunt.real * balance.served
         holds_voltage, mvar = (self.is_pv_bus | slack) & live, self.q_scheduled.copy()
         angle = dc.angle - totals(dc.island, dc.angle * slack, 0)[dc.island]
-        voltage = np.where(holds_voltage, self.set_voltage, 1) * np.exp(1j * angle)
+        # Where units hold voltages far from 1 beside very short lines, only the second converges.
+        levels = dict.fromkeys((1.0, self.set_voltage[holds_voltage].mean() if live.any() else 1.0))
+        starts = [
+            np.where(holds_voltage, self.set_voltage, one) * np.exp(1j * angle) for one in levels
+        ]
         while True:
             power = np.asarray((active + 1j * (mvar - load_mvar)) / base, complex)
-            solved = newton_raphson(y_bus, power, voltage, live & ~slack, live & ~holds_voltage)
-            if solved is None:
+            unknown = live & ~slack, live & ~holds_voltage
+            tried = (newton_raphson(y_bus, power, start, *unknown) for start in starts)
+            if (voltage := next((one for one in tried if one is not None), None)) is None:
                 return None
-            voltage = solved
+            starts = [voltage]
             needed = (voltage * (y_bus @ voltage).conj()).imag * base + load_mvar
             within_limits = needed.clip(self.q_min, self.q_max)
             at_limit = holds_voltage & ~slack & (np.abs(needed - within_limits) > 1e-5)

@@ -18,7 +18,7 @@ _TINY = 1e-100
 class Plant:
     """Each bus's limits and demand, which do not change during a cascade.
 
-    Negative load counts as generation that can only fall.
+    Embedded generation can only fall, and does not keep an island energised.
     """
 
     min_output: Floats
@@ -47,8 +47,8 @@ class PowerBalance:
         def by_bus(values: Floats) -> Floats:
             return totals(units.bus, np.maximum(values, 0), len(buses))
 
-        load, shunt = np.maximum(buses.load_mw, 0), np.maximum(buses.shunt.real, 0)
-        embedded = load - buses.load_mw + shunt - buses.shunt.real
+        load, shunt = buses.load_mw, np.maximum(buses.shunt.real, 0)
+        embedded = buses.embedded_mw + shunt - buses.shunt.real
         demand = load + shunt + by_bus(-output_mw)
         ample = 2 * (demand.sum() + np.abs(network.dc_lines.scheduled_mw).sum())
         capacity = np.where(np.isinf(units.p_max), ample, units.p_max)

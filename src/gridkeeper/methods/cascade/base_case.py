@@ -6,33 +6,52 @@ from scipy.sparse import csr_array, diags_array, hstack
 
 from gridkeeper.arrays import Floats, ratio, totals
 from gridkeeper.methods.cascade.balance import PowerBalance
-from gridkeeper.methods.cascade.flows import Lines
+from gridkeeper.methods.cascade.flows import DcFlow, Lines
 from gridkeeper.methods.opf.problem import bus_incidence
 from gridkeeper.methods.solvers.highs import failure
 from gridkeeper.model.network import Network
 
 _AMPLE_MW = 1e7
 _INFEASIBLE = 2
+_ROUNDING_MW = 1e-6
 
 
 def scheduled_dispatch(network: Network, lines: Lines) -> tuple[Floats, float]:
     """The case's own outputs, with the slack bus making up the imbalance as in a power flow.
 
     What the slack bus cannot cover within its limits goes to the other units, in proportion to
-    their headroom. That amount is returned too.
+    their headroom. That amount is returned too, unless it is only the losses of a solved case.
     """
     units, output = network.units, network.units.output_mw
     island = lines.island[units.bus]
     low, high = (np.clip(limit, -_AMPLE_MW, _AMPLE_MW) for limit in (units.p_min, units.p_max))
+    shortfalls = []
     for taking_part in (lines.reference[units.bus], np.ones(len(units), bool)):
         shortfall = -totals(lines.island, PowerBalance.of(network, output).injection, 0)
+        shortfalls.append(shortfall)
         room = (
             np.maximum(np.where(shortfall[island] > 0, high - output, output - low), 0)
             * taking_part
         )
         share = ratio(shortfall, totals(island, room, len(shortfall))).clip(-1, 1)
         output = output + share[island] * room
-    return output, float(np.abs(shortfall).sum())
+    at_first, shared = shortfalls
+    if (shared < -_ROUNDING_MW).any():
+        is_losses = (at_first < 0) & (-at_first <= _most_losses(network, lines, output))
+        shared = shared * ~is_losses
+    return output, float(np.abs(shared).sum())
+
+
+def _most_losses(network: Network, lines: Lines, output: Floats) -> Floats:
+    """The most that each island may lose in AC, which a DC flow leaves as a surplus.
+
+    The series losses are Σ r (P² + Q²), and no more Mvar than MW are taken to flow.
+    """
+    branches, base = network.branches, network.base_mva
+    flow = DcFlow(lines, PowerBalance.of(network, output).rebalanced(lines.island).injection).flow
+    series = 2 * np.abs(branches.impedance.real) * flow**2 / base
+    to_earth = np.abs((branches.from_shunt + branches.to_shunt).real) * base
+    return totals(lines.island[lines.start], series + to_earth, lines.island.max() + 1)
 
 
 def redispatch_within_ratings(

@@ -12,6 +12,7 @@ branch whose loss splits an island stays in X: once both sides are balanced it c
 which is the same as being open.
 """
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,8 @@ class Lines:
     reference: Bools
     """One bus in each island of the intact network."""
     island: Ints
+    windings: Mapping[int, tuple[int, ...]]
+    """For each winding of a three-winding transformer, all the windings that open with it."""
 
     @staticmethod
     def of(network: Network) -> "Lines":
@@ -58,10 +61,15 @@ class Lines:
             branches.shift,
             intact.reference,
             island,
+            branches.windings,
         )
 
     def __len__(self) -> int:
         return len(self.start)
+
+    def opened_by(self, lost: Iterable[int]) -> list[int]:
+        """The branches that open when these are lost."""
+        return [one for branch in lost for one in self.windings.get(branch, (branch,))]
 
     @property
     def incidence(self) -> csc_array:
@@ -99,7 +107,8 @@ class SusceptanceFactors:
         """The angles for a transfer of 1 MW, cached since the same few branches trip repeatedly."""
         if (angles := self.cache.get((start, end))) is None:
             injection = np.zeros(self.buses)
-            injection[start], injection[end] = 1, -1
+            injection[start] = 1
+            injection[end] -= 1  # the same bus, if a switch bypasses the branch
             angles = self.angles(injection)
             if len(self.cache) * self.buses < _ANGLES_KEPT:
                 self.cache[start, end] = angles

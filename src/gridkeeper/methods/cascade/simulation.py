@@ -67,7 +67,7 @@ class CascadeSimulator:
         opening: Sequence[int] = contingency
         lost = 0.0
         while True:
-            splits = [dc_flow.open(branch) for branch in opening]
+            splits = [dc_flow.open(branch) for branch in self.grid.lines.opened_by(opening)]
             if any(splits):
                 balance = balance.rebalanced(dc_flow.island)
                 dc_flow.inject(balance.injection, balance.energised)

@@ -2,10 +2,11 @@
 
 Each link outside a spanning tree gets a random 64-bit label, and each tree link the XOR of those
 that span it. A set of links is then a cut just when its labels XOR to zero, but for a chance of
-2⁻⁶⁴ (Pritchard and Thurimella, 2011).
+2⁻⁶⁴ (Pritchard and Thurimella, 2011). A link with three ends is three legs to a node of its own,
+and may lend a cut the label of any one of them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from heapq import nlargest
 from itertools import combinations, product
 from math import prod
@@ -25,16 +26,24 @@ _CLASSES_IN_TRIPLES = 4000
 
 def bridges(graph: Graph) -> Ints:
     """The links whose loss alone splits the graph: the first-order cut sets."""
-    return np.flatnonzero(_labels(graph) == 0)
+    labels, link = _labels(graph)
+    return np.unique(link[labels == 0])
 
 
 def likeliest_cuts(graph: Graph, failure_probability: Floats, most: int) -> list[tuple[int, ...]]:
     """The likeliest minimal cut sets of two or three links, up to `most` of them."""
-    labels = _labels(graph)
+    labels, link_of = _labels(graph)
+    usable = (failure_probability[link_of] > 0) & ~np.isin(link_of, link_of[labels == 0])
     in_series: dict[int, list[int]] = {}
-    for link in np.argsort(-failure_probability[: graph.links], kind="stable").tolist():
-        if labels[link] and failure_probability[link]:
-            in_series.setdefault(int(labels[link]), []).append(link)
+    own_labels: dict[int, set[int]] = {}
+    for leg in np.argsort(-failure_probability[link_of], kind="stable").tolist():
+        if usable[leg]:
+            in_series.setdefault(int(labels[leg]), []).append(int(link_of[leg]))
+            own_labels.setdefault(int(link_of[leg]), set()).add(int(labels[leg]))
+
+    def is_minimal(cut: tuple[int, ...]) -> bool:
+        pairs = combinations([own_labels[link] for link in cut], 2)
+        return len(cut) == 2 or all(one.isdisjoint(other) for one, other in pairs)
 
     def candidates() -> Iterator[tuple[int, ...]]:
         for links in in_series.values():
@@ -53,11 +62,10 @@ def likeliest_cuts(graph: Graph, failure_probability: Floats, most: int) -> list
                 )
 
     probability = failure_probability.tolist()
-    return nlargest(
-        most,
-        map(tuple, map(sorted, candidates())),
-        key=lambda cut: prod(probability[link] for link in cut),
-    )
+    cuts: Iterable[tuple[int, ...]] = map(tuple, map(sorted, candidates()))
+    if graph.third_end:
+        cuts = dict.fromkeys(filter(is_minimal, cuts))
+    return nlargest(most, cuts, key=lambda cut: prod(probability[link] for link in cut))
 
 
 def _likeliest_triples(choices: list[list[int]], most: int) -> Iterator[tuple[int, ...]]:
@@ -71,18 +79,28 @@ def _likeliest_triples(choices: list[list[int]], most: int) -> Iterator[tuple[in
             yield from product([one], [other], third[: most // (i * j)])
 
 
-def _labels(graph: Graph) -> NDArray[np.uint64]:
-    start, end = graph.ends.T
-    links = csr_array((np.ones(graph.links), (start, end)), shape=(graph.nodes,) * 2)
+def _labels(graph: Graph) -> tuple[NDArray[np.uint64], Ints]:
+    """The label of each link with two ends and of each leg, and the link that each belongs to."""
+    forked = np.array(list(graph.third_end), int)
+    plain = np.setdiff1d(np.arange(graph.links), forked)
+    stars = graph.nodes + np.arange(len(forked))
+    legs = np.column_stack([graph.terminals[forked].ravel(), stars.repeat(3)])
+    labels = _cycle_labels(graph.nodes + len(forked), np.vstack([graph.ends[plain], legs]))
+    return labels, np.append(plain, forked.repeat(3))
+
+
+def _cycle_labels(nodes: int, ends: Ints) -> NDArray[np.uint64]:
+    start, end = ends.T
+    links = csr_array((np.ones(len(ends)), (start, end)), shape=(nodes, nodes))
     order, parent = breadth_first_order(links, 0, directed=False)
-    tree_link = np.full(graph.nodes, -1)
+    tree_link = np.full(nodes, -1)
     for near, far in ((start, end), (end, start)):
         spanning = np.flatnonzero(parent[far] == near)
         tree_link[far[spanning]] = spanning
-    labels = np.random.default_rng(0).integers(1, 2**64, graph.links, np.uint64)
+    labels = np.random.default_rng(0).integers(1, 2**64, len(ends), np.uint64)
     labels[tree_link[order[1:]]] = 0
-    crossing = np.zeros(graph.nodes, np.uint64)
-    np.bitwise_xor.at(crossing, graph.ends.ravel(), np.repeat(labels, 2))
+    crossing = np.zeros(nodes, np.uint64)
+    np.bitwise_xor.at(crossing, ends.ravel(), np.repeat(labels, 2))
     for node in order[:0:-1].tolist():
         labels[tree_link[node]] = crossing[node]
         crossing[parent[node]] ^= crossing[node]

@@ -7,9 +7,11 @@ frontier, and a few flags. A `Question` says how each event changes it.
 """
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from heapq import heappop, heappush
+from itertools import chain, combinations
 from typing import Any, ClassVar
 
 import numpy as np
@@ -94,11 +96,12 @@ def build_bdd(
     """Raises TooWideError as soon as the rest of the sweep looks too large for `max_states`."""
     sweep = _Sweep(question, max(ordering.widths))
     graph, position = question.graph, np.argsort(ordering.nodes)
-    later = position[graph.ends].max(axis=1)
+    later = position[graph.terminals].max(axis=1)
     arriving: list[list[int]] = [[] for _ in ordering.nodes]
-    for link in np.argsort(position[graph.ends].min(axis=1), kind="stable").tolist():
+    for link in np.argsort(position[graph.terminals].min(axis=1), kind="stable").tolist():
         arriving[later[link]].append(link)
-    links_left = np.bincount(graph.ends.ravel(), minlength=graph.nodes).tolist()
+    ends_of = [list(dict.fromkeys(nodes)) for nodes in graph.terminals.tolist()]
+    links_left = Counter(chain.from_iterable(ends_of))
     widths, free = np.array(ordering.widths), list(range(LABELS, len(sweep.states)))
     row: dict[int, int] = {}
 
@@ -117,8 +120,8 @@ def build_bdd(
             sweep.branch(variable, change)
         leave_if_done(node)
         for link in arriving[step]:
-            ends = graph.ends[link].tolist()
-            sweep.branch(link, partial(question.link, row[ends[0]], row[ends[1]]))
+            ends = ends_of[link]
+            sweep.branch(link, partial(_link_all, question, [row[end] for end in ends]))
             for end in ends:
                 links_left[end] -= 1
                 leave_if_done(end)
@@ -129,6 +132,11 @@ def build_bdd(
     question.finish(sweep.states)
     sweep.merge()
     return reduced_bdd(question.outcomes, sweep.variables, sweep.successors, sweep.start)
+
+
+def _link_all(question: Question, rows: list[int], works: States, fails: States) -> None:
+    for one, other in combinations(rows, 2):
+        question.link(one, other, works, fails)
 
 
 class _Sweep:

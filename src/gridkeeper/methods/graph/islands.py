@@ -36,12 +36,12 @@ class Islands:
     def island(self) -> Ints:
         """The number of each node's island. A failed node has a number to itself."""
         heartbeat()
-        graph, (start, end) = self.graph, self.graph.ends.T
-        state, link = np.nonzero(
-            ~self.failed[:, : graph.links] & self.works[:, start] & self.works[:, end]
-        )
+        graph, (pairs, links) = self.graph, self.graph.spans
+        start, end = pairs.T
+        failed = self.failed[:, links] if graph.third_end else self.failed[:, : graph.links]
+        state, span = np.nonzero(~failed & self.works[:, start] & self.works[:, end])
         offset = state * graph.nodes
-        numbers = label_components(self.works.size, offset + start[link], offset + end[link])
+        numbers = label_components(self.works.size, offset + start[span], offset + end[span])
         return numbers.reshape(self.works.shape)
 
     @cached_property

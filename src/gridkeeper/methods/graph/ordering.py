@@ -44,7 +44,7 @@ class _Prefix(NamedTuple):
 def narrow_ordering(graph: Graph) -> Ordering | None:
     """None if every order that was tried grows too wide."""
     neighbours: list[set[int]] = [set() for _ in range(graph.nodes)]
-    for one, other in graph.ends.tolist():
+    for one, other in graph.spans[0].tolist():
         neighbours[one].add(other)
         neighbours[other].add(one)
     best = None

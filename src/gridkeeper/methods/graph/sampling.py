@@ -137,18 +137,18 @@ def sampled_birnbaum_importance(
     """Birnbaum's importance of each link and node, for all nodes being connected.
 
     Nodes and bridges are in series with the rest, so they are taken out exactly. Any other link is
-    critical when it has failed and is all that separates two islands.
+    critical when it has failed and is all that separates the islands.
     """
     in_series = np.append(bridges(graph), np.arange(graph.links, graph.first_source))
     rest = np.where(np.arange(graph.parts) < graph.links, failure_probability, 0)
     rest[in_series] = 0
 
     def figures(islands: Islands) -> Floats:
-        start, end = (islands.island[:, nodes] for nodes in graph.ends.T)
-        two = np.rint((1 / islands.size).sum(axis=1)) == 2
-        return np.column_stack([islands.level <= DEGRADED, two[:, None] & (start != end)]).astype(
-            float
-        )
+        start, end, third = (islands.island[:, nodes] for nodes in graph.terminals.T)
+        mended = (start != end).astype(np.int8) + ((third != start) & (third != end))
+        splits = np.rint((1 / islands.size).sum(axis=1))[:, None] - 1
+        critical = (splits > 0) & (mended == splits)
+        return np.column_stack([islands.level <= DEGRADED, critical]).astype(float)
 
     found = MonteCarloSampler(graph, rest, samples, seed).mean(figures)
     works = 1 - failure_probability[in_series]

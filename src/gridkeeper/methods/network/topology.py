@@ -30,10 +30,13 @@ class Islands:
     system: Ints
     """For each bus, its group of islands that DC lines join."""
 
+    def holding(self, chosen: Bools) -> Bools:
+        """For each bus, whether its system has any of the chosen buses."""
+        return np.asarray((totals(self.system, chosen, 0) > 0)[self.system])
+
     def energised(self, network: Network, supplies: Bools, consumes: Bools) -> Topology:
         """An island is shut down unless it has both a bus that supplies and one that consumes."""
-        both = (totals(self.system, supplies, 0) > 0) & (totals(self.system, consumes, 0) > 0)
-        live = both[self.system]
+        live = self.holding(supplies) & self.holding(consumes)
         return Topology(self.closed & live[network.branches.from_bus], live, self.reference | ~live)
 
 

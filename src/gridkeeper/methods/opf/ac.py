@@ -11,6 +11,7 @@ import casadi
 import numpy as np
 
 from gridkeeper.arrays import Complexes, Floats
+from gridkeeper.methods.network.phase_shifts import no_load_angles
 from gridkeeper.methods.opf.problem import (
     OpfProblem,
     OpfScenario,
@@ -80,6 +81,7 @@ class AcSolver:
         self.network, self.rating = network, rating
         self.thermal_rows = 2 * int(np.isfinite(rating).sum())
         self.admittances = admittances(network.branches)
+        self.start_angle = no_load_angles(network)
         self.model, self.constraints = self._formulate(problem)
         self.programmes: dict[tuple[str, int], NonlinearProgramme] = {}
         self.last: PrimalDual | None = None
@@ -131,7 +133,7 @@ class AcSolver:
         warm = "near" if np.array_equal(topology.closed, self.last_closed) else "warm"
         start_mode = "careful" if careful else warm if self.last else "cold"
         nominal = np.clip(1.0, buses.v_min, buses.v_max)
-        flat_start = np.concatenate([np.zeros(count), nominal, np.clip(0.0, *scenario.controls)])
+        flat_start = np.concatenate([self.start_angle, nominal, np.clip(0.0, *scenario.controls)])
         start = flat_start if careful or self.last is None else self.last
         angle = (start.x if isinstance(start, PrimalDual) else flat_start)[:count]
 

@@ -77,12 +77,16 @@ def dc_line_injections(network: Network) -> csr_array:
 
 
 def demand(network: Network, load_level: float) -> tuple[Floats, Bounds]:
-    """Each bus's demand in MW, and its bounds in Mvar, which DC converters widen."""
+    """Each bus's net demand in MW, and its bounds in Mvar, which DC converters widen.
+
+    The load level scales the load, and not the embedded generation.
+    """
     buses, lines = network.buses, network.dc_lines
     ends = np.concatenate([lines.from_bus, lines.to_bus])
-    mvar = buses.load_mvar * load_level
+    mw = buses.load_mw * load_level - buses.embedded_mw
+    mvar = buses.load_mvar * load_level - buses.embedded_mvar
     return (
-        buses.load_mw * load_level + totals(lines.to_bus, lines.loss_mw, len(buses)),
+        mw + totals(lines.to_bus, lines.loss_mw, len(buses)),
         Bounds(*(mvar - totals(ends, limit, len(buses)) for limit in (lines.q_max, lines.q_min))),
     )
 

@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from gridkeeper.arrays import Floats, Ints, alike, ratio, totals
+from gridkeeper.arrays import Bools, Floats, Ints, alike, ratio, totals
 from gridkeeper.methods.network.topology import IslandFinder
 from gridkeeper.methods.opf.problem import (
     ModelName,
@@ -163,18 +163,23 @@ class Redispatch:
         in_service = np.ones(len(units) + len(network.branches), bool)
         in_service[failed] = False
         running, closed = in_service[: len(units)], in_service[len(units) :]
+        closed = closed[network.branches.fails_with]
 
-        def by_bus(values: Floats) -> Floats:
+        def by_bus(values: Floats | Bools) -> Floats:
             return totals(units.bus[running], values[running], len(network.buses))
 
         mw, mvar = demand(network, base.load_level)
-        bus_load = network.buses.load_mw * base.load_level
-        # A unit that draws power counts as load, and a negative load as output with no reserve.
-        output, drawn = by_bus(np.maximum(base.output, 0)), by_bus(np.maximum(-base.output, 0))
-        load, embedded = np.maximum(bus_load, 0) + drawn, np.maximum(-bus_load, 0)
+        # A unit that draws power counts as load, and embedded generation as output with no reserve.
+        # An export may fall at no cost.
+        output, taken = by_bus(np.maximum(base.output, 0)), np.maximum(-base.output, 0)
+        drawn, exported = by_bus(taken * ~units.external), by_bus(taken * units.external)
+        load, embedded = network.buses.load_mw * base.load_level + drawn, network.buses.embedded_mw
         room = by_bus(self.operator.room(base))
         islands = self.island_finder.islands(closed)
-        topology = islands.energised(network, output + embedded + room > 0, load > 0)
+        supplies = output + room > 0
+        if embedded.any():  # it trips in an island that has no unit to follow
+            supplies |= (embedded > 0) & islands.holding(by_bus(units.p_max > 0) > 0)
+        topology = islands.energised(network, supplies, load > 0)
 
         live, linked = topology.live, topology.live[lines.from_bus]
         controls = Bounds.joined(
@@ -185,7 +190,7 @@ class Redispatch:
                 np.where(linked, np.maximum(lines.p_max, 0), 0),
             ),
         )
-        active = Bounds(mw + drawn - output, mw + drawn + embedded)
+        active = Bounds(mw + drawn - output, mw + drawn + embedded + exported)
         reactive = Bounds(mvar.low - by_bus(units.q_max), mvar.high - by_bus(units.q_min))
         price = [
             np.maximum(base.bus_price[self.sources], 0),  # or rising and falling at once would earn

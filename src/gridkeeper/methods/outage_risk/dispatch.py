@@ -4,8 +4,8 @@ These are equations (1) to (12) of Pourahmadi et al..
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,6 +17,7 @@ from gridkeeper.methods.opf.problem import (
     ModelName,
     OpfProblem,
     OpfScenario,
+    OpfSolution,
     bus_incidence,
     dc_line_injections,
     demand,
@@ -30,6 +31,7 @@ Terms = Mapping[Any, float]
 _DIGITS = 6  # of a MW; what lies past them is the solver's tolerance
 _TOLERANCE_MW = 10.0**-_DIGITS
 _MOST_MW = 1e6  # of reserve on a unit with no limit
+_TIE_BREAK = 1e-4  # money for each MWh away from the schedule
 
 
 @dataclass(frozen=True)
@@ -52,18 +54,37 @@ class Dispatch:
     flow_mva: Floats
     energy_cost: float
     reserve_cost: float
+    curtails: bool
+    """Whether embedded generation had to be cut back, for there to be any solution."""
+
+
+class _Piece(NamedTuple):
+    """A term of the objective: weight × the highest of some lines, at one control's value."""
+
+    control: int
+    lines: tuple[tuple[float, float], ...]
+    weight: float
 
 
 class EnergyReserveMarket:
-    """The OPF's controls are each unit's P, Q and reserve, DC line flows, and piecewise costs."""
+    """The OPF's controls are each unit's P, Q and reserve, DC line flows, and piecewise costs.
 
-    def __init__(self, network: Network, reserve: Reserve, model: ModelName) -> None:
+    With `equal_costs`, every DC dispatch costs the same, and the nearest to the case's is taken. In
+    AC, the losses decide.
+    """
+
+    def __init__(
+        self, network: Network, reserve: Reserve, model: ModelName, equal_costs: bool = False
+    ) -> None:
         self.network, self.reserve, self.model = network, reserve, model
         units, lines, base = network.units, network.dc_lines, network.base_mva
         count, buses = len(units), len(network.buses)
         self.costs = [cost or Cost() for cost in units.cost]
         priced = self.costs + [cost if model == "ac" else Cost() for cost in units.reactive_cost]
-        piecewise = [(i, cost.lines) for i, cost in enumerate(priced) if cost.lines]
+        priced += [*[Cost()] * count, *lines.cost]
+        piecewise = [_Piece(i, cost.lines, 1) for i, cost in enumerate(priced) if cost.lines]
+        self.breaks_ties = equal_costs and model == "dc"
+        piecewise += _distances_from_schedule(network) if self.breaks_ties else []
         first_piece = 3 * count + len(lines)
         width = first_piece + len(piecewise)
 
@@ -72,7 +93,8 @@ class EnergyReserveMarket:
         for i, cost in enumerate(priced):
             factors[i, : len(cost.polynomial)] = cost.polynomial
         factors *= base ** (np.arange(factors.shape[1]) - 1.0)
-        factors[2 * count : 3 * count, 1], factors[first_piece:, 1] = reserve.price, 1
+        factors[2 * count : 3 * count, 1] = reserve.price
+        factors[first_piece:, 1] = [piece.weight for piece in piecewise]
         self.price = factors[:, 1]
 
         holds_reserve = np.zeros(count, bool)
@@ -84,7 +106,7 @@ class EnergyReserveMarket:
             *((dict.fromkeys(2 * count + members, 1), mw) for members, mw in reserve.needs),
             *(
                 ({first_piece + piece: 1, i: -slope}, intercept)
-                for piece, (i, segments) in enumerate(piecewise)
+                for piece, (i, segments, _) in enumerate(piecewise)
                 for slope, intercept in segments
             ),
         ]
@@ -128,8 +150,9 @@ class EnergyReserveMarket:
             mvar.per_unit(base),
             self.topology,
         )
-        self.solver.restart()
-        found = self.solver.solve(scenario) or self.solver.solve(scenario, careful=True)
+        found, embedded = self._solved(scenario), network.buses.embedded_mw
+        if curtails := bool(found is None and embedded.any()):
+            found = self._solved(replace(scenario, active=Bounds(mw, mw + embedded).per_unit(base)))
         if found is None:
             return None
         output, reactive = (
@@ -137,17 +160,25 @@ class EnergyReserveMarket:
             for values in np.split(found.controls[: 2 * len(self.twin_group)], 2)
         )
         reserve = share_reserve(self.reserve, network.units.p_max - output)
+        lines = network.dc_lines
+        sent = found.controls[3 * len(output) :][: len(lines)] * base
+        priced = zip([*self.costs, *lines.cost], [*output, *sent], strict=True)
         return Dispatch(
             load_level,
             output,
             reactive if self.model == "ac" else 0 * reactive,
             reserve,
-            found.bus_price,
+            found.bus_price.round(2) if self.breaks_ties else found.bus_price,
             found.voltage,
             found.flow * base,
-            energy_cost=sum(cost.at(mw) for cost, mw in zip(self.costs, output, strict=True)),
+            energy_cost=sum(cost.at(mw) for cost, mw in priced),
             reserve_cost=float((reserve * self.reserve.price).sum()),
+            curtails=curtails,
         )
+
+    def _solved(self, scenario: OpfScenario) -> OpfSolution | None:
+        self.solver.restart()
+        return self.solver.solve(scenario) or self.solver.solve(scenario, careful=True)
 
     def _twin_groups(self) -> Ints:
         """A number shared by identical units. Their mean output is as good as any other split."""
@@ -160,6 +191,17 @@ class EnergyReserveMarket:
             *(reserve.limit, reserve.price),
             *(np.isin(np.arange(len(units)), members) for members, _ in reserve.needs),
         )
+
+
+def _distances_from_schedule(network: Network) -> list[_Piece]:
+    """|P − the case's output| of each unit. As in a power flow, the reference bus moves first."""
+    units = network.units
+    weights = np.where(network.buses.reference[units.bus], _TIE_BREAK / 2, _TIE_BREAK)
+    return [
+        _Piece(i, ((1, -mw), (-1, mw)), weights[i])
+        for i, mw in enumerate(units.output_mw.tolist())
+        if np.isfinite(mw)
+    ]
 
 
 def share_reserve(reserve: Reserve, headroom: Floats) -> Floats:

@@ -1,21 +1,27 @@
 """Checked tables to a case: the parts in service, with MATPOWER's conventions made explicit."""
 
-from collections import Counter
-from collections.abc import Sized
 from dataclasses import replace
 
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
+from gridkeeper.methods.network.phase_shifts import unwound
 from gridkeeper.methods.network.topology import label_components
 from gridkeeper.model.case import UNRATED, Case, Listed
-from gridkeeper.model.network import NO_RATING_MVA, Branches, Buses, DcLines, Network, Units
+from gridkeeper.model.network import NO_RATING_MVA, Branches, Buses, Cost, DcLines, Network, Units
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem, placed
 from gridkeeper.readers.cases.checks import check
-from gridkeeper.readers.cases.costs import read_costs
-from gridkeeper.readers.cases.tables import GENERATOR_BUS, ISOLATED_BUS, REFERENCE_BUS, Tables
+from gridkeeper.readers.cases.components import listed_branches
+from gridkeeper.readers.cases.costs import read_costs, read_dc_line_costs
+from gridkeeper.readers.cases.tables import (
+    GENERATOR_BUS,
+    ISOLATED_BUS,
+    REFERENCE_BUS,
+    Tables,
+    is_embedded,
+)
 from gridkeeper.wording import count, listing
 
 Columns = dict[str, Floats]
@@ -25,7 +31,8 @@ _JUMPER_REACTANCE = 1e-4
 
 def assemble(tables: Tables, source: Source) -> Case:
     check(tables, source.name)
-    bus, gen, branch, dc = map(tables.columns, ("bus", "gen", "branch", "dcline"))
+    gen, branch, dc = map(tables.columns, ("gen", "branch", "dcline"))
+    bus = _with_embedded_apart(tables)
     number = bus["BUS_I"].astype(np.int64)
     usable = bus["BUS_TYPE"] != ISOLATED_BUS
     supplied = _supplied(number, usable, gen, [branch, dc])
@@ -41,16 +48,17 @@ def assemble(tables: Tables, source: Source) -> Case:
     kept = number[supplied]
     unit_on, branch_on, dc_on = (_in_service(table, kept) for table in (gen, branch, dc))
     labels = tables.labels.get("gen") or [""] * len(unit_on)
-    ends = list(zip(*(branch[end].astype(int).tolist() for end in ("F_BUS", "T_BUS")), strict=True))
-    circuits = _circuits(ends, tables.labels.get("branch"))
+    listed, renumbered = listed_branches(tables)
+    dc_cost, non_convex_dc = read_dc_line_costs(tables, dc_on, source.name)
     cost, reactive_cost, non_convex = read_costs(tables, unit_on, source.name)
     units, names = _rows(gen, unit_on), tables.labels.get("bus") or [""] * len(number)
     network = Network(
         tables.base_mva,
-        _buses(_rows(bus, supplied), _picked(names, supplied)),
+        _buses(_rows(bus, supplied), _picked(names, supplied), tables.internal_buses),
         Units(
             row=np.flatnonzero(unit_on) + 1,
             label=_picked(labels, unit_on),
+            external=np.isin(np.flatnonzero(unit_on), tables.external_grids),
             bus=_position(kept, units["GEN_BUS"]),
             output_mw=units["PG"],
             output_mvar=units["QG"],
@@ -63,30 +71,33 @@ def assemble(tables: Tables, source: Source) -> Case:
             cost=cost,
             reactive_cost=reactive_cost,
         ),
-        _branches(tables, branch_on, kept, circuits),
-        _dc_lines(_rows(dc, dc_on), kept),
+        _branches(tables, branch_on, kept, listed),
+        _dc_lines(_rows(dc, dc_on), kept, dc_cost),
     )
 
-    warnings = _cautions(network, units, tables, non_convex)
-    if circuits != tables.labels.get("branch", circuits):
+    dented = {"gencost": non_convex, "dclinecost": non_convex_dc}
+    warnings = [*tables.warnings, *_cautions(network, units, tables, dented)]
+    if renumbered:
         warnings.append(
             Problem(
                 "repeated_circuit_ids",
                 "Parallel branches that share a circuit id were numbered 1, 2, … in order.",
             )
         )
-    if (stranded := ~supplied & (bus["PD"] != 0)).any():
-        warnings.append(
-            Problem(
-                "stranded_load",
-                f"{bus['PD'][stranded].sum():,.1f} MW of load is left out, on buses that are "
-                f"isolated or have no path to a generator: {listing(number[stranded])}.",
+    for column, what in (("PD", "load"), ("embedded MW", "embedded generation")):
+        if (stranded := ~supplied & (bus[column] != 0)).any():
+            warnings.append(
+                Problem(
+                    "stranded_load",
+                    f"{_megawatts(bus[column][stranded].sum())} of {what} is left out, on buses "
+                    f"that are isolated or have no path to a generator: "
+                    f"{listing(number[stranded])}.",
+                )
             )
-        )
     return Case(
         network,
         tuple(map(Listed, ((int(at),) for at in gen["GEN_BUS"]), labels, gen["PMAX"].tolist())),
-        tuple(map(Listed, ends, circuits)),
+        tuple(listed),
         frozenset(number.tolist()),
         replace(source, notes=(*tables.notes, *_contents(network, tables))),
         tuple(placed(warning, source.name) for warning in warnings),
@@ -124,35 +135,38 @@ def _supplied(number: Ints, usable: Bools, gen: Columns, links: list[Columns]) -
     return np.isin(island, island[sources])
 
 
-def _circuits(ends: list[tuple[int, int]], given: list[str] | None) -> list[str]:
-    """The case's own circuit ids if they tell parallel branches apart, or else 1, 2, …"""
-    pairs = list(map(frozenset, ends))
-    uses = Counter(zip(pairs, given or [""] * len(pairs), strict=True))
-    unclear = {pair for (pair, circuit), times in uses.items() if times > 1 or not circuit}
-    seen: Counter[frozenset[int]] = Counter()
-    circuits = []
-    for index, pair in enumerate(pairs):
-        seen[pair] += 1
-        circuits.append(given[index] if given and pair not in unclear else str(seen[pair]))
-    return circuits
+def _with_embedded_apart(tables: Tables) -> Columns:
+    bus, embedded = tables.columns("bus"), tables.embedded
+    if embedded is None:
+        negative = is_embedded(bus["PD"])
+        embedded = np.where(negative, -bus["PD"] - 1j * bus["QD"], 0)
+        bus |= {name: np.where(negative, 0.0, bus[name]) for name in ("PD", "QD")}
+    return bus | {"embedded MW": embedded.real, "embedded Mvar": embedded.imag}
 
 
-def _buses(bus: Columns, names: tuple[str, ...]) -> Buses:
+def _megawatts(mw: float, decimals: int = 1) -> str:
+    return f"{mw:,.{decimals}f} MW" if mw >= 1 or not mw else f"{mw:.2g} MW"
+
+
+def _buses(bus: Columns, names: tuple[str, ...], internal: list[float]) -> Buses:
     return Buses(
         number=bus["BUS_I"].astype(np.int64),
         name=names,
         area=bus["BUS_AREA"].astype(np.int64),
         reference=bus["BUS_TYPE"] == REFERENCE_BUS,
         regulated=np.isin(bus["BUS_TYPE"], (GENERATOR_BUS, REFERENCE_BUS)),
+        internal=np.isin(bus["BUS_I"], internal),
         load_mw=bus["PD"],
         load_mvar=bus["QD"],
+        embedded_mw=bus["embedded MW"],
+        embedded_mvar=bus["embedded Mvar"],
         shunt=bus["GS"] + 1j * bus["BS"],
         v_min=np.maximum(bus["VMIN"], 0),
         v_max=bus["VMAX"],
     )
 
 
-def _branches(tables: Tables, closed: Bools, buses: Ints, circuits: list[str]) -> Branches:
+def _branches(tables: Tables, closed: Bools, buses: Ints, listed: list[Listed]) -> Branches:
     branch = _rows(tables.columns("branch"), closed)
     tap = np.where(branch["TAP"] == 0, 1.0, branch["TAP"])
     impedance, charging = branch["BR_R"] + 1j * branch["BR_X"], 0.5j * branch["BR_B"]
@@ -160,23 +174,31 @@ def _branches(tables: Tables, closed: Bools, buses: Ints, circuits: list[str]) -
     low, high = branch["ANGMIN"], branch["ANGMAX"]
     limited = (low != 0) | (high != 0)
     ratings = np.column_stack([branch[f"RATE_{letter}"] for letter in "ABC"])
+    start, end = (_position(buses, branch[side]) for side in ("F_BUS", "T_BUS"))
+    rows = {index: listed[index] for index in np.flatnonzero(closed).tolist()}
+    first: dict[int, int] = {}
+    fails_with = [first.setdefault(one.rows(i)[0], at) for at, (i, one) in enumerate(rows.items())]
+    winding = [one.windings.index(i) + 1 if one.windings else 0 for i, one in rows.items()]
     return Branches(
         row=np.flatnonzero(closed) + 1,
-        circuit=_picked(circuits, closed),
-        from_bus=_position(buses, branch["F_BUS"]),
-        to_bus=_position(buses, branch["T_BUS"]),
+        circuit=tuple(one.label for one in rows.values()),
+        named_buses=tuple(one.named_buses for one in rows.values()),
+        winding=np.array(winding, int),
+        fails_with=np.array(fails_with, int),
+        from_bus=start,
+        to_bus=end,
         impedance=np.where(np.abs(impedance) < _NO_IMPEDANCE, 1j * _JUMPER_REACTANCE, impedance),
         from_shunt=charging / tap**2 + from_shunt,
         to_shunt=charging + to_shunt,
         tap=tap,
-        shift=np.radians(branch["SHIFT"]),
+        shift=unwound(np.radians(branch["SHIFT"]), start, end, len(buses)),
         angle_min=np.where(limited & (low > -360), np.radians(low), -np.inf),
         angle_max=np.where(limited & (high < 360), np.radians(high), np.inf),
         ratings=np.where((ratings == 0) | (ratings == NO_RATING_MVA), np.inf, ratings),
     )
 
 
-def _dc_lines(line: Columns, buses: Ints) -> DcLines:
+def _dc_lines(line: Columns, buses: Ints, cost: tuple[Cost, ...]) -> DcLines:
     return DcLines(
         from_bus=_position(buses, line["F_BUS"]),
         to_bus=_position(buses, line["T_BUS"]),
@@ -187,24 +209,30 @@ def _dc_lines(line: Columns, buses: Ints) -> DcLines:
         loss_share=line["LOSS1"],
         q_min=np.concatenate([line["QMINF"], line["QMINT"]]),
         q_max=np.concatenate([line["QMAXF"], line["QMAXT"]]),
+        cost=cost,
     )
 
 
 def _contents(network: Network, tables: Tables) -> list[str]:
-    parts: dict[str, tuple[str, Sized]] = {
-        "bus": ("bus", network.buses),
-        "gen": ("generator", network.units),
-        "branch": ("branch", network.branches),
-        "dcline": ("DC line", network.dc_lines),
+    later_windings = sum(row in origin.windings[1:] for row, origin in tables.origins.items())
+    parts = {
+        "bus": (
+            int((~network.buses.internal).sum()),
+            len(tables.matrix("bus")) - len(tables.internal_buses),
+        ),
+        "generator": (len(network.units), len(tables.matrix("gen"))),
+        "branch": (
+            int(network.branches.is_component.sum()),
+            len(tables.matrix("branch")) - later_windings,
+        ),
+        "DC line": (len(network.dc_lines), len(tables.matrix("dcline"))),
     }
-    used, idle = [], []
-    for table, (noun, part) in parts.items():
-        spare = len(tables.matrix(table)) - len(part)
-        if len(part):
-            used.append(count(len(part), noun))
-        if spare > 0:
-            idle.append(count(spare, noun))
-    notes = [f"In service: {', '.join(used)}; {network.buses.load_mw.sum():,.0f} MW of load."]
+    used = [count(running, noun) for noun, (running, _) in parts.items() if running]
+    idle = [count(every - on, noun) for noun, (on, every) in parts.items() if every > on]
+    power = f"{_megawatts(network.buses.load_mw.sum(), 0)} of load"
+    if embedded := network.buses.embedded_mw.sum():
+        power += f", and {_megawatts(embedded, 0)} of embedded generation"
+    notes = [f"In service: {', '.join(used)}; {power}."]
     if idle:
         notes.append(f"Out of service: {', '.join(idle)}.")
     branch = tables.columns("branch")
@@ -216,7 +244,7 @@ def _contents(network: Network, tables: Tables) -> list[str]:
 
 
 def _cautions(
-    network: Network, units: Columns, tables: Tables, non_convex: list[int]
+    network: Network, units: Columns, tables: Tables, non_convex: dict[str, list[int]]
 ) -> list[Problem]:
     ignored = list(tables.not_modelled)
     if curves := int((units["PC1"] != units["PC2"]).sum()):
@@ -224,14 +252,15 @@ def _cautions(
     if loads := int(((units["PMIN"] < 0) & (units["PMAX"] == 0)).sum()):
         ignored.append(f"the fixed power factor of {count(loads, 'dispatchable load')}")
     cautions = [Problem("not_modelled", f"Not modelled: {'; '.join(ignored)}.")] if ignored else []
-    if non_convex:
-        cautions.append(
-            Problem(
-                "non_convex_cost",
-                f"The piecewise costs of gencost rows {listing(non_convex)} are not convex. As in "
-                "MATPOWER, the highest of their segments' lines is used.",
-            )
+    cautions += [
+        Problem(
+            "non_convex_cost",
+            f"The piecewise costs of {table} rows {listing(rows)} are not convex. As in "
+            "MATPOWER, the highest of their segments' lines is used.",
         )
+        for table, rows in non_convex.items()
+        if rows
+    ]
     if unrated := int(np.isinf(network.branches.ratings[:, 0]).sum()):
         cautions.append(
             Problem(

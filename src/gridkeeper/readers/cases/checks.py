@@ -44,7 +44,9 @@ def refuse(problems: Iterable[Problem]) -> None:
 def _values(tables: Tables, name: str) -> Iterator[Problem]:
     for table in COLUMNS:
         columns = tables.columns(table)
-        for at_fault, column, remedy in _faults(table, columns, tables.columns("bus")["BUS_I"]):
+        faults = [*_faults(table, columns, tables.columns("bus")["BUS_I"])]
+        faults += _across_tables(table, columns, tables)
+        for at_fault, column, remedy in faults:
             for row in np.flatnonzero(at_fault).tolist():
                 value = f"{columns[column][row]:.10g}"
                 text = f"{column} is {value}. {remedy}"
@@ -113,5 +115,11 @@ def _faults(table: str, columns: dict[str, Floats], buses: Floats) -> Iterator[F
     if table == "branch":
         tiny = (columns["TAP"] > 0) & (columns["TAP"] < 1 / _LARGEST)
         yield used & tiny, "TAP", "Give its ratio, such as 1.05, or 0 for a line."
-        looped = columns["F_BUS"] == columns["T_BUS"]
-        yield used & looped, "T_BUS", "That is its from bus too. Correct one of them."
+
+
+def _across_tables(table: str, columns: dict[str, Floats], tables: Tables) -> Iterator[Fault]:
+    if table == "branch" and not tables.allows_loops:
+        looped = ~(columns["BR_STATUS"] <= 0) & (columns["F_BUS"] == columns["T_BUS"])
+        yield looped, "T_BUS", "That is its from bus too. Correct one of them."
+    if table == "bus" and tables.embedded is not None:
+        yield ~(np.abs(tables.embedded) < _LARGEST), "BUS_I", "Give its generation as a number."

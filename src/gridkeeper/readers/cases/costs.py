@@ -1,4 +1,4 @@
-"""MATPOWER's gencost table: a row for each generator, then perhaps one for each one's Mvar."""
+"""MATPOWER's tables of costs: a row for each DC line or generator, and perhaps for its Mvar."""
 
 import numpy as np
 
@@ -18,32 +18,43 @@ def read_costs(
     tables: Tables, in_service: Bools, name: str
 ) -> tuple[tuple[Cost | None, ...], tuple[Cost, ...], list[int]]:
     """The costs of MW and of Mvar, and the rows whose piecewise cost is not convex."""
-    table, units = tables.matrix("gencost"), len(in_service)
-    if len(table) not in (0, units, 2 * units):
-        raise InputError(
-            Problem(
-                "invalid_cost",
-                f"the gencost table has {len(table)} rows for {units} generators. Give one row "
-                "for each, or two with reactive costs.",
-                at=name,
-            )
-        )
-    costs: dict[int, Cost] = {}
-    problems, non_convex = [], []
-    for index in (index for index in range(len(table)) if in_service[index % units]):
-        try:
-            costs[index], convex = _cost(table[index])
-            if not convex:
-                non_convex.append(index + 1)
-        except ValueError as error:
-            problems.append(tables.fault("invalid_cost", "gencost", index, str(error), name))
-    refuse(problems)
-    rows = np.flatnonzero(in_service).tolist()
+    units, rows = len(in_service), np.flatnonzero(in_service).tolist()
+    remedy = "generators. Give one row for each, or two with reactive costs."
+    costs, non_convex = _costs(tables, "gencost", in_service, (0, units, 2 * units), remedy, name)
     return (
         tuple(costs.get(row) for row in rows),
         tuple(costs.get(units + row, Cost()) for row in rows),
         non_convex,
     )
+
+
+def read_dc_line_costs(
+    tables: Tables, in_service: Bools, name: str
+) -> tuple[tuple[Cost, ...], list[int]]:
+    """The cost of what each line sends, and the rows whose piecewise cost is not convex."""
+    sizes, remedy = (0, len(in_service)), "DC lines. Give one row for each."
+    costs, non_convex = _costs(tables, "dclinecost", in_service, sizes, remedy, name)
+    return tuple(costs.get(row, Cost()) for row in np.flatnonzero(in_service).tolist()), non_convex
+
+
+def _costs(
+    tables: Tables, key: str, in_service: Bools, sizes: tuple[int, ...], remedy: str, name: str
+) -> tuple[dict[int, Cost], list[int]]:
+    table, parts = tables.matrix(key), len(in_service)
+    if len(table) not in sizes:
+        text = f"the {key} table has {len(table)} rows for {parts} {remedy}"
+        raise InputError(Problem("invalid_cost", text, at=name))
+    costs: dict[int, Cost] = {}
+    problems, non_convex = [], []
+    for index in (index for index in range(len(table)) if in_service[index % parts]):
+        try:
+            costs[index], convex = _cost(table[index])
+            if not convex:
+                non_convex.append(index + 1)
+        except ValueError as error:
+            problems.append(tables.fault("invalid_cost", key, index, str(error), name))
+    refuse(problems)
+    return costs, non_convex
 
 
 def _cost(row: Floats) -> tuple[Cost, bool]:

@@ -19,7 +19,7 @@ from gridkeeper.wording import listing
 
 MAX_EXPANDED_BYTES = 500_000_000
 _MAT_HEADER, _MAT_COMPRESSED = 128, 15
-_MATRICES = (*COLUMNS, "gencost")
+_MATRICES = (*COLUMNS, "gencost", "dclinecost")
 _NAMES = {"bus": "bus_name", "gen": "gen_name"}
 # Fields that describe the case, or hold the results of a run, and so change no answer.
 _DESCRIPTIVE = {

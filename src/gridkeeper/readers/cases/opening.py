@@ -12,8 +12,11 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
-from gridkeeper.readers.cases import matpower, pandapower, psse
+from gridkeeper.readers.cases import matpower, pandapower
 from gridkeeper.readers.cases.assembly import assemble
+from gridkeeper.readers.cases.psse.conversion import converted
+from gridkeeper.readers.cases.psse.raw import raw_records
+from gridkeeper.readers.cases.psse.rawx import is_rawx, rawx_records
 from gridkeeper.readers.cases.tables import Tables
 from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.readers.table.opening import existing_file
@@ -34,6 +37,7 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
     elif hasattr(given, "ext_grid"):
         tables = pandapower.from_network(given, name)
         figures = (*tables.matrices.values(), tables.end_shunts, tables.base_mva)
+        figures += (tables.embedded,) if np.any(tables.embedded) else ()
         content = b"".join(np.asarray(figure).tobytes() for figure in figures)
     else:
         raise InputError(
@@ -66,13 +70,15 @@ def _tables(data: bytes, name: str, encoding: str | None) -> Tables:
             Problem(
                 "unknown_format",
                 "is not a case that can be read. Give a MATPOWER .m or .mat file, a PSS/E RAW "
-                "file, or a pandapower network saved with to_json.",
+                "or RAWX file, or a pandapower network saved with to_json.",
                 about=name,
             )
         )
     text = decode_leniently(data, name, encoding)
     if text.lstrip().startswith("{"):
+        if is_rawx(text, name):
+            return converted(rawx_records(text, name))
         return pandapower.from_json(text, name)
     if _RAW_START.match(text) or name.lower().endswith(".raw"):
-        return psse.from_raw(text, name)
+        return converted(raw_records(text, name))
     return matpower.from_text(text, name)

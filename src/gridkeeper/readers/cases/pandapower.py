@@ -1,9 +1,9 @@
-"""pandapower networks. Its own converter gives the buses' loads and the branches' impedances."""
+"""pandapower networks. Its own converter joins the buses, and gives the branches' impedances."""
 
 import copy
 import json
+import logging
 import warnings
-from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
@@ -12,11 +12,19 @@ import numpy as np
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.cases import pandapower_branches as branches
+from gridkeeper.readers.cases import pandapower_elements as elements
+from gridkeeper.readers.cases.pandapower_elements import Element, column
 from gridkeeper.readers.cases.tables import COLUMNS, Tables, record
 from gridkeeper.wording import count, listing
 
-_IGNORED = ("controller", "svc", "ssc", "tcsc", "vsc", "line_dc")
-_ASYMMETRY, _CONDUCTANCE, _CONDUCTANCE_AT_TO, _SUSCEPTANCE_AT_TO = slice(21, 23), 23, 24, 25
+_IGNORED = (
+    *("controller", "ssc", "vsc", "vsc_stacked", "vsc_bipolar"),
+    *("line_dc", "load_dc", "source_dc"),
+)
+_MOST_PER_UNIT = 1000
+"""With more load than this, as on the default base of 1 MVA, rounding defeats the AC solvers."""
+_PD, _QD, _BS, _VMAX, _VMIN = map(COLUMNS["bus"].index, ("PD", "QD", "BS", "VMAX", "VMIN"))
 
 
 def _library(name: str) -> Any:
@@ -84,9 +92,12 @@ def from_network(net: Any, name: str) -> Tables:
 
 def _converted(net: Any) -> Tables:
     for table in ("line", "trafo", "trafo3w"):
-        net[table]["max_loading_percent"] = _column(net[table], "max_loading_percent", 100)
-    units = list(_units(net))
-    net.sgen.loc[_column(net.sgen, "controllable", 0) > 0, "in_service"] = False
+        net[table]["max_loading_percent"] = column(net[table], "max_loading_percent", 100)
+    if (load_mw := np.abs(column(net.load, "p_mw", 0)).sum()) > _MOST_PER_UNIT * net.sn_mva:
+        net.sn_mva = 10.0 ** (np.floor(np.log10(load_mw)) - 2)
+    _settle_firing_angles(net)
+    _share_among_slacks(net)
+    units, dc_lines = list(elements.units(net)), list(elements.dc_lines(net))
     net.gen["vm_pu"] = net.ext_grid["vm_pu"] = 1.0  # already read, and they must not clash
     to_ppc = import_module("pandapower.converter.pypower").to_ppc
     to_ppc(net, init="flat", mode="pf", check_connectivity=False)
@@ -94,129 +105,125 @@ def _converted(net: Any) -> Tables:
     whole, _ = import_module("pandapower.pd2ppc")._pd2ppc(net)
 
     # Buses that closed switches join are one, under the lowest index. Others are added after.
-    bus, branch = whole["bus"][:, :13].real.copy(), whole["branch"].real.copy()
-    listed = net.bus.sort_index()
+    bus, listed = whole["bus"][:, :13].real.copy(), net.bus.sort_index()
     position: Ints = net._pd2ppc_lookups["bus"]
+    branch, origins = branches.circuits(net, whole["branch"].real, position)
     at = position[listed.index]
     number = np.arange(len(bus)) + listed.index.max() + 1
     number[at[::-1]] = listed.index[::-1]
     bus[:, 0], branch[:, :2] = number, number[branch[:, :2].astype(int)]
-    bus[:, 11], bus[:, 12] = 1.5, 0.5
-    bus[at, 11], bus[at, 12] = _column(listed, "max_vm_pu", 1.1), _column(listed, "min_vm_pu", 0.9)
+    bus[:, _VMAX], bus[:, _VMIN] = 1.5, 0.5
+    bus[at, _VMAX], bus[at, _VMIN] = (
+        column(listed, "max_vm_pu", 1.1),
+        column(listed, "min_vm_pu", 0.9),
+    )
+    load, embedded = elements.demands(net, position, len(bus))
+    bus[:, _PD], bus[:, _QD] = load.real, load.imag
+    mvar = branches.thyristor_susceptance(net, "svc", "bus") * net.sn_mva
+    np.add.at(
+        bus[:, _BS], position[net.svc["bus"].to_numpy(int)], mvar * column(net.svc, "in_service", 1)
+    )
+    units += _ward_sources(net, bus, position)
     names = dict(zip(listed.index, listed["name"].fillna("").astype(str), strict=True))
 
-    def bus_number(index: int) -> float:
-        return float(number[position[index]])
+    def matrix(table: str, rows: list[Element]) -> Floats:
+        found = np.array([record(table, **one.row) for one in rows]).reshape(
+            -1, len(COLUMNS[table])
+        )
+        ends = slice(1 if table == "gen" else 2)
+        found[:, ends] = number[position[found[:, ends].astype(int)]]
+        return found
 
-    gen = [
-        record("gen", **(row | {"GEN_BUS": bus_number(int(row["GEN_BUS"]))})) for *_, row in units
-    ]
-    dc_lines = [
-        record("dcline", F_BUS=bus_number(line.from_bus), T_BUS=bus_number(line.to_bus), **limits)
-        for line, limits in zip(net.dcline.itertuples(), _dc_limits(net.dcline), strict=True)
-    ]
     matrices = {
         "bus": bus,
         "branch": branch[:, :13],
-        "gen": np.array(gen).reshape(-1, len(COLUMNS["gen"])),
-        "dcline": np.array(dc_lines).reshape(-1, len(COLUMNS["dcline"])),
-        "gencost": _costs(net, [(table, index) for table, index, _ in units]),
+        "gen": matrix("gen", units),
+        "dcline": matrix("dcline", dc_lines),
     }
     return Tables(
         float(net.sn_mva),
-        matrices,
+        matrices | elements.costs(net, units, dc_lines),
         labels={
             "bus": [names.get(one, "") for one in number],
-            "gen": [f"{table} {index}" for table, index, _ in units],
+            "gen": [f"{unit.table} {unit.at}" for unit in units],
         },
-        end_shunts=_end_shunts(branch),
+        end_shunts=branches.end_shunts(branch),
+        embedded=embedded,
+        origins=origins,
+        internal_buses=np.delete(number, at).tolist(),
+        external_grids=[row for row, unit in enumerate(units) if unit.table == "ext_grid"],
+        allows_loops=True,
         notes=[
             "A pandapower network. Buses are numbered by their index, and generators are in the "
             "order ext_grid, gen, controllable sgen. Voltages are free within their limits, and "
-            "current ratings are taken as MVA at nominal voltage."
+            "current ratings are taken as MVA at nominal voltage.",
+            *_assumed_capacities(net),
         ],
         not_modelled=_not_modelled(net, branch),
     )
 
 
-def _column(table: Any, name: str, default: Any) -> Floats:
-    given = table[name].astype(float).to_numpy() if name in table else np.full(len(table), np.nan)
-    return np.where(np.isnan(given), default, given)
+def _solved(net: Any, solver: str) -> Any:
+    """A copy with the results of one of pandapower's power flows, or None if that finds none."""
+    solved, log = copy.deepcopy(net), logging.getLogger("pandapower.auxiliary")
+    was_disabled, log.disabled = log.disabled, True  # it urges the user to install Numba
+    try:
+        getattr(import_module("pandapower"), solver)(solved, numba=False)
+    except Exception:  # it fails with errors of many kinds
+        return None
+    finally:
+        log.disabled = was_disabled
+    return solved
 
 
-def _units(net: Any) -> Iterator[tuple[str, int, dict[str, float]]]:
-    for name in ("ext_grid", "gen", "sgen"):
-        table = net[name]
-        scheduled = _column(table, "p_mw", np.inf) * _column(table, "scaling", 1)
-        free = _column(table, "controllable", name != "sgen").astype(bool) | (name == "ext_grid")
-        least = -np.inf if name == "ext_grid" else 0
-        columns = {
-            "GEN_BUS": table["bus"].to_numpy(),
-            "GEN_STATUS": _column(table, "in_service", 1),
-            "PG": _column(table, "p_mw", 0) * _column(table, "scaling", 1),
-            "QG": _column(table, "q_mvar", 0) * _column(table, "scaling", 1),
-            "VG": _column(table, "vm_pu", 0),
-            "PMAX": np.where(free, _column(table, "max_p_mw", scheduled), scheduled),
-            "PMIN": np.where(free, _column(table, "min_p_mw", least), scheduled),
-            "QMAX": _column(table, "max_q_mvar", np.inf),
-            "QMIN": _column(table, "min_q_mvar", -np.inf),
-        }
-        for row in np.flatnonzero(free | (name == "gen")):
-            yield name, table.index[row], {key: values[row] for key, values in columns.items()}
+def _settle_firing_angles(net: Any) -> None:
+    """A controlled TCSC's or SVC's firing angle in its table is only a first guess."""
+    tables = [name for name in ("tcsc", "svc") if column(net[name], "controllable", 0).any()]
+    if tables and (solved := _solved(net, "runpp")) is not None:
+        for name in tables:
+            angle = "thyristor_firing_angle_degree"
+            net[name][angle] = column(
+                solved[f"res_{name}"], angle, net[name][angle].to_numpy(float)
+            )
 
 
-def _dc_limits(lines: Any) -> Iterator[dict[str, float]]:
-    columns = {
-        "BR_STATUS": _column(lines, "in_service", 1),
-        "PF": _column(lines, "p_mw", 0),
-        "PMAX": _column(lines, "max_p_mw", _column(lines, "p_mw", 0)),
-        "LOSS0": _column(lines, "loss_mw", 0),
-        "LOSS1": _column(lines, "loss_percent", 0) / 100,
-    }
-    for end in ("from", "to"):
-        columns[f"QMIN{end[0].upper()}"] = _column(lines, f"min_q_{end}_mvar", -np.inf)
-        columns[f"QMAX{end[0].upper()}"] = _column(lines, f"max_q_{end}_mvar", np.inf)
-    return ({key: values[row] for key, values in columns.items()} for row in range(len(lines)))
+def _share_among_slacks(net: Any) -> None:
+    """Slacks share the balance by their angles, so only a power flow gives their outputs."""
+    is_slack = column(net.gen, "slack", 0) * column(net.gen, "in_service", 1) > 0
+    several = is_slack.sum() + column(net.ext_grid, "in_service", 1).sum() > 1
+    if several and (solved := _solved(net, "rundcpp")) is not None:
+        net.ext_grid["p_mw"] = column(solved.res_ext_grid, "p_mw", 0)
+        net.gen.loc[is_slack, "p_mw"] = column(solved.res_gen, "p_mw", 0)[is_slack]
+        net.gen.loc[is_slack, "scaling"] = 1.0
 
 
-def _costs(net: Any, units: list[tuple[str, int]]) -> Floats:
-    """As in pandapower, once any cost is given, a unit with none is free."""
-    rows: dict[tuple[str, str, int], list[float]] = {}
-    for cost in net.poly_cost.itertuples():
-        active = cost.cp2_eur_per_mw2, cost.cp1_eur_per_mw, cost.cp0_eur
-        reactive = cost.cq2_eur_per_mvar2, cost.cq1_eur_per_mvar, cost.cq0_eur
-        rows["p", cost.et, cost.element] = [2, 0, 0, 3, *active]
-        rows["q", cost.et, cost.element] = [2, 0, 0, 3, *reactive]
-    for cost in net.pwl_cost.itertuples():
-        low, high, slope = np.array(cost.points, float).T
-        money = np.cumsum([low[0] * slope[0], *((high - low) * slope)])
-        points = np.column_stack([[low[0], *high], money])
-        rows[cost.power_type, cost.et, cost.element] = [1, 0, 0, len(points), *points.ravel()]
-    if not rows:
-        return np.zeros((0, 0))
-    listed = [rows.get((power, *unit), [2, 0, 0, 0]) for power in "pq" for unit in units]
-    width = max(map(len, listed))
-    return np.array([row + [0] * (width - len(row)) for row in listed], float)
+def _ward_sources(net: Any, bus: Floats, position: Ints) -> list[Element]:
+    """An extended ward holds the voltage of a bus behind its impedance, with Mvar alone."""
+    inner = net._pd2ppc_lookups.get("aux", {}).get("xward", []) if len(net.xward) else []
+    sources = []
+    for ward, at in zip(net.xward.itertuples(), inner, strict=True):
+        bus[position[at], [_VMAX, _VMIN]] = ward.vm_pu
+        row = {"GEN_BUS": at, "GEN_STATUS": ward.in_service, "VG": ward.vm_pu}
+        sources.append(Element("xward", ward.Index, row | {"QMIN": -np.inf, "QMAX": np.inf}))
+    return sources
 
 
-def _end_shunts(branch: Floats) -> Any:
-    tap = np.where(branch[:, 8] == 0, 1, branch[:, 8])
-    conductance = branch[:, _CONDUCTANCE]
-    at_to = conductance + branch[:, _CONDUCTANCE_AT_TO] + 1j * branch[:, _SUSCEPTANCE_AT_TO]
-    return np.column_stack([conductance / tap**2, at_to]) / 2
+def _assumed_capacities(net: Any) -> list[str]:
+    unlimited = np.isnan(column(net.gen, "max_p_mw", np.nan)) & (column(net.gen, "slack", 0) == 0)
+    gens = count(int(unlimited.sum()), "gen")
+    return [f"With no max_p_mw, the set point is the capacity of {gens}."] * bool(unlimited.any())
 
 
 def _not_modelled(net: Any, branch: Floats) -> list[str]:
     ignored = []
     if present := [table for table in _IGNORED if len(net.get(table, ()))]:
         ignored.append(f"the tables {listing(present, 10)}")
-    for table in ("load", "storage"):
-        if free := int(_column(net[table], "controllable", 0).sum()):
-            ignored.append(f"the control of {count(free, table)}, held at the scheduled power")
-    if branch[:, _ASYMMETRY].any():
+    held = {"load": "scheduled power", "storage": "scheduled power"}
+    for table, setting in (held | dict.fromkeys(("tcsc", "svc"), "firing angle")).items():
+        if free := int(column(net[table], "controllable", 0).sum()):
+            ignored.append(f"the control of {count(free, table)}, held at the {setting}")
+    if branches.differs_by_direction(branch):
         ignored.append("impedances that differ by direction")
-    if any(_column(net.load, name, 0).any() for name in net.load if name.startswith("const_")):
+    if any(column(net.load, name, 0).any() for name in net.load if name.startswith("const_")):
         ignored.append("loads' dependence on voltage")
-    if len(net.xward):
-        ignored.append("the voltage sources of extended wards")
     return ignored

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridkeeper.arrays import Complexes, Floats
+from gridkeeper.model.case import Origin
 from gridkeeper.problems import Place, Problem
 
 _HEADINGS = {
@@ -18,20 +19,31 @@ _HEADINGS = {
 }
 COLUMNS = {table: headings.split() for table, headings in _HEADINGS.items()}
 LEAST_COLUMNS = {"bus": 13, "gen": 10, "branch": 11, "dcline": 17}
-GENERATOR_BUS, REFERENCE_BUS, ISOLATED_BUS = 2, 3, 4
+LOAD_BUS, GENERATOR_BUS, REFERENCE_BUS, ISOLATED_BUS = 1, 2, 3, 4
 
 
 @dataclass
 class Tables:
     base_mva: float
     matrices: dict[str, Floats]
-    """The tables that COLUMNS names, and gencost."""
+    """The tables that COLUMNS names, and gencost and dclinecost."""
     labels: dict[str, list[str]] = field(default_factory=dict)
     """By table: the buses' names, the generators' ids and the branches' circuits."""
     lines: dict[str, list[int]] = field(default_factory=dict)
     """By table: the line of the file on which each row stands."""
     end_shunts: Complexes | None = None
     """Each branch's admittance to earth at its from and to bus, apart from its charging."""
+    embedded: Complexes | None = None
+    """Each bus's embedded generation, in MW + j Mvar. If None, that is any negative load."""
+    origins: dict[int, Origin] = field(default_factory=dict)
+    """By row of the branches."""
+    internal_buses: list[float] = field(default_factory=list)
+    """The numbers of the buses that the reader added within equipment."""
+    external_grids: list[int] = field(default_factory=list)
+    """The indices of the generators that stand for a neighbouring grid."""
+    allows_loops: bool = False
+    """Whether a branch may have both ends on one bus, as where a closed switch bypasses it."""
+    warnings: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     not_modelled: list[str] = field(default_factory=list)
 
@@ -55,6 +67,11 @@ class Tables:
         row = f"{table} row {index + 1}"
         where = f"{place} ({row})" if place.line else f"{place}, {row}"
         return Problem(code, f"{where}: {text}", within=place, **found)
+
+
+def is_embedded(mw: Any, generator: Any = False) -> Any:
+    """Whether what draws these MW counts as generation. If they are 0, its own kind decides."""
+    return (mw < 0) | ((mw == 0) & generator)
 
 
 def record(table: str, **values: float) -> list[float]:

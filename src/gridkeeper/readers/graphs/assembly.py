@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.case import branch_names, unit_names
+from gridkeeper.model.case import component_names, unit_names
 from gridkeeper.model.graph import Graph, NamedGraph, complement
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.limits import MAX_STEEPNESS
@@ -114,19 +114,23 @@ def graph_of_tables(tables: Mapping[str, StrictTable]) -> NamedGraph:
 
 
 def graph_of_case(network: Network, data: SystemData) -> NamedGraph:
-    """Units that can generate are its sources, and buses that draw power its loads."""
-    buses, branches, lines = network.buses, network.branches, network.dc_lines
-    ends = np.concatenate(
-        [np.column_stack([one.from_bus, one.to_bus]) for one in (branches, lines)]
-    )
+    """Units that can generate are its sources, and buses that draw power its loads.
+
+    A bus within equipment is no node, so a three-winding transformer is one link with three ends.
+    """
+    buses, lines, is_node = network.buses, network.dc_lines, ~network.buses.internal
+    node_of = np.cumsum(is_node) - 1
+    joined = _buses_joined(network)
+    apart = np.array([len(ends) > 1 for ends in joined], bool)
+    terminals = [node_of[ends].tolist() for ends in joined if len(ends) > 1]
     links = pl.DataFrame(
         {
-            "part": branch_names(network) + [f"DC line {n + 1}" for n in range(len(lines))],
+            "part": component_names(network) + [f"DC line {n + 1}" for n in range(len(lines))],
             "kind": "link",
             "unreliability": np.append(data.branches.unavailability, np.full(len(lines), np.nan)),
         }
     )
-    apart, generates, draws = ends[:, 0] != ends[:, 1], network.units.p_max > 0, buses.load_mw > 0
+    generates, draws = network.units.p_max > 0, buses.load_mw > 0
     nodes = pl.DataFrame(
         {
             "node": buses.number.astype(str),
@@ -145,7 +149,7 @@ def graph_of_case(network: Network, data: SystemData) -> NamedGraph:
     )
     parts = [
         links.filter(apart),
-        nodes.select(part=pl.format("node {}", "node"), kind=pl.lit("node")),
+        nodes.filter(is_node).select(part=pl.format("node {}", "node"), kind=pl.lit("node")),
         units.filter(generates),
     ]
     every = (
@@ -155,13 +159,26 @@ def graph_of_case(network: Network, data: SystemData) -> NamedGraph:
     )
     loads = nodes.select(load=pl.format("load at {}", "node"), load_mw=buses.load_mw).filter(draws)
     graph = Graph(
-        len(buses),
-        ends[apart],
-        network.units.bus[generates],
-        np.flatnonzero(draws),
+        int(is_node.sum()),
+        np.array([ends[:2] for ends in terminals], int).reshape(-1, 2),
+        node_of[network.units.bus[generates]],
+        node_of[draws],
         buses.load_mw[draws],
+        {link: ends[2] for link, ends in enumerate(terminals) if ends[2:]},
     )
-    return _checked(NamedGraph(graph, every, nodes.fill_nan(None), loads))
+    return _checked(NamedGraph(graph, every, nodes.filter(is_node).fill_nan(None), loads))
+
+
+def _buses_joined(network: Network) -> list[list[int]]:
+    """For each branch and then each DC line, the buses that the component it stands for joins."""
+    branches, lines = network.branches, network.dc_lines
+    owner = np.append(branches.fails_with, len(branches) + np.arange(len(lines)))
+    ends = np.vstack([np.column_stack([one.from_bus, one.to_bus]) for one in (branches, lines)])
+    joined: list[list[int]] = [[] for _ in owner]
+    for component, bus in zip(owner.repeat(2).tolist(), ends.ravel().tolist(), strict=True):
+        if not network.buses.internal[bus] and bus not in joined[component]:
+            joined[component].append(bus)
+    return joined
 
 
 def _checked(named: NamedGraph) -> NamedGraph:

@@ -1,17 +1,17 @@
 """The tables of units, branches and buses that go with a case, matched to its parts."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import polars as pl
 
-from gridkeeper.arrays import Ints
 from gridkeeper.errors import InputError
-from gridkeeper.model.case import Case, Listed, branch_names, unit_names
+from gridkeeper.model.case import Case, Listed, branch_names, component_names, unit_names
 from gridkeeper.model.network import Cost
 from gridkeeper.model.system import BusData, OutageData, SystemData, UnitData
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
-from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
+from gridkeeper.readers.system_tables.layouts import OUTAGE_ROLES, SYSTEM_LAYOUTS
 from gridkeeper.readers.system_tables.load import hourly_load, periods
 from gridkeeper.readers.system_tables.part_matching import Mention, match_parts, same_size
 from gridkeeper.readers.table.reader import Table
@@ -53,17 +53,15 @@ def mentions_in(rows: pl.DataFrame, position: str, buses: list[str], *rest: str)
     ]
 
 
-def _laid_against(
+def _matched(
     table: StrictTable,
     mentions: list[Mention],
     parts: Sequence[Listed],
-    in_service: Ints,
-    names: Iterable[str],
+    names: Mapping[str, int],
     noun: str,
-) -> pl.DataFrame:
-    """A row for each part in service, which is null where the table has none."""
-    indices = (in_service - 1).tolist()
-    found, faults = match_parts(mentions, parts, dict(zip(names, indices, strict=True)), noun)
+) -> dict[int, int]:
+    """The index of the table's row for each of the case's rows that has one."""
+    found, faults = match_parts(mentions, parts, names, noun)
     for row, reason in faults:
         table.fault("unmatched_row", row, reason)
     odd = {mentions[n].row for part, n in found.items() if not same_size(mentions[n], parts[part])}
@@ -72,7 +70,12 @@ def _laid_against(
         sorted(odd),
         "the capacity is not the case's, so it may be another unit",
     )
-    return table.rows.select(pl.all().gather(pl.Series(map(found.get, indices), dtype=pl.UInt32)))
+    return found
+
+
+def _gathered(table: StrictTable, indices: Sequence[int | None]) -> pl.DataFrame:
+    """These rows of the table, and a null row for each None."""
+    return table.rows.select(pl.all().gather(pl.Series(indices, dtype=pl.UInt32)))
 
 
 def _check_outages(table: StrictTable) -> None:
@@ -109,10 +112,10 @@ def _outages(rows: pl.DataFrame) -> OutageData:
 def _units(table: StrictTable, case: Case) -> UnitData:
     _check_outages(table)
     mentions = mentions_in(table.rows, "gen_row", ["bus"], "unit", "pmax_mw")
-    network = case._network
-    rows = _laid_against(
-        table, mentions, case._listed_units, network.units.row, unit_names(network), "generator"
-    )
+    in_service = (case._network.units.row - 1).tolist()
+    names = dict(zip(unit_names(case._network), in_service, strict=True))
+    found = _matched(table, mentions, case._listed_units, names, "generator")
+    rows = _gathered(table, [*map(found.get, in_service)])
     table.refuse(
         pl.col("cost_per_mwh").is_null() & pl.coalesce("cost_per_h", "cost_per_mw2h").is_not_null(),
         "cost_per_mwh",
@@ -133,14 +136,46 @@ def _units(table: StrictTable, case: Case) -> UnitData:
 
 
 def _branches(table: StrictTable, case: Case) -> OutageData:
+    """A three-winding transformer takes the first row that names it, or any of its windings."""
     _check_outages(table)
-    mentions = mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
-    network, listed = case._network, case._listed_branches
-    return _outages(
-        _laid_against(
-            table, mentions, listed, network.branches.row, branch_names(network), "branch"
+    mentions = [
+        replace(one, buses=(*one.buses, int(third))) if one.buses and third else one
+        for one, third in zip(
+            mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit"),
+            table.rows["third_bus"],
+            strict=True,
         )
+    ]
+    branches, listed = case._network.branches, case._listed_branches
+    found = _matched(table, mentions, listed, _branch_rows_by_name(case), "branch")
+    rows_of_each = [
+        sorted({found[row] for row in listed[own].rows(own) if row in found}) if stands else []
+        for own, stands in zip((branches.row - 1).tolist(), branches.is_component, strict=True)
+    ]
+    figures = table.rows.select(OUTAGE_ROLES).rows()
+    table.warn(
+        "conflicting_values",
+        sorted(
+            mentions[n].row for rows in rows_of_each for n in rows if figures[n] != figures[rows[0]]
+        ),
+        "not used, since an earlier row has the same three-winding transformer, which fails as one",
     )
+    return _outages(_gathered(table, [rows[0] if rows else None for rows in rows_of_each]))
+
+
+def _branch_rows_by_name(case: Case) -> dict[str, int]:
+    """A winding is also known by its bus and its star point, and a transformer by L for T."""
+    network, names = case._network, dict[str, int]()
+    each = zip(
+        network.branches.row - 1, branch_names(network), component_names(network), strict=True
+    )
+    for row, own, whole in each:
+        part = case._listed_branches[row]
+        if part.windings:
+            names |= dict.fromkeys((whole, whole[1:], f"L{whole[1:]}"), part.windings[0])
+            names["L{}-{}".format(*part.buses)] = int(row)
+        names[own] = int(row)
+    return names
 
 
 def _buses(table: StrictTable, case: Case) -> BusData:

@@ -123,8 +123,14 @@ BRANCH_TABLE = Layout(
             "circuit",
             "label",
             "The branch's circuit id among parallel branches, or Gridkeeper's name for it, such as "
-            "L15-21#2.",
+            "L15-21#2 or T4-5-6.",
             names("circuit id, component"),
+        ),
+        Column(
+            "third_bus",
+            "count",
+            "The third bus of a three-winding transformer. Empty or 0 for any other branch.",
+            names("tertiary bus, last bus, last bus number, kbus"),
         ),
         *_OUTAGE_COLUMNS,
     ),

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from math import isclose
 
 from gridkeeper.model.case import Listed
@@ -21,6 +22,11 @@ class Mention:
     label: str | None
     size_mw: float | None = None
 
+    @property
+    def stands_for_an_element(self) -> bool:
+        """Whether it names a row of the case, and no one circuit of it."""
+        return self.position is not None and self.label is None
+
 
 def match_parts(
     mentions: Sequence[Mention], parts: Sequence[Listed], names: Mapping[str, int], noun: str
@@ -28,9 +34,9 @@ def match_parts(
     """The index of the mention for each part's index, and each row that fails, with the reason.
 
     Rows that fit several parts take them in order if they are as many. A lone row with no id
-    stands for all that it fits.
+    stands for all that it fits, and so for every circuit of an element that has several.
     """
-    index = _Index(parts, names, noun)
+    index = PartIndex(parts, names, noun)
     sharing: dict[tuple[int, ...], list[int]] = defaultdict(list)
     faults = []
     for number, mention in enumerate(mentions):
@@ -57,26 +63,54 @@ def match_parts(
                 faults.append(
                     (mentions[number].row, f"row {earlier} has the same {noun}; keep one")
                 )
+    for at, listed in enumerate(parts):
+        first_circuit = listed.origin.copy_of if listed.origin else None
+        if first_circuit in found and mentions[found[first_circuit]].stands_for_an_element:
+            found.setdefault(at, found[first_circuit])
     return found, faults
 
 
-class _Index:
+class PartIndex:
+    """Finds parts by their buses and ids. A whole transformer is found as its first winding."""
+
     def __init__(self, parts: Sequence[Listed], names: Mapping[str, int], noun: str) -> None:
         self.parts, self.noun = parts, noun
         self.at: dict[frozenset[int], list[int]] = defaultdict(list)
+        self.originally_at: dict[frozenset[int], list[int]] = defaultdict(list)
+        self.transformers: dict[str, list[int]] = defaultdict(list)
         self.called: dict[str, list[int]] = defaultdict(list)
         self.named = {id_key(name): index for name, index in names.items()}
         for index, part in enumerate(parts):
             self.at[frozenset(part.buses)].append(index)
             self.called[id_key(part.label)].append(index)
+            if part.origin and part.rows(index)[0] == index:
+                own = part.origin.buses
+                for buses in set(map(frozenset, (own, *combinations(own, 2)))):
+                    self.originally_at[buses].append(index)
+                if part.origin.name:
+                    self.transformers[id_key(part.origin.name)].append(index)
+
+    def between(self, buses: tuple[int, ...], label: str | None) -> list[int]:
+        """The parts with these ends, or else those whose element in the file has these buses."""
+        groups = [at.get(frozenset(buses), []) for at in (self.at, self.originally_at)]
+        key = _key(label)
+        for group in groups if key else ():
+            if any(key == id_key(self.parts[i].label) or self.named.get(key) == i for i in group):
+                return group
+        return groups[0] or groups[1]
+
+    def transformers_called(self, name: str) -> list[int]:
+        """The three-winding transformers that have this name in the file."""
+        return self.transformers.get(id_key(name), [])
 
     def fitting(self, mention: Mention) -> tuple[int, ...]:
-        key = id_key(mention.label or "").removesuffix(".0")  # as pandas writes a whole number
+        key = _key(mention.label)
         if mention.position is not None:
             return (self._numbered(mention.position, mention.buses),)
         if mention.buses is None:
             found = self.called.get(key, []) if key else []
             found = found or [self.named[key]] if key in self.named else found
+            found = found or self.transformers_called(key)
             if len(found) != 1:
                 role = "gen_row" if self.noun == "generator" else "branch_row"
                 text = f"{quote(mention.label or '')} names no one {self.noun} of the case;"
@@ -84,7 +118,7 @@ class _Index:
                 raise LookupError(Problem("unknown_name", text, remedy, value=mention.label))
             return tuple(found)
 
-        there = self.at.get(frozenset(mention.buses))
+        there = self.between(mention.buses, mention.label)
         if not there:
             raise LookupError(f"the case has no {self.noun} {_place(mention.buses)}; correct it")
         if by_id := [i for i in there if key and id_key(self.parts[i].label) == key]:
@@ -103,8 +137,9 @@ class _Index:
             raise LookupError(
                 f"the case has no {self.noun} row {position}; they run from 1 to {len(self.parts)}"
             )
-        own = self.parts[position - 1].buses
-        if buses is not None and set(buses) != set(own):
+        part = self.parts[position - 1]
+        own, originally = part.named_buses, part.origin.buses if part.origin else ()
+        if buses is not None and set(buses) != set(part.buses) and set(buses) - set(originally):
             raise LookupError(
                 f"the case's {self.noun} row {position} is {_place(own)}, not {_place(buses)}; "
                 "correct it, or leave out the row numbers to match by bus"
@@ -112,9 +147,14 @@ class _Index:
         return position - 1
 
 
+def _key(label: str | None) -> str:
+    return id_key(label or "").removesuffix(".0")  # as pandas writes a whole number
+
+
 def same_size(mention: Mention, part: Listed) -> bool:
     return mention.size_mw is None or isclose(mention.size_mw, part.size_mw, rel_tol=0.01)
 
 
 def _place(buses: tuple[int, ...]) -> str:
-    return f"between buses {buses[0]} and {buses[1]}" if buses[1:] else f"at bus {buses[0]}"
+    *others, last = map(str, buses)
+    return f"between buses {', '.join(others)} and {last}" if others else f"at bus {last}"

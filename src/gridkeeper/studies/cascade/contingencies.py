@@ -7,9 +7,10 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Floats
+from gridkeeper.arrays import Bools, Floats, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.methods.cascade.simulation import Contingency
+from gridkeeper.model.case import component_names
 from gridkeeper.model.graph import complement
 from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.cascade.inputs import CascadeInputs
@@ -31,14 +32,22 @@ class Contingencies:
     named: int
     """How many contingencies the user named. They follow the intact system."""
     line_names: pl.Series
+    component_names: pl.Series
+    """As `line_names`, but all the windings of a transformer have the name of the whole."""
+    fails_with: Ints
+    """For each branch, the one that stands for its component in `outages` and `failing`."""
     names: pl.Series
     failing: Floats
-    """Each branch's nominal unreliability."""
+    """Each component's nominal unreliability."""
     probability: Floats
     """The probability that a contingency's branches fail by themselves, and no other does."""
 
     def __len__(self) -> int:
         return len(self.outages)
+
+    @property
+    def is_component(self) -> Bools:
+        return np.asarray(self.fails_with == np.arange(len(self.fails_with)))
 
 
 def listed_order(inputs: CascadeInputs) -> int:
@@ -49,8 +58,9 @@ def listed_order(inputs: CascadeInputs) -> int:
 def contingencies_of(
     inputs: CascadeInputs, line_names: pl.Series
 ) -> tuple[Contingencies, list[Problem]]:
-    settings, lines = inputs.settings, len(line_names)
-    order = listed_order(inputs)
+    settings, branches = inputs.settings, inputs.network.branches
+    components = np.flatnonzero(branches.is_component).tolist()
+    order, lines = listed_order(inputs), len(components)
     if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_CONTINGENCIES:
         raise InputError(
             Problem(
@@ -60,14 +70,15 @@ def contingencies_of(
                 "Lower {order}, and name the sets that matter with {events}.",
             )
         )
-    listed = (one for size in range(1, order + 1) for one in combinations(range(lines), size))
+    listed = (one for size in range(1, order + 1) for one in combinations(components, size))
     outages = list(dict.fromkeys([(), *inputs.named_contingencies, *listed]))
 
-    known = inputs.system.branches.unavailability
+    known = np.where(branches.is_component, inputs.system.branches.unavailability, 0)
     flat = settings.link_reliability or PLACEHOLDER_LINK_RELIABILITY
     failing = np.where(np.isnan(known), complement(flat), known)
     odds, none = np.log(np.maximum(failing, 1e-300)) - np.log1p(-failing), np.log1p(-failing).sum()
-    weights, spelled = np.where(failing > 0, odds, -np.inf).tolist(), line_names.to_list()
+    weights = np.where(failing > 0, odds, -np.inf).tolist()
+    spelled = component_names(inputs.network)
     probability = np.exp(
         none + np.array([sum(weights[line] for line in outage) for outage in outages])
     )
@@ -85,6 +96,13 @@ def contingencies_of(
             )
         )
     contingencies = Contingencies(
-        outages, len(inputs.named_contingencies), line_names, names, failing, probability
+        outages,
+        len(inputs.named_contingencies),
+        line_names,
+        pl.Series(spelled, dtype=pl.String),
+        branches.fails_with,
+        names,
+        failing,
+        probability,
     )
     return contingencies, warnings

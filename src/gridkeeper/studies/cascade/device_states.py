@@ -123,13 +123,16 @@ class DeviceStates:
         without_devices, lines = self.all_in("bypass"), len(contingencies.failing)
         contingency, line = (
             without_devices.contingency[without_devices.stage == 1],
-            without_devices.line[without_devices.stage == 1],
+            contingencies.fails_with[without_devices.line[without_devices.stage == 1]],
         )
         occurs = np.array(
             [contingencies.failing[list(contingencies.outages[at])].prod() for at in contingency]
         )
         spared = {
-            key: ~np.isin(contingency * lines + line, one.contingency * lines + one.line)
+            key: ~np.isin(
+                contingency * lines + line,
+                one.contingency * lines + contingencies.fails_with[one.line],
+            )
             for key, one in self.outcomes_by_modes.items()
         }
         ever, parts = np.any([*spared.values()], axis=0), []
@@ -138,7 +141,7 @@ class DeviceStates:
             chance = dot(saved.astype(float), np.array([*self.chances.values()]))
             columns = (
                 contingencies.names.gather(contingency),
-                contingencies.line_names.gather(line),
+                contingencies.component_names.gather(line),
                 [behaviour] * len(contingency),
                 self._cases(saved),
                 chance,

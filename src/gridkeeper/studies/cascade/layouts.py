@@ -4,7 +4,7 @@ from gridkeeper.readers.system_tables.layouts import BRANCH_TABLE
 from gridkeeper.readers.table.columns import RELIABILITY
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 
-_STARTS_WITH_A_BRANCH = r"(?i)^\W*(line|branch|l)?\s*\d+\s*([-–—−]|to)\s*\d"
+_STARTS_WITH_A_BRANCH = r"(?i)^\W*(line|branch|transformer|l|t)?\s*\d+\s*([-–—−]|to)\s*\d"
 _BRANCH = (
     Column(
         "line",

@@ -338,6 +338,7 @@ def _panel(result: CascadeResult) -> dict[str, Any]:
         "places": place.round(4).tolist(),
         "lines": result.base_flows.sort("case_row")["line"].to_list(),
         "ends": ends.tolist(),
+        "windings": {str(one): every for one, every in network.branches.windings.items()},
         "paths": link_paths(place, ends).round(4).tolist(),
         "devices": [[device.name, device.line] for device in result._scheme.devices],
         "behaviours": _BEHAVIOURS,

@@ -36,7 +36,7 @@ function surroundings(event) {
 function drawStage(side, event, mode, stage) {
   const frames = event.modes[mode].slice(0, stage + 1);
   const now = frames.at(-1);
-  const lost = new Set([...event.lost, ...frames.slice(0, -1).map((frame) => frame.trips)]);
+  const lost = new Set([...event.lost, ...frames.slice(0, -1).map((frame) => frame.trips)].flatMap((line) => GRID.windings[line] ?? [line]));
   const [dark, shed] = ["dark", "shed"].map((state) => frames.flatMap((frame) => frame[state]));
   const [across, up] = surroundings(event);
   const inView = [...GRID.places.keys()].filter((bus) => [across, up].every(([low, high], i) => GRID.places[bus][i] >= low && GRID.places[bus][i] <= high));

@@ -25,7 +25,7 @@ from gridkeeper.readers.table.strict_table import StrictTable
 from gridkeeper.studies.cascade.line_names import LineNames
 from gridkeeper.studies.cascade.model import CONTROL_CENTRE, CascadeData, Device, Link, device_name
 from gridkeeper.studies.cascade.settings import MAX_RANGE_DEG
-from gridkeeper.wording import quote, suggestion
+from gridkeeper.wording import listing, quote, suggestion
 
 T = TypeVar("T")
 _ARROW = re.compile(r"-+>|=>|[>→⇒;,]")
@@ -63,7 +63,8 @@ def _row_of_each_line(table: StrictTable, lines: LineNames) -> dict[int, int]:
     given = mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit")
     for index, (mention, name) in enumerate(zip(given, table.rows["line"], strict=True)):
         if name and mention.position is None and mention.buses is None:
-            circuit = f"#{mention.label}" if mention.label and "#" not in name else ""
+            is_whole = "#" in name or "winding" in name.lower()
+            circuit = f"#{mention.label}" if mention.label and not is_whole else ""
             at = _looked_up(table, mention.row, "line", partial(lines.find, name + circuit))
             if at is None:
                 continue
@@ -74,6 +75,14 @@ def _row_of_each_line(table: StrictTable, lines: LineNames) -> dict[int, int]:
     found, faults = match_parts(mentions, lines.listed, named, "branch")
     for row, reason in faults:
         table.fault("unmatched_row", row, reason)
+    for one, number in found.items():
+        part, mention = lines.listed[one], mentions[number]
+        is_exact = mention.position or mention.label in named
+        if part.windings and not is_exact and set(mention.buses or ()) != set(part.buses):
+            running = (lines.position[row] for row in part.windings if row in lines.position)
+            choices = listing(lines.names[at] for at in running)
+            reason = f"it has three windings; in a column line, and with no buses, name {choices}"
+            table.fault("unmatched_row", mention.row, reason)
     idle = sorted(
         mentions[number].row for one, number in found.items() if one not in lines.position
     )

@@ -62,13 +62,14 @@ def link_reliability(
     error = np.fmax.reduce([one[:, 1] for one in found.values()])
     table = pl.DataFrame(
         {
-            "line": contingencies.line_names,
+            "line": contingencies.component_names,
             "nominal_reliability": 1 - contingencies.failing,
             "unreliability": found["reliability"][:, 0],
             **{name: 1 - one[:, 0] for name, one in found.items()},
             "reliability_error": np.where(error > 0, error, np.nan),
         }
     )
+    table = table.filter(contingencies.is_component)
     return table.fill_nan(None).sort("unreliability", descending=True, maintain_order=True)
 
 
@@ -84,12 +85,13 @@ class _Simulated:
             contingencies.failing,
             seed,
         )
+        self.fails_with = contingencies.fails_with
         self.known: dict[tuple[int, ...], tuple[float, float]] = {}
 
     def __call__(self, outcomes: CascadeOutcomes) -> Floats:
         tripping: dict[int, list[int]] = defaultdict(list)
         for line, contingency in zip(
-            outcomes.line.tolist(), outcomes.contingency.tolist(), strict=True
+            self.fails_with[outcomes.line].tolist(), outcomes.contingency.tolist(), strict=True
         ):
             tripping[line].append(contingency)
         found = np.column_stack([self.failing, np.zeros(len(self.failing))])

@@ -119,25 +119,26 @@ def lines(contingencies: Contingencies, without_devices: CascadeOutcomes) -> pl.
     contingency = np.repeat(np.arange(len(contingencies)), size)
     initiator = np.array([line for outage in contingencies.outages for line in outage], int)
     started = totals(initiator, (risk / np.maximum(size, 1))[contingency], number)
+    tripped = contingencies.fails_with[without_devices.line]
     table = pl.DataFrame(
         {
-            "line": contingencies.line_names,
+            "line": contingencies.component_names,
             "cascades_started": totals(
                 initiator, without_devices.trips[contingency] > 0, number
             ).astype(int),
             "started_mw": started,
             "started_share": ratio(started, risk.sum()),
-            "times_tripped": np.bincount(without_devices.line, minlength=number),
-            "times_first": np.bincount(
-                without_devices.line[without_devices.stage == 1], minlength=number
-            ),
+            "times_tripped": np.bincount(tripped, minlength=number),
+            "times_first": np.bincount(tripped[without_devices.stage == 1], minlength=number),
             "carried_share": ratio(
-                totals(without_devices.line, risk[without_devices.contingency], number), risk.sum()
+                totals(tripped, risk[without_devices.contingency], number), risk.sum()
             ),
         }
     )
     ranked = ("started_mw", "cascades_started", "times_tripped")
-    return table.sort(ranked, descending=True, maintain_order=True)
+    return table.filter(contingencies.is_component).sort(
+        ranked, descending=True, maintain_order=True
+    )
 
 
 def devices(scheme: FactsScheme, line_names: pl.Series) -> pl.DataFrame:

@@ -74,7 +74,8 @@ def read_case(case: CaseInput, *, encoding: str | None = None) -> Case:
     """Read a transmission case, to check it or to use it in several studies.
 
     Args:
-        case: A MATPOWER `.m` or `.mat`, PSS/E RAW or pandapower JSON file, or a pandapower network.
+        case: A MATPOWER `.m` or `.mat`, PSS/E RAW or RAWX, or pandapower JSON file, or a
+            pandapower network.
         encoding: The file's text encoding, if its names come out wrong without it.
 
     Returns:

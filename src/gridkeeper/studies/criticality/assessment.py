@@ -132,7 +132,7 @@ def _components(system: System, base: Dispatch) -> Components:
 
 def _copper_plate(system: System, base: Dispatch) -> CopperPlate:
     network, room = system.network, system.policy.room(base)
-    load = np.maximum(network.buses.load_mw, 0) * base.load_level
+    load = network.buses.load_mw * base.load_level
     room = np.minimum(room, load.sum())  # a unit's capacity may be infinite
 
     def of_failing(of_units: Floats) -> Floats:

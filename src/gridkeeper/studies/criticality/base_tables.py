@@ -8,7 +8,7 @@ import polars as pl
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.methods.network.drawing import positions
 from gridkeeper.methods.outage_risk.dispatch import Dispatch
-from gridkeeper.model.case import branch_names, unit_names
+from gridkeeper.model.case import branch_names, component_names, unit_names
 from gridkeeper.model.network import Network
 from gridkeeper.studies.criticality.tables import finite
 
@@ -28,7 +28,7 @@ def drawing(network: Network, given: Floats) -> Drawing:
         for side in ("from_bus", "to_bus")
     )
     placed = positions(len(network.buses), start, end) if np.isnan(given).any() else given
-    names = branch_names(network) + ["DC line"] * len(network.dc_lines)
+    names = component_names(network) + ["DC line"] * len(network.dc_lines)
     return Drawing(network.buses.number, placed, np.column_stack([start, end]), names)
 
 

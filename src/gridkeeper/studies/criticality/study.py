@@ -22,7 +22,7 @@ from gridkeeper.studies.criticality.inputs import CriticalityInputs
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
 from gridkeeper.studies.result import Result
-from gridkeeper.wording import count
+from gridkeeper.wording import count, listing
 
 _TOLERATED_UNSOLVED = 0.05
 """The share of the risk that unsolved states may make up before the headline is in doubt."""
@@ -117,7 +117,8 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
     installed = None
     if data.hourly_load_mw is not None:
         of_units = system.unavailability[: len(network.units)]
-        installed = adequacy(network.units.p_max, of_units, data.hourly_load_mw)
+        net_load = np.maximum(data.hourly_load_mw - network.buses.embedded_mw.sum(), 0)
+        installed = adequacy(network.units.p_max, of_units, net_load)
 
     return CriticalityResult(
         warnings=(*system.warnings, *_cautions(assessment, failed, settings), *inputs.warnings),
@@ -213,7 +214,16 @@ def _cautions(
                 "Give {samples:N} to estimate them.",
             )
         )
+    if curtailed := [f"{one.base.load_level:g}" for one in assessment.levels if one.base.curtails]:
+        cautions.append(
+            Problem(
+                "embedded_generation_curtailed",
+                "No dispatch was found that takes all of the embedded generation, so some is "
+                f"curtailed in the base case, at these load levels: {listing(curtailed)}.",
+            )
+        )
     drawing = np.any([level.base.output < 0 for level in assessment.levels], axis=0)
+    drawing &= ~assessment.system.network.units.external
     if assessment.solves and drawing.any():
         cautions.append(
             Problem(

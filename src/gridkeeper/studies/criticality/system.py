@@ -12,11 +12,13 @@ from gridkeeper.model.case import unit_names
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import OutageData, SystemData
 from gridkeeper.model.text import id_key
-from gridkeeper.problems import Problem
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.progress import tracked
 from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE, placeholder_warning
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.wording import count, listing, quote, suggestion
+
+PLACEHOLDER_COST_PER_MWH = 30.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class System:
     unavailability: Floats
     """The forced outage rate of each unit, and then of each branch."""
     repair_h: Floats
+    flat_costs: bool
+    """Whether every unit has the placeholder cost, for want of any other."""
     warnings: tuple[Problem, ...]
 
     @property
@@ -48,9 +52,9 @@ class System:
 
 
 def system_of(network: Network, data: SystemData, settings: CriticalitySettings) -> System:
-    network = _with_costs(network, data)
+    network, placeholders = _with_costs(network, data, settings)
     warnings: list[Problem] = []
-    generates, branches = network.units.p_max > 0, np.ones(len(network.branches), bool)
+    generates, branches = network.units.p_max > 0, network.branches.is_component
     of_units = _outages("unit", data.units.outages, generates, settings, warnings)
     of_branches = _outages("branch", data.branches, branches, settings, warnings)
     unavailability, repair_h = np.hstack([of_units, of_branches])
@@ -97,26 +101,37 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
             )
         )
     only_base_case = settings.order == 0 and not settings.samples
-    return System(
-        policy, reserve, unavailability, repair_h, () if only_base_case else tuple(warnings)
-    )
+    shown = (*placeholders, *([] if only_base_case else warnings))
+    return System(policy, reserve, unavailability, repair_h, bool(placeholders), shown)
 
 
-def _with_costs(network: Network, data: SystemData) -> Network:
-    units = network.units
+def _with_costs(
+    network: Network, data: SystemData, settings: CriticalitySettings
+) -> tuple[Network, list[Problem]]:
+    """Flat costs stand in where there are none. Beside real ones, they would set a merit order."""
+    units, names, warnings = network.units, unit_names(network), []
     costs = [own or listed for own, listed in zip(data.units.cost, units.cost, strict=True)]
-    names = unit_names(network)
-    if unpriced := [names[i] for i in np.flatnonzero(units.p_max > 0) if costs[i] is None]:
-        raise InputError(
-            Problem(
-                "missing_cost",
-                f"The case has no cost for {count(len(unpriced), 'generator')}: "
-                f"{listing(unpriced)}, numbered by their rows in it.",
-                "Give a table with {units:FILE} that has the columns gen_row (or bus and unit) "
-                "and cost_per_mwh.",
-            )
+    unpriced = [names[i] for i in np.flatnonzero(units.p_max > 0) if costs[i] is None]
+    remedy = (
+        "Give a table with {units:FILE} that has the columns gen_row (or bus and unit) and "
+        "cost_per_mwh."
+    )
+    if unpriced and any(costs):
+        text = (
+            f"The case has no cost for {count(len(unpriced), 'generator')}: {listing(unpriced)}, "
+            "numbered by their rows in it."
         )
-    return replace(network, units=replace(units, cost=tuple(cost or Cost() for cost in costs)))
+        raise InputError(Problem("missing_cost", text, remedy))
+    if unpriced:
+        costs = [Cost(polynomial=(0, PLACEHOLDER_COST_PER_MWH))] * len(units)
+        text = (
+            "The case has no costs, so every unit has a flat placeholder of "
+            f"{PLACEHOLDER_COST_PER_MWH:g} {settings.currency} a MWh. The dispatch therefore "
+            "follows no merit order."
+        )
+        warnings.append(Problem(PLACEHOLDER, text, remedy))
+    priced = replace(units, cost=tuple(cost or Cost() for cost in costs))
+    return replace(network, units=priced), warnings
 
 
 def _outages(
@@ -204,7 +219,9 @@ def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) 
 
 
 def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
-    market = EnergyReserveMarket(system.network, system.reserve, system.policy.model)
+    market = EnergyReserveMarket(
+        system.network, system.reserve, system.policy.model, system.flat_costs
+    )
     cleared = []
     for level in tracked(load_levels, "Solving the base case"):
         shortfall = _shortfall(system, level)
@@ -214,6 +231,13 @@ def base_cases(system: System, load_levels: list[float]) -> list[Dispatch]:
             raise InputError(Problem("no_base_case", text, remedy))
         cleared.append(dispatch)
     return cleared
+
+
+def _net_load(network: Network, level: float) -> tuple[float, str]:
+    """What the units must supply, in MW and in words."""
+    embedded = network.buses.embedded_mw.sum()
+    load = float(network.buses.load_mw.sum() * level - embedded)
+    return load, f"{load:,.0f} MW of load" + (" net of embedded generation" if embedded else "")
 
 
 def _shortfall(system: System, level: float) -> tuple[str, str] | None:
@@ -226,11 +250,11 @@ def _shortfall(system: System, level: float) -> tuple[str, str] | None:
                 f"capacity, offers and ramp rates allow only {offered:,.0f} MW.",
                 "Lower {reserve_mw} or {reserve_by_zone}.",
             )
-    load = system.network.buses.load_mw.sum() * level
+    load, described = _net_load(system.network, level)
     held = max((mw for _, mw in reserve.needs), default=0)
     if load + held > units.p_max.sum():
         return (
-            f"{load:,.0f} MW of load and {held:,.0f} MW of reserve are more than the "
+            f"{described} and {held:,.0f} MW of reserve are more than the "
             f"{units.p_max.sum():,.0f} MW in service.",
             "Lower {load_levels} or {reserve_mw}.",
         )
@@ -240,11 +264,10 @@ def _shortfall(system: System, level: float) -> tuple[str, str] | None:
 def _other_reasons(system: System, level: float) -> tuple[str, str]:
     """The likeliest reason that the base case has no solution, and a remedy's template."""
     network = system.network
-    load, least = network.buses.load_mw.sum() * level, network.units.p_min.sum()
+    (load, described), least = _net_load(network, level), network.units.p_min.sum()
     if least > load:
         return (
-            f"the units' minimum outputs add up to {least:,.0f} MW, more than the load of "
-            f"{load:,.0f} MW.",
+            f"the units' minimum outputs add up to {least:,.0f} MW, more than the {described}.",
             "Raise {load_levels}, or take units out of service in the case.",
         )
     if system.reserve.needs:

@@ -7,7 +7,7 @@ from gridkeeper.arrays import Floats, Ints, ratio
 from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.contingencies import departure_rate
 from gridkeeper.methods.outage_risk.risk import Risk
-from gridkeeper.model.case import branch_names, unit_names
+from gridkeeper.model.case import component_names, unit_names
 from gridkeeper.model.system import Periods
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.studies.criticality.assessment import Assessment, LevelRisk
@@ -22,6 +22,11 @@ def components(system: System) -> pl.DataFrame:
     network = system.network
     units, branches, number = network.units, network.branches, network.buses.number
     places = [f"{n} {name}".strip() for n, name in zip(number, network.buses.name, strict=True)]
+    by_number: dict[int, str] = dict(zip(number.tolist(), places, strict=True))
+
+    def place(bus: int) -> str:
+        return by_number.get(bus, str(bus))
+
     of_units = {
         "component": unit_names(network),
         "kind": "unit",
@@ -34,18 +39,20 @@ def components(system: System) -> pl.DataFrame:
         "case_row": units.row,
     }
     of_branches = {
-        "component": pl.Series(branch_names(network), dtype=pl.String),
+        "component": pl.Series(component_names(network), dtype=pl.String),
         "kind": "branch",
         "bus": number[branches.from_bus],
         "description": pl.Series(
             [
-                f"branch from bus {places[start]} to {places[end]}"
-                for start, end in zip(branches.from_bus, branches.to_bus, strict=True)
+                "three-winding transformer at buses {}, {} and {}".format(*map(place, named))
+                if len(named) == 3
+                else "branch from bus {} to {}".format(*map(place, named))
+                for named in branches.named_buses
             ],
             dtype=pl.String,
         ),
         "case_row": branches.row,
-        "to_bus": number[branches.to_bus],
+        "to_bus": np.array([named[1] for named in branches.named_buses], number.dtype),
     }
     every = pl.concat([pl.DataFrame(of_units), pl.DataFrame(of_branches)], how="diagonal")
     known = every.with_columns(forced_outage_rate=system.unavailability, repair_h=system.repair_h)

@@ -25,7 +25,7 @@ def unknown(*shape: int) -> Floats:
 
 def warn_if_disconnected(named: NamedGraph) -> list[Problem]:
     """Warn if the graph is disconnected even when every part works."""
-    island = label_components(named.graph.nodes, *named.graph.ends.T)
+    island = label_components(named.graph.nodes, *named.graph.spans[0].T)
     apart = named.nodes["node"].filter(island != np.bincount(island).argmax())
     if apart.is_empty():
         return []

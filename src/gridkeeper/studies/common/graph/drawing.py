@@ -43,13 +43,14 @@ def graph_chart(
     for node, name in zip([*graph.source_node, *graph.load_node], names, strict=True):
         there[node].append(name)
     place = named.nodes["x", "y"].to_numpy()
-    place = positions(graph.nodes, *graph.ends.T) if np.isnan(place).any() else place
+    ends, link_of = graph.spans
+    place = positions(graph.nodes, *ends.T) if np.isnan(place).any() else place
     nodes = [
         Node(_label(name, some, graph.nodes), f"Node {name}", ", ".join(some[:8]), one)
         for name, some, one in zip(named.nodes["node"], there, at_node.tolist(), strict=True)
     ]
-    links = dict(zip(named.parts["part"].head(graph.links), value.tolist(), strict=False))
-    figure = network_figure(place, graph.ends, nodes, [*links.items()], unit)
+    links = zip(named.parts["part"].gather(link_of), value[link_of].tolist(), strict=True)
+    figure = network_figure(place, ends, nodes, [*links], unit)
     return Chart(title, caption, figure, wide=True, height=380 if graph.nodes < _FEW else 560)
 
 
