@@ -72,3 +72,7 @@ def differences(first, second):
             )
             found += [f"{part}.{name}"] * (not same)
     return found
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}

@@ -64,6 +64,8 @@ class Case:
     _listed_branches: tuple[Listed, ...]
     _listed_buses: frozenset[int]
     _source: Source
+    _reading: int
+    """Rises when a release reads such a case differently, so that old checkpoints go unused."""
     warnings: tuple[Problem, ...]
 
     def __repr__(self) -> str:

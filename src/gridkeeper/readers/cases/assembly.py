@@ -100,8 +100,14 @@ def assemble(tables: Tables, source: Source) -> Case:
         tuple(listed),
         frozenset(number.tolist()),
         replace(source, notes=(*tables.notes, *_contents(network, tables))),
+        _reading(tables, network),
         tuple(placed(warning, source.name) for warning in warnings),
     )
+
+
+def _reading(tables: Tables, network: Network) -> int:
+    is_plain_matpower = tables.embedded is None and "dclinecost" not in tables.matrices
+    return 1 if is_plain_matpower and not network.buses.embedded_mw.any() else 2
 
 
 def _rows(columns: Columns, chosen: Bools) -> Columns:

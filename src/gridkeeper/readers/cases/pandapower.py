@@ -181,10 +181,13 @@ def _settle_firing_angles(net: Any) -> None:
     tables = [name for name in ("tcsc", "svc") if column(net[name], "controllable", 0).any()]
     if tables and (solved := _solved(net, "runpp")) is not None:
         for name in tables:
-            angle = "thyristor_firing_angle_degree"
-            net[name][angle] = column(
-                solved[f"res_{name}"], angle, net[name][angle].to_numpy(float)
+            table, angle = net[name], "thyristor_firing_angle_degree"
+            found = column(solved[f"res_{name}"], angle, np.nan)
+            low, high = (
+                column(table, "min_angle_degree", 90),
+                column(table, "max_angle_degree", 180),
             )
+            table[angle] = np.where((low <= found) & (found <= high), found, table[angle])
 
 
 def _share_among_slacks(net: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from gridkeeper.errors import InputError
 from gridkeeper.methods.cascade.simulation import Contingency
-from gridkeeper.model.case import warnings_apart_from_ratings
+from gridkeeper.model.case import Case, warnings_apart_from_ratings
 from gridkeeper.model.network import Network
 from gridkeeper.model.source import Source
 from gridkeeper.model.system import SystemData
@@ -38,13 +38,17 @@ LAYOUTS = {"case": (), **{key: (layout,) for key, layout in _TABLES.items()}}
 
 @dataclass(frozen=True)
 class CascadeInputs:
-    network: Network
+    case: Case
     system: SystemData
     data: CascadeData
     named_contingencies: tuple[Contingency, ...]
     settings: CascadeSettings
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
+
+    @property
+    def network(self) -> Network:
+        return self.case._network
 
 
 def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> CascadeInputs:
@@ -84,7 +88,7 @@ def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> Cascade
     named = given | {"case": case._source.path or given["case"]}
     complete = {key: origin(one) for key, one in named.items()} | {"files": options_used(sources)}
     return CascadeInputs(
-        case._network,
+        case,
         system,
         data,
         tuple(dict.fromkeys(contingencies)),

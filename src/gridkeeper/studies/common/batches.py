@@ -11,6 +11,7 @@ from gridkeeper.execution.cluster import connected
 from gridkeeper.execution.pools import cores
 from gridkeeper.execution.runner import Runner
 from gridkeeper.files import as_folder
+from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
 from gridkeeper.progress import announce
 from gridkeeper.settings.base import StudySettings, Workers
@@ -25,10 +26,22 @@ class _Inputs(Protocol):
     def settings(self) -> StudySettings: ...
     @property
     def sources(self) -> tuple[Source, ...]: ...
+    @property
+    def case(self) -> Case: ...
 
 
 Inputs = TypeVar("Inputs", bound=_Inputs)
 R = TypeVar("R", bound=Result)
+
+
+def _as_read(inputs: _Inputs) -> list[Source]:
+    """The same file is another input once it is read differently."""
+    case = inputs.case
+    mark = f" reading {case._reading}" if case._reading > 1 else ""
+    return [
+        replace(one, sha256=one.sha256 + mark) if one is case._source else one
+        for one in inputs.sources
+    ]
 
 
 def run_in_batches(
@@ -43,7 +56,7 @@ def run_in_batches(
         raise conflict("A cluster has its own workers. Give {workers} or {scheduler}, not both.")
     kept = None
     if checkpoints is not None:
-        kept = Checkpoints.of_run(as_folder(Path(checkpoints)), inputs.settings, inputs.sources)
+        kept = Checkpoints.of_run(as_folder(Path(checkpoints)), inputs.settings, _as_read(inputs))
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         try:

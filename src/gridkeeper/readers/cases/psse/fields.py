@@ -7,6 +7,8 @@ _PLAIN = re.compile(_REST[1:])
 # PSS/E does not escape an apostrophe in a name, so a quote ends a field only before a separator.
 _BEFORE_ANY_SEPARATOR = re.compile(r"""'.*?'(?=\s*(?:[,/]|$)|\s+[-+.\d'"])""" + _REST)
 _BEFORE_A_COMMA = re.compile(r"""'.*?'(?=\s*(?:[,/]|$))""" + _REST)
+_OUT_OF_STEP = re.compile(r"(?m)^'(?:,|$|.*[^'\n]$)")
+"""A field that is never closed, or that seems to open at another's closing quote."""
 _MOST_QUOTES = 100  # past this, the search for each closing quote would take too long
 
 
@@ -15,7 +17,7 @@ def split(line: str) -> list[str]:
     patterns = (_BEFORE_ANY_SEPARATOR, _BEFORE_A_COMMA) if line.count("'") < _MOST_QUOTES else ()
     for pattern in patterns:
         fields = _fields(pattern, line)
-        if not (fields and fields[-1].startswith("'") and not fields[-1][1:].endswith("'")):
+        if not _OUT_OF_STEP.search("\n".join(fields)):
             return fields
     return _fields(_PLAIN, line)
 

@@ -27,7 +27,10 @@ class Record:
 
     def number(self, name: str, default: float | None = 0.0) -> float:
         """An empty field takes the default. With None, the field is required."""
-        text = self.text(name)
+        try:
+            return float(self.fields[name])  # nearly every field, and much the quickest
+        except (KeyError, ValueError):
+            text = self.text(name)
         try:
             if text or default is None:
                 return float(text.lower().replace("d", "e"))
