@@ -67,7 +67,8 @@ def gaps(given):
     with warnings.catch_warnings(action="ignore"):
         pp.rundcpp(net)
         found = {"dc": gap(np.outer([1, -1], simulator.intact.flow))}
-        pp.runpp(net, numba=False, voltage_depend_loads=False, init="dc", tolerance_mva=1e-6)
+        tolerance = 1e-6 if net.sn_mva < 10 else 1e-9  # it is per unit, despite its name
+        pp.runpp(net, numba=False, voltage_depend_loads=False, init="dc", tolerance_mva=tolerance)
     solved = net.res_bus.reindex(network.buses.number)
     voltage = solved.vm_pu.to_numpy() * np.exp(1j * np.radians(solved.va_degree.to_numpy()))
     known = ~np.isnan(voltage)

@@ -369,7 +369,7 @@ def test_a_real_case_is_the_same_as_raw_and_as_rawx(real_data):
         ("two-substations-rev35", 7, [1]),  # the swing bus has no output in the file
         ("ieee14-rev35-ic1", 7, []),
         # A jumper, loads that vary with voltage, corrected impedances and multi-terminal losses
-        ("matpower-test-rev30", 8, [152, 153, 202, 203, 212, 3006, 3008, 3018, 3021, 3022]),
+        ("matpower-test-rev30", 8, [152, 153, 212, 3006, 3008, 3018, 3021]),
     ],
 )
 def test_a_real_files_own_solution_balances_every_bus(real_data, name, column, apart):
@@ -382,7 +382,9 @@ def test_a_real_files_own_solution_balances_every_bus(real_data, name, column, a
             solved[int(fields[0])] = size * np.exp(1j * np.radians(degrees))
     voltage = np.array([solved.get(bus, np.nan) for bus in network.buses.number])
     lacking = mismatch(network, voltage)[~np.isin(network.buses.number, apart)]
-    assert np.abs(lacking if not len(network.dc_lines) else lacking.real).max() < 0.35
+    limit = 0.7 if name.endswith("rev30") else 0.25
+    # The files round their voltages to five decimals. Converters' Mvar are not in them.
+    assert np.abs(lacking if not len(network.dc_lines) else lacking.real).max() < limit
 
 
 def test_the_118_bus_case_has_the_flows_of_its_matpower_twin(real_data):

@@ -110,6 +110,12 @@ def test_one_whose_first_winding_is_out_still_fails():
     assert connectivity(case, link_reliability=0.9).all_connected == pytest.approx(0.81)
 
 
+def test_its_star_point_is_drawn_amid_its_buses():
+    buses = [{"bus": bus, "x": x, "y": y} for bus, x, y in ((1, 0, 0), (2, 6, 0), (3, 0, 9))]
+    result = criticality(case_of([(1, 2, 3)]), buses=buses, model="dc", order=0, samples=0)
+    assert result._drawing.position.tolist() == [[0, 0], [6, 0], [0, 9], [2, 3]]
+
+
 def meshed(seed):
     random = np.random.default_rng(seed)
     lines = [(int(random.integers(1, bus)), bus) for bus in range(2, 6)]

@@ -151,7 +151,7 @@ def _converted(net: Any) -> Tables:
         embedded=embedded,
         origins=origins,
         internal_buses=np.delete(number, at).tolist(),
-        external_grids=[row for row, unit in enumerate(units) if unit.table == "ext_grid"],
+        external_grids=[row for row, unit in enumerate(units) if unit.is_external],
         allows_loops=True,
         notes=[
             "A pandapower network. Buses are numbered by their index, and generators are in the "

@@ -19,6 +19,11 @@ class Element(NamedTuple):
     row: dict[str, float]
     """Its row in MATPOWER's table, with pandapower's indices for its buses."""
 
+    @property
+    def is_external(self) -> bool:
+        """Whether it is a grid, or a slack that takes any surplus as a grid does."""
+        return self.table == "ext_grid" or self.row.get("PMIN") == -np.inf
+
 
 def column(table: Any, name: str, default: Any) -> Floats:
     given = table[name].astype(float).to_numpy() if name in table else np.full(len(table), np.nan)

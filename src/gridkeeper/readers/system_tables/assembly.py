@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
+from gridkeeper.arrays import Floats, ratio, totals
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case, Listed, branch_names, component_names, unit_names
-from gridkeeper.model.network import Cost
+from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import BusData, OutageData, SystemData, UnitData
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
@@ -196,5 +198,17 @@ def _buses(table: StrictTable, case: Case) -> BusData:
     return BusData(
         rows["interruption_price"].to_numpy(),
         tuple(rows["reserve_zone"]),
-        rows["x", "y"].to_numpy(),
+        _with_internal_positions(case._network, rows["x", "y"].to_numpy()),
     )
+
+
+def _with_internal_positions(network: Network, given: Floats) -> Floats:
+    """A bus within equipment is in no user's table, so it is drawn amid its neighbours."""
+    start, end = network.branches.from_bus, network.branches.to_bus
+    bus, neighbour = np.append(start, end), np.append(end, start)
+    placed = ~np.isnan(given).any(axis=1)
+    if not placed[~network.buses.internal].all():
+        return given
+    bus, neighbour = bus[placed[neighbour]], neighbour[placed[neighbour]]
+    sums = np.column_stack([totals(bus, axis[neighbour], len(given)) for axis in given.T])
+    return np.where(placed[:, None], given, ratio(sums, totals(bus, None, len(given))[:, None]))
