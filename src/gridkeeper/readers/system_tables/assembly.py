@@ -206,7 +206,7 @@ def _with_internal_positions(network: Network, given: Floats) -> Floats:
     """A bus within equipment is in no user's table, so it is drawn amid its neighbours."""
     start, end = network.branches.from_bus, network.branches.to_bus
     bus, neighbour = np.append(start, end), np.append(end, start)
-    placed = ~np.isnan(given).any(axis=1)
+    placed = ~np.isnan(given.sum(axis=1))
     if not placed[~network.buses.internal].all():
         return given
     bus, neighbour = bus[placed[neighbour]], neighbour[placed[neighbour]]
