@@ -7,12 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import totals
+from gridkeeper.arrays import ratio, totals
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.adequacy import adequacy
+from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.problems import Problem
+from gridkeeper.problems import IMPLAUSIBLE, Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.assessment import Assessment, assess
@@ -21,7 +22,10 @@ from gridkeeper.studies.criticality.inputs import CriticalityInputs
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
 from gridkeeper.studies.result import Result
-from gridkeeper.wording import count
+from gridkeeper.wording import count, listing
+
+_TOLERATED_UNSOLVED = 0.05
+"""The share of the risk that unsolved states may make up before the headline is in doubt."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,7 +117,8 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
     installed = None
     if data.hourly_load_mw is not None:
         of_units = system.unavailability[: len(network.units)]
-        installed = adequacy(network.units.p_max, of_units, data.hourly_load_mw)
+        net_load = np.maximum(data.hourly_load_mw - network.buses.embedded_mw.sum(), 0)
+        installed = adequacy(network.units.p_max, of_units, net_load)
 
     return CriticalityResult(
         warnings=(*system.warnings, *_cautions(assessment, failed, settings), *inputs.warnings),
@@ -154,6 +159,22 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
     )
 
 
+def _share_unsolved(assessment: Assessment) -> float:
+    """The share of the risk that is from states with no solution, at the worst load level."""
+    shares = []
+    for level in assessment.levels:
+        parts = [(level.listed.cost * assessment.enumeration.probability, level.listed.status)]
+        if level.sequences:
+            cost, status = (
+                level.sequences.along(values)[:, -1]
+                for values in (level.sampled.cost, level.sampled.status.astype(float))
+            )
+            parts.append((cost * assessment.higher.probability / len(cost), status.astype(int)))
+        risk, statuses = (np.concatenate(one) for one in zip(*parts, strict=True))
+        shares.append(float(ratio(risk[statuses == Status.ALL_LOAD_LOST].sum(), risk.sum())))
+    return max(shares)
+
+
 def _cautions(
     assessment: Assessment, failed: pl.DataFrame, settings: CriticalitySettings
 ) -> list[Problem]:
@@ -173,6 +194,14 @@ def _cautions(
                     "All are in tables/failed_states.csv.",
                 )
             )
+    if (guessed := _share_unsolved(assessment)) > _TOLERATED_UNSOLVED:
+        cautions.append(
+            Problem(
+                IMPLAUSIBLE,
+                f"{guessed:.0%} of the risk comes from states for which no solution was found, "
+                "and in which all load is taken as lost. Check those states before using it.",
+            )
+        )
     if not settings.samples and assessment.order and assessment.higher.probability > 1e-6:
         cautions.append(
             Problem(
@@ -185,7 +214,16 @@ def _cautions(
                 "Give {samples:N} to estimate them.",
             )
         )
+    if curtailed := [f"{one.base.load_level:g}" for one in assessment.levels if one.base.curtails]:
+        cautions.append(
+            Problem(
+                "embedded_generation_curtailed",
+                "No dispatch was found that takes all of the embedded generation, so some is "
+                f"curtailed in the base case, at these load levels: {listing(curtailed)}.",
+            )
+        )
     drawing = np.any([level.base.output < 0 for level in assessment.levels], axis=0)
+    drawing &= ~assessment.system.network.units.external
     if assessment.solves and drawing.any():
         cautions.append(
             Problem(
