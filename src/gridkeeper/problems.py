@@ -20,6 +20,7 @@ MISREAD = "suspect_reading"
 CAUTIONS = {
     MISREAD: "Check the inputs: they may have been misread.",
     "unread_part": "Check the inputs: a part of a table may not have been read.",
+    "unsolved_risk": "Check the failed states: some of this risk is only assumed.",
     IMPLAUSIBLE: "Check the inputs: this is far outside what utilities report.",
 }
 """The codes of the warnings that put a result in doubt, and what then opens its headline."""

@@ -6,9 +6,10 @@ from dataclasses import replace
 from datetime import date, datetime
 
 import pytest
-from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx
 
 from gridkeeper import InputError, history, plan, read_outage_log, read_result
+
+from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx
 
 TOTAL = sum(minutes for *_, minutes in facts())
 

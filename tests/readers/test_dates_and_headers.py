@@ -5,10 +5,10 @@ from datetime import date, datetime
 import polars as pl
 import pytest
 from babel.dates import format_date
-from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx, year_of_outages
 
 from gridkeeper import InputError, history, read_outage_log
 
+from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx, year_of_outages
 from support import first_always
 
 LANGUAGES = "th de pl hr ru tr fr es pt it nl sv nb da fi cs hu ro el uk ar he hi id vi zh ja ko ca"

@@ -6,12 +6,12 @@ import gzip
 from zipfile import ZipFile
 
 import pytest
-from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx
 
 import gridkeeper
 from gridkeeper import InputError, history, read_outage_log, read_result
 from gridkeeper.readers.table import archives, opening
 
+from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx
 from networks import ring, text_of
 from support import differing
 

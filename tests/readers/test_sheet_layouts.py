@@ -5,7 +5,6 @@ from itertools import groupby
 
 import pytest
 import xlwt
-from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx
 from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import CoveredTableCell, Table, TableCell, TableRow
 
@@ -13,6 +12,7 @@ import gridkeeper
 from gridkeeper import InputError, history, read_feeders, read_outage_log
 from gridkeeper.readers.table.markup import NumberFormat
 
+from logs import HEADER, YEAR, as_csv, codes, facts, read, xlsx
 from support import differing
 
 ROWS = [HEADER, *(one.row for one in YEAR)]

@@ -97,8 +97,7 @@ def test_one_workbook_holds_every_table(write, tmp_path):
     )
     settings = dict.fromkeys(("units", "buses", "load_levels", "hourly_load"), book)
     settings |= {"case": write(text_of(chain())), "model": "dc"}
-    with pytest.raises(InputError, match=r'show a % sign.*"forced_outage_share": "FOR'):
-        criticality(**settings)
+    assert set(criticality(**settings).ranking["forced_outage_rate"]) == {0.0004, 0.0002}
     result = criticality(columns={"forced_outage_share": "FOR (%)"}, **settings)
     assert set(result.ranking["forced_outage_rate"]) == {0.04, 0.02}
     assert result.periods["load_mw", "hours"].rows() == [(140, 2190), (112, 6570)]

@@ -1,20 +1,27 @@
 """A result in the terminal: the decision, the guesses, and where the rest is."""
 
+from itertools import groupby
+
 from rich.table import Table
 from rich.text import Text
 
+from gridkeeper.model.source import Source
 from gridkeeper.reports.console import console
 from gridkeeper.reports.output import Written
+from gridkeeper.wording import listing
 
 
 def show(written: Written) -> None:
     document = written.document
     out, aside = console(), console(stderr=True)
-    for source in document.sources:
-        guesses = ", ".join(f"{role} = {source.columns[role]}" for role in source.guessed)
-        aside.print(f"Read {source.place}", style="bold")
-        guessed = [f"Guessed columns: {guesses}."] if guesses else []
-        for note in (*guessed, *source.notes):
+    for (name, notes), alike in groupby(document.sources, lambda one: (one.name, _how_read(one))):
+        first, *others = alike
+        sheets = listing((one.sheet for one in (first, *others)), 12)
+        aside.print(
+            f"Read {name}, sheets {sheets}" if first.sheet and others else f"Read {first.place}",
+            style="bold",
+        )
+        for note in notes:
             aside.print(f"  {note}", style="dim")
     for warning in document.warnings:
         aside.print(Text.assemble(("Check: ", "yellow"), warning))
@@ -44,3 +51,8 @@ def show(written: Written) -> None:
         out.print(
             f"CSV files that Excel opens with the right letters: {written.for_excel.resolve()}"
         )
+
+
+def _how_read(source: Source) -> tuple[str, ...]:
+    guesses = ", ".join(f"{role} = {source.columns[role]}" for role in source.guessed)
+    return (f"Guessed columns: {guesses}.", *source.notes) if guesses else source.notes

@@ -18,6 +18,7 @@ from gridkeeper.readers.cases.psse.conversion import converted
 from gridkeeper.readers.cases.psse.raw import raw_records
 from gridkeeper.readers.cases.psse.rawx import is_rawx, rawx_records
 from gridkeeper.readers.cases.tables import Tables
+from gridkeeper.readers.model_files import model_path, on_disk
 from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.readers.table.opening import existing_file
 from gridkeeper.settings.base import FileOptions
@@ -30,8 +31,10 @@ def read_case_from(given: Any, name: str, encoding: str | None = None) -> Case:
     """`given` is a path, a file's bytes or a pandapower network."""
     path = None
     if isinstance(given, str | os.PathLike):
-        path = Path(given)
-        given = case_bytes(path)
+        path = model_path(Path(given))
+        name = name if path == Path(given) else path.name
+        with on_disk(path) as file:
+            given = case_bytes(file)
     if isinstance(given, bytes):
         tables, content = _tables(given, name, encoding), given
     elif hasattr(given, "ext_grid"):

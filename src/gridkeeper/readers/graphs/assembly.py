@@ -13,7 +13,7 @@ from gridkeeper.model.limits import MAX_STEEPNESS
 from gridkeeper.model.network import Network
 from gridkeeper.model.system import SystemData
 from gridkeeper.problems import Problem
-from gridkeeper.readers.table.strict_table import StrictTable, refuse_unclear_percent
+from gridkeeper.readers.table.strict_table import StrictTable
 from gridkeeper.wording import count, listing
 
 MAX_PARTS = 40_000
@@ -252,7 +252,6 @@ def hardening_columns(table: StrictTable) -> dict[str, pl.Expr]:
 def _probability(table: StrictTable, role: str) -> pl.Expr:
     value = pl.col(role)
     table.refuse(~value.is_between(0, 1), role, "not a probability from 0 to 1; write 0.98 or 98%")
-    refuse_unclear_percent(table, role, role)
     return value
 
 

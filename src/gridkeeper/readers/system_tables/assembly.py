@@ -17,7 +17,7 @@ from gridkeeper.readers.system_tables.layouts import OUTAGE_ROLES, SYSTEM_LAYOUT
 from gridkeeper.readers.system_tables.load import hourly_load, periods
 from gridkeeper.readers.system_tables.part_matching import Mention, match_parts, same_size
 from gridkeeper.readers.table.reader import Table
-from gridkeeper.readers.table.strict_table import StrictTable, refuse_unclear_percent, strict_table
+from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 
 _FOR, _MTTR = pl.col("forced_outage_rate"), pl.col("mttr_h")
 _AVAILABILITY = pl.col("availability")
@@ -81,8 +81,6 @@ def _gathered(table: StrictTable, indices: Sequence[int | None]) -> pl.DataFrame
 
 
 def _check_outages(table: StrictTable) -> None:
-    refuse_unclear_percent(table, "forced_outage_rate", "forced_outage")
-    refuse_unclear_percent(table, "availability", "availability")
     possible = _AVAILABILITY.is_between(0, 1, closed="right")
     table.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
     often = table.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()

@@ -12,6 +12,7 @@ from gridkeeper.model.system import Periods
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable
+from gridkeeper.wording import quote
 
 _HOURS_IN_ONE_YEAR = range(8736, 8785)
 _WHOLE_YEAR = r"(?i)^(annual|yearly|year|whole year|all year)( (peak|average|mean|max))?$"
@@ -57,8 +58,14 @@ def _levels(table: StrictTable, load_mw: float) -> Floats:
     assert table.parsed is not None
     unit = table.parsed.matches[role].unit
     tiny = level.max() <= MAX_LOAD_LEVEL / 100
-    if unit and unit.name == "percent":  # Excel shows 0.9 as 90%
-        level = level * pl.when(tiny).then(100).otherwise(1)
+    if unit and unit.name == "percent":
+        if table.rows.select(tiny).item():  # as pandas reads cells that show 90%
+            level *= 100
+            table.warn(
+                "corrected_unit",
+                table.rows["row"].to_list(),
+                f"no {quote(header)} is over {MAX_LOAD_LEVEL}%, so 0.9 is read as 90%",
+            )
     else:
         shares = Problem(
             "ambiguous_unit",

@@ -113,20 +113,3 @@ def strict_table(layout: Layout, parsed: Table | None) -> StrictTable:
         [rows, parsed.values.cast({pl.Categorical: pl.String})], how="diagonal_relaxed"
     )
     return StrictTable(parsed, rows, warnings=list(parsed.warnings))
-
-
-def refuse_unclear_percent(table: StrictTable, role: str, stem: str) -> None:
-    """Under a header in percent, a workbook's 0.04 may be 0.04%, or a cell that shows 4%."""
-    if table.parsed is None or table.parsed.source.sheet is None or not table.header(role):
-        return
-    match, value = table.parsed.matches[role], pl.col(role)
-    if match.unit and match.unit.name == "percent" and match.instruction != match.unit.role:
-        choices = [{f"{stem}_{unit}": match.header} for unit in ("share", "percent")]
-        remedy = (
-            "if the cells show a % sign give the first of these, and if not, the second: {choice}."
-        )
-        reason = Problem(
-            "ambiguous_unit", "its unit is unclear;", remedy, setting="columns", choices=choices
-        )
-        first = (value > 0) & ((value > 0).cum_sum() == 1)
-        table.refuse(first & (value.max() <= 0.01), role, reason)

@@ -102,8 +102,8 @@ def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
     if not isinstance(given, str | os.PathLike):
         return None
     if Path(given).is_dir():
-        files = sorted(one for one in Path(given).iterdir() if one.is_file())
-        return _of_folder(Path(given), files, layouts, noun)
+        own = sorted(one for one in Path(given).iterdir() if one.is_file())
+        return _of_folder(Path(given), own, layouts, noun)
     path = Path(given)
     if (files := files_in(path)) is not None:
         try:

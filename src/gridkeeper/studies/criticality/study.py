@@ -13,7 +13,7 @@ from gridkeeper.methods.outage_risk.adequacy import adequacy
 from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.risk import Risk
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.problems import IMPLAUSIBLE, Problem
+from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.assessment import Assessment, assess
@@ -197,7 +197,7 @@ def _cautions(
     if (guessed := _share_unsolved(assessment)) > _TOLERATED_UNSOLVED:
         cautions.append(
             Problem(
-                IMPLAUSIBLE,
+                "unsolved_risk",
                 f"{guessed:.0%} of the risk comes from states for which no solution was found, "
                 "and in which all load is taken as lost. Check those states before using it.",
             )
