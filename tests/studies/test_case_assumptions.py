@@ -140,4 +140,4 @@ def test_a_risk_that_rests_on_unsolved_states_is_in_doubt(monkeypatch, order):
     monkeypatch.setattr(DcSolver, "solve", only_intact)
     settings = {"model": "dc", "order": order, "samples": 20 * (not order), "workers": 1}
     result = criticality(read(ring()), branch_outage_rate=0.01, **settings)
-    assert "implausible_result" in codes(result)
+    assert "unsolved_risk" in codes(result)
