@@ -228,6 +228,7 @@ def questions(tmp_path):
     yield "two.xlsx", {TOTAL, *(sum(m for *_, m in facts(half)) for half in halves.values())}
 
 
+@pytest.mark.thorough
 def test_every_offered_remedy_works_when_pasted(command, tmp_path):
     for name, totals in questions(tmp_path):
         status, printed = command("history", name)

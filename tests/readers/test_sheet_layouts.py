@@ -87,6 +87,11 @@ def test_a_first_row_with_no_figures_is_still_a_row(write):
     assert table.feeders["feeder"].to_list() == ["A", "B", "C"]
 
 
+def test_a_first_row_with_an_odd_word_is_no_header(write):
+    with pytest.raises(InputError, match='row 2, column "Miles": "pending"'):
+        read_feeders(write("Feeder,Miles,Customers\nA,pending,\nB,2,30\nC,4,50\n"))
+
+
 def labelled_once(outages):
     return [
         [None if at else one.feeder, *one.row[1:]]
@@ -301,6 +306,13 @@ def test_a_sheet_that_is_not_read_is_named(second, hidden, tmp_path):
     assert [(one.code, one.sheet) for one in log.warnings] == [
         ("unread_sheet" if hidden else "unread_part", "H2")
     ]
+
+
+def test_a_month_in_another_form_puts_the_headline_in_doubt(tmp_path, command):
+    xlsx(tmp_path / "log.xlsx", **MONTHS | {"Mar": [["What", "How long"], ["Tree on Alder", 45]]})
+    printed = command("history", "log.xlsx")[1]
+    assert 'sheet "Mar" looks like part of the table' in printed
+    assert "Check the inputs: a part of a table may not have been read." in printed
 
 
 def test_two_versions_of_a_log_are_not_added_up(tmp_path):

@@ -14,6 +14,9 @@ _STATED, _ELAPSED = pl.col("duration_min"), pl.col("elapsed")
 _CUSTOMERS, _MINUTES = pl.col("customers"), pl.col("customer_minutes")
 _SAMPLE_ROWS = 2000
 _NEARLY_ALL = 0.9
+_A_MINUTE = 1.01
+"""Times are often cut to the minute, and durations rounded a little besides."""
+_HOURS_AND_MINUTES = "hours and minutes, as 1.30 for 1:30"
 _LEAST_SHARE_OUT = 0.05
 """Restoring in steps seldom brings the minutes below this share of customers × duration."""
 _CLOCK_CHANGE_MONTHS = [3, 4, 9, 10, 11]
@@ -81,53 +84,38 @@ class Agreement:
 
     def _compare_durations(self) -> None:
         """A stated duration is used, unless start and end show that it is in some other form."""
-        match, has_unit = (
-            self.table.matches["duration_min"],
-            "duration_min" not in self.table.unitless,
-        )
-        written = (
-            _STATED / (match.unit.factor if match.unit else 1)
-            if has_unit
-            else pl.col("duration_min_written")
-        )
-        forms = {f"in {unit.name}": written * unit.factor for unit in match.column.units}
-        forms["hours and minutes, as 1.30 for 1:30"] = (
-            60 * written.floor() + (100 * (written % 1)).round()
-        )
+        match = self.table.matches["duration_min"]
+        has_unit = "duration_min" not in self.table.unitless
+        written = pl.col("duration_min_written")
+        if has_unit:
+            written = _STATED / (match.unit.factor if match.unit else 1)
         sample = self.rows.head(_SAMPLE_ROWS).filter(written > 0, _ELAPSED > 0).collect()
         if sample.is_empty():
             return
+        forms = {f"in {unit.name}": written * unit.factor for unit in match.column.units}
+        forms[_HOURS_AND_MINUTES] = 60 * written.floor() + (100 * (written % 1)).round()
+        shares = {form: _share_agreeing(sample, minutes) for form, minutes in forms.items()}
+        best = max(shares, key=shares.__getitem__)
 
-        def agreeing(minutes: pl.Expr) -> float:
-            near = (minutes - _ELAPSED).abs() <= 1.01 + _rounding(sample, minutes) / 2
-            return float(sample.select(near.mean()).item())
-
-        form, stated = (
-            max(forms, key=lambda one: agreeing(forms[one])),
-            self._header("duration_min"),
-        )
-        gain = agreeing(forms[form]) - agreeing(_STATED) if has_unit else 0
+        stated = self._header("duration_min")
         span = f"{self._header('end')} minus {self._header('start')}"
-        minutes, used = (
-            (_STATED, "the stated duration") if has_unit else (forms[form], "end minus start")
-        )
-        if agreeing(forms[form]) >= _NEARLY_ALL and gain >= max(0.1, 1.5 / sample.height):
-            self.rows, minutes = self.rows.with_columns(duration_min=forms[form]), _STATED
-            text = f"{stated} agrees with {span} only if it is {form}, so it was read that way."
-            self.corrections.append(
-                Problem("corrected_unit", text, at=self.table.source.place, column=match.header)
-            )
-            sample = sample.with_columns(duration_min=forms[form])
+        gain = shares[best] - _share_agreeing(sample, _STATED) if has_unit else 0
+        if shares[best] >= _NEARLY_ALL and gain >= max(1 - _NEARLY_ALL, 2 / sample.height):
+            self.rows = self.rows.with_columns(duration_min=forms[best])
+            sample = sample.with_columns(duration_min=forms[best])
+            self._correct(f"{stated} agrees with {span} only if it is {best}")
 
-        gap, slack = (minutes - _ELAPSED).abs(), 1.01 + _rounding(sample, minutes)
-        clocks_changed = ((gap - 60).abs() <= slack) & pl.col("end").dt.month().is_in(
-            _CLOCK_CHANGE_MONTHS
-        )
-        differs = (gap > pl.max_horizontal(slack, 5, 0.05 * _ELAPSED)) & ~clocks_changed
+        minutes = _STATED if has_unit else forms[best]
+        differs = _far_from_elapsed(minutes, _rounding(sample, minutes))
         if "average" in terms(match.header):  # over customers, who are restored in steps
             differs &= minutes > _ELAPSED
+        used = "the stated duration" if has_unit else "end minus start"
         text = f"a duration ({stated}) far from {span}; {used} was used"
         self.conflicts.append(Conflict(differs, text, "customer_minutes" not in self.table.matches))
+
+    def _correct(self, finding: str) -> None:
+        text = f"{finding}, so it was read that way."
+        self.corrections.append(Problem("corrected_unit", text, at=self.table.source.place))
 
     def _compare_customer_minutes(self) -> None:
         longest = pl.max_horizontal(_STATED, _ELAPSED)
@@ -140,13 +128,9 @@ class Agreement:
             is_other = name != (unit.name if unit else "minutes")
             if is_other and sample.height > 1 and sample.select(fits.mean()).item() >= _NEARLY_ALL:
                 self.rows = self.rows.with_columns(customer_minutes=minutes)
-                text = (
-                    f"{stated} agrees with the other columns only if it is in customer-{name}, so "
-                    "it was read that way."
-                )
-                self.corrections.append(Problem("corrected_unit", text, at=self.table.source.place))
+                self._correct(f"{stated} agrees with the other columns only as customer-{name}")
 
-        most = _CUSTOMERS * (1.01 * longest + 1.01 + _rounding(sample, longest)) + 1
+        most = _CUSTOMERS * (1.01 * longest + _A_MINUTE + _rounding(sample, longest)) + 1
         least = _LEAST_SHARE_OUT * _CUSTOMERS * pl.min_horizontal(_STATED, _ELAPSED)
         product, used = f"customers ({customers}) × duration", "the stated figure was used"
         self.conflicts += [
@@ -161,6 +145,18 @@ class Agreement:
                 only_if_most=True,
             ),
         ]
+
+
+def _share_agreeing(sample: pl.DataFrame, minutes: pl.Expr) -> float:
+    near = (minutes - _ELAPSED).abs() <= _A_MINUTE + _rounding(sample, minutes) / 2
+    return float(sample.select(near.mean()).item() or 0)
+
+
+def _far_from_elapsed(minutes: pl.Expr, rounding: float) -> pl.Expr:
+    gap, slack = (minutes - _ELAPSED).abs(), _A_MINUTE + rounding
+    may_change = pl.col("end").dt.month().is_in(_CLOCK_CHANGE_MONTHS)
+    clocks_changed = may_change & ((gap - 60).abs() <= slack)
+    return (gap > pl.max_horizontal(slack, 5, 0.05 * _ELAPSED)) & ~clocks_changed
 
 
 def _rounding(sample: pl.DataFrame, minutes: pl.Expr) -> float:

@@ -27,6 +27,7 @@ class Header:
     """The last row of names, counted from 1 as a spreadsheet shows it."""
     skip: int
     """Rows above the data: titles, the header, and any row of units."""
+    height: int = 1
 
 
 def header_around(sheet: Sheet, row: int, layout: Layout, request: Request) -> Header:
@@ -51,7 +52,7 @@ def header_around(sheet: Sheet, row: int, layout: Layout, request: Request) -> H
     ]
     has_units = top < bottom and _is_units_row(written[-1], layout)
     names = [_name(parts, columns, has_units, layout, request) for parts in columns]
-    return Header(names, bottom + 1 - has_units, bottom + 1)
+    return Header(names, bottom + 1 - has_units, bottom + 1, bottom + 1 - top)
 
 
 def _has_gaps(cells: Sequence[str]) -> bool:
@@ -84,7 +85,7 @@ def _has_headings(sheet: Sheet, row: int) -> bool:
 
 def _continues_header(sheet: Sheet, row: int, layout: Layout) -> bool:
     """Whether a row has words, and no figures, over the columns that hold figures below it."""
-    if row >= len(sheet.head):
+    if row >= len(sheet.head) or not any(sheet.head[row]):
         return False
     width = len(sheet.head[row])
     above, cells = _tidy(sheet.head[row - 1], width), _tidy(sheet.head[row], width)
@@ -102,7 +103,10 @@ def _continues_header(sheet: Sheet, row: int, layout: Layout) -> bool:
         for at, cell in enumerate(cells)
         if cell.lower() not in NO_VALUE and _holds_figures([one[at] for one in below])
     ]
-    has_gaps = any(bool(cell) != bool(over) for cell, over in zip(cells, above, strict=True))
+    # A row of data fills the first column, and none that has no name.
+    has_gaps = not cells[0] or any(
+        cell and not over for cell, over in zip(cells, above, strict=True)
+    )
     return bool(unlike) and (is_merged or has_gaps or len(unlike) > 1)
 
 

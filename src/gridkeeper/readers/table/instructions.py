@@ -12,7 +12,7 @@ from gridkeeper.problems import Problem, verbatim
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import TableInput, files_of
 from gridkeeper.readers.table.request import Request
-from gridkeeper.readers.table.sheet_choice import is_called
+from gridkeeper.readers.table.sheet_names import is_called
 from gridkeeper.settings.base import FileOptions
 from gridkeeper.wording import quote, suggestion
 

@@ -25,6 +25,7 @@ class Location:
     """Rows above the data: titles, the header, and any row of units."""
     headers: list[str]
     matching: Matching
+    header_height: int
 
     @property
     def samples(self) -> Samples:
@@ -56,7 +57,9 @@ def best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
     for row in [stated] if stated else range(1, _HEADER_SEARCH_ROWS + 1):
         header = header_around(sheet, row, layout, request)
         matching = match_headers(header.names, sheet.head[header.skip :], layout, request)
-        candidates.append(Location(sheet, header.row, header.skip, header.names, matching))
+        candidates.append(
+            Location(sheet, header.row, header.skip, header.names, matching, header.height)
+        )
         if candidates[-1].fits(layout) and candidates[-1].has_wanted(layout):
             return candidates[-1]
     # A block such as "From: … To: …" above the table may fit too, but has fewer of its roles.

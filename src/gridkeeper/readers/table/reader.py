@@ -136,7 +136,7 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
         header_row=location.header_row,
         columns={role: match.header for role, match in matches.items()},
         guessed=tuple(role for role, match in matches.items() if match.guessed),
-        notes=(*sheet.notes, *part.notes, *_choices(matches), *parsed.notes, *grid.notes),
+        notes=(*sheet.notes, *part.notes, *_choices(location), *parsed.notes, *grid.notes),
         options=request.options.updated(_applied(location, layout, request)),
         padded=parsed.padded,
     )
@@ -242,9 +242,10 @@ def _load(location: Location) -> tuple[pl.DataFrame, pl.Series | None]:
     return cells.drop(str(beyond)), cells[str(beyond)]
 
 
-def _choices(matches: dict[str, Match]) -> list[str]:
-    notes = []
-    for role, match in matches.items():
+def _choices(location: Location) -> list[str]:
+    first, last = location.skip + 1 - location.header_height, location.skip
+    notes = [f"The header takes rows {first} to {last}."] * (first < last)
+    for role, match in location.matching.matches.items():
         if match.named_as and match.instruction:
             notes.append(f"A date needs its time, so {role} is {quote(match.header)}.")
         if match.unit and match.unit.factor != 1:

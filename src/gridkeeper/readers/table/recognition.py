@@ -9,7 +9,7 @@ from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, best_header
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
-from gridkeeper.readers.table.sheet_choice import named_sheets
+from gridkeeper.readers.table.sheet_names import named_sheets
 
 _TELLING_ROLES = 3
 """With this many roles filled, a table that lacks a required column is still of that kind."""

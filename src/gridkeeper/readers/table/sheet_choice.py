@@ -1,9 +1,7 @@
 """Which of a workbook's sheets hold a table. One that looks like part of it is read or named."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from functools import cached_property
 
 import polars as pl
@@ -13,14 +11,13 @@ from gridkeeper.model.text import id_key, words
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, best_header, why_it_does_not_fit
-from gridkeeper.readers.table.months import is_month
 from gridkeeper.readers.table.request import Part, Request
 from gridkeeper.readers.table.samples import Samples
 from gridkeeper.readers.table.sheet import Sheet
-from gridkeeper.wording import listing, quote, suggestion
+from gridkeeper.readers.table.sheet_names import has_wildcards, name_without_period, named_sheets
+from gridkeeper.wording import listing, quote
 
 EVERY_SHEET = "*"
-_PERIOD_WORDS = {"q", "h", "fy", "cy", "w", "wk", "week", "month", "year", "to", "ytd", "月", "年"}
 
 
 class NoFitError(InputError):
@@ -40,6 +37,10 @@ class _Reading:
     def name(self) -> str:
         return self.location.sheet.name or ""
 
+    @property
+    def has_rows(self) -> bool:
+        return any(map(any, self.location.sheet.head[self.location.skip :]))
+
     @cached_property
     def rows(self) -> set[tuple[object, ...]]:
         """Its distinct rows, in the columns that fill roles."""
@@ -53,19 +54,10 @@ class _Reading:
 
 def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) -> list[Request]:
     """A request for each sheet that holds the table, or a part of it."""
-    if request.part:
-        return [request]
     named = named_sheets(sheets, request)
     readings = [_Reading(best_header(sheet, layout, request)) for sheet in named or sheets]
-    if request.is_optional and (rival := layout.rival):
-        holds_rival = (
-            best_header(sheet, rival, Request(request.name)).fits(rival) for sheet in sheets
-        )
-        if sum(holds_rival) >= max(
-            sum(one.location.fits(layout) for one in readings if one.name), 1
-        ):
-            text = f"holds no {layout.name}, but seems to be the {rival.name}."
-            raise NoFitError(Problem("missing_table", text, about=request.name), is_near=False)
+    if request.is_optional:
+        _refuse_the_rival(readings, layout, request)
     if not (fitting := _fitting(readings, layout, request)):
         closest = max(
             (one.location for one in readings),
@@ -81,7 +73,7 @@ def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) ->
         model = max(fitting, key=lambda one: len(one.location.matching.roles)).location
         readings = [_like(one, model, layout, request) for one in readings]
         fitting = _fitting(readings, layout, request)
-    is_exact = bool(named) and not any(map(_is_pattern, _wanted(request)))
+    is_exact = bool(named) and not has_wildcards(request)
     chosen, notes = (
         (fitting, []) if is_exact and layout.stacks else _narrowed(fitting, layout, bool(named))
     )
@@ -112,49 +104,16 @@ def which_sheet(requests: Sequence[Request], layout: Layout, could_stack: bool) 
     )
 
 
-def is_called(name: str, wanted: str) -> bool:
-    """No sheet's name may hold * or ?, so those are always wildcards."""
-    return fnmatchcase(id_key(name), id_key(wanted).replace("[", "[[]"))
-
-
-def named_sheets(sheets: Sequence[Sheet], request: Request) -> list[Sheet]:
-    def called(wanted: Iterable[str]) -> list[Sheet]:
-        return [
-            sheet
-            for sheet in sheets
-            if sheet.name
-            and any(
-                is_called(sheet.name, one) and not (sheet.hidden and _is_pattern(one))
-                for one in wanted
-            )
-        ]
-
-    wanted = request.options.sheet if isinstance(request.options.sheet, str) else None
-    names = [sheet.name for sheet in sheets if sheet.name]
-    if offered := called(request.offered_sheets):
-        return offered
-    if wanted is not None and names and not called([wanted]):
-        raise InputError(
-            Problem(
-                "unknown_sheet",
-                f"has no sheet {quote(wanted)}.{suggestion(wanted, names)} Its sheets are "
-                f"{listing(names, 20)}.",
-                setting="sheet",
-                choices=names,
-                about=request.name,
-                value=wanted,
-            )
-        )
-    return called([wanted]) if wanted else []
-
-
-def _wanted(request: Request) -> tuple[str, ...]:
-    stated = request.options.sheet
-    return request.offered_sheets or ((stated,) if isinstance(stated, str) else ())
-
-
-def _is_pattern(name: str) -> bool:
-    return "*" in name or "?" in name
+def _refuse_the_rival(readings: list[_Reading], layout: Layout, request: Request) -> None:
+    """In a folder, a log is no feeder table, though it has a column of feeders."""
+    if not (rival := layout.rival):
+        return
+    plain = Request(request.name)
+    rivals = [one for one in readings if best_header(one.location.sheet, rival, plain).fits(rival)]
+    own = [one for one in readings if one.name and one not in rivals and one.location.fits(layout)]
+    if rivals and not own:
+        text = f"holds no {layout.name}, but seems to be the {rival.name}."
+        raise NoFitError(Problem("missing_table", text, about=request.name), is_near=False)
 
 
 def _fitting(readings: list[_Reading], layout: Layout, request: Request) -> list[_Reading]:
@@ -204,7 +163,7 @@ def _narrowed(
     called = [one for one in chosen if {*words(one.name)} & {*layout.sheet_words}]
     if len(called) == 1 or len(chosen) == 1:
         return called or chosen, []
-    chosen = [one for one in chosen if one.rows] or chosen[:1]
+    chosen = [one for one in chosen if one.has_rows] or chosen[:1]
     kept: list[_Reading] = []
     for one in sorted(chosen, key=lambda one: -len(one.rows)):
         if not _repeats(one, kept):
@@ -220,21 +179,12 @@ def _narrowed(
 def _periods_among(readings: list[_Reading]) -> list[_Reading]:
     """Beside sheets called Jan, Feb and so on that hold most rows, a Summary is no part."""
     stems = [name_without_period(one.name) for one in readings]
+    rows = sum(len(one.rows) for one in readings)
     for stem in dict.fromkeys(stems):
         alike = [one for one, own in zip(readings, stems, strict=True) if own == stem]
-        if alike[1:] and 2 * sum(len(one.rows) for one in alike) > sum(
-            len(one.rows) for one in readings
-        ):
+        if alike[1:] and sum(len(one.rows) for one in alike) > rows / 2:
             return alike
     return readings
-
-
-def name_without_period(name: str) -> tuple[str, ...]:
-    """What "Outages Jan 2023" and "Outages Q2" have in common."""
-    letters = words(re.sub(r"\d", " ", name))
-    if is_month("".join(letters)):
-        return ()
-    return tuple(word for word in letters if word not in _PERIOD_WORDS and not is_month(word))
 
 
 def _repeats(part: _Reading, wholes: list[_Reading]) -> bool:
@@ -247,27 +197,27 @@ def _repeats(part: _Reading, wholes: list[_Reading]) -> bool:
 def _name_the_unread(
     others: list[_Reading], chosen: list[_Reading], layout: Layout, request: Request
 ) -> list[Problem]:
-    warnings, model = [], chosen[0].location
+    warnings, model = [], chosen[0]
     for one in others:
-        sheet = one.location.sheet
-        if (
-            one.location.fits(layout)
-            and one.location.matching.roles >= {*layout.wants} & model.matching.roles
-        ):
-            if not one.rows or _repeats(one, chosen):
-                continue
+        found, sheet = one.location, one.location.sheet
+        fits = found.fits(layout) and found.has_wanted(layout) == model.location.has_wanted(layout)
+        is_in_series = chosen[1:] and len(sheet.head) > 1 and _are_siblings(one, model)
+        if fits and one.has_rows and not _repeats(one, chosen):
             why = "is hidden" if sheet.hidden else "has the same kind of table"
             remedy = "To read it, name each sheet that you want with {sheet:NAME}."
-        elif _looks_like(one.location, model, layout):
+        elif not fits and (is_in_series or _looks_like(found, model.location, layout)):
             why = "looks like part of the table, but lacks some of its columns or their names"
             remedy = "If it is, give it the same header row."
         else:
             continue
+        code = "unread_part" if _are_siblings(one, model) and not sheet.hidden else "unread_sheet"
         place = Place(request.name, sheet.name)
-        is_sibling = name_without_period(one.name) == name_without_period(chosen[0].name)
-        code = "unread_part" if is_sibling and not sheet.hidden else "unread_sheet"
         warnings.append(Problem(code, f"{why}, and was not read.", remedy, about=place))
     return warnings
+
+
+def _are_siblings(one: _Reading, other: _Reading) -> bool:
+    return name_without_period(one.name) == name_without_period(other.name)
 
 
 def _looks_like(other: Location, model: Location, layout: Layout) -> bool:
@@ -275,9 +225,8 @@ def _looks_like(other: Location, model: Location, layout: Layout) -> bool:
     names = {id_key(name) for name in model.headers if name}
     shared = names.intersection(map(id_key, other.headers))
     anchors = [match for role, match in model.matching.matches.items() if role in layout.needs[0]]
-    if len(shared) > max(len(names) / 2, 1) and not other.matching.roles.isdisjoint(
-        layout.needs[0]
-    ):
+    has_anchor = not other.matching.roles.isdisjoint(layout.needs[0])
+    if has_anchor and len(shared) > max(len(names) / 2, 1):
         return any(map(any, other.sheet.head[other.skip :]))
     cells = Samples([], other.sheet.head)
     is_as_wide = max(map(len, other.sheet.head), default=0) == len(model.headers)
