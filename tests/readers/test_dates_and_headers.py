@@ -115,6 +115,7 @@ def test_decimal_hours_are_not_hours_and_minutes(write):
         "CKT,Actual start,Actual end,No. affected",
         "Feeder,Supply off,Supply on,Number of ICPs interrupted",
         "Name,Off,On,#Cust",
+        "Alimentador,Fecha y hora de inicio,Fecha y hora de fin,Usuarios afectados",
     ],
 )
 def test_headers_are_split_into_words(header, write):
@@ -197,6 +198,7 @@ def test_customers_under_an_unknown_header_are_asked_for(write):
         ("Customers", "% Customers Affected", 1),
         ("Customers", "Customers Affected (>3h)", 1),
         ("Max Customers", "CUST_OUT", 0),
+        ("CUSTOMERS.AFFECTED", "TOTAL.CUSTOMERS", 9000),
     ],
 )
 def test_a_part_of_the_customers_does_not_beat_the_whole(whole, other, value, write):

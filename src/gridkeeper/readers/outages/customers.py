@@ -12,7 +12,7 @@ CUSTOMER_ROLES = ("customers", "customer_minutes")
 _OTHER_NUMBERS = {
     *("id", "code", "ref", "reference", "index", "unnamed", "row", "zip", "postcode", "phase"),
     *("year", "quarter", "month", "week", "day", "hour", "minute", "min", "second", "time", "date"),
-    *("kv", "voltage", "volt", "kw", "mw", "kva", "mva", "kwh", "mwh", "length", "km", "mile"),
+    *("kv", "kw", "mw", "kva", "mva", "kwh", "mwh", "length", "km", "mile"),
     *("cost", "served", "duration"),
 }
 """Words that show a column of whole numbers to be something else."""
@@ -32,7 +32,9 @@ def ask_for_customers(table: Table, is_required: bool) -> None:
     possible = [
         header
         for at, header in table.unused.items()
-        if samples.holds_whole_numbers(at) and not terms(header) & _OTHER_NUMBERS
+        if samples.holds_whole_numbers(at)
+        and not terms(header) & _OTHER_NUMBERS
+        and "volt" not in header.lower()
     ]
     if not (possible or is_required):
         return

@@ -8,12 +8,12 @@ from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 _MINUTE = names("min, minute, minuto, minuten, m")
 _HOUR = names("h, hr, hour, hora, heure, stunden")
 _PLANNED = (
-    "yes, y, true, t, 1, x, p, planned, scheduled, prearranged, pre arranged, sim, si, ja, oui, "
-    "programada, geplant"
+    "yes, y, true, t, 1, x, p, plan, planned, scheduled, prearranged, pre arranged, sim, si, ja, "
+    "oui, programada, geplant"
 )
 _FORCED = (
-    "no, n, false, f, 0, u, unplanned, unscheduled, not planned, non planned, forced, fault, "
-    "storm, emergency, nao, nein, non, nao programada, no programada, ungeplant"
+    "no, n, false, f, 0, u, unplanned, unscheduled, not planned, non planned, forced, auto, "
+    "automatic, fault, storm, emergency, nao, nein, non, nao programada, no programada, ungeplant"
 )
 
 
@@ -61,9 +61,9 @@ OUTAGE_LOG = Layout(
             "timestamp",
             "When supply was lost.",
             names(
-                "started, begin, began, time off, time out, from, event start, interrupted at, "
-                "FNL, first no light, inicio, data inicio, fecha inicio, beginn, debut, "
-                "DatInicioInterrupcao, inizio, von, เวลาเริ่ม, เวลาที่ไฟดับ"
+                "started, trip, tripped, begin, began, time off, time out, from, event start, "
+                "interrupted at, FNL, first no light, inicio, data inicio, fecha inicio, beginn, "
+                "debut, DatInicioInterrupcao, inizio, von, เวลาเริ่ม, เวลาที่ไฟดับ"
             ),
             names("date, event date, incident date, reported, occurred, off, out, วันที่"),
             extra_words=(*_OF_AN_OUTAGE, "supply", "power"),
@@ -106,10 +106,12 @@ OUTAGE_LOG = Layout(
             names(
                 "customers affected, customers interrupted, customers out, customers impacted, "
                 "number of customers affected, number of customers interrupted, CI, CESO, "
-                "customers restored, customers off, customers without power, number affected, "
-                "ICPs affected, ICPs interrupted, meters affected, accounts affected, premises "
-                "affected, clientes afectados, clientes afetados, betroffene kunden, clients "
-                "touches, จำนวนผู้ใช้ไฟ, NumUnidadeConsumidora"
+                "customers restored, customers off, customers lost, customers without power, "
+                "number out, meters out, usuarios afectados, anzahl betroffener kunden, nombre "
+                "clients coupes, number affected, ICPs affected, ICPs interrupted, meters "
+                "affected, accounts affected, premises affected, clientes afectados, clientes "
+                "afetados, betroffene kunden, clients touches, จำนวนผู้ใช้ไฟ, "
+                "NumUnidadeConsumidora"
             ),
             names(
                 "number of customers, customer count, clientes, consumidores, kunden, clients, ICPs"
@@ -161,7 +163,10 @@ OUTAGE_LOG = Layout(
             "planned",
             "flag",
             "Whether the interruption was planned: yes or no, planned or unplanned.",
-            names("is planned, scheduled, planned unplanned, planned flag, DscTipoInterrupcao"),
+            names(
+                "is planned, scheduled, planned unplanned, planned or unplanned, planned flag, "
+                "DscTipoInterrupcao"
+            ),
             names("type, event type, category, class, classification"),
             flags=dict.fromkeys(names(_PLANNED), True) | dict.fromkeys(names(_FORCED), False),
             otherwise="Their causes decide.",

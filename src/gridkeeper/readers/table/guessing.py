@@ -8,7 +8,14 @@ from gridkeeper.readers.table.header_units import part_units
 from gridkeeper.readers.table.layout import Column, Layout
 from gridkeeper.readers.table.match import Match, Matching
 from gridkeeper.readers.table.samples import Samples
-from gridkeeper.readers.table.vocabulary import Rank, is_exact, is_only_unit, rank_of, unit_in
+from gridkeeper.readers.table.vocabulary import (
+    Rank,
+    is_exact,
+    is_only_unit,
+    rank_of,
+    terms,
+    unit_in,
+)
 from gridkeeper.wording import listing, quote
 
 _SYNONYMS = (Rank.SYNONYM, Rank.LOOSE_SYNONYM)
@@ -54,8 +61,13 @@ def _guess(
     if column.kind == "count":  # those still out, in a log of outages that have ended
         ranks = {at: rank for at, rank in ranks.items() if not samples.holds_zeros(at)} or ranks
     found.roles.add(column.role)
-    surer = [rank for rank in ranks.values() if column.vague and rank in _SYNONYMS]
-    best = [index for index, rank in ranks.items() if rank == min(surer or ranks.values())]
+    is_plain = {index: terms(headers[index]) == terms(column.role) for index in ranks}
+    surer = {
+        at: rank
+        for at, rank in ranks.items()
+        if column.vague and rank in _SYNONYMS and not is_plain[at]
+    }
+    best = [at for at, rank in (surer or ranks).items() if rank == min((surer or ranks).values())]
     if pair := date_and_time_among(column, ranks, best, samples):
         header = "+".join(headers[index] for index in pair)
         found.matches[column.role] = Match(column, pair, header, guessed=True)

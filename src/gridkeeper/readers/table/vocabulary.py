@@ -15,7 +15,7 @@ _FILLERS = {
 }
 TIME_WORDS = {
     *("date", "time", "datetime", "timestamp", "dt", "tm", "dttm", "at", "and", "local", "utc"),
-    *("data", "fecha", "datum", "hora", "heure", "zeit", "uhrzeit"),
+    *("data", "fecha", "datum", "hora", "heure", "zeit", "uhrzeit", "y", "e", "et", "und"),
 }
 _ABBREVIATIONS = {
     "cust": "customer",
