@@ -238,3 +238,10 @@ def test_a_local_start_and_an_end_in_utc(write):
     with pytest.raises(InputError, match="different time zones"):
         read_outage_log(path)
     assert read_outage_log(path, timezone="America/New_York").rows["duration_min"].to_list() == [60]
+
+
+def test_a_second_start_and_end_are_pointed_out(write):
+    rows = ([one.feeder, one.end, one.end, *one.row[1:]] for one in YEAR)
+    path = write(as_csv([["Feeder", "Start", "End", "Off", "On", "Customers"], *rows]))
+    (warning,) = read_outage_log(path).warnings
+    assert read(path, columns=warning.choices[0]) == facts()

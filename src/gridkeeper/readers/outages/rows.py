@@ -15,6 +15,7 @@ from gridkeeper.readers.outages.times import (
     is_plausible,
     require_one_zone,
     require_times_of_day,
+    rival_times,
     with_elapsed,
 )
 from gridkeeper.readers.table.date_formats import FIRST_YEAR, LAST_YEAR
@@ -96,6 +97,7 @@ def interpret(table: Table) -> Export:
     warnings = [
         *table.warnings,
         *doubts_of_customers(table),
+        *rival_times(table),
         *spared,
         *warnings,
         *agreement.warnings(good),

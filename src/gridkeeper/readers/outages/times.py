@@ -107,3 +107,20 @@ def require_one_zone(table: Table) -> None:
         text = f"{quote(headers[0])} and {quote(headers[1])} are in different time zones."
         remedy = "Name the local one with {timezone:ZONE}."
         raise InputError(Problem("mixed_time_zones", text, remedy, at=table.source.place))
+
+
+def rival_times(table: Table) -> list[Problem]:
+    """A second start and end may be the outage's, and those that were taken a crew's."""
+    start, end = (table.matches.get(role) for role in ("start", "end"))
+    if not (start and end and start.passed_over and end.passed_over):
+        return []
+    text = (
+        f"{quote(start.header)} and {quote(end.header)} were taken for the outage's start and end."
+    )
+    other = {"start": start.passed_over[0], "end": end.passed_over[0]}
+    remedy = "If they are not, give {choice}."
+    return [
+        Problem(
+            "rival_columns", text, remedy, at=table.source.place, setting="columns", choices=[other]
+        )
+    ]
