@@ -174,7 +174,8 @@ def test_a_loop_on_one_phase_is_a_mesh_and_its_remedy_works(write):
     with pytest.raises(InputError, match=r"Open Line\.NAME 1") as error:
         gridkeeper.feeder(script(write, text))
     assert [name in str(error.value) for name in ("x1", "x2", "x3")] == [False, True, True]
-    assert gridkeeper.feeder(script(write, text + "Open Line.y3 1")).saifi == pytest.approx(0.6)
+    opened = gridkeeper.feeder(script(write, text + "Open Line.y3 1"))
+    assert opened.saifi == pytest.approx(0.7), "all seven lines are live"
 
 
 @pytest.mark.parametrize(
@@ -256,3 +257,79 @@ def test_pandapowers_relays_are_breakers_and_an_unknown_type_is_named(empty):
     net.switch.loc[1, "bus"] = 1
     astray = gridkeeper.feeder(net)
     assert (astray.saifi, len(coded(astray, "misplaced_switch"))) == (pytest.approx(0.3), 1)
+
+
+def test_a_standby_supply_behind_an_open_section():
+    tables = radial_tables(
+        "1,S,A,1,line,breaker\n2,A,B,2,line,disconnect\n3,S2,B,1,line,breaker,,yes", "A", "B"
+    )
+    # A waits 0.1 × 4 + 0.2 × 1 hours. B is moved in an hour: 0.1 × 1 + 0.2 × 4.
+    assert gridkeeper.feeder(tables, supply_points=["S", "S2"]).saidi_min == pytest.approx(45)
+
+
+def dss_saifi(write, *lines, **settings):
+    """A relay and 1 km of line feed ten customers at a. Each further line may end in `rated`."""
+    rated = "units=km faultrate=0.1 pctperm=100 repair=4"
+    start = [
+        "new circuit.c bus1=s",
+        "new line.l1 bus1=s bus2=a length=1 rated",
+        "new relay.r monitoredobj=line.l1 shots=1",
+        "new load.a bus1=a numcust=10",
+    ]
+    text = "\n".join([*start, *lines]).replace("rated", rated)
+    return gridkeeper.feeder(write(text, "model.dss"), switching_h=1, **settings).saifi
+
+
+BEYOND = ("new line.l2 bus1=r bus2=c length=3 rated", "new load.c bus1=c numcust=10")
+
+
+@pytest.mark.parametrize(("fused", "saifi"), [("1", 0.4), ("3", 0.4), ("123", 0.25)])
+def test_a_bank_of_switches_needs_a_fuse_on_each_phase(write, fused, saifi):
+    bank = (f"new line.f{n} phases=1 bus1=a.{n} bus2=r.{n} switch=y faultrate=0" for n in "123")
+    fuses = (f"new fuse.f{n} monitoredobj=line.f{n}" for n in fused)
+    assert dss_saifi(write, *bank, *fuses, *BEYOND) == pytest.approx(saifi)
+
+
+def test_a_closed_bypass_defeats_its_recloser(write):
+    both = (f"new line.{name} bus1=a bus2=r switch=y faultrate=0" for name in ("rc", "bypass"))
+    assert dss_saifi(
+        write, *both, "new recloser.rc monitoredobj=line.rc", *BEYOND
+    ) == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize(("opened", "saifi"), [([2], 0.6), ([1, 2], 0.1)])
+def test_a_line_that_is_open_at_one_end_can_still_fail(write, opened, saifi):
+    line = "new line.t bus1=a bus2=z length=5 rated"
+    assert dss_saifi(write, line, *(f"open line.t {end}" for end in opened)) == pytest.approx(saifi)
+
+
+def test_a_switch_keeps_its_unit_if_it_is_given_a_length(write):
+    switch = "new line.sw bus1=a bus2=d units=ft switch=yes length=10"
+    assert dss_saifi(write, switch) == pytest.approx(0.1, abs=1e-3)
+
+
+def test_each_winding_has_its_own_relay(write):
+    lines = ["new transformer.t windings=3 buses=[a m2 m3] faultrate=0"]
+    for n in "23":
+        lines += [f"new relay.t{n} monitoredobj=transformer.t monitoredterm={n} shots=1"]
+        lines += [
+            f"new line.o{n} bus1=m{n} bus2=e{n} length=3 rated",
+            f"new load.e{n} bus1=e{n} numcust=10",
+        ]
+    assert dss_saifi(write, *lines) == pytest.approx((0.1 + 0.4 + 0.4) / 3)
+
+
+def test_meters_behind_one_relay_are_pointed_out(write):
+    lines = [
+        "new circuit.c bus1=s",
+        "new line.in bus1=s bus2=b switch=y",
+        "new relay.r monitoredobj=line.in",
+    ]
+    for n in "12":
+        lines += [
+            f"new line.l{n} bus1=b bus2=e{n} units=km",
+            f"new load.e{n} bus1=e{n}",
+            f"new energymeter.m{n} element=line.l{n}",
+        ]
+    (warning,) = coded(gridkeeper.feeder(write("\n".join(lines), "model.dss")), "shared_protection")
+    assert '"m1", "m2"' in warning

@@ -52,7 +52,8 @@ class PowerBalance:
         demand = load + shunt + by_bus(-output_mw)
         ample = 2 * (demand.sum() + np.abs(network.dc_lines.scheduled_mw).sum())
         capacity = np.where(np.isinf(units.p_max), ample, units.p_max)
-        highest = np.minimum(capacity, np.maximum(output_mw, 0) + pickup * capacity)
+        rise = np.where(np.isinf(units.p_max), ample, pickup * capacity)
+        highest = np.minimum(capacity, np.maximum(output_mw, 0) + rise)
         plant = Plant(
             min_output=by_bus(units.p_min) + embedded,
             max_output=by_bus(np.maximum(highest, output_mw)) + embedded,

@@ -183,7 +183,7 @@ class Redispatch:
 
         live, linked = topology.live, topology.live[lines.from_bus]
         controls = Bounds.joined(
-            Bounds(np.zeros(len(self.sources)), (room * live)[self.sources]),
+            Bounds(np.zeros(len(self.sources)), np.where(live, room, 0)[self.sources]),
             Bounds((load * ~live)[self.loads], load[self.loads]),
             Bounds(
                 np.where(linked, np.minimum(lines.p_min, 0), 0),

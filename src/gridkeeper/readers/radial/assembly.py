@@ -22,7 +22,11 @@ from gridkeeper.progress import begin_stage
 from gridkeeper.readers.radial import protection
 from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.direction import directed
-from gridkeeper.readers.radial.open_points import take_open_sections, without_dead_ends
+from gridkeeper.readers.radial.open_points import (
+    take_open_sections,
+    with_standby_supplies,
+    without_dead_ends,
+)
 from gridkeeper.readers.radial.parts import catalogue, devices_of, never_failing, parts_of
 from gridkeeper.readers.radial.supplies import warn_of_assumed_supplies
 from gridkeeper.readers.radial.tree import Tree, check_sections, tree_of
@@ -46,6 +50,7 @@ def assemble(
     check_sections(sections)
     sound, open_, wiring = not sections.problems(), take_open_sections(sections), None
     if sound:
+        open_, supply_points = with_standby_supplies(sections, open_, supply_points)
         wiring, open_ = without_dead_ends(sections, open_, supply_points, loaded)
     kinds, damage = catalogue(tables["equipment"]), _damage(tables["damage"])
     parts = parts_of(sections, kinds, bool(model))

@@ -74,7 +74,8 @@ def without_loops(
         for code, text, names in (
             (
                 "parallel_branches",
-                "branches between the same two buses count as one section",
+                "branches between the same two buses count as one section, which has protection "
+                "only if each of them has",
                 doubled,
             ),
             (
@@ -149,7 +150,10 @@ def _banks(branches: Sequence[Branch]) -> tuple[list[Branch], list[str]]:
             joined += others  # twins, each of which can trip alone
             continue
         for branch in others:
-            if first.phases & branch.phases or branch.head_device >= Device.FUSE:
+            if (
+                first.phases & branch.phases
+                or max(first.head_device, branch.head_device) >= Device.FUSE
+            ):
                 doubled.append(branch.name)
             _merge(first, branch)
     return joined, doubled
@@ -158,7 +162,9 @@ def _banks(branches: Sequence[Branch]) -> tuple[list[Branch], list[str]]:
 def _merge(first: Branch, branch: Branch) -> None:
     theirs = branch.devices if branch.buses == first.buses else branch.devices[::-1]
     first.devices = [min(pair) for pair in zip(first.devices, theirs, strict=True)]
-    first.head_device = max(first.head_device, branch.head_device)
+    # Protection on one phase, or beside a closed bypass, does not protect the section.
+    weaker, stronger = sorted((first.head_device, branch.head_device))
+    first.head_device = weaker if weaker >= Device.FUSE else min(stronger, Device.DISCONNECT)
     first.phases |= branch.phases
     first.length_km += branch.length_km
     first.feeder = first.feeder or branch.feeder

@@ -133,3 +133,24 @@ def _dead_sections(
     alive = np.append(island[supply | wiring.among(loaded)], of_section[device >= Device.BREAKER])
     dead = np.isin(of_section, island[at_a_tie]) & ~np.isin(of_section, alive)
     return dead & ~dead.all()
+
+
+def with_standby_supplies(
+    sections: StrictTable, ties: pl.DataFrame, supply_points: Sequence[str]
+) -> tuple[pl.DataFrame, tuple[str, ...]]:
+    """A supply point that only an open section reaches is a supply from outside the network."""
+    if ties.is_empty() or not supply_points:
+        return ties, tuple(supply_points)
+    wired, tied = (
+        {*keys_of(pl.concat([rows[a], rows[b]]))}
+        for rows, a, b in ((sections.rows, "from_node", "to_node"), (ties, "node_a", "node_b"))
+    )
+    keys = keys_of(pl.Series(supply_points))
+    standby = [key for key in keys if key in tied - wired]
+    ties = ties.with_columns(
+        pl.when(keys_of(ties[end]).is_in(standby)).then(pl.lit(EXTERNAL)).otherwise(end).alias(end)
+        for end in ("node_a", "node_b")
+    )
+    return ties, tuple(
+        name for name, key in zip(supply_points, keys, strict=True) if key not in standby
+    )

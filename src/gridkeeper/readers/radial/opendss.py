@@ -13,7 +13,7 @@ from gridkeeper.execution.pools import CrashError, isolated
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
-from gridkeeper.readers.radial.branch import Branch
+from gridkeeper.readers.radial.branch import Branch, open_end
 from gridkeeper.readers.radial.converted import (
     Converted,
     directed,
@@ -72,6 +72,7 @@ def _converted(path: Path, encoding: str | None) -> Converted:
     every_load = loads_of(engine, stated, files).rows
 
     network = directed(closed, sources, every_load, path.name)
+    sharing = _meters_sharing_protection(network.live)
     studied = _metered(network.live) or network.live
     sections = sections_of(studied, path.name)
     fed = network.energised if studied is network.live else set(sections["to_node"])
@@ -95,6 +96,12 @@ def _converted(path: Path, encoding: str | None) -> Converted:
             "stranded_load",
             "left out, on buses with no line in service",
             [*every_load.filter(within, ~on_a_section)["load_point"]],
+        ),
+        (
+            "shared_protection",
+            "these meters' feeders share one protective device, but are studied as if each had "
+            "its own. Disable the meters to study them together",
+            sharing,
         ),
         (
             "idle_meters",
@@ -176,7 +183,7 @@ def _branches(
     engine: Any, meters: dict[str, str], rates: Rates
 ) -> tuple[list[Branch], list[Branch]]:
     """Return the closed branches, and the open switches."""
-    fitted, both_ends, opened = _devices(engine)
+    fitted, by_terminal, opened = _devices(engine)
     closed: list[Branch] = []
     open_: list[Branch] = []
     element = engine.CktElement
@@ -195,23 +202,54 @@ def _branches(
         if kind == "line":
             _describe_line(engine, branch)
         branch.head_device = fitted.get(name, branch.head_device)
-        branch.devices = both_ends.get(name, branch.devices)
-        is_open = name in opened or (
-            element.Enabled()
-            and any(all(element.IsOpen(end, phase + 1) for phase in range(size)) for end in (1, 2))
-        )
-        if is_open or not element.Enabled():
-            if is_open or branch.head_device != Device.NONE:
+        at_each = [
+            by_terminal.get((name, end), Device.NONE) for end in range(1, len(terminals) + 1)
+        ]
+        if len(buses) == 2 and min(ends := [at_each[0], max(at_each[1:])]) >= Device.FUSE:
+            branch.devices = ends
+        open_ends = [
+            end
+            for end in (0, 1)
+            if element.Enabled()
+            and all(element.IsOpen(end + 1, phase + 1) for phase in range(size))
+        ]
+        if (
+            name in opened
+            or open_ends[1:]
+            or (open_ends and branch.equipment not in ("line", "cable"))
+        ):
+            open_.append(branch)
+        elif not element.Enabled():
+            open_ += [branch] * (branch.head_device != Device.NONE)
+        else:
+            rates.rate(branch)
+            branch.feeder = meters.get(name)
+            if open_ends and not branch.is_line:
                 open_.append(branch)
-            continue
-        rates.rate(branch)
-        branch.feeder = meters.get(name)
-        closed.append(branch)
-        for winding, bus in enumerate(buses[2:], 3):
-            further = Branch(f"{name} winding {winding}", [buses[1], bus], "winding")
-            further.failures_per_year = 0.0
-            closed.append(further)
+                continue
+            for end in open_ends:  # it is still live from its other end, and can fail
+                open_.append(Branch(name, [open_end(name), buses[end]], "switch"))
+                branch.buses[end] = open_end(name)
+            closed += [branch, *_further_windings(branch, buses, at_each)]
     return closed, open_
+
+
+def _further_windings(branch: Branch, buses: list[str], at_each: list[Device]) -> list[Branch]:
+    """They hang from the second, unless their own protection tells the windings apart."""
+    centre, first = buses[1], 2
+    if len(buses) == len(at_each) > 2 and max(at_each[1:]) >= Device.FUSE:
+        centre, first = f"{branch.name} star point", 1
+        branch.buses[1], branch.head_device = centre, at_each[0]
+    return [
+        Branch(
+            f"{branch.name} winding {at + 1}",
+            [centre, buses[at]],
+            "winding",
+            head_device=at_each[at] if first == 1 else Device.NONE,
+            failures_per_year=0.0,
+        )
+        for at in range(first, len(buses))
+    ]
 
 
 def _describe_line(engine: Any, branch: Branch) -> None:
@@ -222,10 +260,10 @@ def _describe_line(engine: Any, branch: Branch) -> None:
         branch.equipment = "cable"
 
 
-def _devices(engine: Any) -> tuple[dict[str, Device], dict[str, list[Device]], set[str]]:
-    """The device on each element, the protection of any that has it at both ends, and the open."""
+def _devices(engine: Any) -> tuple[dict[str, Device], dict[tuple[str, int], Device], set[str]]:
+    """The device on each element and at each of its terminals, and the elements that are open."""
     found, opened = {}, set()
-    by_end: dict[str, list[Device]] = {}
+    by_terminal = {}
     kinds = (
         (engine.SwtControls, Device.DISCONNECT),
         (engine.Fuses, Device.FUSE),
@@ -237,12 +275,22 @@ def _devices(engine: Any) -> tuple[dict[str, Device], dict[str, list[Device]], s
             switched = control.SwitchedObj().lower()
             recloses = device >= Device.BREAKER and int(engine.Properties.Value("shots") or 1) > 1
             found[switched] = Device.RECLOSER if recloses else min(device, Device.BREAKER)
-            ends = by_end.setdefault(switched, [Device.NONE, Device.NONE])
-            ends[control.SwitchedTerm() > 1] = found[switched]
+            by_terminal[switched, control.SwitchedTerm()] = found[switched]
             normal = engine.Properties.Value("normal").lower()  # a fuse has one for each phase
             if "open" in normal and "close" not in normal:
                 opened.add(switched)
-    return found, {name: ends for name, ends in by_end.items() if min(ends) >= Device.FUSE}, opened
+    return found, by_terminal, opened
+
+
+def _meters_sharing_protection(branches: list[Branch]) -> list[str]:
+    feeding = {branch.buses[1]: branch for branch in branches}
+    behind: dict[Branch, list[str]] = {}
+    for branch in branches:
+        above = [*upstream(branch.buses[1], feeding)] if branch.feeder else []
+        guard = next((one for one in above if one.head_device >= Device.FUSE), None)
+        if guard and branch.feeder and not any(one.feeder for one in above[1:]):
+            behind.setdefault(guard, []).append(branch.feeder)
+    return [meter for meters in behind.values() if meters[1:] for meter in meters]
 
 
 def _metered(branches: list[Branch]) -> list[Branch]:

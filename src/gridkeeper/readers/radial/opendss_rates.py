@@ -8,7 +8,7 @@ from typing import Any
 from gridkeeper.model.radial import MOST_FAILURES_PER_KM
 from gridkeeper.model.units import KM_PER_MILE
 from gridkeeper.problems import PLACEHOLDER, Problem
-from gridkeeper.readers.radial.branch import Branch
+from gridkeeper.readers.radial.branch import JUMPER_KM, Branch
 from gridkeeper.readers.radial.opendss_stated import RATE_PROPERTIES, Stated
 from gridkeeper.wording import count, listing
 
@@ -84,7 +84,11 @@ class Rates:
             figures |= {key: self._codes[code][key] for key in inherited}
             self._by_code.add(branch.name)
         rate = figures.get("faultrate")
-        if not unit and branch.equipment != "switch" and rate != 0:
+        if (
+            not unit
+            and (branch.equipment != "switch" or branch.length_km > JUMPER_KM)
+            and rate != 0
+        ):
             self._unitless.append(branch.name)
         if rate and rate / _UNITS[per] > MOST_FAILURES_PER_KM:
             if rate == _LINE["faultrate"]:  # the default, written out for each foot or metre

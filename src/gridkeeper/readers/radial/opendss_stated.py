@@ -55,7 +55,9 @@ class Stated:
                     known.clear()
                     known |= model
                 elif key == "switch" and is_yes(value):  # this sets a token length, with no unit
-                    known.pop("units", None)
+                    known["earlier units"] = known.pop("units", "")
+                elif key == "length" and (unit := known.pop("earlier units", "")):
+                    known.setdefault("units", unit)
                 elif key in _WATCHED[kind]:
                     known.pop(key, None)
                     known[key] = value

@@ -25,7 +25,7 @@ class LineNames:
 
     def find(self, name: str) -> int:
         """Return a branch's or winding's position among those in service, or raise LookupError."""
-        first, *others = self._branches(name)
+        first, *others = self._branches(name)[0]
         if others:
             choices = listing(self.names[one] for one in (first, *others))
             raise LookupError(f"{quote(name)} has several windings; write one of {choices}")
@@ -33,11 +33,15 @@ class LineNames:
 
     def together(self, names: str) -> tuple[int, ...]:
         """Find what fails, for names that are joined by +, & or commas."""
-        found = (self._branches(name)[0] for name in re.split("[+&,]", names))
+        each = (self._branches(name, whole=True) for name in re.split("[+&,]", names))
+        found = (branches[0] for circuits in each for branches in circuits)
         return tuple(sorted({self.fails_with[branch] for branch in found}))
 
-    def _branches(self, name: str) -> list[int]:
-        """The one branch that is meant, or all the windings of the one transformer."""
+    def _branches(self, name: str, whole: bool = False) -> list[list[int]]:
+        """The circuit that is meant, as its one branch or its transformer's windings.
+
+        With `whole`, a name may stand for all the circuits that a case lists as one element.
+        """
         winding = _WINDING.fullmatch(name.strip())
         there, meant = self._candidates(winding[1] if winding else name.strip(), name)
         if winding:
@@ -45,12 +49,18 @@ class LineNames:
         running, found = (
             [some for rows in group if (some := self._in_service(rows))] for group in (there, meant)
         )
-        if len(found) == 1:
-            return found[0]
+        if len(found) == 1 or (
+            whole and found and len({self._element(rows[0]) for rows in meant if rows}) == 1
+        ):
+            return found
         if not running or (meant and not found):
             raise LookupError(f"{quote(name)} is out of service in the case; name one that is in")
         choices = listing((self.components[some[0]] for some in running), 12)
         raise LookupError(f"{quote(name)} does not name one circuit; write one of {choices}")
+
+    def _element(self, row: int) -> int:
+        origin = self.listed[row].origin
+        return row if origin is None or origin.copy_of is None else origin.copy_of
 
     def _in_service(self, rows: tuple[int, ...]) -> list[int]:
         return [self.position[row] for row in rows if row in self.position]

@@ -205,6 +205,8 @@ def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) 
             )
         needs.append((members, mw))
     largest = float(units.p_max[np.isfinite(units.p_max)].max(initial=0))
+    if not largest and np.isinf(units.p_max).any():  # a grid with no limit may carry all the load
+        largest = float(network.buses.load_mw.sum())
     needs.append(
         (
             np.arange(len(units)),
