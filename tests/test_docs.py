@@ -124,6 +124,7 @@ def test_the_notebook_stores_no_outputs():
     assert not any(cell.get("outputs") for cell in nbformat.read(NOTEBOOK, 4).cells)
 
 
+@pytest.mark.thorough
 def test_the_notebook_runs(tmp_path):
     notebook = nbformat.read(NOTEBOOK, 4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()

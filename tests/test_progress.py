@@ -18,6 +18,7 @@ def run(name, **keywords):
 
 
 @pytest.mark.parametrize("name", studies())
+@pytest.mark.thorough
 def test_a_callback_hears_each_stage_and_changes_nothing(name, capsys):
     heard = []
     assert run(name, progress=heard.append).summary == run(name).summary
@@ -58,6 +59,7 @@ def test_a_simulation_is_cancelled_from_another_thread():
     assert heard[-1].done < heard[-1].total
 
 
+@pytest.mark.thorough
 def test_a_cancelled_run_resumes_from_its_checkpoints(tmp_path):
     cancel, heard = threading.Event(), []
 

@@ -28,6 +28,7 @@ def client():
         yield connected
 
 
+@pytest.mark.thorough
 def test_results_equal_the_local_ones(client, command, tmp_path):
     arguments = ["criticality", "example:rts", "--order=1", "--samples=20", "--load-levels=1,0.8"]
     assert command(*arguments, "--out=here")[0] == 0

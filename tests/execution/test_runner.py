@@ -137,6 +137,7 @@ def test_two_runs_on_one_folder_leave_one_whole_result(study, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it sends POSIX signals")
+@pytest.mark.thorough
 def test_the_command_resumes_after_ctrl_c_and_after_a_kill(command, tmp_path):
     arguments = [
         "criticality",

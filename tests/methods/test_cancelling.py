@@ -61,6 +61,7 @@ def test_a_calculation_stops_part_way(calculate):
     assert cancel.left == -1
 
 
+@pytest.mark.thorough
 def test_a_watched_milp_has_the_same_solution():
     with watching(lambda progress: None):
         watched = milp()

@@ -17,6 +17,7 @@ RUNS = pytest.mark.parametrize("folder", releases.runs_in(STORED), ids=lambda fo
 
 
 @RUNS
+@pytest.mark.thorough
 def test_a_result_comes_back_as_it_was_written(folder, tmp_path):
     result = getattr(gridkeeper, releases.study_of(folder))(config=folder / "study.toml")
     saved = read_result(result.write(tmp_path).parent)

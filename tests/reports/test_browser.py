@@ -189,6 +189,7 @@ def test_the_graph_reports_show_markup_as_text(browser, study, tmp_path):
         assert "use gridkeeper criticality" in page.locator("header").inner_text()
 
 
+@pytest.mark.thorough
 def test_the_report_steps_through_a_cascade_with_and_without_devices(browser, tmp_path):
     name = "<a href=x>b</a>"
     devices = pl.DataFrame({"device": [name, "F2"], "line": ["L37-40", "L65-66"]})
@@ -207,6 +208,7 @@ def test_the_report_steps_through_a_cascade_with_and_without_devices(browser, tm
         assert page.locator("svg a, td a, p a").count() == 0
 
 
+@pytest.mark.thorough
 def test_the_programme_links_each_action_to_its_study(browser, tmp_path):
     name = "<a href='x'>b</a>"
     feeder("example:aged-network").write(tmp_path / "my #1 network")

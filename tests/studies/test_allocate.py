@@ -87,6 +87,7 @@ def test_a_cost_curve_is_the_integral_of_its_price(steepness):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.thorough
 def test_the_optimum_is_affordable_true_monotone_and_beats_the_game(seed):
     tables, measure = (
         random_graph(seed, nodes=4, links=5),

@@ -73,6 +73,7 @@ def test_the_choice_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.thorough
 def test_a_large_choice_keeps_every_rule_and_its_gap_is_true(seed, monkeypatch):
     rows, settings = random_case(seed, 240, 2)
     settings["gap"] = 1e-3
@@ -116,6 +117,7 @@ def test_given_a_plans_actions_alone_it_makes_the_plans_choice(aim, tmp_path):
     assert 3 < result.actions_selected < 30
 
 
+@pytest.mark.thorough
 def test_the_example_plan_is_chosen_again(example_plan):
     result = programme(example_plan, scenarios=0)
     assert (result.actions_selected, result.cost) == (

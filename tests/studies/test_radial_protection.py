@@ -30,6 +30,7 @@ def headline(result, folder):
     return result.write(folder).read_text("utf-8").partition("<body")[2].partition("<script")[0]
 
 
+@pytest.mark.thorough
 def test_devices_come_from_a_flag_a_keyword_and_the_study_file(command, write):
     model = write(MODEL, "m.dss")
     write("Line,Type\nL1B,Fuse 65K\nLine.m1,CB\n", "devices.csv")
