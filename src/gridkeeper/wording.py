@@ -31,3 +31,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower_case = {candidate.lower(): candidate for candidate in known}
     nearest = get_close_matches(word.lower(), by_lower_case, n=1)
     return f" Did you mean {quote(by_lower_case[nearest[0]])}?" if nearest else ""
+
+
+def rounded(value: float) -> str:
+    """A figure to three significant digits, or in full if it has more before the point."""
+    return f"{value:,.0f}" if abs(value) >= 100 or value == 0 else f"{value:.3g}"

@@ -3,6 +3,7 @@
 from gridkeeper.errors import InputError
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import IMPLAUSIBLE, Problem
+from gridkeeper.wording import rounded
 
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 
@@ -40,7 +41,7 @@ def check_indices(
         raise InputError(Problem("impossible_result", text, remedy))
     caidi_min = saidi_min / saifi if saidi_min and saifi else None
     strange = [
-        f"{name} is {_rounded(value)}{unit}, far {'above' if value > most else 'below'} what "
+        f"{name} is {rounded(value)}{unit}, far {'above' if value > most else 'below'} what "
         "utilities report."
         for (name, (least, most, unit)), value in zip(
             _REPORTED.items(), (saidi_min, saifi, caidi_min), strict=True
@@ -48,7 +49,3 @@ def check_indices(
         if value and not (0 if is_part_year else least) <= value <= most
     ]
     return [Problem(IMPLAUSIBLE, " ".join([*strange, likely_cause]), remedy)] if strange else []
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -11,6 +11,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import CAUTIONS, Problem, Spelling, spelled
 from gridkeeper.reports.columns import Style, style_of
 from gridkeeper.settings.base import StudySettings
+from gridkeeper.wording import rounded
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ def amount(value: float) -> str:
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if abs(value) >= size:
             return f"{value / size:,.2f} {word}"
-    return f"{value:,.0f}" if abs(value) >= 100 or value == 0 else f"{value:.3g}"
+    return rounded(value)
 
 
 def money(value: float, currency: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
 
 from gridkeeper.arrays import Bools, Ints
 
@@ -69,7 +69,8 @@ class SpanningForest:
 def spanning_forest(ends: Ints, size: int, roots: Ints) -> SpanningForest:
     """`ends` has a row of two nodes for each link. The nodes are numbered below `size`."""
     joined = np.concatenate([ends, np.column_stack([np.full(len(roots), size), roots])])
-    order, above = breadth_first_order(_links(joined, size + 1), size, directed=False)
+    links = csr_array((np.ones(len(joined)), (joined[:, 0], joined[:, 1])), (size + 1, size + 1))
+    order, above = breadth_first_order(links, size, directed=False)
     rank = np.full(size, -1)
     rank[order[1:]] = np.arange(len(order) - 1)
     backward = rank[ends[:, 0]] > rank[ends[:, 1]]
@@ -78,12 +79,3 @@ def spanning_forest(ends: Ints, size: int, roots: Ints) -> SpanningForest:
     feeding = np.full(size, -1)
     feeding[ends[first_last, 1]] = first_last
     return SpanningForest(ends, backward, rank, feeding)
-
-
-def islands(ends: Ints, size: int) -> Ints:
-    """A number for each node, which it shares with those that links join it to."""
-    return np.asarray(connected_components(_links(ends, size), directed=False)[1])
-
-
-def _links(ends: Ints, size: int) -> csr_array:
-    return csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (size, size))

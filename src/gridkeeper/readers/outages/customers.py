@@ -4,11 +4,11 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import MISREAD, Blank, Problem
+from gridkeeper.readers.outages.layouts import OUTAGE_LOG
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.vocabulary import terms
 from gridkeeper.wording import count, listing, quote
 
-CUSTOMER_ROLES = ("customers", "customer_minutes")
 _OTHER_NUMBERS = {
     *("id", "code", "ref", "reference", "index", "unnamed", "row", "zip", "postcode", "phase"),
     *("year", "quarter", "month", "week", "day", "hour", "minute", "min", "second", "time", "date"),
@@ -19,7 +19,7 @@ _OTHER_NUMBERS = {
 
 
 def has_customers(table: Table) -> bool:
-    return any(role in table.matches for role in CUSTOMER_ROLES)
+    return any(role in table.matches for role in OUTAGE_LOG.wants)
 
 
 def ask_for_customers(table: Table, is_required: bool) -> None:

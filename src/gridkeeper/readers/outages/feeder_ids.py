@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.text import join_labels
@@ -42,3 +43,8 @@ def qualify_feeders(table: Table) -> Table:
     )
     joined = join_labels([values["substation"], values["feeder"]])
     return replace(table, values=values.with_columns(feeder=joined), source=source)
+
+
+def unpadded_key(name: str) -> str:
+    """What an id shares with itself, with or without the zeros that a workbook may show."""
+    return id_key(name).lstrip("0")

@@ -9,9 +9,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import categories, id_keys, label_counts
 from gridkeeper.model.outage_log import OutageLog
-from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
-from gridkeeper.readers.outages.feeder_ids import qualify_feeders
+from gridkeeper.readers.outages.feeder_ids import qualify_feeders, unpadded_key
 from gridkeeper.readers.outages.feeders import feeders_of
 from gridkeeper.readers.outages.layouts import FEEDER_TABLE
 from gridkeeper.readers.table.opening import TableInput
@@ -27,7 +26,7 @@ def read_feeder_table(
     inputs: Sequence[tuple[TableInput, Request]], log: OutageLog | None
 ) -> FeederTable:
     """Of several sheets or files that fit, those are read whose feeders are in the log."""
-    wanted = {id_key(name).lstrip("0") for name in categories(log.rows["feeder"])} if log else set()
+    wanted = {unpadded_key(name) for name in categories(log.rows["feeder"])} if log else set()
     choose = partial(_matching, wanted=wanted)
     tables = read_parts(inputs, FEEDER_TABLE, choose=choose).checked()
     if len({table.source.name for table in tables}) > 1:
@@ -37,9 +36,7 @@ def read_feeder_table(
 
 
 def _ids(table: Table) -> set[str]:
-    return {
-        id_key(name).lstrip("0") for name in label_counts(qualify_feeders(table).values["feeder"])
-    }
+    return {unpadded_key(name) for name in label_counts(qualify_feeders(table).values["feeder"])}
 
 
 def _matching(tables: list[Table], wanted: set[str]) -> list[Table] | None:

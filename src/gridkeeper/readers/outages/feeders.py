@@ -7,8 +7,8 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import unify_spellings
-from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
+from gridkeeper.readers.outages.feeder_ids import unpadded_key
 from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.sum_rows import sum_rows
@@ -96,7 +96,7 @@ def _adds_up_unnamed(rows: pl.DataFrame, in_log: Collection[str]) -> pl.Expr:
     amounts = [name for name in _AMOUNTS if rows[name].count()]
     own = rows.filter(~_is_sum(rows))
     sums = own[sum_rows(own.select(amounts).fill_null(0).to_numpy())] if amounts else own.clear()
-    names = {id_key(name).lstrip("0") for name in sums["feeder"].drop_nulls()}
+    names = {unpadded_key(name) for name in sums["feeder"].drop_nulls()}
     is_sure = bool(in_log) and names.isdisjoint(in_log)
     return pl.col("row").is_in(sums["row"].implode()) & is_sure
 

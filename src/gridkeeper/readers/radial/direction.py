@@ -9,7 +9,8 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Ints, totals
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.spanning import Block, SpanningForest, islands, spanning_forest
+from gridkeeper.methods.network.topology import label_components
+from gridkeeper.methods.radial.spanning import Block, SpanningForest, spanning_forest
 from gridkeeper.model.radial import Device
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.radial.branch import JUMPER_KM, Branch, open_end
@@ -126,7 +127,7 @@ class _Sheet:
         )
         self.has_tail_devices = bool(self.devices[:, 1].any())
         """If not, the one column of devices is for whichever end is nearer the supply."""
-        self.island = islands(wiring.ends, len(wiring))
+        self.island = label_components(len(wiring), *wiring.ends.T)
 
     def evident_supplies(self, has_load: Bools) -> Bools:
         """The nodes that no section feeds or, where those conflict, the breakers' busbars.

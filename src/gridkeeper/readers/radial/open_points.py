@@ -8,7 +8,7 @@ import polars as pl
 
 from gridkeeper.arrays import Bools
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.spanning import islands
+from gridkeeper.methods.network.topology import label_components
 from gridkeeper.model.radial import EXTERNAL, Device
 from gridkeeper.problems import Problem
 from gridkeeper.readers.radial.branch import Branch, Islands
@@ -124,7 +124,7 @@ def _dead_sections(
     unfed = wiring.times_fed == 0
     if not supply_points and not (unfed & at_a_tie).any():
         return np.zeros(rows.height, bool)
-    island = islands(wiring.ends, len(wiring))
+    island = label_components(len(wiring), *wiring.ends.T)
     of_section = island[wiring.ends[:, 0]]
     supply = wiring.among(supply_points) if supply_points else unfed & ~at_a_tie
     device = np.maximum(

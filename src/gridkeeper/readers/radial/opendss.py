@@ -1,6 +1,5 @@
 """OpenDSS models. Its own engine reads the definitions, and nothing is solved."""
 
-from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +21,7 @@ from gridkeeper.readers.radial.converted import (
     ties_of,
     upstream,
 )
+from gridkeeper.readers.radial.opendss_engine import bus_of, each_active
 from gridkeeper.readers.radial.opendss_files import ModelFiles
 from gridkeeper.readers.radial.opendss_loads import Loads, loads_of
 from gridkeeper.readers.radial.opendss_rates import Rates
@@ -68,7 +68,7 @@ def _converted(path: Path, encoding: str | None) -> Converted:
     }
     rates = Rates(engine, stated)
     closed, open_ = _branches(engine, meters, rates)
-    sources = {_bus(engine.CktElement.BusNames()[0]) for _ in _each(engine.Vsources)}
+    sources = {bus_of(engine.CktElement.BusNames()[0]) for _ in each_active(engine.Vsources)}
     every_load = loads_of(engine, stated, files).rows
 
     network = directed(closed, sources, every_load, path.name)
@@ -167,18 +167,6 @@ def _load(engine: Any, script: Script, path: Path) -> None:
     engine.Text.Command("makebuslist")
 
 
-def _each(elements: Any) -> Iterator[Any]:
-    """Yield the enabled elements, making each the active element in turn."""
-    more = elements.First()
-    while more:
-        yield elements
-        more = elements.Next()
-
-
-def _bus(terminal: str) -> str:
-    return terminal.partition(".")[0].lower()
-
-
 def _branches(
     engine: Any, meters: dict[str, str], rates: Rates
 ) -> tuple[list[Branch], list[Branch]]:
@@ -193,7 +181,7 @@ def _branches(
             continue
         engine.Circuit.SetActiveElement(name)
         terminals, size = element.BusNames(), element.NumPhases()
-        buses = list(dict.fromkeys(map(_bus, terminals)))
+        buses = list(dict.fromkeys(map(bus_of, terminals)))
         if len(buses) < 2:
             continue
         nodes = [int(node) for node in terminals[0].split(".")[1:] if node.isdigit()]
@@ -271,7 +259,7 @@ def _devices(engine: Any) -> tuple[dict[str, Device], dict[tuple[str, int], Devi
         (engine.Reclosers, Device.RECLOSER),
     )
     for controls, device in kinds:
-        for control in _each(controls):
+        for control in each_active(controls):
             switched = control.SwitchedObj().lower()
             recloses = device >= Device.BREAKER and int(engine.Properties.Value("shots") or 1) > 1
             found[switched] = Device.RECLOSER if recloses else min(device, Device.BREAKER)

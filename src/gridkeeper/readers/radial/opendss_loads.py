@@ -14,6 +14,7 @@ import polars as pl
 from gridkeeper.arrays import Floats
 from gridkeeper.errors import InputError
 from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.readers.radial.opendss_engine import bus_of, each_active
 from gridkeeper.readers.radial.opendss_files import ModelFiles
 from gridkeeper.readers.radial.opendss_script import parameters_of
 from gridkeeper.readers.radial.opendss_stated import (
@@ -88,9 +89,8 @@ def loads_of(engine: Any, stated: Stated, files: ModelFiles) -> Loads:
         except (InputError, ValueError, IndexError, ZeroDivisionError):
             return None
 
-    rows, load = [], engine.Loads
-    more = load.First()
-    while more:
+    rows = []
+    for load in each_active(engine.Loads):
         said, kw = stated.of(f"load.{load.Name()}"), (load.kW(),) * 2
         demand = "stated" if said.keys() & DEMAND_PROPERTIES else "default"
         shape = next(filter(None, map(said.get, ("yearly", "daily", "duty"))), "").lower()
@@ -98,10 +98,9 @@ def loads_of(engine: Any, stated: Stated, files: ModelFiles) -> Loads:
         if not fixed and is_yes(stated.of(f"loadshape.{shape}").get("useactual", "")):
             actual = average_and_peak(shape)
             kw, demand = actual or kw, "shape" if actual else "unread"
-        bus = engine.CktElement.BusNames()[0].partition(".")[0].lower()
+        bus = bus_of(engine.CktElement.BusNames()[0])
         kw = tuple(max(one, 0.0) for one in kw)
         rows.append((load.Name(), bus, load.NumCust(), *kw, "numcust" in said, demand))
-        more = load.Next()
     return Loads(pl.DataFrame(rows, _SCHEMA, orient="row"))
 
 

@@ -98,9 +98,13 @@ def _path(archive: Path, entry: ZipInfo) -> Path:
     return archive.joinpath(*(part for part in parts if part.strip(".")))
 
 
+def is_clutter(name: str) -> bool:
+    """Excel's lock files start with ~$, and those of LibreOffice and macOS with a dot."""
+    return name[0] in "~."
+
+
 def _is_wanted(name: str, suffixes: tuple[str, ...]) -> bool:
-    # Excel's lock files start with ~$, and those of LibreOffice and macOS with a dot.
-    return name[0] not in "~." and name.lower().endswith(suffixes)
+    return not is_clutter(name) and name.lower().endswith(suffixes)
 
 
 def _is_file(path: Path) -> bool:

@@ -37,6 +37,10 @@ class Location:
     def has_wanted(self, layout: Layout) -> bool:
         return not (layout.wants and self.matching.roles.isdisjoint(layout.wants))
 
+    def lacking(self, layout: Layout) -> list[tuple[str, ...]]:
+        """The groups of roles, needed or only wanted, of which it has none."""
+        return self.unmet(layout) + [layout.wants] * (not self.has_wanted(layout))
+
     def unmet(self, layout: Layout) -> list[tuple[str, ...]]:
         return [group for group in layout.needs if self.matching.roles.isdisjoint(group)]
 
@@ -74,7 +78,7 @@ def why_it_does_not_fit(closest: Location, layout: Layout, request: Request) -> 
     if not headers:
         return [Problem("empty_file", "holds no table. Export it again.", about=where)]
     problems = [placed(problem, where) for problem in closest.matching.problems]
-    for group in closest.unmet(layout) + [layout.wants] * (not closest.has_wanted(layout)):
+    for group in closest.lacking(layout):
         tried = "".join(
             f" It has no column {quote(header)}.{suggestion(header, headers)}"
             for role, header in request.offered_columns

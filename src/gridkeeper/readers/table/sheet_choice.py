@@ -138,7 +138,7 @@ def _like(reading: _Reading, model: Location, layout: Layout, request: Request) 
     if len(renamed) > len(pairs) / 3 or len(pairs) < 3:
         return reading
     # Another figure in an optional column's place, such as a date of inspection, would do harm.
-    lacking = own.unmet(layout) + [layout.wants] * (not own.has_wanted(layout))
+    lacking = own.lacking(layout)
     borrowed = tuple(
         (match.unit.role if match.unit else role, own.headers[at])
         for role, match in model.matching.matches.items()

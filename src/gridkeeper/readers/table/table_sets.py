@@ -11,7 +11,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.model.text import words
 from gridkeeper.problems import Problem
 from gridkeeper.readers.model_files import MODEL_SUFFIXES
-from gridkeeper.readers.table.archives import TABLE_SUFFIXES, files_in
+from gridkeeper.readers.table.archives import TABLE_SUFFIXES, files_in, is_clutter
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import best_header
@@ -143,8 +143,7 @@ def _of_mapping(given: Mapping[Any, Any], layouts: Layouts, noun: str) -> TableS
 
 def _of_folder(folder: Path, paths: list[Path], layouts: Layouts, noun: str) -> TableSet:
     """The tables in a folder or a zip archive, or those that a wildcard matches."""
-    # Excel's lock files start with ~$, and those of LibreOffice and macOS with a dot.
-    paths = [path for path in paths if path.name[0] not in "~."]
+    paths = [path for path in paths if not is_clutter(path.name)]
     root = Path(os.path.commonpath([path.parent for path in paths] or [folder]))
     files = {path.relative_to(root).as_posix(): path for path in paths}
     stems = {

@@ -13,7 +13,7 @@ from gridkeeper.model.plausibility import check_indices
 from gridkeeper.model.radial import MOST_FAILURES_PER_KM, Protection, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import IMPLAUSIBLE, Problem
-from gridkeeper.wording import count, listing, quote
+from gridkeeper.wording import count, listing, quote, rounded
 
 _ABOUT_UNITS = ("implausible_value", "assumed_unit")
 """The codes of the readers' warnings that may explain an impossible result."""
@@ -114,12 +114,12 @@ class Outages:
         hours, rates = these["hours"].to_numpy(), these["failures_per_year"].to_numpy()
         km, repair_h = float(these["km"].sum()), np.average(these["repair_h"], weights=hours)
         rate = float(rates.sum()) / (km or these.height)
-        extent = f"for each of {_figure(km)} km" if km else "each"
+        extent = f"for each of {rounded(km)} km" if km else "each"
         facts = (
             f"{hours.sum() / every['hours'].sum():.0%} of the time without supply comes from "
             f"{count(these.height, 'part')} of the equipment {quote(kind)}, led by "
-            f"{listing(these['section'][:3])}, with {_figure(rate)} failures a year {extent} and "
-            f"{_figure(float(repair_h))} h to repair."
+            f"{listing(these['section'][:3])}, with {rounded(rate)} failures a year {extent} and "
+            f"{rounded(float(repair_h))} h to repair."
         )
         if rates_from:
             advice = rates_from
@@ -134,7 +134,3 @@ class Outages:
             if self.are_frequent:
                 advice = f"{advice} {lacking_protection(self.network.protection)}".strip()
         return f"{facts} {advice}"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
