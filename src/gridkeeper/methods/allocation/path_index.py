@@ -5,22 +5,16 @@ It treats all paths between a source and a load as independent, which overstates
     index = mean over source–load pairs of 1 − Π over paths (1 − Π over parts (1 − q))
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.sparse import csr_array
 
 from gridkeeper.arrays import Floats, totals
+from gridkeeper.methods.allocation.paths import all_paths, log_reliability
 from gridkeeper.model.graph import Graph
 from gridkeeper.progress import heartbeat
 
 MAX_PATHS = 200_000
-_MAX_STEPS = 10 * MAX_PATHS
 _TINY = 1e-300
-
-
-class TooManyPathsError(Exception):
-    """There are too many paths to list. Their number grows exponentially with the graph."""
 
 
 class PathIndex:
@@ -28,13 +22,8 @@ class PathIndex:
 
     def __init__(self, graph: Graph) -> None:
         self.shape = len(graph.source_node), len(graph.load_node)
-        pairs: list[int] = []
-        paths: list[list[int]] = []
-        for pair, path in _paths(graph):
-            if len(paths) == MAX_PATHS:
-                raise TooManyPathsError
-            pairs.append(pair)
-            paths.append(path)
+        found = all_paths(graph, MAX_PATHS)
+        pairs, paths = [pair for pair, _ in found], [path for _, path in found]
         self.pair, starts = np.array(pairs, int), np.cumsum([0, *map(len, paths)])
         parts = np.array([part for path in paths for part in path], int)
         self.uses = csr_array((np.ones(len(parts)), parts, starts), shape=(len(paths), graph.parts))
@@ -49,9 +38,9 @@ class PathIndex:
     def gradient(self, failure_probability: Floats) -> tuple[float, Floats]:
         path_failure = self._path_failure(failure_probability)
         apart = self._pair_failure(path_failure)
-        works = np.exp(self.uses @ _log_reliability(failure_probability))
+        works = np.exp(self.uses @ log_reliability(failure_probability))
         others = np.exp(self._log_pair_failure(path_failure)[self.pair] - np.log(path_failure))
-        slopes = self.uses.T @ (others * works) / np.exp(_log_reliability(failure_probability))
+        slopes = self.uses.T @ (others * works) / np.exp(log_reliability(failure_probability))
         return float(apart.mean()), slopes / len(apart)
 
     def damages(self, failure_probability: Floats) -> Floats:
@@ -70,7 +59,7 @@ class PathIndex:
     def _path_failure(self, failure_probability: Floats) -> Floats:
         heartbeat()
         return np.asarray(
-            np.maximum(-np.expm1(self.uses @ _log_reliability(failure_probability)), _TINY)
+            np.maximum(-np.expm1(self.uses @ log_reliability(failure_probability)), _TINY)
         )
 
     def _log_pair_failure(self, path_failure: Floats) -> Floats:
@@ -78,32 +67,3 @@ class PathIndex:
 
     def _pair_failure(self, path_failure: Floats) -> Floats:
         return np.exp(self._log_pair_failure(path_failure))
-
-
-def _log_reliability(failure_probability: Floats) -> Floats:
-    return np.log1p(-np.minimum(failure_probability, 1 - 1e-16))
-
-
-def _paths(graph: Graph) -> Iterator[tuple[int, list[int]]]:
-    """Each simple path from a source to a load, as its pair's number and its parts."""
-    leaving: list[list[tuple[int, int]]] = [[] for _ in range(graph.nodes)]
-    pairs, links = graph.spans
-    for link, (one, other) in zip(links.tolist(), pairs.tolist(), strict=True):
-        leaving[one].append((link, other))
-        leaving[other].append((link, one))
-    loads = [np.flatnonzero(graph.load_node == node).tolist() for node in range(graph.nodes)]
-    steps = 0
-    for source, first in enumerate(graph.source_node.tolist()):
-        stack = [(first, [graph.first_source + source, graph.links + first])]
-        while stack:
-            if (steps := steps + 1) > _MAX_STEPS:
-                raise TooManyPathsError
-            if steps % 1000 == 0:
-                heartbeat()
-            node, parts = stack.pop()
-            yield from ((source * len(graph.load_node) + load, parts) for load in loads[node])
-            stack += [
-                (other, [*parts, link, graph.links + other])
-                for link, other in leaving[node]
-                if graph.links + other not in parts and link not in parts[-2:]
-            ]

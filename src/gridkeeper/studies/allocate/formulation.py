@@ -6,7 +6,8 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, totals
 from gridkeeper.errors import InputError
-from gridkeeper.methods.allocation.path_index import MAX_PATHS, PathIndex, TooManyPathsError
+from gridkeeper.methods.allocation.path_index import MAX_PATHS, PathIndex
+from gridkeeper.methods.allocation.paths import TooManyPathsError
 from gridkeeper.methods.allocation.problem import Hardening
 from gridkeeper.methods.allocation.upgrades import Upgrades
 from gridkeeper.methods.graph.exact import BddBuilder, ExactUnreliability
