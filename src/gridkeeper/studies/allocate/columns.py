@@ -1,9 +1,15 @@
 """The heading and number format of each column that only this study has."""
 
 COLUMNS = {
+    "all_paths_listed": ("All its paths are listed", "0"),
+    "combined_after": ("Paths combined, after", "6"),
+    "combined_before": ("Paths combined, before", "6"),
     "damage": ("Damage", "5e"),
+    "exact_after": ("Exact, after", "6"),
+    "exact_before": ("Exact, before", "6"),
     "gain": ("Gain", "5e"),
     "game_value": ("Value of the game", "6"),
+    "path": ("Path", "plain"),
     "payoff": ("Payoff y", "5"),
     "price": ("Price, {$}", "0"),
     "reliability_after": ("Reliability after", "6"),

@@ -6,15 +6,15 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import totals
 from gridkeeper.errors import InputError
 from gridkeeper.methods.allocation.upgrades import UpgradeSelector
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.allocate import actions, planning, tables
+from gridkeeper.studies.allocate import actions, budget_tables, path_tables, planning, tables
 from gridkeeper.studies.allocate.formulation import Measures, hardening_of, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
+from gridkeeper.studies.allocate.pairs import Pairs
 from gridkeeper.studies.common.graph.checks import warn_if_disconnected
 from gridkeeper.studies.result import Result
 
@@ -33,6 +33,9 @@ class AllocationResult(Result):
         upgrades: Each upgrade on offer, and whether it is `selected`.
         methods, budgets: The plan beside the other method's, and beside other budgets.
         pairs, loads: The gain of each source–load pair, and of each load.
+        paths, pair_paths: Each pair's paths, and their combination beside the exact value.
+        budget_parts, budget_pairs: Each part's spending, and the weakest pairs' reliability, at
+            each of the `budgets`.
         actions: The work that is proposed to a programme.
     """
 
@@ -57,6 +60,11 @@ class AllocationResult(Result):
     round_parts: pl.DataFrame
     pairs: pl.DataFrame
     loads: pl.DataFrame
+    paths: pl.DataFrame
+    pair_paths: pl.DataFrame
+    all_paths_listed: bool
+    budget_parts: pl.DataFrame
+    budget_pairs: pl.DataFrame
     actions: pl.DataFrame
     _named: NamedGraph
 
@@ -87,15 +95,11 @@ def run(inputs: AllocationInputs) -> AllocationResult:
             )
             warnings.append(Problem("unused_settings", "", unused))
         bought = planned.chosen.spent > 0
-        spent = totals(
-            offered.part, inputs.upgrades["price"].to_numpy() * bought[offered.upgrade], len(before)
-        )
     else:
         planned, bought = (
             planning.continuous_plans(objective, hardening, settings),
             np.zeros(0, bool),
         )
-        spent = planned.chosen.spent
 
     plan, unreliability = planned.chosen, objective(before)
     if settings.measure == "path-index":
@@ -108,7 +112,9 @@ def run(inputs: AllocationInputs) -> AllocationResult:
             )
         )
     begin_stage("Valuing the plan")
-    pairs, loads = tables.gains(named, measures, plan.failing)
+    pairs, spending = Pairs(named, measures, plan.failing), budget_tables.Spending(inputs.upgrades)
+    spent = spending.by_part(plan)
+    paths, pair_paths = path_tables.paths_and_combinations(pairs)
     proposed, risk_model = actions.proposed(inputs, measures, plan)
     if not risk_model:
         warnings.append(
@@ -140,8 +146,13 @@ def run(inputs: AllocationInputs) -> AllocationResult:
         budgets=tables.budgets(planned),
         rounds=tables.rounds(planned, objective, hardening),
         round_parts=tables.round_parts(named, planned),
-        pairs=pairs,
-        loads=loads,
+        pairs=tables.pair_gains(pairs),
+        loads=tables.load_gains(named, measures, plan.failing),
+        paths=paths,
+        pair_paths=pair_paths,
+        all_paths_listed=path_tables.lists_every_path(pairs, pair_paths),
+        budget_parts=budget_tables.budget_parts(named, planned, spending),
+        budget_pairs=budget_tables.budget_pairs(pairs, planned, settings.method),
         actions=proposed,
         _risk_model=risk_model,
         _named=named,

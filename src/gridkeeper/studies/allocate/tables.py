@@ -7,13 +7,12 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Floats
 from gridkeeper.methods.allocation.game import Round
-from gridkeeper.methods.allocation.path_index import PathIndex
 from gridkeeper.methods.allocation.problem import Hardening, Objective, Plan
 from gridkeeper.methods.graph.exact import SupplyUnreliability
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.studies.allocate.formulation import Measures
+from gridkeeper.studies.allocate.pairs import Pairs
 from gridkeeper.studies.allocate.planning import Plans
-from gridkeeper.studies.common.graph.checks import pair_names
 
 _PARTS_IN_A_ROUND = 40
 
@@ -104,20 +103,18 @@ def round_parts(named: NamedGraph, planned: Plans) -> pl.DataFrame:
     return pl.DataFrame(rows, {"round": pl.Int64, "part": pl.String, **figures}, orient="row")
 
 
-def gains(
-    named: NamedGraph, measures: Measures, after: Floats
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The gain in reliability of each source–load pair and each load, where it is known exactly."""
-    states, pairs, loads = (named.unreliability, after), pair_names(named), named.loads.clear()
-    of_pairs = of_loads = [np.zeros(0)] * 2
-    measure = measures.if_possible(
-        "path-index" if measures.settings.measure == "path-index" else "exact"
-    )
-    if pairs.height and isinstance(measure, SupplyUnreliability | PathIndex):
-        of_pairs = [measure.by_pair(state).ravel() for state in states]
-    if isinstance(measure := measures.if_possible("supply"), SupplyUnreliability):
-        loads, of_loads = named.loads, [measure.by_load(state) for state in states]
-    return _gained(pairs.head(len(of_pairs[0])), *of_pairs), _gained(loads, *of_loads)
+def pair_gains(pairs: Pairs) -> pl.DataFrame:
+    """The gain in reliability of each source–load pair, where it is known."""
+    if not pairs.measured:
+        return _gained(pairs.names.clear(), np.zeros(0), np.zeros(0))
+    return _gained(pairs.names, *pairs.measured)
+
+
+def load_gains(named: NamedGraph, measures: Measures, after: Floats) -> pl.DataFrame:
+    """The gain in reliability of each load, where it is known exactly."""
+    if not isinstance(measure := measures.if_possible("supply"), SupplyUnreliability):
+        return _gained(named.loads.clear(), np.zeros(0), np.zeros(0))
+    return _gained(named.loads, measure.by_load(named.unreliability), measure.by_load(after))
 
 
 def _gained(names: pl.DataFrame, before: Floats, after: Floats) -> pl.DataFrame:
