@@ -3,10 +3,13 @@
 import polars as pl
 
 from gridkeeper.reports import charts
-from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
+from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount, money
+from gridkeeper.studies.allocate import budget_charts, path_charts
 from gridkeeper.studies.allocate.columns import COLUMNS
+from gridkeeper.studies.allocate.pairs import WEAKEST_PAIRS
 from gridkeeper.studies.allocate.study import AllocationResult
+from gridkeeper.studies.allocate.wording import MEASURES, METHODS
 from gridkeeper.studies.common.graph.drawing import CAPACITY, graph_chart, reliability
 from gridkeeper.wording import count, listing
 
@@ -16,12 +19,6 @@ _PRICES = (
     "The marginal cost of a part's reliability is c (q₀ ÷ q)ᵏ, where c is the part's cost, k its "
     "steepness, and q its unreliability, which starts at q₀."
 )
-_MEASURES = {
-    "exact": "the mean reliability from source to load",
-    "path-index": "the path index of Davarikia et al.",
-    "supply": "the share of load that reaches a source",
-    "connected": "the probability that all nodes are connected",
-}
 
 
 def page(result: AllocationResult) -> Page:
@@ -35,17 +32,22 @@ def page(result: AllocationResult) -> Page:
         "Each part is coloured by what is spent on it. A source is drawn at its node.",
     )
     built = [
-        _curve(result),
+        budget_charts.curve(result),
         _spending(result, unit),
         drawing if result.spent else None,
+        *budget_charts.part_curves(result),
         _gains(result),
+        budget_charts.pair_curves(result),
+        path_charts.paths(result),
+        path_charts.combinations(result),
         _rounds(result, unit),
     ]
+    listed = path_charts.coverage(result)
     return Page(
         subject="Hardening",
         headline=_headline(result),
         opening=findings[:2],
-        findings=[*findings[2:], CAPACITY],
+        findings=[*findings[2:], *([] if result.all_paths_listed else [listed]), CAPACITY],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[
@@ -61,6 +63,13 @@ def page(result: AllocationResult) -> Page:
                 "pairs",
                 "Source–load pairs",
                 "The probability that the source works and reaches the load.",
+            ),
+            Table("paths", "Paths", f"A path works if all its parts do. {listed}"),
+            Table(
+                "pair_paths",
+                "Paths combined",
+                "A pair's listed paths are combined as 1 − Π (1 − p), which takes them as "
+                f"independent. The exact value counts all its paths, and what they share. {listed}",
             ),
             Table(
                 "loads", "Loads", "The probability that each load is connected to a working source."
@@ -82,6 +91,19 @@ def page(result: AllocationResult) -> Page:
                 "These plans come from a quicker search, with fewer starting points than the main "
                 "plan.",
             ),
+            Table(
+                "budget_parts",
+                "Parts by budget",
+                "What each of the other budgets spends on each part, and the gain in that part's "
+                "reliability. Parts that no plan improves are left out. The optimiser's search is "
+                "quicker here, so a separate run at another budget may find a better plan.",
+            ),
+            Table(
+                "budget_pairs",
+                "Pairs by budget",
+                f"The reliability at each budget of up to {WEAKEST_PAIRS} source–load pairs, the "
+                "weakest first.",
+            ),
             ACTIONS,
         ],
         columns=COLUMNS,
@@ -99,9 +121,9 @@ def page(result: AllocationResult) -> Page:
 def _headline(result: AllocationResult) -> str:
     before, after = map(reliability, (result.unreliability_before, result.unreliability_after))
     if result.unreliability_after >= result.unreliability_before:
-        return f"Nothing is bought, and {_MEASURES[result.measure]} stays at {before}."
+        return f"Nothing is bought, and {MEASURES[result.measure]} stays at {before}."
     return (
-        f"Spending {money(result.spent, result.currency)} raises {_MEASURES[result.measure]} "
+        f"Spending {money(result.spent, result.currency)} raises {MEASURES[result.measure]} "
         f"from {before} to {after}."
     )
 
@@ -130,11 +152,8 @@ def _findings(result: AllocationResult) -> list[str]:
             else "This is the best plan found, but it is not proven optimal."
         )
     for name, spent, failing in result.methods.slice(1)["method", "spent", "unreliability"].rows():
-        who = {"game": "the game of Davarikia et al.", "optimal": "the optimiser"}.get(
-            name, "buying in order of gain ÷ cost"
-        )
         sentences.append(
-            f"By comparison, {who} reaches {reliability(failing)} for "
+            f"By comparison, {METHODS[name]} reaches {reliability(failing)} for "
             f"{money(spent, result.currency)}."
         )
     return sentences
@@ -153,35 +172,6 @@ def _figures(result: AllocationResult) -> list[Figure]:
         Figure("Unreliability removed", f"{1 - after / before if before else 0:.1%}"),
         Figure("Spent", money(result.spent, result.currency), aim),
     ]
-
-
-def _curve(result: AllocationResult) -> Chart:
-    # Beside 1, a tiny unreliability is lost to rounding.
-    tiny = result.unreliability_before < 1e-4
-    column, y = (
-        ("unreliability", axis("Unreliability", exponentformat="power"))
-        if tiny
-        else ("reliability", axis("Reliability"))
-    )
-    methods = result.budgets.partition_by("method", maintain_order=True)
-    traces = [
-        charts.line(
-            rows["method"][0].capitalize(),
-            rows["budget"],
-            rows[column],
-            colour,
-            mode="lines+markers",
-            line={"color": colour, "dash": dash},  # both show where they agree
-        )
-        for rows, colour, dash in zip(methods, (BLUE, ORANGE), ("solid", "dot"), strict=True)
-    ]
-    own = result.spent if result.budget is None else result.budget
-    figure = charts.figure(traces, axis(f"Budget, {result.currency}".strip(", ")), y)
-    return Chart(
-        f"{column.capitalize()} against budget",
-        f"Reliability is measured as {_MEASURES[result.measure]}.",
-        charts.marked(figure, {"This plan": own}),
-    )
 
 
 def _spending(result: AllocationResult, unit: str) -> Chart | None:
