@@ -107,7 +107,7 @@ def test_overlapping_chains_equal_brute_force(seed, run):
         assert found == pytest.approx(1 - lost_with[line], abs=1e-12)
 
 
-def test_simulated_reliability_and_expected_loss_equal_brute_force(tmp_path):
+def test_simulated_reliability_and_probabilities_equal_brute_force(tmp_path):
     result = cascade(saved(random_case(2, 9, 3), tmp_path), order=2, link_reliability=0.9)
     names = result.base_flows["line"].to_list()
     failed = np.array([*product([False, True], repeat=len(names))])
@@ -121,10 +121,9 @@ def test_simulated_reliability_and_expected_loss_equal_brute_force(tmp_path):
     found = dict(result.link_reliability["line", "unreliability"].rows())
     assert [found[name] for name in names] == pytest.approx(chance @ lost, abs=1e-12)
     assert result.cascading_events > 20
-    assert result.expected_load_lost_mw == pytest.approx(expected)
-    assert result.lines["started_mw"].sum() == pytest.approx(expected)
-    steps = result.sizes["load_lost_mw"].diff().fill_null(result.sizes["load_lost_mw"][0])
-    assert (steps * result.sizes["this_or_worse"]).sum() == pytest.approx(expected)
+    assert result.cascades.select(pl.col("probability").dot("load_lost_mw")).item() == (
+        pytest.approx(expected)
+    )
 
 
 def test_a_cascade_worked_by_hand(run):

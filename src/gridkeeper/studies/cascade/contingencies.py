@@ -55,13 +55,17 @@ def listed_order(inputs: CascadeInputs) -> int:
     return inputs.settings.order or (0 if inputs.named_contingencies else 1)
 
 
+def number_up_to(order: int, branches: int) -> int:
+    return sum(math.comb(branches, size) for size in range(1, order + 1))
+
+
 def contingencies_of(
     inputs: CascadeInputs, line_names: pl.Series
 ) -> tuple[Contingencies, list[Problem]]:
     settings, branches = inputs.settings, inputs.network.branches
     components = np.flatnonzero(branches.is_component).tolist()
     order, lines = listed_order(inputs), len(components)
-    if (number := sum(math.comb(lines, size) for size in range(1, order + 1))) > MAX_CONTINGENCIES:
+    if (number := number_up_to(order, lines)) > MAX_CONTINGENCIES:
         raise InputError(
             Problem(
                 "too_many_contingencies",

@@ -9,6 +9,7 @@ import polars as pl
 from gridkeeper.arrays import Bools, Floats, dot
 from gridkeeper.methods.cascade.communication import State, Status, modes
 from gridkeeper.methods.cascade.control import BEHAVIOURS, Behaviour, Mode
+from gridkeeper.methods.cascade.risk import Risk
 from gridkeeper.studies.cascade.contingencies import Contingencies
 from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
@@ -87,12 +88,12 @@ class DeviceStates:
             (one, self.outcomes_by_modes[modes(state, behaviour)]) for state, one in chances.items()
         ]
 
-    def behaviours(self, contingencies: Contingencies) -> pl.DataFrame:
+    def behaviours(self, risk: Risk) -> pl.DataFrame:
         def expected(mixture: list[tuple[float, CascadeOutcomes]]) -> Floats:
-            by_contingency = sum(
-                chance * np.array([one.lost, one.trips]) for chance, one in mixture
+            lost, trips = np.asarray(
+                sum(chance * np.array([one.lost, one.trips], float) for chance, one in mixture)
             )
-            return dot(np.asarray(by_contingency), contingencies.probability)
+            return np.array([risk.load_lost(lost).value, risk.trips(trips)])
 
         none, ideal = (expected([(1, self.all_in(mode))]) for mode in ("bypass", "commanded"))
         rows: list[tuple[object, ...]] = [

@@ -28,8 +28,8 @@ _TABLES = [
     Table(
         "placement",
         "Places for more devices",
-        "Each trial adds one device to those chosen before it, and is simulated on the 200 most "
-        "harmful cascades.",
+        "Each trial adds one device to those chosen before it, and is simulated on the 200 "
+        "contingencies that add most harm.",
     ),
     Table(
         "ac_checks",
@@ -86,7 +86,7 @@ _TABLES = [
     Table(
         "sizes",
         "Sizes of blackout",
-        "How many contingencies lose this much load or more, and their probability.",
+        "How many contingencies lose this much load or more, and the probability of such a loss.",
     ),
     Table(
         "devices",
@@ -225,6 +225,12 @@ def _on_devices(result: CascadeResult) -> list[str]:
 
 def _figures(result: CascadeResult) -> list[Figure]:
     share = result.worst_load_lost_mw / result.load_mw if result.load_mw else 0
+    low, high = amount(result.expected_load_lost_low_mw), _mw(result.expected_load_lost_high_mw)
+    bounds = (
+        f"bounds: {low} to {high}"
+        if listed_order(result._inputs)
+        else f"from these contingencies; with all others, {low} to {high}"
+    )
     figures = [
         Figure(
             "Contingencies that cascade",
@@ -236,7 +242,7 @@ def _figures(result: CascadeResult) -> list[Figure]:
             _mw(result.worst_load_lost_mw),
             f"{share:.0%} of {_mw(result.load_mw)}",
         ),
-        Figure("Expected load lost", _mw(result.expected_load_lost_mw), "from these contingencies"),
+        Figure("Expected load lost", _mw(result.expected_load_lost_mw), bounds),
     ]
     if result.expected_load_lost_with_devices_mw is not None:
         expected = _mw(result.expected_load_lost_with_devices_mw)
@@ -276,7 +282,8 @@ def _sizes(result: CascadeResult) -> Chart | None:
     )
     return Chart(
         "Sizes of blackout",
-        "The probability of losing each amount of load or more, from the simulated contingencies.",
+        "The probability of losing each amount of load or more, estimated from the simulated "
+        "contingencies.",
         figure,
     )
 
@@ -359,6 +366,10 @@ def _assumptions(result: CascadeResult) -> list[str]:
         "Apart from overloads, lines, devices and links fail independently. The intact system and "
         "the simulated contingencies together have a probability of "
         f"{result.probability_covered:.4g}.",
+        "Expected figures allow for several branches being out at once, by inclusion and "
+        "exclusion: outages that were not simulated together are taken to add their losses. The "
+        "bounds take those combinations to lose only the spurs that they cut off, or all the load "
+        "of their island.",
     ]
     if result._scheme.devices:
         method = (

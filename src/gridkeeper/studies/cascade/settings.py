@@ -18,6 +18,7 @@ from gridkeeper.studies.common.descriptions import CASE_DESCRIPTION
 from gridkeeper.studies.common.work import Work
 
 MAX_DEVICES = 20
+MAX_ORDER = 3
 MAX_RANGE_DEG = 90
 PLACEHOLDER_LINK_RELIABILITY = 0.999
 PLACEHOLDER_DEVICE_RELIABILITY = 0.99
@@ -51,7 +52,7 @@ class CascadeSettings(StudySettings):
         "37-39+40-42.",
         flag=Flag("event", "4-5+3-5"),
     )
-    order: Annotated[int, Limits(ge=1, le=3)] | None = option(
+    order: Annotated[int, Limits(ge=1, le=MAX_ORDER)] | None = option(
         None,
         "Every contingency of up to this many branches is simulated: 1 is N-1, and 2 is N-2. "
         "Unset: 1, unless contingencies are named.",

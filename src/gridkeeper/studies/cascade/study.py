@@ -7,15 +7,20 @@ from typing import Any, ClassVar
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import dot
 from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import BEHAVIOURS
+from gridkeeper.methods.cascade.risk import Estimate, Risk
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
 from gridkeeper.studies.cascade.base_case import base_case_of
-from gridkeeper.studies.cascade.contingencies import contingencies_of
+from gridkeeper.studies.cascade.contingencies import (
+    MAX_CONTINGENCIES,
+    contingencies_of,
+    listed_order,
+    number_up_to,
+)
 from gridkeeper.studies.cascade.device_states import (
     BEHAVIOUR_SCHEMA,
     PROTECTION_SCHEMA,
@@ -23,13 +28,16 @@ from gridkeeper.studies.cascade.device_states import (
 )
 from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 from gridkeeper.studies.cascade.inputs import CascadeInputs
-from gridkeeper.studies.cascade.settings import MAX_DEVICES
+from gridkeeper.studies.cascade.settings import MAX_DEVICES, MAX_ORDER
 from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
 from gridkeeper.studies.result import Result
-from gridkeeper.wording import count
+from gridkeeper.wording import count, rounded
 
 _SHOWN = 10
 _TIME_TO_ACT_S = 600
+_IN_DOUBT = 0.5
+"""The gap between the bounds that earns a warning, as a share of the expected load lost."""
+_WATT_MW = 1e-6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,10 +50,12 @@ class CascadeResult(Result):
     Attributes:
         initiating_events: The number of contingencies simulated.
         cascading_events: The number of those that trip at least one more line.
-        worst_load_lost_mw, expected_load_lost_mw: The largest loss of load, and the mean weighted
-            by probability.
-        probability_covered: The probability of the intact system or a simulated contingency.
-            Expected figures leave out the rest.
+        worst_load_lost_mw: The largest loss of load in any of them.
+        expected_load_lost_mw: The mean loss of load, allowing for other branches being out too.
+        expected_load_lost_low_mw, expected_load_lost_high_mw: Bounds on what simulating every
+            combination of outages would give.
+        probability_covered: The probability of the intact system or a simulated contingency, with
+            no other branch out.
         best_behaviour: What a device should do when it loses communication.
         cascades, stages: A row for each contingency, and for each trip.
         lines: How often each line starts a cascade or trips in one.
@@ -60,6 +70,8 @@ class CascadeResult(Result):
     cascading_events: int
     worst_load_lost_mw: float
     expected_load_lost_mw: float
+    expected_load_lost_low_mw: float
+    expected_load_lost_high_mw: float
     probability_covered: float
     load_mw: float
     base_overloads: int
@@ -107,7 +119,9 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
 
     simulate = BatchSimulator(base.grid, runner)
     [without_devices] = simulate(contingencies.outages, [None], "with no devices")
-    placed, trials = placement.place(inputs, contingencies, without_devices, simulate)
+    risk = Risk(base.grid, contingencies.outages, contingencies.failing, listed_order(inputs))
+    expected = risk.load_lost(without_devices.lost)
+    placed, trials = placement.place(inputs, contingencies, risk, without_devices, simulate)
     scheme = FactsScheme.of(data, settings, placed)
     device_states = (
         DeviceStates.of(scheme, contingencies, without_devices, simulate)
@@ -125,11 +139,8 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
     played = replay.replays(base.grid, contingencies, _worth_showing(cascades), scheme)
     begin_stage("Finding each line's reliability")
     behaviours = (
-        device_states.behaviours(contingencies)
-        if device_states
-        else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
+        device_states.behaviours(risk) if device_states else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
     )
-    covered = min(float(contingencies.probability.sum()), 1.0)
     stages = tables.stages(contingencies, without_devices, base.grid)
     return CascadeResult(
         warnings=(
@@ -137,7 +148,8 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
             *ac.warnings,
             *assumed,
             *scheme.warnings,
-            *_cautions(inputs, covered, without_devices, device_states, len(placed)),
+            *_doubts(inputs, expected),
+            *_cautions(inputs, without_devices, device_states, len(placed)),
             *inputs.warnings,
         ),
         _settings=settings,
@@ -145,8 +157,10 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         initiating_events=cascades.height,
         cascading_events=int(np.count_nonzero(without_devices.trips)),
         worst_load_lost_mw=float(without_devices.lost.max()),
-        expected_load_lost_mw=float(dot(without_devices.lost, contingencies.probability)),
-        probability_covered=covered,
+        expected_load_lost_mw=expected.value,
+        expected_load_lost_low_mw=expected.low,
+        expected_load_lost_high_mw=expected.high,
+        probability_covered=min(float(contingencies.probability.sum()), 1.0),
         load_mw=base.grid.balance.load_served,
         base_overloads=base.table.filter("overloaded").height,
         cascading_events_with_devices=int(np.count_nonzero(with_devices.trips))
@@ -162,11 +176,11 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         else None,
         cascades=cascades.drop("event"),
         stages=stages,
-        lines=tables.lines(contingencies, without_devices),
+        lines=tables.lines(contingencies, risk, without_devices),
         link_reliability=reliability.link_reliability(
             contingencies, without_devices, device_states, chains, settings.seed
         ),
-        sizes=tables.sizes(contingencies, without_devices, with_devices),
+        sizes=tables.sizes(risk, without_devices, with_devices),
         base_flows=base.table.sort("loading", descending=True, maintain_order=True),
         devices=tables.devices(scheme, contingencies.line_names),
         behaviours=behaviours,
@@ -207,20 +221,35 @@ def _best(behaviours: pl.DataFrame) -> str:
     return str(own.sort(figures, maintain_order=True)["behaviour"][0])
 
 
+def _doubts(inputs: CascadeInputs, expected: Estimate) -> Iterator[Problem]:
+    if expected.high - expected.low <= max(_IN_DOUBT * expected.value, _WATT_MW):
+        return
+    order, branches = listed_order(inputs), int(inputs.network.branches.is_component.sum())
+    value, low, high = map(rounded, expected)
+    text = (
+        f"The expected load lost of {value} MW is in doubt: with the outages that were not "
+        f"simulated, it could be from {low} to {high} MW."
+        if order
+        else f"The expected load lost of {value} MW is from the named contingencies only. With "
+        f"all other outages, it could be from {low} to {high} MW."
+    )
+    number = number_up_to(order + 1, branches)
+    remedy = (
+        f"To narrow that, give {{order:{order + 1}}}, which simulates {number:,} contingencies."
+        if order < MAX_ORDER and number <= MAX_CONTINGENCIES
+        else "No higher order can be run, so quote the bounds with the figure, and add the "
+        "combinations that worry you with {events}."
+    )
+    yield Problem("probability_not_covered", text, remedy)
+
+
 def _cautions(
     inputs: CascadeInputs,
-    covered: float,
     without_devices: CascadeOutcomes,
     device_states: DeviceStates | None,
     placed: int,
 ) -> Iterator[Problem]:
     settings = inputs.settings
-    if covered < 0.95:
-        yield Problem(
-            "probability_not_covered",
-            f"The contingencies that were not simulated have a probability of {1 - covered:.0%} in "
-            "all. The expected load lost leaves them out, so it is too low.",
-        )
     slow = np.count_nonzero(without_devices.seconds[without_devices.stage == 1] > _TIME_TO_ACT_S)
     if slow and not settings.stop_after_s:
         yield Problem(

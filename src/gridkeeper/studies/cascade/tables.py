@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Floats, ratio, totals
+from gridkeeper.arrays import ratio, totals
+from gridkeeper.methods.cascade.risk import Risk
 from gridkeeper.methods.cascade.simulation import Grid
 from gridkeeper.studies.cascade.contingencies import Contingencies
 from gridkeeper.studies.cascade.facts_scheme import FactsScheme
@@ -79,47 +80,41 @@ def stages(contingencies: Contingencies, outcomes: CascadeOutcomes, grid: Grid) 
 
 
 def sizes(
-    contingencies: Contingencies,
-    without_devices: CascadeOutcomes,
-    with_devices: CascadeOutcomes | None,
+    risk: Risk, without_devices: CascadeOutcomes, with_devices: CascadeOutcomes | None
 ) -> pl.DataFrame:
     """For each loss of load that occurs, the probability of that loss or more."""
     size = np.unique(
         np.concatenate([one.lost for one in (without_devices, with_devices or without_devices)])
     )
     size = size[size > 0]
-
-    def at_least(outcomes: CascadeOutcomes, weight: Floats | None) -> Floats:
-        reached = np.searchsorted(size, outcomes.lost, side="right")
-        return totals(reached, weight, len(size) + 1)[::-1].cumsum()[::-1][1:]
-
     chance_with_devices = (
-        at_least(with_devices, contingencies.probability)
-        if with_devices
-        else np.full(len(size), np.nan)
+        risk.exceedance(with_devices.lost, size) if with_devices else np.full(len(size), np.nan)
     )
+    smaller = np.searchsorted(np.sort(without_devices.lost), size)
     return pl.DataFrame(
         {
             "load_lost_mw": size,
-            "events": at_least(without_devices, None).astype(int),
-            "this_or_worse": at_least(without_devices, contingencies.probability),
+            "events": len(without_devices.lost) - smaller,
+            "this_or_worse": risk.exceedance(without_devices.lost, size),
             "this_or_worse_with_devices": chance_with_devices,
         }
     ).fill_nan(None)
 
 
-def lines(contingencies: Contingencies, without_devices: CascadeOutcomes) -> pl.DataFrame:
+def lines(
+    contingencies: Contingencies, risk: Risk, without_devices: CascadeOutcomes
+) -> pl.DataFrame:
     """Each line's part in the expected loss of load.
 
-    A contingency's loss is shared among its initiating lines, and counts in full for each line that
-    it trips.
+    What a contingency adds to the loss is shared among its initiating lines. Its loss counts in
+    full for each line that it trips.
     """
-    number, risk = len(contingencies.failing), contingencies.probability * without_devices.lost
-    size = np.array([*map(len, contingencies.outages)])
-    contingency = np.repeat(np.arange(len(contingencies)), size)
-    initiator = np.array([line for outage in contingencies.outages for line in outage], int)
-    started = totals(initiator, (risk / np.maximum(size, 1))[contingency], number)
+    number, lost = len(contingencies.failing), without_devices.lost
+    contingency, initiator = risk.expansion.contingency, risk.expansion.branch
     tripped = contingencies.fails_with[without_devices.line]
+    started = risk.by_initiating_branch(lost)
+    carried = risk.by_tripped_branch(lost, without_devices.contingency, tripped)
+    expected = risk.load_lost(lost).value
     table = pl.DataFrame(
         {
             "line": contingencies.component_names,
@@ -127,15 +122,13 @@ def lines(contingencies: Contingencies, without_devices: CascadeOutcomes) -> pl.
                 initiator, without_devices.trips[contingency] > 0, number
             ).astype(int),
             "started_mw": started,
-            "started_share": ratio(started, risk.sum()),
+            "started_share": ratio(started, expected),
             "times_tripped": np.bincount(tripped, minlength=number),
             "times_first": np.bincount(tripped[without_devices.stage == 1], minlength=number),
-            "carried_share": ratio(
-                totals(tripped, risk[without_devices.contingency], number), risk.sum()
-            ),
+            "carried_share": ratio(carried, expected),
         }
     )
-    ranked = ("started_mw", "cascades_started", "times_tripped")
+    ranked = (pl.col("started_mw").round_sig_figs(9), "cascades_started", "times_tripped")
     return table.filter(contingencies.is_component).sort(
         ranked, descending=True, maintain_order=True
     )
