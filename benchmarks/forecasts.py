@@ -9,7 +9,7 @@ import polars as pl
 
 import gridkeeper
 from gridkeeper.examples.utility import generate
-from gridkeeper.studies.plan.forecasts import score
+from gridkeeper.studies.plan.backtest import score
 
 FORECASTS = ("pooled", "history", "weibull")
 TRUE_CAUSE = {

@@ -14,7 +14,8 @@ import polars as pl
 
 from gridkeeper import examples
 from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
-from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of
+from gridkeeper.studies.common.radial.fmea import fmea_of
+from gridkeeper.studies.common.radial.prices import damages_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from timing import GRIDKEEPER, median_seconds, run, verdict

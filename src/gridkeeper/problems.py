@@ -145,6 +145,11 @@ class Problem(str):
         offered = parts["choices"] or [one for key, one in named if key == self.setting]
         self.choices = tuple(filter(_is_complete, offered))
 
+    @property
+    def _text(self) -> str:
+        """What was found, without its place or its remedy."""
+        return str(self._parts["text"])
+
     def _spelled(self, spelling: Spelling) -> str:
         parts = self._parts
         remedy = ""

@@ -7,7 +7,6 @@ import pytest
 import gridkeeper
 from gridkeeper import InputError, programme
 from gridkeeper.examples import aged_network, rbts_allocation
-from gridkeeper.methods.ageing.renewal import saving_by_replacing
 from gridkeeper.methods.ageing.survival import Weibull
 
 from networks import ring, text_of

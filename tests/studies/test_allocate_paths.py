@@ -11,10 +11,10 @@ import pytest
 
 import gridkeeper
 from gridkeeper.methods.allocation.paths import ReliablePaths, all_paths
+from gridkeeper.methods.graph.exact import BddBuilder
 from gridkeeper.methods.graph.frontier import TooWideError
 from gridkeeper.model.graph import Graph
 from gridkeeper.studies.allocate import pairs, path_tables
-from gridkeeper.studies.allocate.formulation import BddBuilder
 from gridkeeper.studies.allocate.page import page
 
 from graphs import BruteForce, random_graph, reliabilities_of

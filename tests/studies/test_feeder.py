@@ -10,7 +10,8 @@ import gridkeeper
 from gridkeeper import InputError, examples
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device
-from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of
+from gridkeeper.studies.common.radial.fmea import fmea_of
+from gridkeeper.studies.common.radial.prices import damages_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from fault_search import Search, as_tables, random_network

@@ -12,6 +12,7 @@ import typer
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.settings.base import FileOptions, Folders, Workers
+from gridkeeper.settings.economics import EconomicSettings
 from gridkeeper.settings.options import (
     COMMON,
     REQUIRED,
@@ -25,6 +26,7 @@ from gridkeeper.studies.declaration import Study
 from gridkeeper.wording import quote
 
 COMMON_OPTIONS, MORE_OPTIONS, READING = "Common options", "More options", "Reading the files"
+ECONOMICS = "Money and prices"
 _FOR_ANY_TABLE = ("columns", "sheet", "decimal", "encoding", "fill_down")
 _METAVARS: dict[Any, str] = {int: "N", float: "X", date: "YYYY-MM-DD"}
 
@@ -55,7 +57,8 @@ def options_of(study: Study) -> list[Option]:
         *Folders.OPTIONS.values(),
         *reading_options(study.reading_flags),
     ]
-    return [one for one in every if one.flag]
+    idle = () if study.has_money else EconomicSettings.OPTIONS
+    return [one for one in every if one.flag and one.name not in idle]
 
 
 def flag_of(option: Option) -> str:
@@ -137,6 +140,8 @@ def _metavar(option: Option, kind: Any) -> str | None:
 def _section(option: Option) -> str:
     if option in FileOptions.OPTIONS.values():
         return READING
+    if option.name in (*EconomicSettings.OPTIONS, "economics"):
+        return ECONOMICS
     return COMMON_OPTIONS if option.flag and option.flag.common else MORE_OPTIONS
 
 

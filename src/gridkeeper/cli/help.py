@@ -4,13 +4,13 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from gridkeeper.cli.flags import COMMON_OPTIONS, MORE_OPTIONS, READING
+from gridkeeper.cli.flags import COMMON_OPTIONS, ECONOMICS, MORE_OPTIONS, READING
 
 
 class SectionedCommand(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {
-            title: [] for title in ("Arguments", COMMON_OPTIONS, MORE_OPTIONS, READING)
+            title: [] for title in ("Arguments", COMMON_OPTIONS, ECONOMICS, MORE_OPTIONS, READING)
         }
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):

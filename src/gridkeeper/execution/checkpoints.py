@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 """Raise this also for any correction, or new default, that changes what a batch gives."""
 FOLDER = ".checkpoints"
 _OURS = re.compile(r"[0-9a-f]{32}\.(npz|part)")
-_WITHOUT_EFFECT = {"title", "files", "max_hours"}
+_WITHOUT_EFFECT = {"title", "files", "max_hours", "confirmed", "economics"}
 
 
 @dataclass(frozen=True)

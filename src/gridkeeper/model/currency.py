@@ -48,6 +48,16 @@ def currencies_in(text: str) -> set[str]:
     return {currency_code(name or sign) for name, sign in _MARK.findall(text)}
 
 
+def per_dollar(currency: str, has_price_table: bool) -> float | None:
+    """What a placeholder of one US dollar is in this currency, if it may stand in at all.
+
+    The currencies of the published prices have a rough rate, so that those can be tried at once.
+    """
+    if is_dollars(currency):
+        return 1.0
+    return {"GBP": 0.75, "AUD": 1.5}.get(currency_code(currency)) if has_price_table else None
+
+
 def is_dollars(currency: str) -> bool:
-    """Built-in prices are in US dollars, and may stand in for no other currency."""
+    """Whether it is the currency of the built-in placeholders."""
     return currency_code(currency) in ("USD", ANY_DOLLAR)

@@ -1,11 +1,16 @@
 """A utility's feeders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
+
+CLASSES = {
+    **dict.fromkeys(("feeder", "zone", "customer_class"), pl.String),
+    "customers": pl.Float64,
+}
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class FeederTable:
         source: The file, and how it was read.
         warnings: What was skipped or assumed in reading it.
         other_sources: Any further sheets or files that held a part of it.
+        classes: The customers by class, where they are given: `feeder`, `zone`, `customer_class`
+            and `customers`.
     """
 
     feeders: pl.DataFrame
@@ -27,6 +34,7 @@ class FeederTable:
     source: Source
     warnings: tuple[Problem, ...]
     other_sources: tuple[Source, ...] = ()
+    classes: pl.DataFrame = field(default_factory=pl.DataFrame(schema=CLASSES).clone)
 
     @property
     def sources(self) -> tuple[Source, ...]:

@@ -20,9 +20,9 @@ class OutageLog:
     Attributes:
         rows: A row for each group of customers interrupted. `file` indexes `sources`, and `row` is
             the row there. `start` is local time, and `began` is the start of the event that the row
-            is a step of. `duration_min`, `customers`, `feeder`, `zone`, `cause` and `planned` are
-            null where the log does not say. `customer_minutes` is null only in a log that has no
-            customers at all.
+            is a step of. `duration_min`, `customers`, `feeder`, `zone`, `cause`, `company` and
+            `planned` are null where the log does not say. `customer_minutes` is null only in a log
+            that has no customers at all.
         set_aside: The rows that were not used, each with its `reason`.
         sources: The files, and how each was read.
         warnings: What was set aside or assumed in reading them.

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridkeeper.arrays import Bools, Dates, Floats, Ints
+from gridkeeper.arrays import Bools, Dates, Floats, Ints, totals
 
 _DAY = np.timedelta64(1, "D")
 _HOLE_DAYS = 330
@@ -42,6 +42,12 @@ class Period:
     @property
     def years(self) -> float:
         return round(float(self.day_length.sum()), 9)
+
+    @property
+    def new_years(self) -> Floats:
+        """The years from the start at which each later calendar year with observed days begins."""
+        lengths = totals(self.calendar_year - self.calendar_year[0], self.day_length, 0)
+        return np.cumsum(lengths[lengths > 0])[:-1].round(9)
 
     @property
     def holes(self) -> list[tuple[date, date]]:

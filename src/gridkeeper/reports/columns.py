@@ -10,17 +10,25 @@ import polars as pl
 @dataclass(frozen=True)
 class Style:
     label: str
-    kind: Literal["text", "number", "small", "percent", "plain", "flag", "date"]
+    kind: Literal["text", "number", "any", "small", "percent", "plain", "flag", "date"]
     decimals: int = 0
 
 
 # Label and format. "{$}" is the currency. A format is a number of decimals, "%" after them for a
-# percentage or "e" for an exponent where it is tiny, or "plain" for a number that is a name.
+# percentage or "e" for an exponent where it is tiny, "plain" for a number that is a name, or "any"
+# where the rows have different units.
 _SHARED = {
     "age_years": ("Age, years", "1"),
     "annual_benefit": ("Benefit a year, {$}", "0"),
     "asai": ("ASAI", "4%"),
     "basis": ("Based on", "0"),
+    "changes_above": ("Changes above", "any"),
+    "changes_below": ("Changes below", "any"),
+    "decides": ("A placeholder that decides", "0"),
+    "factor_above": ("Factor above", "any"),
+    "factor_below": ("Factor below", "any"),
+    "work_moved": ("Work that changes, if halved or doubled", "0%"),
+    "value": ("Value", "any"),
     "benefit": ("Benefit, {$}", "0"),
     "benefit_cost_ratio": ("Benefit ÷ cost", "2"),
     "benefit_uncertainty": ("Benefit's uncertainty", "0%"),
@@ -72,8 +80,8 @@ def style_of(column: pl.Series, currency: str, own: Mapping[str, tuple[str, str]
         return Style(label, "date")
     if not column.dtype.is_numeric():
         return Style(label, "text")
-    if form == "plain":
-        return Style(label, "plain")
+    if form in ("plain", "any"):
+        return Style(label, "plain" if form == "plain" else "any")
     if form.endswith(("%", "e")):
         return Style(label, "percent" if form.endswith("%") else "small", int(form[:-1]))
     largest = column.abs().cast(pl.Float64).max()

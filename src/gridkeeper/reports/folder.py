@@ -88,15 +88,24 @@ def _swap(new: Path, old: Path, directory: Path, protected: set[Path]) -> list[P
     return kept
 
 
+def is_edited(directory: Path, name: str) -> bool:
+    """Whether a file is known to differ from the one that was written."""
+    recorded = _recorded(directory)
+    return name in recorded and recorded[name] != _hash(directory / name)
+
+
+def _recorded(directory: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads((directory / MANIFEST).read_text("utf-8"))["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
 def _unchanged(directory: Path) -> list[str]:
     """The files of the last run that nobody has edited since."""
-    try:
-        recorded = dict(json.loads((directory / MANIFEST).read_text("utf-8"))["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
     return [
         name
-        for name, digest in recorded.items()
+        for name, digest in _recorded(directory).items()
         if (path := directory / name).resolve().is_relative_to(directory.resolve())
         and path.is_file()
         and _hash(path) == digest

@@ -28,6 +28,8 @@ class Chart:
     plotly: dict[str, Any]
     wide: bool = False
     height: int = 370
+    leads: bool = False
+    """Whether it comes before the study's interactive panel."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,17 @@ class Handout:
 
 
 @dataclass(frozen=True)
+class Form:
+    """A sheet of inputs that the user may edit, and give back to a study."""
+
+    title: str
+    advice: str
+    rows: pl.DataFrame
+    headers: Mapping[str, str]
+    """Those that are not simply their column's name."""
+
+
+@dataclass(frozen=True)
 class Page:
     subject: str
     headline: str
@@ -78,6 +91,7 @@ class Page:
     """The heading and format of the study's own columns: see `columns.py`."""
     currency: str = ""
     handout: Handout | None = None
+    forms: list[Form] = field(default_factory=list)
     panel: dict[str, Any] = field(default_factory=dict)
     """Data for the study's interactive panel: panel.html and panel.js in its folder."""
     links: dict[str, Path] = field(default_factory=dict)

@@ -11,7 +11,7 @@ import xlsxwriter
 from gridkeeper.model.source import Source
 from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.reports.columns import Style
-from gridkeeper.reports.page import Document, Handout, Page
+from gridkeeper.reports.page import Document, Form, Handout, Page
 
 MAX_ROWS = 100_000
 """Rows of a table that the workbook holds. The rest are in its CSV file."""
@@ -76,6 +76,22 @@ class _Book:
         sheet.hide_gridlines(0)
         sheet.set_footer("&C&P / &N")
 
+    def form(self, form: Form) -> None:
+        """Numbers keep all their digits, and text has no format that would make text of numbers."""
+        sheet, top = self.book.add_worksheet(form.title), 2
+        sheet.write_string(0, 0, form.advice, self.format(italic=True))
+        for position, column in enumerate(form.rows):
+            header = form.headers.get(column.name, column.name.replace("_", " ").capitalize())
+            sheet.write_string(top, position, header, self.format(**_HEADER))
+            write = sheet.write_number if column.dtype.is_numeric() else sheet.write_string
+            for row, value in enumerate(column, top + 1):
+                if value is not None:
+                    write(row, position, value)
+            longest = 0 if column.dtype.is_numeric() else max(map(len, column.fill_null("")))
+            sheet.set_column(position, position, min(max(longest + 2, 13), 45))
+        sheet.set_row(top, 46)
+        sheet.freeze_panes(top + 1, 1)
+
     def table(self, title: str, table: pl.DataFrame) -> None:
         sheet = self.book.add_worksheet(title)
         self._fill(sheet, table, top=0)
@@ -84,7 +100,7 @@ class _Book:
         shown = table.head(MAX_ROWS)
         for position, column in enumerate(shown):
             style = self.page.style_of(column)
-            numeric = style.kind in ("number", "small", "percent", "plain")
+            numeric = style.kind in ("number", "any", "small", "percent", "plain")
             sheet.write_string(
                 top,
                 position,
@@ -126,9 +142,13 @@ def write_workbook(path: Path, document: Document) -> None:
     book.summary(document)
     if page.handout:
         book.handout(page.handout)
-    for table in tracked(page.tables, "Writing the workbook"):
+    # It leads the report, but scripts may take the other sheets by their places.
+    tables = sorted(page.tables, key=lambda table: table.name == "assumptions")
+    for table in tracked(tables, "Writing the workbook"):
         if document.tables[table.name].height:
             book.table(table.sheet or table.title, document.tables[table.name])
+    for form in page.forms:
+        book.form(form)
     begin_stage("Saving the workbook")
     try:
         book.book.close()
@@ -148,6 +168,7 @@ def _number_format(style: Style, column: pl.Series) -> str:
         "percent": f"0{decimals}%",
         "small": f"[=0]0;[<0.001]0.00E+00;0{decimals}",
         "plain": "0",
+        "any": "[>=1000]#,##0;General",
         "date": "yyyy-mm-dd" if column.dtype == pl.Date else "yyyy-mm-dd hh:mm",
     }.get(style.kind, "@")
 

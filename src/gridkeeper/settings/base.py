@@ -3,6 +3,7 @@
 import codecs
 from typing import Annotated, Literal
 
+from gridkeeper.settings.economics import EconomicSettings, Provenance
 from gridkeeper.settings.kinds import Count
 from gridkeeper.settings.options import FLAG, Check, Flag, Settings, option
 from gridkeeper.wording import suggestion
@@ -76,12 +77,21 @@ class FileOptions(Settings):
         return [(role, header) for role, headers in listed.items() for header in headers]
 
 
-class StudySettings(Settings):
+class _Heading(Settings):
     format_version: Literal[1] = option(1, "The version of the study file's format.")
     title: str | None = option(None, "A name for the study, shown on its report.")
     files: dict[str, FileOptions] = option(
         {}, "How to read each input, by its file name or by a pattern such as *.csv."
     )
+
+
+class StudySettings(Provenance, EconomicSettings, _Heading):
+    """What every study file may hold."""
+
+    @property
+    def data_inputs(self) -> list[str]:
+        """The inputs that the study itself reads. Its economics are read before them."""
+        return [name for name in self.INPUTS if name not in StudySettings.INPUTS]
 
 
 class Folders(Settings):

@@ -3,7 +3,7 @@
 import codecs
 import textwrap
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import starmap
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from gridkeeper.settings.base import FORMAT_VERSION
 from gridkeeper.settings.options import Settings
 
 _MAX_BYTES = 1_000_000
+_TABLES = {"prices": "price_table", "tasks": "task_table"}
 
 
 def load(path: Path) -> dict[str, Any]:
@@ -65,7 +66,15 @@ def load(path: Path) -> dict[str, Any]:
                 about=path,
             )
         )
-    return values
+    return with_tables_named(values)
+
+
+def with_tables_named(values: Mapping[str, Any]) -> dict[str, Any]:
+    """`prices` and `tasks` hold settings, but may name a table instead, as their flags do."""
+    return {
+        key if isinstance(value, Mapping | list | tuple | None) else _TABLES.get(key, key): value
+        for key, value in values.items()
+    }
 
 
 def dump(settings: Settings) -> str:

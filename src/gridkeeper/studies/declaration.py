@@ -38,6 +38,10 @@ class Study:
     """Whether its function takes `workers`, `scheduler` and `checkpoints`."""
     proposes_work: bool = False
     """Whether its result has a table `actions`, for a programme to choose from."""
+    has_money: bool = True
+    """Whether the economics bear on it. If not, it only accepts them, and has no flags for them."""
+    discounts: bool = False
+    """Whether its actions depend on the discount rate. If so, its actions.py has `revalued`."""
     has_risk_model: bool = False
     """Whether it stores a model that values several of those actions together."""
     joins_results: bool = False

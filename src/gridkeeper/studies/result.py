@@ -15,7 +15,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem, Spelling, as_keyword, as_problem, spelled, to_record
 from gridkeeper.readers.results.folder import column_types
 from gridkeeper.readers.results.summary import SUMMARY_FORMAT
-from gridkeeper.reports.page import Document
+from gridkeeper.reports.page import Document, Page
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.registry import study_named
@@ -103,11 +103,15 @@ class Result:
         with monitored(progress, None, "Preparing the report"):
             return write_result(self._document(spelling), directory)
 
+    def _page(self) -> Page:
+        page: Page = study_named(self.study).part("page").page(self)
+        return page
+
     def _document(self, spelling: Spelling = as_keyword) -> Document:
         """All that the reports need, with its settings named as keywords or as flags."""
         study, model = study_named(self.study), self._risk_model
         return Document(
-            study.part("page").page(self).doubted(self._problems()).spelled(spelling),
+            self._page().doubted(self._problems()).spelled(spelling),
             self._summary(spelling),
             self.tables,
             self._settings,

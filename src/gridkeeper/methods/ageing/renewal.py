@@ -4,6 +4,7 @@ The force of interest is the continuous discount rate, ln(1 + the yearly rate).
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.integrate import quad
@@ -16,6 +17,7 @@ from gridkeeper.methods.ageing.survival import Weibull
 
 _AGE_BINS = 500
 _NODES = 200
+_CERTAIN_HAZARD = 30
 _NEARLY_ALL = 1 - 1e-9
 """A replacement age beyond that by which this share has failed is no different from never."""
 
@@ -38,23 +40,28 @@ def coming_failures(life: Weibull, ages: Floats, years: int) -> Floats:
     return np.asarray(lfilter([1.0], feedback, first).reshape(years, steps).sum(axis=1))
 
 
-def saving_by_replacing(
-    life: Weibull, ages: Floats, force_of_interest: float
-) -> tuple[Floats, Floats]:
-    """The present value of the failures that a new unit avoids, and the old's mean residual life.
-
-    Either is then run to failure and renewed for ever. With s(a) the discounted years that a unit
-    of age a will serve, the saving is 1 − s(a) ÷ s(0).
-    """
+def residual_life(life: Weibull, ages: Floats) -> Floats:
+    """The mean years left to a unit of each age."""
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    further, every = -np.log((1 - nodes) / 2), np.append(ages, 0)[:, None]
-    left = life.scale * (life.cumulative_hazard(every) + further) ** (1 / life.shape) - every
-    left = np.maximum(left, 0)
-    served = dot(
-        -np.expm1(-force_of_interest * left) / force_of_interest if force_of_interest else left,
-        weights,
-    )
-    return 1 - served[:-1] / served[-1], dot(left[:-1], weights / 2)
+    hazard = life.cumulative_hazard(ages)[:, None] - np.log((1 - nodes) / 2)
+    left = life.scale * hazard ** (1 / life.shape) - ages[:, None]
+    return dot(np.maximum(left, 0), weights / 2)
+
+
+def while_waiting(
+    life: Weibull, ages: Floats, years: Floats, force_of_interest: float
+) -> tuple[Floats, Floats]:
+    """A unit's discounted years of service, and chance of failure, if it is kept so much longer."""
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    worn = life.cumulative_hazard(ages)
+    years = np.minimum(years, life.scale * (worn + _CERTAIN_HAZARD) ** (1 / life.shape) - ages)
+
+    def in_service(time: Floats) -> Floats:
+        hazard = life.cumulative_hazard(ages + time) - worn
+        return np.asarray(np.exp(-force_of_interest * time - hazard))
+
+    served = years * dot(in_service(np.outer((1 + nodes) / 2, years)).T, weights / 2)
+    return served, np.maximum(1 - in_service(years) - force_of_interest * served, 0)
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,21 @@ class AgeReplacement:
             return float(hazard * served - failed - self.planned_cost / extra)
 
         return float(brentq(excess, 0, self._oldest)) if excess(self._oldest) > 0 else np.inf
+
+    def cost_of_waiting(self, ages: Floats, years: Floats) -> Floats:
+        """The extra cost of keeping a unit for these years, or until it fails, in present value.
+
+            (failure − planned cost) × failed − (δ × planned cost + g) × served
+
+        δ is the force of interest, and g the yearly cost of the best policy from new.
+        """
+        served, failed = while_waiting(self.life, ages, years, self.force_of_interest)
+        saved_a_year = self.force_of_interest * self.planned_cost + self._least_cost_per_year
+        return (self.failure_cost - self.planned_cost) * failed - saved_a_year * served
+
+    @cached_property
+    def _least_cost_per_year(self) -> float:
+        return self.cost_per_year(self.best_age())
 
     @property
     def _oldest(self) -> float:

@@ -51,6 +51,12 @@ class DeteriorationChain:
         working = self.rates[:-1, :-1]
         return float(1 / np.linalg.solve(-working, np.ones(len(working)))[self.repaired_to])
 
+    @property
+    def in_the_long_run(self) -> Floats:
+        """With no maintenance: the share of its working time that an asset spends in each state."""
+        years = np.linalg.inv(-self.rates[:-1, :-1])[self.repaired_to]
+        return np.append(years / years.sum(), 0)
+
     def jumps(self) -> Floats:
         """The embedded jump chain, equation (3) of Park et al. (2011)."""
         leaving = -np.diag(self.rates)

@@ -1,5 +1,6 @@
 """A fleet's failures as arrays, and the forecast that each method makes from them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
@@ -41,6 +42,9 @@ class Failures:
         """What was known at that time."""
         return replace(self.where(self.time < time), years=time)
 
+    def between(self, start: float, end: float) -> Self:
+        return self.where((self.time >= start) & (self.time < end))
+
     def by_feeder(self, values: Floats | Bools | None = None) -> Floats:
         """Each feeder's sum of the values, or with None its number of failures."""
         edges = np.searchsorted(self.feeder, np.arange(self.feeders + 1))
@@ -51,6 +55,15 @@ class Failures:
 
     def by_feeder_and_cause(self, values: Floats | None = None) -> Floats:
         return totals(self._cell, values, self.feeders * self.causes).reshape(-1, self.causes)
+
+    def year_among(self, edges: Floats) -> Ints:
+        """Each failure's year, where years run from one edge to the next."""
+        return np.searchsorted(edges[1:-1], self.time, side="right")
+
+    def by_feeder_and_year(self, edges: Floats) -> Floats:
+        years = len(edges) - 1
+        cell = self.feeder * years + self.year_among(edges)
+        return totals(cell, None, self.feeders * years).reshape(-1, years)
 
     @cached_property
     def _cell(self) -> Ints:
@@ -71,6 +84,25 @@ class Forecast:
     own_weight: Floats
     """How far each feeder's failure rate rests on its own record, from 0 to 1."""
     notes: tuple[str, ...] = ()
+
+    def scaled(self, factor: Floats) -> Self:
+        """The forecast with a factor on each feeder, or on each feeder and cause."""
+        return self.with_each(lambda values: values * factor)
+
+    def shared(self, shares: Floats) -> Self:
+        return self.with_each(lambda values: shared_out(values, shares))
+
+    def with_each(self, change: Callable[[Floats], Floats]) -> Self:
+        """The forecast with this change to its failures, its minutes and its money."""
+        failures, minutes, money = map(change, (self.failures, self.minutes, self.money))
+        return replace(self, failures=failures, minutes=minutes, money=money)
+
+
+def shared_out(by_feeder_and_cause: Floats, shares: Floats) -> Floats:
+    """Move the last cause, the unknown one, to the others in these shares."""
+    known, unknown = by_feeder_and_cause[:, :-1], by_feeder_and_cause[:, -1:]
+    left = unknown * (shares.sum(axis=1, keepdims=True) == 0)
+    return np.hstack([known + unknown * shares, left])
 
 
 def history_forecast(failures: Failures, recent_years: float | None = None) -> Forecast:

@@ -10,22 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridkeeper.arrays import Floats, Ints, dot, ratio, sum_of_squares, totals
+from gridkeeper.arrays import Bools, Floats, Ints, ratio, sum_of_squares, totals
+from gridkeeper.methods.planning.coverage import Coverage
 from gridkeeper.methods.planning.credibility import (
-    CredibilityEstimate,
     blend_counts,
-    blend_means,
     blend_shares,
 )
 from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
+from gridkeeper.methods.planning.severity import severity_of
 from gridkeeper.methods.planning.trend import find_trends, overdispersion
 from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 
-SEVERITY_QUANTILE = 0.99
-"""Outages larger than this quantile count against their feeder as if they were this large."""
 STORM_LIMIT = 0.1
 """The most that one major event day can add to a cause's forecast."""
-_QUANTILE_SAMPLE = 200_000
 
 
 @dataclass(frozen=True)
@@ -39,39 +36,38 @@ class Fleet:
     """Money for each customer-minute, averaged over its customers."""
 
 
-def pooled_forecast(failures: Failures, fleet: Fleet) -> Forecast:
+def pooled_forecast(failures: Failures, fleet: Fleet, coverage: Coverage) -> Forecast:
     ordinary = failures.where(~failures.major)
     if not ordinary.minutes.any():
         return history_forecast(failures)
 
-    dispersion = overdispersion(ordinary)
+    dispersion = overdispersion(ordinary, coverage)
     counts = ordinary.by_feeder_and_cause() / dispersion
-    rate = blend_counts(counts.sum(axis=1), _covariates(fleet.length), fleet.region)
-    trends = find_trends(ordinary, dispersion)
-    share = blend_shares(counts)
-    by_feeder, by_cause = _severity(ordinary, fleet.customers)
+    exposure = coverage.exposure(ordinary.by_feeder_and_year(coverage.edges))
+    sizes = np.column_stack([_log_size(fleet.length), _log_size(fleet.customers)])
+    unsized = np.column_stack([~(fleet.length > 0), ~(fleet.customers > 0)])
+    rate = blend_counts(counts.sum(axis=1), _varying(sizes, unsized), fleet.region, exposure)
+    trends = find_trends(ordinary, coverage, dispersion)
+    share = blend_shares(counts, sizes)
+
+    severity = severity_of(ordinary, sizes, share.mean, fleet.price)
 
     frequency = (rate.mean * trends.factor)[:, None] * share.mean
-    minutes = frequency * np.outer(by_feeder.mean, by_cause.mean)
-    level = _level(ordinary, ordinary.minutes)
-    frequency *= _level(ordinary, None) / frequency.sum()
+    minutes = frequency * severity.minutes
+    year = ordinary.year_among(coverage.edges)
+    level = _level(ordinary, ordinary.minutes / coverage.completeness(minutes.sum(axis=1))[year])
+    each = 1 / coverage.completeness(frequency.sum(axis=1))[year]
+    frequency *= _level(ordinary, each) / frequency.sum()
     minutes *= level / minutes.sum()
     storms, withheld = _storm_allowance(failures, ordinary)
 
-    own_price = ratio(
-        ordinary.by_feeder(ordinary.money), ordinary.by_feeder(ordinary.minutes), np.nan
-    )
-    price = fleet.price + by_feeder.own_weight * np.nan_to_num(own_price - fleet.price)
-    of_feeder = (1 + rate.uncertainty) * (1 + trends.uncertainty) * (1 + by_feeder.uncertainty)
     of_level = 1 + sum_of_squares(ordinary.minutes) / ordinary.minutes.sum() ** 2
+    of_feeder = of_level * (1 + rate.uncertainty) * (1 + trends.uncertainty)
     return Forecast(
         failures=frequency,
         minutes=minutes * (1 + storms),
-        money=minutes * (1 + storms) * price[:, None],
-        uncertainty=of_level
-        * np.outer(of_feeder, 1 + by_cause.uncertainty)
-        * (1 + share.uncertainty)
-        - 1,
+        money=minutes * (1 + storms) * severity.price,
+        uncertainty=of_feeder[:, None] * (1 + severity.uncertainty) * (1 + share.uncertainty) - 1,
         trend=trends.factor,
         own_weight=rate.own_weight,
         notes=(
@@ -84,60 +80,21 @@ def pooled_forecast(failures: Failures, fleet: Fleet) -> Forecast:
     )
 
 
-def _covariates(length: Floats) -> Floats:
-    """The covariates of the failure rate: centred log length, and whether length is unknown."""
-    known = length > 0
-    log_length = np.log(np.where(known, length, 1.0))
-    centred = np.where(known, log_length - log_length[known].sum() / max(known.sum(), 1), 0)
-    return np.column_stack([centred, ~known])
+def _varying(*traits: Floats | Bools) -> Floats:
+    """Only the traits in which feeders differ."""
+    every = np.hstack(traits).astype(float)
+    return every[:, np.ptp(every, axis=0) > 1e-9]
 
 
-def _severity(
-    failures: Failures, customers: Floats
-) -> tuple[CredibilityEstimate, CredibilityEstimate]:
-    """Relative minutes per failure, by feeder and by cause.
-
-    How many customers a failure reaches is a steady trait of a feeder, while how long they wait is
-    mostly chance. Blending the two apart lets each count for what it can tell.
-    """
-    feeder, feeders = failures.feeder, failures.feeders
-    reached = failures.customers if failures.customers.any() else failures.minutes
-    size = _expected_size(failures, reached, customers)
-    reach = blend_means(_winsorised(reached / size[feeder]), feeder, feeders)
-    wait = _winsorised(failures.minutes / (size * reach.mean)[feeder])
-    by_cause = blend_means(wait, failures.cause, failures.causes)
-    duration = blend_means(wait / by_cause.mean[failures.cause], feeder, feeders)
-    uncertainty = (1 + reach.uncertainty) * (1 + duration.uncertainty) - 1
-    return CredibilityEstimate(
-        size * reach.mean * duration.mean, uncertainty, reach.own_weight
-    ), by_cause
+def _log_size(sizes: Floats) -> Floats:
+    """The centred logarithm, which is 0 where the size is unknown."""
+    known = sizes > 0
+    logs = np.log(np.where(known, sizes, 1.0))
+    return np.where(known, logs - logs[known].sum() / max(known.sum(), 1), 0)
 
 
-def _winsorised(values: Floats) -> Floats:
-    """Winsorise: cap the values at their `SEVERITY_QUANTILE`."""
-    sample = values[:: 1 + len(values) // _QUANTILE_SAMPLE]
-    if not sample.any():
-        return values
-    return np.minimum(values, np.quantile(sample[sample > 0], SEVERITY_QUANTILE, method="lower"))
-
-
-def _expected_size(failures: Failures, reached: Floats, customers: Floats) -> Floats:
-    """customers^c, with c between 0 and 1 fitted to the feeders' mean reach."""
-    known = customers > 0
-    counts, sums = failures.by_feeder(), failures.by_feeder(reached)
-    used = known & (sums > 0)
-    if not used.any():
-        return np.ones(failures.feeders)
-    log_size = np.log(np.where(known, customers, 1.0))
-    log_size = np.where(known, log_size - np.average(log_size[used], weights=counts[used]), 0)
-    weighted = (counts * log_size)[used]
-    log_reach = np.log(sums[used] / counts[used])
-    exponent = ratio(dot(weighted, log_reach), dot(weighted, log_size[used]) + 1)
-    return np.asarray(np.exp(np.clip(exponent, 0, 1) * log_size))
-
-
-def _level(failures: Failures, values: Floats | None) -> float:
-    """The fleet's yearly total, or count: the log's average, moved toward its last twelve months.
+def _level(failures: Failures, values: Floats) -> float:
+    """The fleet's yearly total: the log's average, moved toward its last twelve months.
 
     It moves by max(0, 1 − variance / difference²), so only as far as the difference between those
     months and the earlier ones is more than chance.

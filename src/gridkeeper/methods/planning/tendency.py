@@ -106,13 +106,10 @@ def _fit_and_test(ages: Floats, complete: Bools, sizes: Ints) -> Floats:
 
 
 def weibull_forecast(history: Forecast, fits: FeederFits) -> Forecast:
-    index = fits.index[:, None]
+
     log_variance = np.minimum(fits.index_log_error**2, _MAX_LOG_VARIANCE)[:, None]
     return replace(
-        history,
-        failures=history.failures * index,
-        minutes=history.minutes * index,
-        money=history.money * index,
+        history.scaled(fits.index[:, None]),
         uncertainty=(1 + history.uncertainty) * np.exp(log_variance) - 1,
         trend=fits.index,
     )

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridkeeper.arrays import Floats, Ints, dot, ratio, totals
+from gridkeeper.arrays import Floats, Ints, ratio, totals
+from gridkeeper.methods.planning.coverage import Coverage
 from gridkeeper.methods.planning.failures import Failures
 from gridkeeper.progress import heartbeat
 
@@ -30,7 +31,7 @@ class Trends:
     uncertainty: Floats
 
 
-def overdispersion(failures: Failures) -> float:
+def overdispersion(failures: Failures, coverage: Coverage) -> float:
     """How many failures carry the information of one independent failure; at least 1.
 
     Faults come in bursts, so counts vary more than Poisson counts do. Neighbouring quarters show by
@@ -39,23 +40,27 @@ def overdispersion(failures: Failures) -> float:
     quarters = max(round(4 * failures.years), 2)
     cell = failures.feeder * quarters + _step(failures, quarters)
     counts = totals(cell, None, failures.feeders * quarters).reshape(failures.feeders, quarters)
-    first, both = counts[:, :-1], counts[:, :-1] + counts[:, 1:]
+    seen = _recorded(coverage, quarters) > 0.5
+    seen = seen[:, :-1] & seen[:, 1:]
+    first, both = counts[:, :-1] * seen, (counts[:, :-1] + counts[:, 1:]) * seen
     share = ratio(first.sum(axis=0), both.sum(axis=0))
     observed, expected = ((first - both * share) ** 2).sum(), (both * share * (1 - share)).sum()
     return max(1.0, float(ratio(observed, expected)))
 
 
-def find_trends(failures: Failures, dispersion: float) -> Trends:
+def find_trends(failures: Failures, coverage: Coverage, dispersion: float) -> Trends:
     none = Trends(np.ones(failures.feeders), np.zeros(failures.feeders))
     if failures.years < MIN_YEARS:
         return none
     time, step = failures.time / failures.years, _step(failures, _STEPS)
-    fleet = totals(step, None, _STEPS)
-    growth = np.exp(np.outer(_SLOPES, ratio(totals(step, time, _STEPS), fleet)))
-    mean_growth = dot(growth, fleet) / fleet.sum()
-    evidence = np.outer(failures.by_feeder(time), _SLOPES) - np.outer(
-        failures.by_feeder(), np.log(mean_growth)
-    )
+    counts, year = totals(step, None, _STEPS), _year_of_step(coverage, _STEPS)
+    growth = np.exp(np.outer(_SLOPES, ratio(totals(step, time, _STEPS), counts)))
+    fleet = ratio(counts, coverage.completeness(failures.by_feeder())[year])
+    by_year = np.eye(len(coverage.edges) - 1)[year] * fleet[:, None]
+    watched = coverage.recorded @ by_year.sum(axis=0)
+    mean_growth = ratio(coverage.recorded @ (growth @ by_year).T, watched[:, None], 1.0)
+    evidence = np.outer(failures.by_feeder(time), _SLOPES)
+    evidence -= failures.by_feeder()[:, None] * np.log(mean_growth)
     likelihood = np.exp((evidence - evidence.max(axis=1, keepdims=True)) / dispersion) + 1e-300
     heartbeat()
 
@@ -75,9 +80,18 @@ def find_trends(failures: Failures, dispersion: float) -> Trends:
     certainty = np.maximum(
         *(posterior[:, ~flat & side].sum(axis=1) for side in (_SLOPES > 0, _SLOPES < 0))
     )
-    factor = np.where(certainty >= CERTAINTY, dot(posterior, at_end), 1.0)
+    factor = np.where(certainty >= CERTAINTY, (posterior * at_end).sum(axis=1), 1.0)
     return Trends(factor, (posterior * (at_end / factor[:, None] - 1) ** 2).sum(axis=1))
 
 
 def _step(failures: Failures, steps: int) -> Ints:
     return np.minimum((failures.time * (steps / failures.years)).astype(np.int32), steps - 1)
+
+
+def _year_of_step(coverage: Coverage, steps: int) -> Ints:
+    middles = (np.arange(steps) + 0.5) / steps * coverage.edges[-1]
+    return np.asarray(np.searchsorted(coverage.edges[1:-1], middles))
+
+
+def _recorded(coverage: Coverage, steps: int) -> Floats:
+    return coverage.recorded[:, _year_of_step(coverage, steps)]

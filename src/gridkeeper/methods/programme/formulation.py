@@ -92,7 +92,8 @@ def _value(problem: SelectionProblem) -> Floats:
     lost = np.outer(work.overlap_loss(work.benefit), problem.discount) * benefit_weight
     left = work.shortest_life - (problem.years - 1)
     lost[:, -1] *= problem.annuity(np.maximum(left, 1))
-    return np.append(np.outer(net_value, problem.discount), -lost)
+    by_year = net_value[:, None] + work.later * benefit_weight
+    return np.append(by_year * problem.discount, -lost)
 
 
 def _limits(problem: SelectionProblem) -> Iterator[_Rows]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridkeeper.arrays import Bools, Floats, Ints, dot
+from gridkeeper.arrays import Bools, Floats, Ints, dot, ratio, totals
 from gridkeeper.methods.graph.bdd import BinaryDecisionDiagram
 from gridkeeper.methods.graph.questions import IS_BAD
 from gridkeeper.methods.outage_risk.contingencies import member_values
@@ -87,12 +87,37 @@ class RiskModel:
 
 @dataclass(frozen=True)
 class SharedRisk:
-    """Each action removes a share of one risk. Those of one study add, and the rest multiply."""
+    """Each action removes a share of one risk. Those of one study add, and the rest multiply.
 
+    Studies may see risks of different sizes W under one name. The smaller is then taken as a part
+    of the larger, so that a large share of a small risk never passes for that share of a large one.
+    With the studies in falling order of W, together they remove
+
+        W₁ s₁ + W₂ s₂ (1 − s₁) + W₃ s₃ (1 − s₁)(1 − s₂) + …
+    """
+
+    amount: Floats
+    """What each action removes alone."""
     share: Floats
     study: Ints
 
     def left(self, chosen: Bools) -> float:
-        """The share of the risk that remains once the chosen actions are done."""
-        removed = np.bincount(self.study, self.share * chosen)
-        return float((1 - np.minimum(removed, 1)).prod())
+        """The risk that remains once the chosen actions are done."""
+        whole = np.zeros(self.study.max() + 1)
+        np.maximum.at(whole, self.study, self.amount / self.share)
+        order = np.argsort(-whole, kind="stable")
+        removed = np.minimum(ratio(totals(self.study, self.amount * chosen, 0), whole), 1)[order]
+        untouched = np.cumprod(np.append(1, 1 - removed[:-1]))
+        return float(whole.max() - dot(whole[order] * removed, untouched))
+
+
+@dataclass(frozen=True)
+class PairedWork:
+    """Actions whose benefits add, less a stated loss for each of some pairs of them."""
+
+    amount: Floats
+    pairs: Ints
+    loss: Floats
+
+    def left(self, chosen: Bools) -> float:
+        return float(self.amount[~chosen].sum() + self.loss[chosen[self.pairs].all(axis=1)].sum())

@@ -39,6 +39,9 @@ class Work:
     overlap: Floats
     """The further share of each member's benefit that is lost when all of them are in service."""
 
+    later: Floats | float = 0.0
+    """By action and year: what doing it then adds to its benefit, in that year's money."""
+
     def __len__(self) -> int:
         return len(self.cost)
 
@@ -83,10 +86,7 @@ class SelectionProblem:
         return np.asarray((1 + self.discount_rate) ** -np.arange(self.years, dtype=float))
 
     def annuity(self, years: Floats) -> Floats:
-        """The present value of 1 a year."""
-        full_years, factor = np.floor(years), 1 / (1 + self.discount_rate)
-        full = (1 - factor**full_years) / (1 - factor) if factor < 1 else full_years
-        return np.asarray(full + (years - full_years) * factor**full_years)
+        return annuity(self.discount_rate, years)
 
     @cached_property
     def lifetime_benefit(self) -> Floats:
@@ -122,3 +122,10 @@ class SelectionProblem:
 def is_scheduled(schedule: Bools) -> Bools:
     """Whether each action is done in any year."""
     return np.asarray(schedule.any(axis=1))
+
+
+def annuity(discount_rate: float, years: Floats) -> Floats:
+    """The present value of 1 at the start of each year."""
+    full_years, factor = np.floor(years), 1 / (1 + discount_rate)
+    full = (1 - factor**full_years) / (1 - factor) if factor < 1 else full_years
+    return np.asarray(full + (years - full_years) * factor**full_years)

@@ -86,5 +86,10 @@ def _joined(parts: list[FeederTable]) -> FeederTable:
     zones = pl.concat(part.zones for part in parts).sort("feeder", "zone")
     warnings = tuple(warning for part in parts for warning in part.warnings)
     return FeederTable(
-        feeders, zones, parts[0].source, warnings, tuple(part.source for part in parts[1:])
+        feeders,
+        zones,
+        parts[0].source,
+        warnings,
+        tuple(part.source for part in parts[1:]),
+        pl.concat(part.classes for part in parts),
     )

@@ -8,26 +8,28 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.labels import unify_spellings
 from gridkeeper.problems import Problem
+from gridkeeper.readers.outages.feeder_classes import (
+    classes_of,
+    with_total_customers,
+    without_classes,
+)
 from gridkeeper.readers.outages.feeder_ids import unpadded_key
 from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.sum_rows import sum_rows
 from gridkeeper.wording import listing, quote, rows_from
 
-_LABELS = ("feeder", "region", "zone")
+_LABELS = ("feeder", "region", "zone", "customer_class")
 _AMOUNTS = ("length_km", "customers", "kva")
 _MAY_BE_A_SUM = r"(?i)\b(sub-?)?totals?\b|^(all|system|overall|company|network)\b"
 
 
 def feeders_of(table: Table, in_log: Collection[str]) -> FeederTable:
     """`in_log` has the keys of the feeders that have had outages, and so are surely feeders."""
-    absent = [
-        pl.lit(None, pl.Categorical).alias(name) for name in _LABELS if name not in table.values
-    ]
-    absent += [
-        pl.lit(None, pl.Float64).alias(name) for name in _AMOUNTS if name not in table.values
-    ]
-    rows = table.values.with_columns(absent)
+    values = with_total_customers(table.values)
+    absent = [pl.lit(None, pl.Categorical).alias(name) for name in _LABELS if name not in values]
+    absent += [pl.lit(None, pl.Float64).alias(name) for name in _AMOUNTS if name not in values]
+    rows = values.with_columns(absent)
     rows = rows.select(
         "row", *_AMOUNTS, *(unify_spellings(rows[name]).cast(pl.String) for name in _LABELS)
     )
@@ -57,16 +59,22 @@ def feeders_of(table: Table, in_log: Collection[str]) -> FeederTable:
     if faults.height or table.unitless:
         raise InputError(*table.unitless.values(), *describe_faults(faults, table.source))
 
+    classes, on_classes = classes_of(rows, table)
+    rows = without_classes(rows)
     known_sums = (pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()) for name in _AMOUNTS)
     feeders = rows.group_by("feeder").agg(pl.col("region").drop_nulls().first(), *known_sums)
     zones = rows.select("feeder", "zone", "customers", "kva").sort("feeder", "zone")
-    warnings += _repeated_lengths(rows, table) + _partial_sums(rows, table)
-    return FeederTable(feeders.sort("feeder"), zones, table.source, tuple(warnings))
+    warnings += on_classes + _repeated_lengths(rows, table) + _partial_sums(rows, table)
+    return FeederTable(
+        feeders.sort("feeder"), zones, table.source, tuple(warnings), classes=classes
+    )
 
 
 def _is_sum(rows: pl.DataFrame) -> pl.Expr:
     """ "Total Refinery" may be a feeder, so such a name needs figures that add up as well."""
-    named = pl.any_horizontal(pl.col("feeder", "zone").str.contains(_MAY_BE_A_SUM)).fill_null(False)
+    named = pl.any_horizontal(
+        pl.col("feeder", "zone", "customer_class").str.contains(_MAY_BE_A_SUM)
+    ).fill_null(False)
     blocks = (
         named.cum_sum(reverse=True),
         named.cum_sum(),
@@ -103,7 +111,7 @@ def _adds_up_unnamed(rows: pl.DataFrame, in_log: Collection[str]) -> pl.Expr:
 
 def _conflicts(rows: pl.DataFrame, table: Table) -> list[pl.DataFrame]:
     feeder, row, region = pl.col("feeder"), pl.col("row"), pl.col("region")
-    first_row = row.min().over("feeder", "zone")
+    first_row = row.min().over("feeder", "zone", "customer_class")
     first_region = region.drop_nulls().first().over("feeder")
     checks = [
         (
@@ -171,8 +179,9 @@ def _partial_sums(rows: pl.DataFrame, table: Table) -> list[Problem]:
             warnings.append(
                 Problem(
                     "missing_value",
-                    f"{quote(table.source.columns[name])} is empty for some of a feeder's zones, "
-                    f"which count as zero: {rows_from(gaps['row'][0], gaps.height)}.",
+                    f"{quote(table.source.columns.get(name, name))} is empty for some of a "
+                    "feeder's zones, which count as zero: "
+                    f"{rows_from(gaps['row'][0], gaps.height)}.",
                     at=table.source.place,
                 )
             )

@@ -172,6 +172,14 @@ OUTAGE_LOG = Layout(
             otherwise="Their causes decide.",
         ),
         _SUBSTATION,
+        Column(
+            "company",
+            "label",
+            "The company that reported the outage. A plan uses it to find the years in which one "
+            "has no data.",
+            names("company name, operating company, utility, utility name, distributor, DNO"),
+            grouping=True,
+        ),
     ),
     needs=(
         ("start",),
@@ -181,6 +189,20 @@ OUTAGE_LOG = Layout(
     stacks=True,
     parted_by="start",
 )
+
+CLASS_COLUMNS = {
+    "residential": ("residential", "domestic, res"),
+    "small_business": ("small business", "small ci, small c i, small commercial"),
+    "large_business": (
+        "large business",
+        "medium and large business, medium large ci, medium large c i, large ci, large c i, "
+        "medium and large c i",
+    ),
+    "commercial": ("commercial", "business, non residential"),
+    "industrial": ("industrial", "industry"),
+    "agricultural": ("agricultural", "agriculture"),
+}
+"""The roles that count one class of customers, each with its class and other names for it."""
 
 FEEDER_TABLE = Layout(
     "feeder table",
@@ -219,6 +241,26 @@ FEEDER_TABLE = Layout(
             additive=True,
         ),
         Column(
+            "customer_class",
+            "label",
+            "The class of the row's customers, where a feeder has a row for each class.",
+            names("customer type, customer category, customer sector, sector, rate class"),
+        ),
+        *(
+            Column(
+                role,
+                "number",
+                f"The number of {name} customers, where each class has a column.",
+                tuple(
+                    form.format(word)
+                    for word in (name, *names(others))
+                    for form in ("{}", "{} customers", "customers {}", "number of {} customers")
+                ),
+                additive=True,
+            )
+            for role, (name, others) in CLASS_COLUMNS.items()
+        ),
+        Column(
             "kva",
             "number",
             "Installed transformer capacity.",
@@ -228,7 +270,7 @@ FEEDER_TABLE = Layout(
         ),
         _SUBSTATION,
     ),
-    needs=(("feeder",), ("length_km", "customers", "region")),
+    needs=(("feeder",), ("length_km", "customers", "region", "residential")),
     rival=OUTAGE_LOG,
     stacks=True,
 )

@@ -43,7 +43,7 @@ def read_logs(
     locations = [export.location for export in exports]
     del exports
 
-    labels = {name: unify_spellings(rows[name]) for name in ("feeder", "zone", "cause")}
+    labels = {name: unify_spellings(rows[name]) for name in ("feeder", "zone", "cause", "company")}
     rows = pl.DataFrame(rows.to_dict() | labels)
 
     overlaps = repeats.find_overlaps(rows, sources)

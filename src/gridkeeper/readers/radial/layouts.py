@@ -330,6 +330,13 @@ ASSETS = Layout(
     (
         _SECTION,
         Column(
+            "asset_id",
+            "reference",
+            "The asset's id in your asset register. A programme joins its inspection with its "
+            "replacement by this.",
+            names("asset, asset number, asset tag, tag, serial number"),
+        ),
+        Column(
             "part",
             "label",
             "Which part of the section the row is about: section, transformer, head_device or "

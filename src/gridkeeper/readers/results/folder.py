@@ -80,6 +80,10 @@ def read_result(folder: str | os.PathLike[str]) -> SavedResult:
     return SavedResult(folder, summary["study"], summary, tables, warnings_in(summary))
 
 
+def table_in(folder: Path, summary: Mapping[str, Any], name: str) -> pl.DataFrame:
+    return _table(folder / "tables" / f"{name}.csv", summary.get("table_columns", {}).get(name))
+
+
 def column_types(table: pl.DataFrame) -> dict[str, str]:
     """What CSV cannot say of a table, and so the summary does."""
 

@@ -15,7 +15,9 @@ SUMMARY_FORMAT = 1
 
 class _Input(BaseModel):
     sha256: str
+    name: str = ""
     sheet: str | None = None
+    columns: dict[str, Any] = {}
 
 
 class _Warning(BaseModel):
@@ -43,6 +45,8 @@ class _Summary(BaseModel, strict=True):
     table_columns: dict[str, dict[str, str]] = {}
     customers_served: float | None = None
     saidi_min: float | None = None
+    price_year: int | None = None
+    network_id: str | None = None
     expected_customer_minutes: float | None = None
 
 

@@ -21,6 +21,7 @@ function number(value, decimals = 0) {
 function formatted(value, column) {
   if (value === null) return "";
   if (column.kind === "number") return number(value, column.decimals);
+  if (column.kind === "any") return value.toLocaleString("en-US", Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
   if (column.kind === "small") return value && Math.abs(value) < 0.001 ? value.toExponential(2) : number(value, column.decimals);
   if (column.name === "probability_pays" && value > 0.99) return ">99%";
   if (column.kind === "percent") return number(100 * value, column.decimals) + "%";

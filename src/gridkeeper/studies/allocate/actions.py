@@ -1,5 +1,7 @@
 """Upgrades, or the plan's spending on each part, as actions. Their benefits are not yet money."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -8,9 +10,12 @@ from gridkeeper.methods.allocation.problem import Plan
 from gridkeeper.methods.graph.exact import ExactUnreliability
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import HOURS, MWH, SCHEMA, actions_from
+from gridkeeper.model.assumptions import YOURS, Assumption, of_warnings
 from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.problems import Problem
 from gridkeeper.studies.allocate.formulation import Measures, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
+from gridkeeper.studies.common.economics.assumed import Assumed
 
 
 def proposed(
@@ -80,3 +85,14 @@ def _by_part(inputs: AllocationInputs, plan: Plan) -> pl.DataFrame:
     )
     actions = [f"Harden to {1 - failing:.8g}" for failing in plan.failing[funded]]
     return rows.with_columns(action=pl.Series(actions, dtype=pl.String))
+
+
+def assumptions_of(
+    assumed: Assumed, has_upgrades: bool, warnings: list[Problem]
+) -> list[Assumption]:
+    name, setting = "Costs of hardening", "upgrades" if has_upgrades else "costs"
+    lacking = [replace(one, name=name) for one in of_warnings(warnings, "cost")]
+    return [
+        *(lacking or [Assumption(name, None, None, YOURS, None, setting, "cost")]),
+        assumed.setting("life_years", "Life of an improvement", "years", "life"),
+    ]

@@ -7,6 +7,7 @@ from gridkeeper.studies.allocate.inputs import gather_allocation
 from gridkeeper.studies.allocate.settings import MeasureName, MethodName
 from gridkeeper.studies.allocate.study import AllocationResult, run
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.graph.inputs import GraphInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
 
@@ -44,4 +45,5 @@ def allocate(
     """
     with monitored(progress, cancel):
         aim = {"budget": budget, "target": target, "method": method, "measure": measure}
-        return run(gather_allocation(config, {"graph": graph, **aim, **settings}))
+        economics = gather_economics(config, {"graph": graph, **aim, **settings})
+        return economics.recorded_in(run(gather_allocation(config, economics.arguments), economics))

@@ -28,6 +28,7 @@ class AllocationInputs:
     settings: AllocationSettings
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
+    network_id: str
 
 
 def gather_allocation(config: ConfigInput, arguments: Mapping[str, Any]) -> AllocationInputs:
@@ -38,5 +39,10 @@ def gather_allocation(config: ConfigInput, arguments: Mapping[str, Any]) -> Allo
         raise InputError(*problems)
     warnings = [warning for table in graph.offers.values() for warning in table.warnings]
     return AllocationInputs(
-        named, upgrades, graph.settings, graph.sources, (*graph.warnings, *warnings)
+        named,
+        upgrades,
+        graph.settings,
+        graph.sources,
+        (*graph.warnings, *warnings),
+        graph.network_id,
     )

@@ -58,7 +58,6 @@ class AllocationSettings(SharedGraphSettings):
     life_years: Life = option(
         25.0, "How long an improvement lasts. Only a programme uses it.", unit="years"
     )
-    currency: str = option("", "The currency of the costs and the budget.")
 
     def __post_init__(self) -> None:
         if self.budget is not None and self.target is not None:

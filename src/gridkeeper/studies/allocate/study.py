@@ -8,6 +8,7 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.methods.allocation.upgrades import UpgradeSelector
+from gridkeeper.model.assumptions import table_of
 from gridkeeper.model.graph import NamedGraph
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
@@ -15,12 +16,14 @@ from gridkeeper.studies.allocate import actions, budget_tables, path_tables, pla
 from gridkeeper.studies.allocate.formulation import Measures, hardening_of, upgrade_arrays
 from gridkeeper.studies.allocate.inputs import AllocationInputs
 from gridkeeper.studies.allocate.pairs import Pairs
+from gridkeeper.studies.common.economics.assumed import Assumed, warn_of_table
+from gridkeeper.studies.common.economics.inputs import Economics
+from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.studies.common.graph.checks import warn_if_disconnected
-from gridkeeper.studies.result import Result
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AllocationResult(Result):
+class AllocationResult(PricedResult):
     """What to spend on hardening each part, and the reliability that it buys.
 
     Attributes:
@@ -52,6 +55,7 @@ class AllocationResult(Result):
     target: float | None
     proven_optimal: bool
     currency: str
+    network_id: str
     parts: pl.DataFrame
     upgrades: pl.DataFrame
     methods: pl.DataFrame
@@ -69,7 +73,7 @@ class AllocationResult(Result):
     _named: NamedGraph
 
 
-def run(inputs: AllocationInputs) -> AllocationResult:
+def run(inputs: AllocationInputs, economics: Economics) -> AllocationResult:
     named, settings, before = inputs.named, inputs.settings, inputs.named.unreliability
     if settings.budget is None and settings.target is None:
         raise InputError(
@@ -123,8 +127,20 @@ def run(inputs: AllocationInputs) -> AllocationResult:
                 "The graph is too wide for an exact measure, so no actions are proposed.",
             )
         )
+    assumed = Assumed(settings, economics)
+    proposed, rests_on = assumed.priced(proposed)
+    rests_on += actions.assumptions_of(assumed, bool(len(names)), warnings)
     return AllocationResult(
-        warnings=(*warn_if_disconnected(named), *warnings, *inputs.warnings),
+        price_year=assumed.price_year,
+        assumptions=table_of(rests_on),
+        _prices=assumed.shown_prices(),
+        network_id=inputs.network_id,
+        warnings=(
+            *warn_of_table(rests_on),
+            *warn_if_disconnected(named),
+            *warnings,
+            *inputs.warnings,
+        ),
         _settings=settings,
         _sources=inputs.sources,
         reliability_before=1 - unreliability,

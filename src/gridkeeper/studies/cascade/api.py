@@ -1,6 +1,7 @@
 """The public function of the cascade study."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from gridkeeper.methods.opf.problem import ModelName
@@ -10,6 +11,7 @@ from gridkeeper.studies.cascade.study import CascadeResult, run
 from gridkeeper.studies.common.arguments import ConfigInput
 from gridkeeper.studies.common.batches import run_in_batches
 from gridkeeper.studies.common.case import CaseInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.running import ProgressInput, monitored
 
 
@@ -50,5 +52,9 @@ def cascade(
     """
     with monitored(progress, cancel):
         arguments = {"case": case, "outages": outages, "order": order, "model": model, **settings}
-        inputs = gather_cascade(config, arguments)
-        return run_in_batches(run, inputs, workers, scheduler, checkpoints)
+        economics = gather_economics(config, arguments)
+        inputs, study = (
+            gather_cascade(config, economics.arguments),
+            partial(run, economics=economics),
+        )
+        return economics.recorded_in(run_in_batches(study, inputs, workers, scheduler, checkpoints))

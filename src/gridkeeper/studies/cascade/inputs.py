@@ -58,7 +58,7 @@ def gather_cascade(config: ConfigInput, arguments: Mapping[str, Any]) -> Cascade
     if overrides.keys() & {"outages", "events", "order"}:
         overrides = {"outages": (), "events": (), "order": None} | overrides
     settings = layered_settings(CascadeSettings, config, overrides, "case")
-    given = inputs_named(settings, settings.INPUTS, config, overrides) | objects
+    given = inputs_named(settings, settings.data_inputs, config, overrides) | objects
     if "case" not in given:
         raise missing_input("case", "a network case", "ieee118-facts")
     case, tables, sources, unused = case_and_tables(given, _TABLES, reading, settings)

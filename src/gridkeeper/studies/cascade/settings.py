@@ -182,7 +182,7 @@ class CascadeSettings(StudySettings):
     new_device: Work = option(
         Work(), "The installation of a new FACTS device, as it is proposed to a programme."
     )
-    currency: str = option("USD", "The currency of a new FACTS device's cost.")
+
     seed: CountOrZero = option(
         1,
         "The random seed, for a branch's reliability that has to be found by Monte Carlo sampling.",

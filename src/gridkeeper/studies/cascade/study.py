@@ -11,6 +11,8 @@ from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.cascade.control import BEHAVIOURS
 from gridkeeper.methods.cascade.risk import Estimate, Risk
+from gridkeeper.model.assumptions import table_of
+from gridkeeper.model.identity import identity_of
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.cascade import ac_check, actions, placement, reliability, replay, tables
@@ -30,7 +32,9 @@ from gridkeeper.studies.cascade.facts_scheme import FactsScheme
 from gridkeeper.studies.cascade.inputs import CascadeInputs
 from gridkeeper.studies.cascade.settings import MAX_DEVICES, MAX_ORDER
 from gridkeeper.studies.cascade.simulation import BatchSimulator, CascadeOutcomes
-from gridkeeper.studies.result import Result
+from gridkeeper.studies.common.economics.assumed import Assumed, warn_of_table
+from gridkeeper.studies.common.economics.inputs import Economics
+from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.wording import count, rounded
 
 _SHOWN = 10
@@ -41,7 +45,7 @@ _WATT_MW = 1e-6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CascadeResult(Result):
+class CascadeResult(PricedResult):
     """The cascades that follow each contingency, with and without FACTS devices.
 
     A name with `with_devices` assumes that all devices work and communicate. Other figures are
@@ -81,6 +85,7 @@ class CascadeResult(Result):
     best_behaviour: str | None
     ac_diverged: int | None
     currency: str
+    network_id: str
     cascades: pl.DataFrame
     stages: pl.DataFrame
     lines: pl.DataFrame
@@ -101,7 +106,7 @@ class CascadeResult(Result):
     _replays: list[dict[str, Any]]
 
 
-def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
+def run(inputs: CascadeInputs, runner: Runner, economics: Economics) -> CascadeResult:
     settings, data = inputs.settings, inputs.data
     if len(data.devices) + settings.place > MAX_DEVICES:
         raise InputError(
@@ -142,8 +147,18 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         device_states.behaviours(risk) if device_states else pl.DataFrame(schema=BEHAVIOUR_SCHEMA)
     )
     stages = tables.stages(contingencies, without_devices, base.grid)
+    terms, case = Assumed(settings, economics), inputs.sources[0].name
+    proposed, rests_on = terms.priced(actions.proposed(trials, scheme, case, terms))
+    if proposed.height:
+        unknown = np.isnan(inputs.system.branches.unavailability) & contingencies.is_component
+        rests_on += actions.assumptions_of(scheme, terms, bool(unknown.any()))
     return CascadeResult(
+        price_year=terms.price_year,
+        assumptions=table_of(rests_on),
+        _prices=terms.shown_prices(),
+        network_id=identity_of(inputs.case._network),
         warnings=(
+            *warn_of_table(rests_on),
             *base.warnings,
             *ac.warnings,
             *assumed,
@@ -195,7 +210,7 @@ def run(inputs: CascadeInputs, runner: Runner) -> CascadeResult:
         ac_checks=ac.checks,
         ac_stages=ac.stages,
         currency=settings.currency,
-        actions=actions.proposed(trials, scheme, inputs.sources[0].name),
+        actions=proposed,
         _inputs=inputs,
         _scheme=scheme,
         _replays=played,

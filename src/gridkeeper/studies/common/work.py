@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-from gridkeeper.model.currency import is_dollars
 from gridkeeper.settings.kinds import Amount, Positive
 from gridkeeper.settings.options import Limits, Settings, option
 
@@ -24,8 +23,10 @@ class Work(Settings):
         None, "The crew hours that doing this work once takes.", unit="h"
     )
 
-    def priced(self, placeholder_usd: float, currency: str) -> tuple[float | None, str | None]:
+    def priced(
+        self, placeholder_usd: float, per_dollar: float | None
+    ) -> tuple[float | None, str | None]:
         """Return the cost, and a note if it is only a placeholder."""
-        if self.cost or not is_dollars(currency):
+        if self.cost or per_dollar is None:
             return self.cost, None
-        return placeholder_usd, PLACEHOLDER_COST
+        return placeholder_usd * per_dollar, PLACEHOLDER_COST

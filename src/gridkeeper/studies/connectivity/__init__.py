@@ -9,4 +9,5 @@ STUDY = Study(
     usage="example:two-subsystems",
     demo_input="example:two-subsystems",
     examples=("mesh", "two-subsystems"),
+    has_money=False,
 )

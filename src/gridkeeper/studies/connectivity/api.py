@@ -4,6 +4,7 @@ from typing import Any
 
 from gridkeeper.progress import Cancel
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.graph.inputs import GraphInput, gather_graph
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.connectivity.own_rule import Rule
@@ -40,4 +41,5 @@ def connectivity(
     """
     with monitored(progress, cancel):
         arguments = {"graph": graph, "link_reliability": link_reliability, **settings}
-        return run(gather_graph(config, arguments), acceptable)
+        economics = gather_economics(config, arguments)
+        return economics.recorded_in(run(gather_graph(config, economics.arguments), acceptable))

@@ -1,5 +1,7 @@
 """Overhauls as actions. Each lowers an outage rate, which reweights the states already solved."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from math import comb
 
 import numpy as np
@@ -10,13 +12,16 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.outage_risk.contingencies import distinct, stacked
 from gridkeeper.methods.programme.joint_risk import RiskModel, SolvedStates
 from gridkeeper.model.actions import actions_from
+from gridkeeper.model.assumptions import SHARE, YOURS, Assumption
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.studies.criticality.assessment import Assessment
+from gridkeeper.studies.criticality.inputs import CriticalityInputs
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.wording import quote, suggestion
 
 _PLACEHOLDER_USD_A_MW, _PLACEHOLDER_USD_A_BRANCH = 30_000, 500_000
+_OF_A_UNIT, _OF_A_BRANCH = "^Overhaul the .*unit .*at bus", "^Overhaul the (branch|three-winding)"
 _STATES_KEPT = 200_000
 _COPPER_PLATE_ENTRIES = 100_000
 _COPPER_PLATE_PAIRS = 20
@@ -39,14 +44,11 @@ def check_names(parts: pl.DataFrame, settings: CriticalitySettings) -> None:
 
 
 def proposed(
-    assessment: Assessment,
-    weights: Floats,
-    parts: pl.DataFrame,
-    settings: CriticalitySettings,
-    case: str,
+    assessment: Assessment, weights: Floats, parts: pl.DataFrame, inputs: CriticalityInputs
 ) -> tuple[pl.DataFrame, RiskModel]:
     """Propose the overhauls of largest benefit, as many as keep the risk model small to store."""
-    terms, before = _terms(parts, assessment, settings), assessment.system.failing_unavailability
+    settings, case = inputs.settings, inputs.sources[0].name
+    terms, before = _terms(parts, assessment, inputs), assessment.system.failing_unavailability
     after = before * (1 - terms["effectiveness"].to_numpy())
     solved = _solved(assessment, weights, settings.seed)
     sampled = solved[1:]
@@ -75,15 +77,35 @@ def proposed(
     return table, RiskModel(tuple(table["id"]), states, before[kept], each, each, after[kept])
 
 
-def _terms(
-    parts: pl.DataFrame, assessment: Assessment, settings: CriticalitySettings
-) -> pl.DataFrame:
-    buses, rows = assessment.system.network.buses, []
+def assumptions_of(overhauls: pl.DataFrame, inputs: CriticalityInputs) -> Iterator[Assumption]:
+    settings, assumed = inputs.settings, inputs.assumed
+    for key, name, usual, pattern in (
+        ("unit_overhaul", "Overhaul of a unit", _PLACEHOLDER_USD_A_MW, _OF_A_UNIT),
+        ("branch_overhaul", "Overhaul of a branch", _PLACEHOLDER_USD_A_BRANCH, _OF_A_BRANCH),
+    ):
+        these = overhauls.filter(pl.col("action").str.contains(pattern))
+        if these.height:
+            cost, _ = getattr(settings, key).priced(usual, assumed.per_dollar)
+            of_cost, of_life = assumed.of_work(
+                key, name, cost, pattern, "a MW" * (pattern == _OF_A_UNIT)
+            )
+            if these["asset"].is_in([*settings.overhaul_costs]).all():
+                of_cost = replace(
+                    of_cost, value=None, basis=YOURS, source=None, setting="overhaul_costs"
+                )
+            yield from (of_cost, of_life)
+            yield assumed.setting(
+                f"{key}.effectiveness", f"{name}: effectiveness", SHARE, "benefit", pattern
+            )
+
+
+def _terms(parts: pl.DataFrame, assessment: Assessment, inputs: CriticalityInputs) -> pl.DataFrame:
+    settings, buses, rows = inputs.settings, assessment.system.network.buses, []
     area = dict(zip(buses.number.tolist(), buses.area.tolist(), strict=True))
     for name, kind, bus, mw in parts["component", "kind", "bus", "pmax_mw"].iter_rows():
         work = settings.unit_overhaul if kind == "unit" else settings.branch_overhaul
         usual = _PLACEHOLDER_USD_A_MW if kind == "unit" else _PLACEHOLDER_USD_A_BRANCH
-        cost, note = work.priced(usual, settings.currency)
+        cost, note = work.priced(usual, inputs.assumed.per_dollar)
         if kind == "unit":
             cost = cost * mw if cost and mw else None
         if name in settings.overhaul_costs:

@@ -9,6 +9,7 @@ from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.studies.common.arguments import ConfigInput
 from gridkeeper.studies.common.batches import run_in_batches
 from gridkeeper.studies.common.case import CaseInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.criticality.inputs import gather_criticality
 from gridkeeper.studies.criticality.study import CriticalityResult, run
@@ -62,5 +63,6 @@ def criticality(
     with monitored(progress, cancel):
         tables = {"units": units, "branches": branches, "buses": buses, "load_levels": load_levels}
         method = {"model": model, "order": order, "samples": samples}
-        inputs = gather_criticality(config, {"case": case, **tables, **method, **settings})
-        return run_in_batches(run, inputs, workers, scheduler, checkpoints)
+        economics = gather_economics(config, {"case": case, **tables, **method, **settings})
+        inputs = gather_criticality(config, economics)
+        return economics.recorded_in(run_in_batches(run, inputs, workers, scheduler, checkpoints))

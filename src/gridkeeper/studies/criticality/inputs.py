@@ -1,6 +1,5 @@
 """The inputs of the criticality study."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +23,8 @@ from gridkeeper.studies.common.arguments import (
     set_apart,
 )
 from gridkeeper.studies.common.case import case_and_tables
+from gridkeeper.studies.common.economics.assumed import Assumed
+from gridkeeper.studies.common.economics.inputs import Economics
 from gridkeeper.studies.criticality.settings import CriticalitySettings, Row
 from gridkeeper.wording import quote, suggestion
 
@@ -37,14 +38,16 @@ class CriticalityInputs:
     settings: CriticalitySettings
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
+    assumed: Assumed
 
 
-def gather_criticality(config: ConfigInput, arguments: Mapping[str, Any]) -> CriticalityInputs:
-    reading, overrides = reading_and_settings(arguments)
+def gather_criticality(config: ConfigInput, economics: Economics) -> CriticalityInputs:
+    reading, overrides = reading_and_settings(economics.arguments)
     overrides, objects = set_apart(overrides, "case")
     settings = layered_settings(CriticalitySettings, config, overrides, "case")
     given = {
-        key: _given(settings, key, None if key in overrides else config) for key in settings.INPUTS
+        key: _given(settings, key, None if key in overrides else config)
+        for key in settings.data_inputs
     }
     given = {key: value for key, value in (given | objects).items() if value is not None}
     if "case" not in given:
@@ -60,7 +63,11 @@ def gather_criticality(config: ConfigInput, arguments: Mapping[str, Any]) -> Cri
     if "load_levels" in objects:
         complete["load_levels"] = tuple(data.periods.load_level.tolist())
     settings = settings.updated(complete | {"files": options_used(sources)})
-    return CriticalityInputs(case, data, settings, sources, (*warnings, *case.warnings, *unused))
+    assumed = Assumed(settings, economics)
+    if assumed.prices:
+        settings = settings.updated({"interruption_price": assumed.lost_load()[0].value})
+    every = (*warnings, *case.warnings, *unused)
+    return CriticalityInputs(case, data, settings, sources, every, assumed)
 
 
 def _given(settings: CriticalitySettings, key: str, config: ConfigInput) -> Any:

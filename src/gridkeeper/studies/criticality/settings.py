@@ -163,11 +163,12 @@ class CriticalitySettings(StudySettings):
         "needs it.",
         unit="h",
     )
-    currency: str = option("USD", "The currency of all costs and prices.")
+
     interruption_price: Positive | None = option(
         None,
         "The value of lost load: the price of a MWh not served, at buses with none of their own. "
-        f"Unset: a placeholder of {PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD.",
+        "Unset: that of the table of prices, or else a placeholder of "
+        f"{PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD.",
         unit="currency/MWh",
         flag=COMMON,
     )

@@ -1,6 +1,7 @@
 """From a case to the ranking: dispatch, solve the outages, share their cost, average the year."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from math import isnan
 from typing import Any, ClassVar
 
@@ -12,16 +13,19 @@ from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.adequacy import adequacy
 from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.risk import Risk
+from gridkeeper.model.assumptions import YOURS, Assumption, of_warnings, table_of
+from gridkeeper.model.identity import identity_of
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
+from gridkeeper.studies.common.economics.assumed import LOST_LOAD, warn_of_table
+from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.studies.criticality import actions, base_tables, tables
 from gridkeeper.studies.criticality.assessment import Assessment, assess
 from gridkeeper.studies.criticality.base_tables import Drawing
 from gridkeeper.studies.criticality.inputs import CriticalityInputs
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.studies.criticality.system import system_of
-from gridkeeper.studies.result import Result
 from gridkeeper.wording import count, listing
 
 _TOLERATED_UNSOLVED = 0.05
@@ -29,7 +33,7 @@ _TOLERATED_UNSOLVED = 0.05
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CriticalityResult(Result):
+class CriticalityResult(PricedResult):
     """The outage risk of a transmission system, and each component's share of it.
 
     Hourly costs are averaged over the year. A name with `error` is a standard error.
@@ -55,6 +59,7 @@ class CriticalityResult(Result):
     model: str
     order: int
     currency: str
+    network_id: str
     base_cost_per_h: float
     states: int
     states_sampled: int
@@ -104,9 +109,7 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
 
     network, bases = system.network, [level.base for level in assessment.levels]
     of_periods = [assessment.levels[i] for i in level_of]
-    overhauls, risk_model = actions.proposed(
-        assessment, weights, parts, settings, inputs.sources[0].name
-    )
+    overhauls, risk_model = actions.proposed(assessment, weights, parts, inputs)
     begin_stage("Building the tables")
     states = tables.outage_states(assessment, parts)
     failed = tables.failed_states(assessment, parts, states)
@@ -120,8 +123,21 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
         net_load = np.maximum(data.hourly_load_mw - network.buses.embedded_mw.sum(), 0)
         installed = adequacy(network.units.p_max, of_units, net_load)
 
+    of_prices = _of_prices(inputs, system.warnings)
+    lost_load = next((one for one in of_prices if one.name == LOST_LOAD), None)
     return CriticalityResult(
-        warnings=(*system.warnings, *_cautions(assessment, failed, settings), *inputs.warnings),
+        price_year=inputs.assumed.price_year,
+        assumptions=table_of([*of_prices, *actions.assumptions_of(overhauls, inputs)]),
+        _prices=inputs.assumed.shown_prices(lost_load.value, lost_load.basis)
+        if lost_load
+        else None,
+        network_id=identity_of(inputs.case._network),
+        warnings=(
+            *system.warnings,
+            *warn_of_table(of_prices),
+            *_cautions(assessment, failed, settings),
+            *inputs.warnings,
+        ),
         _settings=settings.updated({"order": assessment.order}),
         _sources=inputs.sources,
         model=settings.model,
@@ -157,6 +173,21 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
         _risk_model=risk_model,
         _drawing=base_tables.drawing(network, data.buses.position),
     )
+
+
+def _of_prices(inputs: CriticalityInputs, warnings: Iterable[Problem]) -> list[Assumption]:
+    assumed, currency = inputs.assumed, inputs.settings.currency
+    loaded = inputs.case._network.buses.load_mw > 0
+    is_priced = ~np.isnan(inputs.data.buses.interruption_price)
+    found = []
+    if (loaded & ~is_priced).any():
+        found += assumed.lost_load() or [assumed.placeholder_lost_load()]
+    if (loaded & is_priced).any():
+        found.append(Assumption(f"{LOST_LOAD} by bus", None, None, YOURS, None, "buses", "benefit"))
+    lacking = of_warnings(one for one in warnings if one.setting != "interruption_price")
+    source = f"the case's own, taken to be in {currency}"
+    own = Assumption("Costs of generation", None, None, YOURS, source, "case", "benefit")
+    return [*found, *([replace(one, name=own.name) for one in lacking] or [own])]
 
 
 def _share_unsolved(assessment: Assessment) -> float:

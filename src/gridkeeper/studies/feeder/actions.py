@@ -1,10 +1,14 @@
 """New devices as actions. Those on one circuit would save the same outages, so are alternatives."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from gridkeeper.model.actions import CUSTOMER_MINUTES, MWH, actions_from, feeder_risk
+from gridkeeper.model.assumptions import Assumption
+from gridkeeper.studies.common.economics.assumed import Assumed
 from gridkeeper.studies.common.sums import sum_in_order
-from gridkeeper.studies.feeder.settings import FeederSettings
+from gridkeeper.studies.common.work import Work
 from gridkeeper.studies.feeder.tables import AvailableFigures
 
 _PLACEHOLDER_USD = {"disconnect": 12_000, "recloser": 60_000}
@@ -15,14 +19,14 @@ def proposed(
     sections: pl.DataFrame,
     served: float,
     available: AvailableFigures,
-    settings: FeederSettings,
+    assumed: Assumed,
 ) -> pl.DataFrame:
-    kinds = {"disconnect": settings.new_disconnect, "recloser": settings.new_recloser}
+    settings, kinds = assumed.settings, _kinds(assumed)
     terms = pl.DataFrame(
         [
             (
                 name,
-                *work.priced(_PLACEHOLDER_USD[name], settings.currency),
+                *work.priced(_PLACEHOLDER_USD[name], assumed.per_dollar),
                 work.life_years,
                 work.crew_hours,
             )
@@ -50,3 +54,14 @@ def proposed(
         risk_share=(pl.col(f"saved_{measure}") / pl.col("whole")).clip(0, 1),
         **{name: pl.col(name) for name in terms.columns[1:]},
     )
+
+
+def assumptions_of(actions: pl.DataFrame, assumed: Assumed) -> Iterator[Assumption]:
+    for name, work in _kinds(assumed).items():
+        if actions["action"].str.contains(pattern := f"^Add a {name} ").any():
+            cost, _ = work.priced(_PLACEHOLDER_USD[name], assumed.per_dollar)
+            yield from assumed.of_work(f"new_{name}", f"New {name}", cost, pattern)
+
+
+def _kinds(assumed: Assumed) -> dict[str, Work]:
+    return {name: getattr(assumed.settings, f"new_{name}") for name in _PLACEHOLDER_USD}

@@ -4,6 +4,7 @@ from typing import Any
 
 from gridkeeper.progress import Cancel
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.outages.inputs import LogInput
 from gridkeeper.studies.common.radial.inputs import NetworkInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
@@ -40,4 +41,5 @@ def feeder(
     """
     with monitored(progress, cancel):
         arguments = {"network": network, "logs": logs, "years": years, **settings}
-        return run(gather_feeder(config, arguments))
+        economics = gather_economics(config, arguments)
+        return economics.recorded_in(run(gather_feeder(config, economics), economics))

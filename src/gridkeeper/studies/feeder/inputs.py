@@ -1,6 +1,5 @@
 """The inputs of the feeder study: a radial network, and perhaps outage logs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from gridkeeper.readers.outages.layouts import OUTAGE_LOG
 from gridkeeper.readers.outages.log import read_logs
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import Economics
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.common.radial.inputs import NETWORK_INPUTS, NetworkReading
 from gridkeeper.studies.common.radial.study_file import RadialSettings
@@ -30,8 +30,8 @@ class FeederInputs:
     warnings: tuple[Problem, ...]
 
 
-def gather_feeder(config: ConfigInput, arguments: Mapping[str, Any]) -> FeederInputs:
-    reading = NetworkReading(config, arguments, with_assets=False)
+def gather_feeder(config: ConfigInput, economics: Economics) -> FeederInputs:
+    reading = NetworkReading(config, economics, with_assets=False)
     log = _log(reading.logs, reading.instructions)
     return FeederInputs(reading.network, log, *reading.finished(log))
 

@@ -11,17 +11,22 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
 from gridkeeper.methods.radial.monte_carlo import simulate_years
 from gridkeeper.methods.radial.placement import placements
+from gridkeeper.model.assumptions import of_warnings, table_of
+from gridkeeper.model.identity import identity_of
 from gridkeeper.model.radial import Device, Protection, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.common.radial.fmea import damages_of, fmea_of, warn_of_no_switching_time
+from gridkeeper.studies.common.economics.assumed import Assumed
+from gridkeeper.studies.common.economics.inputs import Economics
+from gridkeeper.studies.common.economics.result import PricedResult
+from gridkeeper.studies.common.radial.fmea import fmea_of, warn_of_no_switching_time
 from gridkeeper.studies.common.radial.plausibility import Outages
+from gridkeeper.studies.common.radial.prices import pricing_of
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
 from gridkeeper.studies.feeder.inputs import FeederInputs
 from gridkeeper.studies.feeder.settings import FeederSettings
-from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing
 
 MAX_SIMULATED_FAULTS = 2_000_000_000
@@ -29,7 +34,7 @@ _YEARS_FOR_A_TARGET = 10_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FeederResult(Result):
+class FeederResult(PricedResult):
     """A radial network's expected yearly reliability, from an FMEA.
 
     A name with `error` is a standard error.
@@ -57,6 +62,7 @@ class FeederResult(Result):
     ens_mwh: float | None
     interruption_cost: float | None
     currency: str
+    network_id: str
     customers_served: float
     failures_per_year: float
     years_simulated: int
@@ -79,9 +85,11 @@ class FeederResult(Result):
     _every_place_tried: bool
 
 
-def run(inputs: FeederInputs) -> FeederResult:
+def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
     network, settings = inputs.network, inputs.settings
-    damages = damages_of(network, settings.interruption_price)
+    assumed = Assumed(settings, economics)
+    pricing = pricing_of(network, assumed)
+    damages = pricing.damages
     begin_stage("Analysing each fault")
     fit = calibrated(network, inputs.log, settings)
     fmea = fmea_of(network, fit.parts, settings)
@@ -115,9 +123,20 @@ def run(inputs: FeederInputs) -> FeederResult:
     target = settings.saidi_target_min
     over, over_error = _estimate((yearly > target).astype(float)) if target else (None, None)
     begin_stage("Building the tables")
+    offered = actions.proposed(proposed, sections, served, available, assumed)
+    rests_on = [
+        *pricing.assumptions,
+        *of_warnings(inputs.warnings),
+        *actions.assumptions_of(offered, assumed),
+    ]
     return FeederResult(
+        price_year=assumed.price_year,
+        assumptions=table_of(rests_on),
+        _prices=assumed.shown_prices(),
+        network_id=identity_of(network),
         warnings=(
             *doubts,
+            *pricing.warnings,
             *inputs.warnings,
             *fit.warnings,
             *withheld,
@@ -143,7 +162,7 @@ def run(inputs: FeederInputs) -> FeederResult:
         calibration=fit.table,
         unmatched_feeders=fit.unmatched,
         set_aside=fit.set_aside,
-        actions=actions.proposed(proposed, sections, served, available, settings),
+        actions=offered,
         _network=network,
         _yearly_saidi_min=yearly,
         _every_place_tried=all(trial.complete for trial in trials.values()),
@@ -212,7 +231,9 @@ def _cautions(load_points: pl.DataFrame, settings: FeederSettings) -> list[Probl
                 "devices.",
             )
         )
-    if load_points["ens_mwh"].has_nulls() and (settings.interruption_price or settings.damage):
+    if load_points["interruption_cost"].has_nulls() and (
+        settings.interruption_price or settings.damage
+    ):
         cautions.append(
             Problem(
                 "no_loads",

@@ -9,4 +9,5 @@ STUDY = Study(
     usage="example:utility",
     demo_input="example:utility",
     reading_flags=("date_order", "timezone"),
+    has_money=False,
 )

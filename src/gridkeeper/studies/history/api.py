@@ -4,6 +4,7 @@ from typing import Any
 
 from gridkeeper.progress import Cancel
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.outages.inputs import FeederInput, LogInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.history.inputs import gather_history
@@ -38,7 +39,6 @@ def history(
         InputError: With every fault found in the inputs and the settings.
     """
     with monitored(progress, cancel):
-        inputs = gather_history(
-            log, feeders, config, settings | {"customers_served": customers_served}
-        )
-        return run(inputs.log, inputs.feeders, inputs.settings)
+        economics = gather_economics(config, settings | {"customers_served": customers_served})
+        inputs = gather_history(log, feeders, config, economics.arguments)
+        return economics.recorded_in(run(inputs.log, inputs.feeders, inputs.settings))

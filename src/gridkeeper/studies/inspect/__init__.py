@@ -11,4 +11,5 @@ STUDY = Study(
     examples=("aged-network",),
     reading_flags=("date_order",),
     proposes_work=True,
+    discounts=True,
 )

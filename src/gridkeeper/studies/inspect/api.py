@@ -5,6 +5,7 @@ from typing import Any
 from gridkeeper.progress import Cancel
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.radial.inputs import NetworkInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.inspect.inputs import gather_inspection
@@ -41,4 +42,5 @@ def inspect(
     """
     with monitored(progress, cancel):
         arguments = {"network": network, "assets": assets, "criterion": criterion, **settings}
-        return run(gather_inspection(config, arguments))
+        economics = gather_economics(config, arguments)
+        return economics.recorded_in(run(gather_inspection(config, economics), economics))

@@ -6,15 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.model.currency import is_dollars
-from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.problems import Problem
 from gridkeeper.studies.inspect.deterioration import BUILT_IN
 from gridkeeper.studies.inspect.inputs import InspectionInputs
 from gridkeeper.studies.inspect.settings import InspectionSettings
 from gridkeeper.wording import count, listing, quote, suggestion
 
 _FAULTS_NAMED = 20
-_COSTS = ("inspection_cost", "maintenance_costs", "repair_cost")
 _REMEDY = 'Define one as [models.NAME], or write applies_to = ["NAME"] under [models.line].'
 _UNMODELLED = pl.col("model").is_null()
 
@@ -76,41 +74,6 @@ def _faulty_rows(
         yield row, "invalid_value", f"D{state}", text
 
 
-def placeholders(assets: pl.DataFrame, settings: InspectionSettings) -> Iterator[Problem]:
-    def borrowed(name: str, *keys: str) -> str:
-        own, built_in = settings.models[name], BUILT_IN[name]
-        return ", ".join(key for key in keys if getattr(own, key) == getattr(built_in, key))
-
-    used = [name for name in BUILT_IN if name in assets["model"]]
-    costs = "; ".join(
-        f"{keys} of [models.{name}]" for name in used if (keys := borrowed(name, *_COSTS))
-    )
-    if costs and not is_dollars(settings.currency):
-        raise InputError(
-            Problem(
-                "price_in_other_currency",
-                f"The currency is {quote(settings.currency)}, but these costs are from Park et al. "
-                f"(2011), in USD: {costs}.",
-                "Give your own under {models}, or write planned = false there.",
-                value=settings.currency,
-            )
-        )
-    if costs:
-        yield Problem(
-            PLACEHOLDER,
-            f"These costs are placeholders from Park et al. (2011): {costs}.",
-            "Give your own under {models}.",
-        )
-    if rates := ", ".join(name for name in used if borrowed(name, "rates_per_year")):
-        yield Problem(
-            "assumed_deterioration",
-            f"The deterioration rates of Park et al. (2011) are used for {rates}. They are "
-            "assumptions, with mean lives of 150 years or more. gridkeeper lifetimes finds "
-            "your own.",
-            setting="models",
-        )
-
-
 def data_warnings(
     every: pl.DataFrame, assets: pl.DataFrame, settings: InspectionSettings
 ) -> Iterator[Problem]:
@@ -122,7 +85,8 @@ def data_warnings(
             f"{_REMEDY}",
             setting="models",
         )
-    if unknown := assets.filter(pl.col("state").is_null(), pl.col("age_years").is_null()).height:
+    unseen = pl.all_horizontal(pl.col("state", "age_years", "rate_factor").is_null())
+    if unknown := assets.filter(unseen).height:
         yield Problem(
             "assumed_new",
             f"Taken to be as new, having no finding or age: {count(unknown, 'asset')} of "
@@ -149,7 +113,7 @@ def data_warnings(
                     setting="models",
                     value=name,
                 )
-        elif sum(1 / rate for rate in one.rates_per_year) < 1:
+        elif one.rates_from == "model" and sum(1 / rate for rate in one.rates_per_year) < 1:
             yield Problem(
                 "implausible_model",
                 f"The model {quote(name)} fails within a year. A rate is 1 ÷ a state's years.",

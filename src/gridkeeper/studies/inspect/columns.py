@@ -1,6 +1,11 @@
 """The heading and number format of each column that only this study has."""
 
 COLUMNS = {
+    "customer_minutes_per_failure": ("Customer-minutes of one failure", "0"),
+    "network_interruption_cost": ("Interruptions a year at the network's rates, {$}", "0"),
+    "other_failures_per_year": ("Unforeseeable failures a year", "4"),
+    "rate_factor": ("Factor on the model's rates", "3"),
+    "repair_h": ("Repair, h", "1"),
     "daily_probability": ("Exact daily probability", "5e"),
     "expected_cost": ("Expected cost, {$}", "0"),
     "expected_cost_per_year": ("Expected cost, {$} a year", "0"),

@@ -32,7 +32,8 @@ def assets_of(
     """Check the table of assets, and find each one's state or age.
 
     The columns are `row`, `of` (the section's index), `part`, `model`, `state`, `found_on` (the
-    kind of asset that the findings are for), `age_years`, `days_unseen` and `interruption_cost`.
+    kind of asset that the findings are for), `age_years`, `days_unseen`, `interruption_cost`
+    and `asset_id`.
     """
     sections, section = network.sections, pl.col("section")
     keys = sections.select(id_keys(section)).to_series()
@@ -83,6 +84,7 @@ def assets_of(
         "age_years",
         "days_unseen",
         "interruption_cost",
+        "asset_id",
     )
     return table.rows.select(*kept, part="which")
 

@@ -1,6 +1,6 @@
 """Deterioration models. The built-in ones are Tables 6 and 7 of Park, Heo, Lee and Yoon (2011)."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from gridkeeper.model.limits import MAX_CONDITIONS
 from gridkeeper.settings.kinds import ONE_OR_MORE, Amount, Amounts, Positive, Share, Texts
@@ -10,6 +10,7 @@ USD_PER_THOUSAND_WON = 0.865
 """The average of 2010, when Park et al. wrote."""
 
 
+RatesFrom = Literal["network", "model"]
 Rate = Annotated[float, Limits(ge=0, le=365)]
 Rates = Annotated[tuple[Rate, ...], Limits(min_length=1, max_length=MAX_CONDITIONS), ONE_OR_MORE]
 
@@ -22,6 +23,17 @@ class Model(Settings):
         "The yearly rate at which an asset leaves each of the states N, D1, D2, … for the next. "
         "From the last state, it fails.",
         unit="1/year",
+    )
+    rates_from: RatesFrom = option(
+        "model",
+        'Where the failure rate comes from. With "network", each asset fails as often as the '
+        "network's own rates say, and rates_per_year give only the proportions between the states.",
+    )
+    preventable_share: Share = option(
+        0.3,
+        "Where the rates come from the network: the share of failures that follow deterioration "
+        "which an inspection can find. The rest, such as lightning, cannot be foreseen.",
+        unit="share",
     )
     sudden_per_year: Rates = option(
         (0.0,),
@@ -72,6 +84,14 @@ class Model(Settings):
         """The states in which an asset works."""
         return ["N", *(f"D{number}" for number in range(1, len(self.rates_per_year)))]
 
+    def faster(self, factor: float) -> "Model":
+        """The same chain, run at this many times the speed."""
+        rates: dict[str, Any] = {
+            key: tuple(factor * rate for rate in getattr(self, key))
+            for key in ("rates_per_year", "sudden_per_year", "recovery_per_year")
+        }
+        return self.updated(rates)
+
     def __post_init__(self) -> None:
         deteriorated = self.states[1:]
         for name, states in (
@@ -114,6 +134,6 @@ _DEPARTURES: dict[str, dict[str, Any]] = {  # a network knows its own lines' rep
     "breaker": {"applies_to": ("recloser",)},
 }
 BUILT_IN = {
-    name: Model(**(values | _DEPARTURES[name]))
+    name: Model(**(values | _DEPARTURES[name]), rates_from="network", per_km=name != "breaker")
     for name, values in park_models(USD_PER_THOUSAND_WON).items()
 }

@@ -1,8 +1,6 @@
 """The inputs of the inspection study: a radial network, and what is known of its assets."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import polars as pl
 
@@ -12,6 +10,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.radial.layouts import ASSETS
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import Economics
 from gridkeeper.studies.common.radial.inputs import NETWORK_INPUTS, NetworkReading
 from gridkeeper.studies.common.radial.study_file import RadialSettings
 from gridkeeper.studies.inspect.conditions import assets_of
@@ -31,8 +30,8 @@ class InspectionInputs:
     warnings: tuple[Problem, ...]
 
 
-def gather_inspection(config: ConfigInput, arguments: Mapping[str, Any]) -> InspectionInputs:
-    reading = NetworkReading(config, arguments, with_assets=True)
+def gather_inspection(config: ConfigInput, economics: Economics) -> InspectionInputs:
+    reading = NetworkReading(config, economics, with_assets=True)
     network, table, today = reading.network, reading.assets, reading.settings.first_day
     assets = assets_of(table, network, reading.settings.conditions, today)
     if problems := table.problems():

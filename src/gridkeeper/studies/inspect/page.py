@@ -65,7 +65,8 @@ def _spoken(shortest: int, longest: int) -> str:
 def _headline(result: InspectionResult) -> str:
     days = result.assets["interval_days"].drop_nulls().to_list()
     if not days:
-        return "Never inspecting costs least: no inspection saves what it costs."
+        lead = "On placeholders, never" if result.placeholders_decide else "Never"
+        return f"{lead} inspecting costs least: no inspection saves what it costs."
     if _settings(result).per_component:
         some, every, noun = result.assets_inspected, result.assets_planned, "asset"
     else:
@@ -77,7 +78,10 @@ def _headline(result: InspectionResult) -> str:
         if some == every
         else f"{some:,} of {count(every, noun)}"
     )
-    return f"Inspect {who} every {_spoken(min(days), max(days))}."
+    every_so_often = f"{who} every {_spoken(min(days), max(days))}"
+    if result.placeholders_decide:
+        return f"On placeholders, it would cost least to inspect {every_so_often}."
+    return f"Inspect {every_so_often}."
 
 
 def _costs_and_savings(result: InspectionResult) -> list[str]:
@@ -104,6 +108,12 @@ def _costs_and_savings(result: InspectionResult) -> list[str]:
 
 def _findings(result: InspectionResult) -> list[str]:
     settings, sentences = _settings(result), list[str]()
+    if of_network := result.network_interruption_cost_per_year:
+        sentences.append(
+            "With no inspection, interruptions would cost "
+            f"{amount(result.never_inspect_interruption_cost_per_year)} {result.currency} a year. "
+            f"The network's own failure rates give {amount(of_network)}."
+        )
     limit = settings.max_interval_days
     if limit and (held := result.assets.filter(interval_days=limit).height):
         sentences.append(
@@ -297,15 +307,18 @@ def _tables(result: InspectionResult) -> list[Table]:
     ]
 
 
-def _described(name: str, model: Model, currency: str) -> str:
+def _described(name: str, model: Model, follows_network: bool) -> str:
     rates = ", ".join(f"{rate:g}" for rate in model.rates_per_year)
-    costs = f"Inspection costs {model.inspection_cost:,g}, repair {model.repair_cost:,g}"
-    if len(model.states) > 1:
-        costs += f", maintenance {' / '.join(f'{cost:,g}' for cost in model.maintenance_costs)}"
-    unit = f"{currency} a km" if model.per_km else currency
+    how = f"deteriorates at rates of {rates} a year" + ", for each km" * model.per_km
+    if follows_network:
+        how = (
+            f"fails at the network's own rates, and {model.preventable_share:.0%} of its failures "
+            "follow deterioration. An asset with no finding or age starts in its long-run average "
+            "condition"
+        )
     detection = " / ".join(f"{share:.0%}" for share in model.detection)
     return (
-        f"The model {name} deteriorates at rates of {rates} a year. {costs} {unit}. Inspection "
+        f"The model {name} {how}. Inspection "
         f"detects {detection} of deterioration, {model.maintenance_success:.0%} of maintenance "
         f"succeeds, and a repair leaves the asset in state {model.repaired_to}."
     )
@@ -315,8 +328,8 @@ def _assumptions(result: InspectionResult) -> list[str]:
     settings = _settings(result)
     longest = min(settings.max_interval_days or result.horizon_days, result.horizon_days)
     models = [
-        _described(name, model, result.currency)
-        for name, model in settings.models.items()
+        _described(name, model, result.assets.filter(model=name)["rate_factor"].count() > 0)
+        for name, model in result._models.items()
         if name in result.assets["model"]
     ]
     return [
@@ -327,9 +340,7 @@ def _assumptions(result: InspectionResult) -> list[str]:
             else ", and so was never inspecting."
         ),
         *models,
-        "The models' rates take the place of the equipment's failure rates. Assets deteriorate and "
-        "fail independently, and failures that no inspection foresees are not counted unless the "
-        "model has them.",
+        "Assets deteriorate and fail independently. Temporary faults are not counted.",
         "A failure's interruption cost comes from the failure modes and effects analysis (FMEA). A "
         "failed device is cleared by the next one upstream, and the zone below it waits for its "
         "repair.",

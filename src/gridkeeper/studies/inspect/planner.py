@@ -35,7 +35,9 @@ class Planner:
             assets["feeder"].cast(pl.Enum(self.feeders)).to_physical().to_numpy().astype(int)
         )
         self.group = np.arange(assets.height) if settings.per_component else self.feeder
-        by_model = assets.with_row_index("index").partition_by("model", maintain_order=True)
+        by_model = assets.with_row_index("index").partition_by(
+            "model", "rate_factor", maintain_order=True
+        )
         self.kinds = [self._kind(these) for these in by_model]
 
     @property
@@ -58,10 +60,12 @@ class Planner:
         """Present values: a row for each of COST_PARTS, and a column for each asset."""
         intervals = np.broadcast_to(interval, self.assets.height)
         parts = np.empty((len(COST_PARTS), len(intervals)))
+        unforeseen = self.assets["other_failures"].fill_null(0).to_numpy()
         for kind in self.kinds:
             found = kind.fleet.costs(np.arange(len(kind.rows)), intervals[kind.rows])
-            repair = kind.model.repair_cost * found.failures
-            interruption = self.assets["interruption_cost"].to_numpy()[kind.rows] * found.failures
+            failures = found.failures + self.years * unforeseen[kind.rows]
+            repair = kind.model.repair_cost * failures
+            interruption = self.assets["interruption_cost"].to_numpy()[kind.rows] * failures
             parts[:, kind.rows] = found.inspection, found.maintenance, repair, interruption
         return parts
 
@@ -76,7 +80,8 @@ class Planner:
 
     def _kind(self, assets: pl.DataFrame) -> AssetKind:
         name, rows = assets["model"][0], assets["index"].to_numpy()
-        model, settings = self.settings.models[name], self.settings
+        settings, speed = self.settings, assets["rate_factor"][0]
+        model = settings.models[name].faster(speed or 1)
         upkeep = maintenance_model_of(model, float(np.median(assets["repair_h"].to_numpy())))
         criterion = InfiniteHorizon if settings.criterion == "long-run" else FiniteHorizon
         known = assets["state"].is_not_null().to_numpy()
@@ -86,6 +91,8 @@ class Planner:
             np.eye(upkeep.chain.states)[assets["state"].fill_null(0).to_numpy()],
             upkeep.chain.at_ages(ages)[which],
         )
+        if speed:  # it fails at the network's rate now, and not only once it has aged
+            start[~known & assets["age_years"].is_null().to_numpy()] = upkeep.chain.in_the_long_run
         fleet = Fleet(
             criterion(upkeep, settings.horizon_days, settings.discount),
             int(self.group.max()) + 1,

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Annotated, Any, Literal
 
 from gridkeeper.model.units import DAYS_A_YEAR
+from gridkeeper.settings.economics import DISCOUNT_RATE, USUAL_DISCOUNT_RATE
 from gridkeeper.settings.kinds import Count, Day, ShareBelowOne
 from gridkeeper.settings.options import (
     COMMON,
@@ -17,9 +18,9 @@ from gridkeeper.settings.options import (
     option,
 )
 from gridkeeper.studies.common.radial.settings import NetworkSettings
-from gridkeeper.studies.inspect.deterioration import BUILT_IN, Model
+from gridkeeper.studies.inspect.deterioration import BUILT_IN, Model, RatesFrom
 
-LONG_RUN_DISCOUNT_RATE = 0.05
+LEAST_LONG_RUN_RATE = 1e-4
 CriterionName = Literal["long-run", "horizon"]
 
 
@@ -29,6 +30,11 @@ def _over_the_built_in(own: Any) -> Any:
     merged = {name: asdict(model) for name, model in BUILT_IN.items()}
     for name, model in own.items():
         key = name.lower() if str(name).lower() in BUILT_IN else name
+        if isinstance(model, dict) and "rates_per_year" in model and "rates_from" not in model:
+            model = {
+                "rates_from": "model",
+                "per_km": False,
+            } | model  # rates as stated, of one asset
         merged[key] = merged.get(key, {}) | model if isinstance(model, dict) else model
     return merged
 
@@ -50,6 +56,12 @@ class InspectionSettings(NetworkSettings):
         "the horizon, as Park et al. (2011) do.",
         flag=FLAG,
     )
+    failure_rates: RatesFrom | None = option(
+        None,
+        'Whether assets fail at the "network"\'s own rates, or at those of their "model", which if '
+        "built in are those of Park et al. (2011). Unset: as each model's rates_from says.",
+        flag=FLAG,
+    )
     horizon_years: Annotated[float, Limits(ge=0.01, le=100)] = option(
         40.0,
         "The planning horizon in years, which is also the longest inspection interval that is "
@@ -59,8 +71,7 @@ class InspectionSettings(NetworkSettings):
     )
     discount_rate: ShareBelowOne | None = option(
         None,
-        f"The real discount rate, such as 0.05 for 5% a year. Unset: {LONG_RUN_DISCOUNT_RATE} in "
-        "the long run, and 0 to a horizon.",
+        f"{DISCOUNT_RATE} Unset: {USUAL_DISCOUNT_RATE} in the long run, and 0 to a horizon.",
         unit="share/year",
         flag=FLAG,
     )
@@ -111,11 +122,11 @@ class InspectionSettings(NetworkSettings):
 
     @property
     def discount(self) -> float:
-        usual = LONG_RUN_DISCOUNT_RATE if self.criterion == "long-run" else 0.0
+        usual = USUAL_DISCOUNT_RATE if self.criterion == "long-run" else 0.0
         return usual if self.discount_rate is None else self.discount_rate
 
     def __post_init__(self) -> None:
-        if self.criterion == "long-run" and self.discount < 1e-4:
+        if self.criterion == "long-run" and self.discount < LEAST_LONG_RUN_RATE:
             raise conflict(
                 "The long run needs a {discount_rate} of 0.0001 or more. Or give "
                 "{criterion:horizon}."

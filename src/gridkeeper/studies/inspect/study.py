@@ -2,25 +2,32 @@
 
 from dataclasses import dataclass
 from datetime import date
+from math import fsum
 from typing import ClassVar
 
+import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Ints
 from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.model.assumptions import STAND_IN, of_warnings, table_of
+from gridkeeper.model.identity import identity_of
 from gridkeeper.model.radial import Protection
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.inspect import actions, schedule, tables
+from gridkeeper.studies.common.economics.assumed import LOST_LOAD, Assumed
+from gridkeeper.studies.common.economics.inputs import Economics
+from gridkeeper.studies.common.economics.result import PricedResult
+from gridkeeper.studies.inspect import actions, assumptions, schedule, tables
+from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.inputs import InspectionInputs
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
 from gridkeeper.studies.inspect.register import register_of
-from gridkeeper.studies.result import Result
 from gridkeeper.wording import count, listing
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class InspectionResult(Result):
+class InspectionResult(PricedResult):
     """The best inspection intervals and maintenance decisions, and what they cost.
 
     Costs are present values on `start_date`. A name with `per_year` is an equivalent annual cost.
@@ -30,6 +37,9 @@ class InspectionResult(Result):
             `repair_cost` and `interruption_cost`.
         never_inspect_cost, present_interval_cost: The costs of the two alternatives.
         saving_per_year: The saving against the present interval, if one was given.
+        network_interruption_cost_per_year: What `feeder` finds at the network's own failure rates,
+            to compare with `never_inspect_interruption_cost_per_year`.
+        placeholders_decide: Whether the intervals rest on values that are not the user's own.
         feeders, assets: The interval and the costs of each feeder, and of each asset.
         decisions: Whether to maintain an asset that is found in each condition.
         calendar: The dated inspections, and the maintenance to do now.
@@ -48,6 +58,10 @@ class InspectionResult(Result):
     expected_cost_per_year: float
     saving_per_year: float | None
     currency: str
+    network_id: str
+    network_interruption_cost_per_year: float | None
+    never_inspect_interruption_cost_per_year: float
+    placeholders_decide: bool
     criterion: str
     discount_rate: float
     horizon_days: int
@@ -62,20 +76,29 @@ class InspectionResult(Result):
     cost_by_interval: pl.DataFrame
     transitions: pl.DataFrame
     actions: pl.DataFrame
+    asset_benefits: pl.DataFrame
+    _models: dict[str, Model]
     _years: float
     _protection: Protection
 
 
-def run(inputs: InspectionInputs) -> InspectionResult:
-    settings, start = inputs.settings, inputs.settings.first_day
+def run(inputs: InspectionInputs, economics: Economics) -> InspectionResult:
+    assumed, start = Assumed(inputs.settings, economics), inputs.settings.first_day
+    settings = assumptions.in_own_money(inputs.settings, economics.stated, bool(economics.prices))
     begin_stage("Pricing each failure")
-    register = register_of(inputs)
+    register = register_of(inputs, assumed)
+    of_models = [*assumptions.of_models(register.assets, settings, assumed)]
+    placeholders = [*assumptions.warn_of_placeholders(of_models, assumed)]
+    rests_on = [*register.assumptions, *of_models, *of_warnings(inputs.warnings)]
     planner = Planner(register.assets, settings)
 
     begin_stage("Searching for the best intervals")
     interval = planner.best_intervals()
     begin_stage("Costing the plan")
-    parts, never = planner.costs(interval), planner.costs(NEVER).sum(axis=0)
+    parts, if_never = planner.costs(interval), planner.costs(NEVER)
+    never, uninspected = if_never.sum(axis=0), float(if_never[-1].sum()) / planner.years
+    of_network = fsum(register.network_cost.values()) or None
+    by_feeder = np.array([register.network_cost.get(name, np.nan) for name in planner.feeders])
     usual = settings.present_interval_days
     present = planner.costs(usual).sum(axis=0) if usual else None
     now = planner.to_maintain_now(interval)
@@ -84,15 +107,35 @@ def run(inputs: InspectionInputs) -> InspectionResult:
     cost = float(parts.sum(axis=0).sum())
     present_cost = None if present is None else float(present.sum())
     assets = tables.assets(planner, interval, now, decisions, parts, never, present)
+    offered = actions.proposed(planner, interval, by_feeder)
     begin_stage("Building the tables")
     return InspectionResult(
         warnings=(
             *register.doubts,
+            *placeholders,
             *register.warnings,
+            *assumptions.against_the_network(
+                uninspected, of_network, register.assets, settings.currency
+            ),
             *_cautions(planner, interval),
             *inputs.warnings,
         ),
-        _settings=settings,
+        _settings=inputs.settings,
+        price_year=assumed.price_year,
+        assumptions=table_of([*rests_on, assumed.discount_rate(settings.discount)]),
+        _prices=next(
+            (
+                assumed.shown_prices(one.value, one.basis)
+                for one in rests_on
+                if one.name == LOST_LOAD
+            ),
+            assumed.prices,
+        ),
+        network_id=identity_of(inputs.network),
+        network_interruption_cost_per_year=of_network,
+        never_inspect_interruption_cost_per_year=uninspected,
+        placeholders_decide=any(one.basis == STAND_IN for one in rests_on),
+        _models=settings.models,
         _sources=inputs.sources,
         expected_cost=cost,
         never_inspect_cost=float(never.sum()),
@@ -108,13 +151,14 @@ def run(inputs: InspectionInputs) -> InspectionResult:
         assets_planned=assets.height,
         assets_inspected=int((interval != NEVER).sum()),
         assets_to_maintain_now=int(now.sum()),
-        feeders=tables.feeders(planner, assets),
+        feeders=tables.feeders(planner, assets, by_feeder),
         assets=assets,
         decisions=decisions.drop("index"),
         calendar=schedule.calendar(planner, interval, now, start),
         cost_by_interval=tables.cost_by_interval(planner, interval),
         transitions=tables.transitions(planner),
-        actions=actions.proposed(planner, interval),
+        actions=offered["actions"],
+        asset_benefits=offered["asset_benefits"],
         _years=planner.years,
         _protection=inputs.network.protection,
     )

@@ -43,10 +43,13 @@ def assets(
         **dict(zip(COST_PARTS, parts, strict=True)),
         never_inspect_cost=never,
         present_interval_cost=pl.lit(None, pl.Float64) if present is None else present,
+        customer_minutes_per_failure="customer_minutes",
+        other_failures_per_year="other_failures",
+        **{name: name for name in ("rate_factor", "repair_h", "asset_id")},
     )
 
 
-def feeders(planner: Planner, by_asset: pl.DataFrame) -> pl.DataFrame:
+def feeders(planner: Planner, by_asset: pl.DataFrame, network_cost: Floats) -> pl.DataFrame:
     """Sum by feeder. The interval is empty if it is never, or if the assets' intervals differ."""
     costs = ("expected_cost", *COST_PARTS, "never_inspect_cost", "present_interval_cost")
     sums = {name: totals(planner.feeder, by_asset[name].to_numpy(), 0) for name in costs}
@@ -62,6 +65,7 @@ def feeders(planner: Planner, by_asset: pl.DataFrame) -> pl.DataFrame:
         .with_columns(
             expected_cost_per_year=cost / planner.years,
             saving_per_year=(pl.col("present_interval_cost") - cost) / planner.years,
+            network_interruption_cost=pl.Series(network_cost).fill_nan(None),
         )
     )
 
@@ -91,6 +95,17 @@ def cost_by_interval(planner: Planner, best: Ints) -> pl.DataFrame:
     return pl.concat(curves).sort("index", maintain_order=True).drop("index")
 
 
+def as_register(by_asset: pl.DataFrame) -> pl.DataFrame:
+    """The planner's assets again, from their table."""
+    number = pl.col("condition").replace("N", "0").str.strip_prefix("D")
+    return by_asset.with_columns(
+        state=number.cast(pl.Int64),
+        interruption_cost="interruption_cost_per_failure",
+        customer_minutes="customer_minutes_per_failure",
+        other_failures="other_failures_per_year",
+    )
+
+
 def transitions(planner: Planner) -> pl.DataFrame:
     """Equations (2) to (4) of Park et al. (2011) for each model, beside the exact probabilities."""
     tables = []
@@ -100,6 +115,7 @@ def transitions(planner: Planner) -> pl.DataFrame:
         uniform, uniformised = chain.uniformised()
         columns = {
             "model": kind.name,
+            "rate_factor": float(planner.assets["rate_factor"][int(kind.rows[0])] or 1),
             "from_state": states.gather(start),
             "to_state": states.gather(end),
             "rate_per_year": chain.rates[start, end],
@@ -109,4 +125,4 @@ def transitions(planner: Planner) -> pl.DataFrame:
             "daily_probability": chain.over(1 / DAYS_A_YEAR)[start, end],
         }
         tables.append(pl.DataFrame(columns))
-    return pl.concat(tables)
+    return pl.concat(tables).select(pl.exclude("rate_factor"), "rate_factor")

@@ -11,4 +11,5 @@ STUDY = Study(
     examples=("fleet",),
     reading_flags=("date_order",),
     proposes_work=True,
+    discounts=True,
 )

@@ -5,6 +5,7 @@ from typing import Any
 from gridkeeper.progress import Cancel
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.lifetimes.inputs import gather_lives
 from gridkeeper.studies.lifetimes.study import LifetimesResult, run
@@ -39,4 +40,5 @@ def lifetimes(
     """
     with monitored(progress, cancel):
         costs = {"replacement_cost": replacement_cost, "failure_cost": failure_cost}
-        return run(*gather_lives(config, {"assets": assets, **costs, **settings}))
+        economics = gather_economics(config, {"assets": assets, **costs, **settings})
+        return economics.recorded_in(run(*gather_lives(config, economics.arguments), economics))

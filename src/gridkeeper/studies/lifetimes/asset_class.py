@@ -12,8 +12,9 @@ from gridkeeper.methods.ageing.renewal import AgeReplacement
 from gridkeeper.methods.ageing.survival import LifeFit, fit_life, kaplan_meier, rate_limits
 from gridkeeper.model.limits import MAX_CONDITIONS
 from gridkeeper.model.text import id_key
-from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+from gridkeeper.studies.lifetimes.settings import Costs, LifetimeSettings
 
+WHOLE_FLEET = "(all)"
 _ENOUGH_FAILURES = 10
 _FIT_COLUMNS = (
     *("shape", "shape_low", "shape_high", "scale", "scale_low", "scale_high"),
@@ -34,6 +35,11 @@ SUMMARY_SCHEMA = {
 }
 
 
+def costs_of(name: str, settings: LifetimeSettings) -> Costs | LifetimeSettings:
+    own = {id_key(name): costs for name, costs in settings.classes.items()}
+    return own.get(id_key(name), settings)
+
+
 class AssetClass:
     """One class of assets, or all of them."""
 
@@ -46,9 +52,8 @@ class AssetClass:
         self.failures, self.exposure = int(failed.sum()), float((ages - entry).sum())
         self.fit: LifeFit | None = fit_life(ages, failed, entry) if self.failures > 1 else None
 
-        own = {id_key(name): costs for name, costs in settings.classes.items()}
-        costs = own.get(id_key(name), settings)
-        self.policy, self.best_age, self.crew_hours = None, np.inf, costs.crew_hours
+        costs = costs_of(name, settings)
+        self.policy, self.best_age = None, np.inf
         if self.fit and costs.replacement_cost and costs.failure_cost:
             force = float(np.log1p(settings.discount_rate))
             self.policy = AgeReplacement(

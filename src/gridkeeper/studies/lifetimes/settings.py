@@ -5,6 +5,7 @@ from typing import Annotated
 
 from gridkeeper.model.limits import MAX_CONDITIONS
 from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.economics import DISCOUNT_RATE
 from gridkeeper.settings.kinds import Amount, Day, Positive, Share, ShareBelowOne
 from gridkeeper.settings.options import (
     COMMON,
@@ -49,13 +50,11 @@ class LifetimeSettings(StudySettings):
     years: Annotated[int, Limits(ge=1, le=100)] = option(
         10, "The number of years for which failures are forecast.", unit="years", flag=FLAG
     )
-    currency: str = option("USD", "The currency of all costs.")
+
     replacement_cost: Positive | None = option(None, _REPLACEMENT, unit="currency", flag=COMMON)
     failure_cost: Positive | None = option(None, _FAILURE, unit="currency", flag=COMMON)
     crew_hours: Amount | None = option(None, _CREW_HOURS, unit="h")
-    discount_rate: ShareBelowOne = option(
-        0.0, "The real discount rate, such as 0.05 for 5% a year.", unit="share/year", flag=COMMON
-    )
+    discount_rate: ShareBelowOne = option(0.0, DISCOUNT_RATE, unit="share/year", flag=COMMON)
     states: Annotated[int, Limits(ge=1, le=MAX_CONDITIONS)] | None = option(
         None,
         "The number of working conditions in the deterioration model that is fitted for an "

@@ -1,5 +1,6 @@
 """From a register to its fits: each class by itself, and all of them together."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import ClassVar
@@ -7,21 +8,27 @@ from typing import ClassVar
 import polars as pl
 
 from gridkeeper.errors import InputError
+from gridkeeper.model.assumptions import YOURS, Assumption, Scales, exactly, table_of
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage, tracked
+from gridkeeper.studies.common.economics.assumed import Assumed
+from gridkeeper.studies.common.economics.inputs import Economics
+from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.studies.lifetimes import actions
-from gridkeeper.studies.lifetimes.asset_class import SUMMARY_SCHEMA, AssetClass
+from gridkeeper.studies.lifetimes.asset_class import (
+    SUMMARY_SCHEMA,
+    WHOLE_FLEET,
+    AssetClass,
+    costs_of,
+)
 from gridkeeper.studies.lifetimes.model import Lives
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
-from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing, quote, suggestion
-
-WHOLE_FLEET = "(all)"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LifetimesResult(Result):
+class LifetimesResult(PricedResult):
     """A fleet's Weibull life, its coming failures, and the best age for replacement.
 
     The single figures are for all classes together. Names with `low` and `high` are 95% confidence
@@ -69,7 +76,7 @@ class LifetimesResult(Result):
     """Each class, or the whole fleet if it has no classes."""
 
 
-def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
+def run(lives: Lives, settings: LifetimeSettings, economics: Economics) -> LifetimesResult:
     by_class = sorted(
         lives.rows.partition_by("asset_class", as_dict=True).items(), key=lambda one: -one[1].height
     )
@@ -89,7 +96,10 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
     next_year = coming.filter(years_ahead=1)["expected_failures"].drop_nulls().to_list()
     assets = pl.concat(asset_class.assets() for asset_class in asset_classes)
     overall = classes.row(0, named=True)
+    assumed = Assumed(settings, economics)
     return LifetimesResult(
+        price_year=assumed.price_year,
+        assumptions=table_of(_assumptions(asset_classes, assumed)),
         warnings=(*_cautions(asset_classes), *lives.warnings),
         _settings=settings,
         _sources=lives.sources,
@@ -114,6 +124,26 @@ def run(lives: Lives, settings: LifetimeSettings) -> LifetimesResult:
         actions=pl.concat(map(actions.proposed, asset_classes)),
         _asset_classes=tuple(asset_classes),
     )
+
+
+def _assumptions(asset_classes: list[AssetClass], assumed: Assumed) -> Iterator[Assumption]:
+    currency = assumed.settings.currency
+    for one in asset_classes:
+        if policy := one.policy:
+            is_whole = one.name == WHOLE_FLEET
+            title, pattern = (
+                ("Asset", None) if is_whole else (one.name, exactly(f"Replace {one.name}"))
+            )
+            is_own = costs_of(one.name, one.settings) is not one.settings
+            costs: list[tuple[str, float, Scales]] = [
+                ("replacement_cost", policy.planned_cost, "cost"),
+                ("failure_cost", policy.failure_cost, "benefit"),
+            ]
+            for key, cost, scales in costs:
+                name, setting = f"{title}: {key.replace('_', ' ')}", "classes" if is_own else key
+                yield Assumption(name, cost, currency, YOURS, None, setting, scales, pattern)
+    if priced := [one for one in asset_classes if one.policy]:
+        yield assumed.discount_rate(priced[0].settings.discount_rate)
 
 
 def _check_classes(settings: LifetimeSettings, names: list[str]) -> None:

@@ -22,7 +22,7 @@ def proposed(feeders: pl.DataFrame, options: TaskOptions, forecast: Forecast) ->
         annual_benefit=benefit,
         benefit_uncertainty=np.sqrt(np.minimum(options.pick(forecast.uncertainty), 25)),
         life_years=1,
-        crew_hours=pl.col("length_km") * hours_per_km,
+        crew_hours=options.length * hours_per_km,
         currency=options.settings.currency,
         customer_minutes_saved=options.effectiveness * options.pick(forecast.minutes),
         risk=feeder_risk("feeder"),

@@ -4,6 +4,7 @@ from typing import Any
 
 from gridkeeper.progress import Cancel
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.outages.inputs import FeederInput, LogInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.plan.inputs import gather_plan
@@ -26,7 +27,8 @@ def plan(
 
     Args:
         log: The outage log: a path or a data frame, a list of those, or an `OutageLog`.
-        feeders: The feeder table: a path, a data frame or a `FeederTable`.
+        feeders: The feeder table: a path, a data frame or a `FeederTable`. By default, the
+            feeders are those of the log.
         budget: The money for one year. By default, all work that pays is funded.
         forecast: How next year's outages are forecast. By default, "pooled".
         config: A study file. Keywords win over it.
@@ -42,4 +44,5 @@ def plan(
     """
     with monitored(progress, cancel):
         arguments = settings | {"budget": budget, "forecast": forecast}
-        return run(*gather_plan(log, feeders, config, arguments))
+        inputs = gather_plan(log, feeders, config, gather_economics(config, arguments))
+        return inputs.economics.recorded_in(run(inputs))

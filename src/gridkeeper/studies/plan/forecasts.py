@@ -1,67 +1,140 @@
-"""The three forecasts, and their backtest on the log's last year."""
+"""The three forecasts, as each would have been made at any time in the log."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
-import polars as pl
 
-from gridkeeper.arrays import Floats, ratio
-from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
+from gridkeeper.arrays import Floats, Ints, ratio
+from gridkeeper.methods.planning.coverage import Coverage
+from gridkeeper.methods.planning.failures import Forecast, history_forecast
+from gridkeeper.methods.planning.outcome import Variability
 from gridkeeper.methods.planning.pooled import Fleet, pooled_forecast
-from gridkeeper.methods.planning.scoring import captured_share
+from gridkeeper.methods.planning.selection import Shrinkage, Trial, fit_shrinkage
+from gridkeeper.methods.planning.short_lines import credited
 from gridkeeper.methods.planning.tendency import FeederFits, fit_feeders, weibull_forecast
+from gridkeeper.studies.plan.failure_record import Record
 from gridkeeper.studies.plan.settings import PlanSettings
 
-BACKTEST_YEARS = 2.0
-LINE_SHARES = (10, 20, 30, 50)
-LAST_YEAR, HINDSIGHT = "last year repeated", "hindsight"
-_BACKTEST_SCHEMA = [
-    "forecast",
-    "customer_minutes",
-    "ratio_to_actual",
-    "absolute_error_share",
-    *(f"share_on_top_{share}" for share in LINE_SHARES),
-]
+FORECASTS = ("pooled", "history", "weibull")
+_A_YEAR = 0.99
 
 
 @dataclass(frozen=True)
-class Forecasts:
-    by_name: dict[str, Forecast]
-    fits: FeederFits
+class Forecaster:
+    """What every forecast is made from. It keeps each outlook, which later ones learn from."""
+
+    sustained: Record
+    momentary: Record | None
+    fleet: Fleet
+    size: Floats
+    """What each task's cost follows, by feeder and cause: the length, or 1, or 0 with no task."""
+    new_years: Floats
+    """The time at which each calendar year starts."""
+    company: Ints
+    settings: PlanSettings
+    _outlooks: dict[float, "Outlook"] = field(default_factory=dict)
+
+    def at(self, time: float) -> "Outlook":
+        if (key := round(time, 6)) not in self._outlooks:
+            self._outlooks[key] = Outlook(self, time)
+        return self._outlooks[key]
+
+    @property
+    def now(self) -> "Outlook":
+        return self.at(self.sustained.failures.years)
+
+    def earlier_years(self, time: float) -> list[float]:
+        """The starts of the whole years before this time that have a year of log before them."""
+        failures = self.sustained.failures
+        starts = (time - ago for ago in range(int(time - _A_YEAR), 0, -1))
+        first = failures.time[failures.minutes > 0].min()
+        return [start for start in starts if first < start]
 
 
-def forecast_all(failures: Failures, fleet: Fleet, settings: PlanSettings) -> Forecasts:
-    history = history_forecast(failures, settings.history_years)
-    fits = fit_feeders(failures, settings.significance, settings.max_tendency)
-    pooled = pooled_forecast(failures, fleet)
-    return Forecasts(
-        {"pooled": pooled, "history": history, "weibull": weibull_forecast(history, fits)}, fits
-    )
+class Outlook:
+    """The year after some time, from only what was known then."""
 
+    def __init__(self, source: Forecaster, time: float) -> None:
+        self.source, self.time = source, time
+        self.settings, self.known = source.settings, source.sustained.failures.until(time)
 
-def backtest(failures: Failures, fleet: Fleet, settings: PlanSettings) -> pl.DataFrame:
-    """Forecast the last twelve months from the earlier ones, on feeders that have a length."""
-    schema = dict.fromkeys(_BACKTEST_SCHEMA, float) | {"forecast": str}
-    cut = failures.years - 1
-    scored = fleet.length > 0
-    actual = failures.by_feeder(failures.minutes * (failures.time >= cut))[scored]
-    if failures.years < BACKTEST_YEARS - 0.01 or not actual.any():
-        return pl.DataFrame(schema=schema)
-    known = failures.until(cut)
-    if not known.minutes.any():
-        return pl.DataFrame(schema=schema)
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage.of(self.known, self.source.new_years, self.source.company)
 
-    forecasts = forecast_all(known, fleet, settings).by_name
-    forecasts[LAST_YEAR] = history_forecast(known, recent_years=1)
-    minutes = {name: forecast.minutes.sum(axis=1)[scored] for name, forecast in forecasts.items()}
-    rows = [
-        (name, *score(expected, actual, fleet.length[scored]))
-        for name, expected in (minutes | {HINDSIGHT: actual}).items()
-    ]
-    return pl.DataFrame(rows, schema=schema, orient="row")
+    def forecast(self, name: str, shares_unknown: bool | None = None) -> Forecast:
+        made: Forecast = getattr(self, name)
+        if self.settings.share_unknown_causes if shares_unknown is None else shares_unknown:
+            return made.shared(self.unknown_shares)
+        return made
 
+    @cached_property
+    def blended(self) -> Forecast:
+        """The pooled forecast, before its correction for selection."""
+        made = pooled_forecast(self.known, self.source.fleet, self.coverage)
+        return credited(made, self.source.size, self.known.by_feeder_and_cause())
 
-def score(expected: Floats, actual: Floats, length: Floats) -> list[float]:
-    total, error = expected.sum(), np.abs(expected - actual).sum()
-    shares = captured_share(expected, actual, length, np.array(LINE_SHARES) / 100)
-    return [float(v) for v in (total, *ratio(np.array([total, error]), actual.sum()), *shares)]
+    @cached_property
+    def pooled(self) -> Forecast:
+        blended = self.blended
+        if brief := self._momentary:
+            fleet = replace(self.source.fleet, price=brief.price)
+            made = pooled_forecast(brief.failures, fleet, self.coverage)
+            money = credited(made, self.source.size, self.known.by_feeder_and_cause()).money
+            blended = replace(blended, money=blended.money + money)
+        return self.shrinkage.applied(blended, self.source.size, self.known.by_feeder() > 0)
+
+    @cached_property
+    def history(self) -> Forecast:
+        return self.average(self.settings.history_years)
+
+    @cached_property
+    def weibull(self) -> Forecast:
+        return weibull_forecast(self.history, self.fits)
+
+    def average(self, years: float | None) -> Forecast:
+        """Each feeder's average over those of the last years for which it has data."""
+        made = history_forecast(self.known, years)
+        if brief := self._momentary:
+            made = replace(made, money=made.money + history_forecast(brief.failures, years).money)
+        recorded = self.coverage.share_between(max(self.time - (years or np.inf), 0), self.time)
+        # With hardly any of that time on record, a stray row must not be scaled up to a year.
+        least = np.diff(self.coverage.edges).min() / self.time / 2 if not years else 0.2
+        return made.scaled(1 / np.maximum(recorded, min(least, 1))[:, None])
+
+    @cached_property
+    def fits(self) -> FeederFits:
+        return fit_feeders(self.known, self.settings.significance, self.settings.max_tendency)
+
+    @cached_property
+    def shrinkage(self) -> Shrinkage:
+        """It learns from each earlier year, or in a short log from its second half."""
+        failures, trials = self.known.where(~self.known.major), []
+        for start in self.source.earlier_years(self.time) or [self.time / 2]:
+            earlier, end = self.source.at(start), min(start + 1, self.time)
+            if earlier.known.minutes.any():
+                seen, recorded = (
+                    earlier.known.by_feeder() > 0,
+                    self.coverage.share_between(start, end),
+                )
+                trials.append(
+                    Trial(earlier.blended.minutes, seen, failures.between(start, end), recorded)
+                )
+        return fit_shrinkage(trials, self.source.size)
+
+    @cached_property
+    def unknown_shares(self) -> Floats:
+        """The known causes' shares of each feeder's minutes."""
+        known = self.blended.minutes[:, :-1]
+        return ratio(known, known.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def variability(self) -> Variability:
+        return Variability.of(self.known, self.coverage, self.blended)
+
+    @cached_property
+    def _momentary(self) -> Record | None:
+        record = self.source.momentary
+        known = record and replace(record, failures=record.failures.until(self.time))
+        return known if known and known.failures.minutes.any() else None

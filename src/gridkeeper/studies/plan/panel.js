@@ -20,7 +20,7 @@ function budgetPanel() {
   // Far past the balanced budget the curve is flat, and would squeeze the part that matters.
   const reach = Math.min(costs.at(-1), Math.max(3 * PLAN.balanced, 1.5 * PLAN.cost, costs[Math.min(30, useful.length)]));
 
-  const names = ["rank", "feeder", "region", "task", "cost", "benefit", "benefit_low", "benefit_high", "benefit_cost_ratio", "probability_pays"];
+  const names = ["rank", "feeder", "region", "task", "cost", "benefit", "benefit_low", "benefit_high", "benefit_cost_ratio", "probability_pays", "past_failures"];
   const list = new TableView(byId("work-list"), names.map((name) => TASKS[name]));
   const [slider, amount] = [byId("budget-slider"), byId("budget-amount")];
   slider.max = reach;

@@ -8,17 +8,34 @@ from collections import Counter
 from typing import Annotated, Literal
 
 from gridkeeper.model.causes import plain
-from gridkeeper.settings.kinds import Amount, Share, SomeTexts
-from gridkeeper.settings.options import COMMON, FLAG, REQUIRED, Check, Limits, Settings, option
+from gridkeeper.model.units import KM_PER_MILE
+from gridkeeper.settings.economics import CURRENCY
+from gridkeeper.settings.kinds import Amount, Amounts, Positive, Share, SomeTexts
+from gridkeeper.settings.options import (
+    COMMON,
+    FLAG,
+    REQUIRED,
+    Check,
+    Flag,
+    Limits,
+    Settings,
+    conflict,
+    input_file,
+    option,
+)
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.plan.thai_rates import OTHER_ZONE, THAI_RATES, USD_PER_BAHT
 from gridkeeper.wording import quote
 
+MAX_OTHER_BUDGETS = 20
 ForecastName = Literal["pooled", "history", "weibull"]
 
 
 def _as_the_rules_name_them(causes: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(plain, causes)))
+
+
+UNIT_COSTS = {"cost_per_km": "km", "cost_per_mile": "mile", "cost_per_feeder": "feeder"}
 
 
 class Task(Settings):
@@ -44,6 +61,12 @@ class Task(Settings):
         "The task's yearly cost for each feeder, on top of any cost by length.",
         unit="currency",
     )
+    least_cost: Amount | None = option(
+        None,
+        "The least that the task costs on one feeder, however short that is, as for a crew's "
+        "visit.",
+        unit="currency",
+    )
     crew_hours_per_km: Amount | None = option(
         None, "The task's yearly crew hours for each km. Only a programme uses them.", unit="h/km"
     )
@@ -53,6 +76,15 @@ class Task(Settings):
             raise ValueError("Give cost_per_km or cost_per_mile, not both.")
         if not (self.cost_per_km or self.cost_per_mile or self.cost_per_feeder):
             raise ValueError("Give a cost_per_km, cost_per_mile or cost_per_feeder above zero.")
+
+    @property
+    def per_km(self) -> float:
+        return self.cost_per_km or (self.cost_per_mile or 0) / KM_PER_MILE
+
+    @property
+    def main_cost(self) -> str:
+        """The key of its unit cost: that by length, if it has one."""
+        return next(key for key in UNIT_COSTS if getattr(self, key))
 
 
 THAI_TASKS = tuple(
@@ -121,7 +153,7 @@ def _do_not_overlap(tasks: tuple[Task, ...]) -> tuple[Task, ...]:
     return tasks
 
 
-Tasks = Annotated[tuple[Task, ...], Limits(min_length=1, max_length=100), Check(_do_not_overlap)]
+Tasks = Annotated[tuple[Task, ...], Limits(max_length=100), Check(_do_not_overlap)]
 
 
 class PlanSettings(OutageSettings):
@@ -132,13 +164,35 @@ class PlanSettings(OutageSettings):
         unit="currency",
         flag=COMMON,
     )
+    other_budgets: Amounts = option(
+        (),
+        "Other budgets to compare with the plan, by region. Unset: six around the balanced one.",
+        unit="currency",
+        flag=Flag("other-budget"),
+    )
+    task_table: str | None = input_file(
+        "A sheet of the tasks that can be bought, with their causes, effectiveness and costs.",
+        Flag("tasks", common=True),
+    )
+    share_unknown_causes: bool = option(
+        False,
+        "Whether outages of unknown cause are shared among the known causes, so that tasks are "
+        "credited with their part of them.",
+        flag=FLAG,
+    )
+    typical_length_km: Positive = option(
+        40.0,
+        "The length on which tasks are priced, if no feeder has one and no task has a cost for "
+        "each feeder alone.",
+        unit="km",
+    )
     objective: Literal["benefit", "net_benefit"] = option(
         "benefit",
         'What a budget is spent to maximise: "benefit", or "net_benefit", which is benefit less '
         "cost.",
     )
     currency: Annotated[str, Limits(min_length=1, max_length=12)] = option(
-        "USD", "The currency of all costs and prices."
+        "USD", CURRENCY, flag=FLAG
     )
     forecast: ForecastName = option(
         "pooled",
@@ -153,7 +207,9 @@ class PlanSettings(OutageSettings):
         unit="years",
     )
     major_events: Literal["include", "exclude"] = option(
-        "include", 'Whether tasks earn a benefit on major event days: "include" or "exclude".'
+        "include",
+        'Whether tasks earn a benefit on major event days: "include" or "exclude".',
+        flag=FLAG,
     )
     significance: Annotated[float, Limits(ge=0.01, le=0.1), Check(_is_tabulated)] = option(
         0.05,
@@ -174,6 +230,15 @@ class PlanSettings(OutageSettings):
     tasks: Tasks = option(
         THAI_TASKS, "The maintenance tasks that can be bought. Your list replaces the built-in one."
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.tasks or self.task_table):
+            raise conflict(
+                "{tasks} is empty. Give at least one, or a sheet with {task_table:FILE}."
+            )
+        if len(self.other_budgets) > MAX_OTHER_BUDGETS:
+            raise conflict(f"Give {{other_budgets}} at most {MAX_OTHER_BUDGETS} budgets.")
 
 
 SETTINGS = PlanSettings

@@ -3,19 +3,18 @@
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Bools, Floats, ratio, totals
+from gridkeeper.arrays import Bools, ratio, totals
 from gridkeeper.methods.planning import game
+from gridkeeper.methods.planning.coverage import Coverage
 from gridkeeper.methods.planning.failures import Failures, Forecast
 from gridkeeper.methods.planning.scoring import benefit_range
 from gridkeeper.methods.planning.tendency import FeederFits, Status
 from gridkeeper.model.period import Period
 from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 from gridkeeper.studies.common.sums import total
-from gridkeeper.studies.plan.forecasts import Forecasts
+from gridkeeper.studies.plan.break_even import cost_unit
 from gridkeeper.studies.plan.task_options import TaskOptions
 
-BUDGET_MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
-"""Fixed budgets to compare, as multiples of the balanced one."""
 _SELECTED = pl.col("selected")
 
 
@@ -28,7 +27,7 @@ def tasks(
 ) -> pl.DataFrame:
     benefit, cost = options.benefit(forecast), options.cost
     low, high, pays = benefit_range(benefit, options.pick(forecast.uncertainty), cost)
-    place = feeders[options.feeder]
+    place, saved = feeders[options.feeder], options.effectiveness * options.pick(forecast.minutes)
     table = pl.DataFrame(
         {
             "feeder": place["feeder"],
@@ -45,10 +44,23 @@ def tasks(
             "length_km": place["length_km"],
             "past_failures": options.pick(failures.by_feeder_and_cause()).astype(int),
             "expected_customer_minutes": options.pick(forecast.minutes),
-            "customer_minutes_saved": options.effectiveness * options.pick(forecast.minutes),
+            "customer_minutes_saved": saved,
+            "break_even_cost": options.break_even(benefit),
+            "cost_unit": pl.Series([*map(cost_unit, options.settings.tasks)]).gather(options.task),
+            "cost_per_minute_saved": ratio(cost, saved, np.nan),
         }
     )
-    return table.sort("rank")
+    return table.fill_nan(None).sort("rank")
+
+
+def data_gaps(listed: pl.DataFrame, coverage: Coverage, period: Period) -> pl.DataFrame:
+    """The years in which a feeder more likely has no data than no outages."""
+    feeder, year = np.nonzero(coverage.recorded < 0.5)
+    columns = {
+        "year": np.unique(period.calendar_year[period.observed])[year],
+        "probability_missing": 1 - coverage.recorded[feeder, year],
+    }
+    return listed[feeder].select("feeder", "region").hstack(pl.DataFrame(columns))
 
 
 def feeders(
@@ -100,7 +112,7 @@ def feeder_years(listed: pl.DataFrame, failures: Failures, period: Period) -> pl
 def regions(task_table: pl.DataFrame, feeder_table: pl.DataFrame) -> pl.DataFrame:
     """The work and the Weibull fits by region.
 
-    These are Tables 2, 3, 5 and 9 of Teera-achariyakul and Rerkpreedapong (2022).
+    These are Tables 2, 3 and 5 of Teera-achariyakul and Rerkpreedapong (2022).
     """
     status, index = pl.col("fit_status"), pl.col("tendency_index")
     accepted = status == "accepted"
@@ -130,67 +142,3 @@ def _work(task_table: pl.DataFrame, key: str) -> pl.DataFrame:
         _SELECTED.sum().alias("tasks_selected"), *sums, tasks_possible=pl.len()
     )
     return work.with_columns(budget_share=(pl.col("cost") / total(pl.col("cost"))).fill_nan(0))
-
-
-def budgets(options: TaskOptions, benefit: Floats, balanced: Bools) -> pl.DataFrame:
-    """The game beside fixed budgets, each spent by ranking and optimally.
-
-    This is Table 8 of Teera-achariyakul and Rerkpreedapong (2022).
-    """
-    cost, epsilon = options.cost, options.epsilon(benefit)
-    base = np.zeros(len(cost), bool)
-    if options.settings.game.force_first_task:
-        base = game.play(benefit, cost, options.region, 0.0, force_first=True)
-
-    def row(
-        method: str, budget: float | None, chosen: Bools, gap: float | None = None
-    ) -> dict[str, object]:
-        gained, spent = benefit[chosen].sum(), cost[chosen].sum()
-        utility = game.utilities(gained - benefit[base].sum(), spent - cost[base].sum(), epsilon)
-        return {
-            "method": method,
-            "budget": budget,
-            "tasks_selected": int(chosen.sum()),
-            "cost": spent,
-            "benefit": gained,
-            "net_benefit": gained - spent,
-            "optimality_gap": gap,
-            **dict(
-                zip(("benefit_utility", "cost_utility", "global_utility"), utility, strict=True)
-            ),
-        }
-
-    reference = cost[balanced].sum() or cost.sum() / 10
-    amounts = {float(f"{multiple * reference:.2g}") for multiple in BUDGET_MULTIPLES}
-    rows = [row("game", None, balanced)]
-    for budget in sorted(amounts | {options.settings.budget or min(amounts)}):
-        best = options.within(benefit, budget)
-        rows.append(row("ranking", budget, game.down_the_ranking(benefit, cost, budget)))
-        rows.append(row("optimum", budget, best.chosen, best.gap))
-    return pl.DataFrame(rows, schema_overrides={"budget": pl.Float64, "optimality_gap": pl.Float64})
-
-
-def forecast_comparison(
-    options: TaskOptions, forecasts: Forecasts, chosen: Bools, region_names: list[str]
-) -> pl.DataFrame:
-    """The plan that each forecast would give, by region.
-
-    These are Figures 7 and 8 of Teera-achariyakul and Rerkpreedapong (2022).
-    """
-    valued = options.benefit(forecasts.by_name[options.settings.forecast])
-    tables = []
-    for name, forecast in forecasts.by_name.items():
-        benefit = options.benefit(forecast)
-        plan = chosen if name == options.settings.forecast else options.choose(benefit).chosen
-        sums: dict[str, Floats | Bools] = {
-            "tasks_selected": plan,
-            "tasks_in_this_plan": plan & chosen,
-            "cost": options.cost * plan,
-            "benefit": benefit * plan,
-            "benefit_on_this_forecast": valued * plan,
-        }
-        by_region = {
-            key: totals(options.region, values, len(region_names)) for key, values in sums.items()
-        }
-        tables.append(pl.DataFrame({"forecast": name, "region": region_names, **by_region}))
-    return pl.concat(tables).cast({"tasks_selected": int, "tasks_in_this_plan": int})

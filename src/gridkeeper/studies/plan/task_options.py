@@ -1,18 +1,15 @@
 """Every task on every feeder, with its cost and benefit, and the ways of choosing among them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, Ints
-from gridkeeper.errors import InputError
 from gridkeeper.methods.planning import game
 from gridkeeper.methods.planning.failures import Forecast
 from gridkeeper.methods.planning.knapsack import Selection, solve_knapsack
-from gridkeeper.methods.planning.pooled import Fleet
-from gridkeeper.model.units import KM_PER_MILE
-from gridkeeper.problems import Problem
-from gridkeeper.studies.plan.settings import PlanSettings
+from gridkeeper.studies.plan.settings import PlanSettings, Task
 
 
 @dataclass(frozen=True)
@@ -24,6 +21,8 @@ class TaskOptions:
     region: Ints
     cost: Floats
     effectiveness: Floats
+    length: Floats
+    """The km on which it is priced, or NaN."""
     settings: PlanSettings
 
     def pick(self, by_feeder_and_cause: Floats) -> Floats:
@@ -35,6 +34,27 @@ class TaskOptions:
         This is equation (6) of Teera-achariyakul and Rerkpreedapong (2022).
         """
         return self.effectiveness * self.pick(forecast.money)
+
+    def of_task(self, values: Sequence[float | None]) -> Floats:
+        """A value of each task, for each of its entries. None is 0."""
+        return np.array([value or 0 for value in values], float)[self.task]
+
+    def sizes(self, feeders: int) -> Floats:
+        """What each cost follows, by feeder and cause: the length, or 1, or 0 with no task."""
+        by_length = self.of_task([task.per_km for task in self.settings.tasks]) > 0
+        sizes = np.zeros((feeders, len(self.settings.tasks) + 2))
+        sizes[self.feeder, self.task] = np.where(by_length, self.length, 1)
+        return sizes
+
+    def break_even(self, benefit: Floats) -> Floats:
+        """The unit cost at which each costs just what it saves, or NaN if none is low enough."""
+        tasks = self.settings.tasks
+        per_km = self.of_task([task.per_km for task in tasks])
+        fixed = self.of_task([task.cost_per_feeder for task in tasks]) * (per_km > 0)
+        unit_cost = self.of_task([getattr(task, task.main_cost) for task in tasks])
+        units = np.where(per_km > 0, self.length * per_km / unit_cost, 1)
+        least = np.maximum(fixed, self.of_task([task.least_cost for task in tasks]))
+        return np.where(benefit >= least, (benefit - fixed) / units, np.nan)
 
     def epsilon(self, benefit: Floats) -> float:
         return self.settings.game.epsilon or game.scaled_epsilon(benefit, self.cost)
@@ -53,25 +73,28 @@ class TaskOptions:
         return self.within(benefit, self.settings.budget)
 
 
-def options_for(fleet: Fleet, settings: PlanSettings) -> TaskOptions:
+def options_for(length: Floats, region: Ints, settings: PlanSettings) -> TaskOptions:
     """List each task on each feeder. Work that is priced by length needs a feeder with one.
 
     Cost = length × unit cost, equation (7) of Teera-achariyakul and Rerkpreedapong (2022).
     """
     tasks = settings.tasks
-    per_km = np.array(
-        [task.cost_per_km or (task.cost_per_mile or 0) / KM_PER_MILE for task in tasks]
-    )
-    per_feeder = np.array([task.cost_per_feeder or 0 for task in tasks])
-    has_length = fleet.length > 0
-    feeder, task = np.nonzero(has_length[:, None] | (per_km == 0))
-    if len(feeder) == 0:
-        raise InputError(
-            Problem(
-                "no_lengths",
-                "No feeder has a length above zero. Check the feeder table's length column.",
-            )
-        )
-    cost = np.nan_to_num(fleet.length)[feeder] * per_km[task] + per_feeder[task]
+    if needs_typical_length(length, tasks):
+        length = np.full(len(length), settings.typical_length_km)
+    per_km = np.array([task.per_km for task in tasks])
+    feeder, task = np.nonzero((length > 0)[:, None] | (per_km == 0))
     effectiveness = np.array([task.effectiveness for task in tasks])[task]
-    return TaskOptions(feeder, task, fleet.region[feeder], cost, effectiveness, settings)
+    cost = cost_of(tasks, task, length[feeder])
+    return TaskOptions(feeder, task, region[feeder], cost, effectiveness, length[feeder], settings)
+
+
+def cost_of(tasks: Sequence[Task], task: Ints, length: Floats) -> Floats:
+    per_km, fixed, least = np.array(
+        [(one.per_km, one.cost_per_feeder or 0, one.least_cost or 0) for one in tasks]
+    )[task].T
+    return np.asarray(np.maximum(np.nan_to_num(length) * per_km + fixed, least))
+
+
+def needs_typical_length(length: Floats, tasks: Sequence[Task]) -> bool:
+    """Whether no task could be priced on any feeder without one."""
+    return not (length > 0).any() and all(task.per_km for task in tasks)

@@ -11,6 +11,7 @@ def _mean(values: Collection[float]) -> float:
     return fsum(values) / len(values)
 
 
+THAI = "Teera-achariyakul and Rerkpreedapong (2022), for Thailand"
 USD_PER_BAHT = 0.028
 _ZONES = ("industrial", "metropolitan", "urban", "suburban", "rural")
 _TABLE_4 = (  # baht a kWh, for regions 1 to 12

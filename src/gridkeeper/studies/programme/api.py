@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from gridkeeper.progress import Cancel
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.studies.common.arguments import ConfigInput
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.programme.inputs import gather_programme
 from gridkeeper.studies.programme.study import ProgrammeResult, run
@@ -44,4 +45,5 @@ def programme(
     """
     with monitored(progress, cancel):
         arguments = {"results": results, "budget": budget, "years": years, **settings}
-        return run(gather_programme(config, arguments))
+        economics = gather_economics(config, arguments)
+        return economics.recorded_in(run(gather_programme(config, economics), economics))

@@ -1,6 +1,6 @@
 """All the actions as one list: priced, placed in regions, and with their references resolved."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -9,10 +9,13 @@ import polars as pl
 
 from gridkeeper.arrays import Ints
 from gridkeeper.errors import InputError
+from gridkeeper.model.currency import ANY_DOLLAR
 from gridkeeper.model.labels import id_keys
 from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.studies.common.stored import AVOIDED_SHARE, LATER_YEARS
 from gridkeeper.studies.common.work import PLACEHOLDER_COST
 from gridkeeper.studies.programme.money import in_one_currency
+from gridkeeper.studies.programme.networks import named_by_network
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.wording import count, listing, quote, suggestion
@@ -32,7 +35,10 @@ class Catalogue:
     warnings: list[Problem]
 
 
-def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) -> Catalogue:
+def catalogue_of(
+    proposals: Sequence[Proposals], settings: ProgrammeSettings, prices: Mapping[str, float]
+) -> Catalogue:
+    """`prices` are for the units of benefit to which the settings give none."""
     _refuse_twins(proposals)
     if not proposals:
         raise InputError(
@@ -43,9 +49,9 @@ def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) ->
                 study="cascade",
             )
         )
-    every = pl.concat(
-        proposal.actions.with_columns(study=pl.lit(proposal.name)) for proposal in proposals
-    )
+    proposals, on_networks = named_by_network(proposals)
+    more = pl.DataFrame(schema={AVOIDED_SHARE: pl.Float64, LATER_YEARS: pl.List(pl.Float64)})
+    every = pl.concat([*map(_labelled, proposals), more], how="diagonal")
     costless = pl.col("cost").is_null()
     set_aside = every.filter(costless).select("study", "id", reason=pl.lit("it has no cost"))
     warnings = [
@@ -58,7 +64,7 @@ def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) ->
     ]
     if set_aside.height == every.height:
         raise InputError(*warnings)
-    actions, currency, on_money = in_one_currency(every.filter(~costless), settings)
+    actions, currency, on_money = in_one_currency(every.filter(~costless), settings, prices)
     marked = {
         key: pl.col(key)
         | _matching(actions, getattr(settings, key), ("id", "asset", "action"), key)
@@ -69,8 +75,17 @@ def catalogue_of(proposals: Sequence[Proposals], settings: ProgrammeSettings) ->
         region=_regions(actions, settings),
         life_years=pl.when("recurring").then(1.0).otherwise("life_years"),
     )
-    warnings += [*on_money, *_cautions(actions)]
+    # A replacement waits until it is due, unless it has to be done.
+    is_forced = pl.col("mandatory") & pl.col(LATER_YEARS).is_not_null()
+    actions = actions.with_columns(earliest_year=pl.when(~is_forced).then("earliest_year"))
+    warnings += [*on_networks, *on_money, *_cautions(actions)]
     return Catalogue(actions, _needs(actions), set_aside, currency, warnings)
+
+
+def _labelled(one: Proposals) -> pl.DataFrame:
+    """A study's plain dollars are those of its placeholders."""
+    currency = pl.col("currency").replace(ANY_DOLLAR, "USD") if one.study else "currency"
+    return one.actions.with_columns(currency, study=pl.lit(one.name))
 
 
 def _refuse_twins(proposals: Sequence[Proposals]) -> None:

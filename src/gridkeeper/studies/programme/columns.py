@@ -1,6 +1,7 @@
 """The heading and number format of each column that only this study has."""
 
 COLUMNS = {
+    "break_even_cost": ("Break-even cost, {$}", "0"),
     "chosen_in_scenarios": ("Chosen in scenarios", "0%"),
     "difference_share": ("Difference", "1%"),
     "gain_of_programme": ("This programme's advantage, {$}", "0"),

@@ -15,6 +15,7 @@ from gridkeeper.methods.programme.relaxation import solve_relaxation
 from gridkeeper.methods.programme.solver import solve
 from gridkeeper.model.labels import id_keys
 from gridkeeper.progress import tracked
+from gridkeeper.studies.common.stored import AVOIDED_SHARE
 from gridkeeper.studies.programme.selection import Selection
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.valuation import Valuation
@@ -106,17 +107,19 @@ def scenarios(
         .to_numpy()
     )
     chosen, solved = np.zeros(len(work)), 0
+    avoided = actions[AVOIDED_SHARE].fill_null(0).to_numpy()
     randoms = np.random.default_rng(settings.seed).spawn(
         settings.scenarios if variables <= VARIED_UP_TO else 0
     )
     for random in tracked(randoms, "Choosing again in each scenario"):
         rate = _factor(spread, random.normal(size=asset.max() + 1)[asset])
+        price = _factor(settings.price_uncertainty, random.normal())
+        of_cost = _factor(settings.cost_uncertainty, random.normal(size=study.max() + 1))[study]
         varied = replace(
             work,
-            benefit=work.benefit * rate * _factor(settings.price_uncertainty, random.normal()),
+            benefit=work.benefit * ((1 - avoided) * rate * price + avoided * of_cost),
             minutes=work.minutes * rate,
-            cost=work.cost
-            * _factor(settings.cost_uncertainty, random.normal(size=study.max() + 1))[study],
+            cost=work.cost * of_cost,
         )
         if (
             found := _solve_roughly(replace(problem, work=varied), in_fractions(problem))

@@ -1,8 +1,9 @@
 """The inputs of a work programme: results, their folders, and sheets of projects."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from gridkeeper.readers.table.opening import files_of
 from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.reader import NoRowsError, read_table
 from gridkeeper.readers.table.request import Request
+from gridkeeper.reports.folder import is_edited
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
     beside,
@@ -31,16 +33,19 @@ from gridkeeper.studies.common.arguments import (
     origin,
     reading_and_settings,
 )
+from gridkeeper.studies.common.economics.inputs import ECONOMIC_INPUTS, Economics
+from gridkeeper.studies.common.stored import Stored
 from gridkeeper.studies.programme import results
 from gridkeeper.studies.programme.layouts import ACTIONS
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.reader import actions_of, completed
+from gridkeeper.studies.programme.revaluing import revalued
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.registry import studies, study_named
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing
 
-LAYOUTS = {"results": (ACTIONS,)}
+LAYOUTS = ECONOMIC_INPUTS | {"results": (ACTIONS,)}
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,8 @@ class ProgrammeInputs:
     warnings: tuple[Problem, ...]
 
 
-def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> ProgrammeInputs:
-    reading, overrides = reading_and_settings(arguments)
+def gather_programme(config: ConfigInput, economics: Economics) -> ProgrammeInputs:
+    reading, overrides = reading_and_settings(economics.arguments)
     given = each(overrides.pop("results", []))
     example = {"results": given[0]} if len(given) == 1 and is_example(given[0]) else {}
     settings = layered_settings(ProgrammeSettings, config, overrides | example, "results")
@@ -62,7 +67,7 @@ def gather_programme(config: ConfigInput, arguments: Mapping[str, Any]) -> Progr
 
     instructions = replace(instructions_from(reading, [ACTIONS]), files=settings.files)
     every = list(_expanded(given))
-    gatherer, problems = _Gatherer(instructions, every), list[Problem]()
+    gatherer, problems = _Gatherer(instructions, every, settings), list[Problem]()
     for one in every:
         try:
             gatherer.add(one)
@@ -116,7 +121,10 @@ def _expanded(given: list[Any]) -> Iterator[Any]:
 
 
 class _Gatherer:
-    def __init__(self, instructions: Instructions, every: list[Any]) -> None:
+    def __init__(
+        self, instructions: Instructions, every: list[Any], settings: ProgrammeSettings
+    ) -> None:
+        self.settings = settings
         self.instructions, self.files = (
             instructions,
             [one for one in every if isinstance(one, Path)],
@@ -146,9 +154,14 @@ class _Gatherer:
         actions = result.tables["actions"] if study_named(result.study).proposes_work else _NONE
         self.sources += result._sources
         name = self._free(result.study)
-        return results.of_study(
-            name, result.summary, result.warnings, completed(actions), result._risk_model
+        summary, assumptions = result.summary, result.tables.get("assumptions")
+        found = results.of_study(
+            name, summary, result.warnings, completed(actions), result._risk_model, assumptions
         )
+        if not study_named(result.study).discounts:
+            return found
+        stored = Stored(result._settings, result.tables.__getitem__)
+        return revalued(found, lambda: stored, False, self.settings)
 
     def _of_folder(self, folder: Path) -> Proposals:
         summary, name = summary_in(folder), self._free(folder.resolve().name)
@@ -163,12 +176,21 @@ class _Gatherer:
                 path, ACTIONS, Request(f"{name}/tables/actions.csv", request.options)
             )
         except NoRowsError:
-            return Proposals(name, _NONE, study.name)
-        self.sources.append(table.source)
-        actions, warnings = actions_of(table, of_a_study=True)
+            actions, warnings = completed(_NONE), list[Problem]()
+        else:
+            self.sources.append(table.source)
+            actions, warnings = actions_of(table, of_a_study=True)
         found = results.of_study(
-            name, summary, warnings_in(summary), actions, results.model_in(folder)
+            name,
+            summary,
+            warnings_in(summary),
+            actions,
+            results.model_in(folder),
+            results.assumptions_in(folder, summary),
         )
+        if study.discounts:
+            stored = partial(results.stored_in, folder, summary)
+            found = revalued(found, stored, is_edited(folder, "tables/actions.csv"), self.settings)
         report = folder / "report.html"
         return replace(
             found,

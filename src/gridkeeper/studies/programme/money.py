@@ -10,6 +10,7 @@ from gridkeeper.model.currency import ANY_DOLLAR, DOLLARS, currency_code
 from gridkeeper.model.labels import label_counts
 from gridkeeper.model.text import words
 from gridkeeper.problems import Blank, Problem, verbatim
+from gridkeeper.studies.common.stored import LATER_YEARS
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.wording import count, listing, quote
 
@@ -17,7 +18,7 @@ _AN_HOUR = " From allocate, that is an hour with no connection at all, by its me
 
 
 def in_one_currency(
-    actions: pl.DataFrame, settings: ProgrammeSettings
+    actions: pl.DataFrame, settings: ProgrammeSettings, usual: Mapping[str, float]
 ) -> tuple[pl.DataFrame, str, list[Problem]]:
     """Return the converted actions, their currency and the warnings.
 
@@ -53,8 +54,8 @@ def in_one_currency(
     if not currency:
         remedy = "Name the programme's own with {currency}."
         problems.append(Problem("missing_setting", "Every currency has a rate.", remedy))
-    prices, lacking = _prices(actions, settings.prices, currency)
-    if spare := [unit for unit in settings.prices if _unit_key(unit) not in map(_unit_key, prices)]:
+    prices, lacking = _prices(actions, {**usual, **settings.prices}, currency)
+    if spare := [unit for unit in settings.prices if unit_key(unit) not in map(unit_key, prices)]:
         warnings.append(
             Problem(
                 "unused_settings",
@@ -89,6 +90,8 @@ def in_one_currency(
     rate = pl.col("currency").replace_strict(by_name, default=1.0, return_dtype=pl.Float64)
     price = pl.col("unit").replace_strict(prices, default=None, return_dtype=pl.Float64)
     converted = actions.with_columns(
+        pl.col(LATER_YEARS) * rate,
+        price=pl.when(pl.col("annual_benefit").is_null()).then(price),
         cost=pl.col("cost") * rate,
         annual_benefit=pl.coalesce(
             pl.col("annual_benefit") * rate, pl.col("quantity_saved") * price, 0
@@ -100,10 +103,10 @@ def in_one_currency(
 def _prices(
     actions: pl.DataFrame, stated: Mapping[str, float], currency: str
 ) -> tuple[dict[str, float], list[Problem]]:
-    known = {_unit_key(unit): price for unit, price in stated.items()}
+    known = {unit_key(unit): price for unit, price in stated.items()}
     unpriced = actions.filter(pl.col("annual_benefit").is_null())
     units = unpriced["unit"].unique(maintain_order=True).to_list()
-    return {unit: known[_unit_key(unit)] for unit in units if _unit_key(unit) in known}, [
+    return {unit: known[unit_key(unit)] for unit in units if unit_key(unit) in known}, [
         Problem(
             "missing_price",
             f"{_whose(unpriced, unit=unit)}: the benefit of "
@@ -115,11 +118,11 @@ def _prices(
             choices=[{unit: Blank("X")}],
         )
         for unit in units
-        if _unit_key(unit) not in known
+        if unit_key(unit) not in known
     ]
 
 
-def _unit_key(unit: str) -> str:
+def unit_key(unit: str) -> str:
     return " ".join(words(unit)).removesuffix("s")
 
 

@@ -2,9 +2,17 @@
 
 import polars as pl
 
+from gridkeeper.model.assumptions import PUBLISHED, STAND_IN, YOURS
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart, Figure, Handout, Page, Table, amount, money
+from gridkeeper.studies.common.economics.page import (
+    deciding,
+    most_sensitive,
+    sensitivity_chart,
+    sensitivity_table,
+)
 from gridkeeper.studies.common.sums import sum_in_order
 from gridkeeper.studies.programme.columns import COLUMNS
 from gridkeeper.studies.programme.overlap import IN_FULL
@@ -14,8 +22,14 @@ from gridkeeper.studies.programme.study import ProgrammeResult
 from gridkeeper.wording import count, quote
 
 _FIRM = 0.8
+_STUDIES_DESCRIBED = 4
 _NAME = pl.concat_list("asset", "action").list.unique(maintain_order=True).list.join(": ")
 _SHOWN = 15
+_DRAFT = "A draft, which rests on placeholders. Do not order work from it."
+_BY_RANKING = (
+    "For speed, these choices go by benefit ÷ cost within the whole budget, and leave out "
+    "overlaps, prerequisites, crews and regions."
+)
 _FUNDED = (
     *("year", "region", "asset", "action", "study", "cost", "annual_benefit", "life_years"),
     *("benefit_cost_ratio", "chosen_in_scenarios", "reason"),
@@ -70,6 +84,7 @@ _TABLES = [
             "selected",
             "cost",
             "net_benefit",
+            "break_even_cost",
             "chosen_in_scenarios",
             "reason",
         ),
@@ -80,6 +95,7 @@ _TABLES = [
 
 def page(result: ProgrammeResult) -> Page:
     built = [
+        sensitivity_chart(result.sensitivity),
         _strategies(result),
         _budgets(result),
         _studies(result),
@@ -91,15 +107,25 @@ def page(result: ProgrammeResult) -> Page:
     return Page(
         subject="Work programme",
         headline=_headline(result),
-        opening=_on_the_budget(result) or [_method(result)],
-        findings=[*_overlap(result), *_alternatives(result)],
+        opening=_as_a_draft(result) or _on_the_budget(result) or [_method(result)],
+        findings=[
+            *_without_costs(result),
+            *most_sensitive(result.sensitivity),
+            *_overlap(result),
+            *(() if result.placeholders_decide else _alternatives(result)),
+            *_on_the_assumptions(result),
+        ],
         figures=_figures(result),
         charts=[chart for chart in built if chart],
-        tables=_TABLES,
+        tables=[*_TABLES, sensitivity_table(result.sensitivity, _BY_RANKING)],
         columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
-        handout=Handout("Work list", "The funded work, by region and year.", listed)
+        handout=Handout(
+            "Work list",
+            _DRAFT if result.placeholders_decide else "The funded work, by region and year.",
+            listed,
+        )
         if listed.height
         else None,
         links=result._reports,
@@ -111,6 +137,13 @@ def _spending(result: ProgrammeResult) -> float:
 
 
 def _headline(result: ProgrammeResult) -> str:
+    if result.placeholders_decide:
+        minutes = result.by_year["customer_minutes_saved"][-1]
+        saving = f", to save {amount(minutes)} customer-minutes a year" if minutes else ""
+        return (
+            f"Placeholders decide this programme, so it is only a draft. It selects "
+            f"{result.actions_selected:,} of {count(result.actions_offered, 'action')}{saving}."
+        )
     if not result.actions_selected:
         why = (
             "The target is met already"
@@ -129,6 +162,48 @@ def _headline(result: ProgrammeResult) -> str:
     if result.objective == "cost":
         return f"{fund}, to bring SAIDI to {result.saidi_after_min:.4g} minutes."
     return f"{fund}, for a net benefit of {money(result.net_benefit, result.currency)}."
+
+
+def _as_a_draft(result: ProgrammeResult) -> list[str]:
+    if not result.placeholders_decide:
+        return []
+    named = f" ({names})" if (names := deciding(result.sensitivity)) else ""
+    return [
+        f"Before you spend, replace the placeholders{named}. The table of what the money rests on "
+        "gives the study and the setting of each."
+    ]
+
+
+def _without_costs(result: ProgrammeResult) -> list[str]:
+    if not result.placeholders_decide:
+        return []
+    best = result.choices.sort(
+        "benefit_cost_ratio", descending=True, nulls_last=True, maintain_order=True
+    )
+    firsts = best.filter(pl.col("break_even_cost") > 0).unique(
+        "study", keep="first", maintain_order=True
+    )
+    return [
+        f"Of the actions from {study}, {quote(name)} ranks first. It breaks even at a cost of "
+        f"{money(cost, result.currency)}{' a year' * is_yearly}."
+        for study, name, cost, is_yearly in firsts.head(_STUDIES_DESCRIBED)
+        .select("study", _NAME, "break_even_cost", "recurring")
+        .rows()
+    ]
+
+
+def _on_the_assumptions(result: ProgrammeResult) -> list[str]:
+    bases = result.assumptions["basis"]
+    yours, published, standing_in = ((bases == one).sum() for one in (YOURS, PUBLISHED, STAND_IN))
+    sentences = [
+        f"The money rests on {count(len(bases), 'assumption')}. Yours: {yours}. Published: "
+        f"{published}. Placeholders: {standing_in}."
+    ]
+    rate = result.assumptions.row(0, named=True)
+    if rate["basis"] == STAND_IN:
+        text = f"The discount rate of {rate['value']:.0%} is a placeholder."
+        sentences.append(Problem(PLACEHOLDER, text, "Give your own with {discount_rate}."))
+    return sentences
 
 
 def _method(result: ProgrammeResult) -> str:
@@ -205,10 +280,12 @@ def _alternatives(result: ProgrammeResult) -> list[str]:
 
 
 def _figures(result: ProgrammeResult) -> list[Figure]:
-    gap = result.optimality_gap
+    gap, draft = result.optimality_gap, ", on placeholders" * result.placeholders_decide
     figures = [
-        Figure("Cost", amount(result.cost), f"{result.currency}, present value"),
-        Figure("Benefit", amount(result.benefit), f"{result.currency}, over the actions' lives"),
+        Figure(f"Cost{draft}", amount(result.cost), f"{result.currency}, present value"),
+        Figure(
+            f"Benefit{draft}", amount(result.benefit), f"{result.currency}, over the actions' lives"
+        ),
         Figure("Actions", f"{result.actions_selected:,}", f"of {result.actions_offered:,}"),
         Figure(
             "Optimality gap",
@@ -336,6 +413,8 @@ def _assumptions(result: ProgrammeResult) -> list[str]:
         "share a risk, the optimiser counts only the overlaps between pairs of them, and its "
         "optimality gap is proven on that basis. The chosen work is then valued together, by its "
         "study's own model. Across studies, shares of one risk multiply.",
+        "Replacements and inspections are valued again at this discount rate. A replacement is "
+        "valued against waiting, until its best age or until the programme has ended.",
         f"In the scenarios, the value of all benefits varies by {settings.price_uncertainty:.0%}, "
         f"each study's costs by {settings.cost_uncertainty:.0%}, and each asset's risk by its own "
         f"uncertainty, or at least {settings.rate_uncertainty:.0%}. A share of the scenarios has a "

@@ -1,15 +1,25 @@
 """The actions of one study, or of one sheet of projects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import polars as pl
 
+from gridkeeper.model.assumptions import table_of
 from gridkeeper.problems import Problem
 
 if TYPE_CHECKING:
     from gridkeeper.methods.programme.joint_risk import RiskModel
+
+
+@dataclass(frozen=True)
+class StudiedNetwork:
+    file: str
+    sha256: str
+    identity: str | None
+    """Its fingerprint, which releases up to d9aeb8b did not store."""
+    is_radial: bool
 
 
 @dataclass(frozen=True)
@@ -26,3 +36,8 @@ class Proposals:
     inputs: frozenset[tuple[str, str | None]] = frozenset()
     """The hash and the sheet of each of the study's inputs."""
     warnings: tuple[Problem, ...] = ()
+    assumptions: pl.DataFrame = field(default_factory=lambda: table_of([]))
+    price_year: int | None = None
+    network: "StudiedNetwork | None" = None
+    asset_benefits: pl.DataFrame | None = None
+    """Each asset's part in the benefit of an inspection."""

@@ -11,7 +11,8 @@ AN_ALTERNATIVE = "An alternative was chosen"
 
 def reasons(problem: SelectionProblem, schedule: Bools) -> list[str | None]:
     work, limits, done = problem.work, problem.limits, is_scheduled(schedule)
-    net = problem.lifetime_benefit - work.cost
+    in_best_year = np.where(work.allowed, work.later, -np.inf).max(axis=1)
+    net = problem.lifetime_benefit - work.cost + np.nan_to_num(in_best_year, neginf=0)
 
     def no_room(each: Floats, limit: Floats, by_region: bool = False) -> Bools:
         """Whether each action would break the limit, by action and year."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import polars as pl
@@ -13,11 +15,20 @@ from gridkeeper.files import stored_arrays
 from gridkeeper.methods.programme import joint_risk as joint
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import RISK_MODEL_FILE
-from gridkeeper.model.currency import ANY_DOLLAR
-from gridkeeper.problems import CAUTIONS, PLACEHOLDER, Problem, relayed
-from gridkeeper.studies.programme.proposals import Proposals
+from gridkeeper.model.assumptions import STAND_IN, Assumption, Scales, of_warnings, table_of
+from gridkeeper.model.prices import MONEY_COLUMNS
+from gridkeeper.problems import Problem, relayed
+from gridkeeper.readers.results.folder import table_in
+from gridkeeper.settings import study_file
+from gridkeeper.settings.validation import validated
+from gridkeeper.studies.common.stored import Stored
+from gridkeeper.studies.common.work import PLACEHOLDER_COST
+from gridkeeper.studies.programme.proposals import Proposals, StudiedNetwork
 from gridkeeper.studies.registry import study_named
-from gridkeeper.wording import count
+
+_RADIAL, _OF_A_CASE = {"feeder", "inspect"}, {"criticality", "allocate", "cascade"}
+_SETTINGS = {*MONEY_COLUMNS, "causes"}
+"""The roles that mark an input as a sheet of prices or of tasks, and not as the study's data."""
 
 
 def result_folders(folder: Path) -> list[Path]:
@@ -75,29 +86,59 @@ def of_study(
     warnings: Sequence[Problem],
     actions: pl.DataFrame,
     model: RiskModel | None,
+    assumptions: pl.DataFrame | None,
 ) -> Proposals:
-    """Gather a study's proposals. Its placeholders and cautions are repeated, the rest counted."""
+    """Gather a study's proposals, with all its warnings and assumptions."""
     study = study_named(summary["study"])
     served, saidi = summary.get("customers_served"), summary.get("saidi_min")
     if served and summary.get("expected_customer_minutes"):
         saidi = summary["expected_customer_minutes"] / served
-    doubts = [
-        relayed(warning, name, study.name)
-        for warning in warnings
-        if warning.code in (PLACEHOLDER, *CAUTIONS)
-    ]
-    if others := len(warnings) - len(doubts):
-        text = f"its report has {count(others, 'more warning' if doubts else 'warning')}."
-        doubts.append(Problem("study_has_warnings", text, at=name))
+    doubts = [relayed(warning, name, study.name) for warning in warnings]
     if study.has_risk_model and actions.height > 1 and not model:
         text = f"{RISK_MODEL_FILE} is missing, so its benefits are simply added."
         doubts.append(Problem("missing_risk_model", text, at=name))
+    data = [
+        one for one in summary.get("inputs", ()) if _SETTINGS.isdisjoint(one.get("columns", ()))
+    ]
+    network = None
+    if data and study.name in _RADIAL | _OF_A_CASE:
+        identity, is_radial = summary.get("network_id"), study.name in _RADIAL
+        network = StudiedNetwork(data[0].get("name", ""), data[0]["sha256"], identity, is_radial)
     return Proposals(
         name,
-        actions.with_columns(pl.col("currency").replace(ANY_DOLLAR, "USD")),
+        actions,
         study.name,
         model,
         saidi=(saidi, served) if saidi and served else None,
-        inputs=frozenset((one["sha256"], one.get("sheet")) for one in summary.get("inputs", ())),
+        inputs=frozenset((one["sha256"], one.get("sheet")) for one in data),
         warnings=tuple(doubts),
+        assumptions=_from_before_assumptions(warnings, actions)
+        if assumptions is None
+        else assumptions,
+        price_year=summary.get("price_year"),
+        network=network,
     )
+
+
+def assumptions_in(folder: Path, summary: Mapping[str, Any]) -> pl.DataFrame | None:
+    if "assumptions" not in summary.get("table_columns", {}):
+        return None
+    table = table_in(folder, summary, "assumptions")
+    if not table["scales"].is_in(get_args(Scales)).fill_null(False).all():
+        text = "has been edited. To change an assumption, run that study again."
+        raise InputError(Problem("damaged_file", text, about=folder / "tables" / "assumptions.csv"))
+    return table
+
+
+def stored_in(folder: Path, summary: Mapping[str, Any]) -> Stored:
+    path, study = folder / "study.toml", study_named(summary["study"])
+    values = study_file.load(path)
+    settings = validated(study.study_file, values, dict.fromkeys(values, str(path)))
+    return Stored(settings, partial(table_in, folder, summary))
+
+
+def _from_before_assumptions(warnings: Sequence[Problem], actions: pl.DataFrame) -> pl.DataFrame:
+    """Releases up to d9aeb8b marked placeholders only by a warning, or by an action's note."""
+    costs = Assumption("Costs of the work", None, None, STAND_IN, PLACEHOLDER_COST, None, "cost")
+    rest = [replace(one, name="A placeholder") for one in of_warnings(warnings)]
+    return table_of([*[costs] * (PLACEHOLDER_COST in actions["note"]), *rest])

@@ -12,8 +12,9 @@ from gridkeeper.methods.programme.problem import NO_GROUP, Limits, SelectionProb
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
+from gridkeeper.studies.common.stored import LATER_YEARS
 from gridkeeper.studies.programme.catalogue import NO_REGION, Catalogue
-from gridkeeper.studies.programme.overlap import Overlap, overlapping_sets, overlaps_of
+from gridkeeper.studies.programme.overlap import Overlaps, overlapping_sets
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.settings import ProgrammeSettings, Region
 from gridkeeper.wording import count, listing, quote, suggestion
@@ -28,7 +29,7 @@ class Selection:
 
     catalogue: Catalogue
     problem: SelectionProblem
-    overlaps: list[Overlap]
+    overlaps: Overlaps
     regions: list[str]
     saidi: tuple[float, float] | None
     """The SAIDI with no work, in minutes, and the customers served."""
@@ -49,7 +50,7 @@ def selection_of(
             )
         )
     regions = actions["region"].unique().sort().to_list()
-    overlaps, saidi = overlaps_of(actions, proposals), _saidi(proposals, settings)
+    overlaps, saidi = Overlaps.of(actions, proposals), _saidi(proposals, settings)
     own = _of_regions(regions, settings)
 
     def yearly(figures: tuple[float, ...], otherwise: float) -> Floats:
@@ -65,7 +66,7 @@ def selection_of(
         np.array([yearly(one.crew_hours, np.inf) for one in own]),
     )
     problem = SelectionProblem(
-        _work(catalogue, overlaps, years),
+        _work(catalogue, overlaps, years, bool(settings.saidi_target_min)),
         limits,
         settings.discount_rate,
         "cost" if settings.saidi_target_min else settings.objective,
@@ -73,7 +74,7 @@ def selection_of(
     return Selection(catalogue, problem, overlaps, regions, saidi, _cautions(actions, problem))
 
 
-def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
+def _work(catalogue: Catalogue, overlaps: Overlaps, years: int, has_target: bool) -> Work:
     def column(name: str, otherwise: float = 0) -> Floats:
         return catalogue.actions[name].fill_null(otherwise).to_numpy()
 
@@ -84,10 +85,14 @@ def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
     actions, year = catalogue.actions, np.arange(years) + 1
     benefit, group = column("annual_benefit"), numbered(id_keys(pl.col("group")))
     earliest, latest = column("earliest_year", 1)[:, None], column("latest_year", years)[:, None]
+    minutes, timed = column("customer_minutes_saved"), actions[LATER_YEARS].is_not_null().to_numpy()
+    later = np.zeros((actions.height, years))
+    later[timed] = actions[LATER_YEARS].drop_nulls().list.to_array(years).to_numpy()
+    counted = (overlaps.of_minutes, minutes) if has_target else (overlaps.of_benefit, benefit)
     return Work(
         column("cost"),
         benefit,
-        column("customer_minutes_saved"),
+        minutes,
         column("crew_hours"),
         column("life_years"),
         actions["recurring"].to_numpy(),
@@ -97,7 +102,8 @@ def _work(catalogue: Catalogue, overlaps: list[Overlap], years: int) -> Work:
         actions["forbidden"].to_numpy(),
         (year >= earliest) & (year <= latest),
         catalogue.needs,
-        *overlapping_sets(overlaps, benefit, group),
+        *overlapping_sets(*counted, group),
+        later,
     )
 
 
@@ -176,8 +182,8 @@ def _cautions(actions: pl.DataFrame, problem: SelectionProblem) -> list[Problem]
             Problem(
                 "inconsistent_risk",
                 "Benefit ÷ risk_share differs over threefold among the actions on "
-                f"{listing(unlike['risk'], 3)}, so they disagree on the size of that risk, and "
-                "their overlap is rough.",
+                f"{listing(unlike['risk'], 3)}, so they disagree on the size of that risk. The "
+                "smaller is taken as a part of the larger.",
             )
         )
     if len(later := actions.filter(pl.col("mandatory") & ~pl.Series(problem.work.mandatory))["id"]):

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from gridkeeper.problems import verbatim
 from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.economics import DISCOUNT_RATE, USUAL_DISCOUNT_RATE
 from gridkeeper.settings.kinds import (
     Amounts,
     CountOrZero,
@@ -65,7 +66,7 @@ class ProgrammeSettings(StudySettings):
         (), f"The hours that all crews together have in a year. {_EACH_YEAR}", unit="h", flag=FLAG
     )
     discount_rate: ShareBelowOne = option(
-        0.05, "The real discount rate, such as 0.05 for 5% a year.", unit="share/year", flag=COMMON
+        USUAL_DISCOUNT_RATE, DISCOUNT_RATE, unit="share/year", flag=COMMON
     )
     objective: Literal["net_benefit", "benefit"] = option(
         "net_benefit",
@@ -103,7 +104,7 @@ class ProgrammeSettings(StudySettings):
         "Actions that must not be done, named by their id, asset or action. * stands for any text.",
         flag=FLAG,
     )
-    currency: str | None = option(
+    currency: str | None = option(  # type: ignore[assignment]
         None,
         "The currency of the budget. Unset: the actions' commonest currency that has no exchange "
         "rate.",

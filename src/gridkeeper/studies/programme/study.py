@@ -10,21 +10,23 @@ import polars as pl
 from gridkeeper.methods.programme.problem import is_scheduled
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.programme import comparisons, tables
+from gridkeeper.studies.common.economics.assumed import Assumed, warn_of_table
+from gridkeeper.studies.common.economics.inputs import Economics
+from gridkeeper.studies.common.economics.result import PricedResult
+from gridkeeper.studies.programme import assumptions, comparisons, tables
 from gridkeeper.studies.programme.catalogue import catalogue_of
 from gridkeeper.studies.programme.inputs import ProgrammeInputs
 from gridkeeper.studies.programme.optimiser import Choice, choose
 from gridkeeper.studies.programme.selection import selection_of
 from gridkeeper.studies.programme.settings import ProgrammeSettings
 from gridkeeper.studies.programme.valuation import Valuation
-from gridkeeper.studies.result import Result
 from gridkeeper.wording import count
 
 _NOTABLE_GAP = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ProgrammeResult(Result):
+class ProgrammeResult(PricedResult):
     """One funded work programme, chosen from all the studies' actions.
 
     Its money figures are present values at the start of the first year, over the actions' lives.
@@ -35,6 +37,8 @@ class ProgrammeResult(Result):
         optimality_gap: The share by which a better programme could beat this one. It is proven for
             the optimiser's model of overlaps.
         saidi_before_min, saidi_after_min: SAIDI with no work, and in the last year.
+        placeholders_decide: Whether the choice rests on values that are not the user's own.
+        assumptions, sensitivity: What all the money rests on, and what would change the choice.
         funded: The work to do, by year.
         choices, left_out: Every action with the reason for the decision, and the best unfunded
             ones.
@@ -57,6 +61,7 @@ class ProgrammeResult(Result):
     saidi_before_min: float | None
     saidi_after_min: float | None
     scenarios: int
+    placeholders_decide: bool
     funded: pl.DataFrame
     choices: pl.DataFrame
     left_out: pl.DataFrame
@@ -66,16 +71,23 @@ class ProgrammeResult(Result):
     strategies: pl.DataFrame
     budgets: pl.DataFrame
     set_aside: pl.DataFrame
+    sensitivity: pl.DataFrame
     _reports: dict[str, Path]
     _has_overlaps: bool
     _in_fractions: bool
     """Whether the scenarios may buy part of an action."""
 
 
-def run(inputs: ProgrammeInputs) -> ProgrammeResult:
+def run(inputs: ProgrammeInputs, economics: Economics) -> ProgrammeResult:
     settings = inputs.settings
     begin_stage("Pricing the actions")
-    catalogue = catalogue_of(inputs.proposals, settings)
+    usual = assumptions.usual_prices(inputs.proposals, Assumed(settings, economics))
+    prices = {unit: rests_on[0].value or 0 for unit, rests_on in usual.items()}
+    catalogue = catalogue_of(inputs.proposals, settings, prices)
+    settings = settings.updated({"currency": catalogue.currency})
+    assumed = Assumed(settings, economics)
+    usual = assumptions.usual_prices(inputs.proposals, assumed)  # now that the currency is known
+    rests_on = assumptions.gathered(inputs.proposals, catalogue.actions, usual, assumed)
     selection = selection_of(catalogue, inputs.proposals, settings)
     begin_stage("Choosing the work")
     choice = choose(selection, settings.gap)
@@ -86,16 +98,29 @@ def run(inputs: ProgrammeInputs) -> ProgrammeResult:
         tables.choices(selection, valuation, in_scenarios),
         tables.by_year(selection, choice, valuation),
     )
+    begin_stage("Varying each assumption")
+    is_varied = choice.variables <= comparisons.VARIED_UP_TO
+    varied = rests_on if is_varied else rests_on.clear()
+    sensitivity = assumptions.sensitivity_of(varied, selection, is_scheduled(choice.schedule))
+    decide = sensitivity["decides"].any() if is_varied else assumptions.has_placeholders(rests_on)
+    years = {one.price_year for one in inputs.proposals} - {None}
     begin_stage("Comparing other ways to spend")
     return ProgrammeResult(
         warnings=(
             *_cautions(settings, choice, by_year, solved),
             *catalogue.warnings,
             *selection.warnings,
+            *assumptions.disagreements(inputs.proposals, rests_on, assumed),
+            *warn_of_table([one for each in usual.values() for one in each]),
             *(warning for proposal in inputs.proposals for warning in proposal.warnings),
             *inputs.warnings,
         ),
-        _settings=settings.updated({"currency": catalogue.currency}),
+        _settings=settings,
+        price_year=assumed.price_year or (years.pop() if len(years) == 1 else None),
+        assumptions=rests_on,
+        _prices=assumed.shown_prices(),
+        placeholders_decide=bool(decide),
+        sensitivity=sensitivity,
         _sources=inputs.sources,
         cost=float(valuation.cost.sum()),
         benefit=float(valuation.benefit.sum()),
@@ -157,7 +182,7 @@ def _cautions(
         yield Problem(
             "comparisons_left_out",
             f"With over {comparisons.VARIED_UP_TO:,} choices of an action and a year, the "
-            "scenarios and other budgets are left out.",
+            "scenarios, the other budgets and the switching values are left out.",
         )
     elif solved < settings.scenarios:
         yield Problem(

@@ -29,6 +29,8 @@ def choices(selection: Selection, valuation: Valuation, in_scenarios: Floats) ->
         chosen_in_scenarios=in_scenarios,
         reason=pl.Series(reasons(problem, valuation.schedule), dtype=pl.String),
         **{name: name for name in ("crew_hours", "mandatory", "id", "note")},
+        customer_minutes_saved="customer_minutes_saved",
+        break_even_cost=problem.lifetime_benefit,
     ).fill_nan(None)
 
 
@@ -51,7 +53,7 @@ def left_out(table: pl.DataFrame) -> pl.DataFrame:
 
 def by_year(selection: Selection, choice: Choice, valuation: Valuation) -> pl.DataFrame:
     problem, work = selection.problem, selection.problem.work
-    minutes, (now, served) = valuation.gained(work.minutes), selection.saidi or (np.nan, np.nan)
+    (benefit, minutes), (now, served) = valuation.gained(work), selection.saidi or (np.nan, np.nan)
     # A gain in net benefit is what remains after the unit of money has been spent.
     buys = choice.shadow_price + (1 if problem.objective == "net_benefit" else 0)
     binds = (choice.shadow_price > 0) & (problem.objective != "cost")
@@ -60,7 +62,7 @@ def by_year(selection: Selection, choice: Choice, valuation: Valuation) -> pl.Da
         "actions_selected": valuation.schedule.sum(axis=0),
         "budget": _stated(problem.limits.budget),
         "cost": valuation.spent(work.cost),
-        "annual_benefit": valuation.gained(work.benefit),
+        "annual_benefit": benefit,
         "crew_hours": valuation.spent(work.crew_hours) if work.crew_hours.any() else np.nan,
         "customer_minutes_saved": minutes if work.minutes.any() else np.nan,
         "saidi_min": now - minutes / served,

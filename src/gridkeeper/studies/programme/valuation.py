@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, dot
-from gridkeeper.methods.programme.problem import SelectionProblem, is_scheduled
-from gridkeeper.studies.programme.overlap import Overlap, joint_shares
+from gridkeeper.methods.programme.problem import SelectionProblem, Work, is_scheduled
+from gridkeeper.studies.programme.overlap import Overlaps, joint_shares
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,17 @@ class Valuation:
     benefit: Floats
     shares: Floats
     """The share of its yearly benefit that each action gives, by action and year."""
+    shares_of_minutes: Floats
 
     @staticmethod
-    def of(problem: SelectionProblem, overlaps: list[Overlap], schedule: Bools) -> "Valuation":
+    def of(problem: SelectionProblem, overlaps: Overlaps, schedule: Bools) -> "Valuation":
         work, done = problem.work, is_scheduled(schedule)
-        separate, benefit, shares = np.zeros(len(work)), np.zeros(len(work)), []
-        relevant = [overlap for overlap in overlaps if done[overlap.members].sum() > 1]
+        separate = benefit = (work.later * schedule * problem.discount).sum(axis=1)
+        relevant, of_minutes = (
+            [overlap for overlap in each if done[overlap.members].sum() > 1]
+            for each in (overlaps.of_benefit, overlaps.of_minutes)
+        )
+        shares, minutes = [], []
         earlier = joint = np.zeros(len(work))
         for year in range(problem.years + int(work.life[done].max(initial=0))):
             serving = problem.in_service(schedule, year)
@@ -34,8 +39,14 @@ class Valuation:
             separate, benefit = separate + discounted * serving, benefit + discounted * joint
             if year < problem.years:
                 shares.append(joint)
+                minutes.append(joint_shares(of_minutes, serving))
         return Valuation(
-            schedule, problem.present_cost(schedule), separate, benefit, np.array(shares).T
+            schedule,
+            problem.present_cost(schedule),
+            separate,
+            benefit,
+            np.array(shares).T,
+            np.array(minutes).T,
         )
 
     @property
@@ -46,6 +57,6 @@ class Valuation:
         """Sum a cost, such as money or crew hours, over the actions paid for in each year."""
         return dot(self.schedule.T.astype(float), each)
 
-    def gained(self, each: Floats) -> Floats:
-        """Sum a gain, such as benefit or minutes saved, over the actions in service each year."""
-        return dot(self.shares.T, each)
+    def gained(self, work: Work) -> tuple[Floats, Floats]:
+        """The benefit and the customer-minutes saved, by the actions in service in each year."""
+        return dot(self.shares.T, work.benefit), dot(self.shares_of_minutes.T, work.minutes)

@@ -10,6 +10,7 @@ from gridkeeper import examples
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case, warnings_apart_from_ratings
 from gridkeeper.model.graph import NamedGraph, complement
+from gridkeeper.model.identity import fingerprint, identity_of
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.graphs.assembly import graph_of_case, graph_of_tables
@@ -55,6 +56,7 @@ class GraphInputs:
     settings: GraphSettings
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
+    network_id: str
 
 
 def gather_graph(
@@ -65,7 +67,7 @@ def gather_graph(
     if overrides.keys() & {"budget", "target"}:  # either replaces the study file's aim
         overrides = {"budget": None, "target": None} | overrides
     settings = _settings(config, overrides)
-    given = inputs_named(settings, settings.INPUTS, config, overrides) | objects
+    given = inputs_named(settings, settings.data_inputs, config, overrides) | objects
     if "graph" not in given:
         raise missing_input("graph", "a graph or a case", "rbts-allocation")
 
@@ -104,7 +106,10 @@ def gather_graph(
     complete = {key: origin(value) for key, value in given.items()} | {
         "files": options_used(sources)
     }
-    return GraphInputs(named, offers, settings.updated(complete), tuple(sources), tuple(warnings))
+    identity = identity_of(case._network) if case else fingerprint(named.parts.select("part"))
+    return GraphInputs(
+        named, offers, settings.updated(complete), tuple(sources), tuple(warnings), identity
+    )
 
 
 def _settings(config: ConfigInput, overrides: dict[str, Any]) -> GraphSettings:

@@ -38,6 +38,7 @@ class SharedGraphSettings(StudySettings):
         unit="probability",
         flag=FLAG,
     )
+    currency: str = option("", "The currency of the costs and the budget.", flag=FLAG)
     memory_gb: Annotated[float, Limits(gt=0, le=1000)] = option(
         1.0,
         "The memory that one exact calculation may take, in GB. Past it, connectivity samples and "

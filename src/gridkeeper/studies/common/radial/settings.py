@@ -52,11 +52,11 @@ class NetworkSettings(StudySettings):
         "direction, and any that none of these nodes reaches is an error.",
         flag=Flag("supply-point", "NODE"),
     )
-    currency: str = option("USD", "The currency of all costs and prices.")
+
     interruption_price: Positive | None = option(
         None,
         "The value of lost load: the price of a MWh not served, for loads with no damage costs. "
-        "Unset: feeder gives no costs, and inspect takes a placeholder of "
+        "With no prices at all, feeder gives no costs, and inspect takes a placeholder of "
         f"{PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD.",
         unit="currency/MWh",
         flag=COMMON,

@@ -1,0 +1,173 @@
+"""Finding a study's economics among its arguments, its study file and an economics file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.prices import PriceTable
+from gridkeeper.model.published_prices import PUBLISHED_PRICES
+from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
+from gridkeeper.readers.economics.prices import PRICES, prices_of
+from gridkeeper.readers.table.instructions import Instructions, options_used
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.opening import is_frame
+from gridkeeper.readers.table.parts import read_parts
+from gridkeeper.readers.table.reader import Table
+from gridkeeper.settings import study_file
+from gridkeeper.settings.base import FileOptions, StudySettings
+from gridkeeper.settings.economics import EconomicSettings
+from gridkeeper.settings.validation import validated
+from gridkeeper.studies.common.arguments import ConfigInput, beside, origin, set_apart
+from gridkeeper.studies.common.economics.conversion import in_the_studys_money, with_own_mix
+from gridkeeper.studies.result import Result
+from gridkeeper.wording import quote, suggestion
+
+R = TypeVar("R", bound=Result)
+ECONOMIC_INPUTS = {"price_table": (PRICES,)}
+_SHARED = EconomicSettings.OPTIONS.keys()
+
+
+@dataclass(frozen=True)
+class Economics:
+    arguments: dict[str, Any]
+    """The study's arguments, with the shared settings that hold filled in."""
+    prices: PriceTable | None
+    """In the study's currency and price year."""
+    stated: frozenset[str]
+    """The settings that the user chose, even if only to their built-in values."""
+    settled: dict[str, Any]
+    """The settings that repeat these economics with no economics file."""
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
+
+    def with_input(self, source: Source, warnings: Sequence[Problem]) -> "Economics":
+        return replace(self, sources=(*self.sources, source), warnings=(*self.warnings, *warnings))
+
+    def recorded_in(self, result: R) -> R:
+        """The result with the inputs, warnings and settings of its economics."""
+        settings, named = result._settings, {source.name for source in self.sources}
+        used = result.tables["assumptions"]["setting"] if "assumptions" in result.tables else ()
+        confirmed = {*settings.confirmed, *(key for key in used if key in self.stated)}
+        files = settings.files | options_used(self.sources)
+        own = (
+            one
+            for one in result.warnings
+            if one.code != "unused_file_settings" or one.value not in named
+        )
+        return replace(
+            result,
+            warnings=(*own, *self.warnings),
+            _sources=(*result._sources, *self.sources),
+            _settings=settings.updated(
+                self.settled | {"confirmed": tuple(sorted(confirmed)), "files": files}
+            ),
+        )
+
+
+def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Economics:
+    """Arguments win over an economics file among them, that over the study file, and so on."""
+    given = study_file.with_tables_named({k: v for k, v in arguments.items() if v is not None})
+    written = study_file.load(Path(config)) if config else {}
+    layers = [
+        _of_economics_file(written.get("economics"), config),
+        (written, config),
+        _of_economics_file(given.get("economics"), None),
+        (given, None),
+    ]
+    shared, came_from, stated = dict[str, Any](), dict[str, str](), set[str]()
+    for values, file in layers:
+        own = {key: value for key, value in values.items() if key in _SHARED}
+        own = {key: value for key, value in own.items() if key != "currency" or value}
+        # These price the same thing, so a later one replaces an earlier one of either kind.
+        if own.keys() & {"price_table", "interruption_price"}:
+            shared = {
+                k: v for k, v in shared.items() if k not in ("price_table", "interruption_price")
+            }
+        if isinstance(name := own.get("price_table"), str) and name.lower() not in PUBLISHED_PRICES:
+            own["price_table"] = beside(file, name)
+        shared |= own
+        came_from = {k: v for k, v in came_from.items() if k not in own}
+        came_from |= dict.fromkeys(own if file else (), str(file))
+        # A study file that Gridkeeper wrote has every setting, and lists those that were chosen.
+        stated |= {*_keys(values)} if "format_version" not in values else set()
+    plain, frames = set_apart(shared, "")
+    settings = validated(EconomicSettings, plain, came_from)
+    stated |= {*validated(StudySettings, _only("confirmed", written | given)).confirmed}
+
+    table = frames.get("price_table", settings.price_table)
+    prices, sources, warnings = _prices(table, written, given)
+    if prices:
+        currency = settings.currency if "currency" in shared else None
+        prices, on_money = in_the_studys_money(with_own_mix(prices, settings), currency, settings)
+        warnings += on_money
+        plain |= {"currency": prices.currency} if prices.currency else {}
+    elif idle := [key for key in ("price_factor", "customer_mix") if shared.get(key)]:
+        remedy = f"{{{idle[0]}}} is not used, since there is no {{price_table}}."
+        warnings.append(Problem("unused_settings", "", remedy))
+    named = origin(table) if sources else table and table.lower()
+    settled = {"economics": None, "price_table": named}
+    if prices:
+        settled["interruption_price"] = settings.interruption_price
+    rest = {k: v for k, v in given.items() if k not in (*_SHARED, "economics")}
+    return Economics(rest | plain, prices, frozenset(stated), settled, sources, tuple(warnings))
+
+
+def read_sheet(
+    table: Any, layout: Layout, written: Mapping[str, Any], given: Mapping[str, Any]
+) -> Table:
+    """Read a sheet of settings. Flags such as --column are for the study's data, and not for it."""
+    files = validated(StudySettings, _only("files", {**written, **given})).files
+    everywhere = validated(FileOptions, _only("decimal", given) | _only("encoding", given))
+    name = layout.name.removeprefix("table of ")
+    [request] = Instructions(everywhere=everywhere, files=files).requests([table], [name])
+    first, *others = read_parts([(table, request)], layout).checked()
+    if others:
+        text = f"has several sheets that could be the {layout.name}. Keep it on one."
+        raise InputError(Problem("ambiguous_sheet", text, about=request.name))
+    return first
+
+
+def _prices(
+    table: Any, written: Mapping[str, Any], given: Mapping[str, Any]
+) -> tuple[PriceTable | None, tuple[Source, ...], list[Problem]]:
+    if table is None:
+        return None, (), []
+    if isinstance(table, str) and table.lower() in PUBLISHED_PRICES:
+        return PUBLISHED_PRICES[table.lower()], (), []
+    if not is_frame(table) and not Path(table).suffix and not Path(table).exists():
+        name = Path(table).name
+        text = (
+            f"{quote(name)} is no file, and no published set.{suggestion(name, PUBLISHED_PRICES)}"
+        )
+        remedy = "Give a sheet of your own, or one of these:{choices}"
+        raise InputError(
+            Problem("unknown_name", text, remedy, setting="price_table", choices=PUBLISHED_PRICES)
+        )
+    parsed = read_sheet(table, PRICES, written, given)
+    prices, warnings = prices_of(parsed)
+    return prices, (parsed.source,), warnings
+
+
+def _of_economics_file(name: Any, config: ConfigInput) -> tuple[dict[str, Any], ConfigInput]:
+    """Any study file will serve. One that holds only economics is checked for strange keys."""
+    if not name:
+        return {}, None
+    path = beside(config, str(name))
+    values = study_file.load(Path(path))
+    if "format_version" not in values:
+        validated(EconomicSettings, values, dict.fromkeys(values, path))
+    return {key: values[key] for key in values.keys() & {*_SHARED, "format_version"}}, path
+
+
+def _only(key: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: values[key]} if key in values else {}
+
+
+def _keys(values: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in values.items():
+        yield str(key)
+        if isinstance(value, Mapping):
+            yield from (f"{key}.{inner}" for inner in _keys(value))

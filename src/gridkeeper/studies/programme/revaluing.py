@@ -1,0 +1,101 @@
+"""A study's actions, valued again at the programme's discount rate and over its years."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import polars as pl
+
+from gridkeeper.errors import InputError
+from gridkeeper.model.labels import id_keys
+from gridkeeper.problems import Problem
+from gridkeeper.studies.common.stored import AVOIDED_SHARE, Stored
+from gridkeeper.studies.programme.proposals import Proposals
+from gridkeeper.studies.programme.reader import completed
+from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.studies.registry import study_named
+from gridkeeper.wording import count
+
+_VALUED = ("annual_benefit", "life_years")
+_ROUNDING = 1e-3
+_USERS_OWN = ("region", "latest_year", "mandatory", "forbidden", "requires", "note")
+
+
+def revalued(
+    found: Proposals, opened: Callable[[], Stored], is_edited: bool, settings: ProgrammeSettings
+) -> Proposals:
+    """`is_edited` says whether the user has changed the actions since the study wrote them."""
+    assert found.study is not None
+    value, own_rate = study_named(found.study).part("actions").revalued, None
+    tables = written = None
+    with suppress(InputError, pl.exceptions.PolarsError):  # a file is gone, or Excel has saved it
+        stored = opened()
+        own_rate = stored.discount_rate
+        written = value(stored, own_rate, 1) if is_edited else None
+        tables = value(stored, settings.discount_rate, settings.length)
+    if tables is None:
+        text = (
+            "its actions keep its own discount rate, since its folder does not hold enough to "
+            "value them again. Run that study again."
+        )
+        stale = [Problem("not_revalued", text, at=found.name)] * (
+            own_rate != settings.discount_rate
+        )
+        return replace(found, warnings=(*found.warnings, *stale))
+
+    spread = found.actions.select("id", "benefit_uncertainty").unique("id", keep="first")
+    fresh = completed(tables["actions"]).update(spread, on="id", maintain_order="left")
+    warnings = found.warnings
+    if written:
+        fresh, kept = _with_edits(fresh, found.actions, written["actions"])
+        if kept:
+            text = (
+                f"tables/actions.csv has been edited, so the benefits of {count(kept, 'action')} "
+                "are taken as they stand there, and not at the programme's discount rate."
+            )
+            warnings = (*warnings, Problem("not_revalued", text, at=found.name))
+    return replace(
+        found,
+        actions=fresh,
+        warnings=warnings,
+        assumptions=found.assumptions.filter(pl.col("scales") != "discounting"),
+        asset_benefits=tables.get("asset_benefits"),
+    )
+
+
+def _with_edits(
+    fresh: pl.DataFrame, edited: pl.DataFrame, written: pl.DataFrame
+) -> tuple[pl.DataFrame, int]:
+    """Return the fresh actions with the user's changes, and how many keep the user's own value.
+
+    An asset keeps its edited rows if one of them was added, removed or given another value, or if
+    the action that was edited is no longer on offer.
+    """
+    both = edited.join(written, on="id", how="full", suffix="_written", coalesce=True)
+
+    def differs(name: str) -> pl.Expr:
+        was = pl.col(f"{name}_written")
+        return ((pl.col(name) - was).abs() > _ROUNDING * was.abs()).fill_null(True)
+
+    is_marked = differs("cost") | pl.col("mandatory") | pl.col("forbidden")
+    is_gone = ~pl.col("id").is_in(fresh["id"].implode())
+    touched = both.filter(pl.any_horizontal(*map(differs, _VALUED), is_marked & is_gone))
+    assets = touched.select(id_keys(pl.coalesce("asset", "asset_written"))).to_series()
+    is_touched = id_keys(pl.col("asset")).is_in(assets.implode())
+
+    dearer = pl.when(differs("cost")).then(pl.col("cost") / pl.col("cost_written"))
+    changed = [
+        pl.when(pl.col(name).ne_missing(pl.col(f"{name}_written"))).then(name).alias(name)
+        for name in ("crew_hours", "earliest_year", "group", "risk", "risk_share")
+    ]
+    changes = both.select("id", *_USERS_OWN, *changed, dearer=dearer)
+    rest = fresh.filter(~is_touched).with_columns(dearer=1.0)
+    rest = rest.update(changes, on="id", maintain_order="left")
+    # Spending that an action avoids is for the same work, so it rises with that work's cost.
+    avoided = pl.col(AVOIDED_SHARE) if AVOIDED_SHARE in fresh else pl.lit(0.0)
+    rest = rest.with_columns(
+        cost=pl.col("cost") * pl.col("dearer"),
+        annual_benefit=pl.col("annual_benefit") * (1 + avoided * (pl.col("dearer") - 1)),
+    )
+    kept = edited.filter(is_touched)
+    return pl.concat([rest.drop("dearer"), kept], how="diagonal"), kept.height
