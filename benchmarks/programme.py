@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.methods.programme.greedy import down_the_list
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.programme.catalogue import catalogue_of
 from gridkeeper.studies.programme.inputs import gather_programme
 from gridkeeper.studies.programme.selection import selection_of
@@ -43,9 +44,11 @@ with tempfile.TemporaryDirectory() as name:
     taken, peak = run([*GRIDKEEPER, "programme", *flags])
     summary = json.loads((folder / "out" / "summary.json").read_text())
     strategies = pl.read_csv(folder / "out" / "tables" / "strategies.csv")
-    inputs = gather_programme(folder / "study.toml", {})
+    inputs = gather_programme(folder / "study.toml", gather_economics(None, {}))
 
-problem = selection_of(catalogue_of(inputs.proposals, inputs.settings), (), inputs.settings).problem
+problem = selection_of(
+    catalogue_of(inputs.proposals, inputs.settings, {}), (), inputs.settings
+).problem
 ratio = problem.lifetime_benefit / cost
 greedy = seconds(lambda: down_the_list(problem, np.argsort(-ratio)[: (ratio > 1).sum()]))
 theirs = strategies.filter(approach="best ratio first")["net_benefit"][0]

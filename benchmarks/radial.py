@@ -14,6 +14,7 @@ import polars as pl
 
 from gridkeeper import examples
 from gridkeeper.methods.radial.fmea import Fmea, fault_contributions, load_point_indices
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.radial.fmea import fmea_of
 from gridkeeper.studies.common.radial.prices import damages_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
@@ -73,7 +74,7 @@ def write_network(folder: Path, size: int, deep: bool) -> Path:
 
 def analysis(network: Path) -> Callable[[], object]:
     """Every index by load point and by section, from the network as it is once read."""
-    inputs = gather_feeder(None, {"network": network})
+    inputs = gather_feeder(None, gather_economics(None, {"network": network}))
     ready = fmea_of(inputs.network, inputs.network.parts, inputs.settings)
     damages = damages_of(inputs.network, None)
 

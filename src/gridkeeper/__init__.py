@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from gridkeeper.studies.lifetimes.api import lifetimes
     from gridkeeper.studies.lifetimes.study import LifetimesResult
     from gridkeeper.studies.plan.api import plan
-    from gridkeeper.studies.plan.study import PlanResult
+    from gridkeeper.studies.plan.result import PlanResult
     from gridkeeper.studies.preview import Preview, preview
     from gridkeeper.studies.programme.api import programme
     from gridkeeper.studies.programme.study import ProgrammeResult

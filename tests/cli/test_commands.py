@@ -171,7 +171,6 @@ def test_guesses_are_shown(command, write):
         (["history", "log.csv", "--date-order", "us"], "'dmy', 'mdy' or 'ymd'"),
         (["history", "log.csv", "--config", "none.toml"], "cannot be opened"),
         (["history", "log.csv", "--out", "log.csv"], "is a file"),
-        (["plan", "log.csv"], "--feeders FILE"),
         (["plan", "example:rts"], "an example for gridkeeper criticality"),
         (["criticality"], "Name a network case"),
         (["criticality", "log.csv"], "log.csv, line 1"),

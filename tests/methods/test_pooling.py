@@ -1,11 +1,26 @@
 import numpy as np
 import pytest
 
+from gridkeeper.methods.planning.coverage import Coverage
 from gridkeeper.methods.planning.credibility import blend_counts, blend_means, blend_shares
 from gridkeeper.methods.planning.failures import Failures
 from gridkeeper.methods.planning.scoring import benefit_range, captured_share
 from gridkeeper.methods.planning.tendency import Status, fit_feeders
 from gridkeeper.methods.planning.trend import find_trends, overdispersion
+
+
+def trends_of(times, years):
+    failures = failures_at(times, years)
+    return find_trends(failures, whole(failures), 1.0)
+
+
+def dispersion_of(times, years):
+    failures = failures_at(times, years)
+    return overdispersion(failures, whole(failures))
+
+
+def whole(failures):
+    return Coverage(np.array([0, failures.years]), np.ones((failures.feeders, 1)))
 
 
 def failures_at(times_by_feeder, years):
@@ -36,7 +51,9 @@ def test_shares_blend_to_the_true_posterior():
     random = np.random.default_rng(2)
     prior = 8 * np.array([0.5, 0.3, 0.2])
     counts = random.multinomial(12, random.dirichlet(prior, 10_000)).astype(float)
-    assert blend_shares(counts).mean == pytest.approx((counts + prior) / 20, abs=0.01)
+    assert blend_shares(counts, np.zeros((len(counts), 1))).mean == pytest.approx(
+        (counts + prior) / 20, abs=0.01
+    )
 
 
 def test_means_take_the_credibility_that_the_variances_imply():
@@ -51,24 +68,22 @@ def test_seasons_and_growth_of_the_whole_fleet_are_nobodys_trend():
     summers = [
         random.choice(3, 40, p=[0.2, 0.3, 0.5]) + random.uniform(0.4, 0.7, 40) for _ in range(300)
     ]
-    assert set(find_trends(failures_at(summers, 3.0), 1.0).factor) == {1.0}
+    assert set(trends_of(summers, 3.0).factor) == {1.0}
 
 
 def test_a_real_trend_is_found_and_sized():
     random = np.random.default_rng(5)
     steady = [random.uniform(0, 3, 100) for _ in range(400)]
     rising = [np.log1p(random.random(100) * np.expm1(1.5)) / 0.5 for _ in range(20)]
-    factor = find_trends(failures_at(steady + rising, 3.0), 1.0).factor
+    factor = trends_of(steady + rising, 3.0).factor
     assert np.mean(factor[:400] != 1) < 0.01
     assert np.median(factor[400:]) == pytest.approx(1.5 / -np.expm1(-1.5), rel=0.15)
 
 
 def test_clustering_measures_the_size_of_bursts():
     times = [np.random.default_rng(seed).uniform(0, 3, 30) for seed in range(500)]
-    assert overdispersion(failures_at(times, 3.0)) == pytest.approx(1, abs=0.1)
-    assert overdispersion(failures_at([np.repeat(one, 3) for one in times], 3.0)) == pytest.approx(
-        3, rel=0.1
-    )
+    assert dispersion_of(times, 3.0) == pytest.approx(1, abs=0.1)
+    assert dispersion_of([np.repeat(one, 3) for one in times], 3.0) == pytest.approx(3, rel=0.1)
 
 
 def test_steady_feeders_watched_for_a_fixed_time_are_rejected_at_the_level():

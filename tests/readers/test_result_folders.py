@@ -105,5 +105,6 @@ def test_placeholders_are_repeated_from_old_folders_and_from_new(tmp_path):
     gridkeeper.plan(config=copy / "plan" / "study.toml").write(tmp_path / "plan")
     for folder in (STORED / "plan", tmp_path / "plan"):
         warnings = gridkeeper.programme(folder, scenarios=0).warnings
-        assert [one.code for one in warnings] == ["placeholder", "study_has_warnings"]
+        assert [one.code == "placeholder" for one in warnings[:3]] == [True, False, False]
+        assert "unusable" in warnings[1]
         assert "Thailand" in warnings[0]

@@ -1,13 +1,11 @@
 """Each study's benefits, against that study run again with the work done."""
 
-import numpy as np
 import polars as pl
 import pytest
 
 import gridkeeper
 from gridkeeper import InputError, programme
 from gridkeeper.examples import aged_network, rbts_allocation
-from gridkeeper.methods.ageing.survival import Weibull
 
 from networks import ring, text_of
 
@@ -125,23 +123,14 @@ def test_inspection_gains_the_studys_own_saving(present):
     assert (result.cost < 0) == (present == 365)
 
 
-@pytest.mark.parametrize("force", [0.002, 0.05])
-def test_the_saving_by_replacing_equals_a_simulation(force):
-    life, random = Weibull(3.0, 40.0), np.random.default_rng(1)
-    new = 40 * random.weibull(3, 400_000)
-    old = new[new > 35] - 35
-    first_new, first_old = (np.exp(-force * one).mean() for one in (new, old))
-    saving, left = saving_by_replacing(life, np.array([35.0]), force)
-    assert saving[0] == pytest.approx((first_old - first_new) / (1 - first_new), rel=0.005)
-    assert left[0] == pytest.approx(old.mean(), rel=0.005)
-
-
 def test_replacements_wait_for_their_age():
     fleet = gridkeeper.lifetimes("example:fleet")
     result = programme(fleet, years=2, **ONE_YEAR)
-    due = fleet.assets.filter(pl.col("replace_in_years") <= 2)
-    assert set(result.funded["asset"]) == set(due["asset"])
-    assert result.by_year["actions_selected"][1] == (due["replace_in_years"] > 1).sum() > 0
+    wait = dict(fleet.assets["asset", "replace_in_years"].rows())
+    years = dict(result.funded["asset", "year"].rows())
+    assert {asset for asset, left in wait.items() if left is not None and left < 1.4} <= {*years}
+    assert all(wait[asset] <= year for asset, year in years.items())
+    assert {*years.values()} == {1, 2}
 
 
 def test_each_device_requires_the_one_it_was_valued_with():

@@ -11,6 +11,7 @@ from gridkeeper.methods.opf.dc import DcSolver
 from gridkeeper.readers.cases.opening import read_case_from
 from gridkeeper.readers.cases.tables import record
 from gridkeeper.studies.common.batches import _as_read
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.criticality.inputs import gather_criticality
 
 from networks import chain, codes, ring, small_case, text_of
@@ -69,7 +70,8 @@ def test_embedded_generation_counts_toward_adequacy():
 
 def test_only_a_case_that_is_read_as_before_takes_old_checkpoints():
     def digests(case):
-        return _as_read(gather_criticality(None, {"case": case}))[0].sha256, case._source.sha256
+        inputs = gather_criticality(None, gather_economics(None, {"case": case}))
+        return _as_read(inputs)[0].sha256, case._source.sha256
 
     assert [len(set(digests(case))) for case in (read(chain()), with_infeed())] == [1, 2]
 

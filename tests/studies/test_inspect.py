@@ -70,7 +70,7 @@ def test_in_the_long_run_the_horizon_does_not_set_the_interval():
 def test_never_wins_on_the_papers_system_and_inspection_on_an_aged_one():
     young, aged = (gridkeeper.inspect(f"example:{name}") for name in ("rbts-bus2", "aged-network"))
     assert (young.assets_inspected, young.expected_cost) == (0, young.never_inspect_cost)
-    assert "Never inspecting costs least" in young._repr_html_()
+    assert "never inspecting costs least" in young._repr_html_()
     assert young.assets["model"].value_counts(sort=True).rows() == [
         ("line", 32),
         ("breaker", 14),

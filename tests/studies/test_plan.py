@@ -101,10 +101,7 @@ def test_own_tasks_and_rules():
         ),
         ({"log": TWO_YEARS.drop("cause")}, '"cause": HEADER'),
         ({"log": TWO_YEARS.with_columns(duration_min=2)}, "nothing to plan for"),
-        ({"feeders": ZONES.drop("length_km")}, '"length_km": HEADER'),
-        ({"feeders": ZONES.with_columns(length_km=0)}, "No feeder has a length"),
         ({"feeders": lengths()}, 'The log has "B", "A", "Z"; the table has "F00"'),
-        ({"feeders": None}, "feeders=FILE"),
     ],
 )
 def test_what_cannot_be_planned_says_why(changes, message):

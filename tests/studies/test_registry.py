@@ -40,7 +40,7 @@ def test_a_new_study_gets_a_command_a_function_a_schema_and_a_report(
     assert json.loads(command("schema", "patrol")[1])["properties"]["cost_per_km"]["default"] == 10
 
     status, printed = command("programme", folder, "--scenarios", "0")
-    assert "Fund 2 actions for 42 USD" in printed
+    assert "only a draft. It selects 2 of 2 actions." in printed
     assert "made up. This is settled by running patrol again. Check --cost-per-km." in printed
 
 

@@ -68,10 +68,18 @@ class Form:
     """A sheet of inputs that the user may edit, and give back to a study."""
 
     title: str
-    advice: str
+    setting: str
+    """The setting that takes it."""
     rows: pl.DataFrame
     headers: Mapping[str, str]
     """Those that are not simply their column's name."""
+    advice: str = ""
+
+    def spelled(self, spelling: Spelling) -> "Form":
+        remedy = (
+            f"Edit these, save the workbook under another name, and give it as {{{self.setting}}}."
+        )
+        return replace(self, advice=spelled(Problem("edit_sheet", "", remedy), spelling))
 
 
 @dataclass(frozen=True)
@@ -103,7 +111,7 @@ class Page:
         sentences: dict[str, Any] = {
             part: [spelled(one, spelling) for one in getattr(self, part)] for part in parts
         }
-        return replace(self, **sentences)
+        return replace(self, **sentences, forms=[form.spelled(spelling) for form in self.forms])
 
     def doubted(self, warnings: Iterable[Problem]) -> "Page":
         """Return the page with a caution before its headline, if a warning calls for one."""

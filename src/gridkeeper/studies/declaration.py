@@ -63,8 +63,10 @@ class Study:
 
     @property
     def layouts(self) -> "Mapping[str, Sequence[Layout]]":
-        by_input: Mapping[str, Sequence[Layout]] = self.part("inputs").LAYOUTS
-        return by_input
+        from gridkeeper.readers.economics.prices import PRICES
+
+        own: Mapping[str, Sequence[Layout]] = self.part("inputs").LAYOUTS
+        return {**own, "price_table": (PRICES,), "economics": ()}
 
     @property
     def function(self) -> Any:

@@ -8,8 +8,9 @@ from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.outages.inputs import FeederInput, LogInput
 from gridkeeper.studies.common.running import ProgressInput, monitored
 from gridkeeper.studies.plan.inputs import gather_plan
+from gridkeeper.studies.plan.result import PlanResult
 from gridkeeper.studies.plan.settings import ForecastName
-from gridkeeper.studies.plan.study import PlanResult, run
+from gridkeeper.studies.plan.study import run
 
 
 def plan(

@@ -1,18 +1,15 @@
 """The doubts about a finished plan."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from gridkeeper.problems import Problem
 from gridkeeper.studies.common.outages.interruptions import share_of
 from gridkeeper.studies.plan.backtest import LAST_YEAR
+from gridkeeper.studies.plan.result import PlanResult
 from gridkeeper.studies.plan.settings import PlanSettings
 from gridkeeper.wording import count, listing, quote
-
-if TYPE_CHECKING:
-    from gridkeeper.studies.plan.study import PlanResult
 
 _EXPLOSIVE_INDEX = 10
 _FAR_OFF = 1.5
@@ -21,11 +18,11 @@ _CLEARLY_WORSE = 0.1
 _LEADING = 10
 
 
-def cautions(result: "PlanResult", settings: PlanSettings) -> list[Problem]:
+def cautions(result: PlanResult, settings: PlanSettings) -> list[Problem]:
     return [*_of_the_backtests(result), *_of_the_record(result), *_of_the_inputs(result, settings)]
 
 
-def _of_the_backtests(result: "PlanResult") -> Iterator[Problem]:
+def _of_the_backtests(result: PlanResult) -> Iterator[Problem]:
     if (tried := result._track_record) and tried["realised_benefit"] < tried["promised_low"]:
         yield Problem(
             "plan_fell_short",
@@ -58,7 +55,7 @@ def _of_the_backtests(result: "PlanResult") -> Iterator[Problem]:
         )
 
 
-def _of_the_record(result: "PlanResult") -> Iterator[Problem]:
+def _of_the_record(result: PlanResult) -> Iterator[Problem]:
     if (gaps := result.data_gaps).height:
         by_year = gaps["year"].value_counts().sort("year").rows()
         years = ", ".join(f"{count(number, 'feeder')} in {year}" for year, number in by_year)
@@ -87,7 +84,7 @@ def _of_the_record(result: "PlanResult") -> Iterator[Problem]:
         )
 
 
-def _of_the_inputs(result: "PlanResult", settings: PlanSettings) -> list[Problem]:
+def _of_the_inputs(result: PlanResult, settings: PlanSettings) -> list[Problem]:
     cautions = []
     feeders = result.feeders
     if result.period_years < 0.99:

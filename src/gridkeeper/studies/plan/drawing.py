@@ -9,7 +9,7 @@ from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
 from gridkeeper.reports.page import Chart
 from gridkeeper.studies.common.economics.page import sensitivity_chart
 from gridkeeper.studies.plan.backtest import HINDSIGHT, LAST_YEAR, LINE_SHARES
-from gridkeeper.studies.plan.study import PlanResult
+from gridkeeper.studies.plan.result import PlanResult
 
 _COLOURS = {"pooled": BLUE, "history": GREEN, "weibull": ORANGE, LAST_YEAR: PURPLE, HINDSIGHT: GREY}
 _REGIONS_SHOWN = 20

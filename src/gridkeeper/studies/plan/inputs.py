@@ -16,7 +16,7 @@ from gridkeeper.readers.economics.money import is_same_money
 from gridkeeper.settings import study_file
 from gridkeeper.settings.options import conflict
 from gridkeeper.studies.common.arguments import ConfigInput, beside, origin
-from gridkeeper.studies.common.economics.inputs import ECONOMIC_INPUTS, Economics, read_sheet
+from gridkeeper.studies.common.economics.inputs import Economics, read_sheet
 from gridkeeper.studies.common.outages.inputs import (
     OUTAGE_INPUTS,
     FeederInput,
@@ -27,7 +27,7 @@ from gridkeeper.studies.plan.settings import THAI_TASKS, PlanSettings
 from gridkeeper.studies.plan.task_sheet import TASKS, TaskList, tasks_of
 from gridkeeper.wording import quote
 
-LAYOUTS = OUTAGE_INPUTS | ECONOMIC_INPUTS | {"task_table": (TASKS,)}
+LAYOUTS = OUTAGE_INPUTS | {"task_table": (TASKS,)}
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from gridkeeper.studies.common.outages.page import LOG_TABLES, log_account
 from gridkeeper.studies.plan import verdict
 from gridkeeper.studies.plan.columns import COLUMNS
 from gridkeeper.studies.plan.drawing import leading_charts, other_charts
+from gridkeeper.studies.plan.result import PlanResult
 from gridkeeper.studies.plan.settings import PlanSettings
-from gridkeeper.studies.plan.study import PlanResult
 from gridkeeper.studies.plan.task_sheet import as_sheet
 
 _METHODS = {
@@ -184,7 +184,7 @@ def _work_list(result: PlanResult) -> Handout:
 def _tasks_form(result: PlanResult) -> Form:
     return Form(
         "Tasks",
-        "Edit these, save the workbook under another name, and give it as --tasks.",
+        "task_table",
         as_sheet(result._tasks.tasks, result._tasks.placeholders, result.currency),
         {"cost_per_km": "Cost per km", "crew_hours_per_km": "Crew hours per km"},
     )

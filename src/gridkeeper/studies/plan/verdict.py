@@ -6,8 +6,8 @@ from gridkeeper.problems import Problem
 from gridkeeper.reports.page import Figure, amount, money
 from gridkeeper.studies.common.economics.page import deciding, most_sensitive
 from gridkeeper.studies.common.outages.interruptions import share_of
+from gridkeeper.studies.plan.result import PlanResult
 from gridkeeper.studies.plan.settings import PlanSettings
-from gridkeeper.studies.plan.study import PlanResult
 from gridkeeper.wording import count, listing
 
 _WORST = 0.1

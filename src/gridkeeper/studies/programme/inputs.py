@@ -33,7 +33,7 @@ from gridkeeper.studies.common.arguments import (
     origin,
     reading_and_settings,
 )
-from gridkeeper.studies.common.economics.inputs import ECONOMIC_INPUTS, Economics
+from gridkeeper.studies.common.economics.inputs import Economics
 from gridkeeper.studies.common.stored import Stored
 from gridkeeper.studies.programme import results
 from gridkeeper.studies.programme.layouts import ACTIONS
@@ -45,7 +45,7 @@ from gridkeeper.studies.registry import studies, study_named
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing
 
-LAYOUTS = ECONOMIC_INPUTS | {"results": (ACTIONS,)}
+LAYOUTS = {"results": (ACTIONS,)}
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,6 @@ from gridkeeper.studies.result import Result
 from gridkeeper.wording import quote, suggestion
 
 R = TypeVar("R", bound=Result)
-ECONOMIC_INPUTS = {"price_table": (PRICES,)}
 _SHARED = EconomicSettings.OPTIONS.keys()
 
 

@@ -99,8 +99,7 @@ def on_the_prices(prices: PriceTable | None) -> list[str]:
 def prices_form(prices: PriceTable | None) -> list[Form]:
     if prices is None:
         return []
-    advice = "Edit these, save the workbook under another name, and give it as --prices."
-    return [Form("Prices", advice, as_sheet(prices), _PRICE_HEADERS)]
+    return [Form("Prices", "price_table", as_sheet(prices), _PRICE_HEADERS)]
 
 
 def _names(rows: pl.DataFrame) -> pl.Series:

@@ -30,7 +30,7 @@ from gridkeeper.studies.common.arguments import (
     reading_and_settings,
     set_apart,
 )
-from gridkeeper.studies.common.economics.inputs import ECONOMIC_INPUTS, Economics
+from gridkeeper.studies.common.economics.inputs import Economics
 from gridkeeper.studies.common.radial.study_file import RadialSettings
 
 NetworkInput: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -39,7 +39,7 @@ NetworkInput: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 _REPLACEABLE = ("equipment", "load_points", "ties", "damage", "assets", "devices")
 _LAYOUTS = NETWORK_LAYOUTS | {"devices": DEVICES}
 """Devices are never a table of the network's own folder, whose sections have columns for them."""
-NETWORK_INPUTS = ECONOMIC_INPUTS | {
+NETWORK_INPUTS = {
     "network": tuple(layout for key, layout in NETWORK_LAYOUTS.items() if key != "assets"),
     **{key: (_LAYOUTS[key],) for key in _REPLACEABLE if key != "assets"},
 }
