@@ -76,6 +76,9 @@ if __name__ == "__main__":
         ]
         held = np.mean([coverage(one) for one in runs])
         print(f"synthetic, {name:20}", np.mean(each, axis=0), f"intervals hold {held:.3f}")
+        chosen = pl.concat(runs).filter("selected")
+        true = chosen["true_benefit"].sum() / chosen["benefit"].sum()
+        print(f"  chosen tasks: true ÷ promised {true:.3f}, intervals hold {coverage(chosen):.3f}")
     for last_known in (date(2022, 12, 31), date(2022, 7, 31)) if sys.argv[1:] else ():
         split = pge_split(Path(sys.argv[1]), last_known)
         for name in split.columns[:-2]:

@@ -133,3 +133,13 @@ def test_every_flag_remains_and_sets_the_same_thing(release):
 def test_a_setting_that_was_left_out_has_the_same_default(folder):
     stored = INTERFACES[folder.parent]["defaults"][releases.study_of(folder)]
     assert {*lost(stored, releases.defaults_of(releases.study_of(folder)))} <= CORRECTED_DEFAULTS
+
+
+def test_a_stored_plan_changes_only_in_its_default_forecast():
+    folder = STORED / "d9aeb8b" / "plan"
+    result = gridkeeper.plan(config=folder / "study.toml")
+    others, columns = pl.col("forecast") != "pooled", ["forecast", "cost", "benefit"]
+    stored = gridkeeper.read_result(folder).tables["forecast_comparison"]
+    assert_frame_equal(
+        *(one.filter(others)[columns] for one in (result.forecast_comparison, stored))
+    )

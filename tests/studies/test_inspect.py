@@ -248,7 +248,11 @@ def test_a_long_chain_of_the_users_own():
         (one_section(line_eroded="X", protection_cable_eroded="O"), {}, '"X": not a yes or a no'),
         (one_section(insulation="ok", bushing="ok", adhesion="ok"), {}, "has no head_device"),
         (one_section("pole"), {}, 'No model covers any of the equipment: "pole"'),
-        (one_section(), {"currency": "EUR"}, r"from Park et al\. \(2011\), in USD"),
+        (
+            one_section(),
+            {"currency": "EUR", "interruption_price": 5000},
+            r"from Park et al\. \(2011\), in USD",
+        ),
         (one_section(), {"discount_rate": 5}, "such as 0.05 for 5%"),
         (one_section(), {"discount_rate": 0}, "The long run needs a `discount_rate`"),
         (

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from datetime import date
 from types import GenericAlias
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -58,7 +59,11 @@ def options_of(study: Study) -> list[Option]:
         *reading_options(study.reading_flags),
     ]
     idle = () if study.has_money else EconomicSettings.OPTIONS
-    return [one for one in every if one.flag and one.name not in idle]
+    return [
+        replace(one, flag=replace(one.flag, is_hidden=one.name in idle))
+        for one in every
+        if one.flag
+    ]
 
 
 def flag_of(option: Option) -> str:
@@ -92,6 +97,7 @@ def _parameter_for(option: Option) -> inspect.Parameter:
             metavar=flag.metavar or _metavar(option, kind),
             parser=_number if kind is float else None,
             rich_help_panel=_section(option),
+            hidden=flag.is_hidden,
             **shown,
         )
     typed: Any = kind if kind in (int, float, bool) else str

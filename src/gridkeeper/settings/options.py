@@ -26,6 +26,7 @@ class Flag:
     common: bool = False
     """Whether `--help` lists it first."""
     is_argument: bool = False
+    is_hidden: bool = False
 
 
 FLAG, COMMON = Flag(), Flag(common=True)

@@ -39,7 +39,7 @@ class Study:
     proposes_work: bool = False
     """Whether its result has a table `actions`, for a programme to choose from."""
     has_money: bool = True
-    """Whether the economics bear on it. If not, it only accepts them, and has no flags for them."""
+    """Whether the economics bear on it. If not, it accepts them, but its help leaves them out."""
     discounts: bool = False
     """Whether its actions depend on the discount rate. If so, its actions.py has `revalued`."""
     has_risk_model: bool = False

@@ -9,6 +9,7 @@ slope b drawn from N(0, τ²) and the rest have none; π and τ are fitted to th
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gridkeeper.arrays import Floats, Ints, ratio, totals
 from gridkeeper.methods.planning.coverage import Coverage
@@ -37,21 +38,27 @@ def overdispersion(failures: Failures, coverage: Coverage) -> float:
     Faults come in bursts, so counts vary more than Poisson counts do. Neighbouring quarters show by
     how much, since a trend hardly separates them.
     """
-    quarters = max(round(4 * failures.years), 2)
-    cell = failures.feeder * quarters + _step(failures, quarters)
-    counts = totals(cell, None, failures.feeders * quarters).reshape(failures.feeders, quarters)
-    seen = _recorded(coverage, quarters) > 0.5
-    seen = seen[:, :-1] & seen[:, 1:]
-    first, both = counts[:, :-1] * seen, (counts[:, :-1] + counts[:, 1:]) * seen
-    share = ratio(first.sum(axis=0), both.sum(axis=0))
-    observed, expected = ((first - both * share) ** 2).sum(), (both * share * (1 - share)).sum()
-    return max(1.0, float(ratio(observed, expected)))
+    return max(1.0, _pearson(failures, coverage, max(round(4 * failures.years), 2), window=2))
+
+
+def _pearson(failures: Failures, coverage: Coverage, steps: int, window: int) -> float:
+    """Observed ÷ binomial variance, of each step's share of the window that it is second in."""
+    cell = failures.feeder * steps + _step(failures, steps)
+    counts = totals(cell, None, failures.feeders * steps).reshape(failures.feeders, steps)
+    seen = sliding_window_view(_recorded(coverage, steps) > 0.5, window, axis=1).all(axis=2)
+    windows = sliding_window_view(counts, window, axis=1)
+    own, whole = windows[:, :, 1] * seen, windows.sum(axis=2) * seen
+    share = ratio(own.sum(axis=0), whole.sum(axis=0))
+    return float(ratio(((own - whole * share) ** 2).sum(), (whole * share * (1 - share)).sum()))
 
 
 def find_trends(failures: Failures, coverage: Coverage, dispersion: float) -> Trends:
     none = Trends(np.ones(failures.feeders), np.zeros(failures.feeders))
     if failures.years < MIN_YEARS:
         return none
+    # One bad year can pass for a trend. A year between its two neighbours shows how bad they come.
+    if (years := int(failures.years + 0.25)) >= 3:
+        dispersion = max(dispersion, _pearson(failures, coverage, years, window=3))
     time, step = failures.time / failures.years, _step(failures, _STEPS)
     counts, year = totals(step, None, _STEPS), _year_of_step(coverage, _STEPS)
     growth = np.exp(np.outer(_SLOPES, ratio(totals(step, time, _STEPS), counts)))

@@ -28,7 +28,7 @@ def classes_of(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[Pro
         by_row = rows.drop_nulls("customer_class").with_columns(_CUSTOMERS.fill_null(1))
         return by_row.select(*CLASSES), []
     counted = rows.join(table.values.select("row", *names), on="row", maintain_order="left")
-    classes = counted.drop("customers").unpivot(
+    classes = counted.select(*_PLACE, *names).unpivot(
         [*names], index=_PLACE, variable_name="customer_class", value_name="customers"
     )
     classes = classes.filter(_CUSTOMERS > 0).with_columns(pl.col("customer_class").replace(names))

@@ -1,6 +1,5 @@
 """What a plan's money rests on, and what would change the plan."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -10,6 +9,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.planning.game import down_the_ranking
 from gridkeeper.model.assumptions import SHARE, STAND_IN, YOURS, Assumption, Scales, exactly
 from gridkeeper.model.currency import is_dollars
+from gridkeeper.model.feeders import FeederTable
 from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.studies.common.economics.assumed import Assumed, warn_of_table
 from gridkeeper.studies.common.economics.sensitivity import Factors, sensitivity
@@ -22,7 +22,19 @@ from gridkeeper.wording import quote
 _IN_DOLLARS = ("prices.per_customer_minute", "prices.energy_rates")
 
 
-def in_own_money(listed: TaskList, assumed: Assumed) -> tuple[Task, ...]:
+def priced_tasks(
+    listed: TaskList, table: FeederTable, assumed: Assumed
+) -> tuple[TaskList, list[Assumption]]:
+    """The tasks as they can be priced on these feeders, and what that assumes."""
+    listed = _in_own_money(listed, assumed)
+    if (table.feeders["length_km"] > 0).any() or not all(task.per_km for task in listed.tasks):
+        return listed, _of_tasks(listed, assumed)
+    length = assumed.setting("typical_length_km", "Length of a feeder", "km", "cost")
+    listed = _by_feeder(listed, length.value or 0, length.basis == YOURS)
+    return listed, [*_of_tasks(listed, assumed), length]
+
+
+def _in_own_money(listed: TaskList, assumed: Assumed) -> TaskList:
     """The tasks, with any built-in cost brought from dollars to the study's currency."""
     built_in = {(task.name, task.cost_per_km) for task in THAI_TASKS}
 
@@ -36,17 +48,40 @@ def in_own_money(listed: TaskList, assumed: Assumed) -> tuple[Task, ...]:
             )
         return replace(task, cost_per_km=task.per_km * assumed.per_dollar)
 
-    return tuple(map(converted, listed.tasks))
+    return replace(listed, tasks=tuple(map(converted, listed.tasks)))
 
 
-def of_tasks(tasks: Sequence[Task], listed: TaskList, assumed: Assumed) -> list[Assumption]:
+def _by_feeder(listed: TaskList, length_km: float, is_yours: bool) -> TaskList:
+    """The tasks with a cost for each feeder, which is that for a feeder of this length."""
+    tasks = tuple(
+        replace(
+            task,
+            cost_per_km=None,
+            cost_per_mile=None,
+            cost_per_feeder=task.per_km * length_km + (task.cost_per_feeder or 0),
+        )
+        for task in listed.tasks
+    )
+    guessed = {
+        (task.name, "cost_per_feeder")
+        for task in listed.tasks
+        if not is_yours or (task.name, task.main_cost) in listed.placeholders
+    }
+    return TaskList(tasks, listed.placeholders | guessed)
+
+
+def _of_tasks(listed: TaskList, assumed: Assumed) -> list[Assumption]:
     currency = assumed.settings.currency
     setting = "task_table" if getattr(assumed.settings, "task_table", None) else "tasks"
 
     def one(task: Task, key: str, name: str, unit: str, scales: Scales) -> Assumption:
-        basis, source = (
-            (STAND_IN, THAI) if (task.name, key) in listed.placeholders else (YOURS, None)
-        )
+        basis, source = YOURS, None
+        if (task.name, key) in listed.placeholders:
+            is_thai = {
+                (task.name, "cost_per_km"),
+                (task.name, "effectiveness"),
+            } & listed.placeholders
+            basis, source = STAND_IN, THAI if is_thai else "for a feeder of typical_length_km"
         if scales == "cost":
             others = {
                 "cost_per_feeder": "plus {:,g} a feeder",
@@ -63,7 +98,7 @@ def of_tasks(tasks: Sequence[Task], listed: TaskList, assumed: Assumed) -> list[
 
     return [
         assumption
-        for task in tasks
+        for task in listed.tasks
         for assumption in (
             one(task, task.main_cost, "cost", f"{currency} a {UNIT_COSTS[task.main_cost]}", "cost"),
             one(task, "effectiveness", "effectiveness", SHARE, "benefit"),

@@ -97,8 +97,7 @@ def _of_the_inputs(result: PlanResult, settings: PlanSettings) -> list[Problem]:
             )
         )
     bare = feeders.filter(pl.col("length_km").fill_null(0) == 0)
-    is_typical = "typical_length_km" in result.assumptions["setting"]
-    if bare.height and not is_typical and any(task.per_km for task in settings.tasks):
+    if bare.height and any(task.per_km for task in settings.tasks):
         share = share_of(bare, feeders, "past_customer_minutes")
         cautions.append(
             Problem(

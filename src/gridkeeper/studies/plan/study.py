@@ -20,13 +20,14 @@ from gridkeeper.studies.plan.forecasts import Forecaster
 from gridkeeper.studies.plan.inputs import PlanInputs, table_from
 from gridkeeper.studies.plan.prices import interruption_prices
 from gridkeeper.studies.plan.result import PlanResult
-from gridkeeper.studies.plan.task_options import needs_typical_length, options_for
+from gridkeeper.studies.plan.task_options import options_for
 
 
 def run(inputs: PlanInputs) -> PlanResult:
     log, assumed = inputs.log, Assumed(inputs.settings, inputs.economics)
-    settings = replace(inputs.settings, tasks=assumptions.in_own_money(inputs.tasks, assumed))
     table = inputs.table or table_from(log)
+    listed_tasks, of_tasks = assumptions.priced_tasks(inputs.tasks, table, assumed)
+    settings = replace(inputs.settings, tasks=listed_tasks.tasks)
     begin_stage("Sorting causes and finding major event days")
     interruptions = prepare(log, table, settings)
     failure_record.check_usable(interruptions, table)
@@ -41,9 +42,7 @@ def run(inputs: PlanInputs) -> PlanResult:
     region_names, region = np.unique(listed["region"].to_numpy(), return_inverse=True)
     length, regions = listed["length_km"].to_numpy(), region_names.tolist()
     options = options_for(length, region, settings)
-    rests_on = [*prices.assumptions, *assumptions.of_tasks(settings.tasks, inputs.tasks, assumed)]
-    if needs_typical_length(length, settings.tasks):
-        rests_on.append(assumed.setting("typical_length_km", "Length of a feeder", "km", "cost"))
+    rests_on = [*prices.assumptions, *of_tasks]
     placeholders = assumptions.warn_of_placeholders(rests_on, settings.currency)
 
     begin_stage("Forecasting")
@@ -131,7 +130,7 @@ def run(inputs: PlanInputs) -> PlanResult:
         unknown_causes=alternatives.unknown_causes(options, outlook),
         data_gaps=tables.data_gaps(listed, outlook.coverage, interruptions.period),
         _prices=prices.table,
-        _tasks=replace(inputs.tasks, tasks=settings.tasks),
+        _tasks=listed_tasks,
         _track_record=record.whole,
         _shrinkage=outlook.shrinkage.exponent,
         _forecast_notes=forecast.notes,

@@ -79,8 +79,7 @@ def options_for(length: Floats, region: Ints, settings: PlanSettings) -> TaskOpt
     Cost = length × unit cost, equation (7) of Teera-achariyakul and Rerkpreedapong (2022).
     """
     tasks = settings.tasks
-    if needs_typical_length(length, tasks):
-        length = np.full(len(length), settings.typical_length_km)
+
     per_km = np.array([task.per_km for task in tasks])
     feeder, task = np.nonzero((length > 0)[:, None] | (per_km == 0))
     effectiveness = np.array([task.effectiveness for task in tasks])[task]
@@ -93,8 +92,3 @@ def cost_of(tasks: Sequence[Task], task: Ints, length: Floats) -> Floats:
         [(one.per_km, one.cost_per_feeder or 0, one.least_cost or 0) for one in tasks]
     )[task].T
     return np.asarray(np.maximum(np.nan_to_num(length) * per_km + fixed, least))
-
-
-def needs_typical_length(length: Floats, tasks: Sequence[Task]) -> bool:
-    """Whether no task could be priced on any feeder without one."""
-    return not (length > 0).any() and all(task.per_km for task in tasks)

@@ -113,7 +113,7 @@ def _without_costs(result: PlanResult) -> list[str]:
     ranked = result.feeders.sort("expected_customer_minutes", descending=True, maintain_order=True)
     sentences = [f"The most customer-minutes are expected on {listing(ranked['feeder'][:3])}."]
     for one in _on_the_worst(result).iter_rows(named=True):
-        where = "feeders" if one["cost_unit"] == "feeder" or not one["length_km"] else "line"
+        where = "feeders" if one["cost_unit"] == "feeder" else "line"
         pays = "Its fixed and least costs alone come to more than that is worth."
         if one["break_even_cost"]:
             pays = (

@@ -102,7 +102,9 @@ def disagreements(
         yield Problem("price_years_differ", f"The money is of different years: {each}.", remedy)
     hours = [assumed.prices.cost_of_an_hour] if assumed.prices else []
     for name, own in ((INTERRUPTIONS, hours), (LOST_LOAD, [])):
-        rows = assumptions.filter(pl.col("unit").str.contains("a MWh|an hour"), assumption=name)
+        rows = assumptions.filter(
+            pl.col("unit").str.contains("a MWh|a customer-hour"), assumption=name
+        )
         rows = rows.drop_nulls("value").filter(pl.col("unit") == pl.col("unit").first())
         values = [*rows["value"], *own]
         if rows.height and max(values) > 1.01 * min(values):

@@ -99,9 +99,9 @@ class Assumed:
         yield Assumption(
             INTERRUPTIONS,
             self.prices.cost_of_an_hour or None,
-            f"{self.settings.currency} a customer, for an hour",
+            f"{self.settings.currency} a customer-hour",
             self.prices.basis,
-            self._source,
+            f"{self._source}; the value shown is for an interruption of one hour",
             "price_table",
             "benefit",
         )
@@ -163,8 +163,8 @@ class Assumed:
     @property
     def _source(self) -> str:
         assert self.prices is not None
-        money = f"; in the money of {self.prices.year}" if self.prices.year else ""
-        return self.prices.source + money
+        source, year = self.prices.source, self.prices.year
+        return source + f"; in the money of {year}" * bool(year and f" {year}" not in source)
 
     @staticmethod
     def of_customers(prices: PriceTable, uses_mix: bool, uses_kw: bool) -> Iterator[Assumption]:

@@ -56,7 +56,9 @@ def in_the_studys_money(
             warnings.append(Problem("price_year_differs", text, remedy))
     elif not (factor or year) and prices.basis == PUBLISHED and (prices.year or 0) < _RECENT:
         text = f"The prices are in the money of {prices.year}, which is worth more than today's."
-        warnings.append(Problem("old_prices", text, "Give the year of your costs as {price_year}."))
+        remedy = "Give the year of your costs as {price_year}"
+        remedy += "." if is_dollars(currency or "") else ", and the inflation as {price_factor}."
+        warnings.append(Problem("old_prices", text, remedy))
     if factor:
         was = " ".join(str(one) for one in (prices.year, own) if one)
         source = f"{prices.source}; {was} × {factor:.5g}, {how}"

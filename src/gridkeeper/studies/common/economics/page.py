@@ -9,6 +9,7 @@ from gridkeeper.readers.economics.prices import as_sheet
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, ORANGE
 from gridkeeper.reports.page import Chart, Form, Table, amount
+from gridkeeper.wording import quote
 
 _SHOWN = 12
 _NAMED = 3
@@ -69,21 +70,19 @@ def deciding(table: pl.DataFrame) -> str:
 
 def most_sensitive(table: pl.DataFrame) -> list[str]:
     rows = table.filter(pl.col("work_moved") >= CHANGED).head(1)
-    sentences = []
-    for name, one in zip(_names(rows), rows.iter_rows(named=True), strict=True):
-        limits = [
-            f"{side} {_in_its_unit(one[f'changes_{side}'], one['unit'])}"
-            if one["value"]
-            else f"{side} {one[f'factor_{side}']:.2f} times what is assumed"
-            for side in ("below", "above")
-            if one[f"factor_{side}"]
+    if rows.is_empty():
+        return []
+    one, name = rows.row(0, named=True), quote(_names(rows)[0], 100)
+    sides = [side for side in ("below", "above") if one[f"factor_{side}"]]
+    if not one["value"]:
+        limits = " or ".join(f"{side} {one[f'factor_{side}']:.2f}" for side in sides)
+        return [
+            f"The choice depends most on {name}. A tenth of the work changes {limits} times that."
         ]
-        now = f", at {_in_its_unit(one['value'], one['unit'])}" if one["value"] else ""
-        sentences.append(
-            f"The assumption that moves the choice most is this: {name}{now}. A tenth of the work "
-            f"would change {' or '.join(limits)}."
-        )
-    return sentences
+    shown = "{:.1%}".format if one["unit"] == SHARE else amount
+    now = shown(one["value"]) + f" {one['unit']}" * (one["unit"] not in (SHARE, None))
+    limits = " or ".join(f"{side} {shown(one[f'changes_{side}'])}" for side in sides)
+    return [f"The choice depends most on {name}, now {now}. A tenth of the work changes {limits}."]
 
 
 def on_the_prices(prices: PriceTable | None) -> list[str]:
@@ -107,7 +106,3 @@ def _names(rows: pl.DataFrame) -> pl.Series:
         return rows["assumption"]
     named = pl.format("{} ({})", "assumption", "study")
     return rows.select(pl.coalesce(named, "assumption")).to_series()
-
-
-def _in_its_unit(value: float, unit: str | None) -> str:
-    return f"{100 * value:.3g}%" if unit == SHARE else f"{amount(value)} {unit or ''}".strip()

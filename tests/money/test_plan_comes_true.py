@@ -1,0 +1,270 @@
+"""Whether a plan's promise is kept, on logs whose truth is known."""
+
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from gridkeeper import plan
+from gridkeeper.methods.planning.coverage import share_recorded
+from gridkeeper.methods.planning.failures import Failures
+from gridkeeper.methods.planning.outcome import Variability
+from gridkeeper.methods.planning.selection import PRIOR, Trial, fit_shrinkage
+
+from support import lengths, outages, steady_rows
+
+TRIM = {"name": "Trim", "causes": "vegetation", "effectiveness": 0.5}
+PRICE = {"per_customer_minute": 1}
+
+
+def log_of(rates, seed=0):
+    """A log with these expected failures, by feeder and year from 2020."""
+    random = np.random.default_rng(seed)
+    cell = np.repeat(np.arange(rates.size), random.poisson(rates).ravel())
+    feeder, year = np.divmod(cell, rates.shape[1])
+    new_year = (np.datetime64("2020") + year).astype("datetime64[m]")
+    return pl.DataFrame(
+        {
+            "feeder": [f"F{number:02}" for number in feeder],
+            "start": (new_year + random.integers(0, 365 * 1440, len(cell))).astype(
+                "datetime64[ms]"
+            ),
+            "duration_min": 6 + random.gamma(4, 20, len(cell)),
+            "customers": random.integers(50, 150, len(cell)),
+            "cause": "Tree",
+        }
+    )
+
+
+def own(cost_per_km, **more):
+    return {"tasks": [TRIM | {"cost_per_km": cost_per_km}], "prices": PRICE} | more
+
+
+@pytest.fixture(scope="module")
+def drifting():
+    """Half of what sets a feeder apart is gone the next year, which blending cannot know."""
+    random = np.random.default_rng(1)
+    return log_of(8 * np.exp(random.normal(0, 0.5, (600, 1)) + random.normal(0, 0.5, (600, 4))))
+
+
+@pytest.fixture(scope="module")
+def drifting_plan(drifting):
+    return plan(drifting, lengths(600), **own(5500))
+
+
+def test_the_track_record_is_what_a_plan_made_then_would_have_got(drifting, drifting_plan):
+    record = drifting_plan.track_record
+    assert record["first_day"].to_list() == [date(year, 1, 1) for year in (2021, 2022, 2023)]
+    assert record["last_day"].to_list() == [date(year, 12, 31) for year in (2021, 2022, 2023)]
+    then = plan(drifting, lengths(600), **own(5500, period_end="2022-12-31"))
+    chosen = then.tasks.filter("selected")
+    later = drifting.filter(pl.col("start").dt.year() == 2023).join(chosen, on="feeder", how="semi")
+    minutes = 0.5 * (later["duration_min"] * later["customers"]).sum()
+    assert record.drop("first_day", "last_day").row(-1, named=True) == pytest.approx(
+        {
+            "tasks_selected": then.tasks_selected,
+            "cost": then.cost,
+            "promised_benefit": then.benefit,
+            "realised_benefit": minutes,
+            "realised_on_major_days": 0,
+            "promised_customer_minutes": then.customer_minutes_saved,
+            "realised_customer_minutes": minutes,
+            "promised_low": then.benefit_low,
+            "promised_high": then.benefit_high,
+            "realised_share": minutes / then.benefit,
+        }
+    )
+    assert drifting_plan.realised_share == pytest.approx(
+        record["realised_benefit"].sum() / record["promised_benefit"].sum()
+    )
+
+
+def test_chosen_tasks_keep_their_promise_where_an_average_does_not(drifting, drifting_plan):
+    average = plan(drifting, lengths(600), **own(5500, forecast="history"))
+    assert average.track_record["realised_share"][1:].mean() < 0.85
+    assert "plan_fell_short" in [one.code for one in average.warnings]
+    assert drifting_plan.track_record["realised_share"][1:].mean() == pytest.approx(1, abs=0.1)
+    net = [
+        one.track_record.select(pl.sum("realised_benefit") - pl.sum("cost")).item()
+        for one in (average, drifting_plan)
+    ]
+    assert net[1] > net[0]
+
+
+@pytest.mark.parametrize("exponent", [0.0, 0.4])
+def test_the_correction_recovers_a_known_one(exponent):
+    random = np.random.default_rng(2)
+    forecast, length = random.lognormal(0, 1, (2, 20_000, 1))
+    level = np.log(forecast / length)
+    order = np.argsort(level[:, 0])
+    median = level[order[np.searchsorted(forecast[order].cumsum(), forecast.sum() / 2)]]
+    counts = random.poisson(10 * forecast * np.exp(-exponent * np.maximum(level - median, 0)))
+    feeder = np.repeat(np.arange(20_000), counts[:, 0])
+    ones, every = np.ones(len(feeder)), np.ones(20_000)
+    later = Failures(feeder, 0 * feeder, ones, feeder, ones, ones, ones, ones < 0, 1, 20_000, 1)
+    found = fit_shrinkage([Trial(forecast, every > 0, later, every)], length)
+    assert found.exponent == pytest.approx(exponent, abs=0.015)
+    assert 0.002 < found.error < 0.008
+    assert fit_shrinkage([], length).exponent == PRIOR
+
+
+def test_the_variance_of_a_years_benefit_equals_a_simulation():
+    random = np.random.default_rng(3)
+    benefit, failures = np.array([[300.0, 100, 200], [6, 2, 1]])
+    feeder, draws = np.array([0, 0, 1]), 200_000
+    rate = random.gamma(1 / 0.04, 0.04, (draws, 2))[:, feeder]
+    year = random.gamma(1 / 0.01, 0.01, (draws, 1))
+    sums = random.gamma(random.poisson(failures * rate * year) + 1e-12, benefit / failures).sum(
+        axis=1
+    )
+    found = Variability(of_outages=2, of_years=0.01).variance(
+        benefit, np.full(3, 0.04), failures, feeder
+    )
+    assert found == pytest.approx(sums.var(), rel=0.015)
+
+
+@pytest.mark.parametrize("forecast", ["pooled", "history"])
+def test_a_year_with_no_data_is_not_a_year_with_no_outages(forecast):
+    whole = log_of(np.full((40, 3), 25.0))
+    is_lost = (pl.col("feeder") < "F15") & (pl.col("start").dt.year() == 2021)
+    results = [plan(log, lengths(40), forecast=forecast) for log in (whole, whole.filter(~is_lost))]
+    assert results[0].data_gaps.is_empty()
+    assert results[1].data_gaps["feeder", "year"].rows() == [(f"F{n:02}", 2021) for n in range(15)]
+    assert "15 feeders in 2021" in " ".join(results[1].warnings)
+    for column in ("expected_failures", "expected_customer_minutes"):
+        before, after = (
+            one.feeders.filter(pl.col("feeder") < "F15")[column].sum() for one in results
+        )
+        assert after == pytest.approx(before, rel=0.04)
+    assert results[1].track_record["tasks_selected"][0] == 25
+
+
+def test_a_company_with_no_data_is_found_even_if_its_feeders_seldom_fail():
+    company = pl.when(pl.col("feeder").str.len_chars() == 3).then(pl.lit("East"))
+    whole = log_of(np.full((300, 3), 1.0)).with_columns(Company=company.otherwise(pl.lit("West")))
+    log = whole.filter((pl.col("Company") == "West") | (pl.col("start").dt.year() != 2022))
+    east = plan(log).feeders.filter(pl.col("feeder").str.len_chars() == 3)
+    assert east["expected_failures"].sum() == pytest.approx(100, rel=0.12)
+
+
+@pytest.mark.parametrize(("feeders", "rate"), [(30, 1), (30, 10), (2000, 0.3), (2000, 2)])
+def test_chance_silences_are_not_taken_for_missing_data(feeders, rate):
+    random = np.random.default_rng(4)
+    rates = rate * random.gamma(2, 0.5, (feeders, 1)) * random.gamma(6, 1 / 6, (feeders, 4))
+    counts = random.poisson(rates).astype(float)
+    assert (share_recorded(counts, np.ones(4), np.zeros(feeders, int)) == 1).all()
+
+
+def test_unknown_causes_are_shared_in_proportion():
+    causes = ["Tree"] * 3 + ["Squirrel", "Lightning"] + ["Unknown"] * 5
+    rows = [
+        (f"F{n:02}", datetime(year, 1, 9) + timedelta(35 * at + n), 60, 100, cause)
+        for n in range(4)
+        for year in (2022, 2023)
+        for at, cause in enumerate(causes)
+    ]
+    settings = own(100, forecast="history", period_start="2022-01-01", period_end="2023-12-31")
+    left, shared = (
+        plan(outages(*rows), lengths(4), share_unknown_causes=flag, **settings)
+        for flag in (False, True)
+    )
+    assert (left.benefit, shared.benefit) == pytest.approx((36_000, 72_000), rel=1e-3)
+    assert shared.expected_customer_minutes == pytest.approx(left.expected_customer_minutes)
+    assert left.unknown_causes["benefit"].to_list() == pytest.approx([left.benefit, shared.benefit])
+    assert shared.track_record["realised_benefit"].item() == pytest.approx(72_000, rel=0.01)
+
+
+def test_a_feeder_cannot_rank_first_by_having_almost_no_line():
+    stub = [("F30", datetime(2022, month, 9), 70, 100, "Unknown") for month in (2, 7)]
+    feeders = lengths(31).with_columns(length_km=pl.Series([10.0] * 30 + [0.01]))
+    result = plan(outages(*steady_rows(), *stub), feeders, **own(100))
+    ratios = dict(result.tasks["feeder", "benefit_cost_ratio"].rows())
+    assert ratios["F30"] < ratios["F00"]
+    assert result.feeders.filter(feeder="F30")["expected_failures"].item() > 0.3
+
+
+def test_a_rank_with_no_failure_behind_it_is_pointed_out():
+    other = [
+        ("F03", datetime(2021, 1, 5) + timedelta(99 * n), 70, 900, "Vehicle") for n in range(9)
+    ]
+    log = outages(*steady_rows(3), *other)
+    [warning] = [one for one in plan(log, lengths(4), **own(1)).warnings if "rank" in one.code]
+    assert '"Trim" on "F03"' in warning
+    assert not [one for one in plan(log, lengths(3), **own(1)).warnings if "rank" in one.code]
+
+
+def test_a_forecast_that_misses_the_last_year_is_warned_of():
+    log = log_of(np.tile([10.0, 10, 4], (40, 1)))
+    assert "forecast_did_badly" in [one.code for one in plan(log, lengths(40)).warnings]
+
+
+@pytest.mark.parametrize("feeders", [None, pl.DataFrame({"feeder": ["A", "B"], "customers": 500})])
+def test_a_plan_needs_no_lengths(feeders):
+    log = outages(
+        ("A", "2023-03-01 10:00", 100, 100, "Tree"), ("B", "2023-09-01 10:00", 100, 10, "Tree")
+    )
+    year = {"period_start": "2023-01-01", "period_end": "2023-12-31", "forecast": "history"}
+    result = plan(log, feeders, tasks=[TRIM | {"cost_per_feeder": 800}], prices=PRICE, **year)
+    columns = ("feeder", "cost", "benefit", "selected", "break_even_cost", "cost_unit")
+    assert result.tasks.select(columns).rows() == [
+        ("A", 800, 5000, True, 5000, "feeder"),
+        ("B", 800, 500, False, 500, "feeder"),
+    ]
+    assert not result.placeholders_decide
+    by_length = plan(log, feeders, **own(30), **year)
+    assert (by_length.tasks["cost"][0], by_length.placeholders_decide) == (40 * 30, True)
+    assert plan(log, feeders, typical_length_km=7, **own(30), **year).cost == 2 * 7 * 30
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [{"cost_per_km": 9}, {"cost_per_mile": 9, "cost_per_feeder": 70, "least_cost": 9000}],
+    ids=["plain", "with a least cost"],
+)
+def test_at_its_break_even_cost_a_task_saves_just_what_it_costs(costs):
+    log, key = log_of(np.linspace(1, 12, 20)[:, None] * np.ones(2)), next(iter(costs))
+    feeders = lengths(20).with_columns(length_km=pl.Series(np.tile([2.0, 30], 10)))
+
+    def at(unit_cost):
+        return plan(log, feeders, tasks=[TRIM | costs | {key: unit_cost}], prices=PRICE)
+
+    result = at(9)
+    best, group = result.tasks.row(0, named=True), result.break_even.filter(worst_share=0.5)
+    even = at(best["break_even_cost"]).tasks.filter(feeder=best["feeder"])
+    assert even["cost"].item() == pytest.approx(best["benefit"])
+    assert best["cost_per_minute_saved"] == pytest.approx(best["cost"] / best["benefit"])
+    ranked = at(group["break_even_cost"].item()).tasks
+    worst = ranked.sort(pl.col("benefit") / pl.col("length_km"), descending=True)
+    worst = worst.filter(pl.col("length_km").cum_sum() - pl.col("length_km") < 160)
+    assert group.select("feeders", "length_km", "customer_minutes_saved").row(0) == pytest.approx(
+        (worst.height, worst["length_km"].sum(), worst["cost"].sum())
+    )
+    hopeless = result.tasks.filter(pl.col("benefit") < costs.get("least_cost", 0))
+    assert result.tasks["break_even_cost"].null_count() == hopeless.height
+
+
+def test_each_budget_by_region_is_the_plan_at_that_budget():
+    log = log_of(np.linspace(1, 12, 20)[:, None] * np.ones(2))
+    feeders = lengths(20).with_columns(
+        region=pl.Series(list("NSWE") * 5), length_km=np.arange(5.0, 25)
+    )
+    table = plan(log, feeders, other_budgets=[3e4, 9e4], **own(1000)).region_budgets
+    columns = ["region", "tasks_selected", "cost", "benefit"]
+    for method, budget in (("game", None), ("optimum", 3e4), ("optimum", 9e4)):
+        rows = table.filter(pl.col("budget").eq_missing(budget), method=method)
+        alone = plan(log, feeders, budget=budget, **own(1000)).regions
+        assert_frame_equal(rows[columns], alone[columns], check_dtypes=False)
+
+
+def test_names_prices_and_the_currency_do_not_change_the_forecast():
+    log = log_of(np.linspace(1, 12, 20)[:, None] * np.ones(3))
+    feeders = lengths(20).with_columns(length_km=np.arange(5.0, 25))
+    backwards = pl.col("feeder").str.reverse()
+    first = plan(log, feeders, **own(1000)).tasks
+    dearer = own(7000) | {"prices": {"per_customer_minute": 7}}
+    second = plan(log.with_columns(backwards), feeders.with_columns(backwards), **dearer).tasks
+    assert second["feeder"].str.reverse().to_list() == first["feeder"].to_list()
+    for column in ("benefit", "benefit_low", "benefit_high"):
+        assert second[column].to_list() == pytest.approx(7 * first[column], rel=1e-5)

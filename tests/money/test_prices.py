@@ -1,0 +1,294 @@
+"""What interruptions cost, by each way of saying so, against sums worked out by hand."""
+
+import csv
+
+import numpy as np
+import polars as pl
+import pytest
+from openpyxl import load_workbook
+from polars.testing import assert_frame_equal
+
+import gridkeeper
+from gridkeeper import InputError, feeder, plan
+from gridkeeper.model.published_prices import PUBLISHED_PRICES
+
+from support import outages
+
+YEAR = {"period_start": "2023-01-01", "period_end": "2023-12-31", "forecast": "history"}
+TRIM = [{"name": "Trim", "causes": "vegetation", "effectiveness": 1, "cost_per_feeder": 1}]
+ONE = pl.DataFrame({"feeder": ["A"], "customers": [1000]})
+INFLATION = 313.689 / 232.957
+
+
+def cost_of(*minutes_and_customers, feeders=ONE, **settings):
+    """The cost of these outages, as the benefit of a task that prevents them all."""
+    rows = [
+        ("A", f"2023-03-{day:02} 10:00", minutes, customers, "Tree")
+        for day, (minutes, customers) in enumerate(minutes_and_customers, 1)
+    ]
+    result = plan(outages(*rows), feeders, tasks=TRIM, **YEAR | settings)
+    return result.tasks["benefit"].item()
+
+
+def line(hours=2.0, switching=None, **loads):
+    """A line that fails once a year, and its one load point."""
+    return {
+        "sections": pl.DataFrame(
+            {"section": ["1"], "from_node": "S", "to_node": "B", "head_device": "breaker"}
+            | {"failures_per_year": 1.0, "repair_h": hours}
+        ),
+        "load_points": pl.DataFrame({"node": ["B"], "customers": 100} | loads),
+    }
+
+
+def test_the_published_sets_restate_their_tables(real_data):
+    def rows(name):
+        return list(csv.reader((real_data / "prices" / name).read_text("utf-8").splitlines()))[1:]
+
+    per_event = [float(v) for row in rows("lbnl-2015-usd2013.csv")[:3] for v in row[2:]]
+    assert PUBLISHED_PRICES["us-lbnl"].rows["per_customer"].to_list() == per_event
+    assert sorted(PUBLISHED_PRICES["au-aer"].rows["per_kwh"]) == sorted(
+        float(value) for _, value in rows("aer-vcr-2024-aud-per-kwh.csv")
+    )
+
+
+def test_ofgem_charges_each_customer_so_short_outages_cost_more():
+    assert cost_of((120, 100), prices="gb-ofgem") == pytest.approx(100 * (18.55 + 0.45 * 120))
+    assert cost_of(*[(10, 100)] * 12, prices="GB-Ofgem") == pytest.approx(
+        1200 * 18.55 + 0.45 * 12_000
+    )
+    assert cost_of((120, 100), (2, 500), prices="gb-ofgem") == pytest.approx(7255)
+
+
+@pytest.mark.parametrize(
+    ("minutes", "each"),
+    [(30, 4.5), (60, 5.1), (150, 7.3), (960, 32.4), (1440, 32.4 + 15.2), (10, 3.9 + 0.6 / 5)],
+)
+def test_lbnl_by_duration(minutes, each):
+    found = cost_of((minutes, 100), prices="us-lbnl", customer_mix={"residential": 1})
+    assert found == pytest.approx(100 * each)
+
+
+@pytest.mark.parametrize("forecast", ["history", "pooled"])
+def test_momentary_outages_cost_what_lbnl_says(forecast):
+    homes = {"prices": "us-lbnl", "customer_mix": {"residential": 1}, "forecast": forecast}
+    assert cost_of((60, 100), (2, 500), **homes) == pytest.approx(510 + 500 * 3.9)
+
+
+WIDE = pl.DataFrame(
+    {"Feeder": ["A"], "Residential customers": 900, "Small C&I": 90, "Large C&I": 10}
+)
+LONG = pl.DataFrame(
+    {"feeder": "A", "customer type": ["Domestic", "Commercial", "Industrial"]}
+    | {"customers": [900, 90, 10], "length_km": 7.0}
+)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"feeders": WIDE},
+        {"feeders": LONG},
+        {"customer_mix": {"residential": 900, "small": 90, "large": 10}},
+    ],
+    ids=["columns", "rows", "mix"],
+)
+def test_customers_by_class(given):
+    each = 0.9 * 9.5 + 0.09 * 1880 + 0.01 * 39_458
+    found = cost_of((240, 200), prices="us-lbnl", price_year=2024, **given)
+    assert found == pytest.approx(200 * each * INFLATION)
+
+
+def test_a_length_that_each_class_repeats_counts_once():
+    table = gridkeeper.read_feeders(LONG)
+    assert table.feeders.select("length_km", "customers").row(0) == (7, 1000)
+    assert gridkeeper.read_feeders(WIDE).feeders["customers"].item() == 1000
+
+
+def test_a_price_of_energy_needs_a_load():
+    loaded = ONE.with_columns(kva=5000)
+    own = {"power_factor": 0.8, "utilisation": 0.5}
+    homes = {"price_table": "au-aer", "customer_mix": {"residential VIC": 1}}
+    assert cost_of((90, 100), feeders=loaded, prices=own, **homes) == pytest.approx(300 * 49.23)
+    assert cost_of((90, 100), **homes) == pytest.approx(150 * 0.65 * 49.23)
+    found = cost_of((90, 100), feeders=loaded, prices=own, interruption_price=8000)
+    assert found == pytest.approx(300 * 8)
+
+
+def test_each_class_takes_its_part_of_a_feeders_load():
+    sheet = pl.DataFrame(
+        {"class": ["residential", "industrial"], "Cost per kWh": [10, 2], "average_kw": [1, 91]}
+    )
+    feeders = pl.DataFrame({"feeder": ["A"], "residential": 90, "industrial": 10, "kva": 500})
+    found = cost_of(
+        (60, 100), feeders=feeders, price_table=sheet, prices={"power_factor": 1, "utilisation": 1}
+    )
+    assert found == pytest.approx(500 * (0.09 * 10 + 0.91 * 2))
+
+
+def test_a_regions_own_price_replaces_its_classs():
+    sheet = pl.DataFrame({"region": [None, "north"], "Cost per customer-minute": [1, 3]})
+    for region, price in (("North", 3), ("South", 1)):
+        feeders = ONE.with_columns(region=pl.lit(region))
+        assert cost_of((60, 10), feeders=feeders, prices=sheet) == pytest.approx(600 * price)
+
+
+def test_the_pooled_forecast_keeps_short_outages_dear():
+    """Two kinds of feeder lose the same minutes, one in twelve times as many interruptions."""
+    days = [f"2023-{month:02}-{day:02} 10:00" for month in range(1, 13) for day in range(2, 26)]
+    rows = [(f"S{n}", day, 10, 100, "Tree") for n in range(6) for day in days[n::2]]
+    rows += [(f"L{n}", day, 120, 100, "Tree") for n in range(6) for day in days[n::24]]
+    tasks = plan(outages(*rows), tasks=TRIM, prices="gb-ofgem").tasks
+    price = tasks.group_by(pl.col("feeder").str.head(1)).agg(
+        pl.sum("benefit") / pl.sum("customer_minutes_saved")
+    )
+    assert dict(price.rows()) == pytest.approx({"S": 2.305, "L": 0.605}, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("network", "settings", "cost"),
+    [
+        (line(), {"prices": "gb-ofgem"}, 100 * (18.55 + 0.45 * 120)),
+        (line(1 / 30), {"prices": "gb-ofgem"}, 100 * 0.45 * 2),
+        (line(4, sector="Domestic"), {"prices": "us-lbnl"}, 950),
+        (line(1 / 30, sector="residential"), {"prices": "us-lbnl"}, 390),
+        (line(24, sector="residential"), {"prices": "us-lbnl"}, 4760),
+        (line(4, sector="commercial", average_kw=200), {"prices": "us-lbnl"}, 188_000),
+        (line(4, sector="commercial", average_kw=9000), {"prices": "us-lbnl"}, 3_945_800),
+        (line(sector="industrial", average_kw=700), {"prices": "au-aer"}, 1400 * 33.49),
+        (line(sector="agriculture"), {"prices": "au-aer", "price_factor": 2}, 600 * 44.5),
+        (line(4), {"prices": "us-lbnl", "customer_mix": {"small": 1, "residential": 3}}, 47_712.5),
+    ],
+)
+def test_a_radial_network_has_the_same_prices(network, settings, cost):
+    assert feeder(network, **settings).interruption_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("settings", "per_mwh"),
+    [
+        ({"prices": "gb-ofgem"}, 21_788),
+        ({"prices": "au-aer", "customer_mix": {"commercial": 1}}, 34_390),
+        ({"prices": "us-lbnl", "customer_mix": {"large": 1}}, 21_800),
+        ({"prices": "us-lbnl", "interruption_price": 700}, 700),
+    ],
+)
+def test_a_study_with_no_customers_takes_the_value_of_lost_load(settings, per_mwh):
+    project = pl.DataFrame(
+        {"action": ["Tie"], "cost": 1, "recurring": True, "quantity_saved": 2, "unit": "MWh"}
+    )
+    result = gridkeeper.programme(project, scenarios=0, **settings)
+    assert result.benefit == pytest.approx(2 * per_mwh, rel=1e-5)
+
+
+def test_a_programme_prices_minutes_as_an_hours_interruption():
+    project = pl.DataFrame({"action": ["Tie"], "cost": 1, "recurring": True})
+    minutes = project.with_columns(customer_minutes_saved=600)
+    result = gridkeeper.programme(minutes, prices="gb-ofgem", scenarios=0)
+    assert (result.benefit, result.currency) == (pytest.approx(10 * (18.55 + 27)), "GBP")
+
+
+ZONED = pl.DataFrame(
+    {
+        "feeder": ["A", "A", "B", "C"],
+        "region": ["N", "N", "S", "S"],
+        "zone": ["urban", "rural", "rural", "docks"],
+        "length_km": [1.0, 3.0, 2.0, 5.0],
+        "customers": [300, 100, 600, 50],
+        "kva": [3000, 500, None, 900],
+    }
+)
+LOG = outages(
+    *((name, f"2023-0{n}-11 10:00", 40 * n, 30 + n, "Tree") for n, name in enumerate("ABCAB", 1))
+)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"feeders": None},
+        {"prices": {"energy_rates_by_region": {"N": {"urban": 9}, "S": {"other": 4}}}},
+        {"prices": "us-lbnl", "price_year": 2024},
+        {"prices": "gb-ofgem"},
+        {"interruption_price": 9000},
+    ],
+    ids=str,
+)
+def test_the_workbooks_sheets_repeat_the_plan_and_keep_their_marks(settings, tmp_path):
+    first = plan(**{"log": LOG, "feeders": ZONED} | settings)
+    book = first.write(tmp_path).parent / "results.xlsx"
+    again = plan(LOG, settings.get("feeders", ZONED), prices=book, tasks=book)
+    assert_frame_equal(again.tasks, first.tasks, rel_tol=1e-9)
+    assert (again.currency, again.placeholders_decide) == (first.currency, True)
+    for basis in ("placeholder", "published"):
+        before, after = (one.assumptions.filter(basis=basis) for one in (first, again))
+        assert {*before["scales"]} == {*after["scales"]}
+
+
+def test_editing_the_workbook_makes_the_plan_the_users_own(tmp_path):
+    feeders = ZONED.drop("kva")
+    book = load_workbook(plan(LOG, feeders).write(tmp_path / "draft").parent / "results.xlsx")
+    book["Prices"]["E4"] = 2.5
+    for row in (4, 5, 6):
+        book["Tasks"][f"C{row}"], book["Tasks"][f"D{row}"] = 0.25, 100
+    book.save(mine := tmp_path / "mine.xlsx")
+    result = plan(LOG, feeders, prices=mine, tasks=mine, **YEAR)
+    assert {*result.assumptions["basis"]} == {"yours"}
+    assert result.benefit == pytest.approx(
+        0.25 * 2.5 * (LOG["duration_min"] * LOG["customers"]).sum()
+    )
+    assert result._document().page.headline.startswith("Fund 3 tasks for 1,100 USD")
+
+
+def test_a_published_set_that_is_edited_is_no_longer_published(tmp_path):
+    book = load_workbook(plan(LOG, prices="gb-ofgem").write(tmp_path).parent / "results.xlsx")
+    book["Prices"]["D4"] = 30
+    book.save(mine := tmp_path / "mine.xlsx")
+    assert plan(LOG, prices=mine).assumptions["basis"][0] == "yours"
+
+
+def test_a_sheet_of_tasks_as_an_engineer_writes_it(write):
+    sheet = write(
+        "Task;Causes;Effectiveness;Cost per mile (£);Minimum cost;Cycle (years)\n"
+        'Trim;"Vegetation, weather";40%;£1,609.344;£10,000.00;4\n',
+        "tasks.csv",
+    )
+    result = plan(LOG, ZONED, prices="gb-ofgem", tasks=sheet, decimal=".")
+    assert dict(result.tasks["feeder", "cost"].rows()) == {"A": 2500, "B": 2500, "C": 2500}
+    longer = plan(
+        LOG, ZONED.with_columns(length_km=12), prices="gb-ofgem", tasks=sheet, decimal="."
+    )
+    assert longer.tasks.sort("feeder")["cost"].to_list() == pytest.approx([6000, 3000, 3000])
+    saved = result.tasks["customer_minutes_saved"] / result.tasks["expected_customer_minutes"]
+    assert np.allclose(saved, 0.4)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"prices": "us-lbln"}, 'Did you mean "us-lbnl"'),
+        ({"prices": "gb-ofgem", "currency": "USD"}, "prices are in GBP.*price_factor"),
+        ({"prices": "us-lbnl", "customer_mix": {"martians": 1}}, '"martians" is no class'),
+        ({"prices": "us-lbnl", "customer_mix": {"residential": 0.8}}, "add up to 0.8"),
+        ({"prices": "class,cost per kWh\nhome,1\nshop,2\n"}, "share of the customers"),
+        ({"prices": "class,cost per kWh\nhome,1\nhome,2\n"}, "row 3.*an earlier row has another"),
+        ({"prices": "class,cost per event\nhome,1\nhome,2\n"}, "row 3.*earlier row prices this"),
+        ({"prices": "class,duration,cost per event\nhome,4,1\n"}, "duration_h"),
+        ({"prices": "class,cost per event\nhome,-1\n"}, "row 2"),
+        ({"prices": "class,per event,currency\nhome,1,EUR\nshop,2,USD\n"}, "EUR and USD"),
+        ({"tasks": "task,causes,effectiveness,cost per km\nTrim,vegetation,70,5\n"}, "row 2.*70%"),
+        ({"tasks": "task,causes,effectiveness,cost per km\nTrim,vegetation,0.7,\n"}, "no cost"),
+        (
+            {"prices": "gb-ofgem"}
+            | {"tasks": "task,causes,effectiveness,cost per km (EUR)\nTrim,vegetation,0.7,5\n"},
+            "costs are in EUR",
+        ),
+    ],
+)
+def test_what_cannot_be_priced_says_why(settings, message, write):
+    given = {
+        key: write(value, f"{key}.csv") if "\n" in value else value
+        for key, value in settings.items()
+    }
+    with pytest.raises(InputError, match=f"(?s){message}"):
+        plan(LOG, ZONED, **given)
