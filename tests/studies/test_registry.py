@@ -12,8 +12,6 @@ from gridkeeper.studies import registry
 
 from support import FEEDERS
 
-EXAMPLES = registry.examples()
-
 
 @pytest.fixture
 def patrol(monkeypatch):
@@ -46,7 +44,6 @@ def test_a_new_study_gets_a_command_a_function_a_schema_and_a_report(
 
 def test_a_new_study_joins_the_demo_and_its_programme(command, monkeypatch, tmp_path):
     monkeypatch.setattr(registry, "PACKAGES", ["gridkeeper.studies.programme", "patrol"])
-    monkeypatch.setattr(registry, "examples", lambda: EXAMPLES)
     assert command("demo", "--out", "demo")[0] == 0
     assert "Patrols cost" in (tmp_path / "demo" / "index.html").read_text("utf-8")
     assert "patrol" in gridkeeper.read_result("demo/programme").tables["by_study"]["study"]

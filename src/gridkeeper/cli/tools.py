@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,22 +11,28 @@ import gridkeeper
 from gridkeeper.cli.delivery import RESULTS, deliver
 from gridkeeper.cli.flags import PREVIEW_OPTIONS, taking
 from gridkeeper.settings.base import Folders
-from gridkeeper.studies.registry import examples, studies
+from gridkeeper.studies.registry import DEMO, examples
+
+if TYPE_CHECKING:
+    from gridkeeper.examples.writing import Writable
 
 
 def example(
-    name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of {', '.join(examples())}.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help=f"One of {', '.join([*examples(), DEMO])}.")
+    ],
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")],
 ) -> None:
     """Write an example's inputs and study file, to edit."""
-    from gridkeeper.examples import named
-    from gridkeeper.examples.writing import write_example
+    from gridkeeper.examples import PREFIX, named
+    from gridkeeper.examples.demo import Demo
 
-    chosen = named(name)
-    for path in write_example(chosen, directory):
-        print(f"Kept: your own file of that name is now {path}")
-    print(f"Wrote {chosen.settings['title']} to {directory}. Run it with:")
-    print(f'  gridkeeper {chosen.study.name} --config "{directory / "study.toml"}"')
+    chosen: Writable = Demo() if name.removeprefix(PREFIX) == DEMO else named(name)
+    _write(chosen, directory)
+    print(f"Wrote {chosen.title} to {directory}. Run it with:")
+    for run in chosen.runs():
+        out = f' --out "{directory / run.out}"' if run.out else ""
+        print(f'  gridkeeper {run.study.name} --config "{directory / run.config}"{out}')
 
 
 def demo(
@@ -35,16 +41,28 @@ def demo(
     ] = RESULTS / "demo",
 ) -> None:
     """Run every study on an example, and link the reports from one page."""
+    from gridkeeper.examples.demo import Demo
+    from gridkeeper.examples.writing import edited_files
     from gridkeeper.reports.index import write_index
 
-    written: dict[str, Any] = {}
-    for study in sorted(studies().values(), key=lambda study: study.joins_results):
-        given: Any = study.demo_input
-        if study.joins_results:
-            given = [*(out / name for name in written if studies()[name].proposes_work), given]
-        result = study.function(given, **study.demo_settings, progress=True)
-        written[study.name] = deliver(result, out / study.name)
-    print(f"All reports: {write_index([*written.values()], out).resolve()}")
+    utility, inputs = Demo(results=".."), out / "inputs"
+    if edited := edited_files(inputs):
+        print(f"Using your edits to {', '.join(edited)}. To start afresh, delete {inputs}.")
+    else:
+        _write(utility, inputs)
+    written = [
+        deliver(run.study.function(config=inputs / run.config, progress=True), out / run.study.name)
+        for run in utility.runs()
+    ]
+    print(f"Inputs, to edit before running the demo again: {inputs.resolve()}")
+    print(f"All reports: {write_index(written, out, inputs, edited).resolve()}")
+
+
+def _write(chosen: "Writable", directory: Path) -> None:
+    from gridkeeper.examples.writing import write_example
+
+    for path in write_example(chosen, directory):
+        print(f"Kept: your own file of that name is now {path}")
 
 
 def preview(**keywords: Any) -> None:

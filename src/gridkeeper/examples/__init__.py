@@ -1,7 +1,7 @@
 """The built-in examples, which any command takes as `example:NAME`.
 
 Each is a module here, with SETTINGS, INPUTS and a function `files`. The study that it is for
-lists it in its declaration.
+lists it in its declaration. The package `demo` is for every study, and is run from its files.
 """
 
 from dataclasses import dataclass
@@ -12,12 +12,25 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.settings import study_file
+from gridkeeper.settings.validation import validated
 from gridkeeper.studies import registry
 from gridkeeper.studies.declaration import Study
 from gridkeeper.wording import quote, suggestion
 
 PREFIX = "example:"
 WHOLE_FOLDER = "."
+
+
+@dataclass(frozen=True)
+class Run:
+    """A study, with its study file. Paths are relative to the example's folder."""
+
+    study: Study
+    config: str
+    text: str
+    out: str | None = None
+    """Where its results must go, if another study file looks for them."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,14 @@ class Example:
     """The contents of the example's study file."""
     inputs: dict[str, str]
     """The file that serves as each kind of input."""
+
+    @property
+    def title(self) -> str:
+        return str(self.settings["title"])
+
+    def runs(self) -> list[Run]:
+        text = study_file.dump(validated(self.study.study_file, self.settings))
+        return [Run(self.study, "study.toml", text)]
 
     def files(self) -> dict[str, pl.DataFrame | bytes]:
         return dict(_module(self.name).files())
@@ -51,10 +72,17 @@ class Example:
 def named(name: str) -> Example:
     name = name.removeprefix(PREFIX)
     known = registry.examples()
-    if name not in known:
+    if name == registry.DEMO:
         text = (
-            f"There is no example {quote(name)}.{suggestion(name, known)} The examples are: "
-            f"{', '.join(known)}."
+            f"{PREFIX}{name} has a study file for each study, so it is run from its files. Write "
+            f"them with: gridkeeper example {name} DIR"
+        )
+        raise InputError(Problem("unsuitable_example", text, value=name))
+    if name not in known:
+        names = [*known, registry.DEMO]
+        text = (
+            f"There is no example {quote(name)}.{suggestion(name, names)} The examples are: "
+            f"{', '.join(names)}."
         )
         raise InputError(Problem("unknown_example", text, value=name))
     module = _module(name)

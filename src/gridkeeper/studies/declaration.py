@@ -11,7 +11,7 @@ loads none of them. The rest is found by name when it is first needed:
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +29,7 @@ class Study:
     usage: str
     """The arguments of a command that runs as written, for its help and its page of the manual."""
     demo_input: str
-    demo_settings: Mapping[str, Any] = field(default_factory=dict)
+    """The example that its help offers. The demo runs it only if its utility has no such input."""
     examples: tuple[str, ...] = ()
     """The built-in examples whose study file is for this study."""
     reading_flags: tuple[str, ...] = ()

@@ -19,6 +19,8 @@ PACKAGES = [
     "gridkeeper.studies.cascade",
     "gridkeeper.studies.programme",
 ]
+DEMO = "demo"
+"""The name of the example that is for every study."""
 
 
 def studies() -> dict[str, Study]:

@@ -8,7 +8,6 @@ STUDY = Study(
     result="CascadeResult",
     usage="example:ieee118-facts --outage 37-39",
     demo_input="example:ieee118-facts",
-    demo_settings={"place": 1, "device_states": 5},
     examples=("ieee118-facts",),
     runs_in_batches=True,
     proposes_work=True,

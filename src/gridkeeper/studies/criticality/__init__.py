@@ -8,7 +8,6 @@ STUDY = Study(
     result="CriticalityResult",
     usage="example:rts --order 2 --samples 400",
     demo_input="example:rts",
-    demo_settings={"order": 2, "samples": 400},
     examples=("rts",),
     runs_in_batches=True,
     proposes_work=True,

@@ -1,0 +1,74 @@
+"""The demo: one synthetic utility, generated from a seed, with a study file for every study."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from gridkeeper.examples import Run
+from gridkeeper.examples.demo import feeders, grid, outages, register, settings, work
+from gridkeeper.examples.stated import stated_text
+from gridkeeper.settings.economics import DISCOUNT_RATE, EconomicSettings
+from gridkeeper.settings.options import option
+from gridkeeper.studies import registry
+from gridkeeper.studies.declaration import Study
+
+_ECONOMICS = "economics.toml"
+_REMARK = "For a synthetic utility. None of its assets, outages or costs is a real one."
+
+
+class _SharedEconomics(EconomicSettings):
+    """The usual description of the rate is for a study that does not discount."""
+
+    discount_rate: float | None = option(None, DISCOUNT_RATE, unit="share/year")
+
+
+@dataclass(frozen=True)
+class Demo:
+    results: str = "results"
+    """The folder for the studies' result folders, relative to that of the study files."""
+    title: str = "Synthetic utility of the demo"
+
+    def files(self) -> dict[str, pl.DataFrame | bytes]:
+        network = feeders.network() | {"assets": register.in_service()}
+        return {
+            settings.LOG: outages.outage_log(),
+            settings.FEEDERS: feeders.feeder_table(),
+            settings.REGISTER: register.register(),
+            settings.TASKS: work.tasks(),
+            settings.PROJECTS: work.projects(),
+            **{f"{settings.NETWORK}/{name}.csv": table for name, table in network.items()},
+            **{f"{settings.GRID}/{name}": content for name, content in grid.files().items()},
+            _ECONOMICS: stated_text(_SharedEconomics, settings.ECONOMICS, _REMARK).encode(),
+        }
+
+    def runs(self) -> list[Run]:
+        """Every study in the registry, with those last that join the others' results."""
+        return [
+            Run(
+                study,
+                f"{study.name}.toml",
+                stated_text(study.study_file, self._settings(study), _REMARK),
+                self._out(study),
+            )
+            for study in sorted(registry.studies().values(), key=lambda one: one.joins_results)
+        ]
+
+    def _out(self, study: Study) -> str:
+        return f"{self.results}/{study.name}"
+
+    def _settings(self, study: Study) -> dict[str, Any]:
+        """A study of something that the utility lacks runs its own example."""
+        main = next(
+            name
+            for name, one in study.settings.OPTIONS.items()
+            if one.flag and one.flag.is_argument
+        )
+        if main not in settings.INPUTS:
+            return {"economics": _ECONOMICS, main: study.demo_input}
+        given = settings.INPUTS[main]
+        if study.joins_results:
+            others = (one for one in registry.studies().values() if one.proposes_work)
+            given = [*map(self._out, others), *given]
+        own = settings.STUDIES.get(study.name, {})
+        return {"title": self.title, "economics": _ECONOMICS, main: given, **own}
