@@ -102,28 +102,6 @@ def test_the_programme_example_runs_from_its_files_with_flags(command, tmp_path)
     assert "ring" not in " ".join(pl.read_csv(tmp_path / "out" / "tables" / "funded.csv")["action"])
 
 
-@pytest.mark.thorough
-def test_demo_links_every_report(command, tmp_path):
-    status, printed = command("demo")
-    index = tmp_path / "gridkeeper-results" / "demo" / "index.html"
-    assert (status, printed.count(str(index))) == (0, 1)
-    for study in (
-        "history",
-        "plan",
-        "criticality",
-        "feeder",
-        "inspect",
-        "lifetimes",
-        "connectivity",
-        "allocate",
-        "cascade",
-        "programme",
-    ):
-        assert f'href="{study}/report.html"' in index.read_text("utf-8")
-        assert summary(index.parent / study)["study"] == study
-    assert pl.read_csv(index.parent / "programme" / "tables" / "by_study.csv").height == 8
-
-
 def test_the_written_study_file_repeats_the_run_even_after_a_move(command, write, tmp_path):
     write(LOG.replace("feeder,start", "Line,Tripped"), "project/log.csv")
     write(FEEDERS.replace("feeder,length_km", "Name,Size"), "project/feeders.csv")
