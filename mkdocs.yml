@@ -34,6 +34,7 @@ nav:
   - Get started:
       - Install and choose a study: index.md
       - Walk-through: walk-through.md
+      - The demo utility: demo.md
       - In Python and Jupyter: python.md
       - Upgrading: upgrading.md
   - Guides:
