@@ -38,6 +38,7 @@ nav:
       - In Python and Jupyter: python.md
       - Upgrading: upgrading.md
   - Guides:
+      - Prices and assumptions: economics.md
       - "history: past reliability": history.md
       - "plan: next year's maintenance": plan.md
       - "criticality: transmission risk": criticality.md

@@ -182,8 +182,10 @@ def settings() -> str:
         settings_table(FileOptions),
     ]
     for name, study in known.items():
+        own = study.settings.OPTIONS
+        shared = [key for key, option in StudySettings.OPTIONS.items() if own[key] == option]
         parts.append(f"## {name}\n\n[{study.question}]({name}.md)\n")
-        parts += [settings_table(study.settings, StudySettings.OPTIONS)]
+        parts += [settings_table(study.settings, shared)]
         parts += sections_of(study.settings)
     return "\n".join(parts)
 

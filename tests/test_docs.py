@@ -14,6 +14,7 @@ from nbclient import NotebookClient
 
 import gridkeeper
 from gridkeeper.cli.flags import flag_of, options_of
+from gridkeeper.settings.study_file import with_tables_named
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies import registry
 from gridkeeper.studies.result import Result
@@ -86,7 +87,7 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text[:20])
 def test_study_file_examples_are_valid(text):
-    values = tomllib.loads(text)
+    values = with_tables_named(tomllib.loads(text))
     models = (study.study_file for study in registry.studies().values())
     model = next((one for one in models if values.keys() <= one.OPTIONS.keys()), None)
     assert model, "No study has all these keys."
@@ -104,7 +105,7 @@ def test_commands_use_only_flags_that_exist(study):
 def test_the_walk_through_runs(command, write):
     """A block with a title is a file that the reader saves."""
     text = PAGES[DOCS / "walk-through.md"]
-    for name, code in re.findall(r'(?s)```(?:sh|toml title="(.*?)")\n(.*?)```', text):
+    for name, code in re.findall(r'(?s)```(?:sh|\w+ title="(.*?)")\n(.*?)```', text):
         if name:
             write(code, name)
             continue

@@ -1,8 +1,4 @@
-"""A study file that holds only what is stated, as a user would write it.
-
-A complete one would also hold the default currency and discount rate, and so overrule the
-economics file that it names.
-"""
+"""A study file that holds only what is stated, as a user would write it."""
 
 import textwrap
 from collections.abc import Mapping

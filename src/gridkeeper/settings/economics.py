@@ -22,7 +22,7 @@ class EconomicSettings(Settings):
     )
     discount_rate: ShareBelowOne | None = option(
         None,
-        f"{DISCOUNT_RATE} This study looks at one year, and does not need it.",
+        f"{DISCOUNT_RATE} A study of a single year does not use it.",
         unit="share/year",
         flag=FLAG,
     )
@@ -57,7 +57,7 @@ class EconomicSettings(Settings):
 class Provenance(Settings):
     economics: str | None = input_file(
         "A TOML file that states the currency, price year, discount rate and prices once, for "
-        "every study."
+        "every study. It wins over the study file."
     )
     confirmed: Texts = option(
         (), "The settings whose built-in values you accept as your own, and not as placeholders."

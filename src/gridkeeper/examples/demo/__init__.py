@@ -17,12 +17,6 @@ _ECONOMICS = "economics.toml"
 _REMARK = "For a synthetic utility. None of its assets, outages or costs is a real one."
 
 
-class _SharedEconomics(EconomicSettings):
-    """The usual description of the rate is for a study that does not discount."""
-
-    discount_rate: float | None = option(None, DISCOUNT_RATE, unit="share/year")
-
-
 @dataclass(frozen=True)
 class Demo:
     results: str = "results"
@@ -39,7 +33,7 @@ class Demo:
             settings.PROJECTS: work.projects(),
             **{f"{settings.NETWORK}/{name}.csv": table for name, table in network.items()},
             **{f"{settings.GRID}/{name}": content for name, content in grid.files().items()},
-            _ECONOMICS: stated_text(_SharedEconomics, settings.ECONOMICS, _REMARK).encode(),
+            _ECONOMICS: stated_text(EconomicSettings, settings.ECONOMICS, _REMARK).encode(),
         }
 
     def runs(self) -> list[Run]:

@@ -38,6 +38,11 @@ class Failures:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return replace(self, **{name: v.take(index) for name, v in values.items() if np.ndim(v)})
 
+    @cached_property
+    def ordinary(self) -> Self:
+        """Those that did not fall on a major event day."""
+        return self.where(~self.major)
+
     def until(self, time: float) -> Self:
         """What was known at that time."""
         return replace(self.where(self.time < time), years=time)

@@ -37,7 +37,7 @@ class Fleet:
 
 
 def pooled_forecast(failures: Failures, fleet: Fleet, coverage: Coverage) -> Forecast:
-    ordinary = failures.where(~failures.major)
+    ordinary = failures.ordinary
     if not ordinary.minutes.any():
         return history_forecast(failures)
 

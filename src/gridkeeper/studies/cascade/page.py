@@ -199,8 +199,11 @@ def _findings(result: CascadeResult) -> list[str]:
 def _on_devices(result: CascadeResult) -> list[str]:
     if result.best_behaviour is None or result.cascading_events_with_devices is None:
         return []
-    placed, rows = result.placement.filter("selected")["line"], result.behaviours
-    sentences = [f"New FACTS devices save most on {listing(placed)}."] if len(placed) else []
+    placed, rows = result.placement.filter("selected"), result.behaviours
+    does = (
+        "save most load" if placed["saved_mw"].sum() > 0 else "save no load, but prevent most trips"
+    )
+    sentences = [f"New FACTS devices {does} on {listing(placed['line'])}."] if placed.height else []
     still = " still" if 0 < result.cascading_events_with_devices <= result.cascading_events else ""
     sentences.append(
         f"With {count(len(result._scheme.devices), 'FACTS device')} working, "

@@ -115,7 +115,7 @@ def _tried(then: Outlook, options: TaskOptions) -> tuple[float, ...]:
     later = [record.failures.between(start, end) for record in records]
     realised = sum((prevented(one, one.money) for one in later), 0 * promised)
     stormy = sum((prevented(one, one.money * one.major) for one in later), 0 * promised)
-    unproven = options.pick(then.known.by_feeder_and_cause()) == 0
+    unproven = options.pick(then.counts) == 0
     sums = (
         *(options.cost * recorded, promised * recorded, realised, stormy),
         options.effectiveness * options.pick(forecast.minutes) * recorded,

@@ -102,8 +102,9 @@ def _of_the_inputs(result: PlanResult, settings: PlanSettings) -> list[Problem]:
         cautions.append(
             Problem(
                 "no_lengths",
-                f"No length, and so no task priced by length: {count(bare.height, 'feeder')}, "
-                f"with {share:.1%} of the minutes, such as {listing(bare['feeder'].head(2))}.",
+                "No length above zero, and so no task priced by length: "
+                f"{count(bare.height, 'feeder')}, with {share:.1%} of the minutes, such as "
+                f"{listing(bare['feeder'].head(2))}.",
             )
         )
     unruled = result.cause_mapping.filter(

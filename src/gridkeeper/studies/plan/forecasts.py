@@ -1,13 +1,14 @@
 """The three forecasts, as each would have been made at any time in the log."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints, ratio
 from gridkeeper.methods.planning.coverage import Coverage
-from gridkeeper.methods.planning.failures import Forecast, history_forecast
+from gridkeeper.methods.planning.failures import Failures, Forecast, history_forecast
 from gridkeeper.methods.planning.outcome import Variability
 from gridkeeper.methods.planning.pooled import Fleet, pooled_forecast
 from gridkeeper.methods.planning.selection import Shrinkage, Trial, fit_shrinkage
@@ -40,16 +41,19 @@ class Forecaster:
             self._outlooks[key] = Outlook(self, time)
         return self._outlooks[key]
 
+    @cached_property
+    def known_at(self) -> Callable[[float], Failures]:
+        """Only the last few are kept, since each is a copy of most of the log."""
+        return lru_cache(maxsize=3)(self.sustained.failures.until)
+
     @property
     def now(self) -> "Outlook":
         return self.at(self.sustained.failures.years)
 
     def earlier_years(self, time: float) -> list[float]:
         """The starts of the whole years before this time that have a year of log before them."""
-        failures = self.sustained.failures
         starts = (time - ago for ago in range(int(time - _A_YEAR), 0, -1))
-        first = failures.time[failures.minutes > 0].min()
-        return [start for start in starts if first < start]
+        return [start for start in starts if self.at(start).has_minutes]
 
 
 class Outlook:
@@ -57,7 +61,21 @@ class Outlook:
 
     def __init__(self, source: Forecaster, time: float) -> None:
         self.source, self.time = source, time
-        self.settings, self.known = source.settings, source.sustained.failures.until(time)
+        self.settings = source.settings
+        self._blended: Forecast | None = None
+
+    @property
+    def known(self) -> Failures:
+        return self.source.known_at(self.time)
+
+    @cached_property
+    def counts(self) -> Floats:
+        """The failures so far, by feeder and cause."""
+        return self.known.by_feeder_and_cause()
+
+    @cached_property
+    def has_minutes(self) -> bool:
+        return bool(self.known.minutes.any())
 
     @cached_property
     def coverage(self) -> Coverage:
@@ -69,11 +87,13 @@ class Outlook:
             return made.shared(self.unknown_shares)
         return made
 
-    @cached_property
+    @property
     def blended(self) -> Forecast:
         """The pooled forecast, before its correction for selection."""
-        made = pooled_forecast(self.known, self.source.fleet, self.coverage)
-        return credited(made, self.source.size, self.known.by_feeder_and_cause())
+        if self._blended is None:  # a cached_property would let only one thread in at a time
+            made = pooled_forecast(self.known, self.source.fleet, self.coverage)
+            self._blended = credited(made, self.source.size, self.counts)
+        return self._blended
 
     @cached_property
     def pooled(self) -> Forecast:
@@ -81,9 +101,9 @@ class Outlook:
         if brief := self._momentary:
             fleet = replace(self.source.fleet, price=brief.price)
             made = pooled_forecast(brief.failures, fleet, self.coverage)
-            money = credited(made, self.source.size, self.known.by_feeder_and_cause()).money
+            money = credited(made, self.source.size, self.counts).money
             blended = replace(blended, money=blended.money + money)
-        return self.shrinkage.applied(blended, self.source.size, self.known.by_feeder() > 0)
+        return self.shrinkage.applied(blended, self.source.size, self.counts.any(axis=1))
 
     @cached_property
     def history(self) -> Forecast:
@@ -110,12 +130,12 @@ class Outlook:
     @cached_property
     def shrinkage(self) -> Shrinkage:
         """It learns from each earlier year, or in a short log from its second half."""
-        failures, trials = self.known.where(~self.known.major), []
-        for start in self.source.earlier_years(self.time) or [self.time / 2]:
+        failures, trials = self.known.ordinary, []
+        for start in self._trial_starts:
             earlier, end = self.source.at(start), min(start + 1, self.time)
-            if earlier.known.minutes.any():
+            if earlier.has_minutes:
                 seen, recorded = (
-                    earlier.known.by_feeder() > 0,
+                    earlier.counts.any(axis=1),
                     self.coverage.share_between(start, end),
                 )
                 trials.append(
@@ -132,6 +152,16 @@ class Outlook:
     @cached_property
     def variability(self) -> Variability:
         return Variability.of(self.known, self.coverage, self.blended)
+
+    @property
+    def _trial_starts(self) -> list[float]:
+        return self.source.earlier_years(self.time) or [self.time / 2]
+
+    def learn(self) -> None:
+        """Fit the earlier years' forecasts, which is most of the work apart from its own."""
+        for start in self._trial_starts:
+            if (earlier := self.source.at(start)).has_minutes:
+                earlier.forecast("pooled")
 
     @cached_property
     def _momentary(self) -> Record | None:

@@ -57,8 +57,9 @@ def run(inputs: PlanInputs) -> PlanResult:
     )
     outlook, failures = forecaster.now, sustained.failures
     with ThreadPoolExecutor(1) as background:
-        fits = background.submit(lambda: outlook.fits)
-        outlook.forecast("pooled")
+        learnt = background.submit(outlook.learn)
+        _, fits = outlook.blended, outlook.fits
+        learnt.result()
     forecast = outlook.forecast(settings.forecast)
     benefit = options.benefit(forecast)
     begin_stage("Choosing the tasks")
@@ -71,7 +72,7 @@ def run(inputs: PlanInputs) -> PlanResult:
 
     begin_stage("Comparing other budgets and forecasts")
     tasks = tables.tasks(listed, options, forecast, failures, plan.chosen)
-    feeders = tables.feeders(listed, failures, forecast, fits.result())
+    feeders = tables.feeders(listed, failures, forecast, fits)
     others = alternatives.at_other_budgets(options, benefit, balanced)
     saved = float(tasks.filter("selected")["customer_minutes_saved"].sum())
     task_names = {cause: task.name for task in settings.tasks for cause in task.causes}

@@ -142,7 +142,9 @@ class Assumed:
         if not (actions.select(in_mwh.any()).item() and (rests_on := self.lost_load())):
             return actions, []
         benefit = pl.when(in_mwh).then(pl.col("quantity_saved") * rests_on[0].value)
-        return actions.with_columns(annual_benefit=benefit), rests_on
+        source = "as given, and held all year, so give the average load and not the peak"
+        load = Assumption("Load", None, None, YOURS, source, None, "benefit")
+        return actions.with_columns(annual_benefit=benefit), [*rests_on, load]
 
     def require_mix(self, who: str) -> None:
         assert self.prices is not None

@@ -67,15 +67,12 @@ class Economics:
 
 
 def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Economics:
-    """Arguments win over an economics file among them, that over the study file, and so on."""
+    """Arguments win over an economics file, and that over the study file."""
     given = study_file.with_tables_named({k: v for k, v in arguments.items() if v is not None})
     written = study_file.load(Path(config)) if config else {}
-    layers = [
-        _of_economics_file(written.get("economics"), config),
-        (written, config),
-        _of_economics_file(given.get("economics"), None),
-        (given, None),
-    ]
+    source = None if "economics" in given else config
+    common, path = _of_economics_file((written | given).get("economics"), source)
+    layers = [(written, config), (common, path), (given, None)]
     shared, came_from, stated = dict[str, Any](), dict[str, str](), set[str]()
     for values, file in layers:
         own = {key: value for key, value in values.items() if key in _SHARED}
@@ -106,6 +103,14 @@ def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Econo
     elif idle := [key for key in ("price_factor", "customer_mix") if shared.get(key)]:
         remedy = f"{{{idle[0]}}} is not used, since there is no {{price_table}}."
         warnings.append(Problem("unused_settings", "", remedy))
+    is_chosen = "format_version" not in written and "economics" not in given
+    if overruled := [
+        key
+        for key in _SHARED
+        if is_chosen and key in common and written.get(key, common[key]) != common[key]
+    ]:
+        text = f"The economics file overrules the study file's {', '.join(overruled)}."
+        warnings.append(Problem("unused_settings", text, setting=overruled[0]))
     named = origin(table) if sources else table and table.lower()
     settled = {"economics": None, "price_table": named}
     if prices:
