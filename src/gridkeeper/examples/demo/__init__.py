@@ -8,8 +8,7 @@ import polars as pl
 from gridkeeper.examples import Run
 from gridkeeper.examples.demo import feeders, grid, outages, register, settings, work
 from gridkeeper.examples.stated import stated_text
-from gridkeeper.settings.economics import DISCOUNT_RATE, EconomicSettings
-from gridkeeper.settings.options import option
+from gridkeeper.settings.economics import EconomicSettings
 from gridkeeper.studies import registry
 from gridkeeper.studies.declaration import Study
 

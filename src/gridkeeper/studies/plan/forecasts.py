@@ -103,7 +103,7 @@ class Outlook:
             made = pooled_forecast(brief.failures, fleet, self.coverage)
             money = credited(made, self.source.size, self.counts).money
             blended = replace(blended, money=blended.money + money)
-        return self.shrinkage.applied(blended, self.source.size, self.counts.any(axis=1))
+        return self.shrinkage.applied(blended, self.source.size, self.counts.sum(axis=1) > 0)
 
     @cached_property
     def history(self) -> Forecast:
@@ -135,7 +135,7 @@ class Outlook:
             earlier, end = self.source.at(start), min(start + 1, self.time)
             if earlier.has_minutes:
                 seen, recorded = (
-                    earlier.counts.any(axis=1),
+                    earlier.counts.sum(axis=1) > 0,
                     self.coverage.share_between(start, end),
                 )
                 trials.append(
