@@ -254,7 +254,7 @@ def and_more(number: int) -> list[Problem]:
 def relayed(problem: Problem, name: str, study: str) -> Problem:
     """A warning of the result called `name`, for another study to repeat."""
     record = to_record(problem)
-    text = f"{name}: {record['text']} This is settled by running {study} again."
+    text = f"{name}: {record['text']}" + f" For the next run of {study}:" * bool(record["remedy"])
     return from_record(record | {"text": text, "study": study})
 
 

@@ -113,7 +113,10 @@ def test_a_plan_of_the_users_own_figures_says_fund():
     assert headline(result).startswith("Fund 1 task for 1,000 USD, to save customers 5,000 USD")
     assert {*bases(result).values()} == {"yours"}
     published = plan(TREES, FEEDERS, tasks=[TRIM], prices="gb-ofgem")
-    assert (bases(published)["Cost of interruptions"], published.price_year) == ("published", 2020)
+    assert (bases(published)["Cost of an hour's interruption"], published.price_year) == (
+        "published",
+        2020,
+    )
     assert "CNAIM 2.1" in published._document().page.findings[-1]
 
 
@@ -196,3 +199,27 @@ def test_a_programme_points_out_studies_that_price_differently():
     devices = gridkeeper.feeder(NETWORK, prices="us-lbnl")
     codes = [one.code for one in programme([planned, devices], scenarios=0).warnings]
     assert {"prices_differ", "price_years_differ"} <= {*codes}
+
+
+def test_a_built_in_task_that_is_only_renamed_is_still_a_placeholder(tmp_path, write):
+    config = plan(write(LOG, "log.csv")).write(tmp_path / "draft").parent / "study.toml"
+    config.write_text(config.read_text("utf-8").replace("Tree trimming", "Trim"), "utf-8")
+    assert bases(plan(config=config))["Trim: effectiveness"] == "placeholder"
+
+
+def test_a_least_cost_puts_off_the_switching_value():
+    tasks = [TRIM | {"cost_per_km": 1, "least_cost": 3000}]
+    rows = plan(TREES, FEEDERS, **YEAR, **OWN | {"tasks": tasks}).sensitivity
+    assert rows.filter(assumption="Trim: cost")["changes_above"].item() == pytest.approx(
+        500, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("stated", "rate", "basis"), [(None, 0.05, "placeholder"), (0.0, 0, "yours")]
+)
+def test_another_studys_default_rate_is_not_taken_for_the_users(stated, rate, basis, tmp_path):
+    fleet = pl.DataFrame({"age": [5.0, 9, 12, 20], "failed": [True, True, True, False]})
+    config = gridkeeper.lifetimes(fleet, discount_rate=stated).write(tmp_path).parent / "study.toml"
+    result = programme("example:projects", economics=config, scenarios=0)
+    assert result.assumptions["value", "basis"].row(0) == (rate, basis)

@@ -47,7 +47,7 @@ def test_the_published_sets_restate_their_tables(real_data):
 
     per_event = [float(v) for row in rows("lbnl-2015-usd2013.csv")[:3] for v in row[2:]]
     assert PUBLISHED_PRICES["us-lbnl"].rows["per_customer"].to_list() == per_event
-    assert sorted(PUBLISHED_PRICES["au-aer"].rows["per_kwh"]) == sorted(
+    assert sorted({*PUBLISHED_PRICES["au-aer"].rows["per_kwh"]}) == sorted(
         float(value) for _, value in rows("aer-vcr-2024-aud-per-kwh.csv")
     )
 
@@ -154,7 +154,8 @@ def test_the_pooled_forecast_keeps_short_outages_dear():
         (line(1 / 30, sector="residential"), {"prices": "us-lbnl"}, 390),
         (line(24, sector="residential"), {"prices": "us-lbnl"}, 4760),
         (line(4, sector="commercial", average_kw=200), {"prices": "us-lbnl"}, 188_000),
-        (line(4, sector="commercial", average_kw=9000), {"prices": "us-lbnl"}, 3_945_800),
+        (line(4, sector="office", average_kw=40_944.5), {"prices": "us-lbnl"}, 2_066_900),
+        (line(4, sector="commercial", average_kw=90_000), {"prices": "us-lbnl"}, 3_945_800),
         (line(sector="industrial", average_kw=700), {"prices": "au-aer"}, 1400 * 33.49),
         (line(sector="agriculture"), {"prices": "au-aer", "price_factor": 2}, 600 * 44.5),
         (line(4), {"prices": "us-lbnl", "customer_mix": {"small": 1, "residential": 3}}, 47_712.5),
@@ -275,6 +276,9 @@ def test_a_sheet_of_tasks_as_an_engineer_writes_it(write):
         ({"prices": "class,cost per event\nhome,1\nhome,2\n"}, "row 3.*earlier row prices this"),
         ({"prices": "class,duration,cost per event\nhome,4,1\n"}, "duration_h"),
         ({"prices": "class,cost per event\nhome,-1\n"}, "row 2"),
+        ({"prices": "class,cost per event,share\nhome,1,90%\nshop,2,\n"}, "add up to 0.9"),
+        ({"prices": "class,cost per customer ($/kW)\nhome,1\n"}, "cannot be converted"),
+        ({"prices": "class,cost per event ($)\nhome,1\n", "currency": "GBP"}, "price_factor"),
         ({"prices": "class,per event,currency\nhome,1,EUR\nshop,2,USD\n"}, "EUR and USD"),
         ({"tasks": "task,causes,effectiveness,cost per km\nTrim,vegetation,70,5\n"}, "row 2.*70%"),
         ({"tasks": "task,causes,effectiveness,cost per km\nTrim,vegetation,0.7,\n"}, "no cost"),
@@ -292,3 +296,72 @@ def test_what_cannot_be_priced_says_why(settings, message, write):
     }
     with pytest.raises(InputError, match=f"(?s){message}"):
         plan(LOG, ZONED, **given)
+
+
+@pytest.mark.parametrize(
+    ("header", "price", "cost"),
+    [
+        ("Cost per customer-minute (p)", 50, 3000),
+        ("Cost per customer ($/h)", 30, 3000),
+        ("Cost per customer ($/min)", 0.5, 3000),
+        ("Cost per customer-hour", 30, 3000),
+        ("Cost per MWh", 9000, 900),
+        ("Value of lost load per MWh", 9000, 900),
+        ("VoLL per kWh", 9, 900),
+        ("Cost per customer-minute (2013 USD)", 0.5, 3000 * INFLATION),
+    ],
+)
+def test_a_price_is_in_the_unit_and_of_the_year_that_its_header_states(header, price, cost, write):
+    sheet = write(f"Class,{header}\nAll,{price}\n", "prices.csv")
+    assert cost_of((60, 100), prices=sheet, price_year=2024) == pytest.approx(cost)
+
+
+def test_a_flag_can_name_a_column_of_either_sheet(write):
+    prices = write("Class,VCR a MWh\nAll,9000\n", "prices.csv")
+    tasks = write("Task,Causes,Effectiveness,Cost per km,Rotation\nT,vegetation,1,8,4\n", "t.csv")
+    columns = {"per_kwh": "VCR a MWh", "every_years": "Rotation"}
+    result = plan(LOG, ZONED.drop("kva"), prices=prices, tasks=tasks, columns=columns, **YEAR)
+    assert result.cost == 2 * 11
+    assert result.benefit == pytest.approx(0.15 * (LOG["duration_min"] * LOG["customers"]).sum())
+
+
+@pytest.mark.parametrize(
+    ("columns", "values"),
+    [
+        ("Annual cost per km,Cycle", "100,4"),
+        ("Cost per circuit km,Trim cycle (yrs)", "400,4"),
+        ("Cost per km,Cycle (months)", "50,6"),
+        ("Cost per km,Frequency (years)", "300,3"),
+    ],
+)
+def test_a_tasks_cost_is_made_yearly_once(columns, values, write):
+    sheet = write(f"Task,Causes,Effectiveness,{columns}\nTrim,vegetation,1,{values}\n", "t.csv")
+    assert plan(LOG, ZONED, tasks=sheet).tasks["cost"].sum() == pytest.approx(1100)
+
+
+def test_a_factor_is_not_applied_again_to_the_workbook_that_holds_it(write, tmp_path):
+    economics = write('currency = "EUR"\nprices = "gb-ofgem"\nprice_factor = 1.25\n', "e.toml")
+    first = plan(LOG, tasks=TRIM, economics=economics)
+    book = first.write(tmp_path / "first").parent / "results.xlsx"
+    again = plan(LOG, tasks=TRIM, economics=economics, prices=book)
+    assert (again.benefit, again.assumptions["basis"][0]) == (
+        pytest.approx(first.benefit),
+        "published",
+    )
+
+
+def test_no_class_of_a_feeder_table_is_lost_in_silence():
+    implied = pl.DataFrame({"feeder": ["A"], "Customers": 1000, "C&I": 100})
+    assert cost_of((60, 10), feeders=implied, prices="us-lbnl") == pytest.approx(9 * 5.1 + 647)
+    strange = WIDE.rename({"Large C&I": "Heavy industry"})
+    assert "suspect_reading" in [one.code for one in gridkeeper.read_feeders(strange).warnings]
+
+
+def test_a_state_as_the_region_takes_its_own_value_of_reliability():
+    feeders = pl.DataFrame({"feeder": ["A"], "region": "VIC", "residential": 100})
+    assert cost_of((60, 100), feeders=feeders, prices="au-aer") == pytest.approx(65 * 49.23)
+
+
+def test_a_network_that_does_not_count_its_customers_is_doubted():
+    result = feeder(line(customers=1, average_kw=5000), prices="gb-ofgem")
+    assert "suspect_reading" in [one.code for one in result.warnings]

@@ -39,7 +39,7 @@ def test_a_new_study_gets_a_command_a_function_a_schema_and_a_report(
 
     status, printed = command("programme", folder, "--scenarios", "0")
     assert "only a draft. It selects 2 of 2 actions." in printed
-    assert "made up. This is settled by running patrol again. Check --cost-per-km." in printed
+    assert "made up. For the next run of patrol: Check --cost-per-km." in printed
 
 
 def test_a_new_study_joins_the_demo_and_its_programme(command, monkeypatch, tmp_path):

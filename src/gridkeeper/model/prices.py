@@ -5,7 +5,8 @@
 f is the cost for each customer interrupted, a that of a customer-minute, and e that of a kWh.
 """
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -29,8 +30,6 @@ SCHEMA = {
     "lost_load_per_mwh": pl.Float64,
 }
 PLACEHOLDER_KW = 1.0
-LARGE_FROM_KW = 50_000 / 8760
-"""Sullivan et al. (2015) count a business as small below 50,000 kWh a year."""
 
 _KINDS = {
     "residential": "residential residence res domestic household households home homes dwelling",
@@ -57,8 +56,16 @@ def kind_of(name: str) -> str | None:
     return next((kind for kind, known in _KINDS.items() if own & set(known.split())), None)
 
 
+def adds_up(shares: Collection[float]) -> bool:
+    """Whether these are all the customers: as shares, as percentages, or as counts."""
+    whole = sum(shares)
+    is_counted = whole > 0 and all(float(one).is_integer() for one in shares)
+    return is_counted or any(abs(whole / full - 1) <= 0.02 for full in (1, 100))
+
+
 def class_key(name: str) -> str:
-    return "".join(words(name))
+    """What two spellings of a class share. "<100 kW" is not ">100 kW"."""
+    return "".join([*words(name), *re.findall("[<>≤≥+]", name)])
 
 
 @dataclass(frozen=True)
@@ -132,16 +139,26 @@ class PriceTable:
         """The index of the class with just this name."""
         return self._index.get((class_key(name or ""), ""))
 
-    def nearest(self, name: str | None, is_large: bool = False) -> int | None:
-        """The class with this name, or else one of its kind. `is_large` goes by the load."""
+    def nearest(self, name: str | None) -> int | None:
+        """The class with this name, or else one of its kind."""
         if (own := self.named(name)) is not None:
             return own
         if self.mix.size == 1 or not (kind := kind_of(name or "")):
             return 0 if self.mix.size == 1 else None
-        kinds = [kind_of(one.name) if one.region is None else None for one in self.classes]
-        by_load = ["large"] * (kind != "residential" and is_large)
-        wanted = [*by_load * ("small" in kinds), kind, *_NEXT_BEST.get(kind, ())]
-        return next((kinds.index(one) for one in wanted if one in kinds), None)
+        wanted = (kind, *_NEXT_BEST.get(kind, ()))
+        return next((self._kinds.index(one) for one in wanted if one in self._kinds), None)
+
+    def of_businesses(self, kw_each: Floats) -> Floats | None:
+        """The mixes of small and large businesses that have these average loads, if it has both."""
+        if not {"small", "large"} <= {*self._kinds}:
+            return None
+        small, large = map(self._kinds.index, ("small", "large"))
+        if not self.average_kw[small] < self.average_kw[large]:
+            return None
+        weights = np.zeros((len(kw_each), len(self.classes)))
+        weights[:, large] = np.interp(kw_each, self.average_kw[[small, large]], [0, 1])
+        weights[:, small] = 1 - weights[:, large]
+        return weights
 
     def in_regions(self, weights: Floats, regions: Sequence[str | None]) -> Floats:
         """Move each row's weights to the prices that its own region has for those classes."""
@@ -159,11 +176,15 @@ class PriceTable:
         by_minute, by_kwh = np.array([(c.per_customer_minute, c.per_kwh) for c in self.classes]).T
         return dot(weights, by_minute) + load * dot(weights, self.average_kw * by_kwh) / 60
 
-    @property
-    def cost_of_an_hour(self) -> float:
-        """What an hour's interruption costs the average customer."""
+    def cost_of_an_hour(self, weights: Floats, kw_each: Floats) -> Floats:
+        """What an hour's interruption costs a customer, in each of these mixes."""
         each = np.array([one.cost_each(np.array(60.0)) for one in self.classes])
-        return float(dot(self.mix, each) + 60 * self.per_minute(self.mix, np.array(np.nan)))
+        return dot(weights, each) + 60 * self.per_minute(weights, kw_each)
+
+    @property
+    def usual_hour(self) -> float:
+        """The same, in the table's own mix."""
+        return float(self.cost_of_an_hour(self.mix, np.array(np.nan)))
 
     @property
     def stated_lost_load(self) -> float | None:
@@ -172,8 +193,12 @@ class PriceTable:
     @property
     def lost_load(self) -> float:
         """The price of a MWh: as stated, or else that of an hour's interruption."""
-        by_the_hour = 1000 * ratio(self.cost_of_an_hour, dot(self.mix, self.average_kw))
+        by_the_hour = 1000 * ratio(self.usual_hour, dot(self.mix, self.average_kw))
         return self.stated_lost_load or float(by_the_hour)
+
+    @cached_property
+    def _kinds(self) -> list[str | None]:
+        return [kind_of(one.name) if one.region is None else None for one in self.classes]
 
     @cached_property
     def _index(self) -> dict[tuple[str, str], int]:
@@ -188,13 +213,14 @@ def _class_of(rows: pl.DataFrame) -> CustomerClass:
     # With no duration, a cost for each customer is that of any sustained interruption.
     sustained = pl.col("duration_min").fill_null(np.nextafter(MOMENTARY_MIN, np.inf))
     curve = rows.drop_nulls("per_customer").select(sustained, "per_customer").sort("duration_min")
+    is_priced = any(own[name] is not None for name in MONEY_COLUMNS[:-1])
     return CustomerClass(
         own["customer_class"],
         own["region"],
         curve["duration_min"].to_numpy(),
         curve["per_customer"].to_numpy(),
         own["per_customer_minute"] or 0.0,
-        own["per_kwh"] or 0.0,
+        own["per_kwh"] or (0.0 if is_priced else (own["lost_load_per_mwh"] or 0) / 1000),
         own["average_kw"],
         own["share"] or 0.0,
     )

@@ -86,6 +86,12 @@ PUBLISHED_PRICES = {
                 {"customer_class": name, "per_kwh": per_kwh, "share": share, "average_kw": kw}
                 for name, (per_kwh, share, kw) in _AER.items()
             ]
+            + [  # for a feeder table whose regions are the states
+                {"customer_class": "residential", "region": name.split()[1]}
+                | {"per_kwh": per_kwh, "average_kw": kw}
+                for name, (per_kwh, _, kw) in _AER.items()
+                if name.startswith("residential ")
+            ]
         ),
         "AUD",
         2024,

@@ -196,9 +196,9 @@ CLASS_COLUMNS = {
     "large_business": (
         "large business",
         "medium and large business, medium large ci, medium large c i, large ci, large c i, "
-        "medium and large c i",
+        "medium and large c i, large commercial, large industrial, large power, key accounts",
     ),
-    "commercial": ("commercial", "business, non residential"),
+    "commercial": ("commercial", "business, non residential, ci, c i, commercial and industrial"),
     "industrial": ("industrial", "industry"),
     "agricultural": ("agricultural", "agriculture"),
 }
@@ -245,6 +245,7 @@ FEEDER_TABLE = Layout(
             "label",
             "The class of the row's customers, where a feeder has a row for each class.",
             names("customer type, customer category, customer sector, sector, rate class"),
+            names("class"),
         ),
         *(
             Column(

@@ -36,11 +36,11 @@ def priced_tasks(
 
 def _in_own_money(listed: TaskList, assumed: Assumed) -> TaskList:
     """The tasks, with any built-in cost brought from dollars to the study's currency."""
-    built_in = {(task.name, task.cost_per_km) for task in THAI_TASKS}
+    built_in = {task.cost_per_km for task in THAI_TASKS}
 
     def converted(task: Task) -> Task:
         is_marked = (task.name, "cost_per_km") in listed.placeholders
-        if not (is_marked and (task.name, task.cost_per_km) in built_in):
+        if not (is_marked and task.cost_per_km in built_in):
             return task
         if assumed.per_dollar is None:
             raise _other_currency(
@@ -146,7 +146,7 @@ def sensitivity_of(
     settings = options.settings
 
     def choose(factors: Factors) -> Bools:
-        saved, cost = benefit * factors.benefit, options.cost * factors.cost
+        saved, cost = benefit * factors.benefit, options.cost_at(factors.cost)
         if settings.budget is None:
             return saved > cost
         worth = saved * (saved > cost) if settings.objective == "net_benefit" else saved

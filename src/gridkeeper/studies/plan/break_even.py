@@ -62,4 +62,8 @@ def _unit_cost_that_spends(money: float, task: Task, length: Floats) -> float:
 
     least = 1e-12 * money
     most = 2 * money / (length.sum() / KM_PER_MILE if task.per_km else len(length))
-    return float(brentq(left, least, most, xtol=least)) if money and left(least) > 0 else np.nan
+    return (
+        float(brentq(left, least, most, xtol=max(least, 1e-300), disp=False))
+        if money and left(least) > 0
+        else np.nan
+    )

@@ -16,6 +16,7 @@ _FAR_OFF = 1.5
 """A forecast of the total that is out by this factor has done badly."""
 _CLEARLY_WORSE = 0.1
 _LEADING = 10
+_FEW_FAILURES = 20
 
 
 def cautions(result: PlanResult, settings: PlanSettings) -> list[Problem]:
@@ -65,6 +66,11 @@ def _of_the_record(result: PlanResult) -> Iterator[Problem]:
             "not count for them. If a feeder has been renamed or removed, correct the inputs. All "
             "are in tables/data_gaps.csv.",
         )
+    if (failures := int(result.feeders["past_failures"].sum())) < _FEW_FAILURES:
+        text = (
+            f"With only {count(failures, 'failure')} in the log, every forecast is a rough guess."
+        )
+        yield Problem("few_failures", text)
     leading = result.tasks.head(_LEADING).filter("selected", past_failures=0)
     if leading.height and result.forecast == "pooled":
         first = leading.row(0, named=True)

@@ -16,7 +16,7 @@ from gridkeeper.readers.economics.money import is_same_money
 from gridkeeper.settings import study_file
 from gridkeeper.settings.options import conflict
 from gridkeeper.studies.common.arguments import ConfigInput, beside, origin
-from gridkeeper.studies.common.economics.inputs import Economics, read_sheet
+from gridkeeper.studies.common.economics.inputs import Economics, read_sheet, without_those_followed
 from gridkeeper.studies.common.outages.inputs import (
     OUTAGE_INPUTS,
     FeederInput,
@@ -50,7 +50,7 @@ def gather_plan(
         parsed = read_sheet(sheet, TASKS, written, arguments)
         tasks, currency, warnings = tasks_of(parsed)
         economics = economics.with_input(parsed.source, warnings)
-        arguments["tasks"] = tasks.tasks
+        arguments = without_those_followed(arguments, [parsed.source]) | {"tasks": tasks.tasks}
         if currency and not ("currency" in arguments or currency == "$"):
             arguments["currency"] = currency
     inputs = gather_outages(PlanSettings, log, feeders, config, arguments)
@@ -96,11 +96,13 @@ def _sheet_of_tasks(arguments: dict[str, Any], written: dict[str, Any], config: 
 
 def _of_settings(settings: PlanSettings, economics: Economics) -> TaskList:
     """A built-in task's values stay placeholders until each is changed, or all are confirmed."""
-    built_in = {} if "tasks" in economics.stated else {task.name: task for task in THAI_TASKS}
+    built_in = () if "tasks" in economics.stated else THAI_TASKS
     marked = frozenset(
         (task.name, key)
         for task in settings.tasks
         for key in ("effectiveness", "cost_per_km")
-        if task.name in built_in and getattr(task, key) == getattr(built_in[task.name], key)
+        for one in built_in
+        if (task.name == one.name or task.causes == one.causes)
+        and getattr(task, key) == getattr(one, key)
     )
     return TaskList(settings.tasks, marked)

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Floats, Ints, dot, ratio, totals
-from gridkeeper.model.assumptions import SHARE, Assumption
+from gridkeeper.model.assumptions import PUBLISHED, SHARE, Assumption
 from gridkeeper.model.feeders import FeederTable
 from gridkeeper.model.prices import PriceTable
 from gridkeeper.model.text import id_key
@@ -75,20 +75,23 @@ def interruption_prices(feeders: FeederTable, own: Prices, assumed: Assumed) -> 
     homes = feeders.feeders.select("feeder", "region").with_row_index("listed")
     zones = feeders.zones.join(homes, on="feeder", maintain_order="left")
     zones = zones.with_columns(by_kva=_BY_KVA)
-    table = assumed.shown_prices()
+    table, assumptions = assumed.shown_prices(), list[Assumption]()
     if table:
         weights, unclassed, warnings = _weights(zones, feeders.classes, table)
-        assumptions = _assumptions(table, zones, unclassed, assumed)
         warnings += _unused(own, table, zones)
     else:
         table, assumptions, warnings = as_price_table(zones, own, assumed)
-        weights = _weights(zones, feeders.classes.clear(), table)[0]
+        weights, unclassed, _ = _weights(zones, feeders.classes.clear(), table)
     weights = table.in_regions(weights, zones["region"].to_list())
 
     per_kwh = dot(weights, table.average_kw * [one.per_kwh for one in table.classes])
     load = pl.col("kva") * own.power_factor * own.utilisation / pl.col("customers")
     kw_each = zones.select(pl.when("by_kva").then(load)).to_series().to_numpy()
     per_minute = table.per_minute(weights, kw_each)
+    size = zones["customers"].fill_null(0).to_numpy() + 1e-9  # so that zones with none tie
+    if not assumptions:
+        an_hour = float(np.average(table.cost_of_an_hour(weights, kw_each), weights=size))
+        assumptions = _assumptions(table, an_hour, zones, unclassed, assumed)
     by_kva = (per_kwh > 0) & ~np.isnan(kw_each)
     if by_kva.any():
         assumptions += [
@@ -101,7 +104,6 @@ def interruption_prices(feeders: FeederTable, own: Prices, assumed: Assumed) -> 
     )
 
     listed = zones["listed"].to_numpy()
-    size = zones["customers"].fill_null(0).to_numpy() + 1e-9  # so that zones with none tie
     share = size / totals(listed, size, 0)[listed]
     mixes = np.column_stack([totals(listed, share * one, 0) for one in weights.T])
     return InterruptionPrices(
@@ -147,7 +149,7 @@ def _weights(
 
 
 def _assumptions(
-    table: PriceTable, zones: pl.DataFrame, unclassed: Floats, assumed: Assumed
+    table: PriceTable, an_hour: float, zones: pl.DataFrame, unclassed: Floats, assumed: Assumed
 ) -> list[Assumption]:
     uses_kw = any(one.per_kwh for one in table.classes) and not zones["by_kva"].all()
     if not assumed.prices:
@@ -158,7 +160,7 @@ def _assumptions(
             f"With no classes for {count(len(bare), 'feeder')}, such as {listing(bare[:1])}, the "
             "plan"
         )
-    return [*assumed.of_table(bool(unclassed.any()), uses_kw)]
+    return [*assumed.of_table(an_hour, bool(unclassed.any()), uses_kw)]
 
 
 def _unused(own: Prices, table: PriceTable, zones: pl.DataFrame) -> list[Problem]:
@@ -167,7 +169,9 @@ def _unused(own: Prices, table: PriceTable, zones: pl.DataFrame) -> list[Problem
         text = "The prices under [prices] are not used, since other prices were given."
         cautions.append(Problem("unused_settings", text, setting="prices"))
     regions = {id_key(region) for region in zones["region"].drop_nulls().unique()}
-    named = dict.fromkeys(one.region for one in table.classes if one.region)
+    named = dict.fromkeys(
+        one.region for one in table.classes if one.region and table.basis != PUBLISHED
+    )
     if strangers := [name for name in named if id_key(name) not in regions]:
         text = f"Prices are given for {listing(strangers)}, not regions of the feeder table."
         cautions.append(Problem("unknown_name", text, setting="price_table", value=strangers[0]))

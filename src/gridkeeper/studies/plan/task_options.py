@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -46,15 +47,25 @@ class TaskOptions:
         sizes[self.feeder, self.task] = np.where(by_length, self.length, 1)
         return sizes
 
+    def cost_at(self, factor: Floats | float) -> Floats:
+        """The costs, with this factor on each task's unit cost."""
+        units, fixed, least = self._terms
+        unit_cost = self.of_task([getattr(task, task.main_cost) for task in self.settings.tasks])
+        return np.asarray(np.maximum(factor * unit_cost * units + fixed, least))
+
+    @cached_property
+    def _terms(self) -> tuple[Floats, Floats, Floats]:
+        """The km, miles or feeders that each pays its unit cost for; its fixed and least costs."""
+        tasks = self.settings.tasks
+        per_km = self.of_task([task.per_km / getattr(task, task.main_cost) for task in tasks])
+        fixed = self.of_task([task.cost_per_feeder for task in tasks]) * (per_km > 0)
+        least = self.of_task([task.least_cost for task in tasks])
+        return np.where(per_km > 0, self.length * per_km, 1), fixed, least
+
     def break_even(self, benefit: Floats) -> Floats:
         """The unit cost at which each costs just what it saves, or NaN if none is low enough."""
-        tasks = self.settings.tasks
-        per_km = self.of_task([task.per_km for task in tasks])
-        fixed = self.of_task([task.cost_per_feeder for task in tasks]) * (per_km > 0)
-        unit_cost = self.of_task([getattr(task, task.main_cost) for task in tasks])
-        units = np.where(per_km > 0, self.length * per_km / unit_cost, 1)
-        least = np.maximum(fixed, self.of_task([task.least_cost for task in tasks]))
-        return np.where(benefit >= least, (benefit - fixed) / units, np.nan)
+        units, fixed, least = self._terms
+        return np.where(benefit >= np.maximum(fixed, least), (benefit - fixed) / units, np.nan)
 
     def epsilon(self, benefit: Floats) -> float:
         return self.settings.game.epsilon or game.scaled_epsilon(benefit, self.cost)

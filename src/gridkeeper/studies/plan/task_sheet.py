@@ -9,10 +9,11 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.economics.headers import says, whole_units
 from gridkeeper.readers.economics.money import CURRENCY, currency_of
 from gridkeeper.readers.economics.placeholders import PLACEHOLDERS, note_of, still_placeholders
 from gridkeeper.readers.table.columns import share_units
-from gridkeeper.readers.table.layout import Column, Layout, names
+from gridkeeper.readers.table.layout import Column, Layout, Unit, names
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.settings.validation import validated
@@ -46,13 +47,23 @@ TASKS = Layout(
             "share prevented, reduction, effect",
             units=share_units("effectiveness", "effectiveness"),
         ),
-        _figure("cost_per_km", "per km, cost km, unit cost per km, annual cost per km", money=True),
         _figure(
-            "cost_per_mile",
-            "per mile, cost mile, unit cost per mile, annual cost per mile",
+            "cost_per_km",
+            "per km, cost km, unit cost per km, annual cost per km, cost per circuit km, cost per "
+            "line km, cost per km per year",
             money=True,
         ),
-        _figure("cost_per_feeder", "per feeder, cost per circuit, fixed cost", money=True),
+        _figure(
+            "cost_per_mile",
+            "per mile, cost mile, unit cost per mile, annual cost per mile, cost per circuit "
+            "mile, cost per line mile, cost per mile per year",
+            money=True,
+        ),
+        _figure(
+            "cost_per_feeder",
+            "per feeder, cost per circuit, fixed cost, annual cost per feeder",
+            money=True,
+        ),
         _figure(
             "least_cost",
             "minimum cost, min cost, minimum charge, least cost per job, minimum cost per job",
@@ -63,8 +74,13 @@ TASKS = Layout(
             "every_years",
             "number",
             "The years for which one round of the task lasts. Its costs and crew hours are divided "
-            "by them. Empty: 1.",
-            names("cycle, cycle years, life, life years, lasts years, interval years"),
+            "by them, unless their header says that they are yearly. Empty: 1.",
+            names("cycle, trim cycle, life, lasts, interval, every"),
+            names("frequency"),
+            (
+                Unit("years", 1, names("year, yr, y"), "every_years"),
+                Unit("months", 1 / 12, ("month",), "every_months"),
+            ),
         ),
         CURRENCY,
         PLACEHOLDERS,
@@ -92,7 +108,7 @@ def tasks_of(parsed: Table) -> tuple[TaskList, str | None, list[Problem]]:
     rows = table.rows.rows(named=True)
     given = [
         {"name": row["task"], "causes": re.findall(r"[^,;+/\s][^,;+/]*", row["causes"])}
-        | {key: _yearly(row, key) for key in _FIGURES if row[key] is not None}
+        | {key: _yearly(row, key, table) for key in _FIGURES if row[key] is not None}
         for row in rows
     ]
     tasks = validated(PlanSettings, {"tasks": given}, {"tasks": str(parsed.source.place)}).tasks
@@ -122,8 +138,11 @@ def as_sheet(
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def _yearly(row: dict[str, Any], key: str) -> float:
-    return float(row[key] / (1 if key == "effectiveness" else row["every_years"] or 1))
+def _yearly(row: dict[str, Any], key: str, table: StrictTable) -> float:
+    if key == "effectiveness":
+        return float(row[key])
+    years = 1 if says(table, key, "annual annually yearly year yr pa") else row["every_years"] or 1
+    return float(row[key] * whole_units(table, key) / years)
 
 
 def _check(table: StrictTable) -> None:
@@ -132,6 +151,15 @@ def _check(table: StrictTable) -> None:
     table.refuse(
         pl.col("effectiveness") > 1, "effectiveness", "over 1; write a share, such as 0.7 or 70%"
     )
+    every = pl.col("row") == pl.col("row").min()
+    for role, wrong in (("cost_per_km", "mile miles"), ("cost_per_mile", "km")):
+        reason = "the header says another unit of length; give the column that role"
+        table.refuse(every & says(table, role, wrong), role, reason, "conflicting_units")
+    if says(table, "every_years", "frequency") and (
+        says(table, "every_years", "per") or not says(table, "every_years", "years yrs months")
+    ):
+        reason = 'times a year, or years between? Give the years between, as "Every years"'
+        table.refuse(every, "every_years", reason, "conflicting_units")
     costs = [pl.col(key).fill_null(0) > 0 for key in UNIT_COSTS]
     table.refuse(~pl.any_horizontal(costs), "task", "no cost above zero; give one", "missing_value")
     table.refuse(costs[0] & costs[1], "cost_per_mile", "there is a cost for each km too; keep one")

@@ -114,7 +114,7 @@ def _without_costs(result: PlanResult) -> list[str]:
     sentences = [f"The most customer-minutes are expected on {listing(ranked['feeder'][:3])}."]
     for one in _on_the_worst(result).iter_rows(named=True):
         where = "feeders" if one["cost_unit"] == "feeder" else "line"
-        pays = "Its fixed and least costs alone come to more than that is worth."
+        pays = "At these prices, no unit cost is low enough for it to pay."
         if one["break_even_cost"]:
             pays = (
                 f"It pays there below {money(one['break_even_cost'], result.currency)} a "

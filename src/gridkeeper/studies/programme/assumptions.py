@@ -14,11 +14,11 @@ from gridkeeper.problems import Problem
 from gridkeeper.studies.common.economics.assumed import INTERRUPTIONS, LOST_LOAD, Assumed
 from gridkeeper.studies.common.economics.sensitivity import Factors, sensitivity
 from gridkeeper.studies.common.stored import AVOIDED_SHARE
-from gridkeeper.studies.common.work import PLACEHOLDER_COST
 from gridkeeper.studies.programme.money import unit_key
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.selection import Selection
 from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.wording import quote
 
 _EXCHANGE = "rates"
 
@@ -31,10 +31,17 @@ def usual_prices(proposals: Sequence[Proposals], assumed: Assumed) -> dict[str, 
     found = {MWH: assumed.lost_load()} if unit_key(MWH) in wanted else {}
     if unit_key(CUSTOMER_MINUTES) in wanted and assumed.prices:
         assumed.require_mix("A benefit in customer-minutes")
-        an_hour, *rest = assumed.of_table(True, any(c.per_kwh for c in assumed.prices.classes))
+        an_hour, *rest = assumed.of_table(
+            assumed.prices.usual_hour, True, any(c.per_kwh for c in assumed.prices.classes)
+        )
         unit = f"{assumed.settings.currency} a customer-minute"
         found[CUSTOMER_MINUTES] = [
-            replace(an_hour, value=(an_hour.value or 0) / 60, unit=unit),
+            replace(
+                an_hour,
+                name="Price of a customer-minute",
+                value=(an_hour.value or 0) / 60,
+                unit=unit,
+            ),
             *rest,
         ]
     return {unit: rests_on for unit, rests_on in found.items() if rests_on}
@@ -59,7 +66,7 @@ def gathered(
     for one in proposals:
         these = actions.filter(study=one.name)
         added = [*_of_prices(these, usual, settings), *(() if one.study else _of_projects())]
-        table = pl.concat([_as_edited(one.assumptions, these), table_of(added)])
+        table = pl.concat([one.assumptions, table_of(added)])
         tables += [table.with_columns(study=pl.lit(one.name))] * bool(these.height)
     return pl.concat(tables).select("study", pl.exclude("study"))
 
@@ -79,18 +86,6 @@ def _of_projects() -> Iterator[Assumption]:
     yield Assumption("Benefits of the projects", None, None, YOURS, None, None, "benefit")
 
 
-def _as_edited(assumptions: pl.DataFrame, actions: pl.DataFrame) -> pl.DataFrame:
-    """A cost is the user's own once its note has been cleared from tables/actions.csv."""
-    if PLACEHOLDER_COST in actions["note"]:
-        return assumptions
-    is_cleared = pl.col("source").eq_missing(PLACEHOLDER_COST)
-    return assumptions.with_columns(
-        basis=pl.when(is_cleared).then(pl.lit(YOURS)).otherwise("basis"),
-        value=pl.when(~is_cleared).then("value"),
-        source=pl.when(is_cleared).then(pl.lit("tables/actions.csv")).otherwise("source"),
-    )
-
-
 def disagreements(
     proposals: Sequence[Proposals], assumptions: pl.DataFrame, assumed: Assumed
 ) -> Iterator[Problem]:
@@ -100,19 +95,26 @@ def disagreements(
     if len({*years.values()} - {None}) > 1:
         each = "; ".join(f"{name} in {year}" for name, year in years.items() if year)
         yield Problem("price_years_differ", f"The money is of different years: {each}.", remedy)
-    hours = [assumed.prices.cost_of_an_hour] if assumed.prices else []
-    for name, own in ((INTERRUPTIONS, hours), (LOST_LOAD, [])):
-        rows = assumptions.filter(
-            pl.col("unit").str.contains("a MWh|a customer-hour"), assumption=name
-        )
-        rows = rows.drop_nulls("value").filter(pl.col("unit") == pl.col("unit").first())
-        values = [*rows["value"], *own]
-        if rows.height and max(values) > 1.01 * min(values):
-            each = "; ".join(
-                f"{study} {value:,.4g}" for study, value in rows["study", "value"].rows()
-            )
-            text = f"The {name.lower()} is not the same throughout, in {rows['unit'][0]}: {each}."
+    setting = pl.col("setting")
+    tables = assumptions.filter(
+        setting == "price_table", pl.col("assumption").is_in([INTERRUPTIONS, LOST_LOAD])
+    )
+    others = assumptions.filter(setting.str.contains(r"^(damage|prices\.(energy|per_customer))"))
+    flat = assumptions.filter(setting == "interruption_price")
+    by_table = dict(tables["study", "source"].rows())
+    by_table |= dict.fromkeys(others["study"] if by_table else (), "its own settings")
+    by_mwh = {
+        study: f"{value:,g} {unit}" for study, value, unit in flat["study", "value", "unit"].rows()
+    }
+    for ways in (by_table, by_mwh):
+        if len({*ways.values()}) > 1:
+            each = "; ".join(f"{study} by {quote(way, 200)}" for study, way in ways.items())
+            text = f"The studies price interruptions differently: {each}."
             yield Problem("prices_differ", text, remedy)
+    own = assumed.prices.source if assumed.prices else ""
+    if own and (others.height or not tables["source"].str.starts_with(own).all()):
+        text = "A benefit that its study has priced keeps that price, whatever is given here."
+        yield Problem("prices_differ", text, remedy)
 
 
 def sensitivity_of(assumptions: pl.DataFrame, selection: Selection, chosen: Bools) -> pl.DataFrame:

@@ -188,6 +188,7 @@ class _Gatherer:
             results.model_in(folder),
             results.assumptions_in(folder, summary),
         )
+        found = results.with_own_costs(found)
         if study.discounts:
             stored = partial(results.stored_in, folder, summary)
             found = revalued(found, stored, is_edited(folder, "tables/actions.csv"), self.settings)

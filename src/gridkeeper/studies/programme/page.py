@@ -161,7 +161,10 @@ def _headline(result: ProgrammeResult) -> str:
     fund = f"Fund {count(result.actions_selected, 'action')} {price}{period}"
     if result.objective == "cost":
         return f"{fund}, to bring SAIDI to {result.saidi_after_min:.4g} minutes."
-    return f"{fund}, for a net benefit of {money(result.net_benefit, result.currency)}."
+    return (
+        f"{fund}, for a net benefit of "
+        f"{money(result.net_benefit, result.currency)}{' in present value' * bool(period)}."
+    )
 
 
 def _as_a_draft(result: ProgrammeResult) -> list[str]:

@@ -15,7 +15,7 @@ from gridkeeper.files import stored_arrays
 from gridkeeper.methods.programme import joint_risk as joint
 from gridkeeper.methods.programme.joint_risk import RiskModel
 from gridkeeper.model.actions import RISK_MODEL_FILE
-from gridkeeper.model.assumptions import STAND_IN, Assumption, Scales, of_warnings, table_of
+from gridkeeper.model.assumptions import STAND_IN, YOURS, Assumption, Scales, of_warnings, table_of
 from gridkeeper.model.prices import MONEY_COLUMNS
 from gridkeeper.problems import Problem, relayed
 from gridkeeper.readers.results.folder import table_in
@@ -140,5 +140,25 @@ def stored_in(folder: Path, summary: Mapping[str, Any]) -> Stored:
 def _from_before_assumptions(warnings: Sequence[Problem], actions: pl.DataFrame) -> pl.DataFrame:
     """Releases up to d9aeb8b marked placeholders only by a warning, or by an action's note."""
     costs = Assumption("Costs of the work", None, None, STAND_IN, PLACEHOLDER_COST, None, "cost")
-    rest = [replace(one, name="A placeholder") for one in of_warnings(warnings)]
+    rest = [replace(one, name="Built-in values") for one in of_warnings(warnings)]
     return table_of([*[costs] * (PLACEHOLDER_COST in actions["note"]), *rest])
+
+
+def with_own_costs(found: Proposals) -> Proposals:
+    """A cost that the user has typed over in tables/actions.csv is theirs, and no placeholder."""
+    actions, rows = found.actions, found.assumptions.rows(named=True)
+    for one in rows:
+        if one["scales"] != "cost" or not (
+            found.study == "lifetimes" or one["source"] == PLACEHOLDER_COST
+        ):
+            continue
+        covered = pl.col("action").str.contains(one["actions_matching"] or "", strict=False)
+        is_as_stated = pl.col("note").eq_missing(PLACEHOLDER_COST) | (one["basis"] != STAND_IN)
+        if one["value"] and not one["unit"].endswith("a MW"):
+            is_as_stated &= (pl.col("cost") / one["value"] - 1).abs() < 1e-6
+        is_typed = covered & ~is_as_stated & pl.col("note").eq_missing(PLACEHOLDER_COST)
+        these = actions.filter(covered)
+        if these.height and these.select((~is_as_stated).all()).item():
+            one |= {"value": None, "basis": YOURS, "source": "tables/actions.csv"}
+        actions = actions.with_columns(note=pl.when(~is_typed.fill_null(False)).then("note"))
+    return replace(found, actions=actions, assumptions=pl.DataFrame(rows, found.assumptions.schema))

@@ -19,7 +19,7 @@ from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE
 from gridkeeper.studies.common.work import PLACEHOLDER_COST
 from gridkeeper.wording import quote
 
-INTERRUPTIONS = "Cost of interruptions"
+INTERRUPTIONS = "Cost of an hour's interruption"
 LOST_LOAD = "Value of lost load"
 BUILT_IN = "built in"
 
@@ -93,15 +93,18 @@ class Assumed:
     def discount_rate(self, rate: float) -> Assumption:
         return self.setting("discount_rate", "Discount rate", SHARE, "discounting", value=rate)
 
-    def of_table(self, uses_mix: bool, uses_kw: bool) -> Iterator[Assumption]:
-        """The table of prices, and what it adds where the inputs give no classes or no loads."""
+    def of_table(self, an_hour: float, uses_mix: bool, uses_kw: bool) -> Iterator[Assumption]:
+        """The table of prices, and what it adds where the inputs give no classes or no loads.
+
+        `an_hour` is what an hour's interruption costs the study's average customer.
+        """
         assert self.prices is not None
         yield Assumption(
             INTERRUPTIONS,
-            self.prices.cost_of_an_hour or None,
-            f"{self.settings.currency} a customer-hour",
+            an_hour or None,
+            f"{self.settings.currency} a customer",
             self.prices.basis,
-            f"{self._source}; the value shown is for an interruption of one hour",
+            self._source,
             "price_table",
             "benefit",
         )
@@ -119,7 +122,7 @@ class Assumed:
         derived = not prices.stated_lost_load
         if derived:
             self.require_mix("A study that knows no customers")
-        source = self._source + "; an hour's interruption, for each MWh" * derived
+        source = self._source
         by_kwh_alone = not any(
             len(c.durations_min) or c.per_customer_minute for c in prices.classes
         )
@@ -177,7 +180,9 @@ class Assumed:
             basis = STAND_IN if "share" in prices.placeholders else YOURS
             yield Assumption("Mix of customers", None, None, basis, mix, "customer_mix", "benefit")
         if uses_kw:
-            lacking = "average_kw" in prices.placeholders or not all(c.average_kw for c in classes)
+            lacking = "average_kw" in prices.placeholders or not all(
+                c.average_kw for c in classes if c.per_kwh
+            )
             own = prices.basis if prices.basis != STAND_IN else YOURS
             yield Assumption(
                 "Average load of a customer",

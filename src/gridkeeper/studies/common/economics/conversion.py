@@ -5,7 +5,7 @@ from dataclasses import replace
 from gridkeeper.errors import InputError
 from gridkeeper.model.assumptions import PUBLISHED
 from gridkeeper.model.currency import ANY_DOLLAR, is_dollars
-from gridkeeper.model.prices import PriceTable
+from gridkeeper.model.prices import PriceTable, adds_up
 from gridkeeper.model.published_prices import US_CONSUMER_PRICES
 from gridkeeper.problems import Problem
 from gridkeeper.readers.economics.money import is_same_money
@@ -24,7 +24,7 @@ def with_own_mix(prices: PriceTable, settings: EconomicSettings) -> PriceTable:
             raise InputError(Problem("unknown_name", text, setting="customer_mix", value=name))
         shares[at] = shares.get(at, 0) + share
     whole = sum(shares.values())
-    if shares and whole < 0.98:
+    if shares and not adds_up(settings.customer_mix.values()):
         text = f"The shares of customers add up to {whole:.3g}, and not to 1."
         raise InputError(Problem("invalid_setting", text, "Give every class in {customer_mix}."))
     return prices.with_mix(shares) if shares else prices
@@ -42,7 +42,7 @@ def in_the_studys_money(
             f"{{currency:{own}}}."
         )
         raise InputError(Problem("price_in_other_currency", text, remedy, value=currency))
-    currency = currency or (None if own == ANY_DOLLAR else own)
+    currency = currency or ("USD" if own == ANY_DOLLAR else own)
     warnings, how = [], "by the factor given"
     if not factor and year and prices.year and year != prices.year:
         index, reached = US_CONSUMER_PRICES, min(year, max(US_CONSUMER_PRICES))

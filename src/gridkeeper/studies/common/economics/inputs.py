@@ -11,16 +11,23 @@ from gridkeeper.model.published_prices import PUBLISHED_PRICES
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.economics.prices import PRICES, prices_of
-from gridkeeper.readers.table.instructions import Instructions, options_used
+from gridkeeper.readers.table.instructions import options_used
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import is_frame
 from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.settings import study_file
-from gridkeeper.settings.base import FileOptions, StudySettings
-from gridkeeper.settings.economics import EconomicSettings
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.economics import USUAL_DISCOUNT_RATE, EconomicSettings
 from gridkeeper.settings.validation import validated
-from gridkeeper.studies.common.arguments import ConfigInput, beside, origin, set_apart
+from gridkeeper.studies.common.arguments import (
+    ConfigInput,
+    beside,
+    each,
+    instructions_from,
+    origin,
+    set_apart,
+)
 from gridkeeper.studies.common.economics.conversion import in_the_studys_money, with_own_mix
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import quote, suggestion
@@ -49,7 +56,7 @@ class Economics:
         """The result with the inputs, warnings and settings of its economics."""
         settings, named = result._settings, {source.name for source in self.sources}
         used = result.tables["assumptions"]["setting"] if "assumptions" in result.tables else ()
-        confirmed = {*settings.confirmed, *(key for key in used if key in self.stated)}
+        confirmed = {*settings.confirmed, *self.stated & {*used, "discount_rate"}}
         files = settings.files | options_used(self.sources)
         own = (
             one
@@ -82,6 +89,8 @@ def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Econo
             shared = {
                 k: v for k, v in shared.items() if k not in ("price_table", "interruption_price")
             }
+        if "price_table" in own:  # a factor is for the table that it came with
+            shared.pop("price_factor", None)
         if isinstance(name := own.get("price_table"), str) and name.lower() not in PUBLISHED_PRICES:
             own["price_table"] = beside(file, name)
         shared |= own
@@ -89,6 +98,7 @@ def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Econo
         came_from |= dict.fromkeys(own if file else (), str(file))
         # A study file that Gridkeeper wrote has every setting, and lists those that were chosen.
         stated |= {*_keys(values)} if "format_version" not in values else set()
+    stated |= common.keys() & {"discount_rate"}
     plain, frames = set_apart(shared, "")
     settings = validated(EconomicSettings, plain, came_from)
     stated |= {*validated(StudySettings, _only("confirmed", written | given)).confirmed}
@@ -112,26 +122,47 @@ def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Econo
         text = f"The economics file overrules the study file's {', '.join(overruled)}."
         warnings.append(Problem("unused_settings", text, setting=overruled[0]))
     named = origin(table) if sources else table and table.lower()
-    settled = {"economics": None, "price_table": named}
+    settled = {"economics": None, "price_table": named, "price_factor": settings.price_factor}
     if prices:
         settled["interruption_price"] = settings.interruption_price
     rest = {k: v for k, v in given.items() if k not in (*_SHARED, "economics")}
+    rest = without_those_followed(rest, sources)
     return Economics(rest | plain, prices, frozenset(stated), settled, sources, tuple(warnings))
 
 
 def read_sheet(
     table: Any, layout: Layout, written: Mapping[str, Any], given: Mapping[str, Any]
 ) -> Table:
-    """Read a sheet of settings. Flags such as --column are for the study's data, and not for it."""
+    """Read a sheet of settings, with those of the instructions for reading that fit it."""
     files = validated(StudySettings, _only("files", {**written, **given})).files
-    everywhere = validated(FileOptions, _only("decimal", given) | _only("encoding", given))
+    reading = {key: given[key] for key in ("decimal", "encoding", "sheet") if key in given}
+    columns = {k: v for k, v in given.get("columns", {}).items() if k.lower() in layout.role_names}
+    instructions = instructions_from(reading | {"columns": columns}, [layout])
     name = layout.name.removeprefix("table of ")
-    [request] = Instructions(everywhere=everywhere, files=files).requests([table], [name])
+    [request] = replace(instructions, files=files).requests([table], [name])
     first, *others = read_parts([(table, request)], layout).checked()
     if others:
         text = f"has several sheets that could be the {layout.name}. Keep it on one."
         raise InputError(Problem("ambiguous_sheet", text, about=request.name))
     return first
+
+
+def without_those_followed(arguments: dict[str, Any], sources: Sequence[Source]) -> dict[str, Any]:
+    """The arguments without the sheets and columns that named a part of these sources."""
+    pairs, sheets = (
+        {pair for one in sources for pair in one.options.pairs},
+        {one.sheet for one in sources},
+    )
+    left = dict(arguments)
+    if pairs and "columns" in left:
+        columns = {
+            role: [header for header in each(headers) if (role.lower(), header) not in pairs]
+            for role, headers in left["columns"].items()
+        }
+        left["columns"] = {role: headers for role, headers in columns.items() if headers}
+    if sheets and "sheet" in left:
+        left["sheet"] = [name for name in each(left["sheet"]) if name not in sheets]
+    return left
 
 
 def _prices(
@@ -163,6 +194,13 @@ def _of_economics_file(name: Any, config: ConfigInput) -> tuple[dict[str, Any], 
     values = study_file.load(Path(path))
     if "format_version" not in values:
         validated(EconomicSettings, values, dict.fromkeys(values, path))
+    is_default = values.get("discount_rate") in (0, USUAL_DISCOUNT_RATE)
+    if (
+        "format_version" in values
+        and is_default
+        and "discount_rate" not in values.get("confirmed", ())
+    ):
+        del values["discount_rate"]  # another study's default is not the user's choice
     return {key: values[key] for key in values.keys() & {*_SHARED, "format_version"}}, path
 
 
