@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test thorough validate lint benchmark docs pictures site coverage lowest
+.PHONY: demo test thorough validate mutation lint benchmark docs pictures site coverage lowest
 
 demo: .venv/.product
 	$(BIN)/gridkeeper demo
@@ -16,6 +16,9 @@ thorough: .venv/.tools
 
 validate: .venv/.tools
 	$(PYTEST)
+
+mutation: .venv/.tools
+	$(BIN)/python tests/mutation $(MODULES)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
