@@ -97,11 +97,12 @@ def _as_actions(planner: Planner, interval: Ints, change: Floats, whole: Floats)
 
 def _yearly(planner: Planner, interval: Ints) -> Floats:
     """By asset: the costs of upkeep, repairs and interruptions; customer-minutes; crew hours."""
-    inspection, maintenance, repair, interruption = planner.costs(interval) / planner.years
+    outcomes = planner.outcomes(interval) / planner.years
+    inspection, maintenance, repair, interruption = planner.priced(outcomes)
     assets, a_visit = planner.assets, np.zeros(len(interval))
     for kind in planner.kinds:
         a_visit[kind.rows] = (kind.model.crew_hours or 0) * kind.fleet.size
-    failures = ratio(interruption, assets["interruption_cost"].to_numpy())
+    *_, failures = outcomes
     figures = (
         inspection + maintenance,
         repair,

@@ -58,16 +58,27 @@ class Planner:
 
     def costs(self, interval: Ints | int) -> Floats:
         """Present values: a row for each of COST_PARTS, and a column for each asset."""
+        return self.priced(self.outcomes(interval))
+
+    def outcomes(self, interval: Ints | int) -> Floats:
+        """By asset, and discounted: the costs of inspection and maintenance, and the failures."""
         intervals = np.broadcast_to(interval, self.assets.height)
-        parts = np.empty((len(COST_PARTS), len(intervals)))
+        outcomes = np.empty((3, len(intervals)))
         unforeseen = self.assets["other_failures"].fill_null(0).to_numpy()
         for kind in self.kinds:
             found = kind.fleet.costs(np.arange(len(kind.rows)), intervals[kind.rows])
             failures = found.failures + self.years * unforeseen[kind.rows]
-            repair = kind.model.repair_cost * failures
-            interruption = self.assets["interruption_cost"].to_numpy()[kind.rows] * failures
-            parts[:, kind.rows] = found.inspection, found.maintenance, repair, interruption
-        return parts
+            outcomes[:, kind.rows] = found.inspection, found.maintenance, failures
+        return outcomes
+
+    def priced(self, outcomes: Floats) -> Floats:
+        """A row for each of COST_PARTS."""
+        inspection, maintenance, failures = outcomes
+        repair = np.empty(len(failures))
+        for kind in self.kinds:
+            repair[kind.rows] = kind.model.repair_cost * failures[kind.rows]
+        interruption = self.assets["interruption_cost"].to_numpy() * failures
+        return np.array([inspection, maintenance, repair, interruption])
 
     def to_maintain_now(self, interval: Ints) -> Bools:
         now = np.zeros(len(interval), bool)
