@@ -8,7 +8,7 @@ have done to them.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import chain, combinations
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 import polars as pl
@@ -149,6 +149,8 @@ def _of_replaced_assets(rows: pl.DataFrame, proposals: Sequence[Proposals]) -> I
             .with_columns(id_keys(pl.col("key")))
             .join(replaced, on="key", maintain_order="left")
             .unique(["id", "of"], keep="first", maintain_order=True)
+            .group_by("id", "replacement", "most", maintain_order=True)
+            .agg(pl.col("share").sum())  # one asset may be drawn as several sections
             .join(
                 rows.filter(pl.col("annual_benefit") > 0, study=one.name),
                 on="id",
@@ -183,8 +185,15 @@ def _subsets(members: Sequence[int], largest: int) -> Iterator[tuple[int, ...]]:
 
 
 def joint_shares(overlaps: Sequence[Overlap], in_service: Floats) -> Floats:
-    """Each action's share of a year's benefit, beside the others that are in service."""
+    """Each action's share of a year's benefit, beside the others that are in service.
+
+    An action whose life ends within the year overlaps with the others only until then.
+    """
     share = in_service.copy()
     for overlap in overlaps:
-        share[overlap.members] *= overlap.kept(in_service[overlap.members] > 0)
+        serving = in_service[overlap.members]
+        kept = np.zeros(len(serving))
+        for start, end in pairwise(np.union1d(serving, 0)):
+            kept[serving >= end] += (end - start) * overlap.kept(serving >= end)
+        share[overlap.members] *= ratio(kept, serving)
     return share
