@@ -18,7 +18,6 @@ from gridkeeper.wording import count
 
 _VALUED = ("annual_benefit", "life_years")
 _ROUNDING = 1e-3
-_USERS_OWN = ("region", "latest_year", "mandatory", "forbidden", "requires", "note")
 
 
 def revalued(
@@ -45,9 +44,14 @@ def revalued(
 
     spread = found.actions.select("id", "benefit_uncertainty").unique("id", keep="first")
     fresh = completed(tables["actions"]).update(spread, on="id", maintain_order="left")
-    warnings = found.warnings
+    warnings, by_asset = found.warnings, tables.get("asset_benefits")
     if written:
-        fresh, kept = _with_edits(fresh, found.actions, written["actions"])
+        fresh, kept = _with_edits(fresh, found.actions, completed(written["actions"]))
+        if by_asset is not None:  # a row that is kept may be for an interval no longer on offer
+            of_kept = written["asset_benefits"].join(
+                by_asset, on="id", how="anti", maintain_order="left"
+            )
+            by_asset = pl.concat([by_asset, of_kept])
         if kept:
             text = (
                 f"tables/actions.csv has been edited, so the benefits of {count(kept, 'action')} "
@@ -59,7 +63,7 @@ def revalued(
         actions=fresh,
         warnings=warnings,
         assumptions=found.assumptions.filter(pl.col("scales") != "discounting"),
-        asset_benefits=tables.get("asset_benefits"),
+        asset_benefits=by_asset,
     )
 
 
@@ -74,28 +78,29 @@ def _with_edits(
     both = edited.join(written, on="id", how="full", suffix="_written", coalesce=True)
 
     def differs(name: str) -> pl.Expr:
-        was = pl.col(f"{name}_written")
-        return ((pl.col(name) - was).abs() > _ROUNDING * was.abs()).fill_null(True)
+        now, was = pl.col(name), pl.col(f"{name}_written")
+        if written.schema[name] != pl.Float64:
+            return now.ne_missing(was)
+        return ((now - was).abs() > _ROUNDING * was.abs()).fill_null(now.ne_missing(was))
 
-    is_marked = differs("cost") | pl.col("mandatory") | pl.col("forbidden")
+    editable = [name for name in edited.columns if name not in ("id", "benefit_uncertainty")]
     is_gone = ~pl.col("id").is_in(fresh["id"].implode())
-    touched = both.filter(pl.any_horizontal(*map(differs, _VALUED), is_marked & is_gone))
-    assets = touched.select(id_keys(pl.coalesce("asset", "asset_written"))).to_series()
-    is_touched = id_keys(pl.col("asset")).is_in(assets.implode())
+    touched = both.filter(
+        pl.any_horizontal(map(differs, _VALUED))
+        | is_gone & pl.any_horizontal(map(differs, editable))
+    )
+    assets = pl.select(id_keys(pl.lit(pl.concat([touched["asset"], touched["asset_written"]]))))
+    is_touched = id_keys(pl.col("asset")).is_in(assets.to_series().implode())
 
     dearer = pl.when(differs("cost")).then(pl.col("cost") / pl.col("cost_written"))
-    changed = [
-        pl.when(pl.col(name).ne_missing(pl.col(f"{name}_written"))).then(name).alias(name)
-        for name in ("crew_hours", "earliest_year", "group", "risk", "risk_share")
-    ]
-    changes = both.select("id", *_USERS_OWN, *changed, dearer=dearer)
-    rest = fresh.filter(~is_touched).with_columns(dearer=1.0)
-    rest = rest.update(changes, on="id", maintain_order="left")
-    # Spending that an action avoids is for the same work, so it rises with that work's cost.
-    avoided = pl.col(AVOIDED_SHARE) if AVOIDED_SHARE in fresh else pl.lit(0.0)
-    rest = rest.with_columns(
-        cost=pl.col("cost") * pl.col("dearer"),
-        annual_benefit=pl.col("annual_benefit") * (1 + avoided * (pl.col("dearer") - 1)),
+    rest = fresh.filter(~is_touched).join(
+        both.select("id", dearer=dearer), on="id", how="left", maintain_order="left"
     )
+    for name in editable:
+        changes = both.filter(differs(name)).select("id", name)
+        rest = rest.update(changes, on="id", include_nulls=True, maintain_order="left")
+    if AVOIDED_SHARE in rest:  # spending avoided is on the same work, so it rises with the cost
+        rise = pl.col(AVOIDED_SHARE) * (pl.col("dearer").fill_null(1) - 1)
+        rest = rest.with_columns(pl.col("annual_benefit") * (1 + rise))
     kept = edited.filter(is_touched)
     return pl.concat([rest.drop("dearer"), kept], how="diagonal"), kept.height
