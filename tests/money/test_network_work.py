@@ -137,10 +137,8 @@ def test_a_facts_device_saves_load_only_while_it_and_its_link_work(write):
 
 
 RADIAL = text_of(small_case({1: 0, 2: 100}, [(1, 200, 20)], [(1, 2, 500)]))
-OUTAGES = pl.DataFrame({"from_bus": [1], "to_bus": [2], "forced_outage_rate": [0.001]})
-REBUILD = pl.DataFrame(
-    {"upgrade": ["Rebuild"], "part": "L1-2", "reliability": 0.9999, "price": 2e6}
-)
+OUTAGES = {"from_bus": [1], "to_bus": [2], "forced_outage_rate": [0.001]}
+REBUILD = {"upgrade": ["Rebuild"], "part": "L1-2", "reliability": 0.9999, "price": 2e6}
 
 
 @pytest.fixture(scope="module")
@@ -151,7 +149,7 @@ def radial(tmp_path_factory):
         (folder / name).write_text(text)
     overhauls = gridkeeper.criticality(
         folder / "radial.m",
-        branches=OUTAGES,
+        branches=pl.DataFrame(OUTAGES),
         unit_outage_rate=0,
         load_levels=[1],
         model="dc",
@@ -165,7 +163,11 @@ def radial(tmp_path_factory):
 
 def rebuilt(case):
     return gridkeeper.allocate(
-        case, branches=OUTAGES, upgrades=REBUILD, budget=2e6, measure="supply"
+        case,
+        branches=pl.DataFrame(OUTAGES),
+        upgrades=pl.DataFrame(REBUILD),
+        budget=2e6,
+        measure="supply",
     )
 
 
@@ -187,13 +189,13 @@ def test_another_network_with_the_same_file_name_does_not_overlap(radial, write)
     assert both.benefit == pytest.approx(both.plain_sum_benefit)
 
 
-SERIES = {
-    "links": pl.DataFrame(
-        {"link": [*"ab"], "from": [*"SM"], "to": [*"ML"], "reliability": [0.9, 0.8]}
-    ),
-    "sources": pl.DataFrame({"source": ["G"], "node": "S", "reliability": 1.0}),
-    "loads": pl.DataFrame({"load": ["town"], "node": "L", "load_mw": 7.0}),
-}
+def in_series(**more):
+    links = {"link": [*"ab"], "from": [*"SM"], "to": [*"ML"], "reliability": [0.9, 0.8]}
+    return {
+        "links": pl.DataFrame(links | more),
+        "sources": pl.DataFrame({"source": ["G"], "node": "S", "reliability": 1.0}),
+        "loads": pl.DataFrame({"load": ["town"], "node": "L", "load_mw": 7.0}),
+    }
 
 
 @pytest.mark.parametrize(
@@ -208,7 +210,9 @@ def test_upgrades_to_two_links_in_series(measure, load, unit):
             "price": [5, 4, 4, 1, 2],
         }
     )
-    result = gridkeeper.allocate(SERIES, upgrades=upgrades, budget=5, measure=measure, life_years=8)
+    result = gridkeeper.allocate(
+        in_series(), upgrades=upgrades, budget=5, measure=measure, life_years=8
+    )
     gains = np.array([0.96 * 0.8, 0.95 * 0.9, 0.9 * 0.81]) - 0.72
     assert result.actions["quantity_saved"].to_numpy() == pytest.approx(HOURS * load * gains)
     assert result.actions["risk_share"].to_list() == pytest.approx([0.6, None, 0.05])
@@ -220,7 +224,7 @@ def test_upgrades_to_two_links_in_series(measure, load, unit):
 
 @pytest.mark.parametrize("has_costs", [True, False])
 def test_hardening_buys_the_weaker_link(has_costs):
-    graph = SERIES | {"links": SERIES["links"].with_columns(cost=1.0)} if has_costs else SERIES
+    graph = in_series(cost=1.0) if has_costs else in_series()
     [action] = gridkeeper.allocate(graph, budget=0.05, currency="USD").actions.rows(named=True)
     expected = {
         "id": "b: Harden to 0.85",

@@ -7,7 +7,7 @@ Each TOML file in this folder has a table for each module, by its path in src/gr
     named = [{ name = "...", function = "proposed", old = "EXPRESSION", new = "EXPRESSION" }]
     accepted."proposed: 25 in" = "Why the mutants whose names start like this may survive."
 
-Share results between tests through fixtures, not functools.cache, and run no Polars query while a
+Share results between tests through fixtures, not functools.cache, and build no Polars frame while a
 test module is imported. It needs fork, so not Windows. mutmut forks after it has run the tests,
 which deadlocks Polars, and Cosmic Ray rewrites the source and starts Python afresh for each mutant.
 """
@@ -72,7 +72,7 @@ class Campaign:
                     recent = [*(one for one in recent if one != killer), killer]
                 if not killer or "::" not in killer:
                     verdict = killer or ("SURVIVED" if covering else "NOT RUN")
-                    print(f"  {verdict}, line {mutant.old.lineno}: {mutant.name}", flush=True)
+                    print(f"  {verdict}, line {mutant.old.lineno}: {mutant.name}")
         stale = [key for key in accepted if not any(one.name.startswith(key) for one in mutants)]
         for key in stale:
             print(f"  ACCEPTED, but there is no such mutant: {key}")
@@ -120,6 +120,7 @@ def main():
         parser.error("no listed module has such a path")
     # Before any library starts, as threads would not survive the fork.
     os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
+    sys.stdout.reconfigure(line_buffering=True)
     sys.path.insert(0, str(SOURCE.parent))
     files = sorted({str(TESTS / name) for target in targets.values() for name in target["tests"]})
     campaign = Campaign(targets, options)

@@ -71,6 +71,7 @@ class Trace:
 
 def traces_of(tests, files):
     """Run the tests unchanged, and then import here all that they imported."""
+    _check_forking()
     found = in_child(lambda: _Tracer(files).run(tests), _BASELINE_LIMIT_S)
     if isinstance(found, str):
         sys.exit(f"The tests fail with no mutant: {found}")
@@ -78,7 +79,19 @@ def traces_of(tests, files):
     for name in modules:
         with suppress(Exception):
             import_module(name)
+    _check_forking()
     return traces
+
+
+def _check_forking():
+    """A deadlock would otherwise pass for the death of every mutant."""
+    polars = import_module("polars")
+
+    def query():
+        return polars.LazyFrame({"a": [2, 1]}).group_by("a").len().collect().height
+
+    if in_child(query, 10) == STOPPED:
+        sys.exit("Polars has run while a module was imported. Build frames in tests or fixtures.")
 
 
 class _Tracer:
