@@ -223,3 +223,82 @@ def test_another_studys_default_rate_is_not_taken_for_the_users(stated, rate, ba
     config = gridkeeper.lifetimes(fleet, discount_rate=stated).write(tmp_path).parent / "study.toml"
     result = programme("example:projects", economics=config, scenarios=0)
     assert result.assumptions["value", "basis"].row(0) == (rate, basis)
+
+
+def test_a_cost_that_is_typed_over_in_a_folder_is_the_users(tmp_path):
+    gridkeeper.feeder(NETWORK, interruption_price=9000).write(tmp_path / "feeder")
+    path = tmp_path / "feeder" / "tables" / "actions.csv"
+    path.write_text(path.read_text("utf-8").replace(",60000.0,", ",9000,"), "utf-8")
+    result = programme(tmp_path / "feeder", scenarios=0)
+    assert (result.cost, bases(result)["New recloser: cost"]) == (9000, "yours")
+    assert not [one for one in result.warnings if "costs of" in one]
+
+
+def projects(*rows, **constant):
+    names = ["action", "cost", "annual_benefit", "group", "customer_minutes_saved"]
+    table = pl.DataFrame([(*row, None, None)[:5] for row in rows], names, orient="row")
+    return table.with_columns(recurring=True, **constant)
+
+
+@pytest.mark.parametrize(
+    ("rows", "settings", "of_costs", "of_benefits"),
+    [
+        # The large one gives more until costs rise by half. Then the small one takes its place.
+        ([("L", 100, 300, "g"), ("S", 20, 180, "g")], {}, [0, 1.5], [2 / 3, 0]),
+        # The budget holds A, and B too once costs fall to three quarters.
+        ([("A", 100, 900), ("B", 100, 800)], {"budget": 150}, [0.75, 1.5], [1 / 9, 0]),
+        (
+            [("A", 100, 900), ("B", 100, 800)],
+            {"budget": 150, "years": 2},
+            [0.75, 1.5],
+            [1 / 9, 0],
+        ),
+        (
+            [("A", 100, 900), ("B", 100, 800), ("M", 50, 1), ("X", 100, 9000)],
+            {"budget": 200, "mandatory": "M", "forbidden": "X"},
+            [0.8, 4 / 3],
+            [1 / 9, 0],
+        ),
+        ([("A", 100, 900), ("Huge", 900, 90_000)], {"budget": 150}, [1 / 6, 1.5], [1 / 9, 0]),
+        ([("A", 100, 30)], {"budget": 150, "objective": "benefit"}, [0, 1.5], [0, 0]),
+        # 500 minutes are needed, of which the mandatory one gives 100.
+        (
+            [("A", 10, 1, None, 800), ("B", 90, 1, None, 800), ("M", 50, 1, None, 100)],
+            {"saidi_target_min": 5, "saidi_min": 10, "customers_served": 100, "mandatory": "M"},
+            [0, 0],
+            [5 / 9, 0],
+        ),
+    ],
+)
+def test_switching_values_keep_to_a_programmes_rules(rows, settings, of_costs, of_benefits):
+    """A factor of 0 stands for none."""
+    table = programme(projects(*rows), scenarios=0, **settings).sensitivity.fill_null(0)
+    found = {
+        name: ends for name, *ends in table["assumption", "factor_below", "factor_above"].rows()
+    }
+    assert found["Costs of the projects"] == pytest.approx(of_costs, rel=1e-4)
+    assert found["Benefits of the projects"] == pytest.approx(of_benefits, rel=1e-4)
+
+
+def test_the_switching_value_of_a_life_and_of_a_price():
+    """A recloser saves 3.6 MWh a year, for 90,000."""
+    recloser = {"cost": 90_000, "life_years": 10}
+    devices = gridkeeper.feeder(NETWORK, new_recloser=recloser)
+    result = programme(devices, prices={"MWh": 5000}, discount_rate=0, scenarios=0)
+    found = dict(result.sensitivity["assumption", "changes_below"].rows())
+    assert found["New recloser: life"] == pytest.approx(5, rel=1e-4)
+    assert found["Price of one MWh"] == pytest.approx(2500, rel=1e-4)
+
+
+def test_the_spending_that_a_replacement_avoids_moves_with_its_cost():
+    """So dearer work and cheaper failures change the choice at the same ratio."""
+    ages = 40 * np.random.default_rng(1).weibull(4, 60)
+    fleet = pl.DataFrame({"age": [*ages, 45], "failed": [True] * 60 + [False]})
+    studied = gridkeeper.lifetimes(fleet, replacement_cost=100, failure_cost=400)
+    result = programme(studied, scenarios=0)
+    rows = {row["assumption"]: row for row in result.sensitivity.iter_rows(named=True)}
+    shape, scale = studied.shape, studied.scale
+    fails = 1 - np.exp((45 / scale) ** shape - (46 / scale) ** shape)
+    dearer = 1 / (1 - result.net_benefit / (400 * fails / 1.025))
+    assert rows["Asset: replacement cost"]["factor_above"] == pytest.approx(dearer, rel=0.02)
+    assert rows["Asset: failure cost"]["factor_below"] == pytest.approx(1 / dearer, rel=0.02)

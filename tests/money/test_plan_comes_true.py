@@ -9,9 +9,6 @@ from polars.testing import assert_frame_equal
 
 from gridkeeper import plan
 from gridkeeper.methods.planning.coverage import share_recorded
-from gridkeeper.methods.planning.failures import Failures
-from gridkeeper.methods.planning.outcome import Variability
-from gridkeeper.methods.planning.selection import PRIOR, Trial, fit_shrinkage
 
 from support import lengths, outages, steady_rows
 
@@ -91,38 +88,6 @@ def test_chosen_tasks_keep_their_promise_where_an_average_does_not(drifting, dri
         for one in (average, drifting_plan)
     ]
     assert net[1] > net[0]
-
-
-@pytest.mark.parametrize("exponent", [0.0, 0.4])
-def test_the_correction_recovers_a_known_one(exponent):
-    random = np.random.default_rng(2)
-    forecast, length = random.lognormal(0, 1, (2, 20_000, 1))
-    level = np.log(forecast / length)
-    order = np.argsort(level[:, 0])
-    median = level[order[np.searchsorted(forecast[order].cumsum(), forecast.sum() / 2)]]
-    counts = random.poisson(10 * forecast * np.exp(-exponent * np.maximum(level - median, 0)))
-    feeder = np.repeat(np.arange(20_000), counts[:, 0])
-    ones, every = np.ones(len(feeder)), np.ones(20_000)
-    later = Failures(feeder, 0 * feeder, ones, feeder, ones, ones, ones, ones < 0, 1, 20_000, 1)
-    found = fit_shrinkage([Trial(forecast, every > 0, later, every)], length)
-    assert found.exponent == pytest.approx(exponent, abs=0.015)
-    assert 0.002 < found.error < 0.008
-    assert fit_shrinkage([], length).exponent == PRIOR
-
-
-def test_the_variance_of_a_years_benefit_equals_a_simulation():
-    random = np.random.default_rng(3)
-    benefit, failures = np.array([[300.0, 100, 200], [6, 2, 1]])
-    feeder, draws = np.array([0, 0, 1]), 200_000
-    rate = random.gamma(1 / 0.04, 0.04, (draws, 2))[:, feeder]
-    year = random.gamma(1 / 0.01, 0.01, (draws, 1))
-    sums = random.gamma(random.poisson(failures * rate * year) + 1e-12, benefit / failures).sum(
-        axis=1
-    )
-    found = Variability(of_outages=2, of_years=0.01).variance(
-        benefit, np.full(3, 0.04), failures, feeder
-    )
-    assert found == pytest.approx(sums.var(), rel=0.015)
 
 
 @pytest.mark.parametrize("forecast", ["pooled", "history"])

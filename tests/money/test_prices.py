@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 import gridkeeper
 from gridkeeper import InputError, feeder, plan
-from gridkeeper.model.published_prices import PUBLISHED_PRICES
+from gridkeeper.model.published_prices import PUBLISHED_PRICES, US_CONSUMER_PRICES
 
 from support import outages
 
@@ -365,3 +365,48 @@ def test_a_state_as_the_region_takes_its_own_value_of_reliability():
 def test_a_network_that_does_not_count_its_customers_is_doubted():
     result = feeder(line(customers=1, average_kw=5000), prices="gb-ofgem")
     assert "suspect_reading" in [one.code for one in result.warnings]
+
+
+def test_the_price_index_gives_each_years_published_inflation():
+    index = np.array([US_CONSUMER_PRICES[year] for year in range(2013, 2026)])
+    percent = [1.6, 0.1, 1.3, 2.1, 2.4, 1.8, 1.2, 4.7, 8.0, 4.1, 2.9, 2.6]
+    assert 100 * (index[1:] / index[:-1] - 1) == pytest.approx(percent, abs=0.051)
+
+
+@pytest.mark.parametrize(
+    ("name", "currency", "year", "an_hour", "kw"),
+    [
+        ("us-lbnl", "USD", 2013, 0.873 * 5.1 + 0.12 * 647 + 0.007 * 17_804, 7.3329),
+        ("gb-ofgem", "GBP", 2020, 18.55 + 27, 1),
+        ("au-aer", "AUD", 2024, 0.572 * 41.48 + 0.5 * 34.39 + 0.045 * 22.25 + 0.5 * 33.49, 1.617),
+    ],
+)
+def test_an_hour_in_each_published_set(name, currency, year, an_hour, kw):
+    result = plan(LOG, tasks=TRIM, prices=name)
+    assert (result.currency, result.price_year) == (currency, year)
+    assert result.assumptions["value"][0] == pytest.approx(an_hour)
+    table = PUBLISHED_PRICES[name]
+    assert table.mix @ table.average_kw == pytest.approx(kw, rel=1e-4)
+
+
+def test_energy_rates_by_zone_and_region_by_hand():
+    rates = {"urban": 6, "rural": 3, "other": 5}
+    prices = {"power_factor": 0.8, "utilisation": 0.5, "per_customer_minute": 0.2}
+    prices |= {"energy_rates": rates, "energy_rates_by_region": {"S": {"other": 4}}}
+    result = plan(LOG, ZONED, prices=prices, tasks=TRIM, **YEAR)
+    each = [2 * 3 / 60, 4 * 6 / 60, 0.2, 7.2 * 4 / 60]
+    assert result.zones["price_per_customer_minute"].to_list() == pytest.approx(each)
+    assert result.zones["energy_rate"].to_list() == pytest.approx([3, 6, None, 4])
+    by_feeder = [(1240 + 5440) * 0.325, (2560 + 7000) * 0.2, 3960 * 0.48]
+    assert result.tasks.sort("feeder")["benefit"].to_list() == pytest.approx(by_feeder)
+    in_zones = plan(
+        LOG.with_columns(zone=pl.lit("rural")), ZONED, prices=prices, tasks=TRIM, **YEAR
+    )
+    assert in_zones.tasks.filter(feeder="A")["benefit"].item() == pytest.approx(6680 * 0.1)
+
+
+def test_built_in_costs_follow_published_prices_into_their_currency():
+    result = plan(LOG, ZONED, prices="gb-ofgem")
+    assert result.tasks.filter(feeder="C", task="Tree trimming")["cost"].item() == pytest.approx(
+        336
+    )

@@ -20,6 +20,8 @@ class Stored:
     settings: StudySettings
 
     table: Callable[[str], pl.DataFrame]
+    is_edited: bool = False
+    """Whether the user has changed its actions since the study wrote them."""
 
     @property
     def discount_rate(self) -> float:

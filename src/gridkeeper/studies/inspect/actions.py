@@ -51,6 +51,8 @@ def revalued(stored: Stored, rate: float, years: int) -> dict[str, pl.DataFrame]
         rate = max(rate, LEAST_LONG_RUN_RATE)
     if "rate_factor" not in (by_asset := stored.table("assets")):
         return None
+    if rate == stored.discount_rate and not stored.is_edited:
+        return {name: stored.table(name) for name in ("actions", "asset_benefits")}
     settings = in_own_money(settings, settings.confirmed, bool(settings.price_table))
     planner = Planner(as_register(by_asset), settings.updated({"discount_rate": rate}))
     network_cost = stored.table("feeders")["network_interruption_cost"].to_numpy()

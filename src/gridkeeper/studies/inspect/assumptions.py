@@ -98,7 +98,7 @@ def warn_of_placeholders(rests_on: list[Assumption], assumed: Assumed) -> Iterat
         text = (
             f"The currency is {quote(currency)}, but these costs are from {_PARK}, in USD: {costs}."
         )
-        remedy = "Give your own under {models}, or write planned = false there."
+        remedy = "Give your own under {models}, or leave a model out with planned = false."
         raise InputError(Problem("price_in_other_currency", text, remedy, value=currency))
     if costs:
         text = f"These costs are placeholders from {_PARK}: {costs}."
@@ -109,6 +109,15 @@ def warn_of_placeholders(rests_on: list[Assumption], assumed: Assumed) -> Iterat
             f"failures, which is a placeholder: {shares}."
         )
         yield Problem(PLACEHOLDER, text, "Give your own under {models}.")
+    shaped = [one for one in rests_on if one.basis == YOURS and "proportions" in one.name]
+    if stated := [one.setting for one in shaped if str(one.setting).split(".")[1] in BUILT_IN]:
+        text = (
+            f"Only the proportions of {', '.join(map(str, stated))} are used, since those assets "
+            "fail at the network's rates."
+        )
+        yield Problem(
+            "rates_from_network", text, "To use the rates too, give {failure_rates:model}."
+        )
     at_parks = [one.setting for one in rests_on if one.basis == STAND_IN and "rates of" in one.name]
     if at_parks:
         names = ", ".join(str(one).split(".")[1] for one in at_parks)

@@ -21,7 +21,6 @@ from gridkeeper.readers.table.opening import files_of
 from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.reader import NoRowsError, read_table
 from gridkeeper.readers.table.request import Request
-from gridkeeper.reports.folder import is_edited
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
     beside,
@@ -161,7 +160,7 @@ class _Gatherer:
         if not study_named(result.study).discounts:
             return found
         stored = Stored(result._settings, result.tables.__getitem__)
-        return revalued(found, lambda: stored, False, self.settings)
+        return revalued(found, lambda: stored, self.settings)
 
     def _of_folder(self, folder: Path) -> Proposals:
         summary, name = summary_in(folder), self._free(folder.resolve().name)
@@ -191,7 +190,7 @@ class _Gatherer:
         found = results.with_own_costs(found)
         if study.discounts:
             stored = partial(results.stored_in, folder, summary)
-            found = revalued(found, stored, is_edited(folder, "tables/actions.csv"), self.settings)
+            found = revalued(found, stored, self.settings)
         report = folder / "report.html"
         return replace(
             found,

@@ -19,6 +19,7 @@ from gridkeeper.model.assumptions import STAND_IN, YOURS, Assumption, Scales, of
 from gridkeeper.model.prices import MONEY_COLUMNS
 from gridkeeper.problems import Problem, relayed
 from gridkeeper.readers.results.folder import table_in
+from gridkeeper.reports.folder import is_edited
 from gridkeeper.settings import study_file
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.common.stored import Stored
@@ -134,7 +135,9 @@ def stored_in(folder: Path, summary: Mapping[str, Any]) -> Stored:
     path, study = folder / "study.toml", study_named(summary["study"])
     values = study_file.load(path)
     settings = validated(study.study_file, values, dict.fromkeys(values, str(path)))
-    return Stored(settings, partial(table_in, folder, summary))
+    return Stored(
+        settings, partial(table_in, folder, summary), is_edited(folder, "tables/actions.csv")
+    )
 
 
 def _from_before_assumptions(warnings: Sequence[Problem], actions: pl.DataFrame) -> pl.DataFrame:

@@ -21,16 +21,16 @@ _ROUNDING = 1e-3
 
 
 def revalued(
-    found: Proposals, opened: Callable[[], Stored], is_edited: bool, settings: ProgrammeSettings
+    found: Proposals, opened: Callable[[], Stored], settings: ProgrammeSettings
 ) -> Proposals:
-    """`is_edited` says whether the user has changed the actions since the study wrote them."""
+
     assert found.study is not None
     value, own_rate = study_named(found.study).part("actions").revalued, None
     tables = written = None
     with suppress(InputError, pl.exceptions.PolarsError):  # a file is gone, or Excel has saved it
         stored = opened()
         own_rate = stored.discount_rate
-        written = value(stored, own_rate, 1) if is_edited else None
+        written = value(stored, own_rate, 1) if stored.is_edited else None
         tables = value(stored, settings.discount_rate, settings.length)
     if tables is None:
         text = (
