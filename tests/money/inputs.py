@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 import gridkeeper
+from gridkeeper.studies.inspect import tables
 from gridkeeper.studies.programme import comparisons
 
 PRICE = 10_000
@@ -80,11 +81,12 @@ def joined(*networks):
     return {name: pl.concat(one[name] for one in networks) for name in networks[0]}
 
 
-def inspected(network, model=None, **settings):
+def inspected(network, model=None, others=None, **settings):
     wires = {"applies_to": network["equipment"]["equipment"].to_list()}
     usual = {"interruption_price": PRICE, "horizon_years": 5, "calendar_years": 1}
-    models = {"wire": TWO_STAGES | wires | (model or {})}
-    return gridkeeper.inspect(network, models=models, **usual | settings)
+    models = {"wire": TWO_STAGES | wires | (model or {})} | (others or {})
+    with patch.object(tables, "_CURVE_POINTS", (2, 2)):  # only the report's chart needs more
+        return gridkeeper.inspect(network, models=models, **usual | settings)
 
 
 def register(ages, shape=4.0, scale=40.0):

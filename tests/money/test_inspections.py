@@ -8,7 +8,17 @@ import pytest
 
 import gridkeeper
 
-from money.inputs import PRICE, codes, figures, funded, inspected, joined, line, with_load
+from money.inputs import (
+    PRICE,
+    TWO_STAGES,
+    codes,
+    figures,
+    funded,
+    inspected,
+    joined,
+    line,
+    with_load,
+)
 
 # The closed form leaves out the hours of repair, in which nothing wears.
 CLOSE = 2e-3
@@ -215,3 +225,32 @@ def test_a_programme_inspects_as_its_own_rate_says(two_feeders, rate):
     upkeep, failures = yearly(best_days(8000, **of_g), **of_g)
     assert figures(result) == pytest.approx((1, upkeep, 8000 * (0.6 - failures)), rel=5e-3)
     assert result.net_benefit == pytest.approx(8000 * (0.6 - failures) - upkeep, rel=1e-3)
+
+
+def test_each_asset_at_its_own_interval_and_its_own_models_rates():
+    """The breaker wears as 1 km of the line does, but from new, and nothing else fails it."""
+    network = line(km=1, pieces=1)
+    network["sections"] = network["sections"].with_columns(head_device=pl.lit("breaker"))
+    breaker = TWO_STAGES | {"rates_per_year": [0.4, 1.2], "rates_from": "model", "repair_h": 0.5}
+    others = {"breaker": breaker | {"crew_hours": None, "detection": [1], "per_km": False}}
+    result = inspected(network, others=others, per_component=True)
+    short, long = best_days(32_000, km=1), best_days(9500, km=1, worn_at_first=0)
+    assert result.assets["interval_days"].to_list() == pytest.approx([short, long], abs=1)
+    short, long = result.assets["interval_days"]
+    action = result.actions.row(0, named=True)
+    assert action["action"] == f"Inspect each asset every {short} to {long} days"
+    assert action["crew_hours"] == pytest.approx(3 * 365 / short)
+    upkeep, failures = yearly(long, km=1, worn_at_first=0)
+    assert result.assets["expected_cost"][1] * np.log(1.05) == pytest.approx(
+        upkeep + 9500 * (failures - 0.2), rel=3e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("criterion", "limit", "days"),
+    [("horizon", 300, 300), ("horizon", 400, 0), ("long-run", 400, 365)],
+)
+def test_a_legal_limit_binds_unless_the_plan_ends_first(criterion, limit, days):
+    settings = {"criterion": criterion, "max_interval_days": limit, "horizon_years": 1}
+    result = inspected(line(), {"inspection_cost": 1e6}, discount_rate=0.05, **settings)
+    assert (result.feeders["interval_days"][0] or 0) == days

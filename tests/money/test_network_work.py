@@ -7,6 +7,8 @@ import polars as pl
 import pytest
 
 import gridkeeper
+from gridkeeper.methods.programme.joint_risk import SolvedStates
+from gridkeeper.model.assumptions import YOURS
 from gridkeeper.studies.criticality import actions as overhauling
 
 from money.inputs import PRICE, funded, joined, line, with_load
@@ -225,7 +227,9 @@ def test_upgrades_to_two_links_in_series(measure, load, unit):
 @pytest.mark.parametrize("has_costs", [True, False])
 def test_hardening_buys_the_weaker_link(has_costs):
     graph = in_series(cost=1.0) if has_costs else in_series()
-    [action] = gridkeeper.allocate(graph, budget=0.05, currency="USD").actions.rows(named=True)
+    result = gridkeeper.allocate(graph, budget=0.05, currency="USD")
+    [action] = result.actions.rows(named=True)
+    assert (result.assumptions.filter(scales="cost")["basis"].item() == YOURS) == has_costs
     expected = {
         "id": "b: Harden to 0.85",
         "quantity_saved": HOURS * 0.9 * 0.05,
@@ -243,7 +247,8 @@ def shortage_cost(rates, limit=500):
     out = np.array([*product([0, 1], repeat=5)])
     chances = np.where(out, rates, 1 - rates).prod(axis=1)
     far, near = np.add.reduceat((1 - out) * SIZES, [0, 2], axis=1).T
-    return HOURS * 1000 * chances @ np.maximum(150 - np.minimum(far, limit) - near, 0)
+    short = np.array([[150], [120]]) - np.minimum(far, limit) - near
+    return HOURS * 1000 * chances @ np.maximum(short, 0).mean(axis=0)
 
 
 def five_units(write, rates=RATES, limit=500, **settings):
@@ -253,7 +258,7 @@ def five_units(write, rates=RATES, limit=500, **settings):
     return gridkeeper.criticality(
         write(text_of(case), "five.m"),
         units=[{"gen_row": at + 1, "forced_outage_rate": rate} for at, rate in enumerate(rates)],
-        load_levels=[1],
+        load_levels=[1, 0.8],
         model="dc",
         reserve_mw=0,
         redispatch="capacity",
@@ -303,3 +308,45 @@ def test_sampled_overhauls_lie_within_errors_of_the_right_size(write):
     assert 0.4 < np.sqrt((errors**2).mean()) < 2
     assert share.max() < 0.1
     assert benefit[3] == benefit[4]
+
+
+def test_an_overhauls_error_is_that_of_a_sum_of_independent_samples(write, monkeypatch):
+    out, weights = np.array([[0, 3], [1, 4], [0, 2], [3, 4]]), np.array([0.3, 0.1, 0.2, 0.5])
+    states = [SolvedStates(out, 0 * weights), SolvedStates(out, weights)]
+    monkeypatch.setattr(overhauling, "_solved", lambda *_: states)
+    settings = {
+        "order": 1,
+        "samples": 0,
+        "unit_overhaul": {"effectiveness": 0.4},
+        "currency": "EUR",
+    }
+    actions = five_units(write, **settings).actions.sort("asset")
+    is_out = (out[:, :, None] == np.arange(5)).any(axis=1)
+    saved = weights[:, None] * np.where(is_out, 0.4, 1 - (1 - 0.6 * RATES) / (1 - RATES))
+    total, variance = saved.sum(axis=0), 4 * saved.var(axis=0)
+    total[3:], variance[3:] = total[3:].mean(), variance[3:].sum() / 4  # the mean of the twins
+    pays = total > 0
+    assert actions["annual_benefit"].to_numpy() == pytest.approx(HOURS * total[pays])
+    assert actions["benefit_uncertainty"].to_numpy() == pytest.approx((variance**0.5 / total)[pays])
+    assert actions["cost"].count() == 0
+
+
+def test_a_second_facts_device_requires_the_first(write):
+    lines = [(1, 2, 90), (1, 2, 90), (1, 3, 70), (3, 2, 70)]
+    lines += [(1, 4, 45), (1, 4, 45), (1, 5, 35), (5, 4, 35)]
+    case = write(
+        text_of(small_case({1: 0, 2: 150, 3: 0, 4: 75, 5: 0}, [(1, 400, 20)], lines)), "c.m"
+    )
+    perfect = {"device_reliability": 1, "communication_reliability": 1}
+    result = gridkeeper.cascade(case, link_reliability=0.9998, place=2, workers=1, **perfect)
+    assert costs_assumed(result, "link_reliability") == pytest.approx([0.0002])
+    assert result.actions["requires"].drop_nulls().unique().to_list() == [result.actions["id"][0]]
+    both = funded(result, prices={"MWh": 1e5})
+    saved = HOURS * 2 * 0.0002 * (150 + 75)
+    assert both.by_year["annual_benefit"][0] == pytest.approx(1e5 * saved, rel=5e-3)
+
+
+def test_upgrades_read_from_a_folder_are_still_valued_together(tmp_path):
+    upgrades = pl.DataFrame({"upgrade": [*"xy"], "part": [*"ab"], "reliability": 1.0, "price": 1})
+    gridkeeper.allocate(in_series(), upgrades=upgrades, budget=1, life_years=1).write(tmp_path)
+    assert funded(tmp_path, prices={"hour": 1}).benefit == pytest.approx(HOURS * 0.28)

@@ -9,8 +9,20 @@ import pytest
 import gridkeeper
 from gridkeeper import InputError
 from gridkeeper.methods.programme.joint_risk import SharedRisk
+from gridkeeper.studies.programme.networks import named_by_network
+from gridkeeper.studies.programme.proposals import Proposals, StudiedNetwork
 
-from money.inputs import PRICE, codes, figures, funded, inspected, line, register, with_load
+from money.inputs import (
+    PRICE,
+    TWO_STAGES,
+    codes,
+    figures,
+    funded,
+    inspected,
+    line,
+    register,
+    with_load,
+)
 
 
 def sheet(*rows, **more):
@@ -109,15 +121,18 @@ def test_costs_and_benefits_in_other_currencies_and_units():
     result = funded(projects, rates={"CAD": 0.7}, prices={"mwh": 20})
     assert (result.currency, *figures(result)) == pytest.approx(("EUR", 4, 34, 30 + 28 + 60 + 50))
     assert codes(result) & {"unused_settings", "assumed_currency"} == {"assumed_currency"}
+    assert result.assumptions.filter(setting="prices")["value"].to_list() == [20]
     with pytest.raises(InputError, match=r"CAD(.|\n)*MWh"):
         funded(projects, currency="EUR")
+    with pytest.raises(InputError, match="MWh"):
+        funded(projects, rates={"CAD": 0.7})
 
 
 def test_a_bare_dollar_is_the_programmes_dollar_and_its_own_rate_is_ignored():
     projects = sheet(("a", 10, 30, 1), ("b", 10, 40, 1), currency=["$", "CAD"])
     result = funded(projects, currency="CAD", rates={"CAD": 3})
     assert (result.cost, result.benefit) == (20, 70)
-    assert "unused_settings" in codes(result)
+    assert codes(result) & {"unused_settings", "assumed_currency"} == {"unused_settings"}
     in_usd = projects.with_columns(currency=pl.Series(["$", "USD"]))
     assert funded(in_usd, currency="$").cost == 20
 
@@ -159,7 +174,9 @@ def test_the_best_of_every_choice_on_one_risk(seed):
     )
     assert funded(projects, discount_rate=0.1).net_benefit == pytest.approx(best)
     renamed = projects.reverse().with_columns(action="x" + pl.col("action"), risk=pl.lit("Other"))
-    assert funded(renamed, discount_rate=0.1).net_benefit == pytest.approx(best)
+    in_thousands = renamed.with_columns(pl.col("cost", "annual_benefit") / 1000)
+    unrelated = pl.concat([in_thousands, sheet(("z", 2.0, 1.0, 1))], how="diagonal")
+    assert funded(unrelated, discount_rate=0.1).net_benefit == pytest.approx(best / 1000)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -215,7 +232,7 @@ def old_assets():
     return gridkeeper.lifetimes(register([45, 60]), replacement_cost=4e3, failure_cost=25e4)
 
 
-@pytest.mark.parametrize("names", [["A0", "new"], ["A0", "A0"], ["A0", "A1"]])
+@pytest.mark.parametrize("names", [["A0", "A0"], ["A1", "new"]])
 def test_a_replaced_asset_needs_no_inspection(old_assets, names):
     named = pl.DataFrame({"section": ["F0", "F1"], "asset_id": names})
     visits = inspected(line(), assets=named)
@@ -230,6 +247,75 @@ def test_a_replaced_asset_needs_no_inspection(old_assets, names):
 def test_feeders_of_one_name_overlap_only_on_one_network(customers, overlaps):
     devices = gridkeeper.feeder(with_load(line(), "Fn1", 300, 50), interruption_price=PRICE)
     visits = inspected(with_load(line(pieces=4, customers=customers), "Fn2", 300, 50))
-    result = funded([devices, visits])
+    result = funded([devices, visits, sheet(("unrelated", 2, 1, 1))])
     assert (result.benefit < 0.999 * result.plain_sum_benefit) == overlaps
     assert ("same_feeder_name" not in codes(result)) == overlaps
+
+
+def test_a_name_of_a_section_is_its_line_unless_only_a_device_there_is_inspected():
+    network = line(pieces=1)
+    network["sections"] = network["sections"].with_columns(head_device=pl.lit("breaker"))
+    others = {"breaker": TWO_STAGES | {"rates_from": "model", "per_km": False, "repair_h": 5}}
+    named = register([60]).with_columns(pl.col("asset").replace("A0", "F0"))
+    replaced = gridkeeper.lifetimes(named, replacement_cost=4e3, failure_cost=25e5)
+    for planned, part in ((True, "section"), (False, "head_device")):
+        visits = inspected(network, {"planned": planned}, others)
+        best = visits.actions["id"][0]
+        result = funded([visits, replaced], mandatory=[best, "F0"])
+        lost = visits.asset_benefits.filter(id=best, part=part)["annual_benefit"].item()
+        assert result.plain_sum_benefit - result.benefit == pytest.approx(lost)
+
+
+def test_of_very_many_actions_on_a_risk_the_largest_are_paired():
+    small = [(str(number), 1, 0.01, 1) for number in range(30)]
+    projects = sheet(*small, ("a", 10, 50, 1), ("b", 30, 50, 1), risk="r")
+    result = funded(projects.with_columns(risk_share=pl.col("annual_benefit") / 100))
+    assert column(result.funded, "action") == ["a"]
+
+
+def test_a_target_counts_shared_minutes_once_and_money_saved_not_at_all():
+    rows = [("a", 1, 500, 1), ("b", 1, 500, 1), ("c", 3, 0, 1)]
+    shared = {"risk": ["r", "r", None], "risk_share": [0.5, 0.5, None]}
+    projects = sheet(*rows, customer_minutes_saved=[50, 50, 80], **shared)
+    for target, chosen in ((25, ["a", "b"]), (24, ["c"])):
+        result = funded(projects, saidi_min=100, customers_served=1, saidi_target_min=target)
+        assert column(result.funded, "action") == chosen
+
+
+def test_a_gain_next_year_is_worth_less_than_one_now():
+    years = {"earliest_year": [1, 2], "latest_year": [1, 2]}
+    projects = sheet(("now", 1, 11, 1), ("later", 1, 13, 1), group="g", **years)
+    assert funded(projects, years=2, discount_rate=0.25).net_benefit == pytest.approx(10)
+
+
+def test_a_saving_makes_room_and_what_still_cannot_fit_says_so():
+    projects = sheet(
+        *(("fits", 0.1 + 0.2 + 0.25, 9, 1), ("saving", -0.25, 1, 1)),
+        *(("over the ceiling", 0.5, 9, 1), ("over the crew", 0.01, 9, 1)),
+        region=[*"NNSS"],
+        crew_hours=[0, 0, 0, 3],
+    )
+    regions = {"S": {"ceiling": 0.2, "crew_hours": 2}}
+    result = funded(projects, budget=0.3, crew_hours=9, regions=regions)
+    assert column(result.funded, "action") == ["fits", "saving"]
+    assert column(result.funded, "benefit_cost_ratio") == pytest.approx([9 / 0.55, None])
+    assert result.left_out["reason"].str.starts_with("Even alone").to_list() == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("second", "is_same"),
+    [
+        (("a.m", "other", None, False), True),
+        (("b.m", "hash", None, False), True),
+        (("b.m", "other", None, False), False),
+        (("a.m", "other", "other", False), False),
+    ],
+)
+def test_a_result_from_before_fingerprints_is_matched_by_its_file(second, is_same):
+    def proposals(name, *network):
+        actions = pl.DataFrame({"risk": [f"L1 of {network[0]}"], "group": "g"})
+        return Proposals(name, actions, network=StudiedNetwork(*network))
+
+    studies = [proposals("one", "a.m", "hash", "print", False), proposals("two", *second)]
+    (one, other), _ = named_by_network(studies)
+    assert one.actions.equals(other.actions) == is_same

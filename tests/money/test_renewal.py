@@ -37,9 +37,11 @@ def test_running_to_failure_costs_one_failure_in_each_mean_life(shape, failure_c
     assert policy.cost_per_year(np.inf) == pytest.approx(failure_cost / (40 * gamma(1 + 1 / shape)))
 
 
-@pytest.mark.parametrize(("shape", "planned", "failure"), [(1.5, 1, 9), (6, 0.5, 0.9)])
-def test_slow_ageing_or_a_small_gap_in_cost_still_has_a_best_age(shape, planned, failure):
-    life = Weibull(shape, 40.0)
+@pytest.mark.parametrize(
+    ("shape", "scale", "planned", "failure"), [(1.1, 40, 1, 12), (6, 0.6, 0.5, 0.9)]
+)
+def test_slow_ageing_or_a_small_gap_in_cost_still_has_a_best_age(shape, scale, planned, failure):
+    life = Weibull(shape, scale)
     age, _ = least_cost_from_new(life, planned, failure, 0.01)
     assert AgeReplacement(life, planned, failure, 0.01).best_age() == pytest.approx(age, abs=0.02)
 

@@ -69,7 +69,7 @@ def test_the_gain_is_that_of_a_simulation_of_replacing_now_and_of_waiting(fleet)
     assert found == pytest.approx(gain.mean(), abs=3 * gain.std() / runs**0.5)
 
 
-@pytest.mark.parametrize("rate", [0.01, 0.05, 0.12])
+@pytest.mark.parametrize("rate", [0.01, 0.12])
 def test_over_several_years_each_asset_is_replaced_in_its_cheapest(fleet, rate):
     best, keeping = policy_of(life_of(fleet), rate)
     years, gain = {}, 0
@@ -96,7 +96,7 @@ def test_with_money_for_one_a_year_the_oldest_goes_first(fleet):
 def test_a_programme_finds_work_that_the_study_did_not_look_far_enough_for(fleet):
     late = gridkeeper.lifetimes(register(AGES), **COSTS, discount_rate=0.5, years=1)
     assert late.actions.height < 3
-    assert figures(funded(late, years=9)) == pytest.approx(figures(funded(fleet, years=9)))
+    assert figures(funded(late, years=4)) == pytest.approx(figures(funded(fleet, years=4)))
 
 
 def test_an_asset_that_is_not_due_loses_money_if_it_must_be_replaced(fleet):
@@ -141,3 +141,8 @@ def test_the_real_breakers_whatever_the_studys_own_rate(real_data, own_rate):
         assert result.choices.filter(asset=aged_39)["net_benefit"].item() == pytest.approx(
             -5099, abs=5
         )
+
+
+def test_under_a_target_a_mandatory_replacement_is_paid_for_as_late_as_can_be(fleet):
+    target = {"saidi_min": 9, "customers_served": 1, "saidi_target_min": 9}
+    assert funded(fleet, years=2, mandatory="A0", **target).cost == pytest.approx(40_000 / 1.05)

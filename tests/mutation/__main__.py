@@ -4,8 +4,9 @@ Each TOML file in this folder has a table for each module, by its path in src/gr
 
     ["studies/plan/actions.py"]
     tests = ["money/test_tasks.py"]
+    functions = ["proposed"]  # if not all of them
     named = [{ name = "...", function = "proposed", old = "EXPRESSION", new = "EXPRESSION" }]
-    accepted."proposed: 25 in" = "Why the mutants whose names start like this may survive."
+    accepted."proposed: 25 in" = "Why the mutant of this name, or all that start so, may survive."
 
 Share results between tests through fixtures, not functools.cache, and build no Polars frame while a
 test module is imported. It needs fork, so not Windows. mutmut forks after it has run the tests,
@@ -42,7 +43,7 @@ class Campaign:
 
     def pytest_runtestloop(self, session):
         if session.testsfailed or not session.items:
-            sys.exit("The tests could not be collected. Run them with pytest to see why.")
+            pytest.exit("The tests could not be collected. Run them with pytest to see why.")
         files = {loaded(module).__file__ for module in self.targets}
         self.traces = traces_of(session.items, files)
         functions = {module: functions_of(module) for module in self.targets}
@@ -56,10 +57,12 @@ class Campaign:
         kills, accepted = self.kills.setdefault(module, {}), tuple(target.get("accepted", ()))
         tests = [one for one in tests if one.path in {TESTS / name for name in target["tests"]}]
         mutants, recent = mutants_of(module, target.get("named", ())), []
+        excused = {key: _named_by(key, mutants) for key in accepted}
+        wanted = tuple(f"{name}:" for name in target.get("functions", ())) or ""
         for mutant in mutants:
-            if self.options.only not in mutant.name:
+            if self.options.only not in mutant.name or not mutant.name.startswith(wanted):
                 continue
-            if mutant.name.startswith(accepted):
+            if any(mutant.name in names for names in excused.values()):
                 tally["accepted"] += 1
             elif self.options.survivors and kills.get(mutant.name):
                 tally["killed"] += 1
@@ -73,7 +76,7 @@ class Campaign:
                 if not killer or "::" not in killer:
                     verdict = killer or ("SURVIVED" if covering else "NOT RUN")
                     print(f"  {verdict}, line {mutant.old.lineno}: {mutant.name}")
-        stale = [key for key in accepted if not any(one.name.startswith(key) for one in mutants)]
+        stale = [key for key, names in excused.items() if not names]
         for key in stale:
             print(f"  ACCEPTED, but there is no such mutant: {key}")
         counts = ", ".join(f"{tally[name]} {name}" for name in ("killed", "accepted", "survived"))
@@ -95,6 +98,12 @@ class Campaign:
     def _killer(self, mutant, functions, tests):
         limit_s = 10 + 3 * sum(self.traces[test.nodeid].seconds for test in tests)
         return in_child(partial(_try, mutant, functions, tests), limit_s) if tests else None
+
+
+def _named_by(key, mutants):
+    """The mutant of just this name, or else all whose names start with it."""
+    names = {one.name for one in mutants if one.name.startswith(key)}
+    return {key} if key in names else names
 
 
 def _try(mutant, functions, tests):
@@ -125,7 +134,8 @@ def main():
     files = sorted({str(TESTS / name) for target in targets.values() for name in target["tests"]})
     campaign = Campaign(targets, options)
     flags = ["-qq", "--capture=no", "--no-summary", "--assert=plain", "-m", "not thorough"]
-    pytest.main([*files, *flags, "-p", "no:cacheprovider"], [campaign, NoTracebacks()])
+    flags += ["-p", "no:cacheprovider", "-p", "no:faulthandler"]
+    pytest.main([*files, *flags], [campaign, NoTracebacks()])
     return 0 if campaign.is_clean else 1
 
 

@@ -11,6 +11,8 @@ from importlib import import_module
 from pathlib import Path
 from types import CodeType, FunctionType
 
+import pytest
+
 SOURCE = Path(__file__).parents[2] / "src" / "gridkeeper"
 
 
@@ -67,7 +69,7 @@ def mutants_of(module, named=()):
                 lines = range(statement.lineno, node.end_lineno + 1)
                 found.append(Mutant(module, name, lines, owner, node, new))
     if unplaced:
-        sys.exit(f"{module} no longer has the code of: {[one['name'] for one in unplaced]}")
+        pytest.exit(f"{module} no longer has the code of: {[one['name'] for one in unplaced]}")
     return found
 
 

@@ -74,7 +74,7 @@ def traces_of(tests, files):
     _check_forking()
     found = in_child(lambda: _Tracer(files).run(tests), _BASELINE_LIMIT_S)
     if isinstance(found, str):
-        sys.exit(f"The tests fail with no mutant: {found}")
+        pytest.exit(f"The tests fail with no mutant: {found}")
     traces, modules = found
     for name in modules:
         with suppress(Exception):
@@ -91,7 +91,9 @@ def _check_forking():
         return polars.LazyFrame({"a": [2, 1]}).group_by("a").len().collect().height
 
     if in_child(query, 10) == STOPPED:
-        sys.exit("Polars has run while a module was imported. Build frames in tests or fixtures.")
+        pytest.exit(
+            "Polars has run while a module was imported. Build frames in tests or fixtures."
+        )
 
 
 class _Tracer:

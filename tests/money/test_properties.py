@@ -1,0 +1,80 @@
+"""What must hold of any programme across the studies, on seeded random inputs."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import gridkeeper
+
+from money.inputs import PRICE, figures, funded, inspected, joined, line, register, with_load
+from networks import small_case, text_of
+
+
+def random_network(seed, names):
+    random, lines = np.random.default_rng(seed), []
+    for name in names:
+        km, kw, rate = random.uniform([2, 50, 0.1], [9, 900, 0.6])
+        lines.append(line(name, km, 3, kw, int(random.integers(20, 400)), rate))
+    return with_load(joined(*lines), f"{names[0]}n1", random.uniform(500, 2000), 300)
+
+
+def studies_of(seed, names="FG", order=lambda table: table):
+    network = {name: order(table) for name, table in random_network(seed, names).items()}
+    ages = np.random.default_rng(seed).uniform(15, 60, 3)
+    sections = {f"A{number}": f"{names[0]}{number}" for number in range(2)}
+    assets = order(register(ages).with_columns(pl.col("asset").replace(sections)))
+    return [
+        gridkeeper.feeder(network, interruption_price=PRICE, new_recloser={"cost": 5000}),
+        inspected(network),
+        gridkeeper.lifetimes(assets, replacement_cost=4e4, failure_cost=25e4),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(1, 8))
+def test_more_studies_never_make_it_worse_and_names_and_order_change_nothing(seed):
+    devices, visits, fleet = studies = studies_of(seed)
+    one, two, three = (funded(studies[:number]) for number in (1, 2, 3))
+    assert 0 < one.net_benefit < two.net_benefit < three.net_benefit
+    assert one.saidi_before_min > one.saidi_after_min > two.saidi_after_min > 0
+
+    repairs = 7000 * devices.sections["failures_per_year"].sum()
+    assert two.by_year["annual_benefit"][0] < devices.interruption_cost + repairs
+    for result in (devices, visits):
+        assert result.actions["risk_share"].is_between(0, 1, "none").all()
+    assert (funded(fleet).choices["net_benefit"] < 25e4 - 4e4).all()
+
+    shuffled = studies_of(seed, ["Quay", "Abbey"], lambda table: table.reverse())
+    again = funded(shuffled[::-1])
+    assert (*figures(again), again.saidi_after_min) == pytest.approx(
+        (*figures(three), three.saidi_after_min)
+    )
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="two studies' work on different parts is simply added",
+)
+def test_work_of_two_studies_on_parallel_lines_removes_no_more_than_their_risk(write):
+    case = write(text_of(small_case({1: 0, 2: 100}, [(1, 200, 0)], [(1, 2, 500)] * 2)), "two.m")
+    lines = pl.DataFrame(
+        {"from_bus": 1, "to_bus": 2, "circuit": [1, 2], "forced_outage_rate": 0.01}
+    )
+    overhauls = gridkeeper.criticality(
+        case,
+        branches=lines,
+        unit_outage_rate=0,
+        load_levels=[1],
+        model="dc",
+        reserve_mw=0,
+        interruption_price=PRICE,
+        workers=1,
+    )
+    first, second = overhauls.actions["asset"]
+    upgrades = pl.DataFrame({"upgrade": ["New"], "part": second, "reliability": 0.999, "price": 1})
+    rebuilt = gridkeeper.allocate(
+        case, branches=lines, upgrades=upgrades, budget=1, measure="supply"
+    )
+    chosen = {"mandatory": first, "forbidden": overhauls.actions["id"][1]}
+    both = funded([overhauls, rebuilt], prices={"MWh": PRICE}, **chosen)
+    assert both.by_year["annual_benefit"][0] <= 8760 * 0.01**2 * 100 * PRICE
