@@ -11,21 +11,37 @@ from gridkeeper.methods.programme.switching import switching
 from support import LOG, outages
 
 YEAR = {"period_start": "2023-01-01", "period_end": "2023-12-31", "forecast": "history"}
-TREES = outages(
-    ("A", "2023-03-01 10:00", 100, 100, "Tree"), ("B", "2023-04-01 10:00", 100, 10, "Tree")
-)
-FEEDERS = pl.DataFrame({"feeder": ["A", "B"], "length_km": [10.0, 10.0]})
+
+
+def trees():
+    return outages(
+        ("A", "2023-03-01 10:00", 100, 100, "Tree"), ("B", "2023-04-01 10:00", 100, 10, "Tree")
+    )
+
+
+def two_feeders():
+    return pl.DataFrame({"feeder": ["A", "B"], "length_km": [10.0, 10.0]})
+
+
 TRIM = {"name": "Trim", "causes": "vegetation", "effectiveness": 0.5, "cost_per_km": 100}
 OWN = {"tasks": [TRIM], "prices": {"per_customer_minute": 1}}
 ECONOMICS = 'currency = "EUR"\nprice_year = 2025\ndiscount_rate = 0.04\nprices = "prices.csv"\n'
 PRICES = "cost per customer interrupted,cost per customer-minute,VoLL per MWh\n20,0.5,9000\n"
-NETWORK = {
-    "sections": pl.DataFrame(
-        {"section": ["1", "2"], "from_node": ["S", "A"], "to_node": ["A", "B"], "length_km": 5.0}
-        | {"head_device": ["breaker", None], "failures_per_year": 1.0, "repair_h": 4.0}
-    ),
-    "load_points": pl.DataFrame({"node": ["A", "B"], "customers": 500, "average_kw": 900}),
-}
+
+
+def two_sections():
+    return {
+        "sections": pl.DataFrame(
+            {
+                "section": ["1", "2"],
+                "from_node": ["S", "A"],
+                "to_node": ["A", "B"],
+                "length_km": 5.0,
+            }
+            | {"head_device": ["breaker", None], "failures_per_year": 1.0, "repair_h": 4.0}
+        ),
+        "load_points": pl.DataFrame({"node": ["A", "B"], "customers": 500, "average_kw": 900}),
+    }
 
 
 def headline(result):
@@ -39,9 +55,9 @@ def bases(result):
 @pytest.mark.parametrize(
     ("study", "given", "settings"),
     [
-        ("history", TREES, {}),
-        ("plan", TREES, {"tasks": [TRIM]}),
-        ("feeder", NETWORK, {}),
+        ("history", trees, {}),
+        ("plan", trees, {"tasks": [TRIM]}),
+        ("feeder", two_sections, {}),
         ("lifetimes", "example:fleet", {}),
         ("criticality", "example:rts", {"model": "dc", "order": 0, "samples": 0}),
         ("connectivity", "example:rbts-allocation", {}),
@@ -54,6 +70,7 @@ def bases(result):
 )
 def test_every_study_takes_one_file_of_economics(study, given, settings, write):
     write(PRICES, "prices.csv")
+    given = given() if callable(given) else given
     result = getattr(gridkeeper, study)(given, economics=write(ECONOMICS, "e.toml"), **settings)
     used = result._settings
     assert (used.currency, used.price_year, used.discount_rate) == ("EUR", 2025, 0.04)
@@ -82,7 +99,7 @@ def test_flags_win_over_the_economics_and_a_run_repeats_without_them(write, comm
 
 def test_a_strange_key_in_an_economics_file_is_refused(write):
     with pytest.raises(InputError, match=r'e.toml: "discount" is not a setting.*discount_rate'):
-        plan(TREES, economics=write("discount = 0.04\n", "e.toml"))
+        plan(trees(), economics=write("discount = 0.04\n", "e.toml"))
 
 
 @pytest.mark.parametrize(
@@ -95,24 +112,24 @@ def test_a_strange_key_in_an_economics_file_is_refused(write):
     ],
 )
 def test_money_of_another_year_is_pointed_out(settings, code):
-    assert code in [one.code for one in plan(TREES, **settings).warnings]
+    assert code in [one.code for one in plan(trees(), **settings).warnings]
 
 
 @pytest.mark.parametrize(
     "left", [{"tasks": [TRIM]}, {"prices": OWN["prices"]}, {"tasks": [TRIM], "prices": "us-lbnl"}]
 )
 def test_a_plan_does_not_say_fund_while_any_placeholder_decides(left):
-    result = plan(TREES, FEEDERS, **YEAR, **left)
+    result = plan(trees(), two_feeders(), **YEAR, **left)
     assert result.placeholders_decide
     assert "fund" not in headline(result).lower()
     assert "customer-minutes" in headline(result)
 
 
 def test_a_plan_of_the_users_own_figures_says_fund():
-    result = plan(TREES, FEEDERS, **YEAR, **OWN)
+    result = plan(trees(), two_feeders(), **YEAR, **OWN)
     assert headline(result).startswith("Fund 1 task for 1,000 USD, to save customers 5,000 USD")
     assert {*bases(result).values()} == {"yours"}
-    published = plan(TREES, FEEDERS, tasks=[TRIM], prices="gb-ofgem")
+    published = plan(trees(), two_feeders(), tasks=[TRIM], prices="gb-ofgem")
     assert (bases(published)["Cost of an hour's interruption"], published.price_year) == (
         "published",
         2020,
@@ -130,7 +147,7 @@ def test_a_value_that_equals_a_placeholder_is_the_users_once_they_state_it(tmp_p
 
 def test_a_plans_switching_values_by_hand():
     """A saves 5,000 for 1,000, and B 500 for 1,000."""
-    rows = plan(TREES, FEEDERS, **YEAR, **OWN).sensitivity
+    rows = plan(trees(), two_feeders(), **YEAR, **OWN).sensitivity
     found = {
         name: ends for name, *ends in rows["assumption", "changes_below", "changes_above"].rows()
     }
@@ -140,7 +157,7 @@ def test_a_plans_switching_values_by_hand():
 
 
 def test_under_a_budget_the_level_of_prices_changes_nothing():
-    rows = plan(TREES, FEEDERS, budget=1000, **YEAR, **OWN).sensitivity
+    rows = plan(trees(), two_feeders(), budget=1000, **YEAR, **OWN).sensitivity
     price = rows.filter(assumption="Price of a customer-minute").row(0, named=True)
     assert (price["work_moved"], price["changes_below"], price["changes_above"]) == (0, None, None)
 
@@ -152,8 +169,10 @@ def test_a_decision_changes_once_a_tenth_of_the_work_does():
 
 
 def test_a_programme_shows_every_assumption_and_warning_of_its_studies():
-    planned = plan(TREES, FEEDERS, **YEAR)
-    devices = gridkeeper.feeder(NETWORK, interruption_price=9000, new_recloser={"cost": 9000})
+    planned = plan(trees(), two_feeders(), **YEAR)
+    devices = gridkeeper.feeder(
+        two_sections(), interruption_price=9000, new_recloser={"cost": 9000}
+    )
     result = programme([planned, devices], scenarios=0)
     for one in (planned, devices):
         own = result.assumptions.filter(study=one.study).drop("study")
@@ -167,9 +186,11 @@ def test_a_programme_shows_every_assumption_and_warning_of_its_studies():
 
 def test_a_placeholder_far_from_any_decision_does_not_stop_a_programme():
     recloser = {"cost": 9000, "life_years": 25}
-    quiet = NETWORK | {"sections": NETWORK["sections"].with_columns(failures_per_year=1e-4)}
+    quiet = two_sections() | {
+        "sections": two_sections()["sections"].with_columns(failures_per_year=1e-4)
+    }
     project = pl.DataFrame({"action": ["Tie"], "cost": 10, "annual_benefit": 30, "recurring": True})
-    for network, decides in ((quiet, False), (NETWORK, True)):
+    for network, decides in ((quiet, False), (two_sections(), True)):
         devices = gridkeeper.feeder(
             network, interruption_price=9000, new_recloser=recloser, switching_h=1
         )
@@ -195,8 +216,8 @@ def test_a_programmes_switching_values_by_hand():
 
 
 def test_a_programme_points_out_studies_that_price_differently():
-    planned = plan(TREES, FEEDERS, tasks=[TRIM], prices="us-lbnl", price_year=2024)
-    devices = gridkeeper.feeder(NETWORK, prices="us-lbnl")
+    planned = plan(trees(), two_feeders(), tasks=[TRIM], prices="us-lbnl", price_year=2024)
+    devices = gridkeeper.feeder(two_sections(), prices="us-lbnl")
     codes = [one.code for one in programme([planned, devices], scenarios=0).warnings]
     assert {"prices_differ", "price_years_differ"} <= {*codes}
 
@@ -209,7 +230,7 @@ def test_a_built_in_task_that_is_only_renamed_is_still_a_placeholder(tmp_path, w
 
 def test_a_least_cost_puts_off_the_switching_value():
     tasks = [TRIM | {"cost_per_km": 1, "least_cost": 3000}]
-    rows = plan(TREES, FEEDERS, **YEAR, **OWN | {"tasks": tasks}).sensitivity
+    rows = plan(trees(), two_feeders(), **YEAR, **OWN | {"tasks": tasks}).sensitivity
     assert rows.filter(assumption="Trim: cost")["changes_above"].item() == pytest.approx(
         500, rel=1e-4
     )
@@ -226,7 +247,7 @@ def test_another_studys_default_rate_is_not_taken_for_the_users(stated, rate, ba
 
 
 def test_a_cost_that_is_typed_over_in_a_folder_is_the_users(tmp_path):
-    gridkeeper.feeder(NETWORK, interruption_price=9000).write(tmp_path / "feeder")
+    gridkeeper.feeder(two_sections(), interruption_price=9000).write(tmp_path / "feeder")
     path = tmp_path / "feeder" / "tables" / "actions.csv"
     path.write_text(path.read_text("utf-8").replace(",60000.0,", ",9000,"), "utf-8")
     result = programme(tmp_path / "feeder", scenarios=0)
@@ -266,7 +287,7 @@ def projects(*rows, **constant):
             [("A", 10, 1, None, 800), ("B", 90, 1, None, 800), ("M", 50, 1, None, 100)],
             {"saidi_target_min": 5, "saidi_min": 10, "customers_served": 100, "mandatory": "M"},
             [0, 0],
-            [5 / 9, 0],
+            [5 / 9, 5],
         ),
     ],
 )
@@ -283,7 +304,7 @@ def test_switching_values_keep_to_a_programmes_rules(rows, settings, of_costs, o
 def test_the_switching_value_of_a_life_and_of_a_price():
     """A recloser saves 3.6 MWh a year, for 90,000."""
     recloser = {"cost": 90_000, "life_years": 10}
-    devices = gridkeeper.feeder(NETWORK, new_recloser=recloser)
+    devices = gridkeeper.feeder(two_sections(), new_recloser=recloser)
     result = programme(devices, prices={"MWh": 5000}, discount_rate=0, scenarios=0)
     found = dict(result.sensitivity["assumption", "changes_below"].rows())
     assert found["New recloser: life"] == pytest.approx(5, rel=1e-4)

@@ -165,8 +165,9 @@ def test_a_forecast_that_misses_the_last_year_is_warned_of():
     assert "forecast_did_badly" in [one.code for one in plan(log, lengths(40)).warnings]
 
 
-@pytest.mark.parametrize("feeders", [None, pl.DataFrame({"feeder": ["A", "B"], "customers": 500})])
+@pytest.mark.parametrize("feeders", [None, {"feeder": ["A", "B"], "customers": 500}])
 def test_a_plan_needs_no_lengths(feeders):
+    feeders = feeders and pl.DataFrame(feeders)
     log = outages(
         ("A", "2023-03-01 10:00", 100, 100, "Tree"), ("B", "2023-09-01 10:00", 100, 10, "Tree")
     )

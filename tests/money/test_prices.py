@@ -16,21 +16,27 @@ from support import outages
 
 YEAR = {"period_start": "2023-01-01", "period_end": "2023-12-31", "forecast": "history"}
 TRIM = [{"name": "Trim", "causes": "vegetation", "effectiveness": 1, "cost_per_feeder": 1}]
-ONE = pl.DataFrame({"feeder": ["A"], "customers": [1000]})
+
+
+def one_feeder():
+    return pl.DataFrame({"feeder": ["A"], "customers": [1000]})
+
+
 INFLATION = 313.689 / 232.957
 
 
-def cost_of(*minutes_and_customers, feeders=ONE, **settings):
+def cost_of(*minutes_and_customers, feeders=None, **settings):
     """The cost of these outages, as the benefit of a task that prevents them all."""
     rows = [
         ("A", f"2023-03-{day:02} 10:00", minutes, customers, "Tree")
         for day, (minutes, customers) in enumerate(minutes_and_customers, 1)
     ]
+    feeders = one_feeder() if feeders is None else feeders
     result = plan(outages(*rows), feeders, tasks=TRIM, **YEAR | settings)
     return result.tasks["benefit"].item()
 
 
-def line(hours=2.0, switching=None, **loads):
+def line(hours=2.0, **loads):
     """A line that fails once a year, and its one load point."""
     return {
         "sections": pl.DataFrame(
@@ -75,38 +81,36 @@ def test_momentary_outages_cost_what_lbnl_says(forecast):
     assert cost_of((60, 100), (2, 500), **homes) == pytest.approx(510 + 500 * 3.9)
 
 
-WIDE = pl.DataFrame(
-    {"Feeder": ["A"], "Residential customers": 900, "Small C&I": 90, "Large C&I": 10}
-)
-LONG = pl.DataFrame(
-    {"feeder": "A", "customer type": ["Domestic", "Commercial", "Industrial"]}
-    | {"customers": [900, 90, 10], "length_km": 7.0}
-)
+def class_columns():
+    return pl.DataFrame(
+        {"Feeder": ["A"], "Residential customers": 900, "Small C&I": 90, "Large C&I": 10}
+    )
 
 
-@pytest.mark.parametrize(
-    "given",
-    [
-        {"feeders": WIDE},
-        {"feeders": LONG},
-        {"customer_mix": {"residential": 900, "small": 90, "large": 10}},
-    ],
-    ids=["columns", "rows", "mix"],
-)
-def test_customers_by_class(given):
+def class_rows():
+    return pl.DataFrame(
+        {"feeder": "A", "customer type": ["Domestic", "Commercial", "Industrial"]}
+        | {"customers": [900, 90, 10], "length_km": 7.0}
+    )
+
+
+@pytest.mark.parametrize("table", [class_columns, class_rows, None])
+def test_customers_by_class(table):
+    mix = {"residential": 900, "small": 90, "large": 10}
+    given = {"feeders": table()} if table else {"customer_mix": mix}
     each = 0.9 * 9.5 + 0.09 * 1880 + 0.01 * 39_458
     found = cost_of((240, 200), prices="us-lbnl", price_year=2024, **given)
     assert found == pytest.approx(200 * each * INFLATION)
 
 
 def test_a_length_that_each_class_repeats_counts_once():
-    table = gridkeeper.read_feeders(LONG)
+    table = gridkeeper.read_feeders(class_rows())
     assert table.feeders.select("length_km", "customers").row(0) == (7, 1000)
-    assert gridkeeper.read_feeders(WIDE).feeders["customers"].item() == 1000
+    assert gridkeeper.read_feeders(class_columns()).feeders["customers"].item() == 1000
 
 
 def test_a_price_of_energy_needs_a_load():
-    loaded = ONE.with_columns(kva=5000)
+    loaded = one_feeder().with_columns(kva=5000)
     own = {"power_factor": 0.8, "utilisation": 0.5}
     homes = {"price_table": "au-aer", "customer_mix": {"residential VIC": 1}}
     assert cost_of((90, 100), feeders=loaded, prices=own, **homes) == pytest.approx(300 * 49.23)
@@ -129,7 +133,7 @@ def test_each_class_takes_its_part_of_a_feeders_load():
 def test_a_regions_own_price_replaces_its_classs():
     sheet = pl.DataFrame({"region": [None, "north"], "Cost per customer-minute": [1, 3]})
     for region, price in (("North", 3), ("South", 1)):
-        feeders = ONE.with_columns(region=pl.lit(region))
+        feeders = one_feeder().with_columns(region=pl.lit(region))
         assert cost_of((60, 10), feeders=feeders, prices=sheet) == pytest.approx(600 * price)
 
 
@@ -146,23 +150,23 @@ def test_the_pooled_forecast_keeps_short_outages_dear():
 
 
 @pytest.mark.parametrize(
-    ("network", "settings", "cost"),
+    ("hours", "load", "settings", "cost"),
     [
-        (line(), {"prices": "gb-ofgem"}, 100 * (18.55 + 0.45 * 120)),
-        (line(1 / 30), {"prices": "gb-ofgem"}, 100 * 0.45 * 2),
-        (line(4, sector="Domestic"), {"prices": "us-lbnl"}, 950),
-        (line(1 / 30, sector="residential"), {"prices": "us-lbnl"}, 390),
-        (line(24, sector="residential"), {"prices": "us-lbnl"}, 4760),
-        (line(4, sector="commercial", average_kw=200), {"prices": "us-lbnl"}, 188_000),
-        (line(4, sector="office", average_kw=40_944.5), {"prices": "us-lbnl"}, 2_066_900),
-        (line(4, sector="commercial", average_kw=90_000), {"prices": "us-lbnl"}, 3_945_800),
-        (line(sector="industrial", average_kw=700), {"prices": "au-aer"}, 1400 * 33.49),
-        (line(sector="agriculture"), {"prices": "au-aer", "price_factor": 2}, 600 * 44.5),
-        (line(4), {"prices": "us-lbnl", "customer_mix": {"small": 1, "residential": 3}}, 47_712.5),
+        (2, {}, {"prices": "gb-ofgem"}, 100 * (18.55 + 0.45 * 120)),
+        (1 / 30, {}, {"prices": "gb-ofgem"}, 100 * 0.45 * 2),
+        (4, {"sector": "Domestic"}, {"prices": "us-lbnl"}, 950),
+        (1 / 30, {"sector": "residential"}, {"prices": "us-lbnl"}, 390),
+        (24, {"sector": "residential"}, {"prices": "us-lbnl"}, 4760),
+        (4, {"sector": "commercial", "average_kw": 200}, {"prices": "us-lbnl"}, 188_000),
+        (4, {"sector": "office", "average_kw": 40_944.5}, {"prices": "us-lbnl"}, 2_066_900),
+        (4, {"sector": "commercial", "average_kw": 90_000}, {"prices": "us-lbnl"}, 3_945_800),
+        (2, {"sector": "industrial", "average_kw": 700}, {"prices": "au-aer"}, 1400 * 33.49),
+        (2, {"sector": "agriculture"}, {"prices": "au-aer", "price_factor": 2}, 600 * 44.5),
+        (4, {}, {"prices": "us-lbnl", "customer_mix": {"small": 1, "residential": 3}}, 47_712.5),
     ],
 )
-def test_a_radial_network_has_the_same_prices(network, settings, cost):
-    assert feeder(network, **settings).interruption_cost == pytest.approx(cost)
+def test_a_radial_network_has_the_same_prices(hours, load, settings, cost):
+    assert feeder(line(hours, **load), **settings).interruption_cost == pytest.approx(cost)
 
 
 @pytest.mark.parametrize(
@@ -189,19 +193,26 @@ def test_a_programme_prices_minutes_as_an_hours_interruption():
     assert (result.benefit, result.currency) == (pytest.approx(10 * (18.55 + 27)), "GBP")
 
 
-ZONED = pl.DataFrame(
-    {
-        "feeder": ["A", "A", "B", "C"],
-        "region": ["N", "N", "S", "S"],
-        "zone": ["urban", "rural", "rural", "docks"],
-        "length_km": [1.0, 3.0, 2.0, 5.0],
-        "customers": [300, 100, 600, 50],
-        "kva": [3000, 500, None, 900],
-    }
-)
-LOG = outages(
-    *((name, f"2023-0{n}-11 10:00", 40 * n, 30 + n, "Tree") for n, name in enumerate("ABCAB", 1))
-)
+def zoned():
+    return pl.DataFrame(
+        {
+            "feeder": ["A", "A", "B", "C"],
+            "region": ["N", "N", "S", "S"],
+            "zone": ["urban", "rural", "rural", "docks"],
+            "length_km": [1.0, 3.0, 2.0, 5.0],
+            "customers": [300, 100, 600, 50],
+            "kva": [3000, 500, None, 900],
+        }
+    )
+
+
+def five_outages():
+    return outages(
+        *(
+            (name, f"2023-0{n}-11 10:00", 40 * n, 30 + n, "Tree")
+            for n, name in enumerate("ABCAB", 1)
+        )
+    )
 
 
 @pytest.mark.parametrize(
@@ -216,9 +227,9 @@ LOG = outages(
     ids=str,
 )
 def test_the_workbooks_sheets_repeat_the_plan_and_keep_their_marks(settings, tmp_path):
-    first = plan(**{"log": LOG, "feeders": ZONED} | settings)
+    first = plan(**{"log": five_outages(), "feeders": zoned()} | settings)
     book = first.write(tmp_path).parent / "results.xlsx"
-    again = plan(LOG, settings.get("feeders", ZONED), prices=book, tasks=book)
+    again = plan(five_outages(), settings.get("feeders", zoned()), prices=book, tasks=book)
     assert_frame_equal(again.tasks, first.tasks, rel_tol=1e-9)
     assert (again.currency, again.placeholders_decide) == (first.currency, True)
     for basis in ("placeholder", "published"):
@@ -227,25 +238,29 @@ def test_the_workbooks_sheets_repeat_the_plan_and_keep_their_marks(settings, tmp
 
 
 def test_editing_the_workbook_makes_the_plan_the_users_own(tmp_path):
-    feeders = ZONED.drop("kva")
-    book = load_workbook(plan(LOG, feeders).write(tmp_path / "draft").parent / "results.xlsx")
+    feeders = zoned().drop("kva")
+    book = load_workbook(
+        plan(five_outages(), feeders).write(tmp_path / "draft").parent / "results.xlsx"
+    )
     book["Prices"]["E4"] = 2.5
     for row in (4, 5, 6):
         book["Tasks"][f"C{row}"], book["Tasks"][f"D{row}"] = 0.25, 100
     book.save(mine := tmp_path / "mine.xlsx")
-    result = plan(LOG, feeders, prices=mine, tasks=mine, **YEAR)
+    result = plan(five_outages(), feeders, prices=mine, tasks=mine, **YEAR)
     assert {*result.assumptions["basis"]} == {"yours"}
     assert result.benefit == pytest.approx(
-        0.25 * 2.5 * (LOG["duration_min"] * LOG["customers"]).sum()
+        0.25 * 2.5 * (five_outages()["duration_min"] * five_outages()["customers"]).sum()
     )
     assert result._document().page.headline.startswith("Fund 3 tasks for 1,100 USD")
 
 
 def test_a_published_set_that_is_edited_is_no_longer_published(tmp_path):
-    book = load_workbook(plan(LOG, prices="gb-ofgem").write(tmp_path).parent / "results.xlsx")
+    book = load_workbook(
+        plan(five_outages(), prices="gb-ofgem").write(tmp_path).parent / "results.xlsx"
+    )
     book["Prices"]["D4"] = 30
     book.save(mine := tmp_path / "mine.xlsx")
-    assert plan(LOG, prices=mine).assumptions["basis"][0] == "yours"
+    assert plan(five_outages(), prices=mine).assumptions["basis"][0] == "yours"
 
 
 def test_a_sheet_of_tasks_as_an_engineer_writes_it(write):
@@ -254,10 +269,14 @@ def test_a_sheet_of_tasks_as_an_engineer_writes_it(write):
         'Trim;"Vegetation, weather";40%;£1,609.344;£10,000.00;4\n',
         "tasks.csv",
     )
-    result = plan(LOG, ZONED, prices="gb-ofgem", tasks=sheet, decimal=".")
+    result = plan(five_outages(), zoned(), prices="gb-ofgem", tasks=sheet, decimal=".")
     assert dict(result.tasks["feeder", "cost"].rows()) == {"A": 2500, "B": 2500, "C": 2500}
     longer = plan(
-        LOG, ZONED.with_columns(length_km=12), prices="gb-ofgem", tasks=sheet, decimal="."
+        five_outages(),
+        zoned().with_columns(length_km=12),
+        prices="gb-ofgem",
+        tasks=sheet,
+        decimal=".",
     )
     assert longer.tasks.sort("feeder")["cost"].to_list() == pytest.approx([6000, 3000, 3000])
     saved = result.tasks["customer_minutes_saved"] / result.tasks["expected_customer_minutes"]
@@ -295,7 +314,7 @@ def test_what_cannot_be_priced_says_why(settings, message, write):
         for key, value in settings.items()
     }
     with pytest.raises(InputError, match=f"(?s){message}"):
-        plan(LOG, ZONED, **given)
+        plan(five_outages(), zoned(), **given)
 
 
 @pytest.mark.parametrize(
@@ -320,9 +339,13 @@ def test_a_flag_can_name_a_column_of_either_sheet(write):
     prices = write("Class,VCR a MWh\nAll,9000\n", "prices.csv")
     tasks = write("Task,Causes,Effectiveness,Cost per km,Rotation\nT,vegetation,1,8,4\n", "t.csv")
     columns = {"per_kwh": "VCR a MWh", "every_years": "Rotation"}
-    result = plan(LOG, ZONED.drop("kva"), prices=prices, tasks=tasks, columns=columns, **YEAR)
+    result = plan(
+        five_outages(), zoned().drop("kva"), prices=prices, tasks=tasks, columns=columns, **YEAR
+    )
     assert result.cost == 2 * 11
-    assert result.benefit == pytest.approx(0.15 * (LOG["duration_min"] * LOG["customers"]).sum())
+    assert result.benefit == pytest.approx(
+        0.15 * (five_outages()["duration_min"] * five_outages()["customers"]).sum()
+    )
 
 
 @pytest.mark.parametrize(
@@ -336,14 +359,14 @@ def test_a_flag_can_name_a_column_of_either_sheet(write):
 )
 def test_a_tasks_cost_is_made_yearly_once(columns, values, write):
     sheet = write(f"Task,Causes,Effectiveness,{columns}\nTrim,vegetation,1,{values}\n", "t.csv")
-    assert plan(LOG, ZONED, tasks=sheet).tasks["cost"].sum() == pytest.approx(1100)
+    assert plan(five_outages(), zoned(), tasks=sheet).tasks["cost"].sum() == pytest.approx(1100)
 
 
 def test_a_factor_is_not_applied_again_to_the_workbook_that_holds_it(write, tmp_path):
     economics = write('currency = "EUR"\nprices = "gb-ofgem"\nprice_factor = 1.25\n', "e.toml")
-    first = plan(LOG, tasks=TRIM, economics=economics)
+    first = plan(five_outages(), tasks=TRIM, economics=economics)
     book = first.write(tmp_path / "first").parent / "results.xlsx"
-    again = plan(LOG, tasks=TRIM, economics=economics, prices=book)
+    again = plan(five_outages(), tasks=TRIM, economics=economics, prices=book)
     assert (again.benefit, again.assumptions["basis"][0]) == (
         pytest.approx(first.benefit),
         "published",
@@ -353,7 +376,7 @@ def test_a_factor_is_not_applied_again_to_the_workbook_that_holds_it(write, tmp_
 def test_no_class_of_a_feeder_table_is_lost_in_silence():
     implied = pl.DataFrame({"feeder": ["A"], "Customers": 1000, "C&I": 100})
     assert cost_of((60, 10), feeders=implied, prices="us-lbnl") == pytest.approx(9 * 5.1 + 647)
-    strange = WIDE.rename({"Large C&I": "Heavy industry"})
+    strange = class_columns().rename({"Large C&I": "Heavy industry"})
     assert "suspect_reading" in [one.code for one in gridkeeper.read_feeders(strange).warnings]
 
 
@@ -382,7 +405,7 @@ def test_the_price_index_gives_each_years_published_inflation():
     ],
 )
 def test_an_hour_in_each_published_set(name, currency, year, an_hour, kw):
-    result = plan(LOG, tasks=TRIM, prices=name)
+    result = plan(five_outages(), tasks=TRIM, prices=name)
     assert (result.currency, result.price_year) == (currency, year)
     assert result.assumptions["value"][0] == pytest.approx(an_hour)
     table = PUBLISHED_PRICES[name]
@@ -393,20 +416,24 @@ def test_energy_rates_by_zone_and_region_by_hand():
     rates = {"urban": 6, "rural": 3, "other": 5}
     prices = {"power_factor": 0.8, "utilisation": 0.5, "per_customer_minute": 0.2}
     prices |= {"energy_rates": rates, "energy_rates_by_region": {"S": {"other": 4}}}
-    result = plan(LOG, ZONED, prices=prices, tasks=TRIM, **YEAR)
+    result = plan(five_outages(), zoned(), prices=prices, tasks=TRIM, **YEAR)
     each = [2 * 3 / 60, 4 * 6 / 60, 0.2, 7.2 * 4 / 60]
     assert result.zones["price_per_customer_minute"].to_list() == pytest.approx(each)
     assert result.zones["energy_rate"].to_list() == pytest.approx([3, 6, None, 4])
     by_feeder = [(1240 + 5440) * 0.325, (2560 + 7000) * 0.2, 3960 * 0.48]
     assert result.tasks.sort("feeder")["benefit"].to_list() == pytest.approx(by_feeder)
     in_zones = plan(
-        LOG.with_columns(zone=pl.lit("rural")), ZONED, prices=prices, tasks=TRIM, **YEAR
+        five_outages().with_columns(zone=pl.lit("rural")),
+        zoned(),
+        prices=prices,
+        tasks=TRIM,
+        **YEAR,
     )
     assert in_zones.tasks.filter(feeder="A")["benefit"].item() == pytest.approx(6680 * 0.1)
 
 
 def test_built_in_costs_follow_published_prices_into_their_currency():
-    result = plan(LOG, ZONED, prices="gb-ofgem")
+    result = plan(five_outages(), zoned(), prices="gb-ofgem")
     assert result.tasks.filter(feeder="C", task="Tree trimming")["cost"].item() == pytest.approx(
         336
     )

@@ -50,12 +50,7 @@ def test_more_studies_never_make_it_worse_and_names_and_order_change_nothing(see
     )
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="two studies' work on different parts is simply added",
-)
-def test_work_of_two_studies_on_parallel_lines_removes_no_more_than_their_risk(write):
+def test_work_of_two_studies_on_parallel_lines_removes_their_joint_risk(write):
     case = write(text_of(small_case({1: 0, 2: 100}, [(1, 200, 0)], [(1, 2, 500)] * 2)), "two.m")
     lines = pl.DataFrame(
         {"from_bus": 1, "to_bus": 2, "circuit": [1, 2], "forced_outage_rate": 0.01}
@@ -77,4 +72,6 @@ def test_work_of_two_studies_on_parallel_lines_removes_no_more_than_their_risk(w
     )
     chosen = {"mandatory": first, "forbidden": overhauls.actions["id"][1]}
     both = funded([overhauls, rebuilt], prices={"MWh": PRICE}, **chosen)
-    assert both.by_year["annual_benefit"][0] <= 8760 * 0.01**2 * 100 * PRICE
+    assert both.by_year["annual_benefit"][0] == pytest.approx(
+        8760 * (0.01**2 - 0.007 * 0.001) * 100 * PRICE, rel=1e-4
+    )

@@ -16,9 +16,9 @@ def fingerprint(rows: pl.DataFrame) -> str:
 
 
 def identity_of(network: Network | RadialNetwork) -> str:
-    """A case is its branches, at any load. A radial network is its customers, however drawn."""
+    """A case is its branches, at any load. A radial network is its loads, however drawn."""
     if isinstance(network, RadialNetwork):
-        return fingerprint(network.load_points.select("load_point", "customers", "average_mw"))
+        return fingerprint(network.load_points.select("customers", "average_mw"))
     branches, number = network.branches, network.buses.number
     ends = np.sort([number[branches.from_bus], number[branches.to_bus]], axis=0)
     return fingerprint(pl.DataFrame({"from": ends[0], "to": ends[1], "x": branches.impedance.imag}))

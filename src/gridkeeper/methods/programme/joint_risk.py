@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,51 @@ class SharedRisk:
         removed = np.minimum(ratio(totals(self.study, self.amount * chosen, 0), whole), 1)[order]
         untouched = np.cumprod(np.append(1, 1 - removed[:-1]))
         return float(whole.max() - dot(whole[order] * removed, untouched))
+
+
+@dataclass(frozen=True)
+class TwoStudies:
+    """Two studies' work on the parts of one network, whose solved states value it all together.
+
+    Work on one line also lowers the risk of the line parallel to it. Where the studies put
+    different money on the same fall in risk, the overlap is counted at the lower.
+    """
+
+    states: SolvedStates
+    before: Floats
+    part: Ints
+    share: Floats
+    """The share of its part's probability of failure that each action removes."""
+    amount: Floats
+    is_first: Bools
+    """Whether each action is of the first study."""
+
+    def left(self, chosen: Bools) -> float:
+        return float(self.amount.sum() - self.amount[chosen].sum() * (1 - self.lost(chosen)))
+
+    def lost(self, chosen: Bools) -> float:
+        """The share of the two studies' benefits that is counted twice."""
+        sides = chosen & self.is_first, chosen & ~self.is_first
+        if not (sides[0].any() and sides[1].any()):
+            return 0.0
+        apart = np.array([self._removed(side) for side in sides])
+        money = np.array([ratio(self.amount[one].sum(), self._alone[one].sum()) for one in sides])
+        twice = np.clip(apart.sum() - self._removed(*sides), 0, max(apart.min(), 0))
+        return float(ratio(twice * money.min(), dot(apart, money)))
+
+    def _removed(self, *sides: Bools) -> float:
+        heartbeat()
+        after = self.before.copy()
+        for side in sides:
+            best = np.zeros(len(after))
+            np.maximum.at(best, self.part[side], self.share[side])
+            after *= 1 - best
+        return float(self.states.weight.sum()) - self.states.reweighted(self.before, after)
+
+    @cached_property
+    def _alone(self) -> Floats:
+        every = np.arange(len(self.part))
+        return np.array([max(self._removed(every == one), 0) for one in every])
 
 
 @dataclass(frozen=True)

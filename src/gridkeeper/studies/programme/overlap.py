@@ -11,25 +11,27 @@ from functools import cache, cached_property
 from itertools import chain, combinations, pairwise
 
 import numpy as np
-import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints, ratio
-from gridkeeper.methods.programme.joint_risk import PairedWork, RiskModel, SharedRisk
-from gridkeeper.model.labels import id_keys
-from gridkeeper.studies.programme.proposals import Proposals
+from gridkeeper.methods.programme.joint_risk import (
+    PairedWork,
+    RiskModel,
+    SharedRisk,
+    TwoStudies,
+)
 
 IN_FULL = 6
 """With up to this many actions on a risk, the optimiser knows the overlap of every set of them."""
 PAIRED = 30
 """With more actions, it knows only the overlap of each pair among this many of the largest."""
-_NEGLIGIBLE = 0.002
+NEGLIGIBLE = 0.002
 """An overlap is ignored below this share of the smaller benefit in the pair."""
 _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Overlap:
-    model: RiskModel | SharedRisk | PairedWork
+    model: RiskModel | SharedRisk | PairedWork | TwoStudies
     size: int
     members: Ints
     """The actions' rows in the catalogue."""
@@ -63,7 +65,7 @@ class Overlap:
                 )
                 for one in some
             ]
-            notable = abs(lost[0]) * own[list(some)].sum() >= _NEGLIGIBLE * own[some[-1]]
+            notable = abs(lost[0]) * own[list(some)].sum() >= NEGLIGIBLE * own[some[-1]]
             if (small or notable) and max(map(abs, lost)) > _ROUNDING:
                 yield members, lost
 
@@ -80,93 +82,6 @@ class Overlap:
         chosen = np.zeros(self.size, bool)
         chosen[self.places[among]] = True
         return self._whole - self.model.left(chosen)
-
-
-@dataclass(frozen=True)
-class Overlaps:
-    """Studies may disagree on prices and agree on minutes, so each measure has its own overlaps."""
-
-    of_benefit: list[Overlap]
-    of_minutes: list[Overlap]
-
-    @staticmethod
-    def of(actions: pl.DataFrame, proposals: Sequence[Proposals]) -> "Overlaps":
-        rows = actions.with_row_index()
-        own = [*_within_studies(rows, proposals)]
-        of_benefit, of_minutes = (
-            [*own, *_on_shared_risks(rows, proposals, measure)]
-            for measure in ("annual_benefit", "customer_minutes_saved")
-        )
-        return Overlaps([*of_benefit, *_of_replaced_assets(rows, proposals)], of_minutes)
-
-
-def _within_studies(rows: pl.DataFrame, proposals: Sequence[Proposals]) -> Iterator[Overlap]:
-    for one in proposals:
-        if one.model:
-            ids = id_keys(pl.lit(pl.Series(one.model.ids, dtype=pl.String)))
-            places = pl.select(key=ids).with_row_index("place").unique("key", keep="first")
-            own = rows.filter(study=one.name).join(
-                places, left_on=id_keys(pl.col("id")), right_on="key", maintain_order="left"
-            )
-            size = len(one.model.ids)
-            yield Overlap(one.model, size, own["index"].to_numpy(), own["place"].to_numpy())
-
-
-def _on_shared_risks(
-    rows: pl.DataFrame, proposals: Sequence[Proposals], measure: str
-) -> Iterator[Overlap]:
-    """Each risk that is shared beyond one study. Each of a user's projects counts as a study."""
-    risk, users = id_keys(pl.col("risk")), [one.name for one in proposals if not one.study]
-    apart = pl.format("{}\n{}", "study", pl.col("index") * pl.col("study").is_in(users))
-    shared = (
-        rows.filter(risk.is_not_null(), pl.col("risk_share") > 0, pl.col(measure) > 0)
-        .with_columns(risk=risk, apart=apart)
-        .filter(pl.col("apart").n_unique().over("risk") > 1)
-        .group_by("risk", maintain_order=True)
-        .agg("index", measure, "risk_share", pl.col("apart").rank("dense") - 1)
-    )
-    for _, members, *figures in shared.iter_rows():
-        size = len(members)
-        yield Overlap(SharedRisk(*map(np.array, figures)), size, np.array(members), np.arange(size))
-
-
-def _of_replaced_assets(rows: pl.DataFrame, proposals: Sequence[Proposals]) -> Iterator[Overlap]:
-    """Inspecting a new asset saves next to nothing, so a feeder's inspection loses that part."""
-    replacing = [one.name for one in proposals if one.study == "lifetimes"]
-    replaced = rows.filter(pl.col("study").is_in(replacing), pl.col("annual_benefit") > 0).select(
-        key=id_keys(pl.col("asset")), replacement="index", most="annual_benefit"
-    )
-    benefit, part = rows["annual_benefit"].to_numpy(), pl.col("part_benefit").clip(0)
-    for one in proposals:
-        if one.asset_benefits is None or replaced.is_empty():
-            continue
-        is_alone = (pl.col("part") == "section") | (pl.len().over("id", "section") == 1)
-        names = pl.concat_list("asset_id", "asset", pl.when(is_alone).then("section"))
-        pairs = (
-            one.asset_benefits.select("id", of="asset", part_benefit="annual_benefit", key=names)
-            .with_columns(share=part / part.sum().over("id"))
-            .explode("key")
-            .with_columns(id_keys(pl.col("key")))
-            .join(replaced, on="key", maintain_order="left")
-            .unique(["id", "of"], keep="first", maintain_order=True)
-            .group_by("id", "replacement", "most", maintain_order=True)
-            .agg(pl.col("share").sum())  # one asset may be drawn as several sections
-            .join(
-                rows.filter(pl.col("annual_benefit") > 0, study=one.name),
-                on="id",
-                maintain_order="left",
-            )
-            .with_columns(
-                loss=pl.min_horizontal(pl.col("share") * pl.col("annual_benefit"), "most")
-            )
-            .filter(pl.col("share").is_not_nan(), pl.col("loss") > 0)
-        )
-        for these in pairs.partition_by("asset", maintain_order=True):
-            members, places = np.unique(
-                these["index", "replacement"].to_numpy(), return_inverse=True
-            )
-            model = PairedWork(benefit[members], places.reshape(-1, 2), these["loss"].to_numpy())
-            yield Overlap(model, len(members), members, np.arange(len(members)))
 
 
 def overlapping_sets(

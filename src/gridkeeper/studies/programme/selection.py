@@ -14,7 +14,8 @@ from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.studies.common.stored import LATER_YEARS
 from gridkeeper.studies.programme.catalogue import NO_REGION, Catalogue
-from gridkeeper.studies.programme.overlap import Overlaps, overlapping_sets
+from gridkeeper.studies.programme.matching import Overlaps
+from gridkeeper.studies.programme.overlap import overlapping_sets
 from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.settings import ProgrammeSettings, Region
 from gridkeeper.wording import count, listing, quote, suggestion

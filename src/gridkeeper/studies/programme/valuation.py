@@ -6,7 +6,8 @@ import numpy as np
 
 from gridkeeper.arrays import Bools, Floats, dot
 from gridkeeper.methods.programme.problem import SelectionProblem, Work, is_scheduled
-from gridkeeper.studies.programme.overlap import Overlaps, joint_shares
+from gridkeeper.studies.programme.matching import Overlaps
+from gridkeeper.studies.programme.overlap import joint_shares
 
 
 @dataclass(frozen=True)
