@@ -77,6 +77,5 @@ with tempfile.TemporaryDirectory() as name:
         compare_times(sources, folders, words, repeats=41)
     for study in studies().values():
         compare_times(sources, folders, [study.name, *shlex.split(study.usage)], repeats=3)
-    compare_times(sources, folders, ["demo"], repeats=1)
     compare_results(*folders)
     os.chdir(ROOT)

@@ -117,3 +117,18 @@ def least_cost_from_new(life, planned, failure, force):
     replaced = (alive * np.exp(-force * ages))[1:]
     cost = (planned * replaced + failure * failed) / (1 - replaced - failed)
     return ages[1:][cost.argmin()], cost.min()
+
+
+def two_sections():
+    return {
+        "sections": pl.DataFrame(
+            {
+                "section": ["1", "2"],
+                "from_node": ["S", "A"],
+                "to_node": ["A", "B"],
+                "length_km": 5.0,
+            }
+            | {"head_device": ["breaker", None], "failures_per_year": 1.0, "repair_h": 4.0}
+        ),
+        "load_points": pl.DataFrame({"node": ["A", "B"], "customers": 500, "average_kw": 900}),
+    }

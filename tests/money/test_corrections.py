@@ -47,7 +47,7 @@ def test_the_exponent_is_a_poisson_fit_blended_with_its_prior(outages_each):
     actual = np.array([50.0, 60, 14, 9, 99, 99, 99])
     feeder = np.repeat(np.arange(7), outages_each)
     later = failures_of(feeder, actual[feeder] / outages_each, 7)
-    trial = Trial(forecast[:, None], np.arange(7) != 4, later, recorded)
+    trial = Trial(forecast[:, None] / 100, np.arange(7) != 4, later, recorded)
     found = fit_shrinkage([trial], length[:, None])
 
     x, seen = np.log([1, 1, 5, 20]), actual[:4] / actual[:4].sum()
@@ -75,9 +75,9 @@ def test_the_exponent_is_held_within_its_limits(on_the_worst, exponent):
 
 
 def test_a_very_short_feeder_keeps_what_its_length_and_its_own_failures_earn():
-    """Of 100 failures, under 2 are on feeders shorter than 10 km. The last has no task."""
+    """Of 100 failures, under 2 are on feeders shorter than 1 km. The last has no task."""
     counts = np.array([[70, 27, 0], [1, 1, 0], [0.5, 0.5, 0], [0, 0, 0], [500, 0, 0]])
-    size = np.array([[30.0, 0, 0], [10, 0, 0], [2, 0, 0], [1, 0, 0], [0, 0, 0]])
+    size = np.array([[3.0, 0, 0], [1, 0, 0], [0.2, 0, 0], [0.1, 0, 0], [0, 0, 0]])
     after = credited(forecast_of([[100, 7, 3]] * 5), size, counts)
     kept = np.array([100, 100, 20 + 80 / 11, 10, 100])
     assert after.minutes == pytest.approx(np.column_stack([kept, 107 - kept, [3] * 5]))

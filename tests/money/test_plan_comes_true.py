@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 from gridkeeper import plan
 from gridkeeper.methods.planning.coverage import share_recorded
 
+from money.logs import YEAR
 from support import lengths, outages, steady_rows
 
 TRIM = {"name": "Trim", "causes": "vegetation", "effectiveness": 0.5}
@@ -234,3 +235,40 @@ def test_names_prices_and_the_currency_do_not_change_the_forecast():
     assert second["feeder"].str.reverse().to_list() == first["feeder"].to_list()
     for column in ("benefit", "benefit_low", "benefit_high"):
         assert second[column].to_list() == pytest.approx(7 * first[column], rel=1e-5)
+
+
+def test_the_break_even_table_by_hand():
+    """Feeder n of 100 saves 50 n minutes on two metres of line."""
+    rows = [(f"F{n:02}", "2023-03-01 10:00", 100, n, "Tree") for n in range(1, 100)]
+    feeders = lengths(100).with_columns(length_km=0.002)
+    table = plan(outages(*rows), feeders, **YEAR, **own(30)).break_even
+    assert table["worst_share", "feeders"].rows() == [
+        *((0.01, 1), (0.1, 10), (0.25, 25), (0.5, 50), (1, 99))
+    ]
+    saved = 50 * np.cumsum(np.arange(99, 0, -1))[table["feeders"] - 1]
+    km = 0.002 * table["feeders"].to_numpy()
+    assert table["break_even_cost"].to_list() == pytest.approx(saved / km)
+    assert table["cost_per_minute_saved"].to_list() == pytest.approx(30 * km / saved)
+
+
+def test_each_task_breaks_even_on_its_own_causes_or_not_at_all():
+    log = outages(
+        ("F00", "2023-03-01 10:00", 100, 10, "Tree"), ("F00", "2023-04-01 10:00", 6, 1, "Squirrel")
+    )
+    tasks = [
+        TRIM | {"cost_per_mile": 1, "least_cost": 600},
+        {"name": "Guard", "causes": "animal", "effectiveness": 0.1, "cost_per_mile": 1},
+    ]
+    table = plan(log, lengths(1), tasks=tasks, prices=PRICE, **YEAR).break_even.filter(
+        worst_share=1
+    )
+    assert table["break_even_cost"].to_list() == [None, pytest.approx(0.06 * 1.609344)]
+
+
+@pytest.mark.parametrize(("objective", "chosen"), [("net_benefit", "F01"), ("benefit", "F00")])
+def test_a_budget_buys_the_most_of_its_objective(objective, chosen):
+    """One saves 1,000 for 900, and the other 800 for 200."""
+    rows = [(f"F0{n}", "2023-03-01 10:00", 100, 20 - 4 * n, "Tree") for n in range(2)]
+    feeders = lengths(2).with_columns(length_km=pl.Series([0.9, 0.2]))
+    result = plan(outages(*rows), feeders, budget=1000, objective=objective, **YEAR, **own(1000))
+    assert result.tasks.filter("selected")["feeder"].to_list() == [chosen]

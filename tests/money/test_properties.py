@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import gridkeeper
+from gridkeeper.methods.programme.joint_risk import SolvedStates, TwoStudies
 
 from money.inputs import PRICE, figures, funded, inspected, joined, line, register, with_load
 from networks import small_case, text_of
@@ -50,28 +51,38 @@ def test_more_studies_never_make_it_worse_and_names_and_order_change_nothing(see
     )
 
 
-def test_work_of_two_studies_on_parallel_lines_removes_their_joint_risk(write):
-    case = write(text_of(small_case({1: 0, 2: 100}, [(1, 200, 0)], [(1, 2, 500)] * 2)), "two.m")
+def on_parallel_lines(write, bus, load_mw):
+    """Two studies of one case: of overhauling its lines, and of rebuilding the second."""
+    case = small_case({1: 0, bus: load_mw}, [(1, 200, 0)], [(1, bus, 500)] * 2)
+    case = write(text_of(case), f"{bus}.m")
     lines = pl.DataFrame(
-        {"from_bus": 1, "to_bus": 2, "circuit": [1, 2], "forced_outage_rate": 0.01}
+        {"from_bus": 1, "to_bus": bus, "circuit": [1, 2], "forced_outage_rate": 0.01}
     )
+    plain = {"unit_outage_rate": 0, "load_levels": [1], "model": "dc", "reserve_mw": 0}
     overhauls = gridkeeper.criticality(
-        case,
-        branches=lines,
-        unit_outage_rate=0,
-        load_levels=[1],
-        model="dc",
-        reserve_mw=0,
-        interruption_price=PRICE,
-        workers=1,
+        case, branches=lines, interruption_price=PRICE, workers=1, **plain
     )
-    first, second = overhauls.actions["asset"]
+    second = overhauls.actions["asset"][1]
     upgrades = pl.DataFrame({"upgrade": ["New"], "part": second, "reliability": 0.999, "price": 1})
     rebuilt = gridkeeper.allocate(
         case, branches=lines, upgrades=upgrades, budget=1, measure="supply"
     )
-    chosen = {"mandatory": first, "forbidden": overhauls.actions["id"][1]}
-    both = funded([overhauls, rebuilt], prices={"MWh": PRICE}, **chosen)
+    return overhauls, rebuilt
+
+
+def test_work_of_two_studies_on_parallel_lines_removes_their_joint_risk(write):
+    studies = [*on_parallel_lines(write, 2, 100), *on_parallel_lines(write, 3, 30)]
+    first, second = zip(*(one.actions["id"] for one in studies[::2]), strict=True)
+    both = funded(studies, prices={"MWh": PRICE}, mandatory=first, forbidden=second)
     assert both.by_year["annual_benefit"][0] == pytest.approx(
-        8760 * (0.01**2 - 0.007 * 0.001) * 100 * PRICE, rel=1e-4
+        8760 * (0.01**2 - 0.007 * 0.001) * 130 * PRICE, rel=1e-4
     )
+
+
+@pytest.mark.parametrize(("prices", "twice"), [((10, 10), 4), ((10, 3), 1.2), ((2, 10), 0.8)])
+def test_what_two_studies_save_twice_is_counted_at_the_lower_price(prices, twice):
+    """Both lines must fail. One study halves the risk, and the other takes four fifths."""
+    states, share = SolvedStates(np.array([[0, 1]]), np.array([0.2])), np.array([0.5, 0.8])
+    parts = np.arange(2)
+    model = TwoStudies(states, np.full(2, 0.01), parts, share, share * prices, parts == 0)
+    assert model.left(parts < 0) - model.left(parts >= 0) == pytest.approx(share @ prices - twice)

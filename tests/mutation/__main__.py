@@ -30,7 +30,7 @@ from mutants import SOURCE, functions_of, install, loaded, mutants_of
 from trials import NoTracebacks, first_failure, in_child, traces_of
 
 TESTS = Path(__file__).parents[1]
-KILLS = TESTS.parent / ".pytest_cache" / "mutation.json"
+KILLS = TESTS.parent / ".pytest_cache" / "mutation"
 """The test that last killed each mutant, which is tried first the next time."""
 
 
@@ -39,7 +39,6 @@ class Campaign:
 
     def __init__(self, targets, options):
         self.targets, self.options, self.is_clean = targets, options, False
-        self.kills = json.loads(KILLS.read_text("utf-8")) if KILLS.exists() else {}
 
     def pytest_runtestloop(self, session):
         if session.testsfailed or not session.items:
@@ -54,7 +53,8 @@ class Campaign:
 
     def _try_module(self, module, functions, tests):
         target, start, tally = self.targets[module], time.monotonic(), Counter()
-        kills, accepted = self.kills.setdefault(module, {}), tuple(target.get("accepted", ()))
+        record, accepted = KILLS / f"{module}.json", tuple(target.get("accepted", ()))
+        kills = json.loads(record.read_text("utf-8")) if record.exists() else {}
         tests = [one for one in tests if one.path in {TESTS / name for name in target["tests"]}]
         mutants, recent = mutants_of(module, target.get("named", ())), []
         excused = {key: _named_by(key, mutants) for key in accepted}
@@ -81,8 +81,8 @@ class Campaign:
             print(f"  ACCEPTED, but there is no such mutant: {key}")
         counts = ", ".join(f"{tally[name]} {name}" for name in ("killed", "accepted", "survived"))
         print(f"{module}: {tally.total()} mutants, {counts} ({time.monotonic() - start:.0f} s)")
-        KILLS.parent.mkdir(exist_ok=True)
-        KILLS.write_text(json.dumps(self.kills), "utf-8")
+        record.parent.mkdir(parents=True, exist_ok=True)
+        record.write_text(json.dumps(kills), "utf-8")
         return tally["survived"] + len(stale)
 
     def _covering(self, mutant, tests, likely):
