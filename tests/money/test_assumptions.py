@@ -4,10 +4,13 @@ import pytest
 
 import gridkeeper
 from gridkeeper import plan, programme
+from gridkeeper.studies.plan.settings import THAI_TASKS
 
 from money.inputs import funded, two_sections
 from money.logs import OWN, TRIM, YEAR, bases, headline, trees, two_feeders
 from support import LOG
+
+GUARD = TRIM | {"name": "Guard", "causes": "animal"}
 
 
 @pytest.mark.parametrize(
@@ -86,10 +89,11 @@ def test_the_warning_names_just_the_placeholders_and_how_to_replace_them():
 
 @pytest.mark.parametrize(("length", "basis"), [(None, "placeholder"), (7, "yours")])
 def test_with_no_lengths_a_cost_is_as_well_known_as_the_typical_length(length, basis):
-    tasks = [TRIM | {"cost_per_feeder": 50, "least_cost": 60}]
+    tasks = [TRIM | {"cost_per_feeder": 50, "least_cost": 60}, GUARD]
     result = plan(trees(), tasks=tasks, prices=OWN["prices"], typical_length_km=length)
     row = result.assumptions.filter(assumption="Trim: cost").row(0, named=True)
     assert (row["value"], row["basis"]) == (100 * (length or 40) + 50, basis)
+    assert result.tasks.filter(task="Guard")["cost"][0] == 100 * (length or 40)
     assert row["source"].endswith("at least 60 a job")
     assert "plus" not in row["source"]
     assert bases(plan(trees(), typical_length_km=length))["Tree trimming: cost"] == "placeholder"
@@ -98,3 +102,11 @@ def test_with_no_lengths_a_cost_is_as_well_known_as_the_typical_length(length, b
 def test_in_a_programme_too_large_to_vary_any_placeholder_but_the_rate_decides():
     assert not funded(plan(trees(), two_feeders(), **OWN)).placeholders_decide
     assert funded(plan(trees(), two_feeders(), tasks=[TRIM])).placeholders_decide
+
+
+def test_only_a_built_in_cost_is_converted_with_the_prices():
+    """A built-in cost in dollars is here the user's own, in pounds."""
+    task = TRIM | {"cost_per_km": THAI_TASKS[0].cost_per_km}
+    feeders = two_feeders().with_columns(length_km=0.5)
+    result = plan(trees(), feeders, tasks=[task], prices="gb-ofgem")
+    assert result.tasks["cost"][0] == pytest.approx(0.5 * task["cost_per_km"])

@@ -25,7 +25,7 @@ def yearly(**minutes):
     )
 
 
-@pytest.mark.parametrize("km", [(0.25, 0.75, 0), None])
+@pytest.mark.parametrize("km", [(0.25, 0.75, 0), (0.25, 0.75, None), None])
 def test_the_scores_of_the_last_year(km):
     """With lengths, C has no line and is not scored. Without, each feeder is a third of it."""
     log = yearly(A=(100, 300, 150), B=(400, 200, 350), C=(10, 10, 500))

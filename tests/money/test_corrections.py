@@ -129,3 +129,10 @@ def test_the_variance_of_a_years_benefit_equals_a_simulation():
         benefit, np.full(3, 0.04), failures, feeder
     )
     assert found == pytest.approx(sums.var(), rel=0.015)
+
+
+def test_with_no_past_failure_there_is_no_median_to_draw_back_to():
+    before, length = forecast_of([[20], [60], [50]]), np.array([[1.0], [1], [0]])
+    assert Shrinkage().applied(before, length, length[:, 0] == 0).minutes == pytest.approx(
+        before.minutes
+    )

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
+from scipy.special import expit
 
 from gridkeeper import plan
 from gridkeeper.methods.planning.coverage import share_recorded
@@ -230,11 +231,13 @@ def test_names_prices_and_the_currency_do_not_change_the_forecast():
     feeders = lengths(20).with_columns(length_km=np.arange(5.0, 25))
     backwards = pl.col("feeder").str.reverse()
     first = plan(log, feeders, **own(1000)).tasks
-    dearer = own(7000) | {"prices": {"per_customer_minute": 7}}
-    second = plan(log.with_columns(backwards), feeders.with_columns(backwards), **dearer).tasks
+    in_thousands = own(1) | {"prices": {"per_customer_minute": 0.001}}
+    second = plan(
+        log.with_columns(backwards), feeders.with_columns(backwards), **in_thousands
+    ).tasks
     assert second["feeder"].str.reverse().to_list() == first["feeder"].to_list()
     for column in ("benefit", "benefit_low", "benefit_high"):
-        assert second[column].to_list() == pytest.approx(7 * first[column], rel=1e-5)
+        assert second[column].to_list() == pytest.approx(first[column] / 1000, rel=1e-5)
 
 
 def test_the_break_even_table_by_hand():
@@ -272,3 +275,13 @@ def test_a_budget_buys_the_most_of_its_objective(objective, chosen):
     feeders = lengths(2).with_columns(length_km=pl.Series([0.9, 0.2]))
     result = plan(outages(*rows), feeders, budget=1000, objective=objective, **YEAR, **own(1000))
     assert result.tasks.filter("selected")["feeder"].to_list() == [chosen]
+
+
+@pytest.mark.parametrize(("epsilon", "tasks"), [(2.9e-4, 2), (3.1e-4, 1)])
+def test_a_stated_epsilon_is_the_games(epsilon, tasks):
+    """Two tasks save 5,000 and 2,000, for 1,000 each."""
+    rows = [(f"F0{n}", "2023-03-01 10:00", 100, 100 - 60 * n, "Tree") for n in range(2)]
+    utility = expit(epsilon * np.array([5000, 7000])) - expit(epsilon * np.array([1000, 2000]))
+    settings = own(100, game={"epsilon": epsilon}) | YEAR
+    result = plan(outages(*rows), lengths(2), **settings)
+    assert result.tasks_selected == 1 + utility.argmax() == tasks

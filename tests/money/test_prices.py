@@ -228,3 +228,17 @@ def test_a_feeder_that_needs_a_mix_is_named():
     feeders = pl.DataFrame({"feeder": [*"ABC"], "residential": [9, None, 9]})
     with pytest.raises(InputError, match='no classes for 1 feeder, such as "B"'):
         plan(five_outages(), feeders.with_columns(commercial="residential"), prices=sheet)
+
+
+def test_a_momentary_outage_on_a_quiet_feeder_has_the_price_of_its_customers():
+    sheet = pl.DataFrame(
+        {"class": ["residential", "commercial"], "duration_min": 5, "per_customer": [30, 600]}
+        | {"per_customer_minute": [1, 4]}
+    )
+    blinks = [("A", f"2023-{n:02}-05 10:00", 2, 40, "Tree") for n in range(1, 13)]
+    log = outages(*blinks, ("A", "2023-06-09 10:00", 60, 40, "Vehicle"))
+    feeders = pl.DataFrame(
+        {"feeder": [*"ABC"], "residential": [99, 99, 0], "commercial": [0, 0, 99]}
+    )
+    tasks = plan(log, feeders, tasks=ALL_TREES, prices=sheet).tasks.sort("feeder")
+    assert tasks["benefit"][2] / tasks["benefit"][1] == pytest.approx(608 / 32, rel=0.02)

@@ -78,9 +78,11 @@ def test_large_customers_at_small_prices_are_doubted(customers, kw, each, is_dou
     assert ("suspect_reading" in codes(result)) == is_doubted
 
 
-@pytest.mark.parametrize(("minutes", "each"), [(0.75, 2.5), (400, 100)])
-def test_a_curve_is_followed_from_its_first_duration_to_past_its_last(minutes, each):
-    sheet = pl.DataFrame({"duration_min": [0.5, 1, 100, 200], "per_customer": [2, 3, 10, 40]})
+@pytest.mark.parametrize(
+    ("minutes", "last", "each"), [(0.75, 40, 2.5), (400, 40, 100), (400, 7, 7)]
+)
+def test_a_curve_goes_on_past_its_last_duration_but_never_falls(minutes, last, each):
+    sheet = pl.DataFrame({"duration_min": [0.5, 1, 100, 200], "per_customer": [2, 3, 10, last]})
     assert feeder(line(minutes / 60), prices=sheet).interruption_cost == pytest.approx(100 * each)
 
 
@@ -97,3 +99,8 @@ def test_damage_costs_are_for_the_peak_load_and_other_sectors_pay_for_energy():
     with pytest.raises(InputError, match='no sector "home"'):
         feeder(network, damage=damage)
     assert feeder(network).interruption_cost is None
+
+
+def test_a_table_with_one_class_knows_every_sector():
+    assert "unknown_name" not in codes(feeder(line(sector="docks"), prices="gb-ofgem"))
+    assert "unknown_name" in codes(feeder(line(sector="docks"), prices="us-lbnl"))

@@ -180,6 +180,7 @@ def test_a_factor_is_not_applied_again_to_the_workbook_that_holds_it(write, tmp_
         ("Cost per km (£000),Cycle", "0.1,"),
         ("Cost per km,Cost per mile,Cost per feeder", "100,0,0"),
         ("Cost per km,Cycle", "1,0.01"),
+        ("Cost per km (p)", "10000"),
     ],
 )
 def test_a_tasks_cost_is_read_in_whole_units(columns, values, write):
@@ -234,3 +235,8 @@ def test_a_users_sheet_is_its_own_source_even_with_a_published_sets_figures(writ
     sheet = write("per_customer,per_customer_minute,VoLL per MWh\n18.55,0.45,21788\n", "ours.csv")
     source, basis = plan(five_outages(), prices=sheet).assumptions["source", "basis"].row(0)
     assert (source.endswith("ours.csv"), basis) == (True, "yours")
+
+
+def test_a_value_of_lost_load_with_no_unit_is_for_a_mwh():
+    given = {"prices": pl.DataFrame({"VCR": [9000]}), "columns": {"lost_load_per_mwh": "VCR"}}
+    assert cost_of((60, 100), **given) == pytest.approx(900)

@@ -106,10 +106,15 @@ def projects(*rows, **constant):
         ([("A", 100, 900)], {"budget": [150, 90]}, [0, 1.2], [1 / 9, 0]),
         ([("A", 100, 900), ("Huge", 900, 90_000)], {"budget": 150}, [1 / 6, 1.5], [1 / 9, 0]),
         ([("A", 100, 30)], {"budget": 150, "objective": "benefit"}, [0, 1.5], [0, 0]),
-        # 500 minutes are needed, of which the mandatory one gives 100.
+        # 500 minutes are needed in the second year, of which the mandatory one gives 100.
         (
             [("A", 10, 1, None, 800), ("B", 90, 1, None, 800), ("M", 50, 1, None, 100)],
-            {"saidi_target_min": 5, "saidi_min": 10, "customers_served": 100, "mandatory": "M"},
+            {
+                "saidi_target_min": [9, 5],
+                "saidi_min": 10,
+                "customers_served": 100,
+                "mandatory": "M",
+            },
             [0, 0],
             [5 / 9, 5],
         ),
@@ -198,3 +203,11 @@ def test_a_studys_assumption_moves_only_its_own_work():
     rows = programme([cheap, dear], budget=250, scenarios=0).sensitivity
     costs = rows.filter(assumption="Costs of the projects")
     assert costs["factor_above"].to_list() == pytest.approx([1.5, 1.5], rel=1e-4)
+
+
+def test_an_effectiveness_cannot_pass_one_and_a_fixed_cost_does_not_move():
+    """A saves 8,000 and B 800, each for 700 and 10 km at 50."""
+    task = TRIM | {"effectiveness": 0.8, "cost_per_km": 50, "cost_per_feeder": 700}
+    rows = plan(trees(), two_feeders(), **YEAR, **OWN | {"tasks": [task]}).sensitivity
+    found = dict(rows["assumption", "changes_above"].rows())
+    assert (found["Trim: effectiveness"], found["Trim: cost"]) == (None, pytest.approx(730, 1e-4))

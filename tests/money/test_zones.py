@@ -122,3 +122,9 @@ def test_a_price_for_a_region_that_does_not_exist_is_pointed_out():
     for prices, is_strange in ((sheet, True), ("au-aer", False)):
         result = plan(five_outages(), zoned(), tasks=ALL_TREES, prices=prices)
         assert any("not regions" in one for one in result.warnings) == is_strange
+
+
+def test_a_feeder_with_no_zone_takes_the_other_rate():
+    feeders = pl.DataFrame({"feeder": [*"AB"], "zone": ["urban", None], "customers": 99, "kva": 99})
+    result = plan(trees(), feeders, tasks=ALL_TREES, prices=RATES)
+    assert result.zones["price_per_customer_minute"].to_list() == pytest.approx([1, 0.1])

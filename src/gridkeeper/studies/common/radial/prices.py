@@ -56,10 +56,8 @@ def _by_class(network: RadialNetwork, prices: PriceTable, assumed: Assumed) -> P
         )
 
     # A load with no customers counted still pays for its energy.
-    counted, no_load = np.where((customers == 0) & (kw > 0), 1, customers), 0 * customers
-    for_minutes = prices.per_minute(weights, no_load)
-    for_energy = prices.per_minute(weights, ratio(kw, counted, np.nan)) - for_minutes
-    each_hour = 60 * (customers * for_minutes + counted * for_energy)
+    counted = np.where((customers == 0) & (kw > 0), 1e-12, customers)
+    each_hour = 60 * counted * prices.per_minute(weights, ratio(kw, counted, np.nan))
     damages = [
         DamageFunction(np.ones(1), np.ones(1), each_hour),
         *(
