@@ -254,3 +254,10 @@ def test_a_legal_limit_binds_unless_the_plan_ends_first(criterion, limit, days):
     settings = {"criterion": criterion, "max_interval_days": limit, "horizon_years": 1}
     result = inspected(line(), {"inspection_cost": 1e6}, discount_rate=0.05, **settings)
     assert (result.feeders["interval_days"][0] or 0) == days
+
+
+@pytest.mark.parametrize("failure_rates", [None, "network"])
+def test_edited_rates_that_the_network_overrides_are_pointed_out_unless_asked_for(failure_rates):
+    edited = {"line": TWO_STAGES | {"applies_to": ["wire F"]}}
+    result = inspected(line(), {"applies_to": []}, edited, failure_rates=failure_rates)
+    assert ("rates_from_network" in codes(result)) == (failure_rates is None)

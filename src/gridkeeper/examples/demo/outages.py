@@ -29,8 +29,8 @@ Step = tuple[int, float]
 """A step of restoration: its customers, and their hours without supply."""
 
 
-def outage_log() -> pl.DataFrame:
-    random = np.random.default_rng([SEED, 1])
+def outage_log(seed: int = SEED) -> pl.DataFrame:
+    random = np.random.default_rng([seed, 1])
     storms = random.integers(0, _DAYS, _STORMS)
     events = [
         (datetime.combine(FIRST_DAY, time()) + timedelta(minutes=int(1440 * day)), name, *rest)

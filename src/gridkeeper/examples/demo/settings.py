@@ -39,7 +39,6 @@ def _model(
     preventable: float, inspection: int, maintenance: list[int], repair: int, **more: Any
 ) -> dict[str, Any]:
     return {
-        "rates_from": "network",
         "rates_per_year": [0.05, 0.25, 0.5],
         "preventable_share": preventable,
         "inspection_cost": inspection,
@@ -73,6 +72,7 @@ STUDIES: dict[str, dict[str, Any]] = {
     "inspect": {
         "fuse_saving": False,
         "start_date": LAST_DAY + timedelta(days=1),
+        "failure_rates": "network",
         "present_interval_days": 3650,
         "max_interval_days": 3650,
         "models": {

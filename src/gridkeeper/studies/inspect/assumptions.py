@@ -110,7 +110,8 @@ def warn_of_placeholders(rests_on: list[Assumption], assumed: Assumed) -> Iterat
         )
         yield Problem(PLACEHOLDER, text, "Give your own under {models}.")
     shaped = [one for one in rests_on if one.basis == YOURS and "proportions" in one.name]
-    if stated := [one.setting for one in shaped if str(one.setting).split(".")[1] in BUILT_IN]:
+    stated = [one.setting for one in shaped if str(one.setting).split(".")[1] in BUILT_IN]
+    if stated and not assumed.is_yours("failure_rates"):
         text = (
             f"Only the proportions of {', '.join(map(str, stated))} are used, since those assets "
             "fail at the network's rates."
