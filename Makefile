@@ -50,7 +50,7 @@ site: .venv/.tools
 coverage: .venv/.tools
 	$(PYTEST) --cov --cov-report=term
 
-lowest:
+lowest: .venv/.product
 	$(PYTHON) .ci/lowest.py
 
 .venv/.product: pyproject.toml constraints.txt

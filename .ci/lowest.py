@@ -8,11 +8,14 @@ import sys
 import tempfile
 import tomllib
 import venv
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv-lowest"
 PYTHON = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin") / "python"
+PINNED = ROOT / ".venv" / PYTHON.relative_to(ENVIRONMENT)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = {name: needs for name, needs in PROJECT["optional-dependencies"].items() if name != "dev"}
 STORED = ROOT / "tests" / "stored" / "d9aeb8b"
@@ -35,9 +38,9 @@ with distributed.Client(n_workers=1, processes=False, dashboard_address=None) as
 """
 
 
-def run(*arguments, folder):
+def run(*arguments, folder, python=PYTHON):
     print("$ python", *(str(one).partition("\n")[0] for one in arguments), flush=True)
-    done = subprocess.run([PYTHON, *arguments], cwd=folder, capture_output=True, text=True)
+    done = subprocess.run([python, *arguments], cwd=folder, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stdout + done.stderr)
 
@@ -49,26 +52,33 @@ def install(wheel, extras, folder):
     run("-m", "pip", "install", "--only-binary=:all:", wanted, *lowest, folder=folder)
 
 
+def summary_from(python, study_file, folder):
+    study, out = study_file.parent.name, "run" if python == PYTHON else "pinned"
+    run(
+        "-m",
+        "gridkeeper",
+        study,
+        "--config",
+        study_file,
+        "--out",
+        out,
+        folder=folder,
+        python=python,
+    )
+    return json.loads((folder / out / "summary.json").read_text("utf-8"))
+
+
 def repeat_stored_runs(folder):
-    """Old libraries must give the same figures, and not merely run."""
+    """Old libraries must give the same figures as the pinned ones, and not merely run."""
     for study_file in sorted(STORED.glob("*/study.toml")):
-        stored = json.loads(study_file.with_name("summary.json").read_text("utf-8"))
-        run(
-            "-m",
-            "gridkeeper",
-            stored["study"],
-            "--config",
-            study_file,
-            "--out",
-            "run",
-            folder=folder,
-        )
-        summary = json.loads((folder / "run" / "summary.json").read_text("utf-8"))
-        for key, figure in stored.items():
+        with ThreadPoolExecutor() as pool:
+            repeat = partial(summary_from, study_file=study_file, folder=folder)
+            lowest, pinned = pool.map(repeat, (PYTHON, PINNED))
+        for key, figure in pinned.items():
             if isinstance(figure, float | int) and not math.isclose(
-                summary[key], figure, rel_tol=TOLERANCE, abs_tol=1e-6
+                lowest[key], figure, rel_tol=TOLERANCE, abs_tol=1e-6
             ):
-                sys.exit(f"{study_file}: {key} is {summary[key]}, and was {figure}.")
+                sys.exit(f"{study_file}: {key} is {lowest[key]}, and not {figure}.")
         run("-m", "gridkeeper", "show", "run", folder=folder)
 
 

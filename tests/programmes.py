@@ -2,7 +2,6 @@
 
 from collections import Counter
 from itertools import product
-from math import prod
 
 import numpy as np
 
@@ -66,15 +65,15 @@ def serving(row, paid, year):
 
 
 def gained(rows, schedule, year, key):
-    shares = [serving(row, paid, year) for row, paid in zip(rows, schedule, strict=True)]
-    total = 0
-    for row, share in zip(rows, shares, strict=True):
-        same = [
-            one["risk_share"]
-            for one, on in zip(rows, shares, strict=True)
-            if on and row["risk"] and one["risk"] == row["risk"]
-        ]
-        total += share * row[key] * ((1 - prod(1 - one for one in same)) / sum(same) if same else 1)
+    """Work on a risk loses the shares of it that work on a larger view of that risk removes."""
+    on = [(row, serving(row, paid, year)) for row, paid in zip(rows, schedule, strict=True)]
+    total = sum(share * row[key] for row, share in on if not row["risk"])
+    shared = [row for row, share in on if share and row["risk"]]
+    untouched = {}
+    for row in sorted(shared, key=lambda row: -row[key] / row["risk_share"]):
+        left = untouched.get(row["risk"], 1)
+        total += row[key] * left
+        untouched[row["risk"]] = left * (1 - row["risk_share"])
     return total
 
 

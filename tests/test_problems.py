@@ -208,7 +208,7 @@ def test_a_repeated_warning_says_whose_setting_it_names():
     placed = gridkeeper.cascade(config=Path(__file__).parent / "stored/d9aeb8b/cascade/study.toml")
     warnings = gridkeeper.programme(placed, prices={"MWh": 5000}, scenarios=0).warnings
     (warning,) = (one for one in warnings if one.setting == "device_reliability")
-    assert (warning.study, "running cascade again" in warning) == ("cascade", True)
+    assert (warning.study, "the next run of cascade" in warning) == ("cascade", True)
 
 
 def test_a_callers_own_sentences_are_accepted(write, tmp_path):

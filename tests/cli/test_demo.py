@@ -18,6 +18,9 @@ CUSTOMERS = (50_000, 150_000)
 SAIDI_QUARTILES, SAIFI_QUARTILES = (54, 180), (0.64, 1.61)  # the EIA's, without major events
 
 
+pytestmark = pytest.mark.xdist_group("demo")
+
+
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     out, printed = tmp_path_factory.mktemp("demo"), io.StringIO()

@@ -10,6 +10,7 @@ import gridkeeper
 from gridkeeper import InputError, examples
 from gridkeeper.methods.radial.placement import placements
 from gridkeeper.model.radial import Device
+from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.radial.fmea import fmea_of
 from gridkeeper.studies.common.radial.prices import damages_of
 from gridkeeper.studies.feeder.inputs import gather_feeder
@@ -200,7 +201,8 @@ def test_the_best_new_devices_are_those_of_trying_every_place(seed):
 def test_the_screening_finds_nearly_the_best_place_in_two_tries(device):
     shares = []
     for seed in range(20):
-        inputs = gather_feeder(None, {"network": as_tables(random_network(seed, size=40))})
+        network = as_tables(random_network(seed, size=40))
+        inputs = gather_feeder(None, gather_economics(None, {"network": network}))
         fmea = fmea_of(inputs.network, inputs.network.parts, inputs.settings)
         damages = damages_of(inputs.network, None)
         few, every = (placements(fmea, damages, device, tries) for tries in (2, 1000))

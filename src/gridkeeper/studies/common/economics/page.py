@@ -54,7 +54,7 @@ def sensitivity_chart(table: pl.DataFrame) -> Chart | None:
         for basis, colour in ((STAND_IN, ORANGE), (PUBLISHED, GREEN), (YOURS, BLUE))
         if basis in rows["basis"]
     ]
-    figure = charts.ranking(_names(rows), series, "Share of the work that changes", longest=48)
+    figure = charts.ranking(_names(rows), series, "Work changed", longest=48)
     figure["layout"]["xaxis"]["tickformat"] = ".0%"
     figure["layout"]["showlegend"] = True
     caption = "The work that would come in or drop out, if each assumption were halved or doubled."
