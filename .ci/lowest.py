@@ -53,18 +53,10 @@ def install(wheel, extras, folder):
 
 
 def summary_from(python, study_file, folder):
-    study, out = study_file.parent.name, "run" if python == PYTHON else "pinned"
-    run(
-        "-m",
-        "gridkeeper",
-        study,
-        "--config",
-        study_file,
-        "--out",
-        out,
-        folder=folder,
-        python=python,
-    )
+    study = json.loads(study_file.with_name("summary.json").read_text("utf-8"))["study"]
+    out = "run" if python == PYTHON else "pinned"
+    command = ("gridkeeper", study, "--config", study_file, "--out", out)
+    run("-m", *command, folder=folder, python=python)
     return json.loads((folder / out / "summary.json").read_text("utf-8"))
 
 
