@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from gridkeeper.model.outage_log import OutageLog
     from gridkeeper.progress import Progress
     from gridkeeper.readers.results.folder import SavedResult, read_result
+    from gridkeeper.studies.adequacy.api import adequacy
+    from gridkeeper.studies.adequacy.study import AdequacyResult
     from gridkeeper.studies.allocate.api import allocate
     from gridkeeper.studies.allocate.study import AllocationResult
     from gridkeeper.studies.cascade.api import cascade
@@ -69,6 +71,7 @@ else:
 
 
 __all__ = [
+    "AdequacyResult",
     "AllocationResult",
     "CancelledError",
     "CascadeResult",
@@ -89,6 +92,7 @@ __all__ = [
     "Progress",
     "SavedResult",
     "__version__",
+    "adequacy",
     "allocate",
     "cascade",
     "connectivity",

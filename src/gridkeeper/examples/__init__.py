@@ -13,6 +13,7 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.settings import study_file
+from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies import registry
 from gridkeeper.studies.declaration import Study
@@ -41,14 +42,31 @@ class Example:
     """The contents of the example's study file."""
     inputs: dict[str, str]
     """The file that serves as each kind of input."""
+    further: dict[str, dict[str, Any]]
+    """The study file of each other study that it serves, by that study's name."""
 
     @property
     def title(self) -> str:
         return str(self.settings["title"])
 
     def runs(self) -> list[Run]:
-        text = study_file.dump(validated(self.study.study_file, self.settings))
-        return [Run(self.study, "study.toml", text)]
+        further = [
+            (registry.study_named(name), f"{name}.toml", own) for name, own in self.further.items()
+        ]
+        return [
+            Run(study, config, study_file.dump(validated(study.study_file, settings)))
+            for study, config, settings in [(self.study, "study.toml", self.settings), *further]
+        ]
+
+    def settings_for(self, model: type[StudySettings]) -> dict[str, Any]:
+        """Any study may borrow its inputs, but only one that it is for takes its settings."""
+        by_study = {self.study.name: self.settings} | self.further
+        suited = (
+            own for name, own in by_study.items() if registry.study_named(name).study_file is model
+        )
+        own = next(suited, None)
+        inputs = dict.fromkeys((own or self.settings).keys() & model.INPUTS, PREFIX + self.name)
+        return (own or {"title": self.title}) | inputs
 
     def files(self) -> dict[str, pl.DataFrame | bytes]:
         return dict(_module(self.name).files())
@@ -86,7 +104,9 @@ def named(name: str) -> Example:
         )
         raise InputError(Problem("unknown_example", text, value=name))
     module = _module(name)
-    return Example(name, known[name], module.SETTINGS, module.INPUTS)
+    return Example(
+        name, known[name], module.SETTINGS, module.INPUTS, getattr(module, "FURTHER_STUDIES", {})
+    )
 
 
 def _module(name: str) -> Any:

@@ -30,19 +30,23 @@ SETTINGS = {
     "reserve_price": 1,
     "interruption_price": 2100,
 }
+_OF_A_YEAR = {
+    key: SETTINGS[key] for key in ("title", "case", "units", "hourly_load", "interruption_price")
+}
+FURTHER_STUDIES = {"adequacy": _OF_A_YEAR | {"branches": INPUTS["branches"]}}
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MONTHLY_PEAK = (90, 88, 74, 80, 87, 89, 81, 78, 69, 80, 94, 100)
-_MTTF_AND_MTTR_BY_SIZE = {
-    12: (2940, 60),
-    20: (450, 50),
-    50: (1980, 20),
-    76: (1960, 40),
-    100: (1200, 50),
-    155: (960, 40),
-    197: (950, 50),
-    350: (1150, 100),
-    400: (1100, 150),
+_OUTAGES_BY_SIZE = {  # MTTF and MTTR in hours, and weeks of maintenance
+    12: (2940, 60, 2),
+    20: (450, 50, 2),
+    50: (1980, 20, 2),
+    76: (1960, 40, 3),
+    100: (1200, 50, 3),
+    155: (960, 40, 4),
+    197: (950, 50, 4),
+    350: (1150, 100, 5),
+    400: (1100, 150, 6),
 }
 _BRANCH_OUTAGES_A_CENTURY = (
     "24 51 33 39 48 38 2 36 34 33 30 44 44 2 2 2 2 40 39 40 52 49 38 33 41 41 41 35 34 32 54 35 35 "
@@ -79,7 +83,7 @@ def files() -> dict[str, pl.DataFrame | bytes]:
     case = import_module("pypower.case24_ieee_rts").case24_ieee_rts()
     gen, branch = case["gen"].astype(int), case["branch"].astype(int)
     units = [
-        (row, bus, mw, *_MTTF_AND_MTTR_BY_SIZE[mw])
+        (row, bus, mw, *_OUTAGES_BY_SIZE[mw])
         for row, (bus, mw) in enumerate(gen[:, [0, 8]].tolist(), 1)
         if mw
     ]
@@ -104,7 +108,9 @@ def files() -> dict[str, pl.DataFrame | bytes]:
     return {
         "rts.m": case_text(case, "IEEE Reliability Test System (1979), from PYPOWER.").encode(),
         "units.csv": pl.DataFrame(
-            units, ["gen_row", "bus", "pmax_mw", "mttf_h", "mttr_h"], orient="row"
+            units,
+            ["gen_row", "bus", "pmax_mw", "mttf_h", "mttr_h", "maintenance_weeks"],
+            orient="row",
         ),
         "branches.csv": pl.DataFrame(branches),
         "months.csv": pl.DataFrame(months),

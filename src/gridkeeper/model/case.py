@@ -1,6 +1,7 @@
 """A transmission case as it was read, and the names of its parts."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -67,6 +68,8 @@ class Case:
     _reading: int
     """Rises when a release reads such a case differently, so that old checkpoints go unused."""
     warnings: tuple[Problem, ...]
+    _with_units_in_service: Callable[[Sequence[int]], "Case"]
+    """It gives the same case with these rows of its generators, from 0, in service."""
 
     def __repr__(self) -> str:
         network = self._network

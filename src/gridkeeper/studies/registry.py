@@ -11,6 +11,7 @@ PACKAGES = [
     "gridkeeper.studies.history",
     "gridkeeper.studies.plan",
     "gridkeeper.studies.criticality",
+    "gridkeeper.studies.adequacy",
     "gridkeeper.studies.feeder",
     "gridkeeper.studies.inspect",
     "gridkeeper.studies.lifetimes",

@@ -1,19 +1,12 @@
-"""Generation adequacy by a capacity outage probability table (COPT), with no network.
-
-The COPT gives the probability of each level of available capacity C, by convolving the units
-(Billinton and Allan). Over the hourly loads L, the loss of load expectation and the expected energy
-not served are:
-
-    LOLE = Σ P(C < L)        EENS = Σ E[max(L − C, 0)]
-"""
+"""The indices of generation adequacy for units of fixed capacity, against an hourly load."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from gridkeeper.arrays import Floats
+from gridkeeper.methods.adequacy.convolution import OutageTable, grid_step
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.progress import heartbeat
 
 _MAX_STEPS = 1_000_000
 
@@ -28,33 +21,21 @@ class Adequacy:
     eens_mwh: float
 
 
-def _copt(capacity: Floats, unavailability: Floats) -> tuple[Floats, Floats]:
-    """Each level of available capacity, from zero up, and its probability."""
-    steps = [step for step in 10.0 ** np.arange(6, -4, -1) if capacity.sum() <= step * _MAX_STEPS]
-    exact_steps = (s for s in steps if np.allclose(capacity / s, np.round(capacity / s), 0, 1e-9))
-    step = float(next(exact_steps, steps[-1]))
-    probability = np.ones(1)
-    sizes = np.round(capacity / step).astype(int)
-    for size, outage_rate in zip(sizes, unavailability, strict=True):
-        heartbeat()
-        if_out = np.pad(outage_rate * probability, (0, size))
-        probability = if_out + np.pad((1 - outage_rate) * probability, (size, 0))
-
-    return np.asarray(step * np.arange(len(probability))), probability
+def years_in(hours: int) -> float:
+    """A profile within a week of a whole number of years is that many years."""
+    years = hours / HOURS_A_YEAR
+    return round(years) if round(years) and abs(years - round(years)) < 7 / 365 else years
 
 
 def adequacy(capacity: Floats, unavailability: Floats, load: Floats) -> Adequacy:
-    """A profile within a week of a whole number of years is that many years. Others are scaled."""
     capacity = np.clip(capacity, 0, np.ceil(load.max()))  # more than the peak changes nothing
-    available, probability = _copt(capacity, unavailability)
-    cumulative, supplied = (np.append(0, np.cumsum(probability * mw)) for mw in (1, available))
-    below = np.searchsorted(available, load - 1e-9)
-    years = len(load) / HOURS_A_YEAR
-    if round(years) and abs(years - round(years)) < 7 / 365:
-        years = round(years)
-    daily = None if len(load) % 24 else cumulative[below].reshape(-1, 24).max(axis=1)
+    step = grid_step(capacity, float(capacity.sum()), _MAX_STEPS)
+    steps = np.outer(np.round(capacity / step).astype(int), [0, 1])
+    table = OutageTable.of(steps, np.column_stack([1 - unavailability, unavailability]), step)
+    (lolp, unserved), years = table.shortfall(step * steps.sum() - load), years_in(len(load))
+    daily = None if len(load) % 24 else lolp.reshape(-1, 24).max(axis=1)
     return Adequacy(
-        lole_h=float(cumulative[below].sum() / years),
+        lole_h=float(lolp.sum() / years),
         lole_days=None if daily is None else float(daily.sum() / years),
-        eens_mwh=float((load * cumulative[below] - supplied[below]).sum() / years),
+        eens_mwh=float(unserved.sum() / years),
     )

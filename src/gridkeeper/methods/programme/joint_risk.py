@@ -48,6 +48,8 @@ class RiskModel:
     """`action`, `part` and `after` have a row for each part that an action improves."""
     part: Ints
     after: Floats
+    additive: Floats | None = None
+    """A further risk of each part, such as dearer fuel, in proportion to its own probability."""
 
     def left(self, chosen: Bools) -> float:
         """The residual risk once the chosen actions are done."""
@@ -56,11 +58,15 @@ class RiskModel:
         np.minimum.at(failure_probability, self.part[rows], self.after[rows])
         if isinstance(self.risk, BinaryDecisionDiagram):
             return self.risk.expectation(failure_probability, IS_BAD)
-        return self.risk.reweighted(self.before, failure_probability)
+        further = (
+            0 if self.additive is None else dot(self.additive, failure_probability / self.before)
+        )
+        return self.risk.reweighted(self.before, failure_probability) + float(further)
 
     def arrays(self) -> dict[str, Any]:
         """The arrays to store in risk_model.npz."""
-        own: dict[str, Any] = vars(self) | {"format_version": FORMAT_VERSION}
+        own: dict[str, Any] = {key: one for key, one in vars(self).items() if one is not None}
+        own["format_version"] = FORMAT_VERSION
         risk = own.pop("risk")
         if isinstance(risk, SolvedStates):
             return {**own, **vars(risk)}
@@ -82,8 +88,10 @@ class RiskModel:
             risk = BinaryDecisionDiagram(
                 int(stored["outcomes"]), stored["variable"], steps, int(stored["start"])
             )
-        changes = (stored[name] for name in ("before", "action", "part", "after"))
-        return RiskModel(tuple(stored["ids"].tolist()), risk, *changes)
+        arrays = stored.keys() & {"before", "action", "part", "after", "additive"}
+        return RiskModel(
+            tuple(stored["ids"].tolist()), risk, **{key: stored[key] for key in arrays}
+        )
 
 
 @dataclass(frozen=True)

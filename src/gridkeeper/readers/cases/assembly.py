@@ -1,6 +1,8 @@
 """Checked tables to a case: the parts in service, with MATPOWER's conventions made explicit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from gridkeeper.readers.cases.checks import check
 from gridkeeper.readers.cases.components import listed_branches
 from gridkeeper.readers.cases.costs import read_costs, read_dc_line_costs
 from gridkeeper.readers.cases.tables import (
+    COLUMNS,
     GENERATOR_BUS,
     ISOLATED_BUS,
     REFERENCE_BUS,
@@ -102,7 +105,14 @@ def assemble(tables: Tables, source: Source) -> Case:
         replace(source, notes=(*tables.notes, *_contents(network, tables))),
         _reading(tables, network),
         tuple(placed(warning, source.name) for warning in warnings),
+        partial(_with_units_in_service, tables, source),
     )
+
+
+def _with_units_in_service(tables: Tables, source: Source, rows: Sequence[int]) -> Case:
+    gen = tables.matrix("gen").copy()
+    gen[rows, COLUMNS["gen"].index("GEN_STATUS")] = 1
+    return assemble(replace(tables, matrices=tables.matrices | {"gen": gen}), source)
 
 
 def _reading(tables: Tables, network: Network) -> int:

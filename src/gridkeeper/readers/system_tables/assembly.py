@@ -8,7 +8,7 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, ratio, totals
 from gridkeeper.errors import InputError
-from gridkeeper.model.case import Case, Listed, branch_names, component_names, unit_names
+from gridkeeper.model.case import Case, Listed, branch_names, component_names
 from gridkeeper.model.network import Cost, Network
 from gridkeeper.model.system import BusData, OutageData, SystemData, UnitData
 from gridkeeper.model.units import HOURS_A_YEAR
@@ -55,6 +55,21 @@ def mentions_in(rows: pl.DataFrame, position: str, buses: list[str], *rest: str)
     ]
 
 
+def unit_mentions(table: StrictTable) -> list[Mention]:
+    return mentions_in(table.rows, "gen_row", ["bus"], "unit", "pmax_mw")
+
+
+def branch_mentions(table: StrictTable) -> list[Mention]:
+    return [
+        replace(one, buses=(*one.buses, int(third))) if one.buses and third else one
+        for one, third in zip(
+            mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit"),
+            table.rows["third_bus"],
+            strict=True,
+        )
+    ]
+
+
 def _matched(
     table: StrictTable,
     mentions: list[Mention],
@@ -80,7 +95,7 @@ def _gathered(table: StrictTable, indices: Sequence[int | None]) -> pl.DataFrame
     return table.rows.select(pl.all().gather(pl.Series(indices, dtype=pl.UInt32)))
 
 
-def _check_outages(table: StrictTable) -> None:
+def check_outages(table: StrictTable) -> None:
     possible = _AVAILABILITY.is_between(0, 1, closed="right")
     table.refuse(~possible, "availability", "not a share above 0 and up to 1; write 0.96 or 96%")
     often = table.rows.filter(_UNAVAILABILITY > 0.5)["row"].to_list()
@@ -101,7 +116,7 @@ def _check_outages(table: StrictTable) -> None:
     table.warn("conflicting_values", clash.to_list(), text)
 
 
-def _outages(rows: pl.DataFrame) -> OutageData:
+def outages_in(rows: pl.DataFrame) -> OutageData:
     repair = pl.coalesce(_MTTR, _MTTF * _FOR / (1 - _FOR))
     usable = pl.when(repair.is_finite(), repair > 0).then(repair)
     return OutageData(
@@ -110,11 +125,10 @@ def _outages(rows: pl.DataFrame) -> OutageData:
 
 
 def _units(table: StrictTable, case: Case) -> UnitData:
-    _check_outages(table)
-    mentions = mentions_in(table.rows, "gen_row", ["bus"], "unit", "pmax_mw")
+    check_outages(table)
+    mentions = unit_mentions(table)
     in_service = (case._network.units.row - 1).tolist()
-    names = dict(zip(unit_names(case._network), in_service, strict=True))
-    found = _matched(table, mentions, case._listed_units, names, "generator")
+    found = _matched(table, mentions, case._listed_units, unit_rows_by_name(case), "generator")
     rows = _gathered(table, [*map(found.get, in_service)])
     table.refuse(
         pl.col("cost_per_mwh").is_null() & pl.coalesce("cost_per_h", "cost_per_mw2h").is_not_null(),
@@ -126,7 +140,7 @@ def _units(table: StrictTable, case: Case) -> UnitData:
         for factors in rows.select("cost_per_h", "cost_per_mwh", "cost_per_mw2h").iter_rows()
     )
     return UnitData(
-        _outages(rows),
+        outages_in(rows),
         costs,
         rows["ramp_mw_per_min"].to_numpy(),
         rows["reserve_offer_mw"].to_numpy(),
@@ -137,17 +151,10 @@ def _units(table: StrictTable, case: Case) -> UnitData:
 
 def _branches(table: StrictTable, case: Case) -> OutageData:
     """A three-winding transformer takes the first row that names it, or any of its windings."""
-    _check_outages(table)
-    mentions = [
-        replace(one, buses=(*one.buses, int(third))) if one.buses and third else one
-        for one, third in zip(
-            mentions_in(table.rows, "branch_row", ["from_bus", "to_bus"], "circuit"),
-            table.rows["third_bus"],
-            strict=True,
-        )
-    ]
+    check_outages(table)
+    mentions = branch_mentions(table)
     branches, listed = case._network.branches, case._listed_branches
-    found = _matched(table, mentions, listed, _branch_rows_by_name(case), "branch")
+    found = _matched(table, mentions, listed, branch_rows_by_name(case), "branch")
     rows_of_each = [
         sorted({found[row] for row in listed[own].rows(own) if row in found}) if stands else []
         for own, stands in zip((branches.row - 1).tolist(), branches.is_component, strict=True)
@@ -160,10 +167,14 @@ def _branches(table: StrictTable, case: Case) -> OutageData:
         ),
         "not used, since an earlier row has the same three-winding transformer, which fails as one",
     )
-    return _outages(_gathered(table, [rows[0] if rows else None for rows in rows_of_each]))
+    return outages_in(_gathered(table, [rows[0] if rows else None for rows in rows_of_each]))
 
 
-def _branch_rows_by_name(case: Case) -> dict[str, int]:
+def unit_rows_by_name(case: Case) -> dict[str, int]:
+    return {f"G{row + 1}": row for row in range(len(case._listed_units))}
+
+
+def branch_rows_by_name(case: Case) -> dict[str, int]:
     """A winding is also known by its bus and its star point, and a transformer by L for T."""
     network, names = case._network, dict[str, int]()
     each = zip(

@@ -48,10 +48,10 @@ def hourly_load(table: StrictTable, load_mw: float) -> Floats | None:
                 at=place,
             )
         )
-    return _levels(table, load_mw) * load_mw
+    return load_levels(table, load_mw) * load_mw
 
 
-def _levels(table: StrictTable, load_mw: float) -> Floats:
+def load_levels(table: StrictTable, load_mw: float) -> Floats:
     role = "load_mw" if table.header("load_mw") else "load_level"
     level = pl.col(role) / (load_mw if role == "load_mw" else 1)
     header, case = table.header(role), f"the case's {load_mw:,.0f} MW"
@@ -98,7 +98,7 @@ def periods(table: StrictTable, load_mw: float, levels: Sequence[float]) -> Peri
             "skipped as the whole year",
         )
         table.rows = table.rows.filter(~whole_year)
-    rows, level = table.rows, _levels(table, load_mw)
+    rows, level = table.rows, load_levels(table, load_mw)
     if rows.height > MAX_LOAD_LEVELS:
         raise InputError(
             Problem(

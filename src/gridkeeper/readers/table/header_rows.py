@@ -101,7 +101,7 @@ def _continues_header(sheet: Sheet, row: int, layout: Layout) -> bool:
     unlike = [
         at
         for at, cell in enumerate(cells)
-        if cell.lower() not in NO_VALUE and _holds_figures([one[at] for one in below])
+        if cell.lower() not in NO_VALUE and holds_figures([one[at] for one in below])
     ]
     # A row of data fills the first column, and none that has no name.
     has_gaps = not cells[0] or any(
@@ -110,7 +110,7 @@ def _continues_header(sheet: Sheet, row: int, layout: Layout) -> bool:
     return bool(unlike) and (is_merged or has_gaps or len(unlike) > 1)
 
 
-def _holds_figures(cells: list[str]) -> bool:
+def holds_figures(cells: list[str]) -> bool:
     return sum(bool(_FIGURE.match(cell)) for cell in cells) > sum(map(bool, cells)) / 2
 
 

@@ -105,6 +105,8 @@ class Layout:
     """A row that fills all these roles is data, even if a name in it reads like a total."""
     advice: str = ""
     """A hint for a table that does not fit, perhaps because it has another shape."""
+    series: Column | None = None
+    """What any other column of figures holds, where there is one for each area or unit."""
 
     @property
     def kind(self) -> str:

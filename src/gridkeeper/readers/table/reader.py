@@ -11,6 +11,7 @@ from gridkeeper.problems import Place, Problem, placed
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.table.faults import EXPECTED, spill_faults, validated
 from gridkeeper.readers.table.grouping import Filling
+from gridkeeper.readers.table.header_rows import holds_figures
 from gridkeeper.readers.table.header_units import scale_above
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, best_header
@@ -28,8 +29,12 @@ from gridkeeper.readers.table.parsing import Parsed, parse
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
 from gridkeeper.readers.table.sheet_choice import sheet_requests, which_sheet
+from gridkeeper.readers.table.vocabulary import unit_in
 from gridkeeper.settings.base import DateOrder
 from gridkeeper.wording import count, listing, quote
+
+SERIES = "series "
+"""It begins the role of each column that is one of a layout's `series`."""
 
 
 class NoRowsError(InputError):
@@ -114,6 +119,8 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
     location, where = best_header(sheet, layout, request), Place(request.name, sheet.name)
     if location.matching.problems:
         raise InputError(*(placed(problem, where) for problem in location.matching.problems))
+    roles = location.matching.matches
+    location = _with_series(location, layout)
     matches = location.matching.matches
 
     with ThreadPoolExecutor(1) as background:
@@ -134,7 +141,7 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
         sha256=digest.result(),
         sheet=sheet.name,
         header_row=location.header_row,
-        columns={role: match.header for role, match in matches.items()},
+        columns={role: match.header for role, match in roles.items()},
         guessed=tuple(role for role, match in matches.items() if match.guessed),
         notes=(*sheet.notes, *part.notes, *_choices(location), *parsed.notes, *grid.notes),
         options=request.options.updated(_applied(location, layout, request)),
@@ -153,6 +160,19 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
         currency_signs=_currency_signs(parsed, matches),
         date_order=parsed.date_order,
     )
+
+
+def _with_series(location: Location, layout: Layout) -> Location:
+    """Give a role of its own to each other column that holds figures."""
+    if not layout.series:
+        return location
+    matching, below, series = location.matching, location.sheet.head[location.skip :], {}
+    for at, header in enumerate(location.headers):
+        cells = [row[at] for row in below if at < len(row)]
+        if header and at not in matching.taken and holds_figures(cells):
+            column = replace(layout.series, role=f"{SERIES}{at}")
+            series[column.role] = Match(column, (at,), header, unit_in(header, column))
+    return replace(location, matching=replace(matching, matches=matching.matches | series))
 
 
 def _data_rows(

@@ -25,9 +25,12 @@ class StrictTable:
     faults: list[tuple[int, str | None, str | None, str, str]] = field(default_factory=list)
     """Rows of FAULT_SCHEMA. A reason is a `Problem` where a setting would settle it."""
     warnings: list[Problem] = field(default_factory=list)
+    ignored: set[str] = field(default_factory=set)
+    """The headers of columns whose cells do not matter."""
 
     def header(self, role: str) -> str | None:
-        return self.parsed.source.columns.get(role) if self.parsed else None
+        match = self.parsed.matches.get(role) if self.parsed else None
+        return match.header if match else None
 
     def fault(
         self, code: str, row: int, reason: str, role: str = "", value: str | None = None
@@ -89,6 +92,7 @@ class StrictTable:
         """A row with a cell that could not be read has no other faults, which might only follow."""
         own = pl.DataFrame(self.faults, FAULT_SCHEMA, orient="row")
         unread = self.parsed.faults if self.parsed else own.clear()
+        unread = unread.filter(~pl.col("column").is_in([*self.ignored]).fill_null(False))
         every = pl.concat([unread, own.join(unread, on="row", how="anti", maintain_order="left")])
         return every.sort("row", maintain_order=True)
 

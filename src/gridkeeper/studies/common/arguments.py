@@ -55,11 +55,7 @@ def layered_settings(
     values = study_file.load(Path(config)) if config else {}
     source = {key: str(config) for key in values if key not in overrides}
     if is_example(name := overrides.get(main)):
-        example = examples.named(str(name)).having(main)
-        inputs = dict.fromkeys(example.settings.keys() & model.INPUTS, name)
-        suited = example.study.study_file is model
-        own = example.settings if suited else {"title": example.settings["title"]}
-        values = own | inputs | values
+        values = examples.named(str(name)).having(main).settings_for(model) | values
     return validated(model, values | dict(overrides), source)
 
 

@@ -1,7 +1,7 @@
 """The public function of the criticality study."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any
 
 from gridkeeper.methods.opf.problem import ModelName
 from gridkeeper.progress import Cancel
@@ -11,10 +11,9 @@ from gridkeeper.studies.common.batches import run_in_batches
 from gridkeeper.studies.common.case import CaseInput
 from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.running import ProgressInput, monitored
+from gridkeeper.studies.common.supply.inputs import Rows
 from gridkeeper.studies.criticality.inputs import gather_criticality
 from gridkeeper.studies.criticality.study import CriticalityResult, run
-
-Rows: TypeAlias = TableInput | Sequence[Mapping[str, str | float]]
 
 
 def criticality(

@@ -10,7 +10,7 @@ from gridkeeper.methods.network.drawing import positions
 from gridkeeper.methods.outage_risk.dispatch import Dispatch
 from gridkeeper.model.case import branch_names, component_names, unit_names
 from gridkeeper.model.network import Network
-from gridkeeper.studies.criticality.tables import finite
+from gridkeeper.studies.common.supply.parts import finite
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,10 @@ import re
 from typing import Annotated, Any, Literal
 
 from gridkeeper.model.limits import MAX_LOAD_LEVEL, MAX_LOAD_LEVELS
-from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.kinds import (
     Amount,
     CountOrZero,
     Positive,
-    Share,
-    ShareBelowOne,
     or_its_only_item,
 )
 from gridkeeper.settings.options import (
@@ -21,25 +18,10 @@ from gridkeeper.settings.options import (
     Limits,
     Parse,
     input_file,
-    main_input,
     not_a_switch,
     option,
 )
-from gridkeeper.studies.common.descriptions import CASE_DESCRIPTION
-from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE
-from gridkeeper.studies.common.work import Life, Work
-
-Row = dict[str, Any]
-
-
-def _table(value: Any) -> str | tuple[Row, ...]:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, list | tuple) and value and all(isinstance(row, dict) for row in value):
-        return tuple(value)
-    raise ValueError(
-        "Name a file, or give each row as a section in double brackets, like [[units]]."
-    )
+from gridkeeper.studies.common.supply.settings import CaseSettings, OverhaulSettings
 
 
 def _levels(value: Any) -> str | tuple[float, ...]:
@@ -75,34 +57,12 @@ def _reserve(value: Any) -> float | str:
     raise ValueError('Give MW, zero or more, or "largest" for the size of the largest unit.')
 
 
-TableOrRows = Annotated[str | tuple[Row, ...], Parse(_table)]
 LoadLevel = Annotated[float, Limits(gt=0, le=MAX_LOAD_LEVEL)]
 LoadLevels = Annotated[tuple[LoadLevel, ...], Limits(min_length=1, max_length=MAX_LOAD_LEVELS)]
 ReserveMw = Annotated[Annotated[float, Limits(ge=0)] | Literal["largest"], Parse(_reserve)]
 
 
-class Overhaul(Work):
-    life_years: Life = option(5.0, "How long the benefit of an overhaul lasts.", unit="years")
-    effectiveness: Share = option(
-        0.3, "The share of the forced outage rate that an overhaul removes.", unit="share"
-    )
-
-
-class CriticalitySettings(StudySettings):
-    case: str | None = main_input("CASE", CASE_DESCRIPTION)
-    units: TableOrRows | None = input_file(
-        "The generating units' outage data, costs and reserve offers. In a study file, its rows "
-        "may be written as [[units]].",
-        COMMON,
-    )
-    branches: TableOrRows | None = input_file(
-        "The branches' outage data. In a study file, its rows may be written as [[branches]].",
-        COMMON,
-    )
-    buses: TableOrRows | None = input_file(
-        "The buses' prices of lost load, reserve zones and coordinates. In a study file, its rows "
-        "may be written as [[buses]]."
-    )
+class CriticalitySettings(OverhaulSettings, CaseSettings):
     load_levels: Annotated[str | LoadLevels, Parse(_levels, or_its_only_item)] = option(
         (1.0,),
         "The load levels to study: shares of the case's load that last equally long, or a table "
@@ -112,7 +72,8 @@ class CriticalitySettings(StudySettings):
         is_input=True,
     )
     hourly_load: str | None = input_file(
-        "A table of each hour's load, for the indices of generation adequacy."
+        "A table of each hour's load, for generation adequacy and to value overhauls over a real "
+        "year."
     )
     model: Literal["ac", "dc"] = option(
         "ac",
@@ -133,44 +94,8 @@ class CriticalitySettings(StudySettings):
         unit="states",
         flag=FLAG,
     )
-    seed: CountOrZero = option(1, "The random seed of the Monte Carlo sampling.", flag=FLAG)
     max_hours: Positive = option(
         12.0, "A run that is estimated to take more hours than this is refused.", unit="h"
-    )
-    unit_outage_rate: ShareBelowOne | None = option(
-        None,
-        "The forced outage rate of units that have no outage data, as a share of time, such as "
-        "0.05.",
-        unit="share",
-        flag=COMMON,
-    )
-    branch_outage_rate: ShareBelowOne | None = option(
-        None,
-        "The forced outage rate of branches that have no outage data, as a share of time, such as "
-        "0.001.",
-        unit="share",
-        flag=FLAG,
-    )
-    unit_repair_h: Positive | None = option(
-        None,
-        "The mean hours to repair a unit that has no such data. The frequency of loss of load "
-        "needs it.",
-        unit="h",
-    )
-    branch_repair_h: Positive | None = option(
-        None,
-        "The mean hours to repair a branch that has no such data. The frequency of loss of load "
-        "needs it.",
-        unit="h",
-    )
-
-    interruption_price: Positive | None = option(
-        None,
-        "The value of lost load: the price of a MWh not served, at buses with none of their own. "
-        "Unset: that of the table of prices, or else a placeholder of "
-        f"{PLACEHOLDER_INTERRUPTION_PRICE:,.0f} USD.",
-        unit="currency/MWh",
-        flag=COMMON,
     )
     reserve_mw: ReserveMw = option(
         0.0,
@@ -202,21 +127,6 @@ class CriticalitySettings(StudySettings):
         "A",
         'The branch rating that holds after an outage: the normal "A", or the emergency "B" or '
         '"C" where the case gives one above A.',
-    )
-    unit_overhaul: Overhaul = option(
-        Overhaul(),
-        "The overhaul of a unit that is proposed to a programme. Its cost is for each MW of "
-        "capacity.",
-    )
-    branch_overhaul: Overhaul = option(
-        Overhaul(),
-        "The overhaul of a branch that is proposed to a programme. Its cost is for the whole "
-        "branch.",
-    )
-    overhaul_costs: dict[str, Positive] = option(
-        {},
-        "The whole cost of overhauling particular components, such as G23 = 9e6.",
-        unit="currency",
     )
 
 

@@ -1,7 +1,6 @@
 """From a case to the ranking: dispatch, solve the outages, share their cost, average the year."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import isnan
 from typing import Any, ClassVar
 
@@ -13,14 +12,18 @@ from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk.adequacy import adequacy
 from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.risk import Risk
-from gridkeeper.model.assumptions import YOURS, Assumption, of_warnings, table_of
+from gridkeeper.model.assumptions import table_of
 from gridkeeper.model.identity import identity_of
 from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.economics.assumed import LOST_LOAD, warn_of_table
 from gridkeeper.studies.common.economics.result import PricedResult
-from gridkeeper.studies.criticality import actions, base_tables, tables
+from gridkeeper.studies.common.supply import overhauls
+from gridkeeper.studies.common.supply.completing import price_assumptions
+from gridkeeper.studies.common.supply.parts import parts_table
+from gridkeeper.studies.criticality import base_tables, tables
+from gridkeeper.studies.criticality.actions import actions_over_a_year
 from gridkeeper.studies.criticality.assessment import Assessment, assess
 from gridkeeper.studies.criticality.base_tables import Drawing
 from gridkeeper.studies.criticality.inputs import CriticalityInputs
@@ -47,6 +50,8 @@ class CriticalityResult(PricedResult):
         states, states_sampled, states_failed: The numbers of contingencies enumerated (over all
             periods), sampled and unsolved.
         probability_covered: The probability of the intact system or an enumerated contingency.
+        year_eens_mwh: The energy not served in a year with all capacity free to respond. The
+            overhauls rest on it. `eens_mwh` lets only the reserve respond, and serves to rank.
         adequacy_lole_h: The loss-of-load expectation of generation alone, given an hourly load.
         ranking: Each component's Shapley share of the risk, the largest first.
         outage_states, worst_states: Every enumerated contingency, and the riskiest.
@@ -74,6 +79,7 @@ class CriticalityResult(PricedResult):
     eens_error_mwh: float | None
     lolf_per_year: float | None
     lolf_error_per_year: float | None
+    year_eens_mwh: float | None
     adequacy_lole_h: float | None
     adequacy_lole_days: float | None
     adequacy_eens_mwh: float | None
@@ -99,17 +105,16 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
     load_levels = list(dict.fromkeys(periods.load_level.tolist()))
     level_of = np.array([load_levels.index(level) for level in periods.load_level])
     weights = totals(level_of, periods.share, len(load_levels))
-    parts = tables.components(system)
-    actions.check_names(parts, settings)
+    parts = parts_table(system.network, system.unavailability, system.repair_h)[system.failing]
+    overhauls.check_names(parts, settings)
 
     assessment = assess(system, load_levels, settings, runner)
-    begin_stage("Valuing overhauls")
     risk = Risk.total([level.risk for level in assessment.levels], weights)
     variance = Risk.total([level.variance for level in assessment.levels], weights**2)
 
     network, bases = system.network, [level.base for level in assessment.levels]
     of_periods = [assessment.levels[i] for i in level_of]
-    overhauls, risk_model = actions.proposed(assessment, weights, parts, inputs)
+    proposed = actions_over_a_year(system, inputs, runner)
     begin_stage("Building the tables")
     states = tables.outage_states(assessment, parts)
     failed = tables.failed_states(assessment, parts, states)
@@ -123,11 +128,11 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
         net_load = np.maximum(data.hourly_load_mw - network.buses.embedded_mw.sum(), 0)
         installed = adequacy(network.units.p_max, of_units, net_load)
 
-    of_prices = _of_prices(inputs, system.warnings)
+    of_prices = price_assumptions(inputs.case._network, data, inputs.assumed, system.warnings)
     lost_load = next((one for one in of_prices if one.name == LOST_LOAD), None)
     return CriticalityResult(
         price_year=inputs.assumed.price_year,
-        assumptions=table_of([*of_prices, *actions.assumptions_of(overhauls, inputs)]),
+        assumptions=table_of([*of_prices, *proposed.assumptions]),
         _prices=inputs.assumed.shown_prices(lost_load.value, lost_load.basis)
         if lost_load
         else None,
@@ -136,6 +141,7 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
             *system.warnings,
             *warn_of_table(of_prices),
             *_cautions(assessment, failed, settings),
+            *proposed.warnings,
             *inputs.warnings,
         ),
         _settings=settings.updated({"order": assessment.order}),
@@ -152,6 +158,7 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
         solves=assessment.solves,
         probability_covered=min(1.0, float(assessment.enumeration.probability.sum())),
         **indices,
+        year_eens_mwh=proposed.eens_mwh,
         adequacy_lole_h=installed.lole_h if installed else None,
         adequacy_lole_days=installed.lole_days if installed else None,
         adequacy_eens_mwh=installed.eens_mwh if installed else None,
@@ -169,25 +176,10 @@ def run(inputs: CriticalityInputs, runner: Runner) -> CriticalityResult:
         dispatch=base_tables.dispatch(network, bases),
         prices=base_tables.prices(network, bases, system.policy.interruption_price),
         flows=base_tables.flows(network, bases),
-        actions=overhauls,
-        _risk_model=risk_model,
+        actions=proposed.actions,
+        _risk_model=proposed.risk_model,
         _drawing=base_tables.drawing(network, data.buses.position),
     )
-
-
-def _of_prices(inputs: CriticalityInputs, warnings: Iterable[Problem]) -> list[Assumption]:
-    assumed, currency = inputs.assumed, inputs.settings.currency
-    loaded = inputs.case._network.buses.load_mw > 0
-    is_priced = ~np.isnan(inputs.data.buses.interruption_price)
-    found = []
-    if (loaded & ~is_priced).any():
-        found += assumed.lost_load() or [assumed.placeholder_lost_load()]
-    if (loaded & is_priced).any():
-        found.append(Assumption(f"{LOST_LOAD} by bus", None, None, YOURS, None, "buses", "benefit"))
-    lacking = of_warnings(one for one in warnings if one.setting != "interruption_price")
-    source = f"the case's own, taken to be in {currency}"
-    own = Assumption("Costs of generation", None, None, YOURS, source, "case", "benefit")
-    return [*found, *([replace(one, name=own.name) for one in lacking] or [own])]
 
 
 def _share_unsolved(assessment: Assessment) -> float:

@@ -4,21 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.arrays import Floats, Ints
 from gridkeeper.errors import InputError
 from gridkeeper.methods.outage_risk.consequence import OperatingPolicy
 from gridkeeper.methods.outage_risk.dispatch import Dispatch, EnergyReserveMarket, Reserve
-from gridkeeper.model.case import unit_names
-from gridkeeper.model.network import Cost, Network
-from gridkeeper.model.system import OutageData, SystemData
+from gridkeeper.model.network import Network
+from gridkeeper.model.system import SystemData
 from gridkeeper.model.text import id_key
-from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.problems import Problem
 from gridkeeper.progress import tracked
-from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE, placeholder_warning
+from gridkeeper.studies.common.supply.completing import (
+    interruption_prices,
+    outage_rates,
+    ratings_of,
+    with_costs,
+)
 from gridkeeper.studies.criticality.settings import CriticalitySettings
 from gridkeeper.wording import count, listing, quote, suggestion
-
-PLACEHOLDER_COST_PER_MWH = 30.0
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,9 @@ class System:
 
 
 def system_of(network: Network, data: SystemData, settings: CriticalitySettings) -> System:
-    network, placeholders = _with_costs(network, data, settings)
+    network, placeholders = with_costs(network, data, settings)
     warnings: list[Problem] = []
-    generates, branches = network.units.p_max > 0, network.branches.is_component
-    of_units = _outages("unit", data.units.outages, generates, settings, warnings)
-    of_branches = _outages("branch", data.branches, branches, settings, warnings)
-    unavailability, repair_h = np.hstack([of_units, of_branches])
+    unavailability, repair_h = outage_rates(network, data, settings, warnings)
     if not unavailability.any() and (settings.order != 0 or settings.samples):
         raise InputError(
             Problem(
@@ -69,15 +68,11 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
             )
         )
 
-    ratings = network.branches.ratings
-    emergency = ratings[:, "ABC".index(settings.outage_rating)]
     policy = OperatingPolicy(
         network,
         settings.model,
-        _interruption_prices(network, data, settings, warnings),
-        rating=np.where(
-            np.isfinite(emergency), np.maximum(emergency, ratings[:, 0]), ratings[:, 0]
-        ),
+        interruption_prices(network, data, settings, warnings),
+        rating=ratings_of(network, settings.outage_rating),
         uses_all_capacity=settings.redispatch == "capacity",
     )
     reserve = _reserve(network, data, settings)
@@ -103,80 +98,6 @@ def system_of(network: Network, data: SystemData, settings: CriticalitySettings)
     only_base_case = settings.order == 0 and not settings.samples
     shown = (*placeholders, *([] if only_base_case else warnings))
     return System(policy, reserve, unavailability, repair_h, bool(placeholders), shown)
-
-
-def _with_costs(
-    network: Network, data: SystemData, settings: CriticalitySettings
-) -> tuple[Network, list[Problem]]:
-    """Flat costs stand in where there are none. Beside real ones, they would set a merit order."""
-    units, names, warnings = network.units, unit_names(network), []
-    costs = [own or listed for own, listed in zip(data.units.cost, units.cost, strict=True)]
-    unpriced = [names[i] for i in np.flatnonzero(units.p_max > 0) if costs[i] is None]
-    remedy = (
-        "Give a table with {units:FILE} that has the columns gen_row (or bus and unit) and "
-        "cost_per_mwh."
-    )
-    if unpriced and any(costs):
-        text = (
-            f"The case has no cost for {count(len(unpriced), 'generator')}: {listing(unpriced)}, "
-            "numbered by their rows in it."
-        )
-        raise InputError(Problem("missing_cost", text, remedy))
-    if unpriced:
-        costs = [Cost(polynomial=(0, PLACEHOLDER_COST_PER_MWH))] * len(units)
-        text = (
-            "The case has no costs, so every unit has a flat placeholder of "
-            f"{PLACEHOLDER_COST_PER_MWH:g} {settings.currency} a MWh. The dispatch therefore "
-            "follows no merit order."
-        )
-        warnings.append(Problem(PLACEHOLDER, text, remedy))
-    priced = replace(units, cost=tuple(cost or Cost() for cost in costs))
-    return replace(network, units=priced), warnings
-
-
-def _outages(
-    noun: str,
-    given: OutageData,
-    eligible: Bools,
-    settings: CriticalitySettings,
-    warnings: list[Problem],
-) -> Floats:
-    rate, hours = (getattr(settings, f"{noun}_{key}") for key in ("outage_rate", "repair_h"))
-    unknown = np.isnan(given.unavailability) & eligible
-    if unknown.any() and rate:
-        warnings.append(
-            Problem(
-                "assumed_outage_rate",
-                f"Assumed, for lack of data: a forced outage rate of {100 * rate:g}% on "
-                f"{count(int(unknown.sum()), noun)}.",
-                setting=f"{noun}_outage_rate",
-            )
-        )
-    elif unknown.any() and rate is None and (noun == "unit" or (eligible & ~unknown).any()):
-        warnings.append(
-            Problem(
-                "assumed_never_failing",
-                f"No outage data, and so taken never to fail: {count(int(unknown.sum()), noun)}.",
-                f"Complete the table, or give {{{noun}_outage_rate}}.",
-            )
-        )
-    unavailability = np.where(unknown, rate or 0, np.nan_to_num(given.unavailability))
-    return np.array(
-        [unavailability, np.where(np.isnan(given.repair_h), hours or np.nan, given.repair_h)]
-    )
-
-
-def _interruption_prices(
-    network: Network, data: SystemData, settings: CriticalitySettings, warnings: list[Problem]
-) -> Floats:
-    own = data.buses.interruption_price
-    unpriced = int((np.isnan(own) & (network.buses.load_mw > 0)).sum())
-    if unpriced and settings.interruption_price is None:
-        where = f" on {count(unpriced, 'bus')}"
-        warnings.append(placeholder_warning(settings.currency, where, "by bus with {buses:FILE}"))
-    return np.where(
-        np.isnan(own), settings.interruption_price or PLACEHOLDER_INTERRUPTION_PRICE, own
-    )
 
 
 def _reserve(network: Network, data: SystemData, settings: CriticalitySettings) -> Reserve:

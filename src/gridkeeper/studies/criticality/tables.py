@@ -7,65 +7,13 @@ from gridkeeper.arrays import Floats, Ints, ratio
 from gridkeeper.methods.outage_risk.consequence import Status
 from gridkeeper.methods.outage_risk.contingencies import departure_rate
 from gridkeeper.methods.outage_risk.risk import Risk
-from gridkeeper.model.case import component_names, unit_names
 from gridkeeper.model.system import Periods
 from gridkeeper.model.units import HOURS_A_YEAR
+from gridkeeper.studies.common.supply.parts import finite
 from gridkeeper.studies.criticality.assessment import Assessment, LevelRisk
-from gridkeeper.studies.criticality.system import System
 
 SHOWN_STATES = 500
 _STATUS = pl.Series([status.name.lower().replace("_", " ") for status in Status])
-
-
-def components(system: System) -> pl.DataFrame:
-    """The components that can fail, in the order of their numbers."""
-    network = system.network
-    units, branches, number = network.units, network.branches, network.buses.number
-    places = [f"{n} {name}".strip() for n, name in zip(number, network.buses.name, strict=True)]
-    by_number: dict[int, str] = dict(zip(number.tolist(), places, strict=True))
-
-    def place(bus: int) -> str:
-        return by_number.get(bus, str(bus))
-
-    of_units = {
-        "component": unit_names(network),
-        "kind": "unit",
-        "bus": number[units.bus],
-        "pmax_mw": units.p_max,
-        "description": [
-            " ".join(filter(None, (_size(mw), "unit", label, "at bus", places[bus])))
-            for mw, label, bus in zip(units.p_max, units.label, units.bus, strict=True)
-        ],
-        "case_row": units.row,
-    }
-    of_branches = {
-        "component": pl.Series(component_names(network), dtype=pl.String),
-        "kind": "branch",
-        "bus": number[branches.from_bus],
-        "description": pl.Series(
-            [
-                "three-winding transformer at buses {}, {} and {}".format(*map(place, named))
-                if len(named) == 3
-                else "branch from bus {} to {}".format(*map(place, named))
-                for named in branches.named_buses
-            ],
-            dtype=pl.String,
-        ),
-        "case_row": branches.row,
-        "to_bus": np.array([named[1] for named in branches.named_buses], number.dtype),
-    }
-    every = pl.concat([pl.DataFrame(of_units), pl.DataFrame(of_branches)], how="diagonal")
-    known = every.with_columns(forced_outage_rate=system.unavailability, repair_h=system.repair_h)
-    return finite(known[system.failing])
-
-
-def _size(mw: float) -> str:
-    return f"{round(mw, 1):,g} MW" if np.isfinite(mw) else ""
-
-
-def finite(table: pl.DataFrame) -> pl.DataFrame:
-    floats = pl.col(pl.Float64)
-    return table.with_columns(pl.when(floats.is_finite()).then(floats).name.keep())
 
 
 def _shares(risk: Risk, variance: Risk | None = None) -> dict[str, Floats]:

@@ -27,7 +27,7 @@ from gridkeeper.studies.common.work import PLACEHOLDER_COST
 from gridkeeper.studies.programme.proposals import Proposals, StudiedNetwork
 from gridkeeper.studies.registry import study_named
 
-_RADIAL, _OF_A_CASE = {"feeder", "inspect"}, {"criticality", "allocate", "cascade"}
+_RADIAL, _OF_A_CASE = {"feeder", "inspect"}, {"criticality", "adequacy", "allocate", "cascade"}
 _SETTINGS = {*MONEY_COLUMNS, "causes"}
 """The roles that mark an input as a sheet of prices or of tasks, and not as the study's data."""
 

@@ -1,0 +1,1 @@
+"""Composite adequacy of generation and transmission over every hour of a year."""

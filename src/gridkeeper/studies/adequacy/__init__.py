@@ -1,0 +1,18 @@
+"""Composite reliability of generation and transmission, over every hour of a year."""
+
+from gridkeeper.studies.declaration import Study
+
+STUDY = Study(
+    __name__,
+    question=(
+        "Over a real year, how much load is lost, where, and what is each component's "
+        "availability worth?"
+    ),
+    result="AdequacyResult",
+    usage="example:rts",
+    demo_input="example:rts",
+    reading_flags=("date_order",),
+    runs_in_batches=True,
+    proposes_work=True,
+    has_risk_model=True,
+)
