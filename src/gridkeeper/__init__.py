@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from gridkeeper.studies.preview import Preview, preview
     from gridkeeper.studies.programme.api import programme
     from gridkeeper.studies.programme.study import ProgrammeResult
+    from gridkeeper.studies.schedule.api import schedule
+    from gridkeeper.studies.schedule.study import ScheduleResult
     from gridkeeper.studies.schema import settings_schema
 else:
     _MODULES = {
@@ -91,6 +93,7 @@ __all__ = [
     "ProgrammeResult",
     "Progress",
     "SavedResult",
+    "ScheduleResult",
     "__version__",
     "adequacy",
     "allocate",
@@ -108,5 +111,6 @@ __all__ = [
     "read_feeders",
     "read_outage_log",
     "read_result",
+    "schedule",
     "settings_schema",
 ]

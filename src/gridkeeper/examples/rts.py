@@ -33,7 +33,10 @@ SETTINGS = {
 _OF_A_YEAR = {
     key: SETTINGS[key] for key in ("title", "case", "units", "hourly_load", "interruption_price")
 }
-FURTHER_STUDIES = {"adequacy": _OF_A_YEAR | {"branches": INPUTS["branches"]}}
+FURTHER_STUDIES = {
+    "adequacy": _OF_A_YEAR | {"branches": INPUTS["branches"]},
+    "schedule": _OF_A_YEAR,
+}
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MONTHLY_PEAK = (90, 88, 74, 80, 87, 89, 81, 78, 69, 80, 94, 100)

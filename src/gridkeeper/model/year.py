@@ -124,3 +124,5 @@ class OutageRequest:
     after: tuple[int, ...] = ()
     """The requests that must end before it starts, by their numbers."""
     not_with: tuple[int, ...] = ()
+    work: str | None = None
+    """What a programme funded, if that is the reason for it."""

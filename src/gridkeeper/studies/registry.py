@@ -12,6 +12,7 @@ PACKAGES = [
     "gridkeeper.studies.plan",
     "gridkeeper.studies.criticality",
     "gridkeeper.studies.adequacy",
+    "gridkeeper.studies.schedule",
     "gridkeeper.studies.feeder",
     "gridkeeper.studies.inspect",
     "gridkeeper.studies.lifetimes",

@@ -20,12 +20,14 @@ _ROWS_KEPT = 20_000
 
 @dataclass(frozen=True)
 class Tally:
-    """The first seven have an entry for each sample in which the system or its control is short.
+    """The first eight have an entry for each sample that is short, or would be without stores.
 
     Those called `by_` are sums over the samples, and then sums of squares. Those of buses and modes
     are next by plain and controlled estimate.
     """
 
+    row: Ints
+    """Its place in its batch."""
     hour: Ints
     weight: Floats
     shed_mw: Floats
@@ -51,8 +53,8 @@ class Tally:
     @staticmethod
     def joined(tallies: Sequence["Tally"]) -> "Tally":
         columns = [*zip(*(vars(one).values() for one in tallies), strict=True)]
-        listed = [np.concatenate(one) for one in columns[:7]]
-        sums = [np.sum(one, axis=0) for one in columns[7:-1]]
+        listed = [np.concatenate(one) for one in columns[:8]]
+        sums = [np.sum(one, axis=0) for one in columns[8:-1]]
         return Tally.of([*listed, *sums, np.concatenate(columns[-1])[:_ROWS_KEPT]])
 
 
@@ -69,49 +71,52 @@ def scores(system: PowerSystem, is_out: Bools) -> Floats:
 
 
 class Evaluator:
-    def __init__(self, convolution: Convolution) -> None:
+    def __init__(self, convolution: Convolution, is_exact: bool = False) -> None:
         self.convolution, self.system = convolution, convolution.system
         self.shedding, self.copper_plate = shedding_of(self.system), CopperPlate(self.system)
         self.price = mean_price(self.system)
+        # Many units are out in most shortfalls, and the control has most of their effect already.
+        self.undone_share = np.ones(len(self.system.modes))
+        if self.system.grid and not is_exact:
+            self.undone_share[convolution.modes] = 1 / np.clip(len(convolution.modes) / 8, 1, 5)
 
-    def tally(self, sample: Sample, random: np.random.Generator) -> tuple[Tally, Floats]:
-        """Also returns, for every sample, how far its shortfall is from the control's."""
+    def tally(self, sample: Sample, random: np.random.Generator) -> Tally:
         self.shedding.restart()
-        found, on_copper, begun, unsettled = self._shortfalls(sample.hours, sample.states, random)
         control = self.convolution.shortfall(sample.hours, sample.states)
-        shed, on_copper = (_snapped(mw, control) for mw in (found.mw, on_copper))
-        on_copper = _snapped(on_copper, shed)
-        counts = np.array([len(shed), found.is_unsolved.sum(), unsettled])
-        difference, kept = shed - control, (shed > 0) | (control > 0)
-
-        hours, weight, is_out = sample.hours[kept], sample.weight[kept], sample.states[kept] != UP
-        found, shed, control, on_copper = found[kept], shed[kept], control[kept], on_copper[kept]
-        cost = dot(found.by_bus, self.system.demand.price)
-        tally = Tally(
+        idle = self._with_stores_idle(sample.hours, sample.states)
+        rows = np.flatnonzero(idle.mw + control)  # stores can only lessen a shortfall
+        hours, states, weight = sample.hours[rows], sample.states[rows], sample.weight[rows]
+        idle, control = idle[rows], control[rows]
+        found, on_copper, begun, unsettled = self._in_time(hours, states, idle, random)
+        shed = _snapped(found.mw, control)
+        on_copper = _snapped(_snapped(on_copper, control), shed)
+        return Tally(
+            rows,
             hours,
             weight,
             shed,
             control,
             on_copper,
-            begun[kept],
-            cost,
+            begun,
+            self._measured(found)[:, 1],
             self._by_bus(hours, weight, found.by_bus, control),
-            self._by_mode(weight, is_out, np.column_stack([shed, cost]), control, on_copper),
+            self._by_mode(Sample(hours, states, weight), idle, found, random),
             _by_limit(weight, found.relief, shed - on_copper),
-            counts,
-            is_out,
+            np.array([len(sample.hours), found.is_unsolved.sum(), unsettled]),
+            states != UP,
         )
-        return tally, difference
 
-    def _shortfalls(
-        self, hours: Ints, states: States, random: np.random.Generator
+    def _with_stores_idle(self, hours: Ints, states: States) -> Shortfall:
+        first, same_as = _distinct(hours, states)
+        return self.shedding.shortfall(self.system.conditions(hours[first], states[first]))[same_as]
+
+    def _in_time(
+        self, hours: Ints, states: States, idle: Shortfall, random: np.random.Generator
     ) -> tuple[Shortfall, Floats, Bools, int]:
         """With the network and without it, which have just begun, and how many are unsettled."""
-        system, (first, same_as) = self.system, _distinct(hours, states)
-        now = system.conditions(hours[first], states[first])
-        found = self.shedding.shortfall(now)[same_as]
-        on_copper, begun = np.maximum(now.deficit, 0)[same_as], np.zeros(len(hours), bool)
-        short = np.flatnonzero(found.mw)  # stores can only lessen a shortfall
+        system, short = self.system, np.flatnonzero(idle.mw)
+        on_copper = np.maximum(system.conditions(hours, states).deficit, 0)
+        found, begun = idle[np.arange(len(hours))], np.zeros(len(hours), bool)
         if not (system.is_chronological and len(short)):
             return found, on_copper, begun, 0
         if not len(system.stores):
@@ -125,6 +130,10 @@ class Evaluator:
         on_copper[short] = traced[-1].shortfall.mw
         return found, on_copper, begun, int((~traced[0].is_settled).sum())
 
+    def _measured(self, found: Shortfall) -> Floats:
+        """By sample, in MW and in money."""
+        return np.column_stack([found.mw, dot(found.by_bus, self.system.demand.price)])
+
     def _by_bus(self, hours: Ints, weight: Floats, shed: Floats, control: Floats) -> Floats:
         load = self.system.demand.at(hours)
         even = load * ratio(control, load.sum(axis=1))[:, None]
@@ -133,15 +142,24 @@ class Evaluator:
         return sums_of(np.stack([plain, controlled], axis=1) * weight[:, None, None, None])
 
     def _by_mode(
-        self, weight: Floats, is_out: Bools, plain: Floats, control: Floats, on_copper: Floats
+        self, short: Sample, idle: Shortfall, found: Shortfall, random: np.random.Generator
     ) -> Floats:
-        """No branch bears on the copper plate, so for branches that is the control."""
-        baseline = np.where(self.system.is_of_branches, on_copper[:, None], control[:, None])
-        baseline = np.stack([baseline, baseline * self.price], axis=1)
-        controlled = plain[..., None] - baseline
-        controlled[np.abs(controlled) <= 1e-9 * baseline] = 0
-        both = np.stack([plain[..., None] + 0 * baseline, controlled], axis=1)
-        return sums_of(both * (weight[:, None] * scores(self.system, is_out))[:, None, None, :])
+        """Each shortfall is solved again with an outage undone. The stores' part goes by score."""
+        chance, is_out = self.undone_share, short.states != UP
+        row, mode = (is_out & (random.random(is_out.shape) < chance)).nonzero()
+        hours, undone = short.hours[row], short.states[row]
+        control = self.convolution.shortfall(hours, undone)
+        undone[np.arange(len(row)), mode] = UP
+        control -= self.convolution.shortfall(hours, undone)
+        saved = self._measured(idle)[row] - self._measured(self._with_stores_idle(hours, undone))
+        both = np.stack([saved, saved - control[:, None] * [1, self.price]], axis=1)
+        both[np.abs(both[..., 0]) <= NO_LOSS_MW, 0] = 0
+        both[np.abs(both[..., 1]) <= NO_LOSS_MW * self.price, 1] = 0
+
+        of_stores = self._measured(found) - self._measured(idle)
+        values = np.einsum("e,sq,sm->seqm", [1, 1], of_stores, scores(self.system, is_out))
+        values[row, :, :, mode] += both / chance[mode, None, None]
+        return sums_of(values * short.weight[:, None, None, None])
 
 
 def _by_limit(weight: Floats, relief: Floats, held_back: Floats) -> Floats:

@@ -20,6 +20,7 @@ from gridkeeper.methods.adequacy.estimates import Estimate, sums_by, sums_of
 from gridkeeper.methods.adequacy.system import NO_LOSS_MW
 
 _BISECTIONS = 30
+_FREQUENCY_WEIGHT = 0.5
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,18 @@ class Indices:
         return Estimate(
             value, value * np.hypot(self.lole.relative_error, self.duration.relative_error)
         )
+
+    def influence(self) -> Floats:
+        """How much each sample of a single batch sways the EENS, the LOLE and the frequency."""
+        tally, sway = self.tally, np.zeros(self.samples)
+        short, control = (tally.shed_mw > 0).astype(float), tally.control_mw > 0
+        terms = (
+            ratio(tally.shed_mw - tally.control_mw, self.eens.value),
+            ratio(short - control, self.lole.value),
+            ratio(_FREQUENCY_WEIGHT * short, self.lole.value),
+        )
+        sway[tally.row] = np.linalg.norm(terms, axis=0)
+        return sway
 
     def lole_with(self, firm_mw: float) -> Estimate:
         """The hours a year for which the shortfall is over this."""

@@ -249,13 +249,14 @@ class PowerSystem:
         parts = self.modes.parts
         return np.asarray(parts[:, self.branches].sum(axis=1) == parts.sum(axis=1))
 
-    def conditions(self, hours: Ints, states: States) -> Conditions:
+    def conditions(self, hours: Ints, states: States, out: Bools | None = None) -> Conditions:
+        """`out` has the parts on maintenance in each sample, in place of those of its week."""
         sample, mode = states.nonzero()
         lost = csr_array(
             (self.modes.lost[mode, states[sample, mode]], (sample, mode)), states.shape
         )
         available = np.maximum(1 - (lost @ self.modes.parts).toarray(), 0)
-        available[self.planned[self.hours.week[hours]]] = 0
+        available[self.planned[self.hours.week[hours]] if out is None else out] = 0
         return Conditions(
             self.fleet.at(hours) * available[:, : len(self.fleet)],
             available[:, self.branches] > 0,

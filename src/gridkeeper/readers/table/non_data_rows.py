@@ -90,7 +90,10 @@ def _repeats_header(
         return pl.col(str(position)).fill_null("").str.to_lowercase().str.replace_all(r"\s", "")
 
     used = sorted(location.matching.taken)
-    is_named = [squeezed(at).is_in(names(*used)) & (squeezed(at) != "") for at in used]
+    # A header such as 1, for an area, may well equal a figure below it.
+    is_named = [
+        squeezed(at).is_in(names(*used)) & squeezed(at).str.contains(r"[^\d.]") for at in used
+    ]
     is_same = pl.all_horizontal(squeezed(at).is_in(names(at)) for at in used)
     is_header = is_named[used.index(anchor.positions[0])] & (
         is_same | (pl.sum_horizontal(is_named) > 1)

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
-from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount, money
+from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, money
 from gridkeeper.studies.adequacy.columns import COLUMNS
 from gridkeeper.studies.adequacy.settings import AdequacySettings
 from gridkeeper.studies.adequacy.study import AdequacyResult
+from gridkeeper.studies.common.supply.page import few_digits, sampled_figure
 from gridkeeper.wording import count
 
 _SHOWN = 15
@@ -41,16 +41,8 @@ def _headline(result: AdequacyResult) -> str:
     if result.lole_h <= _NEGLIGIBLE_H:
         return "Next to no load is lost: shortfalls last under a millionth of an hour a year."
     return (
-        f"Expect some load to be lost for {_few_digits(result.lole_h)} hours a year, and "
-        f"{_few_digits(result.eens_mwh)} MWh to go unserved."
-    )
-
-
-def _few_digits(value: float) -> str:
-    return (
-        amount(value)
-        if value >= 100
-        else np.format_float_positional(float(f"{value:.3g}"), trim="-")
+        f"Expect some load to be lost for {few_digits(result.lole_h)} hours a year, and "
+        f"{few_digits(result.eens_mwh)} MWh to go unserved."
     )
 
 
@@ -60,7 +52,7 @@ def _against_target(result: AdequacyResult) -> str:
         return f"That meets {target}."
     where = ", where it can reach the shortfalls" * ((result.network_eens_mwh or 0) > 0)
     return (
-        f"To meet {target}, add about {_few_digits(result.firm_capacity_mw)} MW of firm "
+        f"To meet {target}, add about {few_digits(result.firm_capacity_mw)} MW of firm "
         f"capacity{where}."
     )
 
@@ -86,9 +78,7 @@ def _of_lost_load(result: AdequacyResult) -> list[str]:
     if result.lolf_per_year and result.duration_h:
         often = result.lolf_per_year
         when = (
-            f"{often:,.1f} times a year"
-            if often >= 1
-            else f"once in {_few_digits(1 / often)} years"
+            f"{often:,.1f} times a year" if often >= 1 else f"once in {few_digits(1 / often)} years"
         )
         sentences.append(
             f"A shortfall comes {when}, and lasts {result.duration_h:,.1f} hours on average."
@@ -97,8 +87,8 @@ def _of_lost_load(result: AdequacyResult) -> list[str]:
     if spread.get("1 year in 20"):
         sentences.append(
             "From generation alone, the median year loses "
-            f"{_few_digits(spread['The median year'])} MWh, and one year in 20 loses "
-            f"{_few_digits(spread['1 year in 20'])} MWh or more."
+            f"{few_digits(spread['The median year'])} MWh, and one year in 20 loses "
+            f"{few_digits(spread['1 year in 20'])} MWh or more."
         )
     return sentences
 
@@ -156,13 +146,7 @@ def _figures(result: AdequacyResult) -> list[Figure]:
         ),
     ]
     return [
-        Figure(
-            label,
-            _few_digits(round(value, 9)),
-            f"± {_few_digits(float(f'{round(error, 9):.2g}'))} standard error"
-            if error
-            else "no sampling error",
-        )
+        sampled_figure(label, value, error)
         for label, value, error in candidates
         if value is not None
     ]

@@ -9,10 +9,9 @@ import polars as pl
 from gridkeeper.arrays import dot
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.adequacy.estimates import Estimate
-from gridkeeper.methods.adequacy.indices import Indices
 from gridkeeper.model.assumptions import table_of
 from gridkeeper.model.identity import identity_of
-from gridkeeper.problems import IMPLAUSIBLE, Problem
+from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.adequacy import tables
 from gridkeeper.studies.adequacy.inputs import AdequacyInputs
@@ -22,9 +21,17 @@ from gridkeeper.studies.common.supply import overhauls
 from gridkeeper.studies.common.supply.completing import price_assumptions
 from gridkeeper.studies.common.supply.sampling import Sampling, production_cost, sample_lost_load
 from gridkeeper.studies.common.supply.values import component_values
-from gridkeeper.studies.common.supply.year import sampling_warnings, studied_year
+from gridkeeper.studies.common.supply.year import (
+    lost_load_cautions,
+    sampling_warnings,
+    studied_year,
+)
 
-_IMPLAUSIBLE_LOLE_H = 2000
+_NO_COSTS = Problem(
+    "missing_cost",
+    "The case has no costs, so the components are valued on lost load alone.",
+    "Add a column cost_per_mwh to {units}.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -128,7 +135,8 @@ def run(inputs: AdequacyInputs, runner: Runner) -> AdequacyResult:
     }
     return AdequacyResult(
         warnings=(
-            *_cautions(found, studied.has_costs),
+            *lost_load_cautions(found),
+            *[_NO_COSTS] * (not costed),
             *studied.warnings,
             *studied.of_price,
             *warn_of_table(of_prices),
@@ -159,21 +167,3 @@ def run(inputs: AdequacyInputs, runner: Runner) -> AdequacyResult:
         _has_storage=bool(len(system.stores)),
         _branches_fail=bool(system.modes.parts[:, system.branches].nnz),
     )
-
-
-def _cautions(found: Indices, has_costs: bool) -> list[Problem]:
-    cautions = []
-    if not len(found.convolution.system.modes):
-        text = "Nothing can fail, because no unit or branch has outage data."
-        remedy = "Give a table with {units:FILE}, or a flat rate with {unit_outage_rate:0.05}."
-        cautions.append(Problem("no_outage_data", text, remedy))
-    if found.lole.value > _IMPLAUSIBLE_LOLE_H:
-        text = (
-            f"Load is lost for {found.lole.value:,.0f} hours a year. Check the load, the ratings, "
-            "and that the case holds all of the generation and imports."
-        )
-        cautions.append(Problem(IMPLAUSIBLE, text))
-    if not has_costs:
-        text = "The case has no costs, so the components are valued on lost load alone."
-        cautions.append(Problem("missing_cost", text, "Add a column cost_per_mwh to {units}."))
-    return cautions

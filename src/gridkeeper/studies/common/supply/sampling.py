@@ -26,7 +26,7 @@ from gridkeeper.methods.adequacy.system import PowerSystem
 from gridkeeper.progress import advance, begin_stage, tracked
 from gridkeeper.studies.common.supply.system import without_idle_network
 
-_TRIALS, _LEAST_BATCHES = 2, 3
+_TRIALS, _LEAST_BATCHES = 2, 5
 _ENUMERATED_WITH_NETWORK, _ENUMERATED = 1024, 40_000
 _WORTH_A_WORKER_S = 4.0
 _TRIAL, _LOST_LOAD, _MERIT_ORDER, _CONGESTION = range(4)
@@ -59,14 +59,13 @@ def sample_lost_load(system: PowerSystem, sampling: Sampling, runner: Runner) ->
     system = without_idle_network(system)
     begin_stage("Convolving the units")
     convolution, size = Convolution(system), batch_size(system)
-    evaluator = Evaluator(convolution)
     # Only sampling can follow failures from one hour to the next.
     if every := every_state(system, 1 if system.is_chronological else _most_enumerated(system)):
         parts, random = tracked(every.in_parts(size), "Solving every state"), _random(0, _TRIAL)
-        tallies = [evaluator.tally(part, random)[0] for part in parts]
+        tallies = [*map(partial(Evaluator(convolution, is_exact=True).tally, random=random), parts)]
         return Indices(convolution, Tally.joined(tallies), is_exact=True)
 
-    mixture, trial, seconds = _tuned(evaluator, size, sampling.seed)
+    mixture, trial, seconds = _tuned(Evaluator(convolution), size, sampling.seed)
     most = max(_LEAST_BATCHES, ceil(sampling.max_samples / size))
     expected = min(max(_LEAST_BATCHES, ceil((trial.precision / sampling.precision) ** 2)), most)
     begin_stage("Sampling the year", expected * size)
@@ -95,10 +94,10 @@ def _tuned(evaluator: Evaluator, size: int, seed: int) -> tuple[Mixture, Indices
     for number in range(_TRIALS):
         random, started = _random(seed, _TRIAL, number), time.perf_counter()
         sample = mixture.draw(size, random)
-        tally, difference = evaluator.tally(sample, random)
-        mixture = mixture.learned_from(first.share, sample, difference)
+        trial = Indices(convolution, evaluator.tally(sample, random), is_exact=False)
+        mixture = mixture.learned_from(first.share, sample, trial.influence())
         advance()
-    return mixture, Indices(convolution, tally, False), time.perf_counter() - started
+    return mixture, trial, time.perf_counter() - started
 
 
 class _Sampler:
@@ -108,9 +107,7 @@ class _Sampler:
     def __call__(self, batch: tuple[str, int, int, int]) -> Outcome:
         _, seed, number, size = batch
         random = _random(seed, _LOST_LOAD, number)
-        return tuple(
-            vars(self.evaluator.tally(self.mixture.draw(size, random), random)[0]).values()
-        )
+        return tuple(vars(self.evaluator.tally(self.mixture.draw(size, random), random)).values())
 
 
 def production_cost(system: PowerSystem, seed: int, runner: Runner) -> Production:

@@ -9,7 +9,7 @@ from gridkeeper.methods.adequacy.chronology import WINDOWS_H
 from gridkeeper.methods.adequacy.indices import Indices
 from gridkeeper.methods.adequacy.system import Demand, Hours
 from gridkeeper.model.case import UNRATED, unit_names
-from gridkeeper.problems import Problem
+from gridkeeper.problems import IMPLAUSIBLE, Problem
 from gridkeeper.readers.system_tables.year import CaseYear
 from gridkeeper.studies.common.supply.completing import (
     interruption_prices,
@@ -20,6 +20,8 @@ from gridkeeper.studies.common.supply.completing import (
 from gridkeeper.studies.common.supply.settings import YearSettings
 from gridkeeper.studies.common.supply.system import Hardware, Supply, supply_of
 from gridkeeper.wording import count, listing
+
+_IMPLAUSIBLE_LOLE_H = 2000
 
 
 @dataclass(frozen=True)
@@ -109,3 +111,18 @@ def sampling_warnings(found: Indices, settings: YearSettings) -> list[Problem]:
         )
         warnings.append(Problem("long_storage", text))
     return warnings
+
+
+def lost_load_cautions(found: Indices) -> list[Problem]:
+    cautions = []
+    if not len(found.convolution.system.modes):
+        text = "Nothing can fail, because no unit or branch has outage data."
+        remedy = "Give a table with {units:FILE}, or a flat rate with {unit_outage_rate:0.05}."
+        cautions.append(Problem("no_outage_data", text, remedy))
+    if found.lole.value > _IMPLAUSIBLE_LOLE_H:
+        text = (
+            f"Load is lost for {found.lole.value:,.0f} hours a year. Check the load, the ratings, "
+            "and that the case holds all of the generation and imports."
+        )
+        cautions.append(Problem(IMPLAUSIBLE, text))
+    return cautions

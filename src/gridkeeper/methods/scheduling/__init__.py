@@ -1,0 +1,1 @@
+"""Placing planned outages in the weeks of a year."""

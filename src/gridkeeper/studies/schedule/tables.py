@@ -1,0 +1,141 @@
+"""The tables of a schedule, and of how it compares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridkeeper.arrays import Floats
+from gridkeeper.methods.adequacy.indices import Indices
+from gridkeeper.methods.scheduling.board import Board
+from gridkeeper.methods.scheduling.rules import UNPLACED
+from gridkeeper.model.year import OutageRequest
+from gridkeeper.readers.system_tables.year import CaseYear
+from gridkeeper.studies.common.supply.parts import parts_table
+from gridkeeper.studies.common.supply.system import Supply
+
+
+@dataclass(frozen=True)
+class Candidate:
+    board: Board
+    indices: Indices
+
+    def weekly_eens(self) -> Floats:
+        system = self.indices.convolution.system
+        return self.indices.by_time(system.hours.week, len(system.planned))[1].value
+
+
+def moves(board: Board, requests: list[OutageRequest]) -> pl.DataFrame:
+    frames, rules = [], board.rules
+    for job, now in enumerate(board.start.tolist()):
+        board.place(job, UNPLACED)
+        risk, money, breaches = board.choices(job)
+        board.place(job, now)
+        columns = {
+            "request": requests[job].name,
+            "start_week": rules.starts + 1,
+            "added_eens_mwh": (risk - risk[now]).round(9),
+            "added_production_cost": money - money[now] if board.placing.cost else np.nan * money,
+            "keeps_rules": breaches == 0,
+        }
+        frames.append(pl.DataFrame(columns).filter(rules.fits[job]))
+    return pl.concat(frames).fill_nan(None)
+
+
+def schedule(
+    requests: list[OutageRequest], board: Board, moves: pl.DataFrame, year: CaseYear, supply: Supply
+) -> pl.DataFrame:
+    network, calendar, parts = (
+        supply.network,
+        year.year.load.calendar,
+        [one.part for one in requests],
+    )
+    unknown = np.full(len(year.year.own_names), np.nan)
+    described = parts_table(network, unknown, unknown).with_columns(
+        own_name=pl.Series(year.year.own_names, dtype=pl.String)
+    )
+    known = described.select(
+        pl.all().gather(
+            pl.Series(
+                [part if part < described.height else None for part in parts], dtype=pl.UInt32
+            )
+        )
+    )
+    first_day = calendar.time[0].astype("datetime64[D]") + 7 * board.start
+    added = {
+        (name, week): mwh
+        for name, week, mwh in moves["request", "start_week", "added_eens_mwh"].rows()
+    }
+
+    def if_moved(weeks: int) -> pl.Series:
+        keys = zip((one.name for one in requests), board.start + 1 + weeks, strict=True)
+        return pl.Series([*map(added.get, keys)], dtype=pl.Float64)
+
+    return known.select(
+        component=pl.Series([year.parts.names[part] for part in parts]),
+        gen_row=pl.when(kind="unit").then("case_row"),
+        start_week=board.start + 1,
+        weeks=board.rules.length,
+        end_week=board.start + board.rules.length,
+        first_day=pl.lit(pl.Series(first_day))
+        if calendar.is_dated and not calendar.year.any()
+        else pl.lit(None, pl.Date),
+        request=pl.Series([one.name for one in requests]),
+        own_name="own_name",
+        description=pl.col("description").fill_null("storage"),
+        pmax_mw="pmax_mw",
+        crew=pl.Series([one.crew for one in requests], dtype=pl.String),
+        fixed=pl.Series([one.is_fixed for one in requests]),
+        work=pl.Series([one.work for one in requests], dtype=pl.String),
+        your_week=pl.Series(
+            [None if one.start is None else one.start + 1 for one in requests], dtype=pl.Int64
+        ),
+        if_earlier_mwh=if_moved(-1),
+        if_later_mwh=if_moved(1),
+    )
+
+
+def comparison(candidates: dict[str, Candidate]) -> pl.DataFrame:
+    def row(name: str, one: Candidate) -> dict[str, object]:
+        board, eens, lole = one.board, one.indices.eens, one.indices.lole
+        is_placed = (board.start != UNPLACED).all()
+        broken = (
+            len(board.rules.broken_by(board.start)) + bool(len(board.over_cap)) if is_placed else 0
+        )
+        return {
+            "schedule": name,
+            "eens_mwh": float(eens.value),
+            "eens_error_mwh": float(eens.error),
+            "lole_h": float(lole.value),
+            "lole_error_h": float(lole.error),
+            "worst_week_eens_mwh": float(one.weekly_eens().max()),
+            "production_cost": board.production_cost if board.placing.cost else np.nan,
+            "rules_broken": broken,
+        }
+
+    return pl.DataFrame([row(*one) for one in candidates.items()]).fill_nan(None)
+
+
+def by_week(
+    best: Candidate, own: Candidate | None, levelised: Candidate, unplanned: Candidate, mw: Floats
+) -> pl.DataFrame:
+    system, is_out = best.indices.convolution.system, best.board.is_out
+    week, weeks = system.hours.week, len(system.planned)
+    peak, reserve = np.zeros(weeks), np.full(weeks, np.inf)
+    np.maximum.at(peak, week, system.demand.total)
+    np.minimum.at(reserve, week, best.indices.convolution.margin)
+    lole, eens = best.indices.by_time(week, weeks)
+    columns = {
+        "week": np.arange(weeks) + 1,
+        "peak_load_mw": peak,
+        "outages": is_out.sum(axis=0),
+        "maintenance_mw": (is_out * mw[:, None]).sum(axis=0),
+        "reserve_mw": reserve,
+        "eens_mwh": eens.value,
+        "eens_error_mwh": eens.error,
+        "lole_h": lole.value,
+        "levelised_eens_mwh": levelised.weekly_eens(),
+        "own_eens_mwh": own.weekly_eens() if own else np.nan * peak,
+        "unplanned_eens_mwh": unplanned.weekly_eens(),
+    }
+    return pl.DataFrame(columns).fill_nan(None)
