@@ -42,6 +42,8 @@ nav:
       - "history: past reliability": history.md
       - "plan: next year's maintenance": plan.md
       - "criticality: transmission risk": criticality.md
+      - "adequacy: a real year's supply": adequacy.md
+      - "schedule: planned outages": schedule.md
       - "feeder: radial reliability": feeder.md
       - "inspect: inspection intervals": inspect.md
       - "lifetimes: ageing and replacement": lifetimes.md
@@ -59,6 +61,7 @@ nav:
           - How tables are read: tables.md
           - Logs and feeders: inputs.md
           - Transmission cases: cases.md
+          - The tables of a year: year.md
           - Radial networks: networks.md
           - Graphs: graphs.md
           - Actions and projects: actions.md

@@ -141,6 +141,8 @@ def test_every_output_and_public_name_is_documented(example_plan, rts_peak):
     results.append(gridkeeper.lifetimes("example:fleet"))
     results.append(gridkeeper.cascade("example:ieee118-facts", outages="4-5"))
     results.append(gridkeeper.programme("example:projects", scenarios=0))
+    results.append(gridkeeper.adequacy("example:rts", network="none", simulated_years=0))
+    results.append(gridkeeper.schedule("example:rts", search_steps=0))
     assert {result.study for result in results} == registry.studies().keys()
     names = {name for result in results for name in [*result.summary, *result.tables]}
     assert {name for name in names if f"`{name}`" not in PAGES[DOCS / "outputs.md"]} == set()

@@ -12,9 +12,15 @@ from gridkeeper.studies.registry import studies
 
 STORED = Path(__file__).parent / "stored" / "d9aeb8b"
 
+UNRELEASED = {
+    "adequacy": {"case": "example:rts", "simulated_years": 10},
+    "schedule": {"case": "example:rts", "search_steps": 20},
+}
+
 
 def run(name, **keywords):
-    return getattr(gridkeeper, name)(config=STORED / name / "study.toml", **keywords)
+    inputs = UNRELEASED.get(name) or {"config": STORED / name / "study.toml"}
+    return getattr(gridkeeper, name)(**inputs, **keywords)
 
 
 @pytest.mark.parametrize("name", studies())

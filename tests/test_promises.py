@@ -29,6 +29,7 @@ _OF_THE_FORECAST = {
 CORRECTED = {
     "format-1 plan": _OF_THE_FORECAST,
     "d9aeb8b plan": _OF_THE_FORECAST,
+    "d9aeb8b criticality": {"actions"},
     "d9aeb8b lifetimes": {"actions"},
     "d9aeb8b cascade": {
         *("expected_load_lost_mw", "expected_load_lost_with_devices_mw"),

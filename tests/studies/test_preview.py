@@ -39,11 +39,11 @@ def test_each_kind_of_table_is_recognised(name):
     assert seen.row_count == len((INPUTS / name).read_text("utf-8").splitlines()) - 1
 
 
-def test_no_two_layouts_share_a_kind():
+def test_layouts_share_a_kind_only_if_the_one_that_is_shown_has_all_their_columns():
     layouts = (
         one for study in studies().values() for some in study.layouts.values() for one in some
     )
-    assert all(table_kinds()[layout.kind] is layout for layout in layouts)
+    assert all({*layout.columns} <= {*table_kinds()[layout.kind].columns} for layout in layouts)
 
 
 def test_it_shows_what_a_study_would_read(tmp_path):

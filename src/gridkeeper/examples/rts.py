@@ -102,12 +102,7 @@ def files() -> dict[str, pl.DataFrame | bytes]:
         "load_level": np.array(_MONTHLY_PEAK) / 100,
         "hours": [24 * calendar.monthrange(2001, month)[1] for month in range(1, 13)],
     }
-    hourly = [
-        round(float(week) * day * float(hour) / 1e6, 7)
-        for week, season in zip(_WEEKS.split(), _SEASONS, strict=True)
-        for weekday, day in enumerate(_DAYS)
-        for hour in _WEEKDAY_AND_WEEKEND_HOURS[season][weekday >= 5].split()
-    ]
+    hourly = hourly_levels()
     return {
         "rts.m": case_text(case, "IEEE Reliability Test System (1979), from PYPOWER.").encode(),
         "units.csv": pl.DataFrame(
@@ -119,6 +114,16 @@ def files() -> dict[str, pl.DataFrame | bytes]:
         "months.csv": pl.DataFrame(months),
         "hourly_load.csv": pl.DataFrame({"hour": range(1, len(hourly) + 1), "load_level": hourly}),
     }
+
+
+def hourly_levels() -> list[float]:
+    """The load in each of 8,736 hours, as a share of the peak."""
+    return [
+        round(float(week) * day * float(hour) / 1e6, 7)
+        for week, season in zip(_WEEKS.split(), _SEASONS, strict=True)
+        for weekday, day in enumerate(_DAYS)
+        for hour in _WEEKDAY_AND_WEEKEND_HOURS[season][weekday >= 5].split()
+    ]
 
 
 def case_text(case: dict[str, Any], remark: str) -> str:

@@ -61,7 +61,11 @@ class Demo:
             return {"economics": _ECONOMICS, main: study.demo_input}
         given = settings.INPUTS[main]
         if study.joins_results:
-            others = (one for one in registry.studies().values() if one.proposes_work)
+            others = (
+                one
+                for name, one in registry.studies().items()
+                if one.proposes_work and name not in settings.NOT_IN_PROGRAMME
+            )
             given = [*map(self._out, others), *given]
         own = settings.STUDIES.get(study.name, {})
         return {"title": self.title, "economics": _ECONOMICS, main: given, **own}

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from gridkeeper.examples.demo.feeders import PEAK_TO_AVERAGE, SUBSTATIONS, sections
-from gridkeeper.examples.rts import case_text
+from gridkeeper.examples.rts import case_text, hourly_levels
 from gridkeeper.model.units import HOURS_A_YEAR
 
 _BUSES = {  # km east and north
@@ -58,6 +58,13 @@ _UPGRADES = (  # the line, the work, the share of the line's outage time that it
     (("Mill", "Ridge"), "Rebuild on steel poles", 0.7, 7_500_000),
     (("Mill", "Quarry"), "Rebuild on steel poles", 0.7, 7_500_000),
 )
+_REQUESTS = (  # a unit's name or a line's ends, the weeks, and the crew
+    *((f"G{row}", 2, "Substations") for row in range(1, 5)),
+    (("West supply", "Market"), 3, "Lines"),
+    (("East supply", "Harbour"), 2, "Lines"),
+    (("Orchard", "Mill"), 4, "Lines"),
+    (("Meadow", "Lakeside"), 1, "Lines"),
+)
 
 
 def files() -> dict[str, pl.DataFrame | bytes]:
@@ -84,12 +91,28 @@ def files() -> dict[str, pl.DataFrame | bytes]:
             [(name, *level) for name, level in _LOAD_LEVELS.items()],
             "period load_level hours",
         ),
+        "hourly_load.csv": ([*enumerate(_hourly_levels(), 1)], "hour load_level"),
+        "requests.csv": (
+            [
+                (what if isinstance(what, str) else "L{}-{}".format(*map(_NUMBER.get, what)), *rest)
+                for what, *rest in _REQUESTS
+            ],
+            "component weeks crew",
+        ),
         "upgrades.csv": (upgrades, "upgrade part reliability price"),
     }
     return {"case.m": case_text(_case(), remark).encode()} | {
         name: pl.DataFrame(rows, columns.split(), orient="row")
         for name, (rows, columns) in tables.items()
     }
+
+
+def _hourly_levels() -> list[float]:
+    """The shape of the IEEE RTS's year, stretched to this utility's average and peak."""
+    shape = np.array(hourly_levels())
+    above = (shape - shape.mean()) / (shape.max() - shape.mean())
+    levels: list[float] = (1 + (PEAK_TO_AVERAGE - 1) * above).round(4).tolist()
+    return levels
 
 
 def _km(start: str, end: str) -> float:

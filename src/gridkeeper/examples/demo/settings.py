@@ -32,6 +32,11 @@ INPUTS = {
 
 _OF_LOG = {"feeders": FEEDERS, "period_start": FIRST_DAY, "period_end": LAST_DAY}
 _BRANCHES = {"branches": f"{GRID}/branches.csv", "buses": f"{GRID}/buses.csv"}
+_OF_OVERHAULS = {
+    "unit_overhaul": {"cost": 2500, "life_years": 12, "effectiveness": 0.3},
+    "branch_overhaul": {"cost": 600_000, "life_years": 12, "effectiveness": 0.3},
+}
+_HOURLY = {"hourly_load": f"{GRID}/hourly_load.csv"}
 _OF_GRID = {"units": f"{GRID}/units.csv", **_BRANCHES}
 
 
@@ -60,9 +65,11 @@ STUDIES: dict[str, dict[str, Any]] = {
         "order": 3,
         "samples": 0,
         "redispatch": "capacity",
-        "unit_overhaul": {"cost": 2500, "life_years": 12, "effectiveness": 0.3},
-        "branch_overhaul": {"cost": 600_000, "life_years": 12, "effectiveness": 0.3},
+        **_HOURLY,
+        **_OF_OVERHAULS,
     },
+    "adequacy": {**_OF_GRID, **_HOURLY, **_OF_OVERHAULS},
+    "schedule": {**_OF_GRID, **_HOURLY, "requests": f"{GRID}/requests.csv", "precision": 0.05},
     "feeder": {
         "fuse_saving": False,
         "saidi_target_min": 120,
@@ -108,3 +115,5 @@ STUDIES: dict[str, dict[str, Any]] = {
     "programme": {"years": 3, "budget": [4_000_000]},
 }
 """What each study's file holds beyond its title, its economics and its main input."""
+NOT_IN_PROGRAMME = ("criticality",)
+"""Its overhauls are those of adequacy."""

@@ -39,13 +39,9 @@ class _Weeks:
         self.value[week] = row.real.sum()
 
     def added_by(self, job: int) -> Floats:
-        factor = self.spectrum.factors[job]
-        new = (
-            self.terms @ factor[0]
-            if len(factor) == 1
-            else np.einsum("wm,wm->w", self.terms, factor)
-        )
-        return np.asarray(new.real - self.value)
+        # Seen as pairs of floats, this is the real part of the product, at half the work.
+        factor = self.spectrum.factors[job].conj().view(np.float64)
+        return np.asarray(np.einsum("...m,...m", self.terms.view(np.float64), factor) - self.value)
 
 
 class Board:

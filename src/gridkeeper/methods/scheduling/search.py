@@ -15,10 +15,11 @@ from gridkeeper.methods.adequacy.convolution import expected_margin
 from gridkeeper.methods.adequacy.system import PowerSystem
 from gridkeeper.methods.scheduling.board import Board, Placing
 from gridkeeper.methods.scheduling.rules import UNPLACED
-from gridkeeper.progress import advance, heartbeat
+from gridkeeper.progress import advance, begin_stage, heartbeat
 
-_MOST_RUINED = 5
-_HOT, _COLD = 0.1, 0.001
+_MOST_RUINED = 9
+_RUNS, _STEPS_A_JOB = 2, 250
+_HOT, _COLD = 0.4, 0.02
 """Temperatures, as shares of what a job adds on average."""
 _PROOF_JOBS, _PROOF_NODES = 12, 6000
 _ROUNDING = 1e-9
@@ -60,12 +61,16 @@ def best_schedule(
     bound = board.objective + float(least.sum())
     first = min(firsts, key=lambda start: _score(Board(placing, start)))
     if len(least) <= _PROOF_JOBS:
-        first = _annealed(placing, first, least, min(steps, 20 * len(least)), random)
+        begin_stage("Searching every schedule")
+        first = _annealed(placing, first, least, min(steps, 10 * len(least)), random)
         proof = _Proof(placing, least, first)
         if proof.is_complete():
             return Found(proof.best, True, proof.objective)
         first = first if proof.best is None else proof.best
-    best = _annealed(placing, first, least, steps, random)
+    each = min(steps // _RUNS, _STEPS_A_JOB * len(least))
+    begin_stage("Searching for the best schedule", _RUNS * each)
+    runs = [_annealed(placing, first, least, each, random) for _ in range(_RUNS)]
+    best = min(runs, key=lambda start: _score(Board(placing, start)))
     return Found(None if _score(Board(placing, best))[0] else best, False, bound)
 
 
@@ -89,19 +94,22 @@ def _annealed(
 ) -> Ints:
     board, rules = Board(placing, first), placing.rules
     movable = np.flatnonzero(rules.allowed.sum(axis=1) > 1)
+    if not len(movable):
+        return first
+    interest = np.sqrt(np.abs(size[movable]) + 1e-3 * np.abs(size).max() + _ROUNDING)
     current = best = _score(board)
     best_start, scale = first.copy(), abs(board.objective - Board(placing).objective) / len(size)
-    for temperature in scale * np.geomspace(_HOT, _COLD, steps if len(movable) else 0):
+    for temperature in scale * np.geomspace(_HOT, _COLD, steps):
         advance()
         before, (breaches, _) = board.start.copy(), current
-        jobs = _ruined(board, movable, random)
+        jobs = _ruined(board, movable, interest, random)
         for job in jobs:
             board.place(job, UNPLACED)
             if breaches:
                 breaches -= _added(board, job)[1][before[job]]
-        for job in sorted(jobs, key=lambda job: -abs(size[job]) * random.lognormal()):
+        for job in sorted(jobs, key=lambda job: -abs(size[job]) * random.lognormal(0, 0.5)):
             added, broken = _added(board, job)
-            noisy = added - temperature * random.gumbel(size=rules.weeks) / 3
+            noisy = added - temperature * random.gumbel(size=rules.weeks) / 2
             start = int(np.lexsort([noisy, broken.round(9)])[0])
             board.place(job, start)
             breaches += broken[start]
@@ -115,11 +123,15 @@ def _annealed(
     return _settled(Board(placing, best_start))
 
 
-def _ruined(board: Board, movable: Ints, random: np.random.Generator) -> list[int]:
-    """Jobs near either of two times, which may then change places."""
+def _ruined(
+    board: Board, movable: Ints, interest: Floats, random: np.random.Generator
+) -> list[int]:
+    """Jobs near either of two others, which may then change places. Large ones matter most."""
     middle = (board.start + board.rules.length / 2)[movable]
-    apart = np.abs(middle[:, None] - random.choice(middle, 2)).min(axis=1)
-    nearest = np.argsort(apart + random.exponential(4, len(apart)))
+    apart = np.abs(middle[:, None] - random.choice(middle, 2, p=interest / interest.sum())).min(
+        axis=1
+    )
+    nearest = np.argsort(apart + random.exponential(4, len(apart)) - 2 * np.log(interest))
     jobs: list[int] = movable[nearest[: random.integers(2, _MOST_RUINED + 1)]].tolist()
     return jobs
 

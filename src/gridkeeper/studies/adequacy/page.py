@@ -50,10 +50,12 @@ def _against_target(result: AdequacyResult) -> str:
     target = f"the target of {result.target_lole_h:g} hours a year"
     if not result.firm_capacity_mw:
         return f"That meets {target}."
-    where = ", where it can reach the shortfalls" * ((result.network_eens_mwh or 0) > 0)
+    mw = few_digits(result.firm_capacity_mw)
+    if not result.network_eens_mwh:
+        return f"To meet {target}, add about {mw} MW of firm capacity."
     return (
-        f"To meet {target}, add about {few_digits(result.firm_capacity_mw)} MW of firm "
-        f"capacity{where}."
+        f"To meet {target}, add at least {mw} MW of firm capacity, where it can reach the "
+        "shortfalls."
     )
 
 
@@ -61,12 +63,16 @@ def _of_lost_load(result: AdequacyResult) -> list[str]:
     sentences, eens = [], result.eens_mwh
     if result.network_eens_mwh is not None:
         share = min(result.network_eens_mwh / eens, 1)
-        sentences.append(
-            f"The network causes {share:.0%} of the energy not served, and a lack of generation "
-            "the rest." + _which_limit(result)
-            if share >= 0.005
-            else "A lack of generation causes all of it, or nearly all, and not the network."
-        )
+        if share < 0.005:
+            sentences.append(
+                "A lack of generation causes all or nearly all of it, and not the network."
+            )
+        else:
+            rest = ", and a lack of generation the rest" * (share < 0.995)
+            sentences.append(
+                f"The network causes {share:.0%} of the energy not "
+                f"served{rest}.{_which_limit(result)}"
+            )
     month, hour = (
         one.sort("eens_mwh", maintain_order=True).row(-1, named=True)
         for one in (result.by_month, result.by_hour)

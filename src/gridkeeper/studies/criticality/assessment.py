@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from gridkeeper.arrays import Floats, Ints, alike, ratio
+from gridkeeper.arrays import Floats, alike, ratio
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.outage_risk import sampled_risk
 from gridkeeper.methods.outage_risk.contingencies import (
@@ -40,8 +40,6 @@ class LevelRisk:
     by_order: list[Risk]
     """The risk of each order from 0, and then of all higher orders if they were sampled."""
     variance: Risk
-    twins: Ints
-    copper_plate: CopperPlate
 
     @property
     def risk(self) -> Risk:
@@ -97,12 +95,12 @@ def assess(
         components, split = _components(system, base), len(enumeration.order)
         listed, sampled = outcomes[:split], outcomes[split:]
         by_order = risk_by_order(enumeration, components, listed.cost, listed.shed_mw)
-        variance, copper_plate = Risk.zero(len(unavailability)), _copper_plate(system, base)
+        variance = Risk.zero(len(unavailability))
         if sequences:
             estimate, variance = sampled_risk.estimate(
                 higher,
                 components,
-                copper_plate,
+                _copper_plate(system, base),
                 (enumeration, listed.cost, listed.shed_mw),
                 (sequences, sampled.cost, sampled.shed_mw),
                 random,
@@ -116,8 +114,6 @@ def assess(
                 sampled,
                 by_order,
                 variance,
-                components.twin_group,
-                copper_plate,
             )
         )
         advance()

@@ -17,7 +17,7 @@ _SHOWN = 15
 _HEAT_ROWS = 35
 _RANKING = (
     *("rank", "component", "description", "forced_outage_rate", "shapley", "shapley_error"),
-    *("weighted_shapley", "risk_share", "cost_per_year", "n1_consequence", "n1_rank"),
+    *("weighted_shapley", "risk_share", "n1_consequence", "n1_rank"),
 )
 
 
@@ -65,7 +65,11 @@ def _headline(result: CriticalityResult) -> str:
 
 def _findings(result: CriticalityResult) -> list[str]:
     first = result.ranking.row(0, named=True)
-    sentences = [f"The most critical is {first['component']}, the {first['description']}."]
+    sentences = [
+        f"The most critical is {first['component']}, the {first['description']}.{_ties(result)}",
+        "The outage risk serves to rank the components. It is not a yearly cost, and the "
+        "overhauls are valued apart from it.",
+    ]
     if result.ranking.filter(pl.col("risk_share") < -0.005).height:
         sentences.append(
             "Some shares are negative: those components' outages make other outages less costly."
@@ -84,6 +88,21 @@ def _findings(result: CriticalityResult) -> list[str]:
             named = ", ".join(missed) if len(missed) < 4 else f"{len(missed)}"
             sentences.append(f"Of the ten most critical, a plain N-1 top ten would miss {named}.")
     return sentences
+
+
+def _ties(result: CriticalityResult) -> str:
+    """Those whose shares are within two standard errors of the first's."""
+    share, error = pl.col("shapley"), pl.col("shapley_error").fill_null(0)
+    margin = 2 * (error**2 + error.first() ** 2).sqrt() + 1e-6 * share.first()
+    tied = result.ranking.filter(share.first() - share <= margin)["component"][1:].to_list()
+    if not tied:
+        return ""
+    names = ", ".join(tied[:5]) + f" and {len(tied) - 5:,} more" * (len(tied) > 5)
+    return (
+        f" It is tied with {names}"
+        + ", within the sampling error" * bool(result.states_sampled)
+        + "."
+    )
 
 
 def _percent(share: float) -> str:
@@ -133,23 +152,17 @@ def _figures(result: CriticalityResult) -> list[Figure]:
             f"energy for {first['load_mw']:,.0f} MW",
         )
     ]
-    candidates = [
-        (
-            f"Outage risk, {money}/h",
-            result.expected_cost_per_h,
-            result.expected_cost_error_per_h,
-        ),
-        ("Loss-of-load probability", result.lolp, result.lolp_error),
-        ("EENS, MWh a year", result.eens_mwh, result.eens_error_mwh),
-        ("LOLF, events a year", result.lolf_per_year, result.lolf_error_per_year),
-    ]
-    figures += [
-        Figure(label, amount(value), give_or_take(error, "enumerated contingencies only"))
-        for label, value, error in candidates
-        if value is not None
-    ]
+    if result.expected_cost_per_h is not None:
+        detail = give_or_take(result.expected_cost_error_per_h, "enumerated contingencies only")
+        figures.append(
+            Figure(f"Outage risk, {money}/h", amount(result.expected_cost_per_h), detail)
+        )
+    if result.year_eens_mwh is not None:
+        load = "these load levels" if result.adequacy_lole_h is None else "the hourly load"
+        detail = f"with {load}, and all capacity free to respond"
+        figures.append(Figure("EENS, MWh a year", amount(result.year_eens_mwh), detail))
     if result.adequacy_lole_h is not None:
-        detail = f"generation only; EENS {amount(result.adequacy_eens_mwh or 0)} MWh"
+        detail = "with the hourly load and no network"
         figures.append(Figure("LOLE, hours a year", amount(result.adequacy_lole_h), detail))
     return figures
 
@@ -309,7 +322,7 @@ def _tables(result: CriticalityResult) -> list[Table]:
             "periods",
             "By period",
             "Each period is held at its load level throughout.",
-            (*periods, "expected_cost_per_h", "lolp", "eens_mwh", "lolf_per_year"),
+            (*periods, "expected_cost_per_h", "lolp"),
         ),
         Table(
             "pairs",
@@ -363,8 +376,9 @@ def _assumptions(result: CriticalityResult) -> list[str]:
         "and load is shed at constant power factor.",
         "Components fail independently. Common-mode failures, planned outages, instability and the "
         "start of further units during an outage are not modelled.",
-        "Each load level holds for its whole period. If the levels are peaks, the yearly figures "
-        "are far above those of a real year; the ranking is affected much less.",
+        "Each load level holds for its whole period. If the levels are peaks, or only the reserve "
+        "may rise, the yearly figures in the tables are far above those of a real year. For a "
+        "planner's figures, run gridkeeper adequacy.",
     ]
     if _studied(result):
         notes.append(
@@ -381,7 +395,8 @@ def _assumptions(result: CriticalityResult) -> list[str]:
         notes.append(
             Problem(
                 "missing_input",
-                "Generation adequacy needs an hourly load.",
+                "Generation adequacy, and the value of an overhaul over a real year, need an "
+                "hourly load.",
                 "Give {hourly_load:FILE}.",
             )
         )

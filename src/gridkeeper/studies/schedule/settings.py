@@ -60,8 +60,8 @@ class ScheduleSettings(YearSettings):
         flag=FLAG,
     )
     search_steps: Annotated[int, Limits(ge=0, le=10_000_000)] = option(
-        3000,
-        "The number of changes to the schedule that the search tries.",
+        8000,
+        "The most changes to the schedule that the search tries.",
         unit="steps",
         flag=FLAG,
     )

@@ -93,7 +93,6 @@ def run(inputs: ScheduleInputs, runner: Runner) -> ScheduleResult:
     others = {LEVELISED: levelised(system, placing, mw)}
     if all(one.start is not None for one in requests):
         others[OWN] = np.array([one.start for one in requests])
-    begin_stage("Searching for the best schedule", settings.search_steps)
     firsts = [
         start
         for start in (*others.values(), feasible)

@@ -11,6 +11,7 @@ from gridkeeper.model.case import Case
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.system_tables.year import CaseYear, case_year
+from gridkeeper.readers.system_tables.year_layouts import AVAILABILITY
 from gridkeeper.readers.table.instructions import options_used
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.opening import TableInput
@@ -64,7 +65,7 @@ def read_case_inputs(
     if "case" not in given:
         raise missing_input("case", "a network case", "rts")
     several = {f"{_SEVERAL} {n}": one for n, one in enumerate(given.pop(_SEVERAL, ()), 1)}
-    of_several = dict.fromkeys(several, layouts[_SEVERAL])
+    of_several = dict.fromkeys(several, AVAILABILITY)
 
     case, tables, sources, unused = case_and_tables(
         given | several, {**layouts, **of_several}, reading, settings

@@ -93,7 +93,8 @@ def _risk_model(ids: tuple[str, ...], terms: pl.DataFrame, lost_load: Indices) -
     is_out = tally.is_out[:, modes]
     weight = (tally.weight * tally.cost)[: len(is_out)]
     weight *= ratio(lost_load.cost.value, weight.sum())
-    members = -np.sort(-np.where(is_out, each, -1))[:, : is_out.sum(axis=1).max(initial=0)]
+    is_out, weight = np.pad(is_out, ((0, 1), (0, 0))), np.append(weight, 0)  # so never empty
+    members = -np.sort(-np.where(is_out, each, -1))[:, : is_out.sum(axis=1).max()]
     different, which = distinct(members.astype(np.int32), each)
     states = SolvedStates(different, totals(which, weight, len(different)))
     of_states = dot(np.where(is_out, 1, -before / (1 - before)).T, weight)

@@ -81,6 +81,7 @@ def sample_lost_load(system: PowerSystem, sampling: Sampling, runner: Runner) ->
                 tallies, next_check = [Tally.joined(tallies)], ceil(1.1 * done)
                 if Indices(convolution, tallies[0], False).precision <= sampling.precision:
                     break
+    advance(size * max(expected - done, 0))
     return Indices(convolution, tallies[0], is_exact=False)
 
 
