@@ -7,9 +7,7 @@ import polars as pl
 import pytest
 
 import gridkeeper
-from gridkeeper.methods.programme.joint_risk import SolvedStates
 from gridkeeper.model.assumptions import YOURS
-from gridkeeper.studies.criticality import actions as overhauling
 
 from money.inputs import PRICE, funded, joined, line, with_load
 from networks import small_case, text_of
@@ -287,48 +285,14 @@ def test_overhauls_alone_and_together_against_every_state(write):
     assert three.benefit == pytest.approx(6 * falls_in_cost([1, 0, 1, 1, 0]))
 
 
-def test_only_the_best_overhauls_are_kept_and_their_joint_benefit_stays_exact(write, monkeypatch):
-    monkeypatch.setattr(overhauling, "_STATES_KEPT", 1)
-    rates = np.array([0.2, 0.1, 0.15, 0, 0])
-    result = five_units(write, rates, order=2, samples=50, unit_overhaul={"effectiveness": 0.4})
-    assert result.actions["asset"].to_list() == ["G1", "G3"]
-    fall = shortage_cost(rates) - shortage_cost(rates * [0.6, 1, 0.6, 1, 1])
-    assert funded(result).by_year["annual_benefit"][0] == pytest.approx(fall)
-
-
-def test_sampled_overhauls_lie_within_errors_of_the_right_size(write):
-    """The line's limit is hidden from the copper plate, so the solved sample matters."""
+def test_a_line_that_limits_the_units_behind_it_lowers_their_value(write):
     exact = [
         shortage_cost(RATES, 55) - shortage_cost(RATES * (1 - 0.4 * one), 55) for one in np.eye(5)
     ]
-    result = five_units(write, limit=55, order=1, samples=400, unit_overhaul={"effectiveness": 0.4})
-    actions = result.actions.sort("asset")
-    benefit, share = actions["annual_benefit", "benefit_uncertainty"].to_numpy().T
-    errors = (benefit - exact) / (share * benefit)
-    assert 0.4 < np.sqrt((errors**2).mean()) < 2
-    assert share.max() < 0.1
-    assert benefit[3] == benefit[4]
-
-
-def test_an_overhauls_error_is_that_of_a_sum_of_independent_samples(write, monkeypatch):
-    out, weights = np.array([[0, 3], [1, 4], [0, 2], [3, 4]]), np.array([0.3, 0.1, 0.2, 0.5])
-    states = [SolvedStates(out, 0 * weights), SolvedStates(out, weights)]
-    monkeypatch.setattr(overhauling, "_solved", lambda *_: states)
-    settings = {
-        "order": 1,
-        "samples": 0,
-        "unit_overhaul": {"effectiveness": 0.4},
-        "currency": "EUR",
-    }
-    actions = five_units(write, **settings).actions.sort("asset")
-    is_out = (out[:, :, None] == np.arange(5)).any(axis=1)
-    saved = weights[:, None] * np.where(is_out, 0.4, 1 - (1 - 0.6 * RATES) / (1 - RATES))
-    total, variance = saved.sum(axis=0), 4 * saved.var(axis=0)
-    total[3:], variance[3:] = total[3:].mean(), variance[3:].sum() / 4  # the mean of the twins
-    pays = total > 0
-    assert actions["annual_benefit"].to_numpy() == pytest.approx(HOURS * total[pays])
-    assert actions["benefit_uncertainty"].to_numpy() == pytest.approx((variance**0.5 / total)[pays])
-    assert actions["cost"].count() == 0
+    result = five_units(write, limit=55, order=1, unit_overhaul={"effectiveness": 0.4})
+    assert result.actions.sort("asset")["annual_benefit"].to_list() == pytest.approx(exact)
+    assert result.actions["benefit_uncertainty"].count() == 0
+    assert result.year_eens_mwh == pytest.approx(shortage_cost(RATES, 55) / 1000)
 
 
 def test_a_second_facts_device_requires_the_first(write):

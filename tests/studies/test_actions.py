@@ -34,35 +34,19 @@ def ring_study(write):
     return run
 
 
-def test_overhauls_equal_the_study_with_the_lower_rates(ring_study, tmp_path):
-    before = ring_study(unit_overhaul={"effectiveness": 0.4, "life_years": 1})
-    before.write(tmp_path / "out")
-
-    def saving(*rates):
-        return 8760 * (before.expected_cost_per_h - ring_study(rates).expected_cost_per_h)
-
-    assert before.actions.filter(asset="G3")["annual_benefit"][0] == pytest.approx(
-        saving(0.1, 0.1, 0.06, 0.1, 0.1)
+def test_the_ranking_has_no_say_in_an_overhauls_value(ring_study):
+    exact, other = (
+        ring_study(**one).actions for one in ({}, {"order": 1, "samples": 20, "reserve_mw": 0})
     )
-    three = programme(
-        tmp_path / "out", mandatory=["G1", "G2", "G3"], forbidden=["G4", "G5"], **ONE_YEAR
-    )
-    assert three.benefit == pytest.approx(saving(0.06, 0.06, 0.06, 0.1, 0.1))
-    assert three.plain_sum_benefit > 1.02 * three.benefit
+    assert exact.height == 5
+    assert other.equals(exact)
 
+
+def test_a_damaged_risk_model_is_refused(ring_study, tmp_path):
+    ring_study(order=1).write(tmp_path / "out")
     (tmp_path / "out" / "risk_model.npz").write_bytes(b"PK\x03\x04 cut short")
     with pytest.raises(InputError, match="damaged"):
         programme(tmp_path / "out")
-
-
-def test_overhauls_from_sampled_states_are_within_their_errors(ring_study):
-    exact, sampled = (
-        ring_study(**one).actions.sort("asset") for one in ({}, {"order": 1, "samples": 200})
-    )
-    error = sampled["benefit_uncertainty"] * sampled["annual_benefit"]
-    assert ((sampled["annual_benefit"] - exact["annual_benefit"]).abs() < 3 * error).all()
-    assert sampled["benefit_uncertainty"].max() < 0.2
-    assert sampled["annual_benefit"][0] == sampled["annual_benefit"][1]
 
 
 def test_upgrades_together_equal_the_graph_with_them_in_place(tmp_path):

@@ -75,7 +75,7 @@ def _run_through(shedding: CopperPlate, hours: Ints, past: list[States]) -> Trac
     assert system.hours.since_new_year is not None
     since_new_year = system.hours.since_new_year[hours]
     most = np.tile(system.stores.energy_mwh, (len(hours), 1))
-    least = most * (since_new_year >= len(past))[:, None]  # each year starts with full stores
+    least = most * (since_new_year < len(past))[:, None]  # each year starts with full stores
     was_short = np.zeros((2, len(hours)), bool)
     for ago in reversed(range(len(past))):
         heartbeat()

@@ -236,6 +236,12 @@ class PowerSystem:
     def is_chronological(self) -> bool:
         return self.hours.since_new_year is not None and not np.isnan(self.modes.repair_h).any()
 
+    @property
+    def weekly_peak(self) -> Floats:
+        peak = np.zeros(len(self.planned))
+        np.maximum.at(peak, self.hours.week, self.demand.total)
+        return peak
+
     @cached_property
     def own_unit(self) -> Ints:
         """For each mode, the unit that it alone takes out, or −1."""

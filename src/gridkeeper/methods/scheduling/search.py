@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridkeeper.arrays import Floats, Ints
-from gridkeeper.methods.adequacy.convolution import expected_margin
 from gridkeeper.methods.adequacy.system import PowerSystem
 from gridkeeper.methods.scheduling.board import Board, Placing
 from gridkeeper.methods.scheduling.rules import UNPLACED
+from gridkeeper.methods.scheduling.weekly import weekly_reserve
 from gridkeeper.progress import advance, begin_stage, heartbeat
 
 _MOST_RUINED = 9
@@ -37,8 +37,7 @@ class Found:
 def levelised(system: PowerSystem, placing: Placing, mw: Floats) -> Ints:
     """The classic rule: the largest job first, where it leaves the greatest least reserve."""
     board, rules = Board(placing), placing.rules
-    reserve = np.full(rules.weeks, np.inf)
-    np.minimum.at(reserve, system.hours.week, expected_margin(system))
+    reserve = weekly_reserve(system)
     is_free = rules.allowed.sum(axis=1) > 1
     for job in np.lexsort([-rules.length, -mw, is_free]).tolist():
         length = rules.length[job]

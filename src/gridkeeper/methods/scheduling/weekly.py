@@ -36,6 +36,13 @@ class Spectrum:
     """For each job, a row for all weeks, or one for each if its unit's output varies."""
 
 
+def weekly_reserve(system: PowerSystem) -> Floats:
+    """Each week's least margin of capacity over load."""
+    reserve = np.full(len(system.planned), np.inf)
+    np.minimum.at(reserve, system.hours.week, expected_margin(system))
+    return reserve
+
+
 def risk_spectrum(system: PowerSystem, units: Ints) -> Spectrum:
     """`units` has each job's unit, or −1."""
     return _layer(system, units, system.fleet.capacity, _RISK_STEPS)
@@ -111,15 +118,14 @@ def _layer(system: PowerSystem, units: Ints, capacity: Floats, most_steps: int) 
         if fleet.is_steady[unit]:
             factors[unit] = shift(steady[[unit]]) / of_units[unit_of == unit].prod(axis=0)
         else:
-            factors[unit] = shift(_output_when_needed(system, unit, margin))
+            factors[unit] = shift(_output_when_needed(system, unit))
     return Spectrum(terms, [factors[unit] for unit in units.tolist()])
 
 
-def _output_when_needed(system: PowerSystem, unit: int, margin: Floats) -> Floats:
+def _output_when_needed(system: PowerSystem, unit: int) -> Floats:
     """A variable unit's MW in each week, weighted towards the hours of least margin."""
     week, fleet = system.hours.week, system.fleet
-    least = np.full(len(system.planned), np.inf)
-    np.minimum.at(least, week, margin)
+    least, margin = weekly_reserve(system), expected_margin(system)
     weight = np.exp((least[week] - margin) / (fleet.capacity.max() / 3))
     output = fleet.profile[:, fleet.variable == unit][:, 0]
     return ratio(totals(week, weight * output, len(least)), totals(week, weight, len(least)))

@@ -9,10 +9,10 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case
 from gridkeeper.model.year import Calendar
 from gridkeeper.problems import Problem
-from gridkeeper.readers.system_tables.hourly import Hourly, hourly, only_series, series_in
+from gridkeeper.readers.system_tables.hourly import Hourly, hourly, only_series, series_in, span_of
 from gridkeeper.readers.system_tables.part_names import PartNames
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.wording import listing, quote
+from gridkeeper.wording import count, listing, quote
 
 _UNIT_AT_THE_END = r"(?i)[\s_,]*[(\[]?(?<![a-z])([kmg]w|p\.?u\.?|%)[)\]]?$"
 _SLACK = 1.01
@@ -44,6 +44,8 @@ def availability(
                 shares.append(headers[role])
             capped += [headers[role]] * bool(mw.max() > _SLACK * capacity)
             found[row] = np.clip(mw, 0, max(capacity, 0))
+        energy = sum(float(found[row] @ calendar.weight) for row in rows.values())
+        table.notes.append(f"It gives {energy:,.0f} MWh a year from {count(len(rows), 'unit')}.")
         for code, these, text in (
             (
                 "corrected_unit",
@@ -96,19 +98,14 @@ def _same_hours(series: Hourly, load: Calendar) -> Ints:
             return at
     if len(own) != len(load):
         text = (
-            f"it has {_span(own)}, and the load has {_span(load)}. Give both for the same hours, "
-            "since the weather moves them together."
+            f"it has {span_of(own)}, and the load has {span_of(load)}. Give both for the same "
+            "hours, since the weather moves them together."
         )
         raise InputError(Problem("different_hours", text, at=place))
     if are_dated and own.time[0] != load.time[0]:
         text = (
-            f"it has {_span(own)}, and the load has {_span(load)}. They were matched hour by hour "
-            "from the first."
+            f"it has {span_of(own)}, and the load has {span_of(load)}. They were matched hour by "
+            "hour from the first."
         )
         table.warnings.append(Problem("different_hours", text, at=place))
     return np.arange(len(load))
-
-
-def _span(calendar: Calendar) -> str:
-    first = str(calendar.time[0].astype("datetime64[m]")).replace("T", " ")
-    return f"{len(calendar):,} hours" + f" from {first}" * calendar.is_dated

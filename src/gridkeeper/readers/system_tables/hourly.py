@@ -63,6 +63,11 @@ def hourly(table: StrictTable) -> Hourly:
     return found
 
 
+def span_of(calendar: Calendar) -> str:
+    first = str(calendar.time[0].astype("datetime64[m]")).replace("T", " ")
+    return f"{len(calendar):,} hours" + f" from {first}" * calendar.is_dated
+
+
 def _times(table: StrictTable) -> np.ndarray | None:
     rows = table.rows
     if table.header("time"):

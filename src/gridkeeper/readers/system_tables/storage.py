@@ -10,6 +10,7 @@ from gridkeeper.model.case import Case
 from gridkeeper.model.year import Store
 from gridkeeper.readers.system_tables.part_names import PartNames
 from gridkeeper.readers.table.strict_table import StrictTable
+from gridkeeper.wording import count
 
 USUAL_EFFICIENCY = 0.85
 
@@ -51,6 +52,10 @@ def stores_of(table: StrictTable, rows: pl.DataFrame, case: Case) -> tuple[Store
             stores.append(_store(row, case))
         except ValueError as error:
             table.fault("invalid_value", row["row"], error.args[1], error.args[0])
+    power, energy = (
+        sum(getattr(one, name) for one in stores) for name in ("discharge_mw", "energy_mwh")
+    )
+    table.notes.append(f"In all: {count(len(stores), 'store')}, {power:,g} MW and {energy:,g} MWh.")
     return tuple(sorted(stores, key=lambda one: -one.energy_mwh / one.discharge_mw))
 
 

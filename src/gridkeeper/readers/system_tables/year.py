@@ -1,16 +1,17 @@
 """The tables of a case's year, matched to its parts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.case import Case
+from gridkeeper.model.source import Source
 from gridkeeper.model.system import SystemData
 from gridkeeper.model.year import CommonModes, YearData
-from gridkeeper.problems import Problem
+from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.system_tables.assembly import check_outages, outages_in, system_data
 from gridkeeper.readers.system_tables.availability import availability
 from gridkeeper.readers.system_tables.part_names import PartNames, Parts, listed_in
@@ -29,6 +30,15 @@ class CaseYear:
     year: YearData
     parts: Parts
     warnings: tuple[Problem, ...]
+    notes: dict[Place, list[str]]
+    """How each table was understood."""
+
+    def sources(self, as_read: Sequence[Source]) -> tuple[Source, ...]:
+        """The case comes first."""
+        noted = (
+            replace(one, notes=(*one.notes, *self.notes.get(one.place, ()))) for one in as_read[1:]
+        )
+        return self.case._source, *noted
 
 
 def case_year(case: Case, tables: Mapping[str, Table]) -> CaseYear:
@@ -68,9 +78,9 @@ def case_year(case: Case, tables: Mapping[str, Table]) -> CaseYear:
     own = [read["hourly_load"], *series, read["storage"], read["common_modes"]]
     if problems := [problem for table in (read["units"], *own) for problem in table.problems()]:
         raise InputError(*problems)
-    return CaseYear(
-        case, data, year, parts, (*warnings, *(one for table in own for one in table.warnings))
-    )
+    warnings += [one for table in own for one in table.warnings]
+    notes = {table.parsed.source.place: table.notes for table in own if table.parsed}
+    return CaseYear(case, data, year, parts, tuple(warnings), notes)
 
 
 def _check_derating(table: StrictTable, units: pl.DataFrame, case: Case, data: SystemData) -> None:

@@ -17,11 +17,12 @@ from gridkeeper.readers.system_tables.hourly import (
     hourly,
     only_series,
     series_in,
+    span_of,
     undated_calendar,
 )
 from gridkeeper.readers.system_tables.load import load_levels
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.wording import listing
+from gridkeeper.wording import count, listing
 
 _FILLER = {"load", "demand", "mw", "gw", "kw"}
 _LEAST_PEAK = 0.2
@@ -41,17 +42,21 @@ def zone_load(table: StrictTable, buses: Buses) -> HourlyLoad:
         load = HourlyLoad(found.calendar, by_zone, spread_over([*zones.values()], buses))
     else:
         is_whole = table.header("load_mw") or table.header("load_level")
-        years = [] if is_whole else _weather_years(table, headers)
-        only_series(table, years)
-        columns = [table.rows[role].to_numpy() for role in years]
+        roles = [] if is_whole else _weather_years(table, headers)
+        only_series(table, roles)
+        columns = [table.rows[role].to_numpy() for role in roles]
         columns = columns or [load_levels(table, load_mw or 1) * load_mw]
         found = hourly(table)
         calendar, by_year = found.calendar, [*map(found.of, columns)]
-        if years[1:]:
-            year = np.arange(len(years)).repeat(len(calendar))
-            calendar = undated_calendar(year, tuple(headers[role] for role in years))
+        if roles[1:]:
+            year = np.arange(len(roles)).repeat(len(calendar))
+            calendar = undated_calendar(year, tuple(headers[role] for role in roles))
         everywhere = spread_over([np.arange(len(buses))], buses)
         load = HourlyLoad(calendar, np.concatenate(by_year)[:, None], everywhere)
+    total, years = load.by_zone.sum(axis=1), count(len(load.calendar.year_names), "weather year")
+    table.notes.append(
+        f"The load has {span_of(load.calendar)}, in {years}, and a peak of {total.max():,.0f} MW."
+    )
     table.warnings += _doubts(load, load_mw, table)
     return load
 
@@ -101,6 +106,7 @@ def _zones(table: StrictTable, headers: dict[str, str], buses: Buses) -> dict[st
         assert table.parsed is not None
         text = f"not used, since the case has no such {kind}: {listing(unused, 10)}."
         table.warnings.append(Problem("unused_columns", text, at=table.parsed.source.place))
+    table.notes.append(f"It gives the load of {count(len(zones), kind)}.")
     return zones
 
 

@@ -25,6 +25,8 @@ class StrictTable:
     faults: list[tuple[int, str | None, str | None, str, str]] = field(default_factory=list)
     """Rows of FAULT_SCHEMA. A reason is a `Problem` where a setting would settle it."""
     warnings: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """How it was understood, to show beside its source's own notes."""
     ignored: set[str] = field(default_factory=set)
     """The headers of columns whose cells do not matter."""
 

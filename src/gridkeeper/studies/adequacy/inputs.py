@@ -34,4 +34,6 @@ def gather_adequacy(config: ConfigInput, economics: Economics) -> AdequacyInputs
     if table := read.tables.get("planned_outages"):
         planned, warnings = outage_list(table, year.parts, year.year, need_starts=True)
         year = replace(year, warnings=(*year.warnings, *warnings))
-    return AdequacyInputs(read.case, year, planned, read.settings, read.sources, read.assumed)
+    return AdequacyInputs(
+        year.case, year, planned, read.settings, year.sources(read.sources), read.assumed
+    )

@@ -222,7 +222,11 @@ def _firm_capacity(result: AdequacyResult) -> Chart | None:
     )
     if result.firm_capacity_mw:
         charts.marked(figure, {"Meets the target": result.firm_capacity_mw})
-    return Chart("What firm capacity would buy", "Firm capacity is always available.", figure)
+    caption = (
+        "Firm capacity is always available."
+        + " Here it is also taken to reach every shortfall." * bool(result.network_eens_mwh)
+    )
+    return Chart("What firm capacity would buy", caption, figure)
 
 
 def _values(result: AdequacyResult) -> Chart | None:

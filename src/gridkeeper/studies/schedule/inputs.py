@@ -42,7 +42,8 @@ class ScheduleInputs:
 
 def gather_schedule(config: ConfigInput, economics: Economics) -> ScheduleInputs:
     read = read_case_inputs(ScheduleSettings, _TABLES, config, economics)
-    year, settings, sources = year_of(read), read.settings, read.sources
+    year, settings = year_of(read), read.settings
+    sources = year.sources(read.sources)
     if table := read.tables.get("requests"):
         requests, warnings = outage_list(table, year.parts, year.year, need_starts=False)
     else:
@@ -63,7 +64,7 @@ def gather_schedule(config: ConfigInput, economics: Economics) -> ScheduleInputs
         not settings.network and bool(of_branches or "branches" in read.tables)
     )
     year = replace(year, warnings=(*year.warnings, *warnings))
-    return ScheduleInputs(read.case, year, requests, has_network, settings, sources, read.assumed)
+    return ScheduleInputs(year.case, year, requests, has_network, settings, sources, read.assumed)
 
 
 def _of_maintenance_weeks(year: CaseYear) -> tuple[list[OutageRequest], list[Problem]]:

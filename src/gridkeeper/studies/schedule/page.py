@@ -65,7 +65,9 @@ def _against(result: ScheduleResult, name: str, subject: str) -> str | None:
             f"{'more' if dearer >= 0 else 'less'}"
         )
     return sentence + (
-        f", but it breaks {count(other['rules_broken'], 'rule')}." if other["rules_broken"] else "."
+        f". It also breaks {count(other['rules_broken'], 'rule')}."
+        if other["rules_broken"]
+        else "."
     )
 
 

@@ -20,6 +20,8 @@ from gridkeeper.studies.common.supply.system import Supply
 from gridkeeper.studies.schedule.settings import ScheduleSettings
 
 _ROUGH_PRECISION = 0.1
+_TIE_BREAK_MWH = 1e-3
+"""Among weeks in which an outage adds no risk that the samples show, low load is safest."""
 
 
 def assessed(
@@ -57,11 +59,12 @@ def placing_of(
         outages = [] if part is None else [OutageRequest("", part, rules.weeks, 0)]
         return beyond_the_control(assessed(supply, outages, rough, runner))
 
-    alone = np.zeros(rules.fits.shape)
+    alone, peak = np.zeros(rules.fits.shape), system.weekly_peak
     for job in np.flatnonzero(
         out[:, system.branches.start if system.grid else system.branches.stop :].any(axis=1)
     ):
-        alone[job] = np.maximum(missed_with(requests[job].part) - missed_with(None), 0)
+        added = np.maximum(missed_with(requests[job].part) - missed_with(None), 0)
+        alone[job] = added + _TIE_BREAK_MWH * peak / peak.max()
     begin_stage("Finding each week's risk")
     together: list[dict[int, Floats]] = [{} for _ in requests]
     for one, other, mwh in worse_together(system, out):

@@ -9,6 +9,7 @@ from gridkeeper.arrays import Floats
 from gridkeeper.methods.adequacy.indices import Indices
 from gridkeeper.methods.scheduling.board import Board
 from gridkeeper.methods.scheduling.rules import UNPLACED
+from gridkeeper.methods.scheduling.weekly import weekly_reserve
 from gridkeeper.model.year import OutageRequest
 from gridkeeper.readers.system_tables.year import CaseYear
 from gridkeeper.studies.common.supply.parts import parts_table
@@ -121,16 +122,14 @@ def by_week(
 ) -> pl.DataFrame:
     system, is_out = best.indices.convolution.system, best.board.is_out
     week, weeks = system.hours.week, len(system.planned)
-    peak, reserve = np.zeros(weeks), np.full(weeks, np.inf)
-    np.maximum.at(peak, week, system.demand.total)
-    np.minimum.at(reserve, week, best.indices.convolution.margin)
+    peak = system.weekly_peak
     lole, eens = best.indices.by_time(week, weeks)
     columns = {
         "week": np.arange(weeks) + 1,
         "peak_load_mw": peak,
         "outages": is_out.sum(axis=0),
         "maintenance_mw": (is_out * mw[:, None]).sum(axis=0),
-        "reserve_mw": reserve,
+        "reserve_mw": weekly_reserve(system),
         "eens_mwh": eens.value,
         "eens_error_mwh": eens.error,
         "lole_h": lole.value,

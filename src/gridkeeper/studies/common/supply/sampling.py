@@ -130,8 +130,8 @@ def production_cost(system: PowerSystem, seed: int, runner: Runner) -> Productio
     if not system.grid:
         return Production(cost, cost * 0, by_mode)
     # The first batch finds the congestion, and each later one changes every mode in turn.
-    each = int(np.clip(size // (modes + 1), 1, 100))
-    sizes = [size // 2, *[each] * max(3, ceil(8 / each))]
+    each = int(np.clip(size // (modes + 1), 1, 250))
+    sizes = [size // 2, *[each] * max(4, ceil(8 / each))]
     batches = [(f"cost {_mark(system)}", seed, number, count) for number, count in enumerate(sizes)]
     begin_stage("Costing the congestion", len(batches))
     found = []
