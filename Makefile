@@ -31,6 +31,8 @@ benchmark: .venv/.tools
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/large_log.py
 	$(BIN)/python benchmarks/criticality.py $(wildcard ../shared/data/cases)
+	$(INSTALL) --no-deps assetra xarray
+	$(BIN)/python benchmarks/adequacy.py $(wildcard ../shared/data)
 	$(BIN)/python benchmarks/radial.py $(wildcard ../shared/data/opendss-8500)
 	$(BIN)/python benchmarks/inspection.py
 	$(BIN)/python benchmarks/connectivity.py ../shared/data/cases

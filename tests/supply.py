@@ -47,8 +47,9 @@ def dispatch(case, load, capacity, closed, price, shed_price, stores=()):
         b_ub=np.append(ends[:, 5] - shifted, ends[:, 5] + shifted),
         A_eq=np.column_stack([*columns, buses, -incidence.T @ flow]),
         b_eq=load + incidence.T @ shifted,
-        bounds=[*((0, mw) for mw in limits), *[(None, None)] * len(at)],
+        bounds=[*((0, mw) for mw in limits), *[(-99, 99)] * len(at)],
     )
+    assert best.success, best.message
     return best.x[len(columns) : len(limits)], best.x[: len(columns)]
 
 

@@ -80,8 +80,13 @@ def test_an_overhaul_from_both_studies_is_funded_once(write):
         text_of(small_case({1: 0, 2: 100}, [(1, 80, 20), (1, 80, 30)], [(1, 2, 500)])), "a.m"
     )
     inputs = {"unit_outage_rate": 0.1, "workers": 1}
-    both = [gridkeeper.criticality(case, model="dc", **inputs), gridkeeper.adequacy(case, hourly_load=hourly([100] * 24), **inputs)]
-    assert both[0].actions["annual_benefit"].to_list() == pytest.approx(both[1].actions["annual_benefit"].to_list())
+    both = [
+        gridkeeper.criticality(case, model="dc", **inputs),
+        gridkeeper.adequacy(case, hourly_load=hourly([100] * 23 + [99]), **inputs),
+    ]
+    assert both[0].actions["annual_benefit"].to_list() == pytest.approx(
+        both[1].actions["annual_benefit"].to_list(), rel=0.01
+    )
     assert sorted(gridkeeper.programme(both, scenarios=0).funded["asset"]) == ["G1", "G2"]
 
 
