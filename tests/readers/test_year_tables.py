@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+import gridkeeper
 from gridkeeper import InputError
 from gridkeeper.readers.system_tables.outage_list import outage_list
 from gridkeeper.readers.system_tables.year import case_year
@@ -15,6 +16,7 @@ from gridkeeper.readers.table.request import Request
 from gridkeeper.studies.common.case import case_of
 
 from networks import chain, text_of
+from support import workbook
 
 MW = np.arange(72) + 60.0
 START = datetime(2023, 1, 20)
@@ -69,6 +71,27 @@ FORMS = {
     "half hours": lines(
         "time,load_mw", lambda n, at: f"{at},{59 + n}\n{at + timedelta(minutes=30)},{61 + n}"
     ),
+    "settlement periods": lines(
+        "SETTLEMENT_DATE,SETTLEMENT_PERIOD,MW",
+        lambda n, at: "\n".join(f"{at:%d-%b-%Y},{2 * at.hour + half},{60 + n}" for half in (1, 2)),
+    ),
+    "half hours of energy": lines(
+        "time,1 (MWh),2 (MWh)",
+        lambda n, at: f"{at},{20 + n},10\n{at + timedelta(minutes=30)},20,10",
+    ),
+    "drifting stamps": lines("time,load_mw", lambda n, at: f"{at - timedelta(seconds=n)},{60 + n}"),
+    "a date for each day": lines(
+        "Date,Hour,MW", lambda n, at: f"{at:%Y-%m-%d}" * (not at.hour) + f",{at.hour + 1},{60 + n}"
+    ),
+    "a row for each day": "\n".join(
+        [
+            ",".join(["Date", *(f"HE{n}" for n in range(1, 25))]),
+            *(
+                ",".join([f"2023-01-{20 + day}", *map(str, MW[24 * day :][:24])])
+                for day in range(3)
+            ),
+        ]
+    ),
     "areas by number": lines("time,1,2", lambda n, at: f"{at},{40 + n},20"),
     "areas and a total": lines(
         "time,Area 1 (MW),Area 2 (MW),Total,Day", lambda n, at: f"{at},{40 + n},20,{60 + n},{at:%a}"
@@ -104,7 +127,7 @@ def stamped(first, last, **zone):
             ("2019", "2020"),
             [8784, 8761],
         ),
-        (lambda: "load_mw\n" + "100\n" * 2 * 8736, ("1", "2"), [8736] * 2),
+        (lambda: lines("hour,load_mw", lambda n, _: f"{n},100", 2 * 8736), ("1", "2"), [8736] * 2),
         (
             lambda: lines("hour,2018,2021", lambda n, _: f"{n},90,95", 8760),
             ("2018", "2021"),
@@ -132,7 +155,14 @@ def test_a_gap_is_a_warning_with_its_row(read):
 
 @pytest.mark.parametrize(
     ("header", "value"),
-    [("G3", "{mw}"), ("wind farm (MW)", "{mw}"), ("Wind farm", "{share}"), ("G3 %", "{percent}")],
+    [
+        ("G3", "{mw}"),
+        ("wind farm (MW)", "{mw}"),
+        ("Wind farm", "{share}"),
+        ("G3 %", "{percent}"),
+        ("G3 (pu)", "{share}"),
+        ("G3", "{percent}%"),
+    ],
 )
 def test_an_hourly_availability_puts_its_unit_in_service(read, header, value):
     def row(n, at):
@@ -141,6 +171,44 @@ def test_an_hourly_availability_puts_its_unit_in_service(read, header, value):
     found = read(availability=lines(f"time,{header}", row, 96))
     assert len(found.case._network.units) == 3
     assert found.year.availability[2] == pytest.approx(0.6 * np.arange(72))
+
+
+def test_a_profile_of_another_year_is_matched_by_the_time_of_year(read):
+    def row(_, at):
+        return f"{at - timedelta(days=19)},{(at - timedelta(days=19)).month}"
+
+    load = stamped(datetime(2019, 7, 1), datetime(2020, 7, 1))
+    found = read(load, availability=lines("time,G3 (MW)", row, 8760))
+    is_leap_day = found.year.load.calendar.time.astype("datetime64[D]") == np.datetime64(
+        "2020-02-29"
+    )
+    assert found.year.availability[2] == pytest.approx(
+        found.year.load.calendar.month + 1 + is_leap_day
+    )
+    assert [one.code for one in found.warnings] == ["different_hours"]
+
+
+def test_one_workbook_holds_the_load_and_a_sheet_of_profiles_for_each_kind(write, tmp_path):
+    wind, solar = (
+        lines(f"time,{name}", lambda _, at, mw=mw: f"{at},{mw}")
+        for name, mw in (("G1", 10), ("G2", 30))
+    )
+    book = workbook(tmp_path / "book.xlsx", Load=LOAD, Wind=wind, Solar=solar)
+    case = write(text_of(chain()), "case.m")
+    result = gridkeeper.adequacy(case, hourly_load=book, availability=book, network="none")
+    assert result.eens_mwh == pytest.approx(8760 * np.maximum(MW - 100, 0).mean())
+    assert "unread_sheet" not in {one.code for one in result.warnings}
+
+
+def test_windows_by_dates_a_cancelled_row_and_an_outage_over_new_year(read):
+    load = stamped(datetime(2023, 1, 1), datetime(2024, 1, 1))
+    text = (
+        "Unit,Days,Window start,Window end,Status\nG1,14,2023-01-15,2023-03-11,\nG2,7,,,Cancelled\n"
+    )
+    (only,) = read(load, requests=text)
+    assert (only.weeks, only.earliest, only.latest) == (2, 2, 9)
+    (cut,) = read(load, requests="Unit,From,To,Duration\nG1,2022-12-18,2023-01-28,42\n")
+    assert (cut.start, cut.weeks) == (0, 4)
 
 
 def test_stores_take_what_their_units_have(read):
@@ -188,6 +256,19 @@ def test_requests_by_dates_and_own_names(read):
             'row 11, column "G3"',
         ),
         ("storage", "bus,discharge_mw,energy_mwh\n99,5,10\n", "give a bus that is in service"),
+        ("hourly_load", lines("Slot,load_mw", lambda n, at: f"{at},50"), '"Slot" holds dates'),
+        ("requests", "component,Duration\nG1,14\n", "does not say its unit"),
+        (
+            "requests",
+            "component,start,weeks\nG1,2023-01-20,1\nG2,2024-01-20,1\n",
+            "one year's outages",
+        ),
+        (
+            "common_modes",
+            "components,Failure rate (per 100 years),MTTR\nG1;G2,5,9\n",
+            "per 100 years",
+        ),
+        ("units", "gen_row,FOR,derated_rate,derated_mw\n1,0.1,0.2,0.75\n", "not as a share"),
         ("storage", "bus,energy_mwh\n20,10\n", "give its power"),
         ("common_modes", "components,FOR\nL10-20#1; L10-21,0.1\n", '"L10-21".*no unit or branch'),
         ("units", "gen_row,FOR,derated_rate\n1,0.1,0.2\n", "row 2.*derated_mw"),

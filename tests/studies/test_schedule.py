@@ -69,6 +69,12 @@ RULES = {
     "fixed": (",start_week,fixed", [",,", ",7,yes", ",,", ",,"], {}, lambda s, _: s[1][0] == 6),
     "one crew": (",crew", [",A", ",a", ",A", ",A"], {}, lambda s, _: apart(*s)),
     "crew of two": (",crew", [",A"] * 4, {"crews": {"A": 2}}, lambda s, _: busiest(s) <= 2),
+    "two crews": (
+        ",crew",
+        [",A; B", ",A", ",B", ",TBD"],
+        {},
+        lambda s, _: apart(s[0], s[1]) and apart(s[0], s[2]),
+    ),
     "pairs": (
         ",not_with",
         [",G3; G4", ",", ",", ",G2"],

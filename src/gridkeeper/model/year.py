@@ -21,7 +21,8 @@ class Calendar:
 
     time: NDArray[np.datetime64]
     """When it begins. An undated year is taken to begin on 1 January."""
-    is_dated: bool
+    knows_day: bool
+    knows_year: bool
     year: Ints
     """Its weather year, from 0."""
     year_names: tuple[str, ...]

@@ -1,5 +1,6 @@
 """A table of figures through time, put in order with a row for each hour."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +13,13 @@ from gridkeeper.model.year import HOURS_A_WEEK, Calendar
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.reader import SERIES
 from gridkeeper.readers.table.strict_table import StrictTable
-from gridkeeper.wording import count
+from gridkeeper.wording import count, quote
 
 MAX_WEATHER_YEARS = 60
 _HOUR, _MINUTE = np.timedelta64(1, "h"), np.timedelta64(1, "m")
+_FOUR_YEARS = np.timedelta64(1461, "D")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
-_PERIODS_A_DAY = (48, 96, 144, 288)
+_PERIODS_AN_HOUR = (2, 4, 6, 12)
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,10 @@ class Hourly:
     calendar: Calendar
     hour_of_row: Ints
 
-    def of(self, values: Floats) -> Floats:
-        """A column's values by the hour. Shorter intervals are averaged."""
+    def of(self, values: Floats, header: str | None) -> Floats:
+        """A column's values by the hour. Shorter intervals are averaged, or added if in MWh."""
+        if re.search(r"(?i)[kmg]wh", header or ""):
+            values = values * np.median(np.bincount(self.hour_of_row))
         by_hour = np.zeros(len(self.calendar))
         by_hour[self.hour_of_row] = evened(values, self.hour_of_row)
         return by_hour
@@ -65,16 +69,17 @@ def hourly(table: StrictTable) -> Hourly:
 
 def span_of(calendar: Calendar) -> str:
     first = str(calendar.time[0].astype("datetime64[m]")).replace("T", " ")
-    return f"{len(calendar):,} hours" + f" from {first}" * calendar.is_dated
+    return f"{len(calendar):,} hours" + f" from {first}" * calendar.knows_year
 
 
 def _times(table: StrictTable) -> np.ndarray | None:
     rows = table.rows
     if table.header("time"):
-        role, dates = "time", rows["time"]
+        role, dates = "time", rows["time"].dt.round("5m")  # a spreadsheet's times drift
     elif table.header("month") and table.header("day") and table.header("hour"):
         role, dates = "day", _dates(rows)
     else:
+        _refuse_unnamed_times(table)
         return None
     table.refuse(dates.is_null(), role, "no date that exists; correct it", "missing_value")
     times = dates.to_numpy().astype("datetime64[m]")
@@ -85,11 +90,33 @@ def _times(table: StrictTable) -> np.ndarray | None:
     hour = rows["hour"].fill_null(0).to_numpy()
     period = hour - min(hour.min(), 1)
     periods = period.max() + 1
-    if periods in _PERIODS_A_DAY:
-        period = period * 24 / periods
+    if an_hour := next((n for n in _PERIODS_AN_HOUR if periods in (24 * n, 25 * n)), None):
+        period = period / an_hour
     elif periods > 25:  # the hours of the year
         period = period % 24
-    return np.asarray(days + np.round(60 * period).astype(int) * _MINUTE)
+    minutes = np.round(60 * period + rows["minute"].fill_null(0).to_numpy())
+    return np.asarray(days + minutes.astype(int) * _MINUTE)
+
+
+def _refuse_unnamed_times(table: StrictTable) -> None:
+    """Without its times, a table of half-hours would pass for two years."""
+    assert table.parsed is not None
+    location = table.parsed.location
+    for at, header in enumerate(location.headers):
+        is_named = at in location.matching.taken and header not in series_in(table).values()
+        if header and not is_named and location.samples.holds_moments(at):
+            remedy = "If it has each row's time, give {choice}. Otherwise remove it."
+            text, place = f"column {quote(header)} holds dates.", table.parsed.source.place
+            raise InputError(
+                Problem(
+                    "missing_column",
+                    text,
+                    remedy,
+                    at=place,
+                    setting="columns",
+                    choices=[{"time": header}],
+                )
+            )
 
 
 def _dates(rows: pl.DataFrame) -> pl.Series:
@@ -113,6 +140,16 @@ def _undated(table: StrictTable) -> Calendar:
     else:
         years = round(hours / HOURS_A_YEAR)
         years = years if years and abs(hours / years - HOURS_A_YEAR) < HOURS_A_WEEK else 1
+        if (
+            years > 1
+            and table.parsed
+            and table.rows["hour"].n_unique() not in (24, hours // years, hours)
+        ):
+            text = (
+                f"has no times, so its {hours:,} rows were taken as {years} years of hours. If "
+                "they are shorter intervals, add a column of times."
+            )
+            table.warnings.append(Problem("undated_years", text, about=table.parsed.source.place))
         year, names = np.arange(hours) * years // hours, pl.Series(range(1, years + 1))
     return undated_calendar(year, tuple(map(str, names)))
 
@@ -121,10 +158,13 @@ def undated_calendar(year: Ints, names: tuple[str, ...]) -> Calendar:
     is_leap = (np.bincount(year) == HOURS_A_YEAR + 24)[year]
     new_year = np.where(is_leap, np.datetime64("2004", "h"), np.datetime64("2001", "h"))
     elapsed = np.arange(len(year)) - np.searchsorted(year, year)
-    return Calendar((new_year + elapsed * _HOUR).astype("datetime64[h]"), False, year, names)
+    return Calendar((new_year + elapsed * _HOUR).astype("datetime64[h]"), False, False, year, names)
 
 
 def _dated(table: StrictTable, times: np.ndarray) -> Hourly:
+    labels, are_stacked = table.rows["year"].fill_null(""), 2 * len(np.unique(times)) <= len(times)
+    if are_stacked := are_stacked and labels.n_unique() > 1:  # weather years on one year's dates
+        times = times + (labels.rank("dense").to_numpy().astype(int) - 1) * _FOUR_YEARS
     order = np.argsort(times, kind="stable")
     times, rows = times[order], table.rows["row"].to_numpy()[order]
     step = _usual_step(table, times)
@@ -147,8 +187,9 @@ def _dated(table: StrictTable, times: np.ndarray) -> Hourly:
     names = time[np.unique(year, return_index=True)[1]].astype("datetime64[Y]")
     hour_of_row = np.empty(len(order), int)
     hour_of_row[order] = is_new.cumsum() - 1
-    is_dated = bool(table.header("time") or table.header("year"))
-    return Hourly(table, Calendar(time, is_dated, year, tuple(map(str, names))), hour_of_row)
+    knows_year = bool(table.header("time") or table.header("year"))
+    called = tuple(map(str, labels.unique().sort() if are_stacked else names))
+    return Hourly(table, Calendar(time, True, knows_year, year, called), hour_of_row)
 
 
 def _usual_step(table: StrictTable, times: np.ndarray) -> np.timedelta64:

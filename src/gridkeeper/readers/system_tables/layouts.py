@@ -22,8 +22,8 @@ _OUTAGE_COLUMNS = (
         "number",
         "The number of permanent forced outages a year.",
         names(
-            "failure rate, failure rate per year, outage rate per year, outages per year, "
-            "permanent outages per year, perm outrate, lambda"
+            "failure rate, failure rate per year, outage rate per year, outages per year, events "
+            "per year, permanent outages per year, perm outrate, lambda"
         ),
         units=(
             Unit("a year", 1, names("y, yr, year"), "failures_per_year"),

@@ -9,10 +9,11 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.text import id_key
-from gridkeeper.model.year import Calendar, OutageRequest, YearData
+from gridkeeper.model.year import WEEKS_A_YEAR, Calendar, OutageRequest, YearData
 from gridkeeper.problems import Problem
 from gridkeeper.readers.system_tables.part_names import Parts, listed_in
-from gridkeeper.readers.system_tables.year_layouts import OUTAGE_LIST
+from gridkeeper.readers.system_tables.year_layouts import DROPPED, OUTAGE_LIST
+from gridkeeper.readers.table.layout import NO_VALUE
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.wording import quote
@@ -26,6 +27,10 @@ def outage_list(
     parsed: Table, parts: Parts, year: YearData, need_starts: bool
 ) -> tuple[list[OutageRequest], list[Problem]]:
     table, requests, rows = strict_table(OUTAGE_LIST, parsed), [], []
+    table.skip_rows(pl.col("status").str.contains(DROPPED), "skipped for their status")
+    _dates_as_weeks(table, year.load.calendar)
+    if parsed.unitless and table.rows["weeks"].is_nan().any():
+        raise InputError(*parsed.unitless.values())
     for row in table.rows.iter_rows(named=True):
         try:
             requests.append(_request(row, parts, year, need_starts))
@@ -36,17 +41,13 @@ def outage_list(
             table.fault("invalid_value", row["row"], reason, role, shown)
     if not table.faults:
         requests = _with_rules(table, _told_apart(requests), rows, parts)
-    if problems := table.problems():
+    if problems := table.described(table.all_faults()):
         raise InputError(*problems)
-    is_rounded = ((pl.col("weeks") - pl.col("weeks").round()).abs() > 1e-6) | (
-        pl.col("start_week").is_null() & pl.col("start").is_not_null()
-    )
-    table.warn(
-        "rounded_to_weeks",
-        table.rows.filter(is_rounded)["row"].to_list(),
-        "rounded to the nearest whole weeks, counted from the load's first day",
-    )
-    if not need_starts:
+    is_rounded = (pl.col("weeks") - pl.col("weeks").round()).abs() > 1e-6
+    text = "rounded to the nearest whole weeks, counted from the load's first day"
+    rounded = table.rows.filter(is_rounded | pl.col("start").is_not_null())["row"]
+    table.warn("rounded_to_weeks", rounded.to_list(), text)
+    if "if_later_mwh" not in parsed.unused_headers:  # a schedule's own table has more columns
         table.warn_of_unused_columns(OUTAGE_LIST)
     return requests, table.warnings
 
@@ -58,7 +59,7 @@ def _request(row: dict[str, Any], parts: Parts, year: YearData, need_starts: boo
     for role in ("start_week", "end_week", "earliest_week", "latest_week", "latest_start_week"):
         if row[role] is not None and not 1 <= row[role] <= max(last, 53):
             raise ValueError(role, f"give a week from 1 to {last}")
-    start = row["start_week"] or (row["start"] and _week_of(row["start"], calendar))
+    start = row["start_week"]
     weeks = whole_weeks(_length(row, start, year, part))
     if not start and (need_starts or row["fixed"]):
         raise ValueError("start_week", "give the week in which it starts, in a column start_week")
@@ -76,7 +77,7 @@ def _request(row: dict[str, Any], parts: Parts, year: YearData, need_starts: boo
         bool(row["fixed"]),
         int(row["earliest_week"] or 1) - 1,
         int(min(row["latest_week"] or last, latest_start + weeks - 1, last)) - 1,
-        row["crew"],
+        None if (row["crew"] or "").lower() in NO_VALUE else row["crew"],
     )
 
 
@@ -101,8 +102,6 @@ def _length(row: dict[str, Any], start: float | None, year: YearData, part: int)
         weeks = row["weeks"]
     elif start and row["end_week"]:
         weeks = row["end_week"] - start + 1
-    elif row["start"] and row["end"]:
-        weeks = ((row["end"].date() - row["start"].date()).days + 1) / 7
     elif part >= len(year.maintenance_weeks) or isnan(weeks := year.maintenance_weeks[part]):
         raise ValueError("weeks", "give its length, in a column weeks")
     if weeks <= 0:
@@ -112,15 +111,47 @@ def _length(row: dict[str, Any], start: float | None, year: YearData, part: int)
     return float(weeks)
 
 
-def _week_of(day: datetime, calendar: Calendar) -> int:
-    """The week whose start is nearest, in whichever year."""
+def _dates_as_weeks(table: StrictTable, calendar: Calendar) -> None:
+    """The dates may be of any one year. What lies beyond its ends is cut off."""
+    middles = table.rows.select(
+        pl.coalesce(
+            pl.col("start") + (pl.col("end") - pl.col("start")) / 2,
+            "start",
+            "earliest_date",
+            "latest_date",
+        )
+    ).to_series()
+    if not middles.count():
+        return
     first = calendar.time[0].astype("datetime64[D]").item()
-    new_years = (
-        datetime(year, first.month, 1) + timedelta(first.day - 1)
-        for year in (day.year, day.year - 1)
+    middle = middles.drop_nulls().sort()[(middles.count() - 1) // 2]
+    new_year, last_new_year, next_new_year = (
+        datetime(middle.year + years, first.month, 1) + timedelta(first.day - 1)
+        for years in (0, -1, 1)
     )
-    days = next((day - one).days for one in new_years if one <= day)
-    return min(round(days / 7), 51) + 1
+    if middle < new_year:
+        new_year, next_new_year = last_new_year, new_year
+    reason = f"not in the year from {new_year:%Y-%m-%d}, as others are; give one year's outages"
+    is_astray = ~middles.is_between(new_year, next_new_year, "left").fill_null(True)
+    for row in table.rows.filter(is_astray)["row"]:
+        table.fault("invalid_value", row, reason)
+    table.rows = table.rows.filter(~is_astray)
+
+    def weeks_in(role: str, days: int = 0) -> pl.Expr:
+        return (((pl.col(role).dt.date() - new_year.date()).dt.total_days() + days) / 7).clip(
+            0, WEEKS_A_YEAR
+        )
+
+    by_dates, stated = weeks_in("end", 1) - weeks_in("start"), pl.col("weeks").fill_nan(None)
+    whole = ((pl.col("end") - pl.col("start")).dt.total_days() + 1) / 7
+    table.refuse((stated - whole).abs() > 1, "weeks", "its dates give another length; correct one")
+    latest_start = WEEKS_A_YEAR - pl.coalesce(by_dates, stated, 1).round().clip(1)
+    table.rows = table.rows.with_columns(
+        pl.coalesce(by_dates, "weeks").alias("weeks"),
+        pl.col("start_week").fill_null(weeks_in("start").round().clip(0, latest_start) + 1),
+        pl.col("earliest_week").fill_null(weeks_in("earliest_date").round() + 1),
+        pl.col("latest_week").fill_null(weeks_in("latest_date", 1).round()),
+    )
 
 
 def _told_apart(requests: list[OutageRequest]) -> list[OutageRequest]:
@@ -138,7 +169,7 @@ def _with_rules(
 ) -> list[OutageRequest]:
     def meant(at: int, role: str) -> tuple[int, ...]:
         found: list[int] = []
-        for name in listed_in(rows[at][role]):
+        for name in listed_in(rows[at][role], parts):
             by_name = [n for n, one in enumerate(requests) if id_key(one.name) == id_key(name)]
             these = by_name or [
                 n for n, one in enumerate(requests) if one.part == parts.named(name)

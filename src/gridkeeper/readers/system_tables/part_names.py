@@ -37,7 +37,10 @@ class PartNames:
         )
         labels = [one.label for one in case._listed_units]
         self.unit_rows = (
-            _unique(labels) | _unique(self.units["unit"]) | _unique(self.units["own_name"]) | own
+            _unique(map(_unless_a_number, labels))
+            | _unique(map(_unless_a_number, self.units["unit"]))
+            | _unique(self.units["own_name"])
+            | own
         )
         self.branch_rows = _unique(self.branches["own_name"]) | by_name
         self._unit_keys, self._branch_keys = (
@@ -91,8 +94,13 @@ class Parts:
         return f"no unit or branch in service has this name.{self.known.hint(name)}"
 
 
-def listed_in(cell: str | None) -> list[str]:
-    return [name.strip() for name in re.split("[;,]", cell or "") if name.strip()]
+def listed_in(cell: str | None, parts: Parts) -> list[str]:
+    """A comma parts two names, unless it belongs to one."""
+    pieces = filter(None, map(str.strip, (cell or "").split(";")))
+    names = (
+        name for one in pieces for name in (one.split(",") if parts.named(one) is None else [one])
+    )
+    return [*filter(None, map(str.strip, names))]
 
 
 def _rows_of(table: StrictTable, found: dict[int, int], parts: int) -> pl.DataFrame:
@@ -101,8 +109,12 @@ def _rows_of(table: StrictTable, found: dict[int, int], parts: int) -> pl.DataFr
     return table.rows.select(pl.all().gather(indices))
 
 
+def _unless_a_number(label: str | None) -> str | None:
+    """Such an id tells apart the units on one bus, and is too easily taken for a row's number."""
+    return None if label and label.isdigit() else label
+
+
 def _unique(labels: Iterable[str | None]) -> dict[str, int]:
-    """A bare number is an id at a bus, and too easily taken for a row's."""
-    named = [(label, row) for row, label in enumerate(labels) if label and not label.isdigit()]
+    named = [(label, row) for row, label in enumerate(labels) if label]
     times = Counter(id_key(label) for label, _ in named)
     return {label: row for label, row in named if times[id_key(label)] == 1}

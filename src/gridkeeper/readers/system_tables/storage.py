@@ -9,6 +9,7 @@ import polars as pl
 from gridkeeper.model.case import Case
 from gridkeeper.model.year import Store
 from gridkeeper.readers.system_tables.part_names import PartNames
+from gridkeeper.readers.system_tables.year_layouts import DROPPED
 from gridkeeper.readers.table.strict_table import StrictTable
 from gridkeeper.wording import count
 
@@ -17,6 +18,7 @@ USUAL_EFFICIENCY = 0.85
 
 def storing_rows(table: StrictTable, names: PartNames, variable: Collection[int]) -> pl.DataFrame:
     """The rows that are stores, each with `unit_row` and what the table of units says of it."""
+    table.skip_rows(pl.col("status").str.contains(DROPPED), "skipped for their status")
     rows = table.rows.filter(~pl.col("position").str.to_lowercase().eq_missing("tail"))
     unit_row = pl.Series([name and names.unit_row(name) for name in rows["store"]], dtype=pl.UInt32)
     of_unit = names.units.select(pl.col("charge_mw", "efficiency").gather(unit_row))

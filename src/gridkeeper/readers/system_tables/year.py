@@ -16,7 +16,7 @@ from gridkeeper.readers.system_tables.assembly import check_outages, outages_in,
 from gridkeeper.readers.system_tables.availability import availability
 from gridkeeper.readers.system_tables.part_names import PartNames, Parts, listed_in
 from gridkeeper.readers.system_tables.storage import stores_of, storing_rows
-from gridkeeper.readers.system_tables.year_layouts import AVAILABILITY, YEAR_LAYOUTS
+from gridkeeper.readers.system_tables.year_layouts import AVAILABILITY, COMMON_MODES, YEAR_LAYOUTS
 from gridkeeper.readers.system_tables.zone_load import zone_load
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
@@ -93,6 +93,11 @@ def _check_derating(table: StrictTable, units: pl.DataFrame, case: Case, data: S
             "derated_mw",
             "over its capacity; lower it",
         ),
+        (
+            mw.is_between(0, 1, "none") & pl.lit(case._network.units.p_max > 10),
+            "derated_mw",
+            "give it in MW, and not as a share",
+        ),
         ((mw > 0) & pl.col("derated_rate").is_null(), "derated_rate", "give a derated_rate too"),
         (
             rate + full_outage >= 1,
@@ -106,11 +111,12 @@ def _check_derating(table: StrictTable, units: pl.DataFrame, case: Case, data: S
 
 def _common_modes(table: StrictTable, parts: Parts) -> CommonModes:
     check_outages(table)
+    table.warn_of_unused_columns(COMMON_MODES)
     outages, members = outages_in(table.rows), []
     for (row, cell), rate in zip(
         table.rows["row", "components"].rows(), outages.unavailability, strict=True
     ):
-        found = {name: parts.named(name) for name in listed_in(cell)}
+        found = {name: parts.named(name) for name in listed_in(cell, parts)}
         for name in (name for name, part in found.items() if part is None):
             table.fault("unknown_name", row, parts.why_not(name), "components", name)
         if not found or np.isnan(rate):

@@ -24,14 +24,17 @@ def _megawatts(role: str, meaning: str, synonyms: str, fallbacks: str = "") -> C
     return Column(role, "number", meaning, names(synonyms), vaguer, units)
 
 
-def _weeks(role: str, meaning: str, synonyms: str) -> Column:
+def _weeks(role: str, meaning: str, synonyms: str, unit_required: bool = False) -> Column:
     stem = role.removesuffix("weeks")
     units = (
         Unit("weeks", 1, names("wk, week"), role),
         Unit("days", 1 / 7, names("d, day"), f"{stem}days"),
         Unit("hours", 1 / 168, HOUR_SPELLINGS, f"{stem}hours"),
+        Unit("seconds", 1 / 604_800, ("s",), f"{stem}seconds"),
     )
-    return Column(role, "number", meaning, names(synonyms), units=units)
+    return Column(
+        role, "number", meaning, names(synonyms), units=units, unit_required=unit_required
+    )
 
 
 _OWN_NAME = Column(
@@ -59,6 +62,8 @@ _EFFICIENCY = Column(
     units=share_units("efficiency", "efficiency"),
     vague=True,
 )
+_STATUS = Column("status", "label", "A row that is cancelled, rejected or retired is skipped.")
+DROPPED = r"(?i)^(cancel|withdraw|reject|denied|declin|retire|decommission)"
 _DERATED = (
     Column(
         "derated_rate",
@@ -91,37 +96,47 @@ _CLOCK = (
         "timestamp",
         "The date and time, or the date alone beside a column of hours.",
         names(
-            "timestamp, time stamp, datetime, date time, date, interval start, interval end, "
-            "period start, hour beginning, hour ending, snapshot"
+            "settlement date, settlementdate, trading date, operating date, operating day, "
+            "delivery date, data date, timestamp, time stamp, datetime, date time, date, interval "
+            "start, interval end, period start, hour beginning, hour ending, snapshot"
         ),
         extra_words=names("local, utc"),
         era="past or planned",
+        grouping=True,
     ),
     Column(
         "hour",
         "duration",
         "The hour of the day, from 0 or from 1, or the hour of the year.",
-        names("hour ending, hour beginning, HE, hr, period, hour of year, hour of day"),
+        names(
+            "hour ending, hour beginning, HE, hr, period, hour of year, hour of day, hour number, "
+            "settlement period, trading period, delivery hour"
+        ),
         units=(Unit("hours", 1, HOUR_SPELLINGS, "hour"),),
     ),
+    Column("minute", "count", "The minute of the hour, for shorter intervals."),
     Column("day", "label", "The day of the month, in place of a date."),
     Column("month", "label", "The month, in place of a date."),
     Column("year", "label", "The weather year, in place of a date.", names("weather year")),
 )
+_SERIES = replace(HOURLY_LOAD.columns[0], signed=True)
+SHARE_UNITS = share_units("share", "share")[:2]
 _WHEN = ("time", "hour", "day")
 
 LOAD_SERIES = replace(
     HOURLY_LOAD,
     columns=(*HOURLY_LOAD.columns, *_CLOCK),
     needs=(("load_mw", "load_level", *_WHEN),),
-    series=replace(HOURLY_LOAD.columns[0], signed=True),
+    sheet_words=(*HOURLY_LOAD.sheet_words, "load", "demand"),
+    series=_SERIES,
 )
 AVAILABILITY = Layout(
     "hourly availability",
     _CLOCK,
     (_WHEN,),
     sheet_words=names("availability, renewables, wind, solar, hydro"),
-    series=LOAD_SERIES.series,
+    series=replace(_SERIES, units=(*_SERIES.units, *SHARE_UNITS)),
+    stacks=True,
     advice="It needs a column of times or hours, and a column of MW under each unit's name.",
 )
 
@@ -162,6 +177,7 @@ STORAGE = Layout(
         _EFFICIENCY,
         UNIT_TABLE.column("forced_outage_rate"),
         time_column("mttr_h", "The mean time to repair.", "mean time to repair, repair time"),
+        _STATUS,
         Column("position", "label", 'A row marked "tail" is a lower reservoir, and is skipped.'),
     ),
     needs=(("store", "bus"), ("energy_mwh", "duration_h")),
@@ -190,6 +206,8 @@ def _date(role: str, meaning: str, synonyms: str) -> Column:
     return Column(role, "timestamp", meaning, names(synonyms), era="past or planned")
 
 
+_EARLIEST = "earliest, earliest start, not before, window start"
+_LATEST = "latest, latest end, latest finish, finish by, not after, window end"
 OUTAGE_LIST = Layout(
     "table of planned outages",
     (
@@ -207,6 +225,7 @@ OUTAGE_LIST = Layout(
             "weeks",
             "How long the outage lasts. Without it or an end, the component's maintenance_weeks.",
             "duration, length, maintenance weeks, days",
+            unit_required=True,
         ),
         Column(
             "start_week",
@@ -224,17 +243,19 @@ OUTAGE_LIST = Layout(
             names("locked, firm, is fixed"),
             flags=yes_or_no("fixed, x, locked", "movable, flexible, free"),
         ),
+        _date("earliest_date", "In place of earliest_week.", f"{_EARLIEST}, earliest start date"),
+        _date("latest_date", "In place of latest_week.", f"{_LATEST}, latest end date"),
         Column(
             "earliest_week",
             "count",
             "The first week in which it may start.",
-            names("earliest, earliest start, earliest start week, not before"),
+            names(f"{_EARLIEST}, earliest start week"),
         ),
         Column(
             "latest_week",
             "count",
             "The week by the end of which it must be over.",
-            names("latest, latest end, latest end week, latest finish, finish by, not after"),
+            names(f"{_LATEST}, latest end week"),
         ),
         Column(
             "latest_start_week",
@@ -242,7 +263,13 @@ OUTAGE_LIST = Layout(
             "The last week in which it may start, in place of latest_week.",
             names("latest start"),
         ),
-        Column("crew", "label", "The crew that does the work.", names("team, contractor")),
+        _STATUS,
+        Column(
+            "crew",
+            "label",
+            "The crew that does the work, or several with semicolons.",
+            names("team, contractor"),
+        ),
         Column(
             "after",
             "label",

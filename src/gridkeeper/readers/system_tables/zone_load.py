@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import polars as pl
 from scipy.sparse import csr_array
 
 from gridkeeper.arrays import Ints, ratio
@@ -32,33 +33,74 @@ _LEAST_PEAK = 0.2
 def zone_load(table: StrictTable, buses: Buses) -> HourlyLoad:
     assert table.parsed is not None
     headers, load_mw = series_in(table), float(buses.load_mw.sum())
-    if zones := _zones(table, headers, buses):
-        only_series(table, [*zones])
-        for role in zones:
-            reason = "a load cannot be negative; give generation as a unit's availability"
-            table.refuse(table.rows[role] < 0, role, reason)
-        found = hourly(table)
-        by_zone = np.column_stack([found.of(table.rows[role].to_numpy()) for role in zones])
-        load = HourlyLoad(found.calendar, by_zone, spread_over([*zones.values()], buses))
+    if _has_a_row_a_day(table, headers):
+        load = _of_system(table, _unpivoted(table, [*headers]), buses)
+    elif zones := _zones(table, headers, buses):
+        load = _of_zones(table, zones, buses)
+    elif table.header("load_mw") or table.header("load_level"):
+        load = _of_system(table, [], buses)
     else:
-        is_whole = table.header("load_mw") or table.header("load_level")
-        roles = [] if is_whole else _weather_years(table, headers)
-        only_series(table, roles)
-        columns = [table.rows[role].to_numpy() for role in roles]
-        columns = columns or [load_levels(table, load_mw or 1) * load_mw]
-        found = hourly(table)
-        calendar, by_year = found.calendar, [*map(found.of, columns)]
-        if roles[1:]:
-            year = np.arange(len(roles)).repeat(len(calendar))
-            calendar = undated_calendar(year, tuple(headers[role] for role in roles))
-        everywhere = spread_over([np.arange(len(buses))], buses)
-        load = HourlyLoad(calendar, np.concatenate(by_year)[:, None], everywhere)
+        load = _of_system(table, _weather_years(table, headers), buses)
     total, years = load.by_zone.sum(axis=1), count(len(load.calendar.year_names), "weather year")
     table.notes.append(
         f"The load has {span_of(load.calendar)}, in {years}, and a peak of {total.max():,.0f} MW."
     )
     table.warnings += _doubts(load, load_mw, table)
     return load
+
+
+def _of_zones(table: StrictTable, zones: dict[str, Ints], buses: Buses) -> HourlyLoad:
+    only_series(table, [*zones])
+    for role in zones:
+        reason = "a load cannot be negative; give generation as a unit's availability"
+        table.refuse(pl.col(role) < 0, role, reason)
+    found = hourly(table)
+    by_zone = [found.of(table.rows[role].to_numpy(), table.header(role)) for role in zones]
+    return HourlyLoad(
+        found.calendar, np.column_stack(by_zone), spread_over([*zones.values()], buses)
+    )
+
+
+def _of_system(table: StrictTable, roles: list[str], buses: Buses) -> HourlyLoad:
+    """`roles` are columns of MW, one for each weather year. With none, it has a role of its own."""
+    rows, load_mw = table.rows, float(buses.load_mw.sum())
+    lacks_leap_day = [
+        role
+        for role in roles
+        if roles[1:] and rows.height - 24 == HOURS_A_YEAR == rows[role].count()
+    ]
+    only_series(table, [role for role in roles if role not in lacks_leap_day])
+    table.ignored -= {*map(table.header, roles)}
+    columns = {table.header(role): rows[role].to_numpy() for role in roles}
+    columns = columns or {table.header("load_mw"): load_levels(table, load_mw or 1) * load_mw}
+    found = hourly(table)
+    by_year = [found.of(values, header) for header, values in columns.items()]
+    by_year, calendar = [one[~np.isnan(one)] for one in by_year], found.calendar
+    if roles[1:]:
+        year = np.arange(len(roles)).repeat([*map(len, by_year)])
+        calendar = undated_calendar(year, tuple(map(str, columns)))
+    return HourlyLoad(
+        calendar, np.concatenate(by_year)[:, None], spread_over([np.arange(len(buses))], buses)
+    )
+
+
+def _has_a_row_a_day(table: StrictTable, headers: dict[str, str]) -> bool:
+    numbers = [re.search(r"\d+", header) for header in headers.values()]
+    hours, time = [int(one[0]) for one in numbers if one], table.rows["time"]
+    is_daily = bool(table.header("time")) and not table.header("hour") and not time.dt.hour().sum()
+    return is_daily and len(hours) == len(headers) and hours in ([*range(24)], [*range(1, 25)])
+
+
+def _unpivoted(table: StrictTable, hours: list[str]) -> list[str]:
+    """Give the table a row for each hour, with the load in the first of these columns."""
+    only_series(table, hours)
+    table.rows = pl.concat(
+        table.rows.with_columns(
+            pl.col("time") + pl.duration(hours=hour), pl.col(role).fill_null(0).alias(hours[0])
+        )
+        for hour, role in enumerate(hours)
+    )
+    return hours[:1]
 
 
 def spread_over(zones: list[Ints], buses: Buses) -> csr_array:
@@ -135,6 +177,12 @@ def _doubts(load: HourlyLoad, case_mw: float, table: StrictTable) -> list[Proble
         raise _refusal(
             table, "no_load", "the load is zero in every hour. Check it, and the case's."
         )
+    if idle := int((load.by_zone.sum(axis=1) == 0).sum()):
+        text = (
+            f"there is no load at all in {count(idle, 'hour')}. If data is missing there, fill it "
+            "in."
+        )
+        doubts.append(Problem("missing_hours", text, at=table.parsed.source.place))
     if not calendar.is_whole_years:
         text = (
             f"its {len(calendar):,} hours are {len(calendar) / HOURS_A_YEAR:.3g} years, so every "

@@ -35,7 +35,9 @@ def foreign_unit(match: Match) -> Problem | None:
     remark = re.search(r"(?i)([(\[/]|(?<![a-z])per(?![a-z])).*|[^\W_]*\W*$", match.header)
     own = {word for unit in column.units for word in unit.spellings} | terms(column.role)
     foreign = sorted(terms(remark[0] if remark else "") & _UNIT_WORDS - own)
-    if scale := scale_in(match.header):
+    if hundred := re.search(r"(?i)(per|/)\W*100\W*(y|h|u|d)[a-z]*", match.header):
+        foreign = [hundred[0]]
+    elif scale := scale_in(match.header):
         is_applied = match.unit and not column.units
         foreign = (
             [word for word in foreign if not is_scale(word)] if is_applied else [*foreign, scale[0]]

@@ -112,6 +112,14 @@ def read_table(
     return read_part(content, layout, requests[0])
 
 
+def read_sheets(table: TableInput, layout: Layout, request: Request) -> list[Table]:
+    """Read each sheet that holds such a table, and keep them apart."""
+    begin_stage(f"Reading {request.name}")
+    content = content_of(table)
+    sheets = sheets_of(content, request.name, request.options.encoding)
+    return [read_part(content, layout, one) for one in sheet_requests(sheets, layout, request)]
+
+
 def read_part(content: Content, layout: Layout, request: Request) -> Table:
     """Read the sheet that `sheet_requests` chose."""
     assert request.part is not None

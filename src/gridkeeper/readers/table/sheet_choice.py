@@ -166,7 +166,7 @@ def _narrowed(
     chosen = [one for one in chosen if one.has_rows] or chosen[:1]
     kept: list[_Reading] = []
     for one in sorted(chosen, key=lambda one: -len(one.rows)):
-        if not _repeats(one, kept):
+        if not _repeats(one, kept, layout):
             kept.append(one)
     copies = listing((one.name for one in chosen if one not in kept), 12)
     notes = [f"Sheet {copies} only repeats some of these rows."] if copies else []
@@ -187,10 +187,12 @@ def _periods_among(readings: list[_Reading]) -> list[_Reading]:
     return readings
 
 
-def _repeats(part: _Reading, wholes: list[_Reading]) -> bool:
+def _repeats(part: _Reading, wholes: list[_Reading], layout: Layout) -> bool:
     """Whether a sheet has no row of its own, like a one-month view."""
     roles = part.location.matching.matches.keys()
     alike = [one for one in wholes if one.location.matching.matches.keys() == roles]
+    if layout.series:  # the same hours may have other figures
+        alike = [one for one in alike if one.location.headers == part.location.headers]
     return bool(roles and alike) and not part.rows.difference(*(one.rows for one in alike))
 
 
@@ -202,7 +204,7 @@ def _name_the_unread(
         found, sheet = one.location, one.location.sheet
         fits = found.fits(layout) and found.has_wanted(layout) == model.location.has_wanted(layout)
         is_in_series = chosen[1:] and len(sheet.head) > 1 and _are_siblings(one, model)
-        if fits and one.has_rows and not _repeats(one, chosen):
+        if fits and one.has_rows and not _repeats(one, chosen, layout):
             why = "is hidden" if sheet.hidden else "has the same kind of table"
             remedy = "To read it, name each sheet that you want with {sheet:NAME}."
         elif not fits and (is_in_series or _looks_like(found, model.location, layout)):

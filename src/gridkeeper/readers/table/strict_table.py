@@ -90,6 +90,10 @@ class StrictTable:
             sentence = f"{place}: {text}: {rows_from(rows[0], len(rows))}."
             self.warnings.append(Problem(code, sentence, within=replace(place, row=rows[0])))
 
+    def skip_rows(self, test: pl.Expr, text: str) -> None:
+        self.warn("rows_skipped", self.rows.filter(test)["row"].to_list(), text)
+        self.rows = self.rows.filter(~test.fill_null(False))
+
     def all_faults(self) -> pl.DataFrame:
         """A row with a cell that could not be read has no other faults, which might only follow."""
         own = pl.DataFrame(self.faults, FAULT_SCHEMA, orient="row")

@@ -13,7 +13,7 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.cases.opening import read_case_from
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.reader import Table, read_table
+from gridkeeper.readers.table.reader import Table, read_sheets, read_table
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.studies.common.arguments import (
     instructions_from,
@@ -54,6 +54,9 @@ def case_and_tables(
         try:
             if key == "case":
                 case = case_of(given[key], request.options.encoding)
+            elif layouts[key].series and layouts[key].stacks:
+                sheets = read_sheets(contents[key], layouts[key], request)
+                tables |= {f"{key}.{number}": one for number, one in enumerate(sheets)}
             else:
                 tables[key] = read_table(contents[key], layouts[key], request)
         except InputError as error:
@@ -61,6 +64,15 @@ def case_and_tables(
     if problems:
         raise InputError(*problems)
 
+    # One workbook may hold several of the tables, whose sheets look alike.
+    read = {(one.source.sha256, one.source.sheet) for one in tables.values()}
+    for key, table in tables.items():
+        kept = (
+            one
+            for one in table.warnings
+            if one.code != "unread_sheet" or (table.source.sha256, one.sheet) not in read
+        )
+        tables[key] = replace(table, warnings=tuple(kept))
     sources = (case._source, *map(_with_unused_columns, tables.values()))
     return case, tables, sources, instructions.check_followed(sources)
 

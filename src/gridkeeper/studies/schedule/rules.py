@@ -62,10 +62,12 @@ def _shared(requests: list[OutageRequest], settings: ScheduleSettings) -> Iterat
     for pair in sorted(pairs):
         words = " and ".join(requests[job].name for job in pair) + " may not overlap"
         yield Rule(Kind.AT_ONCE, pair, words, high=1)
-    of_part, of_crew = defaultdict(list), defaultdict(list)
+    of_part, of_crew, called = defaultdict(list), defaultdict(list), dict[str, str]()
     for job, one in enumerate(requests):
         of_part[one.part].append(job)
-        of_crew[id_key(one.crew or "")].append(job)
+        for name in filter(None, map(str.strip, (one.crew or "").split(";"))):
+            of_crew[id_key(name)].append(job)
+            called.setdefault(id_key(name), name)
     for jobs in (jobs for jobs in of_part.values() if jobs[1:]):
         yield Rule(
             Kind.AT_ONCE,
@@ -73,14 +75,13 @@ def _shared(requests: list[OutageRequest], settings: ScheduleSettings) -> Iterat
             f"the outages of one component may not overlap: {names(jobs)}",
             high=1,
         )
-    of_crew.pop("", None)
     for name in (name for name in settings.crews if id_key(name) not in of_crew):
-        hint = suggestion(name, filter(None, (one.crew for one in requests)))
+        hint = suggestion(name, called.values())
         text = f"crews: no request has the crew {quote(name)}.{hint}"
         raise InputError(Problem("unknown_name", text, setting="crews", value=name))
     sizes = {id_key(name): size for name, size in settings.crews.items()}
     for key, jobs in of_crew.items():
-        size, crew = sizes.get(key, 1), quote(requests[jobs[0]].crew)
+        size, crew = sizes.get(key, 1), quote(called[key])
         words = f"crew {crew} can work on {count(size, 'outage')} at a time, of {names(jobs)}"
         yield Rule(Kind.AT_ONCE, tuple(jobs), words, high=size)
     if most := settings.max_outages_at_once:

@@ -79,7 +79,7 @@ def schedule(
         weeks=board.rules.length,
         end_week=board.start + board.rules.length,
         first_day=pl.lit(pl.Series(first_day))
-        if calendar.is_dated and not calendar.year.any()
+        if calendar.knows_year and not calendar.year.any()
         else pl.lit(None, pl.Date),
         request=pl.Series([one.name for one in requests]),
         own_name="own_name",

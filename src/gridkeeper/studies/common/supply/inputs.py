@@ -14,7 +14,7 @@ from gridkeeper.readers.system_tables.year import CaseYear, case_year
 from gridkeeper.readers.system_tables.year_layouts import AVAILABILITY
 from gridkeeper.readers.table.instructions import options_used
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.opening import TableInput
+from gridkeeper.readers.table.opening import TableInput, is_frame
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
@@ -52,10 +52,12 @@ def read_case_inputs(
     model: type[S], layouts: Mapping[str, Layout], config: ConfigInput, economics: Economics
 ) -> CaseInputs[S]:
     reading, overrides = reading_and_settings(economics.arguments)
+    if _SEVERAL in layouts and "hourly_load" in overrides:
+        overrides["hourly_load"] = _with_its_times(overrides["hourly_load"])
     overrides, objects = set_apart(overrides, "case")
     if _SEVERAL in layouts and _SEVERAL in economics.arguments:
         overrides.pop(_SEVERAL, None)
-        objects[_SEVERAL] = each(economics.arguments[_SEVERAL])
+        objects[_SEVERAL] = [*map(_with_its_times, each(economics.arguments[_SEVERAL]))]
     settings = layered_settings(model, config, overrides, "case")
     given = {
         key: _given(getattr(settings, key), key, layouts, None if key in overrides else config)
@@ -89,6 +91,14 @@ def year_of(read: CaseInputs[Y]) -> CaseYear:
         raise InputError(Problem("missing_input", "This study needs each hour's load.", remedy))
     found = case_year(read.case, read.tables)
     return replace(found, warnings=(*found.warnings, *found.case.warnings, *read.warnings))
+
+
+def _with_its_times(table: Any) -> Any:
+    """A pandas series or frame often has its times in an index with no name."""
+    if not hasattr(table, "iloc"):
+        return table
+    frame = table if is_frame(table) else table.to_frame(table.name or "load_mw")
+    return frame.rename_axis("time") if frame.index.dtype.kind == "M" else frame
 
 
 def _given(value: Any, key: str, layouts: Mapping[str, Layout], config: ConfigInput) -> Any:
