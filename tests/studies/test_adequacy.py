@@ -214,6 +214,20 @@ def test_a_dc_line_and_embedded_generation_supply_an_island(write):
     assert result.limits["branch"].to_list() == ["DC line from 1 to 2"]
 
 
+def test_embedded_generation_trips_in_an_island_with_no_unit(write):
+    case = small_case({1: 0, 2: 50, 3: -25}, [(1, 100, 10)], [(1, 2, 99), (2, 3, 99)])
+    result = small(write, case, [0.1], [0.2, 0], [50] * 24)
+    assert result.eens_mwh == pytest.approx(HOURS * (1 - 0.9 * 0.8) * 50)
+
+
+def test_a_flat_load_is_short_as_often_as_its_unit_fails(write):
+    units = [{"gen_row": 1, "mttf_h": 950, "mttr_h": 50}]
+    result = adequacy_of(one_bus(100), write, [95] * HOURS, units=units)
+    assert is_within(result.lolf_per_year, result.lolf_error_per_year, HOURS / 1000, 0.1)
+    assert result.lolf_error_per_year < 0.5
+    assert "worst month" not in str(result._page().findings)
+
+
 def one_bus(*sizes):
     return small_case({1: 0, 2: 200}, [(1, mw, 10) for mw in sizes], [(1, 2, 1000)])
 

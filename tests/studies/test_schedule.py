@@ -192,6 +192,23 @@ def test_parallel_lines_are_kept_apart_with_no_rule(write):
     assert result.schedule["gen_row"].to_list() == [None, None]
 
 
+@pytest.mark.parametrize(
+    ("units", "circuits"),
+    [([(1, 300, 10), (2, 110, 20)], 2), ([(1, 300, 10)], 3)],
+    ids=["a local unit hides the risk", "any one of three is enough"],
+)
+def test_circuits_that_are_risky_only_together_are_not_all_out_at_once(write, units, circuits):
+    case = small_case({1: 0, 2: 100}, units, [(1, 2, 110)] * circuits)
+    load = np.full((WEEKS, 168), 100.0)
+    load[3] = 60
+    requests = "component,weeks\n" + "".join(f"L1-2#{n + 1},1\n" for n in range(circuits))
+    result = scheduled(write, requests, case, load, precision=0.1)
+    assert result.schedule["start_week"].n_unique() > 1
+    assert result.eens_mwh == pytest.approx(result.unplanned_eens_mwh, rel=0.1)
+    assert result.moves["added_eens_mwh"].min() >= 0
+    assert "search_misjudged" not in {one.code for one in result.warnings}
+
+
 def test_a_programmes_work_is_placed_and_adequacy_takes_the_schedule(write, tmp_path):
     projects = pl.DataFrame(
         {

@@ -33,7 +33,7 @@ class Tally:
     shed_mw: Floats
     control_mw: Floats
     copper_plate_mw: Floats
-    has_just_begun: Bools
+    has_just_begun: Floats
     cost: Floats
     by_bus: Floats
     """Then by hours and MWh."""
@@ -42,7 +42,7 @@ class Tally:
     by_limit: Floats
     """By the hours for which it binds, the MWh that it holds back, and those saved by a MW more."""
     counts: Ints
-    """The samples, those with no solution, and those whose stores' energy was not settled."""
+    """The samples, those in `by_mode`, those with no solution, and those with unsettled stores."""
     is_out: Bools
     """By mode, for the first of the entries."""
 
@@ -80,14 +80,16 @@ class Evaluator:
         if self.system.grid and not is_exact:
             self.undone_share[convolution.modes] = 1 / np.clip(len(convolution.modes) / 8, 1, 5)
 
-    def tally(self, sample: Sample, random: np.random.Generator) -> Tally:
+    def tally(self, sample: Sample, random: np.random.Generator, by_mode: bool) -> Tally:
+        """The modes' values take most of the time, and are found only if `by_mode`."""
         self.shedding.restart()
         control = self.convolution.shortfall(sample.hours, sample.states)
         idle = self._with_stores_idle(sample.hours, sample.states)
         rows = np.flatnonzero(idle.mw + control)  # stores can only lessen a shortfall
         hours, states, weight = sample.hours[rows], sample.states[rows], sample.weight[rows]
-        idle, control = idle[rows], control[rows]
-        found, on_copper, begun, unsettled = self._in_time(hours, states, idle, random)
+        control, of_stores = control[rows], np.zeros((len(control), 2))
+        found, on_copper, begun, unsettled = self._in_time(hours, states, idle[rows], random)
+        of_stores[rows] = self._measured(found) - self._measured(idle[rows])
         shed = _snapped(found.mw, control)
         on_copper = _snapped(_snapped(on_copper, control), shed)
         return Tally(
@@ -100,9 +102,13 @@ class Evaluator:
             begun,
             self._measured(found)[:, 1],
             self._by_bus(hours, weight, found.by_bus, control),
-            self._by_mode(Sample(hours, states, weight), idle, found, random),
+            self._by_mode(sample, rows, idle, of_stores, random)
+            if by_mode
+            else np.zeros((2, 2, 2, len(self.system.modes))),
             _by_limit(weight, found.relief, shed - on_copper),
-            np.array([len(sample.hours), found.is_unsolved.sum(), unsettled]),
+            np.array(
+                [len(sample.hours), by_mode * len(sample.hours), found.is_unsolved.sum(), unsettled]
+            ),
             states != UP,
         )
 
@@ -112,11 +118,11 @@ class Evaluator:
 
     def _in_time(
         self, hours: Ints, states: States, idle: Shortfall, random: np.random.Generator
-    ) -> tuple[Shortfall, Floats, Bools, int]:
+    ) -> tuple[Shortfall, Floats, Floats, int]:
         """With the network and without it, which have just begun, and how many are unsettled."""
         system, short = self.system, np.flatnonzero(idle.mw)
         on_copper = np.maximum(system.conditions(hours, states).deficit, 0)
-        found, begun = idle[np.arange(len(hours))], np.zeros(len(hours), bool)
+        found, begun = idle[np.arange(len(hours))], np.zeros(len(hours))
         if not (system.is_chronological and len(short)):
             return found, on_copper, begun, 0
         if not len(system.stores):
@@ -142,12 +148,20 @@ class Evaluator:
         return sums_of(np.stack([plain, controlled], axis=1) * weight[:, None, None, None])
 
     def _by_mode(
-        self, short: Sample, idle: Shortfall, found: Shortfall, random: np.random.Generator
+        self,
+        sample: Sample,
+        short: Ints,
+        idle: Shortfall,
+        of_stores: Floats,
+        random: np.random.Generator,
     ) -> Floats:
         """Each shortfall is solved again with an outage undone. The stores' part goes by score."""
-        chance, is_out = self.undone_share, short.states != UP
-        row, mode = (is_out & (random.random(is_out.shape) < chance)).nonzero()
-        hours, undone = short.hours[row], short.states[row]
+        chance, is_out = self.undone_share, sample.states != UP
+        # Closing a branch can overload another, and so make a shortfall where there was none.
+        may_matter = np.tile(self.system.is_of_branches, (len(is_out), 1))
+        may_matter[short] = True
+        row, mode = (is_out & may_matter & (random.random(is_out.shape) < chance)).nonzero()
+        hours, undone = sample.hours[row], sample.states[row]
         control = self.convolution.shortfall(hours, undone)
         undone[np.arange(len(row)), mode] = UP
         control -= self.convolution.shortfall(hours, undone)
@@ -156,10 +170,9 @@ class Evaluator:
         both[np.abs(both[..., 0]) <= NO_LOSS_MW, 0] = 0
         both[np.abs(both[..., 1]) <= NO_LOSS_MW * self.price, 1] = 0
 
-        of_stores = self._measured(found) - self._measured(idle)
         values = np.einsum("e,sq,sm->seqm", [1, 1], of_stores, scores(self.system, is_out))
         values[row, :, :, mode] += both / chance[mode, None, None]
-        return sums_of(values * short.weight[:, None, None, None])
+        return sums_of(values * sample.weight[:, None, None, None])
 
 
 def _by_limit(weight: Floats, relief: Floats, held_back: Floats) -> Floats:

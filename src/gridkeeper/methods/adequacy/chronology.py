@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.arrays import Bools, Floats, Ints, ratio
 from gridkeeper.methods.adequacy.shedding import CopperPlate, Shortfall
-from gridkeeper.methods.adequacy.system import NO_LOSS_MW, PowerSystem, States
+from gridkeeper.methods.adequacy.system import NO_LOSS_MW, UP, PowerSystem, States
 from gridkeeper.progress import heartbeat
 
 WINDOWS_H = (1, 16, 48, 168, 672)
 """If the longest does not settle it, the run from full stands."""
+_FORCED = 0.25
 
 
 @dataclass(frozen=True)
@@ -29,16 +30,24 @@ class Traced:
 
 def has_just_begun(
     shedding: CopperPlate, hours: Ints, states: States, random: np.random.Generator
-) -> Bools:
-    """For shortfalls of a system with no stores, whether the hour before had none."""
-    system = shedding.system
+) -> Floats:
+    """For shortfalls of a system with no stores, a weight if the hour before had none, or else 0.
+
+    An outage seldom began in the very last hour, so some samples have one that is made to.
+    """
+    system, is_out = shedding.system, states != UP
     assert system.hours.since_new_year is not None
-    before = system.conditions(
-        np.maximum(hours - 1, 0), system.modes.an_hour_before(states, random)
-    )
+    earlier = system.modes.an_hour_before(states, random)
+    forced = np.flatnonzero((random.random(len(hours)) < _FORCED) & is_out.any(axis=1))
+    if len(forced):
+        earlier[forced, (random.random(states.shape) * is_out)[forced].argmax(axis=1)] = UP
+    are_new = (is_out & (earlier == UP)) / system.modes.hourly_chances[1]
+    weight = 1 / (1 - _FORCED + _FORCED * ratio(are_new.sum(axis=1), is_out.sum(axis=1), 1.0))
+
+    before = system.conditions(np.maximum(hours - 1, 0), earlier)
     had_enough = before.deficit <= NO_LOSS_MW
     had_enough[had_enough] = shedding.shortfall(before[had_enough]).mw == 0
-    return np.asarray(had_enough | (system.hours.since_new_year[hours] == 0))
+    return np.where(system.hours.since_new_year[hours] == 0, 1, weight * had_enough)
 
 
 def with_stores(
@@ -83,7 +92,8 @@ def _run_through(shedding: CopperPlate, hours: Ints, past: list[States]) -> Trac
         now = system.conditions(hours[rows] - ago, past[ago][rows])
         from_full = shedding.shortfall(now, most[rows])
         from_empty = from_full[np.arange(len(rows))]
-        differ = np.abs(most[rows] - least[rows]).max(axis=1) > NO_LOSS_MW
+        room = (np.hstack(system.stores.room(one[rows], now.store_share)) for one in (most, least))
+        differ = np.asarray(np.not_equal(*room).any(axis=1))
         if differ.any():
             from_empty[differ] = shedding.shortfall(now[differ], least[rows[differ]])
         if ago:

@@ -25,6 +25,8 @@ _SHED_PRICE = 1000.0
 _UNEVEN_PRICE = 0.01
 _BINDING = 1e-3
 _DEVEX = 1
+_REMEMBERED = 5_000_000
+"""The figures of earlier solutions that are kept. Tracing back asks for many of them again."""
 
 
 @dataclass(frozen=True)
@@ -71,11 +73,12 @@ class NetworkDispatch:
                 [_UNEVEN_PRICE],
             ]
         )
-        self.highs: Highs = None
+        self.restart()
 
     def restart(self) -> None:
         """Forget the last basis, so that a batch's answer does not depend on earlier batches."""
-        self.highs = None
+        self.highs: Highs = None
+        self.known: dict[bytes, tuple[Floats, Floats] | None] = {}
 
     def solve(self, limit: Floats, load: Floats, closed: Bools) -> Dispatched:
         """Each argument has a row for each sample."""
@@ -91,19 +94,16 @@ class NetworkDispatch:
 
         found, dual = np.zeros(high.shape), np.zeros((samples, limits))
         is_solved, highs = np.zeros(samples, bool), self._model()
-        for at in np.lexsort([load.sum(axis=1), *np.packbits(closed, axis=1).T]):
-            heartbeat()
-            highs.changeColsBounds(len(columns), columns, low[at], high[at])
-            highs.changeRowsBounds(len(rows), rows, row_low[at], row_high[at])
-            run(highs)
-            if not is_optimal(highs):
-                highs.clearSolver()
-                run(highs)
-            if is_optimal(highs):
-                solution, is_solved[at] = highs.getSolution(), True
-                found[at] = solution.col_value[: len(columns)]
-                if found[at, first_shed:].any():
-                    dual[at] = solution.col_dual[:limits]
+        if len(self.known) * (high.shape[1] + limits) > _REMEMBERED:
+            self.known.clear()
+        for at in np.lexsort([load.sum(axis=1), *np.packbits(closed, axis=1).T]).tolist():
+            if (key := high[at].tobytes()) not in self.known:
+                heartbeat()
+                highs.changeColsBounds(len(columns), columns, low[at], high[at])
+                highs.changeRowsBounds(len(rows), rows, row_low[at], row_high[at])
+                self.known[key] = _solution(highs, len(columns), limits, first_shed)
+            if known := self.known[key]:
+                (found[at], dual[at]), is_solved[at] = known, True
 
         shed = np.zeros(load.shape)
         shed[:, self.loaded] = np.maximum(found[:, first_shed:], 0)
@@ -125,3 +125,20 @@ class NetworkDispatch:
                 Bounds(-rows, np.zeros(len(rows))),
             )
         return self.highs
+
+
+def _solution(
+    highs: Highs, columns: int, limits: int, first_shed: int
+) -> tuple[Floats, Floats] | None:
+    """The first columns' values, and the duals of the limits if any load is shed."""
+    run(highs)
+    if not is_optimal(highs):
+        highs.clearSolver()
+        run(highs)
+    if not is_optimal(highs):
+        return None
+    solution = highs.getSolution()
+    values = np.array(solution.col_value[:columns])
+    return values, np.array(solution.col_dual[:limits]) if values[first_shed:].any() else np.zeros(
+        limits
+    )

@@ -41,7 +41,8 @@ class Indices:
 
     @cached_property
     def lole(self) -> Estimate:
-        return self.lole_with(0.0)
+        found, year = self.lole_with(0.0), self.convolution.system.hours.weight.sum()
+        return Estimate(np.minimum(found.value, year), found.error)
 
     @cached_property
     def eens(self) -> Estimate:
@@ -70,7 +71,7 @@ class Indices:
         """The mean hours of a shortfall: the sampled hours of shortfall over its beginnings."""
         short, begun = (
             (self.tally.shed_mw > 0).astype(float),
-            self.tally.has_just_begun.astype(float),
+            self.tally.has_just_begun,
         )
         beginnings = self._mean(begun).value
         hours = ratio(self._mean(short).value, beginnings, np.nan)
@@ -149,7 +150,7 @@ class Indices:
         exact = np.outer(
             [1, mean_price(self.convolution.system)], self.convolution.eens_of_outages()
         )
-        sampled = self._of(self.tally.by_mode)
+        sampled = Estimate.of(self.tally.by_mode, self.tally.counts[1], self.is_exact)
         best = (sampled[1] + exact).or_if_surer(sampled[0])
         return best[0], best[1]
 

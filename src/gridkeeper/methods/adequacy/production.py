@@ -127,6 +127,10 @@ class Redispatch:
         actual = in_order.copy()
         if self.network:
             check, dispatch = self.network
+            if self.system.fleet.is_embedded.any():
+                width = self.system.without_stranded(now).unit_mw[:, offers.unit] * offers.share
+                output = in_turn(load, width)
+                actual = dot(output, offers.price)
             served = now.load_mw * ratio(output.sum(axis=1), load)[:, None]
             injection = by_bus(output, self.bus, served.shape[1]) - served
             rows = np.flatnonzero(~check.is_secure(injection, now.closed, 0 * served, 0 * served))

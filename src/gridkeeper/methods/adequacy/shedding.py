@@ -104,6 +104,7 @@ class Composite(CopperPlate):
 
     def shortfall(self, now: Conditions, stored: Floats | None = None) -> Shortfall:
         """A sample that has no solution keeps the copper plate's."""
+        now = self.system.without_stranded(now)
         found = super().shortfall(now, stored)
         rows = np.flatnonzero(~self.is_secure(now, found))
         if not len(rows):

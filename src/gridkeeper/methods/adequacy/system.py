@@ -5,7 +5,7 @@ outage, which takes out one part or several. A *state* says of each mode whether
 derated.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeAlias
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.methods.network.topology import label_components
 
 UP, DOWN, DERATED = range(3)
 NO_LOSS_MW = 1e-5
@@ -71,6 +72,8 @@ class Fleet:
     profile: Floats
     """Their MW, by hour and unit."""
     offers: Offers
+    is_embedded: Bools
+    """Embedded generation cannot run an island by itself."""
 
     def __len__(self) -> int:
         return len(self.bus)
@@ -269,6 +272,26 @@ class PowerSystem:
             available[:, self.branches.stop :],
             self.demand.at(hours),
         )
+
+    def without_stranded(self, now: Conditions) -> Conditions:
+        """Embedded generation trips in an island that has no unit available."""
+        grid, fleet = self.grid, self.fleet
+        if not (grid and fleet.is_embedded.any()):
+            return now
+        unit_mw, links = now.unit_mw.copy(), grid.links
+        topologies, same_as = np.unique(now.closed, axis=0, return_inverse=True)
+        for number, closed in enumerate(topologies):
+            start, end = (
+                np.append(grid.from_bus[closed], links.from_bus),
+                np.append(grid.to_bus[closed], links.to_bus),
+            )
+            island, rows = (
+                label_components(grid.buses, start, end)[fleet.bus],
+                same_as.ravel() == number,
+            )
+            is_live = by_bus(unit_mw[rows] * ~fleet.is_embedded, island, grid.buses) > 0
+            unit_mw[rows] *= is_live[:, island]
+        return replace(now, unit_mw=unit_mw)
 
 
 def by_bus(values: Floats, bus: Ints, buses: int) -> Floats:

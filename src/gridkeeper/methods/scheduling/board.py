@@ -17,10 +17,8 @@ class Placing:
     risk: Spectrum
     cost: Spectrum | None
     price: float
-    alone: Floats
-    """The MWh that each job adds in each week, beyond what `risk` has."""
-    together: list[dict[int, Floats]]
-    """For each job, the further MWh in each week that it shares with certain others."""
+    further: dict[tuple[int, ...], Floats]
+    """The MWh by week that `risk` lacks while all of a set of jobs are out. It may be empty."""
     week_cap: float
     """The most MWh that a week with any outage may have."""
 
@@ -50,7 +48,14 @@ class Board:
         self.start = np.full(len(self.rules.length), UNPLACED)
         self.is_out = np.zeros(self.rules.fits.shape, bool)
         self._risk, self._cost = _Weeks(placing.risk), placing.cost and _Weeks(placing.cost)
-        self._further, self._stale = np.zeros(self.rules.weeks), set[int]()
+        self._further, self._stale = (
+            np.zeros(self.rules.weeks) + placing.further.get((), 0),
+            set[int](),
+        )
+        self._shared: list[list[tuple[list[int], Floats]]] = [[] for _ in self.start]
+        for jobs, mwh in placing.further.items():
+            for job in jobs:
+                self._shared[job].append(([other for other in jobs if other != job], mwh))
         if start is not None:
             self.arrange(start)
 
@@ -64,7 +69,8 @@ class Board:
             if first != UNPLACED:
                 weeks = range(first, first + self.rules.length[job])
                 self.is_out[job, weeks.start : weeks.stop] = is_out
-                self._further[weeks] += (1 if is_out else -1) * self._beyond_units(job)[weeks]
+                if self._shared[job]:
+                    self._further[weeks] += (1 if is_out else -1) * self._beyond_units(job)[weeks]
                 self._stale.update(weeks)
         self.start[job] = start
 
@@ -81,11 +87,6 @@ class Board:
     @property
     def objective(self) -> float:
         return float(self.weekly_risk.sum()) + self.production_cost / self.placing.price
-
-    @property
-    def over_cap(self) -> Ints:
-        """The weeks whose outages take them over the cap."""
-        return np.flatnonzero((self.weekly_risk > self.placing.week_cap) & self.is_out.any(axis=0))
 
     def choices(self, job: int) -> tuple[Floats, Floats, Floats]:
         """By start, for a job that is not placed: its MWh, its money, and the weeks in breach."""
@@ -106,8 +107,8 @@ class Board:
         )
 
     def _beyond_units(self, job: int) -> Floats:
-        shared = (mwh * self.is_out[other] for other, mwh in self.placing.together[job].items())
-        return np.asarray(sum(shared, self.placing.alone[job]))
+        shared = (mwh * self.is_out[others].all(axis=0) for others, mwh in self._shared[job])
+        return np.asarray(sum(shared, np.zeros(self.rules.weeks)))
 
     def _refresh(self) -> None:
         for week in self._stale:

@@ -119,7 +119,14 @@ _CLOCK = (
     Column("month", "label", "The month, in place of a date."),
     Column("year", "label", "The weather year, in place of a date.", names("weather year")),
 )
-_SERIES = replace(HOURLY_LOAD.columns[0], signed=True)
+_SERIES = replace(
+    HOURLY_LOAD.columns[0],
+    signed=True,
+    units=tuple(
+        replace(unit, spellings=(*unit.spellings, f"{unit.spellings[0]}h"))
+        for unit in HOURLY_LOAD.columns[0].units
+    ),
+)
 SHARE_UNITS = share_units("share", "share")[:2]
 _WHEN = ("time", "hour", "day")
 

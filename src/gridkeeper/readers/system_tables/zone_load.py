@@ -25,7 +25,7 @@ from gridkeeper.readers.system_tables.load import load_levels
 from gridkeeper.readers.table.strict_table import StrictTable
 from gridkeeper.wording import count, listing
 
-_FILLER = {"load", "demand", "mw", "gw", "kw"}
+_FILLER = {"load", "demand", "mw", "gw", "kw", "mwh", "gwh", "kwh"}
 _LEAST_PEAK = 0.2
 """A peak under this share of the case's load is probably in another unit, or of another system."""
 

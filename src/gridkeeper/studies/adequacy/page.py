@@ -73,21 +73,20 @@ def _of_lost_load(result: AdequacyResult) -> list[str]:
                 f"The network causes {share:.0%} of the energy not "
                 f"served{rest}.{_which_limit(result)}"
             )
-    month, hour = (
-        one.sort("eens_mwh", maintain_order=True).row(-1, named=True)
-        for one in (result.by_month, result.by_hour)
-    )
-    sentences.append(
-        f"The worst month is {month['month']}, with {month['eens_mwh'] / eens:.0%} of the energy "
-        f"not served, and the worst hour begins at {hour['hour']:02}:00."
-    )
+    if month := _standing_out(result.by_month):
+        sentences.append(
+            f"The worst month is {month['month']}, with {month['eens_mwh'] / eens:.0%} of the "
+            "energy not served."
+        )
+    if hour := _standing_out(result.by_hour):
+        sentences.append(f"The riskiest time of day is around {hour['hour']:02}:00.")
     if result.lolf_per_year and result.duration_h:
         often = result.lolf_per_year
         when = (
             f"{often:,.1f} times a year" if often >= 1 else f"once in {few_digits(1 / often)} years"
         )
         sentences.append(
-            f"A shortfall comes {when}, and lasts {result.duration_h:,.1f} hours on average."
+            f"A shortfall comes about {when}, and lasts {result.duration_h:,.1f} hours on average."
         )
     spread = dict(result.spread["years", "unserved_mwh"].rows())
     if spread.get("1 year in 20"):
@@ -99,11 +98,19 @@ def _of_lost_load(result: AdequacyResult) -> list[str]:
     return sentences
 
 
+def _standing_out(table: pl.DataFrame) -> dict[str, Any] | None:
+    """The row with the most EENS, if that is clearly more than the usual."""
+    clear = pl.col("eens_mwh") - 3 * pl.col("eens_error_mwh") > 1.2 * pl.col("eens_mwh").mean()
+    return next(
+        iter(table.filter(clear).sort("eens_mwh", maintain_order=True).rows(named=True)[::-1]), None
+    )
+
+
 def _which_limit(result: AdequacyResult) -> str:
     limits, whole = result.limits, result.network_eens_mwh or 0
     largest = limits["eens_mwh"][0] if limits.height else 0
     if whole - float(limits["eens_mwh"].sum()) > largest:
-        return " The network's largest part is from outages that cut buses off."
+        return " The network's largest part is load that is cut off from enough supply."
     return f" The rating of {limits['branch'][0]} holds back the most."
 
 

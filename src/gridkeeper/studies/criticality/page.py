@@ -163,7 +163,9 @@ def _figures(result: CriticalityResult) -> list[Figure]:
         figures.append(Figure("EENS, MWh a year", amount(result.year_eens_mwh), detail))
     if result.adequacy_lole_h is not None:
         detail = "with the hourly load and no network"
-        figures.append(Figure("LOLE, hours a year", amount(result.adequacy_lole_h), detail))
+        figures.append(
+            Figure("LOLE of generation alone, hours a year", amount(result.adequacy_lole_h), detail)
+        )
     return figures
 
 

@@ -1,6 +1,6 @@
 """From requests to a schedule: state the rules, search, and assess it beside the alternatives."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.execution.runner import Runner
 from gridkeeper.methods.scheduling.board import Board
 from gridkeeper.methods.scheduling.rules import Rules
-from gridkeeper.methods.scheduling.search import best_schedule, levelised
+from gridkeeper.methods.scheduling.search import levelised
 from gridkeeper.model.assumptions import table_of
 from gridkeeper.model.year import OutageRequest
 from gridkeeper.problems import Problem
@@ -19,7 +19,6 @@ from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.economics.assumed import LOST_LOAD, warn_of_table
 from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.studies.common.supply.completing import price_assumptions
-from gridkeeper.studies.common.supply.sampling import Sampling
 from gridkeeper.studies.common.supply.year import (
     lost_load_cautions,
     sampling_warnings,
@@ -27,13 +26,12 @@ from gridkeeper.studies.common.supply.year import (
 )
 from gridkeeper.studies.schedule import tables
 from gridkeeper.studies.schedule.inputs import ScheduleInputs
-from gridkeeper.studies.schedule.placing import assessed, generating_units, placing_of
+from gridkeeper.studies.schedule.placing import Planner
 from gridkeeper.studies.schedule.rules import cap_refusal, rules_of, some_schedule
 from gridkeeper.studies.schedule.tables import Candidate
 from gridkeeper.wording import count, listing
 
 OPTIMISED, LEVELISED, OWN, NONE = "Optimised", "Levelised reserve", "Your own", "No planned outages"
-_CAP_SLACK = 1.05
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -86,10 +84,9 @@ def run(inputs: ScheduleInputs, runner: Runner) -> ScheduleResult:
         raise InputError(Problem("missing_cost", "The case has no costs of generation.", remedy))
     begin_stage("Checking the rules")
     rules = rules_of(requests, len(system.planned), settings)
-    feasible, placing = some_schedule(rules), placing_of(supply, requests, rules, settings, runner)
+    feasible, planner = some_schedule(rules), Planner(supply, requests, rules, settings, runner)
+    placing, mw = planner.placing, planner.mw
 
-    units = generating_units(supply, requests)
-    mw = np.where(units >= 0, system.fleet.capacity[units], 0)
     others = {LEVELISED: levelised(system, placing, mw)}
     if all(one.start is not None for one in requests):
         others[OWN] = np.array([one.start for one in requests])
@@ -98,31 +95,22 @@ def run(inputs: ScheduleInputs, runner: Runner) -> ScheduleResult:
         for start in (*others.values(), feasible)
         if rules.allowed[range(len(start)), start].all()
     ]
-    found = best_schedule(
-        placing, firsts, settings.search_steps, np.random.default_rng(settings.seed)
-    )
+    found = planner.best(firsts)
     if found.start is None:
         raise cap_refusal(placing, requests, found.is_proven)
 
-    sampling = Sampling(settings.precision, settings.max_samples, settings.seed)
-
-    def candidate(start: Ints | None) -> Candidate:
-        placed = (
-            []
-            if start is None
-            else [replace(one, start=int(week)) for one, week in zip(requests, start, strict=True)]
-        )
-        return Candidate(Board(placing, start), assessed(supply, placed, sampling, runner))
-
     candidates = {
-        name: candidate(start) for name, start in ({OPTIMISED: found.start} | others).items()
+        name: Candidate(Board(placing, start), planner.assessed(start))
+        for name, start in {OPTIMISED: found.start, **others, NONE: None}.items()
     }
-    candidates[NONE] = candidate(None)
+    for name in others:  # the full assessment has the last word
+        if candidates[name].is_clearly_better_than(candidates[OPTIMISED]):
+            candidates[OPTIMISED] = candidates[name]
     best, eens = (
         candidates[OPTIMISED],
         {name: float(one.indices.eens.value) for name, one in candidates.items()},
     )
-    is_exact = not (system.grid or len(system.stores)) and bool(
+    is_exact = not planner.is_sampled and bool(
         np.isclose(best.board.weekly_risk.sum(), eens[OPTIMISED], 1e-6, 1e-6)
     )
 
@@ -143,7 +131,8 @@ def run(inputs: ScheduleInputs, runner: Runner) -> ScheduleResult:
         warnings=(
             *lost_load_cautions(best.indices),
             *_of_own_starts(requests, rules, others.get(OWN)),
-            *_over_the_cap(by_week, placing.week_cap),
+            *_over_the_cap(best),
+            *_of_surprises(planner.surprises(best.board.start)),
             *studied.warnings,
             *studied.of_price,
             *warn_of_table(of_prices),
@@ -191,13 +180,22 @@ def _of_own_starts(requests: list[OutageRequest], rules: Rules, own: Ints | None
     return [Problem("own_schedule_incomplete", text)]
 
 
-def _over_the_cap(by_week: pl.DataFrame, cap: float) -> list[Problem]:
+def _over_the_cap(best: Candidate) -> list[Problem]:
     """The search keeps to the cap by its own, simpler measure of risk."""
-    over = by_week.filter(pl.col("eens_mwh") > _CAP_SLACK * cap, pl.col("outages") > 0)["week"]
+    over = best.weeks_over_cap()
     text = (
-        "Once everything is sampled, these weeks with outages are over the cap: "
-        f"{listing(over, 12)}."
+        "In the full assessment, these weeks with outages are over the cap: "
+        f"{listing(over + 1, 12)}."
     )
     return [Problem("over_the_cap", text, "To allow for that, lower {max_week_eens_mwh}.")] * bool(
         len(over)
     )
+
+
+def _of_surprises(weeks: list[int]) -> list[Problem]:
+    text = (
+        "The network makes these weeks riskier than the search allowed for, so a better schedule "
+        f"may exist: {listing([week + 1 for week in weeks], 12)}. Keep their outages apart with "
+        "the column not_with."
+    )
+    return [Problem("search_misjudged", text)] * bool(weeks)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Floats
+from gridkeeper.arrays import Floats, Ints
+from gridkeeper.methods.adequacy.estimates import Estimate
 from gridkeeper.methods.adequacy.indices import Indices
 from gridkeeper.methods.scheduling.board import Board
 from gridkeeper.methods.scheduling.rules import UNPLACED
@@ -21,9 +22,23 @@ class Candidate:
     board: Board
     indices: Indices
 
-    def weekly_eens(self) -> Floats:
+    def weekly_eens(self) -> Estimate:
         system = self.indices.convolution.system
-        return self.indices.by_time(system.hours.week, len(system.planned))[1].value
+        return self.indices.by_time(system.hours.week, len(system.planned))[1]
+
+    def weeks_over_cap(self) -> Ints:
+        eens, cap = self.weekly_eens(), self.board.placing.week_cap * (1 + 1e-9)
+        return np.flatnonzero((eens.value - 2 * eens.error > cap) & self.board.is_out.any(axis=0))
+
+    def rules_broken(self) -> int:
+        if (self.board.start == UNPLACED).any():
+            return 0
+        return len(self.board.rules.broken_by(self.board.start)) + bool(len(self.weeks_over_cap()))
+
+    def is_clearly_better_than(self, other: "Candidate") -> bool:
+        saved = other.indices.eens + self.indices.eens * -1
+        fuel = (other.board.production_cost - self.board.production_cost) / self.board.placing.price
+        return bool(saved.value + fuel > 2 * saved.error + 1e-6) and not self.rules_broken()
 
 
 def moves(board: Board, requests: list[OutageRequest]) -> pl.DataFrame:
@@ -99,19 +114,15 @@ def schedule(
 def comparison(candidates: dict[str, Candidate]) -> pl.DataFrame:
     def row(name: str, one: Candidate) -> dict[str, object]:
         board, eens, lole = one.board, one.indices.eens, one.indices.lole
-        is_placed = (board.start != UNPLACED).all()
-        broken = (
-            len(board.rules.broken_by(board.start)) + bool(len(board.over_cap)) if is_placed else 0
-        )
         return {
             "schedule": name,
             "eens_mwh": float(eens.value),
             "eens_error_mwh": float(eens.error),
             "lole_h": float(lole.value),
             "lole_error_h": float(lole.error),
-            "worst_week_eens_mwh": float(one.weekly_eens().max()),
+            "worst_week_eens_mwh": float(one.weekly_eens().value.max()),
             "production_cost": board.production_cost if board.placing.cost else np.nan,
-            "rules_broken": broken,
+            "rules_broken": one.rules_broken(),
         }
 
     return pl.DataFrame([row(*one) for one in candidates.items()]).fill_nan(None)
@@ -133,8 +144,8 @@ def by_week(
         "eens_mwh": eens.value,
         "eens_error_mwh": eens.error,
         "lole_h": lole.value,
-        "levelised_eens_mwh": levelised.weekly_eens(),
-        "own_eens_mwh": own.weekly_eens() if own else np.nan * peak,
-        "unplanned_eens_mwh": unplanned.weekly_eens(),
+        "levelised_eens_mwh": levelised.weekly_eens().value,
+        "own_eens_mwh": own.weekly_eens().value if own else np.nan * peak,
+        "unplanned_eens_mwh": unplanned.weekly_eens().value,
     }
     return pl.DataFrame(columns).fill_nan(None)

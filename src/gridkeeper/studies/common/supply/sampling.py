@@ -27,8 +27,9 @@ from gridkeeper.progress import advance, begin_stage, tracked
 from gridkeeper.studies.common.supply.system import without_idle_network
 
 _TRIALS, _LEAST_BATCHES = 2, 5
+_BY_MODE_EVERY = 6
 _ENUMERATED_WITH_NETWORK, _ENUMERATED = 1024, 40_000
-_WORTH_A_WORKER_S = 4.0
+_WORTH_A_WORKER_S = 2.0
 _TRIAL, _LOST_LOAD, _MERIT_ORDER, _CONGESTION = range(4)
 """The streams of random numbers."""
 
@@ -54,7 +55,9 @@ def batch_size(system: PowerSystem) -> int:
     return int(np.clip(500_000 // system.planned.shape[1], 100, 2000))
 
 
-def sample_lost_load(system: PowerSystem, sampling: Sampling, runner: Runner) -> Indices:
+def sample_lost_load(
+    system: PowerSystem, sampling: Sampling, runner: Runner, by_mode: bool = True
+) -> Indices:
     """Batches count in their order, so the result is the same with any number of workers."""
     system = without_idle_network(system)
     begin_stage("Convolving the units")
@@ -62,7 +65,8 @@ def sample_lost_load(system: PowerSystem, sampling: Sampling, runner: Runner) ->
     # Only sampling can follow failures from one hour to the next.
     if every := every_state(system, 1 if system.is_chronological else _most_enumerated(system)):
         parts, random = tracked(every.in_parts(size), "Solving every state"), _random(0, _TRIAL)
-        tallies = [*map(partial(Evaluator(convolution, is_exact=True).tally, random=random), parts)]
+        evaluator = Evaluator(convolution, is_exact=True)
+        tallies = [evaluator.tally(part, random, by_mode) for part in parts]
         return Indices(convolution, Tally.joined(tallies), is_exact=True)
 
     mixture, trial, seconds = _tuned(Evaluator(convolution), size, sampling.seed)
@@ -71,7 +75,7 @@ def sample_lost_load(system: PowerSystem, sampling: Sampling, runner: Runner) ->
     begin_stage("Sampling the year", expected * size)
     batches = ((_mark(system), sampling.seed, number, size) for number in range(most))
     workers = runner.workers(int(expected * seconds / _WORTH_A_WORKER_S))
-    outcomes = runner.run(partial(_Sampler, system, mixture), batches, workers)
+    outcomes = runner.run(partial(_Sampler, system, mixture, by_mode), batches, workers)
     tallies, next_check = [], _LEAST_BATCHES
     with closing(cast("Generator[Outcome]", outcomes)):
         for done, outcome in enumerate(outcomes, 1):
@@ -95,20 +99,23 @@ def _tuned(evaluator: Evaluator, size: int, seed: int) -> tuple[Mixture, Indices
     for number in range(_TRIALS):
         random, started = _random(seed, _TRIAL, number), time.perf_counter()
         sample = mixture.draw(size, random)
-        trial = Indices(convolution, evaluator.tally(sample, random), is_exact=False)
+        trial = Indices(convolution, evaluator.tally(sample, random, by_mode=False), is_exact=False)
         mixture = mixture.learned_from(first.share, sample, trial.influence())
         advance()
     return mixture, trial, time.perf_counter() - started
 
 
 class _Sampler:
-    def __init__(self, system: PowerSystem, mixture: Mixture) -> None:
-        self.evaluator, self.mixture = Evaluator(Convolution(system)), mixture
+    def __init__(self, system: PowerSystem, mixture: Mixture, by_mode: bool) -> None:
+        self.evaluator = Evaluator(Convolution(system))
+        self.mixture, self.by_mode = mixture, by_mode
 
     def __call__(self, batch: tuple[str, int, int, int]) -> Outcome:
         _, seed, number, size = batch
         random = _random(seed, _LOST_LOAD, number)
-        return tuple(vars(self.evaluator.tally(self.mixture.draw(size, random), random)).values())
+        by_mode = self.by_mode and (number < _LEAST_BATCHES or not number % _BY_MODE_EVERY)
+        tally = self.evaluator.tally(self.mixture.draw(size, random), random, by_mode)
+        return tuple(vars(tally).values())
 
 
 def production_cost(system: PowerSystem, seed: int, runner: Runner) -> Production:

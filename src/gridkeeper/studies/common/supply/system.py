@@ -87,6 +87,7 @@ def without_idle_network(system: PowerSystem) -> PowerSystem:
     if not grid or np.isfinite(grid.rating).any() or system.planned[:, system.branches].any():
         return system
     is_whole = not label_components(grid.buses, grid.from_bus, grid.to_bus).any()
+    is_whole &= not system.fleet.is_embedded.any()
     return (
         replace(system, grid=None)
         if is_whole and not system.modes.parts[:, system.branches].nnz
@@ -109,6 +110,7 @@ def _fleet(hardware: Hardware, most: float, year: YearData | None, hours: int) -
         np.array([*profiles], int),
         np.reshape([*profiles.values()], (-1, hours)).T,
         offers_of(costs + [Cost()] * (len(capacity) - len(units)), capacity),
+        np.arange(len(capacity)) >= len(units),
     )
 
 

@@ -9,6 +9,7 @@ from gridkeeper.methods.adequacy.chronology import WINDOWS_H
 from gridkeeper.methods.adequacy.indices import Indices
 from gridkeeper.methods.adequacy.system import Demand, Hours
 from gridkeeper.model.case import UNRATED, unit_names
+from gridkeeper.model.network import Network
 from gridkeeper.problems import IMPLAUSIBLE, Problem
 from gridkeeper.readers.system_tables.year import CaseYear
 from gridkeeper.studies.common.supply.completing import (
@@ -73,7 +74,10 @@ def studied_year(
         remedy = "Add a column mttr_h, or give {unit_repair_h} and {branch_repair_h}."
         raise InputError(Problem("missing_repair_time", text, remedy))
     return StudiedYear(
-        supply, has_costs, (*warnings, *_of_units(inputs, generating)), tuple(of_price)
+        supply,
+        has_costs,
+        (*warnings, *_of_units(inputs, generating), *_of_shunts(network)),
+        tuple(of_price),
     )
 
 
@@ -89,8 +93,17 @@ def _of_units(inputs: CaseYear, generating: np.ndarray) -> list[Problem]:
     return [Problem("units_draw_power", text, "If they are stores, list them in {storage:FILE}.")]
 
 
+def _of_shunts(network: Network) -> list[Problem]:
+    drawn = float(network.buses.shunt.real.sum())
+    text = (
+        f"The {drawn:,.3g} MW that the case's shunts draw are left out, as losses are. The hourly "
+        "load should include them."
+    )
+    return [Problem("not_modelled", text)] * bool(drawn > 1e-3 * network.buses.load_mw.sum())
+
+
 def sampling_warnings(found: Indices, settings: YearSettings) -> list[Problem]:
-    warnings, (samples, unsolved, unsettled) = [], found.tally.counts.tolist()
+    warnings, (samples, _, unsolved, unsettled) = [], found.tally.counts.tolist()
     if (reached := found.precision) > settings.precision:
         text = (
             f"Sampling stopped at {samples:,} samples, with a standard error of {reached:.1%} "
