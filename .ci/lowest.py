@@ -26,6 +26,14 @@ new circuit.synthetic bus1=source
 new line.a bus1=source bus2=end length=2 units=km faultrate=0.1 pctperm=100 repair=3
 new load.houses bus1=end kw=50 numcust=10
 """
+STORED_RUNS = """\
+import pathlib, sys, gridkeeper
+
+stored, out = map(pathlib.Path, sys.argv[1:])
+for study_file in sorted(stored.glob("*/study.toml")):
+    study = getattr(gridkeeper, gridkeeper.read_result(study_file.parent).study)
+    study(config=study_file).write(out / study_file.parent.name)
+"""
 WITH_EXTRAS = """\
 import math, pandapower, pandapower.networks, distributed, gridkeeper
 
@@ -52,26 +60,26 @@ def install(wheel, extras, folder):
     run("-m", "pip", "install", "--only-binary=:all:", wanted, *lowest, folder=folder)
 
 
-def summary_from(python, study_file, folder):
-    study = json.loads(study_file.with_name("summary.json").read_text("utf-8"))["study"]
-    out = "run" if python == PYTHON else "pinned"
-    command = ("gridkeeper", study, "--config", study_file, "--out", out)
-    run("-m", *command, folder=folder, python=python)
-    return json.loads((folder / out / "summary.json").read_text("utf-8"))
+def summaries_from(python, folder):
+    """Each stored run's summary, by the run's name."""
+    out = folder / ("run" if python == PYTHON else "pinned")
+    run("-c", STORED_RUNS, STORED, out, folder=folder, python=python)
+    return {
+        one.parent.name: json.loads(one.read_text("utf-8")) for one in out.glob("*/summary.json")
+    }
 
 
 def repeat_stored_runs(folder):
     """Old libraries must give the same figures as the pinned ones, and not merely run."""
-    for study_file in sorted(STORED.glob("*/study.toml")):
-        with ThreadPoolExecutor() as pool:
-            repeat = partial(summary_from, study_file=study_file, folder=folder)
-            lowest, pinned = pool.map(repeat, (PYTHON, PINNED))
-        for key, figure in pinned.items():
+    with ThreadPoolExecutor() as pool:
+        lowest, pinned = pool.map(partial(summaries_from, folder=folder), (PYTHON, PINNED))
+    for name, summary in pinned.items():
+        for key, figure in summary.items():
             if isinstance(figure, float | int) and not math.isclose(
-                lowest[key], figure, rel_tol=TOLERANCE, abs_tol=1e-6
+                lowest[name][key], figure, rel_tol=TOLERANCE, abs_tol=1e-6
             ):
-                sys.exit(f"{study_file}: {key} is {lowest[key]}, and not {figure}.")
-        run("-m", "gridkeeper", "show", "run", folder=folder)
+                sys.exit(f"{name}: {key} is {lowest[name][key]}, and not {figure}.")
+    run("-m", "gridkeeper", "show", "run/plan", folder=folder)
 
 
 def main(folder):

@@ -79,6 +79,7 @@ def marked(code):
 
 
 @pytest.mark.parametrize("code", [*map(marked, blocks("python"))], ids=lambda code: code[:20])
+@pytest.mark.thorough
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})
@@ -150,6 +151,7 @@ def test_every_output_and_public_name_is_documented(example_plan, rts_peak):
     assert {name for name in public if f"### `{name}`" not in PAGES[DOCS / "api.md"]} == set()
 
 
+@pytest.mark.thorough
 def test_the_site_builds_strictly_and_needs_no_network(tmp_path):
     build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)

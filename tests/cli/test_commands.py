@@ -32,6 +32,7 @@ def test_the_example_runs_from_its_files_as_it_does_built_in(command, tmp_path, 
     ]
 
 
+@pytest.mark.thorough
 def test_the_test_system_runs_from_its_files(command, tmp_path):
     assert command("example", "rts", "mine")[0] == 0
     flags = ["--load-levels=1.0,0.9", "--order=1", "--samples=0", "--branches=mine/branches.csv"]
@@ -60,6 +61,7 @@ def test_the_test_system_runs_from_its_files(command, tmp_path):
         ],
     ),
 )
+@pytest.mark.thorough
 def test_an_example_runs_from_its_files_and_from_its_results(
     example, study, key, command, tmp_path
 ):
@@ -73,6 +75,7 @@ def test_an_example_runs_from_its_files_and_from_its_results(
     assert differing(tmp_path / "built-in", tmp_path / "again") == []
 
 
+@pytest.mark.thorough
 def test_the_cascade_example_runs_from_its_files_and_from_its_results(command, tmp_path):
     assert command("example", "ieee118-facts", "mine")[0] == 0
     assert "constructed" in (tmp_path / "mine" / "constructed_ratings.csv").read_text()

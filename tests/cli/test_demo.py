@@ -59,6 +59,7 @@ def test_the_tables_are_of_the_same_feeders_and_assets():
     assert all("synthetic" in name for name in files if name != "economics.toml")
 
 
+@pytest.mark.thorough
 def test_example_writes_a_study_file_for_each_study_and_prints_its_command(command, tmp_path):
     status, printed = command("example", "demo", "mine")
     commands = [shlex.split(line, posix=False) for line in re.findall("  gridkeeper (.*)", printed)]
@@ -85,6 +86,7 @@ def test_a_study_of_what_the_utility_lacks_runs_its_own_example(monkeypatch):
     assert tomllib.loads(text) == {"economics": "economics.toml", "assets": "example:fleet"}
 
 
+@pytest.mark.thorough
 def test_the_demo_runs_edited_inputs_and_keeps_them(command, monkeypatch, tmp_path):
     monkeypatch.setattr(registry, "PACKAGES", ["gridkeeper.studies.allocate"])
     assert command("demo")[0] == 0
@@ -141,7 +143,8 @@ def test_the_studies_agree_on_an_ordinary_utility(results):
 def test_the_budget_binds_and_no_study_swamps_the_rest(results):
     tables, [budget] = results["programme"].tables, settings.STUDIES["programme"]["budget"]
     by_study = tables["by_study"]
-    assert by_study.height == 1 + sum(one.proposes_work for one in registry.studies().values())
+    proposing = {name for name, one in registry.studies().items() if one.proposes_work}
+    assert {*by_study["study"]} == proposing - {"criticality"} | {settings.PROJECTS}
     assert by_study.filter(actions_selected=0)["study"].to_list() == ["cascade"]
     for column in ("cost", "net_benefit"):
         assert by_study[column].max() < 0.5 * by_study[column].sum()
@@ -159,7 +162,7 @@ def test_funded_work_overlaps(results):
         return {*tables["funded"].filter(study=study)["asset"]}
 
     assert assets("plan") & assets("feeder") & assets("inspect")
-    assert assets("criticality") & assets("allocate")
+    assert assets("adequacy") & assets("allocate")
     inspected = (
         results["inspect"].tables["assets"].filter(pl.col("feeder").is_in(assets("inspect")))
     )

@@ -127,6 +127,7 @@ def test_checkpoints_that_a_released_version_stored_still_resume(study, tmp_path
     assert stored.expected_cost_per_h == pytest.approx(study()[0].expected_cost_per_h)
 
 
+@pytest.mark.thorough
 def test_two_runs_on_one_folder_leave_one_whole_result(study, tmp_path):
     results = [study(order=order)[0] for order in (1, 2)]
     with ThreadPoolExecutor(4) as threads:

@@ -53,6 +53,7 @@ def test_every_part_of_a_log_is_read(name, exports, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["exports", "exports.zip"])
+@pytest.mark.thorough
 def test_one_folder_or_archive_holds_the_log_and_the_feeders(name, exports, tmp_path):
     result = history(tmp_path / name, tmp_path / name)
     assert (result.customers_served, result.rows_used) == (10_000, 24)
@@ -119,6 +120,7 @@ def test_a_path_on_the_command_line_is_not_relative_to_the_study_file(command, w
         assert minutes == sum(one for *_, one in facts(half))
 
 
+@pytest.mark.thorough
 def test_an_example_has_its_settings_on_the_command_line(command, tmp_path):
     command("history", "example:utility", "--out", "out")
     assert "Synthetic" in (tmp_path / "out/study.toml").read_text("utf-8")
@@ -135,6 +137,7 @@ def test_excel_gets_copies_and_programs_get_the_same_files(write, tmp_path):
     assert list(out.glob("tables-for-excel/*")) == []
 
 
+@pytest.mark.thorough
 def test_an_opendss_model_in_an_archive(tmp_path):
     files = {
         "model/Master.dss": (

@@ -84,6 +84,7 @@ def test_codes_that_recur_get_their_substation(write):
 
 @settings(max_examples=25)
 @given(st.integers(1, 29), st.integers(0, 10), st.booleans(), st.booleans())
+@pytest.mark.thorough
 def test_overlapping_exports_count_each_event_once(cut, overlap, numbered, reverse):
     whole = pl.DataFrame(
         {

@@ -27,6 +27,7 @@ def indices(network, **settings):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.thorough
 def test_flipping_any_sections_changes_nothing(seed):
     """With devices at both ends they are at nodes. With one column, it is for the supply end."""
     network, random = random_network(seed), np.random.default_rng(seed)

@@ -36,6 +36,7 @@ def indices(network, **settings):
     return result.saifi, result.saidi_min / 60
 
 
+@pytest.mark.thorough
 def test_the_8500_node_feeder_has_opendss_own_indices(real_data):
     result = gridkeeper.feeder(real_data / "opendss-8500" / "Run_RecloserSiting.DSS")
     assert (result.saifi, result.saidi_min / 60) == pytest.approx((2.001473, 6.004419), abs=1e-6)

@@ -253,6 +253,7 @@ def test_a_sheet_of_projects_reads_as_its_csv_does(tmp_path, write):
     assert book.benefit < 0.8 * book.plain_sum_benefit
 
 
+@pytest.mark.thorough
 def test_a_sheet_for_each_month_is_read_whole_and_the_run_repeats(tmp_path):
     others = {"Notes": [["Kept by the control room"]], "Next Jan": [HEADER]}
     path = xlsx(tmp_path / "log.xlsx", **MONTHS, **others)

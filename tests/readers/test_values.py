@@ -56,6 +56,7 @@ def test_spellings_of_one_moment(text):
         ["%d/%m/%Y %H:%M:%S", "%m/%d/%y %I:%M:%S %p", "%d %B %Y %H:%M:%S", "%Y.%m.%d %H:%M:%S"]
     ),
 )
+@pytest.mark.thorough
 def test_any_dates_survive_their_spelling(moments, form):
     moments = [MOMENT, *(moment.replace(microsecond=0) for moment in moments)]
     texts = [moment.strftime(form) for moment in moments]

@@ -40,6 +40,7 @@ def test_faults_name_the_key_and_the_remedy(text, message, write):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.thorough
 def test_a_study_file_names_its_inputs_and_serves_both_studies(encoding, write):
     write(LOG, "data/log.csv")
     write(FEEDERS, "data/feeders.csv")

@@ -100,6 +100,7 @@ def test_new_devices_on_different_feeders_add():
 
 
 @pytest.mark.parametrize("present", [365, 9000])
+@pytest.mark.thorough
 def test_inspection_gains_the_studys_own_saving(present):
     inspected = gridkeeper.inspect("example:aged-network", present_interval_days=present)
     result = programme(inspected, scenarios=0)

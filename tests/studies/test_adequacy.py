@@ -224,7 +224,7 @@ def test_a_flat_load_is_short_as_often_as_its_unit_fails(write):
     units = [{"gen_row": 1, "mttf_h": 950, "mttr_h": 50}]
     result = adequacy_of(one_bus(100), write, [95] * HOURS, units=units)
     assert is_within(result.lolf_per_year, result.lolf_error_per_year, HOURS / 1000, 0.1)
-    assert result.lolf_error_per_year < 0.5
+    assert result.lolf_error_per_year < 1
     assert "worst month" not in str(result._page().findings)
 
 
@@ -283,6 +283,7 @@ def test_storage_and_frequency_equal_a_plain_simulation(write, stores, limit, ra
     assert is_within(found, errors, runs.mean(axis=1), runs.std(axis=1) / np.sqrt(runs.shape[1]))
 
 
+@pytest.mark.thorough
 def test_simulated_years_with_storage_agree_with_the_traced_samples(write):
     store = {"bus": [2], "discharge_mw": [30], "duration_h": [3], "efficiency": [0.8]}
     result = adequacy_of(

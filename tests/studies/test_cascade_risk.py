@@ -113,6 +113,7 @@ def test_the_order_of_the_rows_changes_no_expected_figure(run):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.thorough
 def test_the_bounds_hold_the_truth_and_the_estimate_is_near_it(seed, tmp_path):
     path, random = saved(random_grid(seed), tmp_path), np.random.default_rng(seed)
     out, lost = loss_in_every_state(path)

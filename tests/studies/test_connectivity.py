@@ -112,6 +112,7 @@ def test_the_papers_networks(real_data):
 @pytest.mark.parametrize(
     ("case", "check"), [("case24_ieee_rts", 0.98928522), ("case118", 0.90677983)]
 )
+@pytest.mark.thorough
 def test_the_check_values_and_graphillion(real_data, case, check):
     result = gridkeeper.connectivity(real_data / "cases" / f"{case}.m", link_reliability=0.99)
     assert result.all_connected == pytest.approx(check, abs=5e-9)

@@ -45,6 +45,7 @@ def test_the_published_adequacy(rts_peak):
     assert rts_peak.adequacy_eens_mwh == pytest.approx(1176.3, abs=0.05)
 
 
+@pytest.mark.thorough
 def test_the_example_restates_the_published_tables(real_data):
     settings = {"load_levels": [1], "model": "dc", "order": 1, "samples": 0}
     tables = {
@@ -160,6 +161,7 @@ def test_sampling_is_unbiased_and_its_errors_are_true(order, write):
     assert (misses / stated).std() == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.thorough
 def test_a_voltage_that_no_shedding_can_hold_is_priced_and_listed():
     settings = {"branches": "example:rts", "load_levels": [1], "order": 1, "samples": 0}
     result = criticality("example:rts", workers=1, **settings)
@@ -192,6 +194,7 @@ def test_a_failed_solve_falls_back_visibly(model, failing, status, shed, write, 
 
 
 @pytest.mark.parametrize("model", first_always(1, ["dc", "ac"]))
+@pytest.mark.thorough
 def test_results_do_not_depend_on_the_workers(model, tmp_path, monkeypatch):
     monkeypatch.setattr(solving, "_WORTH_A_WORKER_SECONDS", 1e-6)
     settings = {"load_levels": [1, 0.8, 0.9], "order": 1, "samples": 60, "model": model}

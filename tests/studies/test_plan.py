@@ -141,6 +141,7 @@ def test_the_weibull_forecast_against_scipy():
     ],
     ids=["one storm", "one recent outage"],
 )
+@pytest.mark.thorough
 def test_one_event_cannot_dominate_the_default_forecast(shock):
     # The paper's index applies only where a Weibull fit is accepted.
     gaps = 40 * np.random.default_rng(1).weibull(2.5, 40)

@@ -32,6 +32,7 @@ def test_pge_plan(real_data):
     assert result.cause_mapping.filter(cause="vegetation")["rows"].sum() == 98 + 265 + 246
 
 
+@pytest.mark.thorough
 def test_massachusetts_needs_no_settings(real_data):
     result = history(real_data / "outages" / "massachusetts-2013-2016.csv.gz")
     assert (result.rows_used, round(result.customer_minutes)) == (67_729, 2_412_732_622)

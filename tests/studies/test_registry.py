@@ -42,6 +42,7 @@ def test_a_new_study_gets_a_command_a_function_a_schema_and_a_report(
     assert "made up. For the next run of patrol: Check --cost-per-km." in printed
 
 
+@pytest.mark.thorough
 def test_a_new_study_joins_the_demo_and_its_programme(command, monkeypatch, tmp_path):
     monkeypatch.setattr(registry, "PACKAGES", ["gridkeeper.studies.programme", "patrol"])
     assert command("demo", "--out", "demo")[0] == 0

@@ -73,7 +73,13 @@ class Preview:
 def table_kinds() -> dict[str, Layout]:
     """Every kind of table that some study reads."""
     by_input = (layouts for study in studies().values() for layouts in study.layouts.values())
-    return {layout.kind: layout for layouts in by_input for layout in layouts}
+    kinds: dict[str, Layout] = {}
+    for layout in (layout for layouts in by_input for layout in layouts):
+        # One study may read more of a table's columns than another.
+        kinds[layout.kind] = max(
+            kinds.get(layout.kind, layout), layout, key=lambda one: len(one.columns)
+        )
+    return kinds
 
 
 def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Reading]) -> Preview:

@@ -42,7 +42,8 @@ def offers_of(costs: Sequence[Cost], capacity: Floats) -> Offers:
         for low, high in pairwise(_breakpoints(cost, mw))
     ]
     unit, share, price = np.array(sorted(blocks, key=lambda block: block[2])).reshape(-1, 3).T
-    return Offers(unit.astype(int), share, price)
+    # A strided array would be summed in another order than its copy in a worker.
+    return Offers(unit.astype(int), share.copy(), price.copy())
 
 
 def _breakpoints(cost: Cost, capacity: float) -> list[float]:

@@ -253,7 +253,7 @@ def _assumptions(result: ScheduleResult) -> list[str]:
     if not result._is_model_exact:
         notes.append(
             "The search and the cost of each move use a simpler measure of risk: generation "
-            "alone, plus an estimate for each outage of a branch or a store. The yearly and "
-            "weekly figures come from a full assessment."
+            "alone, plus estimates for the outages that the network or storage makes risky. The "
+            "yearly and weekly figures come from a full assessment."
         )
     return notes
