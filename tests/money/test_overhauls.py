@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import polars as pl
 import pytest
 from supply import HOURS, adequacy_of, enumerated, hour_of, hourly, is_within, rows_of, two_states
 
@@ -117,3 +118,82 @@ def test_sampled_fuel_values_with_curved_costs_and_derating_equal_a_merit_order(
     own = result.components.filter(component="G1")["fuel_value", "fuel_value_error"].row(0)
     assert is_within(*own, fuel(states) - fuel([[(sizes[0], 1)], *states[1:]]))
     assert own[1] < 0.003 * result.production_cost
+
+
+def test_piecewise_and_curved_costs_behind_a_line(write):
+    """The far unit costs 10 up to 30 MW, then 25. The near one costs 44, 52, 60 and then 68."""
+    case = small_case({1: 0, 2: 100, 3: -8}, [(1, 90, 0), (2, 80, 0)], [(1, 2, 60), (2, 3, 99)])
+    case["gencost"] = np.array(
+        [[1, 0, 0, 3, 0, 0, 30, 300, 90, 1800], [2, 0, 0, 3, 0.2, 40, 7, 0, 0, 0]]
+    )
+    for embedded in (8, 0):
+        case["bus"][2, 2] = -embedded
+        result = adequacy_of(case, write, [110 + embedded] * 24)
+        actual, in_order = 300 + 30 * 25 + 20 * 44 + 20 * 52 + 10 * 60, 1800 + 20 * 44
+        assert result.production_cost == pytest.approx(HOURS * actual)
+        assert result.congestion_cost == pytest.approx(HOURS * (actual - in_order))
+
+
+def test_sampled_congestion_and_what_each_outage_adds_to_it(write):
+    case = small_case({1: 0, 2: 100}, [(1, 150, 10), (2, 150, 50), (1, 150, 20)], [(1, 2, 40)] * 2)
+    load, hour = np.tile([70, 100], 400), hour_of(case)
+    both = pl.DataFrame({"components": ["G1; L1-2#2"], "FOR": [0.1]})
+    tables = {"units": rows_of("gen_row", [0.2]), "branches": rows_of("branch_row", [0.3])}
+    result = adequacy_of(case, write, load, common_modes=both, **tables)
+
+    def fuel(unit=0.2, line=0.3, common=0.1):
+        apart, together = (two_states([unit, 0, 0, line, 0]) for _ in range(2))
+        together[0] = together[4] = [(0, 1)]
+        return np.dot(
+            [1 - common, common], [enumerated(hour, load, one)[2] for one in (apart, together)]
+        )
+
+    in_order = HOURS * 85 * (10 + 10 * (1 - 0.8 * 0.9))
+    assert is_within(result.congestion_cost, result.congestion_cost_error, fuel() - in_order)
+    assert result.congestion_cost_error < 0.05 * result.congestion_cost
+    for name, without in {
+        "G1": {"unit": 0},
+        "L1-2#1": {"line": 0},
+        "G1 + L1-2#2": {"common": 0},
+    }.items():
+        value, error = result.components.filter(component=name)[
+            "fuel_value", "fuel_value_error"
+        ].row(0)
+        assert is_within(value, error, fuel() - fuel(**without)), name
+        assert error < 0.03 * value
+    values = result.components.join(result.actions, left_on="component", right_on="asset")
+    assert values["benefit_uncertainty"].to_list() == pytest.approx(
+        (values["total_value_error"] / values["total_value"]).to_list()
+    )
+
+
+def test_only_units_that_are_alike_in_every_way_share_their_value(write):
+    """G1 and G2 are twins. G3 is dearer, G4 and G5 have profiles, and G6 has a common mode."""
+    prices = [10, 10, 11, 10, 10, 10]
+    case = small_case(
+        {1: 0, 2: 400}, [(1, 50, price) for price in prices] + [(2, 500, 90)], [(1, 2, 999)] * 2
+    )
+    result = adequacy_of(
+        case,
+        write,
+        np.linspace(100, 400, 600),
+        units=rows_of("gen_row", [0.1] * 6),
+        branches=rows_of("branch_row", [0.1] * 2),
+        availability=pl.DataFrame({"hour": range(600), "G4": 40.0, "G5": 20.0}),
+        common_modes=pl.DataFrame({"components": ["G6; L1-2#1"], "FOR": [0.5]}),
+    )
+    values = dict(result.components["component", "fuel_value"].rows())
+    assert values.pop("G1") == values["G2"]
+    assert len({*values.values()}) == len(values)
+    assert values["G6"] < 0.6 * values["G2"]
+    assert values["G5"] < 0.6 * values["G4"]
+
+
+def test_the_fuel_of_a_unit_that_is_derated_below_the_load(write):
+    case = small_case({1: 0, 2: 70}, [(1, 100, 10), (1, 100, 40)], [(1, 2, 999)])
+    units = rows_of("gen_row", [0.1], derated_rate=0.2, derated_mw=50)
+    for mw, derated_short in ((70, 20), (30, 0)):
+        result = adequacy_of(case, write, [mw] * 2 * HOURS, units=units, network="none")
+        fuel = HOURS * 30 * (0.1 * mw + 0.2 * derated_short)
+        assert result.production_cost_error > 0
+        assert result.components["fuel_value"][0] == pytest.approx(fuel, rel=1e-9)
