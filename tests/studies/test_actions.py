@@ -158,3 +158,12 @@ def test_assets_with_no_name_or_nearly_the_same_one_are_separate_actions(tmp_pat
     register = pl.DataFrame(ages | {"asset": [*map(str, range(20)), "TX 1", "T X1", None, None]})
     gridkeeper.lifetimes(register, replacement_cost=1, failure_cost=9).write(tmp_path)
     assert programme(tmp_path, **ONE_YEAR).actions_selected == 4
+
+
+def test_the_report_names_ties_and_shows_no_reserve_limited_yearly_figure(ring_study):
+    twins = ring_study(rates=(0.2, 0.2, 0.01, 0.01, 0.01), order=1, samples=40)
+    page = twins._page()
+    assert page.opening[0].endswith("It is tied with G2, within the sampling error.")
+    assert "tied" not in ring_study(rates=(0.3, 0.01, 0.01, 0.01, 0.01))._page().opening[0]
+    shown = {figure.label: figure.value for figure in page.figures}
+    assert shown["EENS, MWh a year"] == f"{twins.year_eens_mwh:,.0f}" != f"{twins.eens_mwh:,.0f}"

@@ -103,8 +103,7 @@ class _MeritOrder:
         """Losing a share of some blocks is like serving that much more load without paying it."""
         gone = share * self.width[:, blocks]
         start = self.start[:, blocks] - (gone.cumsum(axis=1) - gone)
-        left = np.maximum(self.width[:, blocks] - gone, 1e-12)
-        missed = gone * np.clip((load[:, None] - start) / left, 0, 1)
+        missed = gone * (load[:, None] > start)
         return self.cost_of(load + missed.sum(axis=1)) - dot(missed, self.price[blocks])
 
 

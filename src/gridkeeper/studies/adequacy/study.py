@@ -141,6 +141,7 @@ def run(inputs: AdequacyInputs, runner: Runner) -> AdequacyResult:
             *studied.of_price,
             *warn_of_table(of_prices),
             *sampling_warnings(found, settings),
+            *production.warnings,
         ),
         _settings=settings,
         _sources=inputs.sources,

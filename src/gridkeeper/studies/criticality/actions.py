@@ -27,7 +27,7 @@ from gridkeeper.studies.criticality.inputs import CriticalityInputs
 from gridkeeper.studies.criticality.system import System
 
 _PRECISION = 0.02
-_MOST_BATCHES = 12
+_MOST_BATCHES = 5
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,12 @@ def actions_over_a_year(system: System, inputs: CriticalityInputs, runner: Runne
     )
     most = _MOST_BATCHES * batch_size(supply.system)
     lost_load = sample_lost_load(supply.system, Sampling(_PRECISION, most, settings.seed), runner)
-    values = component_values(
-        supply, lost_load, production_cost(supply.system, settings.seed, runner)
-    )
+    production = production_cost(supply.system, settings.seed, runner)
+    values = component_values(supply, lost_load, production)
     found = overhauls.proposed(
         supply, lost_load, values, inputs.sources[0].name, settings, inputs.assumed
     )
-    warnings = []
+    warnings = production.warnings
     if data.hourly_load_mw is None and found.actions.height:
         text = (
             "The overhauls are valued with each load level held for its whole period. If the "

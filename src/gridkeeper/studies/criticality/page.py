@@ -91,9 +91,9 @@ def _findings(result: CriticalityResult) -> list[str]:
 
 
 def _ties(result: CriticalityResult) -> str:
-    """Those whose shares are within two standard errors of the first's."""
+    """Those whose whiskers meet the first's. What one share gains by chance, another loses."""
     share, error = pl.col("shapley"), pl.col("shapley_error").fill_null(0)
-    margin = 2 * (error**2 + error.first() ** 2).sqrt() + 1e-6 * share.first()
+    margin = 2 * (error + error.first()) + 1e-6 * share.first()
     tied = result.ranking.filter(share.first() - share <= margin)["component"][1:].to_list()
     if not tied:
         return ""

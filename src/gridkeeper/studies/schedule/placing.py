@@ -20,14 +20,15 @@ from gridkeeper.methods.scheduling.search import Found, best_schedule
 from gridkeeper.methods.scheduling.weekly import cost_spectrum, risk_spectrum
 from gridkeeper.model.year import OutageRequest
 from gridkeeper.progress import begin_stage
-from gridkeeper.studies.common.supply.sampling import Sampling, sample_lost_load
+from gridkeeper.studies.common.supply.sampling import ROUGH, Sampling, sample_lost_load
 from gridkeeper.studies.common.supply.system import Supply
 from gridkeeper.studies.schedule.settings import ScheduleSettings
 
-_ROUGH_PRECISION = 0.1
 _TIE_BREAK_MWH = 1e-3
 """Among weeks in which an outage adds no risk that the samples show, low load is safest."""
 _ROUNDS, _WEEKS_A_ROUND = 12, 4
+_MOST_PRICED = 30
+"""The sets of outages that may be sampled in search of those to blame."""
 _SURPRISE = 0.01
 """A week is worse than was thought if it is so by this share of the year's risk."""
 _STILL_TO_BLAME = 0.6
@@ -62,6 +63,7 @@ class Planner:
         )
         if self.is_sampled:
             self._price_branches_and_stores()
+        self._most_priced = len(self._missed_by) + _MOST_PRICED
 
     def assessed(self, start: Ints | None) -> Indices:
         """The year with these starts, or with no outages."""
@@ -104,6 +106,8 @@ class Planner:
             sets[tuple(np.flatnonzero(is_out[:, week]).tolist())] = week
         has_learned = False
         for jobs, week in [*sets.items()][::-1][:_WEEKS_A_ROUND]:
+            if len(self._missed_by) >= self._most_priced:
+                break
             blamed, whole = jobs, self._unexplained(jobs)[week]
             if whole <= _TIE_BREAK_MWH:
                 continue
@@ -134,7 +138,7 @@ class Planner:
         parts = frozenset(self.requests[job].part for job in jobs)
         if parts not in self._missed_by:
             all_year = [OutageRequest("", part, self.placing.rules.weeks, 0) for part in parts]
-            found = self._sampled(all_year, _ROUGH_PRECISION, self.settings.max_samples // 10)
+            found = self._sampled(all_year, ROUGH, self.settings.max_samples // 10)
             self._missed_by[parts] = beyond_the_control(found)
         return self._missed_by[parts]
 

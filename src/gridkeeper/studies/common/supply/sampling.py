@@ -23,11 +23,13 @@ from gridkeeper.methods.adequacy.production import Redispatch, in_merit_order, p
 from gridkeeper.methods.adequacy.screening import costly_outages
 from gridkeeper.methods.adequacy.shedding import Composite
 from gridkeeper.methods.adequacy.system import PowerSystem
+from gridkeeper.problems import Problem
 from gridkeeper.progress import advance, begin_stage, tracked
 from gridkeeper.studies.common.supply.system import without_idle_network
 
 _TRIALS, _LEAST_BATCHES = 2, 5
 _BY_MODE_EVERY = 6
+ROUGH = 0.1
 _ENUMERATED_WITH_NETWORK, _ENUMERATED = 1024, 40_000
 _WORTH_A_WORKER_S = 2.0
 _TRIAL, _LOST_LOAD, _MERIT_ORDER, _CONGESTION = range(4)
@@ -40,6 +42,11 @@ class Sampling:
     max_samples: int
     seed: int
 
+    @property
+    def least_batches(self) -> int:
+        """Enough for the breakdowns too, unless only a rough total is wanted."""
+        return _LEAST_BATCHES if self.precision < ROUGH else 2
+
 
 @dataclass(frozen=True)
 class Production:
@@ -49,6 +56,16 @@ class Production:
     congestion: Estimate
     by_mode: Estimate
     """What would be saved if each mode never failed."""
+    lacks_congestion: bool = False
+    """Whether there are too many modes to find what each does to congestion."""
+
+    @property
+    def warnings(self) -> list[Problem]:
+        text = (
+            "So much can fail that each component's fuel is valued in merit order alone. What an "
+            "outage adds to congestion is left out, and so branches have no fuel value."
+        )
+        return [Problem("congestion_left_out", text)] * self.lacks_congestion
 
 
 def batch_size(system: PowerSystem) -> int:
@@ -70,13 +87,14 @@ def sample_lost_load(
         return Indices(convolution, Tally.joined(tallies), is_exact=True)
 
     mixture, trial, seconds = _tuned(Evaluator(convolution), size, sampling.seed)
-    most = max(_LEAST_BATCHES, ceil(sampling.max_samples / size))
-    expected = min(max(_LEAST_BATCHES, ceil((trial.precision / sampling.precision) ** 2)), most)
+    least = sampling.least_batches
+    most = max(least, ceil(sampling.max_samples / size))
+    expected = min(max(least, ceil((trial.precision / sampling.precision) ** 2)), most)
     begin_stage("Sampling the year", expected * size)
     batches = ((_mark(system), sampling.seed, number, size) for number in range(most))
     workers = runner.workers(int(expected * seconds / _WORTH_A_WORKER_S))
     outcomes = runner.run(partial(_Sampler, system, mixture, by_mode), batches, workers)
-    tallies, next_check = [], _LEAST_BATCHES
+    tallies, next_check = [], least
     with closing(cast("Generator[Outcome]", outcomes)):
         for done, outcome in enumerate(outcomes, 1):
             tallies.append(Tally.of(outcome))
@@ -137,8 +155,8 @@ def production_cost(system: PowerSystem, seed: int, runner: Runner) -> Productio
     if not system.grid:
         return Production(cost, cost * 0, by_mode)
     # The first batch finds the congestion, and each later one changes every mode in turn.
-    each = int(np.clip(size // (modes + 1), 1, 250))
-    sizes = [size // 2, *[each] * max(4, ceil(8 / each))]
+    each = min(size // (modes + 1), 250)
+    sizes = [size // 2, *[each] * 4 * (each > 1)]
     batches = [(f"cost {_mark(system)}", seed, number, count) for number, count in enumerate(sizes)]
     begin_stage("Costing the congestion", len(batches))
     found = []
@@ -148,6 +166,8 @@ def production_cost(system: PowerSystem, seed: int, runner: Runner) -> Productio
         found.append(sums)
         advance()
     congestion = Estimate.of(found[0], sizes[0])
+    if not sizes[1:]:
+        return Production(cost + congestion, congestion, by_mode, lacks_congestion=True)
     return Production(
         cost + congestion,
         congestion,
