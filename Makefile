@@ -12,7 +12,7 @@ test: .venv/.tools
 	$(PYTEST) -m "not thorough"
 
 thorough: .venv/.tools
-	$(PYTEST) -m thorough
+	$(PYTEST) -m "thorough and not further_seed"
 
 validate: .venv/.tools
 	$(PYTEST)

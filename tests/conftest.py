@@ -16,10 +16,11 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Past a test's first three seeds, the rest are thorough ones."""
+    """Past a test's first three seeds, the rest are left to `make validate`."""
     for item in items:
         if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) > 2:
             item.add_marker(pytest.mark.thorough)
+            item.add_marker(pytest.mark.further_seed)
 
 
 @pytest.fixture(scope="session")

@@ -169,5 +169,5 @@ def test_funded_work_overlaps(results):
     assert assets("lifetimes") & {*inspected["asset_id"]}
     # A replacement loses benefit only to its own asset's inspection.
     lost = dict(tables["by_study"]["study", "difference_share"].rows())
-    for study in ("plan", "feeder", "inspect", "criticality", "allocate", "lifetimes"):
+    for study in ("plan", "feeder", "inspect", "adequacy", "allocate", "lifetimes"):
         assert lost[study] < -0.001
