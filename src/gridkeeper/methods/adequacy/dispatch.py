@@ -17,14 +17,13 @@ from gridkeeper.methods.adequacy.flow_check import incidence_of
 from gridkeeper.methods.adequacy.system import Grid
 from gridkeeper.methods.opf.problem import bus_incidence
 from gridkeeper.methods.solvers.bounds import Bounds
-from gridkeeper.methods.solvers.highs import Highs, is_optimal, load_lp, new_highs, run
+from gridkeeper.methods.solvers.highs import DEVEX, Highs, is_optimal, load_lp, new_highs, run
 from gridkeeper.progress import heartbeat
 
 _SHED_PRICE = 1000.0
 """The other prices are scaled to at most 1."""
 _UNEVEN_PRICE = 0.01
 _BINDING = 1e-3
-_DEVEX = 1
 _REMEMBERED = 5_000_000
 """The figures of earlier solutions that are kept. Tracing back asks for many of them again."""
 
@@ -114,7 +113,7 @@ class NetworkDispatch:
 
     def _model(self) -> Highs:
         if self.highs is None:
-            self.highs = new_highs(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+            self.highs = new_highs(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
             rows, columns = (np.full(size, np.inf) for size in self.matrix.shape)
             low = np.append(-columns[1:], 0)
             load_lp(
@@ -139,6 +138,5 @@ def _solution(
         return None
     solution = highs.getSolution()
     values = np.array(solution.col_value[:columns])
-    return values, np.array(solution.col_dual[:limits]) if values[first_shed:].any() else np.zeros(
-        limits
-    )
+    sheds = values[first_shed:].any()
+    return values, np.array(solution.col_dual[:limits]) if sheds else np.zeros(limits)

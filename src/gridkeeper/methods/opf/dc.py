@@ -9,10 +9,8 @@ from scipy.sparse import block_array, csr_array, diags_array
 from gridkeeper.arrays import Floats
 from gridkeeper.methods.opf.problem import OpfProblem, OpfScenario, OpfSolution, bus_incidence
 from gridkeeper.methods.solvers.bounds import Bounds
-from gridkeeper.methods.solvers.highs import Highs, is_optimal, load_lp, new_highs, run
+from gridkeeper.methods.solvers.highs import DEVEX, Highs, is_optimal, load_lp, new_highs, run
 from gridkeeper.model.network import Network
-
-_DEVEX = 1  # the default pricing spends longer on its weights than a few pivots take
 
 
 class DcSolver:
@@ -84,7 +82,7 @@ class DcSolver:
         self, price: Floats, columns: Bounds, rows: Bounds, cold_start: bool
     ) -> tuple[Floats, Floats] | None:
         if cold_start or self.loaded is None or not np.array_equal(price, self.loaded[0]):
-            self.highs = new_highs(simplex_dual_edge_weight_strategy=_DEVEX)
+            self.highs = new_highs(simplex_dual_edge_weight_strategy=DEVEX)
             load_lp(self.highs, price, self.matrix, columns, rows)
         else:
             for new, old, change in (

@@ -14,6 +14,8 @@ from gridkeeper.progress import heartbeat
 Highs = Any
 """A `highspy.Highs`, many of whose methods have no type hints."""
 MAXIMISE = highspy.ObjSense.kMaximize
+DEVEX = 1
+"""For solving again and again: the default pricing spends longer on its weights than on pivots."""
 
 
 def new_highs(**options: bool | int | float | str) -> Highs:

@@ -90,7 +90,7 @@ def _matched(
     return found
 
 
-def _gathered(table: StrictTable, indices: Sequence[int | None]) -> pl.DataFrame:
+def gathered(table: StrictTable, indices: Sequence[int | None]) -> pl.DataFrame:
     """These rows of the table, and a null row for each None."""
     return table.rows.select(pl.all().gather(pl.Series(indices, dtype=pl.UInt32)))
 
@@ -129,7 +129,7 @@ def _units(table: StrictTable, case: Case) -> UnitData:
     mentions = unit_mentions(table)
     in_service = (case._network.units.row - 1).tolist()
     found = _matched(table, mentions, case._listed_units, unit_rows_by_name(case), "generator")
-    rows = _gathered(table, [*map(found.get, in_service)])
+    rows = gathered(table, [*map(found.get, in_service)])
     table.refuse(
         pl.col("cost_per_mwh").is_null() & pl.coalesce("cost_per_h", "cost_per_mw2h").is_not_null(),
         "cost_per_mwh",
@@ -167,7 +167,7 @@ def _branches(table: StrictTable, case: Case) -> OutageData:
         ),
         "not used, since an earlier row has the same three-winding transformer, which fails as one",
     )
-    return outages_in(_gathered(table, [rows[0] if rows else None for rows in rows_of_each]))
+    return outages_in(gathered(table, [rows[0] if rows else None for rows in rows_of_each]))
 
 
 def unit_rows_by_name(case: Case) -> dict[str, int]:

@@ -4,13 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-import polars as pl
-
 from gridkeeper.model.case import Case, component_names, unit_names
 from gridkeeper.model.text import id_key
 from gridkeeper.readers.system_tables.assembly import (
     branch_mentions,
     branch_rows_by_name,
+    gathered,
     unit_mentions,
     unit_rows_by_name,
 )
@@ -24,17 +23,11 @@ class PartNames:
 
     def __init__(self, case: Case, units: StrictTable, branches: StrictTable) -> None:
         own = unit_rows_by_name(case)
-        self.units = _rows_of(
-            units,
-            match_parts(unit_mentions(units), case._listed_units, own, "generator")[0],
-            len(own),
-        )
+        found, _ = match_parts(unit_mentions(units), case._listed_units, own, "generator")
+        self.units = gathered(units, [*map(found.get, range(len(own)))])
         by_name, listed = branch_rows_by_name(case), case._listed_branches
-        self.branches = _rows_of(
-            branches,
-            match_parts(branch_mentions(branches), listed, by_name, "branch")[0],
-            len(listed),
-        )
+        found, _ = match_parts(branch_mentions(branches), listed, by_name, "branch")
+        self.branches = gathered(branches, [*map(found.get, range(len(listed)))])
         labels = [one.label for one in case._listed_units]
         self.unit_rows = (
             _unique(map(_unless_a_number, labels))
@@ -101,12 +94,6 @@ def listed_in(cell: str | None, parts: Parts) -> list[str]:
         name for one in pieces for name in (one.split(",") if parts.named(one) is None else [one])
     )
     return [*filter(None, map(str.strip, names))]
-
-
-def _rows_of(table: StrictTable, found: dict[int, int], parts: int) -> pl.DataFrame:
-    """The table's row for each of the case's, or a null one."""
-    indices = pl.Series([*map(found.get, range(parts))], dtype=pl.UInt32)
-    return table.rows.select(pl.all().gather(indices))
 
 
 def _unless_a_number(label: str | None) -> str | None:
