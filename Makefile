@@ -3,10 +3,13 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test thorough validate mutation lint benchmark docs pictures site coverage lowest
+.PHONY: app demo test thorough validate mutation lint benchmark docs pictures site coverage lowest
 
 demo: .venv/.product
 	$(BIN)/gridkeeper demo
+
+app: .venv/.product
+	$(BIN)/gridkeeper app
 
 test: .venv/.tools
 	$(PYTEST) -m "not thorough"

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gridkeeper.studies.cascade.study import CascadeResult
     from gridkeeper.studies.common.case import read_case
     from gridkeeper.studies.common.outages.inputs import read_feeders, read_outage_log
+    from gridkeeper.studies.comparison import Comparison, compare
     from gridkeeper.studies.connectivity.api import connectivity
     from gridkeeper.studies.connectivity.study import ConnectivityResult
     from gridkeeper.studies.criticality.api import criticality
@@ -47,6 +48,8 @@ if TYPE_CHECKING:
 else:
     _MODULES = {
         "Case": "model.case",
+        "Comparison": "studies.comparison",
+        "compare": "studies.comparison",
         "FeederTable": "model.feeders",
         "OutageLog": "model.outage_log",
         "Preview": "studies.preview",
@@ -78,6 +81,7 @@ __all__ = [
     "CancelledError",
     "CascadeResult",
     "Case",
+    "Comparison",
     "ConnectivityResult",
     "CriticalityResult",
     "FeederResult",
@@ -98,6 +102,7 @@ __all__ = [
     "adequacy",
     "allocate",
     "cascade",
+    "compare",
     "connectivity",
     "criticality",
     "feeder",

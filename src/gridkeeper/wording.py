@@ -1,5 +1,7 @@
 """The turns of phrase that messages and reports share."""
 
+import os
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -36,3 +38,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def rounded(value: float) -> str:
     """A figure to three significant digits, or in full if it has more before the point."""
     return f"{value:,.0f}" if abs(value) >= 100 or value == 0 else f"{value:.3g}"
+
+
+def for_a_shell(value: str) -> str:
+    """Double quotes are the ones that Windows and Unix shells share, but Unix expands $ within."""
+    is_plain = all(letter.isalnum() or letter in "=_-+/." for letter in value)
+    if is_plain and not value.endswith(("=", ".")):
+        return value
+    if os.name != "nt" and any(letter in value for letter in "$`\\!"):
+        return shlex.quote(value)
+    return '"' + value.replace('"', '\\"') + '"'

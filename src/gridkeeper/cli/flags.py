@@ -45,6 +45,9 @@ class _Previewing(Settings):
         "The kind of table, such as outage-log or sections. Unset: the one that fits best.",
         flag=COMMON,
     )
+    quick: bool = option(
+        False, "Look only at the start of the file, and give no totals.", flag=COMMON
+    )
 
 
 PREVIEW_OPTIONS = [*_Previewing.OPTIONS.values(), *reading_options(("date_order", "timezone"))]

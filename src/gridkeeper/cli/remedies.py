@@ -1,12 +1,11 @@
 """How a problem's remedy is spelled on the command line."""
 
-import os
-import shlex
 from collections.abc import Mapping
 
 from gridkeeper.cli.flags import PREVIEW_OPTIONS, flag_of, options_of
 from gridkeeper.problems import Problem, Spelling, as_literal
 from gridkeeper.studies.registry import studies
+from gridkeeper.wording import for_a_shell
 
 
 def as_flags(command: str | None) -> Spelling:
@@ -21,17 +20,7 @@ def as_flags(command: str | None) -> Spelling:
             return f"{setting}{given}" + ("" if option else " in the study file")
         flag = flag_of(option).partition("/")[0]
         if isinstance(value, Mapping):
-            return " ".join(f"{flag} {_for_a_shell(f'{key}={one}')}" for key, one in value.items())
-        return flag if value is None or value is True else f"{flag} {_for_a_shell(str(value))}"
+            return " ".join(f"{flag} {for_a_shell(f'{key}={one}')}" for key, one in value.items())
+        return flag if value is None or value is True else f"{flag} {for_a_shell(str(value))}"
 
     return spelling
-
-
-def _for_a_shell(value: str) -> str:
-    """Double quotes are the ones that Windows and Unix shells share, but Unix expands $ within."""
-    is_plain = all(letter.isalnum() or letter in "=_-+/." for letter in value)
-    if is_plain and not value.endswith(("=", ".")):
-        return value
-    if os.name != "nt" and any(letter in value for letter in "$`\\!"):
-        return shlex.quote(value)
-    return '"' + value.replace('"', '\\"') + '"'

@@ -84,6 +84,37 @@ def show(
     show_saved(gridkeeper.read_result(folder), table)
 
 
+def compare(
+    before: Annotated[Path, typer.Argument(metavar="BEFORE", help="A result folder.")],
+    after: Annotated[Path, typer.Argument(metavar="AFTER", help="Another result folder.")],
+) -> None:
+    """Show what was changed between two results, and which work came in or dropped out."""
+    from gridkeeper.cli.views import show_comparison
+
+    show_comparison(gridkeeper.compare(before, after))
+
+
+def app(
+    folder: Annotated[
+        Path,
+        typer.Argument(metavar="FOLDER", help="The project's folder. It is made if it is new."),
+    ] = Path("gridkeeper-project"),
+    port: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=0, max=65535, help="The port. Unset: 8610, or any that is free."
+        ),
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Do the whole job in a browser, on this computer alone."""
+    from gridkeeper.app.server import serve
+
+    serve(folder, port, opens_browser=not no_browser)
+
+
 def schema(
     study: Annotated[str, typer.Argument(metavar="STUDY", help="A study, such as plan.")],
 ) -> None:
@@ -92,8 +123,10 @@ def schema(
 
 
 TOOLS: dict[str, tuple[Callable[..., None], str]] = {
+    "app": (app, "my-project"),
     "preview": (taking(PREVIEW_OPTIONS, preview), "outages.xlsx --sheet 2024"),
     "show": (show, "gridkeeper-results/plan --table tasks"),
+    "compare": (compare, "plan-2025 plan-2026"),
     "example": (example, "utility my-utility"),
     "demo": (demo, ""),
     "schema": (schema, "plan"),

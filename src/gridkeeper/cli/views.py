@@ -1,5 +1,6 @@
 """A table's preview, and a saved result, in the terminal."""
 
+import polars as pl
 from rich import box
 from rich.table import Column as GridColumn
 from rich.table import Table as Grid
@@ -7,13 +8,15 @@ from rich.text import Text
 
 from gridkeeper.cli.remedies import as_flags
 from gridkeeper.errors import InputError
-from gridkeeper.problems import Place, Problem, spelled
+from gridkeeper.problems import Place, Problem, and_more, spelled
 from gridkeeper.readers.results.folder import SavedResult
 from gridkeeper.reports.console import console
+from gridkeeper.studies.comparison import Comparison
 from gridkeeper.studies.preview import Preview
 from gridkeeper.wording import count, listing, quote
 
 _CELL_WIDTH = 24
+_ROWS_COMPARED = 40
 
 
 def show_preview(preview: Preview) -> None:
@@ -42,6 +45,8 @@ def show_preview(preview: Preview) -> None:
         grid.add_row(Text(quote(column.name, 200)[1:-1]), Text(", ".join(roles)), Text(values))
     out.print(grid, soft_wrap=False)
 
+    for name, total in preview.totals.items():
+        out.print(f"{name}: {_shown(total)}")
     for note in preview.notes:
         out.print(note)
     for label, problems in (("Check", preview.warnings), ("Question", preview.questions)):
@@ -66,10 +71,34 @@ def show_saved(result: SavedResult, table: str | None) -> None:
     for key, value in result.summary.items():
         if isinstance(value, str | int | float) and key not in ("study", "format_version"):
             out.print(f"  {key}: {_shown(value)}")
+    if changed := result.changed_inputs():
+        names = listing(path.name for path in changed)
+        out.print(Text.assemble(("Stale: ", "yellow"), f"since this run, {names} changed."))
     for warning in result.warnings:
         out.print(Text.assemble(("Check: ", "yellow"), spelled(warning, as_flags(result.study))))
     sizes = (f"{name} ({count(rows.height, 'row')})" for name, rows in result.tables.items())
     out.print(f"Tables: {', '.join(sizes)}.", soft_wrap=False)
+
+
+def show_comparison(comparison: Comparison) -> None:
+    out = console()
+    out.print(f"From {comparison.before.folder} to {comparison.after.folder}", style="bold")
+    parts = {
+        "Settings that differ": comparison.settings,
+        "Inputs that differ": comparison.inputs,
+        "Figures that differ": comparison.figures.filter(pl.col("before") != pl.col("after")),
+        "Work that came in": comparison.came_in,
+        "Work that dropped out": comparison.dropped_out,
+    }
+    for title, rows in parts.items():
+        out.print(f"{title}: {rows.height or 'none'}", style="bold")
+        grid = _grid(*rows.columns)
+        for row in rows.head(_ROWS_COMPARED).iter_rows():
+            grid.add_row(*(Text(_shown(one)) for one in row))
+        if rows.height:
+            out.print(grid, soft_wrap=False)
+        for more in and_more(rows.height - _ROWS_COMPARED):
+            out.print(more)
 
 
 def _grid(*headings: str) -> Grid:

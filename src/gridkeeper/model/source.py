@@ -24,6 +24,12 @@ class Source:
     """The user's instructions that applied to this file; they repeat the reading."""
     padded: tuple[str, ...] = ()
     """Roles whose ids are numbers that a workbook shows with leading zeros."""
+    parts: tuple[tuple[Path, str], ...] = ()
+    """Each file with its own SHA-256, for a model that is made of several."""
+
+    @property
+    def files(self) -> tuple[tuple[Path, str], ...]:
+        return self.parts or (((self.path, self.sha256),) if self.path else ())
 
     @property
     def place(self) -> Place:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from gridkeeper.confinement import boundary, permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.archives import entries_of, files_in, open_packed, packed_file
@@ -17,7 +18,7 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 
 def model_path(given: Path) -> Path:
     """The one model that a path stands for. Among OpenDSS scripts, that is the master file."""
-    if given.is_dir() or not (files := files_in(given, MODEL_SUFFIXES)):
+    if permitted(given).is_dir() or not (files := files_in(given, MODEL_SUFFIXES)):
         return given
     masters = [file for file in files if "master" in file.name.lower()]
     first, *others = masters or files
@@ -32,13 +33,13 @@ def model_path(given: Path) -> Path:
 def on_disk(path: Path) -> Iterator[Path]:
     """The file itself, or a copy among the rest of its archive, to which it may refer."""
     if not (packed := packed_file(path)):
-        yield path
+        yield permitted(path)
         return
     archive, entries = packed[0], entries_of(packed[0])
     if sum(entry.file_size for entry in entries.values()) > MAX_UNPACKED_BYTES:
         text = f"unpacks to over the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB. Unpack the model."
         raise InputError(Problem("too_large", text, about=archive))
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory(prefix=".gridkeeper-", dir=boundary()) as folder:
         for member, entry in entries.items():
             copy = Path(folder, member.relative_to(archive))
             copy.parent.mkdir(parents=True, exist_ok=True)

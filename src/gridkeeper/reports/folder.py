@@ -4,28 +4,29 @@ import hashlib
 import json
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from filelock import FileLock
 
 from gridkeeper.errors import InputError
-from gridkeeper.files import as_folder
+from gridkeeper.files import MANIFEST, as_folder, manifest_part, seen_from
 from gridkeeper.problems import Problem
 
-MANIFEST = ".gridkeeper.json"
-"""The hash of each file that Gridkeeper wrote here. No other file is ever removed."""
 _MANIFEST_FORMAT = 1
 _LOCK = ".gridkeeper.lock"
 
 
 @contextmanager
-def replacing(directory: Path, protected: Iterable[Path] = ()) -> Iterator[tuple[Path, list[Path]]]:
+def replacing(
+    directory: Path, inputs: Mapping[Path, str] | None = None
+) -> Iterator[tuple[Path, list[Path]]]:
     """Yield an empty folder to write to, whose files then take their places in `directory`.
 
     Also yields a list, later filled with the new names of the user's files that were in the way.
+    `inputs` has the hash of each file that the results were made from. None of them is replaced.
     """
     as_folder(directory).mkdir(parents=True, exist_ok=True)
     # On Windows, files from `mkdtemp` keep its owner-only permissions when they are moved out.
@@ -35,20 +36,23 @@ def replacing(directory: Path, protected: Iterable[Path] = ()) -> Iterator[tuple
     try:
         (work / "new").mkdir()
         yield work / "new", kept
-        inputs = {path.resolve() for path in protected}
         with FileLock(directory / _LOCK):  # or two runs could each leave half of their files
-            kept += _swap(work / "new", work / "old", directory, inputs)
+            kept += _swap(work / "new", work / "old", directory, inputs or {})
     finally:
         shutil.rmtree(work, ignore_errors=True)
 
 
-def _swap(new: Path, old: Path, directory: Path, protected: set[Path]) -> list[Path]:
+def _swap(new: Path, old: Path, directory: Path, inputs: Mapping[Path, str]) -> list[Path]:
     written = {
         path.relative_to(new).as_posix(): _hash(path)
         for path in sorted(new.rglob("*"))
         if path.is_file()
     }
-    manifest = {"format_version": _MANIFEST_FORMAT, "files": written}
+    protected = {path.resolve() for path in inputs}
+    read = {
+        seen_from(directory, path.parent.resolve() / path.name): one for path, one in inputs.items()
+    }
+    manifest = {"format_version": _MANIFEST_FORMAT, "files": written, "inputs": read}
     (new / MANIFEST).write_text(json.dumps(manifest, indent=1), "utf-8")
     ours = _unchanged(directory)
 
@@ -88,24 +92,27 @@ def _swap(new: Path, old: Path, directory: Path, protected: set[Path]) -> list[P
     return kept
 
 
+def remove_written(directory: Path) -> None:
+    """Remove the files of the last run that nobody has edited since, and their folders."""
+    paths = [directory / name for name in (*_unchanged(directory), MANIFEST, _LOCK)]
+    for path in paths:
+        path.unlink(missing_ok=True)
+    for folder in {path.parent for path in paths} - {directory}:
+        with suppress(OSError):
+            folder.rmdir()
+
+
 def is_edited(directory: Path, name: str) -> bool:
     """Whether a file is known to differ from the one that was written."""
-    recorded = _recorded(directory)
+    recorded = manifest_part(directory, "files")
     return name in recorded and recorded[name] != _hash(directory / name)
-
-
-def _recorded(directory: Path) -> dict[str, str]:
-    try:
-        return dict(json.loads((directory / MANIFEST).read_text("utf-8"))["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
 
 
 def _unchanged(directory: Path) -> list[str]:
     """The files of the last run that nobody has edited since."""
     return [
         name
-        for name, digest in _recorded(directory).items()
+        for name, digest in manifest_part(directory, "files").items()
         if (path := directory / name).resolve().is_relative_to(directory.resolve())
         and path.is_file()
         and _hash(path) == digest

@@ -2,13 +2,14 @@
 
 import codecs
 import json
-import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import polars as pl
 
+from gridkeeper.files import seen_from
 from gridkeeper.model.actions import RISK_MODEL_FILE
 from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.reports.folder import replacing
@@ -32,8 +33,7 @@ class Written:
 
 
 def write_result(document: Document, directory: Path) -> Written:
-    inputs = [source.path for source in document.sources if source.path]
-    with replacing(directory, protected=inputs) as (new, kept):
+    with replacing(directory, document.input_files) as (new, kept):
         (new / "tables").mkdir()
         for name, table in tracked(document.tables.items(), "Writing the tables"):
             write_csv(table, new / "tables" / f"{name}.csv")
@@ -56,7 +56,7 @@ def write_result(document: Document, directory: Path) -> Written:
     )
 
 
-def write_csv(table: pl.DataFrame, path: Path) -> None:
+def write_csv(table: pl.DataFrame, path: Path | IO[bytes]) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe.
 
     So does such text that has one already, so that reading it back can remove exactly one.
@@ -82,10 +82,7 @@ def _seen_from(directory: Path, settings: StudySettings) -> StudySettings:
     def relative(name: object) -> object:
         if not isinstance(name, str) or not Path(name).is_absolute():  # rows, or an example
             return name
-        try:
-            return Path(os.path.relpath(name, directory.resolve())).as_posix()
-        except ValueError:  # another drive
-            return name
+        return seen_from(directory, name)
 
     paths = {key: value for key in settings.INPUTS if (value := getattr(settings, key))}
     moved = {

@@ -137,6 +137,8 @@ class Document:
     risk_model: Callable[[], dict[str, Any]] | None
     """It gives the arrays to store, which a notebook's view has no need to build."""
     once_written: Callable[[], None] | None
+    input_files: Mapping[Path, str]
+    """The SHA-256 of each file that was read."""
 
     @property
     def warnings(self) -> list[str]:

@@ -24,6 +24,7 @@ class EconomicSettings(Settings):
         None,
         f"{DISCOUNT_RATE} A study of a single year does not use it.",
         unit="share/year",
+        is_placeholder=True,
         flag=FLAG,
     )
     price_table: str | None = input_file(

@@ -13,6 +13,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 
 REQUIRED: Any = MISSING
+CASE_FORMATS = ("case", "pandapower")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Option:
     flag: Flag | None
     is_input: bool
     """Whether it names a file, which in a study file is relative to that file."""
+    formats: tuple[str, ...] = ()
+    """What an input may be, other than a table: case, pandapower, opendss, result or programme."""
+    is_placeholder: bool = False
+    """Whether money that rests on its default is only a draft."""
 
 
 def option(
@@ -52,6 +57,8 @@ def option(
     unit: str | None = None,
     flag: Flag | None = None,
     is_input: bool = False,
+    formats: tuple[str, ...] = (),
+    is_placeholder: bool = False,
 ) -> Any:
     """A field of a `Settings` class. Its limits are part of its type: see `Limits`."""
     in_schema: dict[str, Any] = {"unit": unit} if unit else {}
@@ -60,20 +67,24 @@ def option(
     metadata = {
         "description": description,
         "json_schema_extra": in_schema,
-        "option": (default, description, unit, flag, is_input),
+        "option": (default, description, unit, flag, is_input, formats, is_placeholder),
     }
     if isinstance(default, dict):
         return field(default_factory=default.copy, metadata=metadata)
     return field(default=default, metadata=metadata)
 
 
-def input_file(description: str, flag: Flag | None = FLAG, default: Any = None) -> Any:
-    return option(default, description, flag=flag, is_input=True)
+def input_file(
+    description: str, flag: Flag | None = FLAG, default: Any = None, formats: tuple[str, ...] = ()
+) -> Any:
+    return option(default, description, flag=flag, is_input=True, formats=formats)
 
 
-def main_input(metavar: str, description: str, default: Any = None) -> Any:
+def main_input(
+    metavar: str, description: str, default: Any = None, formats: tuple[str, ...] = ()
+) -> Any:
     """The input that a command takes as its argument."""
-    return input_file(description, Flag(metavar=metavar, is_argument=True), default)
+    return input_file(description, Flag(metavar=metavar, is_argument=True), default, formats)
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)

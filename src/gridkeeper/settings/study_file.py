@@ -10,18 +10,19 @@ from typing import Any
 
 import tomlkit
 
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.settings.base import FORMAT_VERSION
 from gridkeeper.settings.options import Settings
 
 _MAX_BYTES = 1_000_000
-_TABLES = {"prices": "price_table", "tasks": "task_table"}
+REPLACED_BY_TABLE = {"prices": "price_table", "tasks": "task_table"}
 
 
 def load(path: Path) -> dict[str, Any]:
     try:
-        with path.open("rb") as file:
+        with permitted(path).open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
         raise InputError(
@@ -72,7 +73,9 @@ def load(path: Path) -> dict[str, Any]:
 def with_tables_named(values: Mapping[str, Any]) -> dict[str, Any]:
     """`prices` and `tasks` hold settings, but may name a table instead, as their flags do."""
     return {
-        key if isinstance(value, Mapping | list | tuple | None) else _TABLES.get(key, key): value
+        key
+        if isinstance(value, Mapping | list | tuple | None)
+        else REPLACED_BY_TABLE.get(key, key): value
         for key, value in values.items()
     }
 

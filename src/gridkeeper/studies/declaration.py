@@ -20,9 +20,24 @@ if TYPE_CHECKING:
     from gridkeeper.settings.base import StudySettings
 
 
+FORCING = ("mandatory", "forbidden")
+"""The settings by which work is forced in and out, in a study that has them."""
+
+
+@dataclass(frozen=True)
+class WorkTable:
+    """Which of a result's tables lists its work, and how each row of it is named."""
+
+    table: str = "actions"
+    id_format: str = "{}"
+    id_columns: tuple[str, ...] = ("id",)
+
+
 @dataclass(frozen=True)
 class Study:
     package: str
+    title: str
+    """What it makes, in two or three words."""
     question: str
     result: str
     """The name of its result's class."""
@@ -46,6 +61,11 @@ class Study:
     """Whether it stores a model that values several of those actions together."""
     joins_results: bool = False
     """Whether its inputs are other studies' results."""
+    needs: tuple[str, ...] = ()
+    """The inputs without which it cannot run, apart from its main one."""
+    only_if_chosen: tuple[str, ...] = ()
+    """Inputs that change its question, so that the app never fills them in unasked."""
+    work: WorkTable = WorkTable()
 
     @property
     def name(self) -> str:
@@ -55,6 +75,15 @@ class Study:
     def settings(self) -> "type[StudySettings]":
         own: type[StudySettings] = self.part("settings").SETTINGS
         return own
+
+    @property
+    def main_input(self) -> str:
+        options = self.settings.OPTIONS.values()
+        return next(one.name for one in options if one.flag and one.flag.is_argument)
+
+    @property
+    def can_force_work(self) -> bool:
+        return all(key in self.settings.OPTIONS for key in FORCING)
 
     @property
     def study_file(self) -> "type[StudySettings]":

@@ -1,16 +1,21 @@
 """How a table would be read, found without running a study."""
 
-from dataclasses import dataclass
-from typing import Unpack
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Unpack
 
 import polars as pl
 
 from gridkeeper.errors import InputError
-from gridkeeper.problems import Problem
+from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.problems import Place, Problem, placed
 from gridkeeper.readers.outages.customers import ask_for_customers
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
+from gridkeeper.readers.outages.log import log_of
 from gridkeeper.readers.outages.rows import interpret, misfit
+from gridkeeper.readers.table.beginnings import beginning_of
 from gridkeeper.readers.table.faults import describe_faults
+from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location
 from gridkeeper.readers.table.opening import Content, TableInput, content_of, files_of, sheets_of
@@ -19,11 +24,14 @@ from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.recognition import candidates
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.sheet import Sheet
+from gridkeeper.readers.table.totals import Totals, totals_of
 from gridkeeper.studies.common.arguments import Reading, instructions_from
 from gridkeeper.studies.registry import studies
 from gridkeeper.wording import count, quote, suggestion
 
 FIRST_ROWS = 10
+_UNUSABLE = pl.Schema({"sheet": str, "row": int, "column": str, "value": str, "reason": str})
+CAUSE_LABELS = pl.Schema({"label": str, "rows": int, "customer_minutes": float})
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +54,12 @@ class Preview:
         warnings: Cells that cannot be read, and other doubts.
         questions: What must be settled before a study can read it. Each names the `setting` that
             answers it, and often the `choices`. An answer may uncover a further question.
+        totals: Figures to compare with your own, such as `total_customers` and `first_start`. For
+            a log, they are of the rows that a study would use.
+        unusable: Each `row` that a study would set aside or refuse, with its `sheet`, `column`,
+            `value` and `reason`.
+        cause_labels: Each `label` in a log's column of causes, with its `rows` and
+            `customer_minutes`.
     """
 
     name: str
@@ -61,6 +75,9 @@ class Preview:
     notes: tuple[str, ...]
     warnings: tuple[Problem, ...]
     questions: tuple[Problem, ...]
+    totals: Totals
+    unusable: pl.DataFrame
+    cause_labels: pl.DataFrame
 
     def __repr__(self) -> str:
         roles = ", ".join(f"{role} = {'+'.join(headers)}" for role, headers in self.roles.items())
@@ -70,6 +87,7 @@ class Preview:
         )
 
 
+@cache
 def table_kinds() -> dict[str, Layout]:
     """Every kind of table that some study reads."""
     by_input = (layouts for study in studies().values() for layouts in study.layouts.values())
@@ -82,13 +100,17 @@ def table_kinds() -> dict[str, Layout]:
     return kinds
 
 
-def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Reading]) -> Preview:
+def preview(
+    table: TableInput, kind: str | None = None, *, quick: bool = False, **reading: Unpack[Reading]
+) -> Preview:
     """Show how a table would be read, without running a study.
 
     Args:
         table: The path of a CSV, Excel, ODS or Parquet file, or a data frame.
         kind: The kind of table that it is, such as "outage-log" or "sections". By default, the
             one that fits its headers best.
+        quick: Look only at the start of the file, which takes no longer for a long one. That gives
+            the columns and their roles, but no totals, and only the questions about its headers.
         **reading: `columns`, `sheet`, `date_order`, `decimal`, `timezone`, `encoding` or
             `fill_down`, as a study takes them.
 
@@ -108,53 +130,109 @@ def preview(table: TableInput, kind: str | None = None, **reading: Unpack[Readin
         raise InputError(Problem("unknown_kind", text, value=kind, setting="kind", choices=kinds))
     instructions = instructions_from(reading, [kinds[kind]] if kind else [*kinds.values()])
     table = files[0] if (files := files_of(table)) and not files[1:] else table
-    (request,) = instructions.requests([table], ["table"])
-    content = content_of(table)
-    sheets, questions = _opened(content, request)
+    return previewed(table, kind, instructions, quick)
 
+
+def previewed(table: TableInput, kind: str | None, asked: Instructions, quick: bool) -> Preview:
+    (request,) = asked.requests([table], ["table"])
+    outline = _outline(beginning_of(content_of(table)), request, kind)
+    if quick or not outline.kind or any(one.setting == "encoding" for one in outline.questions):
+        return outline
+    try:
+        return _read_whole(outline, table, request, table_kinds()[outline.kind], asked)
+    except InputError as error:
+        return replace(outline, questions=error.problems)
+
+
+def _outline(content: Content, request: Request, kind: str | None) -> Preview:
+    kinds = table_kinds()
+    sheets, questions = _opened(content, request)
     ranked = candidates(sheets, kinds.values(), request)
     chosen = next(one for one in ranked if kind in (None, one.layout.kind))
-    layout, location = chosen.layout, chosen.location
-    read, warnings = list[Table](), list[Problem]()
-    is_known = bool(kind) or chosen.is_plausible
-    if not is_known:
+    location, is_known = chosen.location, bool(kind) or chosen.is_plausible
+    if is_known:
+        where = Place(request.name, location.sheet.name)
+        questions += (placed(one, where) for one in location.matching.problems)
+    else:
         text = "has the columns of no kind of table that Gridkeeper reads."
         remedy = f"To see what it lacks, give {{kind}}: one of {', '.join(kinds)}."
         questions.append(
             Problem("unrecognised_table", text, remedy, about=request.name, choices=kinds)
         )
-    elif not questions:
-        try:
-            checks = misfit if layout is OUTAGE_LOG else None
-            read = read_parts([(table, request)], layout, checks).checked()
-            location = read[0].location
-            instructions.check_followed([one.source for one in read])
-            for one in read:
-                if one.units_needed:
-                    raise InputError(*one.units_needed)
-                warnings += _doubts(one, layout)
-        except InputError as error:
-            questions += error.problems
-
-    first_rows = _first_rows(location)
-    matches = location.matching.matches if is_known else {}
     return Preview(
         name=request.name,
-        kind=layout.kind if is_known else None,
+        kind=chosen.layout.kind if is_known else None,
         fitting_kinds=tuple(one.layout.kind for one in ranked if one.fits and one.is_plausible),
         sheets=tuple(sheet.name for sheet in sheets if sheet.name),
-        sheet=location.sheet.name,
-        header_row=location.header_row,
-        rows=first_rows,
-        row_count=sum(one.values.height for one in read) if read else None,
-        roles={
-            role: tuple(first_rows.columns[at] for at in match.positions)
+        **_columns_at(location, is_known),
+        row_count=None,
+        notes=location.sheet.notes,
+        warnings=(),
+        questions=tuple(questions),
+        totals={},
+        unusable=_UNUSABLE.to_frame(),
+        cause_labels=CAUSE_LABELS.to_frame(),
+    )
+
+
+def _columns_at(location: Location, has_roles: bool = True) -> dict[str, Any]:
+    rows, matches = _first_rows(location), location.matching.matches if has_roles else {}
+    return {
+        "sheet": location.sheet.name,
+        "header_row": location.header_row,
+        "rows": rows,
+        "roles": {
+            role: tuple(rows.columns[at] for at in match.positions)
             for role, match in matches.items()
         },
-        guessed=tuple(role for role, match in matches.items() if match.guessed),
-        notes=read[0].source.notes if read else location.sheet.notes,
-        warnings=tuple(warnings),
-        questions=tuple(questions),
+        "guessed": tuple(role for role, match in matches.items() if match.guessed),
+    }
+
+
+def _read_whole(
+    outline: Preview, table: TableInput, request: Request, layout: Layout, asked: Instructions
+) -> Preview:
+    parts = read_parts([(table, request)], layout, misfit if layout is OUTAGE_LOG else None)
+    read = parts.checked()
+    asked.check_followed([one.source for one in read])
+    whole = replace(
+        outline,
+        **_columns_at(read[0].location),
+        row_count=sum(one.values.height for one in read),
+        notes=read[0].source.notes,
+        questions=(),
+    )
+    try:
+        if questions := [question for one in read for question in one.units_needed]:
+            raise InputError(*dict.fromkeys(questions))
+        whole = replace(
+            whole, warnings=tuple(one for part in read for one in _doubts(part, layout))
+        )
+        return _with_log(whole, log_of(parts, 1)) if layout is OUTAGE_LOG else _with(whole, read)
+    except InputError as error:
+        return replace(whole, row_count=None, questions=error.problems)
+
+
+def _with(preview: Preview, read: list[Table]) -> Preview:
+    rows = pl.concat((one.values for one in read), how="diagonal_relaxed")
+    faults = pl.concat(
+        one.faults.with_columns(sheet=pl.lit(one.source.sheet, pl.String)) for one in read
+    )
+    return replace(
+        preview,
+        totals=totals_of(rows, (match.column for match in read[0].matches.values())),
+        unusable=faults.select(*_UNUSABLE).cast(_UNUSABLE),
+    )
+
+
+def _with_log(preview: Preview, log: OutageLog) -> Preview:
+    labels = log.rows.group_by(label="cause").agg(pl.col("customer_minutes").sum(), rows=pl.len())
+    labels = labels.select(*CAUSE_LABELS).cast(CAUSE_LABELS).drop_nulls("label")
+    return replace(
+        preview,
+        totals=totals_of(log.rows, OUTAGE_LOG.columns),
+        unusable=log.set_aside.select(*_UNUSABLE).cast(_UNUSABLE),
+        cause_labels=labels.sort("customer_minutes", "label", descending=[True, False]),
     )
 
 

@@ -40,6 +40,7 @@ class Result:
     _risk_model: RiskModel | None = field(default=None, kw_only=True)
     """It lets a programme value several of the study's `actions` together."""
     _once_written: Callable[[], None] | None = field(default=None, kw_only=True)
+    _economics_file: dict[Path, str] = field(default_factory=dict, kw_only=True)
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
@@ -119,6 +120,8 @@ class Result:
             study.package,
             model.arrays if model and model.ids else None,
             self._once_written,
+            dict(one for source in self._sources for one in source.files)
+            | (self._economics_file if study.has_money else {}),
         )
 
     def _repr_html_(self) -> str:

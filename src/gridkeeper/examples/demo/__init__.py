@@ -52,12 +52,7 @@ class Demo:
 
     def _settings(self, study: Study) -> dict[str, Any]:
         """A study of something that the utility lacks runs its own example."""
-        main = next(
-            name
-            for name, one in study.settings.OPTIONS.items()
-            if one.flag and one.flag.is_argument
-        )
-        if main not in settings.INPUTS:
+        if (main := study.main_input) not in settings.INPUTS:
             return {"economics": _ECONOMICS, main: study.demo_input}
         given = settings.INPUTS[main]
         if study.joins_results:

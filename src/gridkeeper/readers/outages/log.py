@@ -19,7 +19,7 @@ from gridkeeper.readers.outages.rows import Export, interpret, misfit
 from gridkeeper.readers.outages.subtotals import without_subtotals
 from gridkeeper.readers.table.faults import describe_faults
 from gridkeeper.readers.table.opening import TableInput
-from gridkeeper.readers.table.parts import read_parts
+from gridkeeper.readers.table.parts import Parts, read_parts
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.text import flag_of
@@ -33,7 +33,12 @@ def read_logs(
     max_unusable_share: float,
     drop_similar_rows: bool = False,
 ) -> OutageLog:
-    exports = _exports(inputs, max_unusable_share)
+    return log_of(read_parts(inputs, OUTAGE_LOG, misfit), max_unusable_share, drop_similar_rows)
+
+
+def log_of(parts: Parts, max_unusable_share: float, drop_similar_rows: bool = False) -> OutageLog:
+    exports = _exports(parts, max_unusable_share)
+    del parts
     begin_stage("Looking for repeated rows")
     sources = tuple(export.source for export in exports)
     warnings = [warning for export in exports for warning in export.warnings]
@@ -65,10 +70,7 @@ def read_logs(
     return OutageLog(rows.drop("instant"), set_aside, sources, tuple(warnings))
 
 
-def _exports(
-    inputs: Sequence[tuple[TableInput, Request]], max_unusable_share: float
-) -> list[Export]:
-    parts = read_parts(inputs, OUTAGE_LOG, misfit)
+def _exports(parts: Parts, max_unusable_share: float) -> list[Export]:
     exports, problems = [], parts.problems
     some_have_customers = any(map(has_customers, parts.tables))
     for table in parts.tables:

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from gridkeeper.confinement import boundary, confined_to
 from gridkeeper.errors import InputError
 from gridkeeper.execution.pools import CrashError, isolated
 from gridkeeper.model.radial import Device
@@ -43,7 +44,7 @@ def from_file(path: Path, encoding: str | None) -> Converted:
             )
         )
     try:
-        return isolated(_converted, path.absolute(), encoding)
+        return isolated(_converted_within, boundary(), path.absolute(), encoding)
     except CrashError:
         raise InputError(
             Problem(
@@ -53,6 +54,11 @@ def from_file(path: Path, encoding: str | None) -> Converted:
                 about=path.name,
             )
         ) from None
+
+
+def _converted_within(folder: Path | None, path: Path, encoding: str | None) -> Converted:
+    with confined_to(folder):
+        return _converted(path, encoding)
 
 
 def _converted(path: Path, encoding: str | None) -> Converted:
@@ -125,7 +131,8 @@ def _converted(path: Path, encoding: str | None) -> Converted:
     if outside := len(network.live) - len(studied):
         notes.append(f"Left out as beyond the meters: {count(outside, 'branch')}.")
     digest, options = files.digest.hexdigest(), FileOptions(encoding=encoding)
-    source = Source(path.name, path, digest, None, None, {}, (), tuple(notes), options)
+    parts = tuple(files.read.items())
+    source = Source(path.name, path, digest, None, None, {}, (), (*notes,), options, parts=parts)
     doubts = {"equipment": rates.doubts(names, path.name), "load_points": loads.doubts(path.name)}
     warnings = [*script.warnings[:10], *network.warnings, *warnings]
     return Converted(source, tables, doubts, tuple(warnings), network.merged, network.in_loops)

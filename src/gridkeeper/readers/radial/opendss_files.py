@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from gridkeeper.confinement import is_permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.table.encoding import decode_leniently
@@ -17,6 +18,8 @@ class ModelFiles:
     def __init__(self, master: Path, encoding: str | None) -> None:
         self.home = self.folder = master.parent
         self.encoding, self.digest, self._bytes = encoding, hashlib.sha256(), 0
+        self.read: dict[Path, str] = {}
+        """The SHA-256 of each file."""
         self.moved: dict[str, str] = {}
         """What stood in for each path of another computer."""
 
@@ -77,17 +80,19 @@ class ModelFiles:
                 Problem("cannot_open", f"cannot be opened: {error.strerror}.", about=path)
             ) from None
         self.digest.update(data)
+        self.read[path] = hashlib.sha256(data).hexdigest()
         return data
 
 
 def _in_any_case(folder: Path, parts: Sequence[str]) -> Path | None:
     for part in parts:
         try:
-            if not (folder / part).exists():
+            if is_permitted(folder / part) and not (folder / part).exists():
                 part = next(
                     one.name for one in folder.iterdir() if one.name.lower() == part.lower()
                 )
         except (OSError, ValueError, StopIteration):
             return None
-        folder /= part
+        if not is_permitted(folder := folder / part):
+            return None
     return folder

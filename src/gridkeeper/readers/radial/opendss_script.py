@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gridkeeper.confinement import boundary
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Place, Problem
 from gridkeeper.readers.radial.opendss_files import ModelFiles
@@ -136,6 +137,9 @@ class Script:
         if kind in KINDS and verb in ("new", "edit", "batchedit", "more"):
             self.stated.record(verb, self._element, parameters_of(rest), self.files.folder)
         if kind in _DESCRIBING:
+            if boundary() and _may_name_a_file(rest):
+                text = "a list is taken from another file. Write its values in the brackets."
+                raise InputError(Problem("outside_project", text, at=place))
             # Always by name, so that nothing can reach whichever element the engine has active.
             element = "vsource.source" if kind == "circuit" and verb != "new" else self._element
             yield f'{"edit" if verb == "more" else verb} "{element}" {rest}'
@@ -168,6 +172,14 @@ class Script:
                 self.coordinates[_bare(bus).lower()] = float(x), float(y)
             except ValueError:  # a heading; only the drawing depends on these
                 continue
+
+
+def _may_name_a_file(parameters: str) -> bool:
+    """The engine itself would open the file of a value such as (file=x), wherever that lies."""
+    return any(
+        "=" in value.rstrip("=") or (value[0] in "\"'([{" and not re.fullmatch(_ENCLOSED, value))
+        for _, value in _PARAMETER.findall(parameters)
+    )
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:

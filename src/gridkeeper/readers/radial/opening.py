@@ -14,6 +14,7 @@ from gridkeeper.readers.radial import opendss, pandapower
 from gridkeeper.readers.radial.converted import Converted
 from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
 from gridkeeper.readers.radial.parts import OWN_FIGURES
+from gridkeeper.readers.table.archives import TABLE_SUFFIXES
 from gridkeeper.readers.table.table_sets import TableSet, table_set
 
 _FORMS = "a folder of tables, a workbook, an OpenDSS .dss file or a pandapower .json file"
@@ -25,6 +26,8 @@ def open_network(
     """Return the tables, and the other program's model if they were converted from one."""
     if tables := table_set(given, NETWORK_LAYOUTS, "network"):
         return tables, None
+    if isinstance(given, str | os.PathLike) and str(given).lower().endswith(TABLE_SUFFIXES):
+        return TableSet(Path(given).name, {"sections": given}), None
     model = _converted(given, encoding)
     frames = {key: table for key, table in model.tables.items() if table.height}
     if own_rates:  # switches, reactors and further windings keep theirs
@@ -56,4 +59,10 @@ def _converted(given: Any, encoding: str | None) -> Converted:
     with on_disk(path) as file:
         is_json = path.suffix.lower() == ".json"
         model = pandapower.from_file(file) if is_json else opendss.from_file(file, encoding)
-    return model if file == path else replace(model, source=replace(model.source, path=path))
+    if file == path:
+        return model
+    parts = tuple(
+        (Path(os.path.normpath(path.parent / os.path.relpath(copy, file.parent))), digest)
+        for copy, digest in model.source.parts
+    )
+    return replace(model, source=replace(model.source, path=path, parts=parts))

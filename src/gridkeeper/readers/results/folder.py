@@ -8,8 +8,10 @@ from typing import Any
 
 import polars as pl
 
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.results.staleness import changed_inputs
 from gridkeeper.readers.results.summary import summary_in, warnings_in
 
 _TYPES: dict[str, pl.DataType] = {
@@ -49,6 +51,10 @@ class SavedResult:
     summary: dict[str, Any]
     tables: dict[str, pl.DataFrame]
     warnings: tuple[Problem, ...]
+
+    def changed_inputs(self) -> list[Path]:
+        """The input files that have changed or gone since. If there are any, it is stale."""
+        return changed_inputs(self.folder)
 
     def __repr__(self) -> str:
         return f"SavedResult({self.study} in {self.folder}; tables: {', '.join(self.tables)})"
@@ -102,7 +108,7 @@ def unguarded() -> pl.Expr:
 
 def _table(path: Path, kinds: Mapping[str, str] | None) -> pl.DataFrame:
     try:
-        with path.open("rb") as file:
+        with permitted(path).open("rb") as file:
             data = file.read()
         headers = pl.read_csv(data, n_rows=0, infer_schema=False).columns
         if kinds is None:

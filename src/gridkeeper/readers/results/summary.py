@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import PLACEHOLDER, Problem, from_record
 
@@ -20,7 +21,7 @@ class _Input(BaseModel):
     columns: dict[str, Any] = {}
 
 
-class _Warning(BaseModel):
+class StoredWarning(BaseModel):
     code: str
     text: str
     remedy: str
@@ -41,7 +42,7 @@ class _Summary(BaseModel, strict=True):
     study: str
     warnings: list[str] = []
     inputs: list[_Input] = []
-    warning_details: list[_Warning] = []
+    warning_details: list[StoredWarning] = []
     table_columns: dict[str, dict[str, str]] = {}
     customers_served: float | None = None
     saidi_min: float | None = None
@@ -51,7 +52,7 @@ class _Summary(BaseModel, strict=True):
 
 
 def summary_in(folder: Path) -> dict[str, Any]:
-    path = folder / "summary.json"
+    path = permitted(folder / "summary.json")
     if not path.is_file():
         text = "holds no summary.json. Name the folder that a study wrote its results to."
         raise InputError(Problem("no_results", text, about=folder))

@@ -141,7 +141,7 @@ AVAILABILITY = Layout(
     "hourly availability",
     _CLOCK,
     (_WHEN,),
-    sheet_words=names("availability, renewables, wind, solar, hydro"),
+    sheet_words=names("availability, renewables, wind, solar, pv, rtpv, hydro"),
     series=replace(_SERIES, units=(*_SERIES.units, *SHARE_UNITS)),
     stacks=True,
     advice="It needs a column of times or hours, and a column of MW under each unit's name.",

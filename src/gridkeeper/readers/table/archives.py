@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO
 from zipfile import BadZipFile, ZipFile, ZipInfo, is_zipfile
 
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 
@@ -26,8 +27,8 @@ _DAMAGE = (BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
 
 def files_in(path: Path, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> list[Path] | None:
     """The files of these kinds that a path stands for, in order. None if it is just a file."""
-    if _is_file(path):
-        return _packed(path, "*", suffixes) if _is_archive(path) else None
+    if _is_file(permitted(path)):
+        return _packed(path, "*", suffixes) if is_archive(path) else None
     if archive := _archive_around(path):
         inner = path.relative_to(archive).as_posix()
         found = _packed(archive, inner, suffixes) or _packed(archive, f"{inner}/*", suffixes)
@@ -75,7 +76,7 @@ def _walk(path: Path) -> Iterator[Path]:
     """A folder of Gridkeeper's own results holds no input."""
     if _is_file(path):
         yield path
-    for folder, folders, names in os.walk(path):
+    for folder, folders, names in os.walk(permitted(path)):
         folders[:] = [
             name
             for name in folders
@@ -112,22 +113,22 @@ def _is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
-def _is_archive(path: Path) -> bool:
+def is_archive(path: Path) -> bool:
     """A workbook is a zip too."""
-    if not is_zipfile(path):
+    if not is_zipfile(permitted(path)):
         return False
     with _opened(path) as packed:
         return _WORKBOOK_PARTS.isdisjoint(map(str.lower, packed.namelist()))
 
 
 def _archive_around(path: Path) -> Path | None:
-    return next((one for one in path.parents if _is_file(one) and _is_archive(one)), None)
+    return next((one for one in path.parents if _is_file(one) and is_archive(one)), None)
 
 
 @contextmanager
 def _opened(archive: Path) -> Iterator[ZipFile]:
     try:
-        with ZipFile(archive) as packed:
+        with ZipFile(permitted(archive)) as packed:
             yield packed
     except _DAMAGE:
         text = (

@@ -157,8 +157,7 @@ def _is_unit(cell: str, layout: Layout) -> bool:
     if re.fullmatch(r"[(\[]?(%|[$€£]|[^\s/]{1,3} ?/ ?(k?Wh|[MG]Wh?|min|h))[)\]]?", cell.strip()):
         return True
     word = "".join(words(cell))
-    forms = (word, word.removesuffix("s"))
-    return any(column.unit_spelled(form) for column in layout.columns for form in forms)
+    return not layout.unit_spellings.isdisjoint((word, word.removesuffix("s")))
 
 
 def _says_units(cells: list[str], layout: Layout) -> bool:

@@ -30,7 +30,7 @@ class Instructions:
             Path(table).absolute() if isinstance(table, str | os.PathLike) else Path(name)
             for table, name in zip(tables, frame_names, strict=True)
         ]
-        return [self._request(_short_name(path, paths), self._options(path)) for path in paths]
+        return [self._request(_short_name(path, paths), self.options_for(path)) for path in paths]
 
     def inputs(
         self, tables: Sequence[TableInput], frame_names: Sequence[str]
@@ -54,7 +54,7 @@ class Instructions:
             return replace(request.loosened(None), offered_sheets=self.sheets or options.sheet)
         return request.loosened(options.sheet) if choices else request
 
-    def _options(self, path: Path) -> FileOptions:
+    def options_for(self, path: Path) -> FileOptions:
         """Later entries of the study file win over earlier ones, and flags over both."""
         merged = FileOptions()
         entries = [options for pattern, options in self.files.items() if _matches(path, pattern)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 MISSING = ("", "-", "--", "–", "—", "?", "n/a", "#n/a", "null", "nan", "nat", "(blank)", "#ref!")
@@ -116,6 +117,11 @@ class Layout:
     @property
     def role_names(self) -> list[str]:
         return [name for column in self.columns for name in column.role_names]
+
+    @cached_property
+    def unit_spellings(self) -> frozenset[str]:
+        units = (unit for column in self.columns for unit in column.units)
+        return frozenset(spelling for unit in units for spelling in unit.spellings)
 
     def column(self, role_name: str) -> Column:
         return next(column for column in self.columns if role_name in column.role_names)

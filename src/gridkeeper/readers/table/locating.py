@@ -13,7 +13,7 @@ from gridkeeper.readers.table.samples import Samples
 from gridkeeper.readers.table.sheet import HEAD_ROWS, Sheet
 from gridkeeper.wording import listing, quote, suggestion
 
-_HEADER_SEARCH_ROWS = 50
+HEADER_SEARCH_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ class Location:
         return [group for group in layout.needs if self.matching.roles.isdisjoint(group)]
 
 
-def best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
+def best_header(
+    sheet: Sheet, layout: Layout, request: Request, last_row: int = HEADER_SEARCH_ROWS
+) -> Location:
     stated = request.options.header_row
     if stated and stated > len(sheet.head) > 0 and (sheet.name is None or stated > HEAD_ROWS):
         raise InputError(
@@ -58,7 +60,7 @@ def best_header(sheet: Sheet, layout: Layout, request: Request) -> Location:
             )
         )
     candidates = []
-    for row in [stated] if stated else range(1, _HEADER_SEARCH_ROWS + 1):
+    for row in [stated] if stated else range(1, last_row + 1):
         header = header_around(sheet, row, layout, request)
         matching = match_headers(header.names, sheet.head[header.skip :], layout, request)
         candidates.append(

@@ -11,6 +11,7 @@ from typing import IO, Any, Protocol, TypeAlias
 
 import polars as pl
 
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.archives import files_in, open_packed, packed_file
@@ -105,7 +106,7 @@ def _opened(file: Path | bytes) -> IO[bytes]:
 
 def existing_file(path: Path) -> Path:
     try:
-        if path.is_dir():
+        if permitted(path).is_dir():
             raise InputError(
                 Problem("not_a_file", "is a folder. Name the file or files in it.", about=path)
             )

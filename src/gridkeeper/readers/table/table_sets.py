@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.model.text import words
@@ -101,7 +102,7 @@ def table_set(given: Any, layouts: Layouts, noun: str) -> TableSet | None:
         return None if hasattr(given, "ext_grid") else _of_mapping(given, layouts, noun)
     if not isinstance(given, str | os.PathLike):
         return None
-    if Path(given).is_dir():
+    if permitted(Path(given)).is_dir():
         own = sorted(one for one in Path(given).iterdir() if one.is_file())
         return _of_folder(Path(given), own, layouts, noun)
     path = Path(given)
@@ -184,17 +185,20 @@ def _of_workbook(path: Path, content: Content, layouts: Layouts) -> TableSet:
     return TableSet(path.name, dict.fromkeys(named, path), chosen, unread)
 
 
+def goes_by_name(stem: str, layout: Layout) -> bool:
+    """Whether a file or sheet of this name is taken for that table of a set."""
+    letters = "".join(word for word in words(stem) if not word.isdigit())
+    return any(letters == "".join(words(name)) for name in layout.sheet_words)
+
+
 def _sorted_out(
     stems: Mapping[str, str], layouts: Layouts, where: str
 ) -> tuple[dict[str, str], tuple[str, ...]]:
     """The file or sheet of each table, and those that are none of them."""
-    keys = {
-        "".join(words(name)): key for key, layout in layouts.items() for name in layout.sheet_words
-    }
     found: dict[str | None, list[str]] = {}
     for name, stem in stems.items():
-        letters = "".join(word for word in words(stem) if not word.isdigit())
-        found.setdefault(keys.get(letters), []).append(name)
+        keys = (key for key in reversed([*layouts]) if goes_by_name(stem, layouts[key]))
+        found.setdefault(next(keys, None), []).append(name)
     others = found.pop(None, [])
     if rivals := [
         Problem(

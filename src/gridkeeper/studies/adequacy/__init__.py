@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Adequacy of supply",
     question=(
         "Over a real year, how much load is lost, where, and what is each component's "
         "availability worth?"
@@ -15,4 +16,6 @@ STUDY = Study(
     runs_in_batches=True,
     proposes_work=True,
     has_risk_model=True,
+    needs=("hourly_load",),
+    only_if_chosen=("planned_outages",),
 )

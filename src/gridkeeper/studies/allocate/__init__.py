@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Hardening plan",
     question="Which parts to harden?",
     result="AllocationResult",
     usage="example:rbts-allocation --budget 0.35",

@@ -56,7 +56,10 @@ class AllocationSettings(SharedGraphSettings):
         flag=FLAG,
     )
     life_years: Life = option(
-        25.0, "How long an improvement lasts. Only a programme uses it.", unit="years"
+        25.0,
+        "How long an improvement lasts. Only a programme uses it.",
+        unit="years",
+        is_placeholder=True,
     )
 
     def __post_init__(self) -> None:

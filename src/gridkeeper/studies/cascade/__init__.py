@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Cascading outages",
     question="Which outages cascade, and what do FACTS devices prevent?",
     result="CascadeResult",
     usage="example:ieee118-facts --outage 37-39",

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.kinds import CountOrZero, Positive, Share, ShareAboveZero, Texts
 from gridkeeper.settings.options import (
+    CASE_FORMATS,
     COMMON,
     FLAG,
     Flag,
@@ -27,7 +28,7 @@ Seconds = Annotated[float, Limits(ge=0.001, le=100_000)]
 
 
 class CascadeSettings(StudySettings):
-    case: str | None = main_input("CASE", CASE_DESCRIPTION)
+    case: str | None = main_input("CASE", CASE_DESCRIPTION, formats=CASE_FORMATS)
     ratings: str | None = input_file(
         "A table of branch ratings, which replace those in the case.", COMMON
     )

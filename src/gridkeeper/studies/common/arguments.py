@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from gridkeeper import examples
+from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.instructions import Instructions
@@ -84,7 +85,7 @@ def inputs_named(
 
 def beside(config: ConfigInput, name: str) -> str:
     """Resolve a path that is written in a study file."""
-    return name if is_example(name) or not config else str(Path(config).parent / name)
+    return name if is_example(name) or not config else str(permitted(Path(config).parent / name))
 
 
 def origin(given: object) -> str | None:

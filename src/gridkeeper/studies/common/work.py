@@ -17,8 +17,11 @@ class Work(Settings):
         None,
         "The cost of doing this work once. Unset: a placeholder, if the currency is USD.",
         unit="currency",
+        is_placeholder=True,
     )
-    life_years: Life = option(25.0, "How long the benefit of this work lasts.", unit="years")
+    life_years: Life = option(
+        25.0, "How long the benefit of this work lasts.", unit="years", is_placeholder=True
+    )
     crew_hours: Amount | None = option(
         None, "The crew hours that doing this work once takes.", unit="h"
     )

@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Network connectivity",
     question="How likely is each level of service, and which parts matter?",
     result="ConnectivityResult",
     usage="example:two-subsystems",

@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Critical components",
     question="Which generators and branches carry the outage risk?",
     result="CriticalityResult",
     usage="example:rts --order 2 --samples 400",

@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Feeder reliability",
     question="What reliability will this radial network give, and which sections cost most?",
     result="FeederResult",
     usage="example:aged-network --saidi-target-min 200",
@@ -11,4 +12,5 @@ STUDY = Study(
     examples=("rbts-bus2",),
     reading_flags=("date_order", "timezone"),
     proposes_work=True,
+    only_if_chosen=("logs",),
 )

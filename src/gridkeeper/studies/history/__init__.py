@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Reliability history",
     question="How reliable were we, and why?",
     result="HistoryResult",
     usage="example:utility",

@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Inspection plan",
     question="How often to inspect, and in which condition to maintain?",
     result="InspectionResult",
     usage="example:aged-network --present-interval-days 365",

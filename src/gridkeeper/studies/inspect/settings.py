@@ -110,6 +110,7 @@ class InspectionSettings(NetworkSettings):
         BUILT_IN,
         "The deterioration models, by name. Keys that you leave out of line, cable and breaker "
         "are those of Park et al. (2011), whose costs are placeholders.",
+        is_placeholder=True,
     )
 
     @property

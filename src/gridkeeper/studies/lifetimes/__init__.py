@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Asset lifetimes",
     question="How does this fleet age, and when should a unit be replaced?",
     result="LifetimesResult",
     usage="example:fleet --discount-rate 0.05",

@@ -1,9 +1,10 @@
 """Next year's preventive maintenance, from an outage log and a feeder table."""
 
-from gridkeeper.studies.declaration import Study
+from gridkeeper.studies.declaration import Study, WorkTable
 
 STUDY = Study(
     __name__,
+    title="Maintenance plan",
     question="Which tasks on which feeders, and how large should the budget be?",
     result="PlanResult",
     usage="example:utility --budget 2000000",
@@ -11,4 +12,5 @@ STUDY = Study(
     examples=("utility",),
     reading_flags=("date_order", "timezone"),
     proposes_work=True,
+    work=WorkTable("tasks", "{}: {}", ("feeder", "task")),
 )

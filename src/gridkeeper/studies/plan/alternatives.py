@@ -31,8 +31,10 @@ def at_other_budgets(options: TaskOptions, benefit: Floats, balanced: Bools) -> 
     }
     plans = [Alternative("game", None, balanced)]
     for budget in sorted(amounts | {settings.budget or min(amounts)}):
+        if budget * (1 + 1e-12) < options.committed:
+            continue
         best = options.within(benefit, budget)
-        plans.append(Alternative("ranking", budget, game.down_the_ranking(benefit, cost, budget)))
+        plans.append(Alternative("ranking", budget, options.by_ranking(benefit, cost, budget)))
         plans.append(Alternative("optimum", budget, best.chosen, best.gap))
     return plans
 

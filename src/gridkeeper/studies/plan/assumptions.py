@@ -6,7 +6,6 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Floats
 from gridkeeper.errors import InputError
-from gridkeeper.methods.planning.game import down_the_ranking
 from gridkeeper.model.assumptions import SHARE, STAND_IN, YOURS, Assumption, Scales, exactly
 from gridkeeper.model.currency import is_dollars
 from gridkeeper.model.feeders import FeederTable
@@ -148,9 +147,9 @@ def sensitivity_of(
     def choose(factors: Factors) -> Bools:
         saved, cost = benefit * factors.benefit, options.cost_at(factors.cost)
         if settings.budget is None:
-            return saved > cost
+            return (options.free(saved) > cost) | options.mandatory
         worth = saved * (saved > cost) if settings.objective == "net_benefit" else saved
-        return down_the_ranking(worth * (cost <= settings.budget), cost, settings.budget)
+        return options.by_ranking(worth * (cost <= settings.budget), cost, settings.budget)
 
     names = pl.Series([task.name for task in settings.tasks]).gather(options.task)
     actions = pl.DataFrame({"action": names, "cost": options.cost, "selected": chosen})

@@ -140,6 +140,7 @@ def page(result: PlanResult) -> Page:
         handout=_work_list(result),
         panel={
             "draft": result.placeholders_decide,
+            "forced": any(result._forced),
             "cost": result.cost,
             "budget": result.budget,
             "balanced": result.balanced_budget,

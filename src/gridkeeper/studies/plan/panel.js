@@ -63,7 +63,7 @@ function budgetPanel() {
   }
 
   function explore(budget) {
-    show(affordable(budget), `This follows the ranking. For the exact optimum and its workbook, run again with --budget ${budget}.`);
+    show(affordable(budget), `This follows the ranking${PLAN.forced ? ", with no work forced in or out" : ""}. For the exact optimum and its workbook, run again with a budget of ${budget}.`);
   }
 
   function reset() {

@@ -69,6 +69,8 @@ class PlanResult(PricedResult, OutageResult):
     region_budgets: pl.DataFrame
     unknown_causes: pl.DataFrame
     data_gaps: pl.DataFrame
+    _forced: tuple[int, int]
+    """The number of tasks that are mandatory, and that are forbidden."""
     _tasks: TaskList
     _track_record: dict[str, float] | None
     _shrinkage: float

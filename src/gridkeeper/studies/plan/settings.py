@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 from gridkeeper.model.causes import plain
 from gridkeeper.model.units import KM_PER_MILE
 from gridkeeper.settings.economics import CURRENCY
-from gridkeeper.settings.kinds import Amount, Amounts, Positive, Share, SomeTexts
+from gridkeeper.settings.kinds import Amount, Amounts, Positive, Share, SomeTexts, Texts
 from gridkeeper.settings.options import (
     COMMON,
     FLAG,
@@ -174,6 +174,18 @@ class PlanSettings(OutageSettings):
         "A sheet of the tasks that can be bought, with their causes, effectiveness and costs.",
         Flag("tasks", common=True),
     )
+    mandatory: Texts = option(
+        (),
+        'Work that must be done, named as "FEEDER: TASK", or by its feeder or its task. * stands '
+        "for any text.",
+        flag=FLAG,
+    )
+    forbidden: Texts = option(
+        (),
+        'Work that must not be done, named as "FEEDER: TASK", or by its feeder or its task. * '
+        "stands for any text.",
+        flag=FLAG,
+    )
     share_unknown_causes: bool = option(
         False,
         "Whether outages of unknown cause are shared among the known causes, so that tasks are "
@@ -228,7 +240,9 @@ class PlanSettings(OutageSettings):
         Game(), "The cooperative game between benefit and cost, which finds the balanced budget."
     )
     tasks: Tasks = option(
-        THAI_TASKS, "The maintenance tasks that can be bought. Your list replaces the built-in one."
+        THAI_TASKS,
+        "The maintenance tasks that can be bought. Your list replaces the built-in one.",
+        is_placeholder=True,
     )
 
     def __post_init__(self) -> None:

@@ -16,6 +16,7 @@ from gridkeeper.studies.plan import actions, alternatives, assumptions, failure_
 from gridkeeper.studies.plan.backtest import forecast_scores, interval_of, track_record, variance_of
 from gridkeeper.studies.plan.break_even import break_even
 from gridkeeper.studies.plan.cautions import cautions
+from gridkeeper.studies.plan.forcing import with_forced
 from gridkeeper.studies.plan.forecasts import Forecaster
 from gridkeeper.studies.plan.inputs import PlanInputs, table_from
 from gridkeeper.studies.plan.prices import interruption_prices
@@ -41,7 +42,8 @@ def run(inputs: PlanInputs) -> PlanResult:
     listed = table.feeders.with_columns(pl.col("region").fill_null(unnamed))
     region_names, region = np.unique(listed["region"].to_numpy(), return_inverse=True)
     length, regions = listed["length_km"].to_numpy(), region_names.tolist()
-    options = options_for(length, region, settings)
+    unforced = options_for(length, region, settings)
+    options = with_forced(unforced, listed["feeder"])
     rests_on = [*prices.assumptions, *of_tasks]
     placeholders = assumptions.warn_of_placeholders(rests_on, settings.currency)
 
@@ -68,7 +70,7 @@ def run(inputs: PlanInputs) -> PlanResult:
     low, high = interval_of(
         promised, np.array([variance_of(outlook, options, forecast, plan.chosen)])
     )
-    record = track_record(forecaster, options, interruptions.period)
+    record = track_record(forecaster, unforced, interruptions.period)
 
     begin_stage("Comparing other budgets and forecasts")
     tasks = tables.tasks(listed, options, forecast, failures, plan.chosen)
@@ -130,6 +132,7 @@ def run(inputs: PlanInputs) -> PlanResult:
         region_budgets=alternatives.region_budgets(others, options, benefit, regions),
         unknown_causes=alternatives.unknown_causes(options, outlook),
         data_gaps=tables.data_gaps(listed, outlook.coverage, interruptions.period),
+        _forced=(int(options.mandatory.sum()), int(options.forbidden.sum())),
         _prices=prices.table,
         _tasks=listed_tasks,
         _track_record=record.whole,

@@ -25,6 +25,16 @@ class TaskOptions:
     length: Floats
     """The km on which it is priced, or NaN."""
     settings: PlanSettings
+    mandatory: Bools
+    forbidden: Bools
+
+    @property
+    def committed(self) -> float:
+        return float(self.cost[self.mandatory].sum())
+
+    def free(self, benefit: Floats) -> Floats:
+        """The benefit of each task that is still to be decided, and 0 for the others."""
+        return np.where(self.mandatory | self.forbidden, 0, benefit)
 
     def pick(self, by_feeder_and_cause: Floats) -> Floats:
         return by_feeder_and_cause[self.feeder, self.task]
@@ -71,12 +81,18 @@ class TaskOptions:
         return self.settings.game.epsilon or game.scaled_epsilon(benefit, self.cost)
 
     def balanced(self, benefit: Floats) -> Bools:
-        force_first = self.settings.game.force_first_task
-        return game.play(benefit, self.cost, self.region, self.epsilon(benefit), force_first)
+        epsilon, force_first = self.epsilon(benefit), self.settings.game.force_first_task
+        played = game.play(self.free(benefit), self.cost, self.region, epsilon, force_first)
+        return played & ~self.forbidden | self.mandatory
+
+    def by_ranking(self, benefit: Floats, cost: Floats, budget: float) -> Bools:
+        left = budget - cost[self.mandatory].sum()
+        return game.down_the_ranking(self.free(benefit), cost, left) | self.mandatory
 
     def within(self, benefit: Floats, budget: float) -> Selection:
-        net = self.settings.objective == "net_benefit"
-        return solve_knapsack(benefit - self.cost if net else benefit, self.cost, budget)
+        worth = benefit - self.cost if self.settings.objective == "net_benefit" else benefit
+        best = solve_knapsack(self.free(worth), self.cost, max(budget - self.committed, 0))
+        return Selection(best.chosen | self.mandatory, best.gap)
 
     def choose(self, benefit: Floats) -> Selection:
         if self.settings.budget is None:
@@ -95,7 +111,10 @@ def options_for(length: Floats, region: Ints, settings: PlanSettings) -> TaskOpt
     feeder, task = np.nonzero((length > 0)[:, None] | (per_km == 0))
     effectiveness = np.array([task.effectiveness for task in tasks])[task]
     cost = cost_of(tasks, task, length[feeder])
-    return TaskOptions(feeder, task, region[feeder], cost, effectiveness, length[feeder], settings)
+    none = np.zeros(len(cost), bool)
+    return TaskOptions(
+        feeder, task, region[feeder], cost, effectiveness, length[feeder], settings, none, none
+    )
 
 
 def cost_of(tasks: Sequence[Task], task: Ints, length: Floats) -> Floats:

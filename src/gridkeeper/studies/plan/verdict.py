@@ -32,7 +32,8 @@ def headline(result: PlanResult) -> str:
         )
     if result.budget is not None and result.balanced_budget:
         return f"No worthwhile task fits a budget of {money(result.budget, result.currency)}."
-    return "At these prices, no task saves as much as it costs."
+    allowed = " that is allowed" if result._forced[1] else ""
+    return f"At these prices, no task{allowed} saves as much as it costs."
 
 
 def opening(result: PlanResult, settings: PlanSettings) -> list[str]:
@@ -55,6 +56,12 @@ def opening(result: PlanResult, settings: PlanSettings) -> list[str]:
             "The balanced budget, past which work costs more than it saves, is "
             f"{money(result.balanced_budget, result.currency)}.",
         ]
+    mandatory, forbidden = result._forced
+    if mandatory or forbidden:
+        basis.append(
+            f"You forced {count(mandatory, 'task')} in and {forbidden:,} out, and the rest were "
+            "chosen around them."
+        )
     return [*basis, _track_record(result)]
 
 

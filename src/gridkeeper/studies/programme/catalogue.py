@@ -12,6 +12,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.currency import ANY_DOLLAR
 from gridkeeper.model.labels import id_keys
 from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.studies.common.naming import SUGGESTED_FROM, named_by
 from gridkeeper.studies.common.stored import AVOIDED_SHARE, LATER_YEARS
 from gridkeeper.studies.common.work import PLACEHOLDER_COST
 from gridkeeper.studies.programme.money import in_one_currency
@@ -22,7 +23,6 @@ from gridkeeper.wording import count, listing, quote, suggestion
 
 NO_REGION = "(no region)"
 _SHOWN_FAULTS = 20
-_SUGGESTED_FROM = 20_000
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,7 @@ def catalogue_of(
         raise InputError(*warnings)
     actions, currency, on_money = in_one_currency(every.filter(~costless), settings, prices)
     marked = {
-        key: pl.col(key)
-        | _matching(actions, getattr(settings, key), ("id", "asset", "action"), key)
+        key: pl.col(key) | named_by(actions, getattr(settings, key), ("id", "asset", "action"), key)
         for key in ("mandatory", "forbidden")
     }
     actions = actions.with_columns(
@@ -102,39 +101,13 @@ def _refuse_twins(proposals: Sequence[Proposals]) -> None:
             )
 
 
-def _matching(
-    actions: pl.DataFrame, patterns: Sequence[str], columns: Sequence[str], key: str
-) -> pl.Series:
-    found, problems = pl.repeat(False, actions.height, eager=True), []
-    keys = actions.select(id_keys(pl.col(*columns))) if patterns else actions
-    for pattern in patterns:
-        parts = pl.select(id_keys(pl.lit(pattern))).item().split("*")
-        regex = "^" + ".*".join(pl.escape_regex(part) for part in parts) + "$"
-        fits = keys.select(pl.any_horizontal(pl.all().str.contains(regex))).to_series()
-        if not fits.any():
-            names = pl.concat(actions[column] for column in columns).unique().sort()
-            hint = suggestion(pattern, names.head(_SUGGESTED_FROM)) or " Use * for any text."
-            problems.append(
-                Problem(
-                    "unknown_name",
-                    f"{key}: {quote(pattern)} is no action's {' or '.join(columns)}.{hint}",
-                    setting=key.partition(".")[0],
-                    value=pattern,
-                )
-            )
-        found |= fits
-    if problems:
-        raise InputError(*problems)
-    return found
-
-
 def _regions(actions: pl.DataFrame, settings: ProgrammeSettings) -> pl.Series:
     """Each action's region. An action with none takes that of another on the same risk."""
     own, risk = pl.col("region"), id_keys(pl.col("risk"))
     shared = pl.when(risk.is_not_null()).then(own.drop_nulls().first().over(risk))
     region = pl.coalesce(own, shared, pl.lit(NO_REGION))
     for name, limits in settings.regions.items():
-        moved = _matching(actions, limits.assets, ("asset",), f"regions.{name}.assets")
+        moved = named_by(actions, limits.assets, ("asset",), f"regions.{name}.assets")
         region = pl.when(moved).then(pl.lit(name)).otherwise(region)
     return actions.select(region=region).select(own.first().over(id_keys(own))).to_series()
 
@@ -160,7 +133,7 @@ def _needs(actions: pl.DataFrame) -> Ints:
             if key in anywhere:
                 needs.append((index, within.get((study, key), anywhere[key])))
             elif len(problems) < _SHOWN_FAULTS:
-                hint = suggestion(requires, rows["id"].head(_SUGGESTED_FROM))
+                hint = suggestion(requires, rows["id"].head(SUGGESTED_FROM))
                 problems.append(
                     Problem(
                         "unknown_name",

@@ -48,6 +48,7 @@ class ProgrammeSettings(StudySettings):
         "RESULTS",
         "Other studies' result folders, a folder that holds those, or sheets of your own projects.",
         (),
+        formats=("result",),
     )
     years: Annotated[int, Limits(ge=1, le=MAX_YEARS)] | None = option(
         None,

@@ -16,6 +16,7 @@ from gridkeeper.readers.results.folder import read_result
 from gridkeeper.readers.system_tables.outage_list import outage_list, whole_weeks
 from gridkeeper.readers.system_tables.year import CaseYear
 from gridkeeper.readers.system_tables.year_layouts import OUTAGE_LIST, YEAR_LAYOUTS
+from gridkeeper.readers.table.opening import fingerprint
 from gridkeeper.settings.base import FileOptions
 from gridkeeper.studies.common.arguments import ConfigInput, beside, origin
 from gridkeeper.studies.common.economics.assumed import Assumed
@@ -95,7 +96,9 @@ def _funded(folder: Path, settings: ScheduleSettings) -> tuple[list[tuple[str, s
     rows = funded.filter(pl.col("year").eq_missing(pl.lit(year)))["asset", "action"].rows()
     digest = hashlib.sha256(repr(rows).encode()).hexdigest()
     note = f"{count(len(rows), 'action')} funded" + f" in year {year!s}" * bool(year) + "."
-    return rows, Source(folder.name, folder, digest, None, None, {}, (), (note,), FileOptions())
+    source = Source(folder.name, folder, digest, None, None, {}, (), (note,), FileOptions())
+    table = folder / "tables" / "funded.csv"
+    return rows, replace(source, parts=((table, fingerprint(table)),))
 
 
 def _with_funded(

@@ -16,6 +16,7 @@ class ScheduleSettings(YearSettings):
     programme: str | None = input_file(
         "The results of a programme. The work that it funded on units and branches is placed too.",
         Flag(metavar="DIR"),
+        formats=("programme",),
     )
     programme_year: Count | None = option(
         None,

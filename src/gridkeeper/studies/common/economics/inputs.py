@@ -13,7 +13,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.readers.economics.prices import PRICES, prices_of
 from gridkeeper.readers.table.instructions import options_used
 from gridkeeper.readers.table.layout import Layout
-from gridkeeper.readers.table.opening import is_frame
+from gridkeeper.readers.table.opening import fingerprint, is_frame
 from gridkeeper.readers.table.parts import read_parts
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.settings import study_file
@@ -48,6 +48,8 @@ class Economics:
     """The settings that repeat these economics with no economics file."""
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
+    file: dict[Path, str]
+    """The economics file with its SHA-256, if there is one."""
 
     def with_input(self, source: Source, warnings: Sequence[Problem]) -> "Economics":
         return replace(self, sources=(*self.sources, source), warnings=(*self.warnings, *warnings))
@@ -67,6 +69,7 @@ class Economics:
             result,
             warnings=(*own, *self.warnings),
             _sources=(*result._sources, *self.sources),
+            _economics_file=self.file,
             _settings=settings.updated(
                 self.settled | {"confirmed": tuple(sorted(confirmed)), "files": files}
             ),
@@ -127,7 +130,8 @@ def gather_economics(config: ConfigInput, arguments: Mapping[str, Any]) -> Econo
         settled["interruption_price"] = settings.interruption_price
     rest = {k: v for k, v in given.items() if k not in (*_SHARED, "economics")}
     rest = without_those_followed(rest, sources)
-    return Economics(rest | plain, prices, frozenset(stated), settled, sources, tuple(warnings))
+    read = {Path(path): fingerprint(Path(path))} if path else {}
+    return Economics(rest | plain, prices, frozenset(stated), settled, sources, (*warnings,), read)
 
 
 def read_sheet(

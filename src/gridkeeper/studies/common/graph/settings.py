@@ -4,12 +4,22 @@ from typing import Annotated
 
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.kinds import CountOrZero, Share
-from gridkeeper.settings.options import COMMON, FLAG, Limits, input_file, main_input, option
+from gridkeeper.settings.options import (
+    CASE_FORMATS,
+    COMMON,
+    FLAG,
+    Limits,
+    input_file,
+    main_input,
+    option,
+)
 
 
 class SharedGraphSettings(StudySettings):
     graph: str | None = main_input(
-        "GRAPH", "The graph: a folder of tables, a workbook, or a transmission case."
+        "GRAPH",
+        "The graph: a folder of tables, a workbook, or a transmission case.",
+        formats=CASE_FORMATS,
     )
     units: str | None = input_file(
         "The generating units' outage data, where the graph is a transmission case."

@@ -23,6 +23,7 @@ class NetworkSettings(StudySettings):
         "NETWORK",
         "The radial network: a folder of tables, a workbook, an OpenDSS .dss file or a pandapower "
         ".json file.",
+        formats=("opendss", "pandapower"),
     )
     equipment: str | None = input_file(
         "A table of failure rates and repair times, in place of the network's own.", COMMON

@@ -6,6 +6,7 @@ from gridkeeper.model.limits import MAX_LOAD_LEVEL
 from gridkeeper.settings.base import StudySettings
 from gridkeeper.settings.kinds import Count, CountOrZero, Positive, Share, ShareBelowOne, Texts
 from gridkeeper.settings.options import (
+    CASE_FORMATS,
     COMMON,
     FLAG,
     Limits,
@@ -36,7 +37,7 @@ TableOrRows = Annotated[str | tuple[Row, ...], Parse(_table)]
 
 
 class CaseSettings(StudySettings):
-    case: str | None = main_input("CASE", CASE_DESCRIPTION)
+    case: str | None = main_input("CASE", CASE_DESCRIPTION, formats=CASE_FORMATS)
     units: TableOrRows | None = input_file(
         "The generating units' outage data, costs and reserve offers. In a study file, its rows "
         "may be written as [[units]].",
@@ -134,9 +135,14 @@ class YearSettings(CaseSettings):
 
 
 class Overhaul(Work):
-    life_years: Life = option(5.0, "How long the benefit of an overhaul lasts.", unit="years")
+    life_years: Life = option(
+        5.0, "How long the benefit of an overhaul lasts.", unit="years", is_placeholder=True
+    )
     effectiveness: Share = option(
-        0.3, "The share of the forced outage rate that an overhaul removes.", unit="share"
+        0.3,
+        "The share of the forced outage rate that an overhaul removes.",
+        unit="share",
+        is_placeholder=True,
     )
 
 

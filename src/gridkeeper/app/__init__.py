@@ -1,0 +1,1 @@
+"""The browser app: pages made from the registry, over a project's folder."""

@@ -1,0 +1,1 @@
+"""A project: a plain folder of inputs, study files and results. It knows nothing of browsers."""

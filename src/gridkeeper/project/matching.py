@@ -1,0 +1,112 @@
+"""Which of a project's files and results can serve as each input of a study."""
+
+import posixpath
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, get_args, get_origin
+
+from gridkeeper.project.inventory import InputFile, Inventory
+from gridkeeper.project.runs import runs_in
+from gridkeeper.readers.table.layout import Layout
+from gridkeeper.readers.table.table_sets import goes_by_name
+from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.options import Option, alternatives
+from gridkeeper.settings.study_file import REPLACED_BY_TABLE
+from gridkeeper.studies.common.arguments import each
+from gridkeeper.studies.declaration import Study
+
+
+@dataclass(frozen=True)
+class Offer:
+    name: str
+    """As a study file gives it. A network's tables are given by their folder."""
+    source: str
+    """The file or result that was recognised."""
+    is_usual: bool = True
+    """Whether it is used unasked. Of one study's results, only the latest is."""
+    remark: str = ""
+
+
+def inputs_of(study: Study) -> list[Option]:
+    """Those of its own. The economics are the project's."""
+    options = study.settings.OPTIONS
+    return [options[key] for key in study.settings.INPUTS if key not in StudySettings.INPUTS]
+
+
+def takes_several(option: Option) -> bool:
+    first = alternatives(option.annotation)[0]
+    return get_origin(first) is tuple and get_args(first)[0] is str
+
+
+def offers(inventory: Inventory, study: Study, option: Option) -> list[Offer]:
+    main, *others = study.layouts.get(option.name) or (None,)
+    found = []
+    for file in inventory.files:
+        if file.kind in option.formats:
+            is_script = file.kind == "opendss" and "master" not in file.path.name.lower()
+            found.append(Offer(file.name, file.name, not is_script))
+        elif main and file.kind == main.kind:
+            is_in_set = others and _is_part_of_set(file, main)
+            name = (posixpath.dirname(file.name) or ".") if is_in_set else file.name
+            found.append(Offer(name, file.name))
+    if option.formats:
+        seen = set()
+        for run in runs_in(inventory):
+            if run.is_finished and (
+                run.study.name in option.formats
+                or ("result" in option.formats and run.study.proposes_work)
+            ):
+                found.append(Offer(run.name, run.name, run.study not in seen, run.headline))
+                seen.add(run.study)
+    return list({offer.name: offer for offer in found}.values())
+
+
+def matched(
+    inventory: Inventory,
+    study: Study,
+    values: Mapping[str, Any],
+    new: Collection[str] | None = None,
+) -> dict[str, Any]:
+    """Fill in the inputs that are empty, with these new files or else with any.
+
+    A list that holds every file of its kind, such as all the logs, takes the new ones too.
+    """
+    filled = dict(values)
+    for option in sorted(inputs_of(study), key=lambda one: one.name != study.main_input):
+        key, suited = option.name, offers(inventory, study, option)
+        if key in study.only_if_chosen or any(
+            table == key and rows in values for rows, table in REPLACED_BY_TABLE.items()
+        ):
+            continue
+        usual = [one for one in suited if one.is_usual] or suited
+        if key != study.main_input:
+            usual = [one for one in usual if not _comes_with(inventory, one, filled, study)]
+        fresh = [one.name for one in usual if new is None or one.source in new]
+        given = each(values.get(key) or [])
+        if takes_several(option):
+            earlier = (one.name for one in usual if one.name not in fresh and not one.remark)
+            if fresh and all(name in given for name in earlier):
+                filled[key] = [*given, *(name for name in fresh if name not in given)]
+        elif fresh and not given and (key == study.main_input or len(usual) == 1):
+            filled[key] = fresh[0]
+    return filled
+
+
+def lacking(study: Study, values: Mapping[str, Any]) -> list[Option]:
+    needed = (study.main_input, *study.needs)
+    return [study.settings.OPTIONS[key] for key in needed if not values.get(key)]
+
+
+def _comes_with(
+    inventory: Inventory, offer: Offer, values: Mapping[str, Any], study: Study
+) -> bool:
+    """Whether the main input's folder brings this file already."""
+    file, folder = inventory.file(offer.source), posixpath.dirname(offer.source) or "."
+    layouts = (one for some in study.layouts.values() for one in some if one.kind == file.kind)
+    return values.get(study.main_input) == folder and any(
+        _is_part_of_set(file, layout) for layout in layouts
+    )
+
+
+def _is_part_of_set(file: InputFile, layout: Layout) -> bool:
+    return goes_by_name(file.path.name.split(".")[0], layout) and not file.outline().sheets[1:]

@@ -1,0 +1,48 @@
+"""Small tables that are typed or pasted into a grid, and kept as CSV files among the inputs."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from itertools import count
+
+from gridkeeper.project.documents import unchanged, written_whole
+from gridkeeper.project.folder import INPUTS, Project
+from gridkeeper.project.inventory import InputFile
+
+MAX_ROWS = 500
+_MAX_BYTES = 100_000
+_FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![\d.,\s$€£%]*$))")
+
+
+def is_editable(file: InputFile) -> bool:
+    return bool(rows_of(file))
+
+
+def rows_of(file: InputFile) -> list[list[str]] | None:
+    """With its header. None unless it is a short, plain CSV file, which saving would not alter."""
+    if file.path.suffix.lower() != ".csv" or file.faults or file.path.stat().st_size > _MAX_BYTES:
+        return None
+    try:
+        text = file.path.read_bytes().decode("utf-8-sig")
+        rows = [row for row in csv.reader(io.StringIO(text, newline=""), strict=True) if row]
+    except (UnicodeError, csv.Error):
+        return None
+    is_plain = len({*map(len, rows)}) == 1 and not re.search("[\r\n]", "".join(map("".join, rows)))
+    fits = is_plain and rows[0] == file.outline().rows.columns and len(rows) <= MAX_ROWS
+    return rows if fits else None
+
+
+def free_name(project: Project, kind: str) -> str:
+    names = (f"{INPUTS}/{kind}{f'-{number}' * (number > 1)}.csv" for number in count(1))
+    return next(name for name in names if not project.path(name).exists())
+
+
+def save_rows(project: Project, name: str, rows: Sequence[Sequence[str]], version: str) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        ["'" + cell if _FORMULA.match(cell) else cell for cell in row] for row in rows
+    )
+    with unchanged(path := project.path(name), version), written_whole(path) as file:
+        file.write(text.getvalue().encode("utf-8-sig"))
