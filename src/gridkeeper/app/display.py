@@ -10,6 +10,7 @@ from typing import Any
 from flask import Flask, request
 
 from gridkeeper.app.context import inventory, jobs, project
+from gridkeeper.confinement import is_permitted
 from gridkeeper.problems import Problem, from_record, spelled, to_record
 from gridkeeper.project.folder import INPUTS, RESULTS
 from gridkeeper.project.inventory import InputFile
@@ -19,6 +20,7 @@ from gridkeeper.project.runs import Run
 from gridkeeper.readers.table.sheet_choice import EVERY_SHEET
 from gridkeeper.settings.base import FileOptions
 from gridkeeper.settings.economics import EconomicSettings
+from gridkeeper.studies.common.arguments import is_example
 from gridkeeper.studies.registry import studies
 from gridkeeper.wording import count, listing
 
@@ -115,8 +117,13 @@ def short(name: str) -> str:
 
 
 def input_name(name: str) -> str:
-    is_folder = any((posixpath.dirname(one) or ".") == name for one in inventory().contents.files)
-    return f"The tables in the folder {short(name)}" if is_folder else short(name)
+    contents, path = inventory().contents, posixpath.normpath(name)
+    if path in (*contents.files, *contents.runs) or is_example(name):
+        return short(name)
+    if any((posixpath.dirname(one) or ".") == path for one in contents.files):
+        return f"The tables in the folder {short(name)}"
+    is_there = "*" in name or (is_permitted(root := project().root / name) and root.exists())
+    return short(name) + " (not in the project)" * (not is_there)
 
 
 def for_a_form(description: str) -> str:
@@ -124,15 +131,18 @@ def for_a_form(description: str) -> str:
     return description.replace("Unset:", "If empty:")
 
 
-def figure(value: object, signed: bool = False) -> str:
+def figure(value: object, signed: bool = False, is_money: bool = False) -> str:
     if isinstance(value, datetime):
         return f"{value.day} {value:%b %Y, %H:%M}"
     if not isinstance(value, int | float):
         return "" if value is None else str(value)
-    sign = "+" if signed and value else ""
-    digits = f"{value:{sign},.0f}" if abs(value) >= 1000 else f"{value:{sign}.6g}"
-    if value and abs(value) < 1000 and abs(value) >= 1:
-        digits = f"{value:{sign}.2f}".rstrip("0").rstrip(".")
+    size, sign = abs(value), "+" if signed and value else ""
+    if size >= 100 or not size:
+        digits = f"{value:{sign},.0f}"
+    elif size >= 1 or is_money:
+        digits = f"{value:{sign}.2f}".removesuffix(".00")
+    else:
+        digits = f"{value:{sign}.{8 if size > 0.99 else 3}g}"
     return digits.replace("-", "−", 1) if value < 0 else digits
 
 

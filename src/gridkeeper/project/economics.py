@@ -26,6 +26,10 @@ class Money:
     def currency(self) -> str:
         return self.settings.currency
 
+    @property
+    def has_placeholder_mix(self) -> bool:
+        return bool(self.prices and "share" in self.prices.placeholders)
+
 
 def money_of(project: Project, of_study: Mapping[str, Any] | None = None) -> Money:
     """The economics file wins over what a study's own file says."""

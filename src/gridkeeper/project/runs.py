@@ -12,16 +12,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+import polars as pl
 from pydantic import BaseModel, ValidationError
 
 from gridkeeper.confinement import is_permitted, permitted
 from gridkeeper.errors import InputError
 from gridkeeper.execution import checkpoints
 from gridkeeper.files import MANIFEST
+from gridkeeper.model.assumptions import STAND_IN
 from gridkeeper.problems import Problem, from_record
 from gridkeeper.project.documents import written_whole
 from gridkeeper.project.folder import RUN_FILE, Project
 from gridkeeper.project.inventory import Inventory
+from gridkeeper.readers.results.folder import table_in
 from gridkeeper.readers.results.staleness import changed_inputs, inputs_of
 from gridkeeper.readers.results.summary import StoredWarning, summary_in
 from gridkeeper.reports.folder import remove_written
@@ -104,6 +107,18 @@ class Run:
         own = f"{self.name}/study.toml" if self.is_finished else f"{self.study.name}.toml"
         out = f"{self.name.rstrip('.') or 'results'}-again" if self.is_finished else self.name
         return f"gridkeeper {self.study.name} --config {for_a_shell(own)} --out {for_a_shell(out)}"
+
+    def deciding_placeholders(self) -> dict[str, str | None]:
+        """Those on which its choice of work rests, each with the setting that replaces it."""
+        if not (self.summary and self.summary.get("placeholders_decide")):
+            return {}
+        if "sensitivity" in self.tables:
+            rows = table_in(self.folder, self.summary, "sensitivity").filter("decides")
+        else:
+            rows = table_in(self.folder, self.summary, "assumptions").filter(basis=STAND_IN)
+        if "study" in rows:  # a joined study's placeholder is changed in that study
+            rows = rows.with_columns(pl.when(pl.col("study").is_null()).then("setting"))
+        return dict(rows["assumption", "setting"].rows())
 
     def changed(self, inventory: Inventory) -> list[str]:
         """The inputs that have changed since, or that are now read in another way."""

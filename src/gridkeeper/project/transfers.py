@@ -18,7 +18,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.examples.demo import Demo
 from gridkeeper.examples.writing import Writable, write_example
 from gridkeeper.problems import Problem
-from gridkeeper.project.folder import INPUTS, PROJECT_FILE, PROJECTS, Project
+from gridkeeper.project.folder import INPUTS, PROJECT_FILE, PROJECTS, RESULTS, Project
 from gridkeeper.readers.table.archives import entries_of, is_archive, open_packed
 from gridkeeper.readers.table.opening import MAX_FILE_BYTES
 from gridkeeper.studies.registry import DEMO
@@ -54,7 +54,7 @@ def receive(project: Project, name: str, stream: IO[bytes], replace: bool = Fals
 
 def open_example(project: Project, name: str) -> str:
     """It is a project of its own, so that its files and prices never mix with the user's."""
-    example: Writable = Demo() if name == DEMO else examples.named(name)
+    example: Writable = Demo(RESULTS, "-1") if name == DEMO else examples.named(name)
     if not project.other(name):
         folder = project.path(f"{PROJECTS}/{name}")
         write_example(example, folder)

@@ -52,13 +52,17 @@ class StudyForm:
             group.sort(key=lambda one: (one.widget in ("grid", "section"), isinstance(one, Grid)))
         return form
 
+    @property
+    def replaced_by(self) -> dict[str, str]:
+        """Each grid that is not used once a file is chosen in its place, with that input."""
+        inputs = {one.key for one in (*self.files, *self.more) if isinstance(one, Files)}
+        return {rows: table for rows, table in REPLACED_BY_TABLE.items() if table in inputs}
+
     def applied(self, values: Mapping[str, Any], posted: Form) -> dict[str, Any]:
         fields = [*self.files, *self.main, *self.more]
         after = with_values(values, fields, posted)
-        for rows, table in REPLACED_BY_TABLE.items():
-            if after.get(table) and any(
-                one.key == rows and isinstance(one, Grid) for one in fields
-            ):
+        for rows, table in self.replaced_by.items():
+            if after.get(table):
                 after.pop(rows, None)
         offered = {leaf.key for one in fields for leaf in one.leaves() if leaf.can_be_confirmed}
         if "confirmed" in posted:

@@ -97,7 +97,7 @@ def _fields(values: dict[str, Any], money: Money) -> list[Field]:
     defaults: dict[str, Any] = {"discount_rate": USUAL_DISCOUNT_RATE, "currency": money.currency}
     if prices := money.prices:
         defaults["price_year"] = prices.year
-        if "share" in prices.placeholders:
+        if money.has_placeholder_mix:
             shares = zip(prices.classes, prices.mix, strict=True)
             mix = {one.name: round(float(share), 6) for one, share in shares if share}
             options["customer_mix"] = replace(
@@ -105,5 +105,4 @@ def _fields(values: dict[str, Any], money: Money) -> list[Field]:
             )
     for name, default in defaults.items():
         options[name] = replace(options[name], default=default)
-    fields = (Builder(money.currency).field(one, values.get(name)) for name, one in options.items())
-    return sorted(fields, key=lambda one: one.widget == "grid")
+    return [Builder(money.currency).field(one, values.get(name)) for name, one in options.items()]

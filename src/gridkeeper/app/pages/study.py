@@ -16,7 +16,6 @@ from gridkeeper.project.economics import Money, money_of
 from gridkeeper.project.labels import label_of
 from gridkeeper.project.matching import lacking
 from gridkeeper.project.study_files import editing, faults_of, settings_of, taken_from
-from gridkeeper.settings.study_file import REPLACED_BY_TABLE
 from gridkeeper.studies.declaration import Study
 
 pages = Blueprint("study", __name__, url_prefix="/study/<name>")
@@ -83,7 +82,6 @@ def _page(study: Study, values: dict[str, Any], version: str, problems: tuple[Pr
         problems=problems,
         lacks=lacking(study, values),
         money=money,
-        replaced_by=REPLACED_BY_TABLE,
     )
 
 

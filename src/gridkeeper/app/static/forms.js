@@ -112,4 +112,5 @@ for (const rows of all("[data-unless]")) {
 }
 const wanted = document.getElementById(decodeURIComponent(location.hash.slice(1)));
 reveal(wanted);
-wanted?.focus();
+wanted?.scrollIntoView({ block: "center" });
+(wanted?.querySelector("input:not([type=hidden])") ?? wanted)?.focus();

@@ -20,6 +20,8 @@ _REMARK = "For a synthetic utility. None of its assets, outages or costs is a re
 class Demo:
     results: str = "results"
     """The folder for the studies' result folders, relative to that of the study files."""
+    ending: str = ""
+    """What follows a study's name in the name of its result folder."""
     title: str = "Synthetic utility of the demo"
 
     def files(self) -> dict[str, pl.DataFrame | bytes]:
@@ -48,7 +50,7 @@ class Demo:
         ]
 
     def _out(self, study: Study) -> str:
-        return f"{self.results}/{study.name}"
+        return f"{self.results}/{study.name}{self.ending}"
 
     def _settings(self, study: Study) -> dict[str, Any]:
         """A study of something that the utility lacks runs its own example."""

@@ -105,4 +105,4 @@ def _of_settings(settings: PlanSettings, economics: Economics) -> TaskList:
         if (task.name == one.name or task.causes == one.causes)
         and getattr(task, key) == getattr(one, key)
     )
-    return TaskList(settings.tasks, marked)
+    return TaskList(tuple(task.yearly for task in settings.tasks), marked)

@@ -70,12 +70,25 @@ class Task(Settings):
     crew_hours_per_km: Amount | None = option(
         None, "The task's yearly crew hours for each km. Only a programme uses them.", unit="h/km"
     )
+    every_years: Annotated[float, Limits(ge=0.01, le=100)] | None = option(
+        None,
+        "The years for which one round of the task lasts. Its costs and crew hours are then those "
+        "of a round, and are divided by these. Unset: 1.",
+        unit="years",
+    )
 
     def __post_init__(self) -> None:
         if self.cost_per_km is not None and self.cost_per_mile is not None:
             raise ValueError("Give cost_per_km or cost_per_mile, not both.")
         if not (self.cost_per_km or self.cost_per_mile or self.cost_per_feeder):
             raise ValueError("Give a cost_per_km, cost_per_mile or cost_per_feeder above zero.")
+
+    @property
+    def yearly(self) -> "Task":
+        """With the costs and crew hours of one year."""
+        years, keys = self.every_years or 1, (*UNIT_COSTS, "least_cost", "crew_hours_per_km")
+        shares = {key: value / years for key in keys if (value := getattr(self, key))}
+        return self.updated(shares | {"every_years": None})
 
     @property
     def per_km(self) -> float:

@@ -19,7 +19,7 @@ from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.settings.validation import validated
 from gridkeeper.studies.plan.settings import UNIT_COSTS, PlanSettings, Task
 
-_FIGURES = [key for key in Task.OPTIONS if key not in ("name", "causes")]
+_FIGURES = [key for key in Task.OPTIONS if key not in ("name", "causes", "every_years")]
 
 
 def _figure(role: str, synonyms: str, **more: Any) -> Column:

@@ -40,8 +40,8 @@ def opening(result: PlanResult, settings: PlanSettings) -> list[str]:
     if result.placeholders_decide:
         basis = [
             "No budget is recommended yet, because placeholders decide it "
-            f"({deciding(result.sensitivity)}). Put your own figures in the sheets Prices and "
-            "Tasks of results.xlsx, and run the plan again with them."
+            f"({deciding(result.sensitivity)}). Give your own figures, in the app or in the sheets "
+            "Prices and Tasks of results.xlsx, and run the plan again with them."
         ]
     elif result.budget is None:
         balanced = "This is the balanced budget: any further work costs more than it saves."
@@ -56,12 +56,9 @@ def opening(result: PlanResult, settings: PlanSettings) -> list[str]:
             "The balanced budget, past which work costs more than it saves, is "
             f"{money(result.balanced_budget, result.currency)}.",
         ]
-    mandatory, forbidden = result._forced
-    if mandatory or forbidden:
-        basis.append(
-            f"You forced {count(mandatory, 'task')} in and {forbidden:,} out, and the rest were "
-            "chosen around them."
-        )
+    ways = zip(result._forced, ("in", "out"), strict=True)
+    if forced := [f"{count(number, 'task')} {way}" for number, way in ways if number]:
+        basis.append(f"You forced {' and '.join(forced)}, and the rest were chosen around that.")
     return [*basis, _track_record(result)]
 
 
