@@ -2,6 +2,7 @@
 
 import json
 import posixpath
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -99,7 +100,9 @@ def _answer(setting: str, choice: Any, file: InputFile | None) -> Answer:
 def choice_label(setting: str, choice: object) -> str:
     if isinstance(choice, bool):
         return "Yes" if choice else "No"
-    return _CHOICES.get(setting, {}).get(str(choice), str(choice))
+    is_users_text = setting in ("sheet", "encoding") or not re.fullmatch(r"[a-z_]+", str(choice))
+    usual = str(choice) if is_users_text else label_of(str(choice))
+    return _CHOICES.get(setting, {}).get(str(choice), usual)
 
 
 def state_of(run: Run) -> str:
@@ -128,7 +131,7 @@ def input_name(name: str) -> str:
 
 def for_a_form(description: str) -> str:
     """A setting that is unset in a study file is empty on a form."""
-    return description.replace("Unset:", "If empty:")
+    return re.sub(r" In a study file[^.]*\.", "", description).replace("Unset:", "If empty:")
 
 
 def figure(value: object, signed: bool = False, is_money: bool = False) -> str:

@@ -27,6 +27,8 @@ def decimal_mark() -> str:
 class Builder:
     currency: str
     confirmed: Collection[str] = ()
+    lists_defaults: bool = False
+    """Whether the file is one that Gridkeeper wrote, in which a default was never chosen."""
 
     def field(self, option: Option, stated: Any, in_use: Any = None, within: str = "") -> Field:
         key, kind = within + option.name, alternatives(option.annotation)[0]
@@ -37,6 +39,7 @@ class Builder:
             "default": plain(option.default),
             "unit": self._unit(option),
             "is_confirmed": key in self.confirmed,
+            "is_own": stated is not None and not self.lists_defaults,
         }
         section = section_in(option.annotation)
         if section and kind is section:
@@ -56,7 +59,7 @@ class Builder:
             columns = [*map(self._column, section.OPTIONS.values())]
         else:
             entry = Entry.of(kind, decimal_mark(), in_a_cell=True)
-            columns = [GridColumn("value", "Value", entry, self._unit(option))]
+            columns = [GridColumn("value", "Value", entry, self._unit(option), "", True)]
         return Grid(
             **common,
             columns=[*names, *columns],
@@ -67,8 +70,10 @@ class Builder:
 
     def _column(self, option: Option) -> GridColumn:
         entry = Entry.of(option.annotation, decimal_mark(), in_a_cell=True)
-        label = label_of(option.name)
-        return GridColumn(option.name, label, entry, self._unit(option), option.description)
+        label, unit = label_of(option.name), self._unit(option)
+        return GridColumn(
+            option.name, label, entry, unit, option.description, option.is_placeholder
+        )
 
     def _unit(self, option: Option) -> str:
         return (option.unit or "").replace("currency", self.currency)

@@ -29,6 +29,8 @@ class Field:
     default: Any
     unit: str = ""
     is_confirmed: bool = False
+    is_own: bool = False
+    """Whether the file's stating it makes it the user's own, even at its built-in value."""
 
     @property
     def label(self) -> str:
@@ -36,7 +38,11 @@ class Field:
 
     @property
     def is_placeholder(self) -> bool:
-        return self.option.is_placeholder and self.stated is None and not self.is_confirmed
+        return self._is_open and self.stated in (None, self.default)
+
+    @property
+    def _is_open(self) -> bool:
+        return self.option.is_placeholder and not (self.is_confirmed or self.is_own)
 
     @property
     def can_be_confirmed(self) -> bool:
@@ -72,6 +78,10 @@ class Section(Field):
     widget = "section"
 
     fields: list[Field]
+
+    @property
+    def is_placeholder(self) -> bool:
+        return any(one.is_placeholder for one in self.fields)
 
     def read(self, form: Form) -> Any:
         before = self.stated if isinstance(self.stated, Mapping) else {}
@@ -122,6 +132,7 @@ class GridColumn:
     entry: Entry
     unit: str = ""
     description: str = ""
+    is_placeholder: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,11 +159,10 @@ class Grid(Field):
     @property
     def marks(self) -> list[list[bool]]:
         """Which cells are still built-in placeholders."""
-        is_open = self.option.is_placeholder and not self.is_confirmed
-        built_in = {row[0]: row for row in self._texts(self.default)} if is_open else {}
+        built_in = {row[0]: row for row in self._texts(self.default)} if self._is_open else {}
         return [
             [
-                column.entry.is_number and bool(cell) and cell == usual
+                column.is_placeholder and bool(cell) and cell == usual
                 for column, cell, usual in zip(
                     self.columns, row, built_in.get(row[0], [None] * len(row)), strict=True
                 )

@@ -25,6 +25,8 @@ _ELSEWHERE = {"format_version", "files", "economics", "confirmed", "causes"}
 class StudyForm:
     files: list[Field]
     main: list[Field]
+    work: list[Field]
+    """The sections on what its proposed work costs, which start as placeholders."""
     more: list[Field]
 
     @staticmethod
@@ -34,8 +36,8 @@ class StudyForm:
         settings = None
         with suppress(InputError):
             settings = validated(study.study_file, values)
-        builder = Builder(currency, each(values.get("confirmed", ())))
-        form, inputs = StudyForm([], [], []), inputs_of(study)
+        builder = Builder(currency, each(values.get("confirmed", ())), "format_version" in values)
+        form, inputs = StudyForm([], [], [], []), inputs_of(study)
         for name, option in study.settings.OPTIONS.items():
             stated = values.get(name)
             if option in inputs:
@@ -44,8 +46,9 @@ class StudyForm:
                 (form.files if is_first else form.more).append(field)
             elif name not in EconomicSettings.OPTIONS and name not in _ELSEWHERE:
                 field = builder.field(option, stated, getattr(settings, name, None))
-                has_placeholder = any(one.option.is_placeholder for one in field.leaves())
-                (form.main if _is_common(option) or has_placeholder else form.more).append(field)
+                is_work = any(one.option.is_placeholder for one in field.leaves())
+                later = form.work if is_work else form.more
+                (form.main if _is_common(option) or option.is_placeholder else later).append(field)
             elif name in EconomicSettings.OPTIONS and stated not in (None, option.default):
                 form.more.append(builder.field(option, stated))
         for group in (form.main, form.more):
@@ -59,7 +62,7 @@ class StudyForm:
         return {rows: table for rows, table in REPLACED_BY_TABLE.items() if table in inputs}
 
     def applied(self, values: Mapping[str, Any], posted: Form) -> dict[str, Any]:
-        fields = [*self.files, *self.main, *self.more]
+        fields = [*self.files, *self.main, *self.work, *self.more]
         after = with_values(values, fields, posted)
         for rows, table in self.replaced_by.items():
             if after.get(table):

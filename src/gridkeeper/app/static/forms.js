@@ -94,7 +94,7 @@ function keepInAddress(form) {
 
 function dropPlaceholderMarks({ target }) {
   const field = target.closest(".field, fieldset");
-  if (!field) return;
+  if (!field || target.value === target.placeholder) return;
   const cleared = target.name === "confirmed" ? all(".placeholder", field) : [target];
   [field, ...cleared].forEach((one) => one.classList.remove("placeholder"));
   if (!field.querySelector(".placeholder")) field.querySelector("[data-placeholder]")?.remove();

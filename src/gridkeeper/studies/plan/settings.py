@@ -47,9 +47,13 @@ class Task(Settings):
         REQUIRED,
         "The share of those causes' customer-minutes that the task prevents.",
         unit="share",
+        is_placeholder=True,
     )
     cost_per_km: Amount | None = option(
-        None, "The task's yearly cost for each km of feeder.", unit="currency/km"
+        None,
+        "The task's yearly cost for each km of feeder.",
+        unit="currency/km",
+        is_placeholder=True,
     )
     cost_per_mile: Amount | None = option(
         None,
