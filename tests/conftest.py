@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,23 @@ def example_plan():
 def rts_peak():
     """The paper's study at its peak load."""
     return gridkeeper.criticality("example:rts", load_levels=[1.0], samples=200, workers=1)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    found = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the path")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(
+            executable_path=found, args=["--disable-background-networking"]
+        )
+        yield launched
+        launched.close()
 
 
 @pytest.fixture

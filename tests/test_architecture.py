@@ -21,7 +21,7 @@ TREES = {
     if path.name != "__main__.py" and path != ROOT / "__init__.py"
 }
 LAYERS = [
-    "_version wording problems errors progress arrays files",
+    "_version wording problems errors confinement progress arrays files",
     "settings",
     "model",
     "methods",
@@ -29,6 +29,8 @@ LAYERS = [
     "readers",
     "reports",
     "studies examples",
+    "project",
+    "app",
     "cli",
 ]
 GENERAL_METHODS = {"methods.opf", "methods.solvers"}
@@ -87,7 +89,7 @@ def test_a_studys_own_code_is_in_its_folder_and_one_of_methods(name):
 
 def test_the_faces_and_the_reports_know_no_study():
     own = tuple(f"studies.{name}" for name in studies())
-    faces = [one for one in TREES if one.startswith(("cli", "reports"))]
+    faces = [one for one in TREES if one.startswith(("cli", "app", "project", "reports"))]
     assert [(one, used) for one in faces for used in imports_of(one) if used.startswith(own)] == []
 
 

@@ -57,9 +57,10 @@ def stored_arrays(path: Path, version: int) -> dict[str, NDArray[Any]] | None:
 def manifest_part(directory: Path, part: str) -> dict[str, str]:
     path = directory / MANIFEST
     try:
-        return dict(json.loads(path.read_text("utf-8"))[part]) if is_permitted(path) else {}
-    except (OSError, ValueError, KeyError, TypeError):
+        hashes = dict(json.loads(path.read_text("utf-8"))[part]) if is_permitted(path) else {}
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return {}
+    return {name: one for name, one in hashes.items() if isinstance(name, str) and "\0" not in name}
 
 
 def seen_from(directory: Path, path: str | Path) -> str:

@@ -4,6 +4,7 @@ from gridkeeper.studies.declaration import Study
 
 STUDY = Study(
     __name__,
+    title="Patrol",
     question="What would patrolling each feeder cost?",
     result="PatrolResult",
     usage="example:utility --cost-per-km 12",

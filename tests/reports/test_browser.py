@@ -1,12 +1,9 @@
 """The reports in a real browser."""
 
-import os
-import shutil
 from contextlib import contextmanager
 
 import polars as pl
 import pytest
-from playwright.sync_api import sync_playwright
 
 from gridkeeper import (
     allocate,
@@ -25,21 +22,6 @@ from networks import chain, text_of
 from support import outages
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the path")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(
-            executable_path=found, args=["--disable-background-networking"]
-        )
-        yield launched
-        launched.close()
 
 
 @pytest.fixture(scope="module")

@@ -93,7 +93,11 @@ def _answer(setting: str, choice: Any, file: InputFile | None) -> Answer:
     if not header:
         return Answer(json.dumps(choice), f"No column gives {label.lower()}")
     rows = file.outline().rows if file and not file.faults else None
-    samples = rows[header].drop_nulls().head(3) if rows is not None and header in rows else ()
+    samples = (
+        [*filter(None, rows.get_column(header).to_list())][:3]
+        if rows is not None and header in rows
+        else ()
+    )
     return Answer(json.dumps(choice), f"“{header}” is: {label}", listing(samples, length=24))
 
 

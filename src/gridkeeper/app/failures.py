@@ -44,11 +44,9 @@ def _explained(error: Exception) -> Response:
             code = error.code or 400
             return _failure(error.name, [_TEXTS.get(code, "The request is not complete.")], code)
         case OSError():
-            text = (
-                f"A file could not be read or written: {error.strerror or error}. Close it if it "
-                "is open in Excel, and check the disk's space."
-            )
-            return _failure("That cannot be done", [text], 500)
+            text = f"A file could not be read or written: {error.strerror or error}."
+            text += " Close it if it is open in Excel." * isinstance(error, PermissionError)
+            return _failure("That cannot be done", [text], 400)
     current_app.logger.error("A fault in Gridkeeper", exc_info=error)
     return _failure("Something went wrong", [BUG], 500)
 

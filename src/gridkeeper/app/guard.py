@@ -5,6 +5,7 @@ Every request passes through here first, including one that asks for a websocket
 
 import secrets
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from wsgiref.util import shift_path_info
@@ -13,6 +14,7 @@ from werkzeug import Request, Response
 
 from gridkeeper.confinement import confined_to
 from gridkeeper.errors import InputError
+from gridkeeper.project.documents import one_at_a_time
 from gridkeeper.project.folder import PROJECTS, Project
 
 HOST = "127.0.0.1"
@@ -67,10 +69,16 @@ class Guard:
                 )
         if "Upgrade" in request.headers:
             return _refusal("This app has no websockets.")
-        if not (project := self._project_of(environ)):
+        try:
+            project = self._project_of(environ)
+        except InputError as error:
+            return _refusal(str(error), 400)
+        if not project:
             return _refusal("There is no such project in this folder.", 404)
         environ |= {"gridkeeper.project": project, "gridkeeper.report_key": self.report_key}
-        with confined_to(project.root):
+        # An upload may be long, and takes its turn only to move its files in.
+        turn = one_at_a_time if request.method == "POST" else nullcontext()
+        with confined_to(project.root), turn:
             response = Response.from_app(self.app, environ)
         if has_token:
             response.set_cookie(cookie, self.token, httponly=True, samesite="Strict")
@@ -91,10 +99,7 @@ class Guard:
             return self.project
         shift_path_info(environ)
         name = (shift_path_info(environ) or "").encode("latin-1").decode(errors="replace")
-        try:
-            return self.project.other(name)
-        except InputError:
-            return None
+        return self.project.other(name)
 
 
 def _is_same(given: str, secret: str) -> bool:

@@ -42,8 +42,9 @@ def serving(folder: Path, port: int | None) -> Iterator[Guard]:
     """The app answers until the block ends. Its runs are then interrupted, and can be resumed."""
     jobs = Jobs()
     logging.getLogger("werkzeug").setLevel(logging.ERROR)  # its log of requests has the token
-    with _listening(port) as listener:
-        guard = Guard(create_app(jobs), Project.opened(folder), listener.getsockname()[1])
+    project = Project.opened(folder)
+    with project.held(), _listening(port) as listener:
+        guard = Guard(create_app(jobs), project, listener.getsockname()[1])
         server = make_server(HOST, guard.port, guard, threaded=True, fd=listener.fileno())
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:

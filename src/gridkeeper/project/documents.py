@@ -4,8 +4,9 @@ import hashlib
 import os
 import secrets
 import threading
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -14,9 +15,12 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from gridkeeper.confinement import permitted
+from gridkeeper.errors import InputError
 from gridkeeper.settings import study_file
 
-_saving = threading.RLock()
+one_at_a_time = threading.RLock()
+"""Whoever changes a project holds this."""
+_TRIES = 20
 
 
 class ChangedElsewhereError(Exception):
@@ -32,9 +36,19 @@ def written_whole(path: Path) -> Iterator[IO[bytes]]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        _replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _replace(new: Path, old: Path) -> None:
+    """Windows refuses while another request is reading the old file."""
+    for _ in range(_TRIES):
+        with suppress(PermissionError):
+            new.replace(old)
+            return
+        time.sleep(0.05)
+    new.replace(old)
 
 
 def version_of(path: Path) -> str:
@@ -45,7 +59,7 @@ def version_of(path: Path) -> str:
 @contextmanager
 def unchanged(path: Path, version: str | None) -> Iterator[None]:
     """For an edit of the file as it was at this version, or with None as it is now."""
-    with _saving:
+    with one_at_a_time:
         if version is not None and version != version_of(path):
             raise ChangedElsewhereError(path.name)
         yield
@@ -71,7 +85,7 @@ class Document:
         return study_file.load(self.path) if self.exists else {}
 
     def save(self, values: Mapping[str, Any]) -> None:
-        with _saving:
+        with one_at_a_time:
             text = self._parsed()
             for key in text.keys() - values.keys():
                 del text[key]
@@ -91,6 +105,6 @@ class Document:
 
     def _parsed(self) -> tomlkit.TOMLDocument:
         try:
-            return tomlkit.parse(permitted(self.path).read_text("utf-8-sig"))
-        except (FileNotFoundError, UnicodeError, TOMLKitError):
+            return tomlkit.parse(study_file.text_of(self.path))
+        except (InputError, TOMLKitError):
             return tomlkit.parse(f"# {self.heading}\n")

@@ -2,10 +2,14 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gridkeeper.confinement import confined_to, lies_in, outside_project
+from filelock import FileLock, Timeout
+
+from gridkeeper.confinement import confined_to, lies_in, outside_project, permitted
 from gridkeeper.errors import InputError
 from gridkeeper.files import as_folder, manifest_part
 from gridkeeper.problems import Problem
@@ -18,6 +22,7 @@ FORMAT_VERSION = 1
 PROJECT_FILE, ECONOMICS_FILE, RUN_FILE = "gridkeeper.toml", "economics.toml", "run.json"
 INPUTS, RESULTS, PROJECTS = "inputs", "results", "projects"
 """Where added files, new runs and other projects go. Files and results are found anywhere."""
+_LOCK = ".gridkeeper.open"
 _OF_A_RESULT = {"report.html", "results.xlsx", "summary.json", "study.toml", RUN_FILE}
 
 
@@ -29,6 +34,7 @@ class Contents:
     runs: list[str] = field(default_factory=list)
     projects: list[str] = field(default_factory=list)
     links_outside: list[str] = field(default_factory=list)
+    misnamed: list[str] = field(default_factory=list)
     is_cut_short: bool = False
 
 
@@ -47,6 +53,19 @@ class Project:
                 text = "has a damaged list of files. Remove its entry for files."
                 raise InputError(Problem("damaged_file", text, about=PROJECT_FILE))
         return project
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """A second app would take the first one's runs for interrupted ones."""
+        with confined_to(self.root):
+            lock = FileLock(permitted(self.root / _LOCK), blocking=False)
+        try:
+            held = lock.acquire()
+        except Timeout:
+            text = "is open in another Gridkeeper app. Use the address that it printed, or stop it."
+            raise InputError(Problem("project_in_use", text, about=self.root)) from None
+        with held:
+            yield
 
     @property
     def record(self) -> Document:
@@ -74,7 +93,7 @@ class Project:
     def other(self, name: str) -> "Project | None":
         """One of the examples that were opened here, or a project that was added as a zip."""
         folder = self.root / PROJECTS / name
-        is_one = lies_in(self.root / PROJECTS, folder) and (folder / PROJECT_FILE).is_file()
+        is_one = lies_in(self.root / PROJECTS, folder) and os.path.isfile(folder / PROJECT_FILE)  # noqa: PTH113
         return Project.opened(folder) if is_one else None
 
     def contents(self) -> Contents:
@@ -93,6 +112,8 @@ class Project:
                 skipped = skipped | {*written, *_OF_A_RESULT, "tables"}
             for group in (folders, names):
                 wanted = [one for one in group if not is_clutter(one) and one not in skipped]
+                found.misnamed += (ascii(one) for one in wanted if not is_spellable(one))
+                wanted = [*filter(is_spellable, wanted)]
                 group[:] = sorted((one for one in wanted if self._holds(here / one)), key=in_order)
                 found.links_outside += (self.name_of(here / one) for one in {*wanted} - {*group})
             found.files += (self.name_of(here / one) for one in names if (here / one).is_file())
@@ -103,6 +124,11 @@ class Project:
 
     def _holds(self, path: Path) -> bool:
         return lies_in(self.root, path)
+
+
+def is_spellable(name: str) -> bool:
+    """A name that is not in the system's encoding cannot be put on a page or in a study file."""
+    return not re.search("[\ud800-\udfff]", name)
 
 
 def in_order(name: str) -> list[tuple[int, str]]:

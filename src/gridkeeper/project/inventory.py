@@ -1,6 +1,7 @@
 """A project's files, each with its kind and with the user's answers on how to read it."""
 
 import hashlib
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -89,6 +90,10 @@ class Inventory:
         except OSError as error:
             text = f"cannot be opened: {error.strerror}."
             return replace(file, faults=(Problem("cannot_open", text, about=name),))
+        except Exception:  # one strange file must not hide the others
+            logging.getLogger(__name__).exception("A fault in Gridkeeper, in reading %s", name)
+            text = "met a fault in Gridkeeper's reader. Save it again as a plain xlsx or CSV file."
+            return replace(file, faults=(Problem("internal_error", text, about=name),))
 
     @contextmanager
     def answering(self, file: InputFile, version: str | None = None) -> Iterator[dict[str, Any]]:
@@ -110,7 +115,8 @@ class Inventory:
     def _entries(self) -> dict[str, dict[str, Any]]:
         """The latest last. That of a deleted file stays, for the next of its form."""
         entries = self.project.record.load().get("files", {})
-        return {name: one for name, one in entries.items() if isinstance(one, dict)}
+        pairs = entries.items() if isinstance(entries, dict) else ()
+        return {name: one for name, one in pairs if isinstance(one, dict)}
 
     def _answered(self, file: InputFile) -> InputFile:
         source = file.name if file.name in self._entries else None

@@ -15,7 +15,7 @@ from typing import Any
 
 import tomlkit
 
-from gridkeeper.confinement import outside_project, permitted
+from gridkeeper.confinement import permitted
 from gridkeeper.problems import Problem, to_record
 from gridkeeper.progress import Progress
 from gridkeeper.project.documents import written_whole
@@ -90,8 +90,7 @@ class Jobs:
     def _launch(self, project: Project, name: str, record: Record) -> None:
         folder = project.path(name)
         for path in folder.rglob("*"):  # a folder that came from elsewhere may hold links
-            if path.is_symlink():
-                raise outside_project(project.name_of(path))
+            permitted(path)
         record.save(folder)
         # Its paths are relative to the project's folder, so this copy must lie there too.
         config = permitted(project.root / f".gridkeeper-{folder.name}.toml")
@@ -115,9 +114,11 @@ class Jobs:
             config.unlink(missing_ok=True)
             for scratch in folder.glob(".gridkeeper-*"):
                 shutil.rmtree(scratch, ignore_errors=True)
-            if job.is_cancelled:
+            if not problems:
+                record.ending = "finished"
+            elif job.is_cancelled:
                 record.ending = "cancelled"
-            elif problems and not job.is_interrupted:
+            elif not job.is_interrupted:
                 record.ending = "failed"
                 record.problems = [StoredWarning(**to_record(one)) for one in problems]
             record.save(folder)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from gridkeeper.confinement import is_permitted, permitted
 from gridkeeper.errors import InputError
@@ -40,13 +40,13 @@ class Record(BaseModel):
 
     format_version: Literal[1] = 1
     study: str
-    started: float
+    started: float = Field(ge=0, lt=1e10)
     """In seconds since 1970."""
     settings: str = ""
     """The study file as it was, with which the run is resumed."""
     follows: str | None = None
     """The result in which work was forced, to make this run."""
-    ending: Literal["cancelled", "failed"] | None = None
+    ending: Literal["finished", "cancelled", "failed"] | None = None
     problems: list[StoredWarning] = []
 
     def save(self, folder: Path) -> None:
@@ -112,10 +112,13 @@ class Run:
         """Those on which its choice of work rests, each with the setting that replaces it."""
         if not (self.summary and self.summary.get("placeholders_decide")):
             return {}
-        if "sensitivity" in self.tables:
-            rows = table_in(self.folder, self.summary, "sensitivity").filter("decides")
-        else:
-            rows = table_in(self.folder, self.summary, "assumptions").filter(basis=STAND_IN)
+        try:
+            if "sensitivity" in self.tables:
+                rows = table_in(self.folder, self.summary, "sensitivity").filter("decides")
+            else:
+                rows = table_in(self.folder, self.summary, "assumptions").filter(basis=STAND_IN)
+        except (InputError, pl.exceptions.PolarsError):
+            return {"see the report": None}
         if "study" in rows:  # a joined study's placeholder is changed in that study
             rows = rows.with_columns(pl.when(pl.col("study").is_null()).then("setting"))
         return dict(rows["assumption", "setting"].rows())
@@ -134,15 +137,6 @@ class Run:
             )
         return list(dict.fromkeys(map(self.project.name_of, paths)))
 
-    def delete(self) -> None:
-        """Any file there that the user has added or edited stays."""
-        remove_written(self.folder)
-        for name in (RUN_FILE, "summary.json"):
-            (self.folder / name).unlink(missing_ok=True)
-        shutil.rmtree(self.folder / checkpoints.FOLDER, ignore_errors=True)
-        with suppress(OSError):
-            self.folder.rmdir()
-
 
 def runs_in(inventory: Inventory) -> list[Run]:
     """The latest first. A folder that is damaged, or from a newer Gridkeeper, is left out."""
@@ -157,10 +151,10 @@ def run_named(project: Project, name: str) -> Run:
     folder = project.path(name)
     record, summary = _record_in(folder), None
     # The manifest is the last file to be moved into place.
-    if record is None or (folder / MANIFEST).is_file():
+    if record is None or record.ending == "finished" or (folder / MANIFEST).is_file():
         summary = summary_in(folder)
         written = (folder / "summary.json").stat().st_mtime
-        record = record or Record(study=summary["study"], started=written)
+        record = record or Record(study=summary["study"], started=max(written, 0))
     if (summary["study"] if summary else record.study) not in studies():
         text = "holds the results of a study that this Gridkeeper lacks. Upgrade to open it."
         raise InputError(Problem("newer_format", text, about=name))
@@ -176,6 +170,16 @@ def _record_in(folder: Path) -> Record | None:
 
 
 def _entries_in(settings: str) -> dict[str, Any]:
-    with suppress(tomllib.TOMLDecodeError):
+    with suppress(ValueError, TypeError, RecursionError):
         return dict(tomllib.loads(settings).get("files", {}))
     return {}
+
+
+def delete_run(folder: Path) -> None:
+    """Any file there that the user has added or edited stays."""
+    remove_written(folder)
+    for name in (RUN_FILE, "summary.json"):
+        (folder / name).unlink(missing_ok=True)
+    shutil.rmtree(folder / checkpoints.FOLDER, ignore_errors=True)
+    with suppress(OSError):
+        folder.rmdir()

@@ -6,7 +6,6 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from filecmp import cmp
 from itertools import count
 from pathlib import Path
 from typing import IO
@@ -18,15 +17,21 @@ from gridkeeper.errors import InputError
 from gridkeeper.examples.demo import Demo
 from gridkeeper.examples.writing import Writable, write_example
 from gridkeeper.problems import Problem
-from gridkeeper.project.folder import INPUTS, PROJECT_FILE, PROJECTS, RESULTS, Project
-from gridkeeper.readers.table.archives import entries_of, is_archive, open_packed
-from gridkeeper.readers.table.opening import MAX_FILE_BYTES
+from gridkeeper.project.documents import one_at_a_time
+from gridkeeper.project.folder import INPUTS, PROJECT_FILE, PROJECTS, RESULTS, Project, is_spellable
+from gridkeeper.readers.table.archives import entries_of, is_archive, is_clutter, open_packed
+from gridkeeper.readers.table.opening import MAX_FILE_BYTES, fingerprint
+from gridkeeper.studies import registry
 from gridkeeper.studies.registry import DEMO
 
 _BLOCK = 1 << 20
 _LONGEST_PART = 150
 _NOT_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]|[. ]+$')
-_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\..*)?")
+_A_PROJECT = Problem(
+    "wrong_type",
+    "That is a whole project. Add it as one zip archive, or start the app in its folder.",
+)
 
 
 class AlreadyThereError(Exception):
@@ -40,12 +45,21 @@ def receive(project: Project, name: str, stream: IO[bytes], replace: bool = Fals
         upload = scratch / "upload" / parts[-1]
         _copy(stream, upload, name, MAX_FILE_BYTES)
         if not (upload.suffix.lower() == ".zip" and is_archive(upload)):
+            if parts[-1] == PROJECT_FILE:
+                raise InputError(_A_PROJECT)
             return _move_in(project, {upload: Path(INPUTS, *parts)}, replace)
         unpacked = _unpack(upload, scratch / "unpacked")
-        if (unpacked / PROJECT_FILE).is_file():
-            folder = _free(project, upload.stem)
-            folder.parent.mkdir(exist_ok=True)
-            unpacked.rename(folder)
+        if records := sorted(unpacked.rglob(PROJECT_FILE), key=lambda one: len(one.parts)):
+            if (
+                project.root.parent.name == PROJECTS
+                and (project.root.parents[1] / PROJECT_FILE).exists()
+            ):
+                text = "holds a whole project. Go back to your own project, and add it there."
+                raise InputError(Problem("wrong_type", text, about=name))
+            with one_at_a_time:
+                folder = _free(project, upload.stem)
+                folder.parent.mkdir(exist_ok=True)
+                records[0].parent.rename(folder)
             return []
         home = Path(INPUTS, *parts[:-1], upload.stem)
         files = (path for path in sorted(unpacked.rglob("*")) if path.is_file())
@@ -70,7 +84,7 @@ def zipped(project: Project, folder: Path) -> IO[bytes]:
             folders[:] = [name for name in folders if not name.startswith(".")]
             for path in (Path(where, name) for name in names):
                 is_ours = path.name == ".gridkeeper.json" or not path.name.startswith(".")
-                if is_ours and is_permitted(path) and path.is_file():
+                if is_ours and is_spellable(str(path)) and is_permitted(path) and path.is_file():
                     archive.write(path, Path(folder.name, path.relative_to(folder)))
     packed.seek(0)
     return packed
@@ -83,7 +97,7 @@ def _parts_of(name: str) -> list[str]:
         raise outside_project(name)
     if any(len(part.encode()) > _LONGEST_PART for part in parts):
         raise InputError(Problem("too_large", "has too long a name. Rename it.", about=name[:70]))
-    return [_portable(part).lstrip(".~") or "_" for part in parts]
+    return [_portable(part.lstrip(".~") or "_") for part in parts]
 
 
 def _portable(part: str) -> str:
@@ -124,24 +138,34 @@ def _unpack(archive: Path, folder: Path) -> Path:
         raise too_large(f"{archive.name}, unpacked,")
     if not entries:
         raise InputError(Problem("empty_file", "holds no files.", about=archive.name))
+    taken = set()
     for member, entry in entries.items():
         target = folder.joinpath(*map(_portable, member.relative_to(archive).parts))
+        while str(target).lower() in taken:  # Windows and macOS cannot tell such names apart
+            target = target.with_stem(f"{target.stem}_")
+        taken.add(str(target).lower())
         with open_packed(archive, entry) as source:
             room = _copy(source, target, f"{archive.name}, unpacked,", room)
-    first, *others = folder.iterdir()
+    first, *others = [one for one in folder.iterdir() if not is_clutter(one.name)] or [folder]
     return first if first.is_dir() and not others else folder
 
 
 def _move_in(project: Project, files: dict[Path, Path], replace: bool) -> list[str]:
     targets = {source: project.path(str(target)) for source, target in files.items()}
-    there = {source: target for source, target in targets.items() if target.exists()}
-    differing = [target for source, target in there.items() if not cmp(source, target, False)]
-    if differing and not replace:
-        raise AlreadyThereError(*map(project.name_of, differing))
-    for source, target in targets.items():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        source.replace(target)
+    with one_at_a_time:
+        there = {source: target for source, target in targets.items() if target.exists()}
+        differing = [target for source, target in there.items() if not _is_same(source, target)]
+        if differing and not replace:
+            raise AlreadyThereError(*map(project.name_of, differing))
+        for source, target in targets.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
     return [project.name_of(target) for source, target in targets.items() if source not in there]
+
+
+def _is_same(new: Path, old: Path) -> bool:
+    is_alike = old.is_file() and old.stat().st_size == new.stat().st_size
+    return is_alike and fingerprint(old) == fingerprint(new)
 
 
 def remove(project: Project, name: str) -> None:
@@ -155,4 +179,6 @@ def remove(project: Project, name: str) -> None:
 def _free(project: Project, name: str) -> Path:
     numbered = (f"{name}-{number}" if number > 1 else name for number in count(1))
     paths = (permitted(project.root / PROJECTS / one) for one in numbered)
-    return next(path for path in paths if not path.exists())
+    return next(
+        one for one in paths if not (one.exists() or one.name in (*registry.examples(), DEMO))
+    )

@@ -12,6 +12,8 @@ from gridkeeper.project.inventory import InputFile
 
 MAX_ROWS = 500
 _MAX_BYTES = 100_000
+_WITH_COMMA = re.compile(r"\W*[\d.]*\d,\d[\d.,]*\W*")
+"""What such a number means is for the reader to tell, from the whole file."""
 _FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![\d.,\s$€£%]*$))")
 
 
@@ -29,7 +31,15 @@ def rows_of(file: InputFile) -> list[list[str]] | None:
     except (UnicodeError, csv.Error):
         return None
     is_plain = len({*map(len, rows)}) == 1 and not re.search("[\r\n]", "".join(map("".join, rows)))
-    fits = is_plain and rows[0] == file.outline().rows.columns and len(rows) <= MAX_ROWS
+    has_commas = file.options.decimal == "," or any(
+        _WITH_COMMA.fullmatch(cell) for row in rows for cell in row
+    )
+    fits = (
+        is_plain
+        and not has_commas
+        and rows[0] == file.outline().rows.columns
+        and len(rows) <= MAX_ROWS
+    )
     return rows if fits else None
 
 
@@ -38,11 +48,12 @@ def free_name(project: Project, kind: str) -> str:
     return next(name for name in names if not project.path(name).exists())
 
 
-def save_rows(project: Project, name: str, rows: Sequence[Sequence[str]], version: str) -> None:
+def as_text(cell: str) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        ["'" + cell if _FORMULA.match(cell) else cell for cell in row] for row in rows
-    )
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def save_rows(project: Project, name: str, rows: Sequence[Sequence[str]], version: str) -> None:
+    csv.writer(text := io.StringIO()).writerows(rows)
     with unchanged(path := project.path(name), version), written_whole(path) as file:
         file.write(text.getvalue().encode("utf-8-sig"))

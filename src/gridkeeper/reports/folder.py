@@ -11,6 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from gridkeeper.confinement import lies_in
 from gridkeeper.errors import InputError
 from gridkeeper.files import MANIFEST, as_folder, manifest_part, seen_from
 from gridkeeper.problems import Problem
@@ -113,7 +114,8 @@ def _unchanged(directory: Path) -> list[str]:
     return [
         name
         for name, digest in manifest_part(directory, "files").items()
-        if (path := directory / name).resolve().is_relative_to(directory.resolve())
+        if lies_in(directory.resolve(), path := directory.resolve() / name)
+        and lies_in(directory.resolve(), path.parent)
         and path.is_file()
         and _hash(path) == digest
     ]

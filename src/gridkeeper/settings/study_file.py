@@ -20,7 +20,7 @@ _MAX_BYTES = 1_000_000
 REPLACED_BY_TABLE = {"prices": "price_table", "tasks": "task_table"}
 
 
-def load(path: Path) -> dict[str, Any]:
+def text_of(path: Path) -> str:
     try:
         with permitted(path).open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
@@ -44,12 +44,18 @@ def load(path: Path) -> dict[str, Any]:
     try:
         wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         text = data.decode("utf-16" if wide else "utf-8-sig")
-        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except UnicodeError:
         raise InputError(
             Problem("wrong_encoding", "is not UTF-8 text. Save it again as UTF-8.", about=path)
         ) from None
-    except tomllib.TOMLDecodeError as error:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def load(path: Path) -> dict[str, Any]:
+    text = text_of(path)
+    try:
+        values = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(
             Problem(
                 "invalid_toml",

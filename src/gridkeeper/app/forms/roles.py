@@ -36,7 +36,7 @@ def role_menus(file: InputFile, preview: Preview) -> list[RoleMenu]:
         menus.append(
             RoleMenu(
                 cells.name,
-                cells.drop_nulls().head(_SAMPLES).to_list(),
+                [*filter(None, cells.to_list())][:_SAMPLES],
                 " and ".join(labels or (label_of(one.role) for one in own)) or None,
                 " ".join(one.meaning for one in own),
                 any(one.role in preview.guessed for one in own),

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from babel import Locale
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, render_template, request, url_for
 from werkzeug import Response
 
 from gridkeeper.app.context import go_to, inventory, is_saving_as_typed, project
@@ -12,10 +12,11 @@ from gridkeeper.app.forms.building import Builder
 from gridkeeper.app.forms.fields import Field, with_values
 from gridkeeper.app.pages.study import as_news
 from gridkeeper.app.pages.tables import create
+from gridkeeper.errors import InputError
 from gridkeeper.model.published_prices import PUBLISHED_PRICES
 from gridkeeper.project.economics import Money, money_of
 from gridkeeper.project.study_files import bring_up_to_date
-from gridkeeper.project.typed_tables import is_editable
+from gridkeeper.project.typed_tables import as_text, is_editable
 from gridkeeper.readers.economics.prices import PRICES, as_sheet
 from gridkeeper.settings.economics import USUAL_DISCOUNT_RATE, EconomicSettings
 
@@ -33,7 +34,14 @@ _OWN_COLUMNS = [
 @pages.get("")
 def show() -> str:
     document = project().economics
-    version, values, money = document.version, document.load(), money_of(project())
+    version, money = document.version, money_of(project())
+    try:
+        values = document.load()
+    except InputError as error:
+        action = url_for("economics.start_again")
+        return render_template(
+            "damaged.html", title="Prices", action=action, problems=error.problems
+        )
     chosen = values.get("price_table")
     own = [one for one in inventory().files if one.kind == PRICES.kind or one.name == chosen]
     return render_template(
@@ -72,6 +80,16 @@ def save() -> Response:
     return go_to("economics.show", back=request.args.get("back"))
 
 
+@pages.post("/again")
+def start_again() -> Response | str:
+    if "confirmed" not in request.form:
+        return render_template(
+            "confirm.html", noun="settings", name="", title="Prices", back=url_for("economics.show")
+        )
+    project().economics.path.unlink(missing_ok=True)
+    return go_to("economics.show")
+
+
 def _own_prices(published: str) -> str:
     """Start a sheet of the user's own, empty or with the prices that are in use."""
     rows = [_OWN_COLUMNS]
@@ -87,7 +105,7 @@ def _own_prices(published: str) -> str:
 
 
 def _text(cell: object) -> str:
-    return f"{cell:.9g}" if isinstance(cell, float) else "" if cell is None else str(cell)
+    return f"{cell:.9g}" if isinstance(cell, float) else as_text(str(cell or ""))
 
 
 def _fields(values: dict[str, Any], money: Money) -> list[Field]:

@@ -1,5 +1,7 @@
 """Runs: their progress, their reports, and what can be done with them."""
 
+import os
+from contextlib import suppress
 from pathlib import PurePosixPath
 
 from flask import Blueprint, abort, jsonify, render_template, request, send_file, url_for
@@ -9,12 +11,13 @@ from gridkeeper.app.context import go_to, inventory, jobs, project
 from gridkeeper.app.downloads import as_csv
 from gridkeeper.app.guard import REPORTS
 from gridkeeper.app.pages.files import posted_choice, record_answer
+from gridkeeper.confinement import is_permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.project import transfers
 from gridkeeper.project.inventory import InputFile, Inventory
 from gridkeeper.project.matching import offers
-from gridkeeper.project.runs import Run, run_named, runs_in
+from gridkeeper.project.runs import Run, delete_run, run_named, runs_in
 from gridkeeper.project.study_files import completed, editing
 from gridkeeper.readers.results.folder import table_in
 from gridkeeper.studies.common.arguments import each
@@ -27,12 +30,16 @@ _SANDBOX = (
     "script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:; "
     "form-action 'none'; frame-ancestors 'self'"
 )
-"""A report may have come from anyone, so its scripts can reach neither the app nor a network."""
+"""A report may have come from anyone, so its scripts can neither use the app nor fetch anything."""
+
+
+def _asked_name() -> str:
+    name = project().name_of(project().path(request.values["name"]))
+    return name if name in inventory().contents.runs else abort(404)
 
 
 def asked_run() -> Run:
-    name = project().name_of(project().path(request.values["name"]))
-    return run_named(project(), name) if name in inventory().contents.runs else abort(404)
+    return run_named(project(), _asked_name())
 
 
 def finished_run() -> Run:
@@ -129,19 +136,21 @@ def answer() -> Response:
 
 @pages.post("/result/delete")
 def delete() -> Response | str:
-    run = asked_run()
+    """A damaged result can be deleted too."""
+    name = _asked_name()
     if "confirmed" not in request.form:
-        return render_template("confirm.html", noun="result", name=run.name)
-    jobs().cancel(run)
-    run.delete()
+        return render_template("confirm.html", noun="result", name=name)
+    with suppress(InputError):
+        jobs().cancel(asked_run())
+    delete_run(project().path(name))
     return go_to("results.every")
 
 
 @pages.get(f"/{REPORTS}/<key>/<path:name>")
 def report(key: str, name: str) -> Response:
-    path = project().path(name)
-    if path.name != "report.html" or not path.is_file():
-        abort(404)
+    path = project().root / name
+    if path.name != "report.html" or not (is_permitted(path) and os.path.isfile(path)):  # noqa: PTH113
+        return Response("There is no such report.", 404, mimetype="text/plain")
     response = send_file(path, "text/html", conditional=False)
     response.headers["Content-Security-Policy"] = _SANDBOX
     return response

@@ -3,7 +3,7 @@
 import posixpath
 from typing import Any
 
-from flask import Blueprint, abort, jsonify, make_response, render_template, request
+from flask import Blueprint, abort, jsonify, make_response, render_template, request, url_for
 from werkzeug import Response
 
 from gridkeeper.app.context import go_to, inventory, is_saving_as_typed, jobs, project, study_called
@@ -29,7 +29,12 @@ def show(name: str) -> str:
     try:
         values = settings_of(inventory(), study)
     except InputError as error:
-        return render_template("study_damaged.html", study=study, problems=error.problems)
+        return render_template(
+            "damaged.html",
+            title=study.title,
+            action=url_for("study.take", name=name),
+            problems=error.problems,
+        )
     return _page(study, values, version, faults_of(study, values))
 
 
@@ -56,7 +61,13 @@ def take(name: str) -> Response | str:
     study, source = study_called(name), request.form.get("name")
     document = project().study_file(study)
     if document.exists and "confirmed" not in request.form:
-        return render_template("confirm.html", noun="settings", name=source, study=study)
+        return render_template(
+            "confirm.html",
+            noun="settings",
+            name=source,
+            title=study.title,
+            back=url_for("study.show", name=name),
+        )
     if not source:
         document.path.unlink(missing_ok=True)
     else:

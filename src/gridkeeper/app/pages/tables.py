@@ -1,6 +1,7 @@
 """A small table, typed or pasted into a grid."""
 
 import re
+from collections.abc import Mapping
 
 from flask import Blueprint, abort, jsonify, render_template, request
 from werkzeug import Response
@@ -15,7 +16,7 @@ from gridkeeper.project.documents import version_of
 from gridkeeper.project.inventory import InputFile, Inventory
 from gridkeeper.project.labels import label_of
 from gridkeeper.project.study_files import bring_up_to_date
-from gridkeeper.project.typed_tables import MAX_ROWS, free_name, rows_of, save_rows
+from gridkeeper.project.typed_tables import MAX_ROWS, as_text, free_name, rows_of, save_rows
 from gridkeeper.studies.preview import table_kinds
 
 pages = Blueprint("tables", __name__, url_prefix="/table")
@@ -50,12 +51,16 @@ def edit() -> str:
 @pages.post("")
 def save() -> Response:
     file = inventory().file(request.args["name"])
-    headers = _rows(file)[0]
+    headers, *before = _rows(file)
     columns, rows = _columns(file, headers), rows_in(request.form, "cells", len(headers))
     if len(rows) >= MAX_ROWS:
         text = f"A grid takes under {MAX_ROWS} rows. Add the table to the project as a file."
         raise InputError(Problem("too_many_rows", text))
-    tidied = [[*map(_stored, columns, row)] for row in rows]
+    untouched = [
+        {_shown(column, row[at]).strip(): row[at] for row in before}
+        for at, column in enumerate(columns)
+    ]
+    tidied = [[*map(_stored, columns, row, untouched)] for row in rows]
     save_rows(project(), file.name, [headers, *tidied], request.form["version"])
     if is_saving_as_typed():
         return jsonify(version=version_of(file.path), problems=[])
@@ -87,9 +92,11 @@ def _shown(column: GridColumn, cell: str) -> str:
     return cell.replace(".", column.entry.mark) if is_plain else cell
 
 
-def _stored(column: GridColumn, cell: str) -> str:
+def _stored(column: GridColumn, cell: str, untouched: Mapping[str, str]) -> str:
     """A percent sign stays, since the column may be one of percentages or of shares."""
+    if cell in untouched:
+        return untouched[cell]
     digits = cell.removesuffix("%").strip()
     is_marked = column.entry.is_number and re.search(r"[,.]", digits)
     number = number_in(digits, column.entry.mark) if is_marked else None
-    return cell if number is None else f"{number:.15g}" + "%" * cell.endswith("%")
+    return as_text(cell) if number is None else f"{number:.15g}" + "%" * cell.endswith("%")

@@ -50,13 +50,16 @@ def show() -> str:
 def run_again() -> Response:
     """The result's own settings are used, so that only the forced work makes the difference."""
     run, forced = finished_run(), _forced(request.form)
-    named = {key: [name for name, one in forced.items() if one == key] for key in FORCING}
-    values = completed(inventory(), run.study, _settings(run) | named)
+    settings = _settings(run)
     with editing(inventory(), run.study) as current:
-        current |= named
+        # The study's own settings take these changes, and keep whatever else they force.
+        before = _as_stored(settings)
+        kept = {name: key for name, key in _as_stored(current).items() if name not in before}
+        current |= _as_settings(kept | forced)
         for key in FORCING:
             if not current[key]:
                 del current[key]
+    values = completed(inventory(), run.study, settings | _as_settings(forced))
     return go_to("results.show", name=jobs().start(project(), run.study, values, follows=run.name))
 
 
@@ -68,6 +71,10 @@ def _settings(run: Run) -> dict[str, Any]:
 
 def _as_stored(values: Mapping[str, Any]) -> dict[str, str]:
     return {name: key for key in FORCING for name in each(values.get(key, ()))}
+
+
+def _as_settings(forced: Mapping[str, str]) -> dict[str, list[str]]:
+    return {key: [name for name, one in forced.items() if one == key] for key in FORCING}
 
 
 def _forced(form: MultiDict[str, str]) -> dict[str, str]:

@@ -41,6 +41,8 @@ function makeGrid(table) {
     event.preventDefault();
     const [top, left] = placeOf(event.target);
     const [rows, columns] = arranged(cells, left);
+    // A whole table replaces the rows from here down, so that no old cost stays among the new.
+    if (rows.length < cells.length && columns.includes(0)) all("tr", body).slice(top).forEach((row) => row.remove());
     rows.forEach((row, down) => {
       while (body.rows.length <= top + down) body.append(blank.cloneNode(true));
       const inputs = inputsOf(body.rows[top + down]);
@@ -51,6 +53,7 @@ function makeGrid(table) {
         changed(input);
       });
     });
+    inputsOf(body.rows[top])[left].focus();
     const lost = columns.filter((at) => !(at in labels)).length;
     table.parentElement.nextElementSibling.textContent = `Pasted ${rows.length} ${rows.length === 1 ? "row" : "rows"}.`
       + (lost ? ` The grid has no place for ${lost} of the columns, which were left out.` : "");

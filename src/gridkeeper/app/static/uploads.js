@@ -43,7 +43,8 @@ function mayReplace(names) {
 }
 
 async function add(every) {
-  const files = every.filter(([name]) => !/(^|\/)[.~]/.test(name));
+  const project = every.filter(([name]) => /(^|\/)gridkeeper\.toml$/.test(name)); // the app explains
+  const files = project.length ? project.slice(0, 1) : every.filter(([name]) => !/(^|\/)[.~]/.test(name));
   const box = zone.querySelector("[data-upload-progress]");
   const [bar, status] = box.children;
   const messages = [];

@@ -4,15 +4,17 @@ A file in an archive has a path like any other, such as exports.zip/2023/log.csv
 """
 
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatch
+from lzma import LZMAError
 from pathlib import Path
 from typing import IO
 from zipfile import BadZipFile, ZipFile, ZipInfo, is_zipfile
 
-from gridkeeper.confinement import permitted
+from gridkeeper.confinement import boundary, is_permitted, outside_project, permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 
@@ -22,7 +24,7 @@ TABLE_SUFFIXES = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
 )
 _WORKBOOK_PARTS = {"[content_types].xml", "content.xml", "xl/workbook.xml"}
-_DAMAGE = (BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
+_DAMAGE = (BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError, LZMAError)
 
 
 def files_in(path: Path, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> list[Path] | None:
@@ -38,7 +40,7 @@ def files_in(path: Path, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> list[Pat
     elif any(mark in str(path) for mark in "*?"):
         root = Path(path.anchor)
         pattern = str(path.relative_to(root)).replace("[", "[[]")
-        matched = (file for found in root.glob(pattern) for file in _walk(found))
+        matched = (file for found in _matches(root, pattern) for file in _walk(found))
     else:
         return None
     files: dict[Path, None] = {}
@@ -70,6 +72,16 @@ def entries_of(archive: Path) -> dict[Path, ZipInfo]:
 def open_packed(archive: Path, entry: ZipInfo) -> Iterator[IO[bytes]]:
     with _opened(archive) as packed, packed.open(entry) as file:
         yield file
+
+
+def _matches(root: Path, pattern: str) -> Iterator[Path]:
+    """A refusal names the pattern, and not the file outside the project that it would find."""
+    if boundary() and re.search(r"[*?].*\.\.", pattern):
+        raise outside_project(pattern)
+    for found in root.glob(pattern):
+        if not is_permitted(found):
+            raise outside_project(pattern)
+        yield found
 
 
 def _walk(path: Path) -> Iterator[Path]:

@@ -34,6 +34,7 @@ class Model(Settings):
         "Where the rates come from the network: the share of failures that follow deterioration "
         "which an inspection can find. The rest, such as lightning, cannot be foreseen.",
         unit="share",
+        is_placeholder=True,
     )
     sudden_per_year: Rates = option(
         (0.0,),
@@ -50,7 +51,7 @@ class Model(Settings):
         None, "The hours to repair a failure. Unset: those of the asset's equipment.", unit="h"
     )
     inspection_cost: Amount = option(
-        REQUIRED, "The cost of inspecting one asset once.", unit="currency"
+        REQUIRED, "The cost of inspecting one asset once.", unit="currency", is_placeholder=True
     )
     crew_hours: Amount | None = option(
         None, "The crew hours of inspecting one asset once. Only a programme uses them.", unit="h"
@@ -59,8 +60,11 @@ class Model(Settings):
         (),
         "The cost of maintaining an asset: one for each of D1, D2, …, or one for all.",
         unit="currency",
+        is_placeholder=True,
     )
-    repair_cost: Amount = option(REQUIRED, "The cost of repairing a failure.", unit="currency")
+    repair_cost: Amount = option(
+        REQUIRED, "The cost of repairing a failure.", unit="currency", is_placeholder=True
+    )
     per_km: bool = option(False, "Whether a section counts as one asset for each km of its length.")
     detection: Annotated[tuple[Share, ...], ONE_OR_MORE] = option(
         (1.0,),
