@@ -33,6 +33,7 @@ benchmark: .venv/.tools
 	$(BIN)/python benchmarks/against_release.py d9aeb8b
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/large_log.py
+	$(BIN)/python benchmarks/preview.py
 	$(BIN)/python benchmarks/criticality.py $(wildcard ../shared/data/cases)
 	$(INSTALL) --no-deps assetra xarray
 	$(BIN)/python benchmarks/adequacy.py $(wildcard ../shared/data)

@@ -33,6 +33,7 @@ markdown_extensions:
 nav:
   - Get started:
       - Install and choose a study: index.md
+      - The app: app.md
       - Walk-through: walk-through.md
       - The demo utility: demo.md
       - In Python and Jupyter: python.md

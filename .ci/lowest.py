@@ -34,6 +34,25 @@ for study_file in sorted(stored.glob("*/study.toml")):
     study = getattr(gridkeeper, gridkeeper.read_result(study_file.parent).study)
     study(config=study_file).write(out / study_file.parent.name)
 """
+APP = """\
+import pathlib, re, time
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+from gridkeeper.app.server import serving
+
+with serving(pathlib.Path("project"), 0) as guard:
+    visit = build_opener(ProxyHandler({}), HTTPCookieProcessor()).open
+    home = f"http://127.0.0.1:{guard.port}"
+    for asset in re.findall('/static/[^"]*', visit(guard.address).read().decode()):
+        assert visit(home + asset).read()
+    log = pathlib.Path("gridkeeper-results/demo/inputs/synthetic-outages.csv").read_bytes()
+    visit(Request(f"{home}/upload?name=log.csv", log, method="PUT"))
+    for page in ("file?name=inputs/log.csv", "study/plan", "study/plan/causes", "prices"):
+        visit(f"{home}/{page}")
+    run = visit(f"{home}/study/history", b"version=").url
+    while b"data-progress" in (page := visit(run).read()):
+        time.sleep(0.2)
+    assert b"<iframe" in page
+"""
 WITH_EXTRAS = """\
 import math, pandapower, pandapower.networks, distributed, gridkeeper
 
@@ -91,6 +110,7 @@ def main(folder):
         run("-m", "gridkeeper", *words.split(), folder=folder)
     run("-m", "gridkeeper", "preview", "mine/outages.csv", folder=folder)
     run("-m", "gridkeeper", "preview", "gridkeeper-results/demo/plan/results.xlsx", folder=folder)
+    run("-c", APP, folder=folder)
     repeat_stored_runs(folder)
 
     install(wheel, [*EXTRAS], folder)

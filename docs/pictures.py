@@ -1,7 +1,8 @@
 """Take the picture that opens each study's guide: `make pictures`.
 
 Each study's `usage` command is run, and Chromium photographs the top of its report, down to the
-end of its first charts. To retake only some: python docs/pictures.py plan feeder
+end of its first charts. The app is shown with the synthetic utility's files. To retake only some:
+python docs/pictures.py app plan feeder
 """
 
 import base64
@@ -18,6 +19,9 @@ import numpy as np
 from playwright.sync_api import Page, sync_playwright
 from scipy.spatial import KDTree
 
+from gridkeeper import examples
+from gridkeeper.app.server import serving
+from gridkeeper.examples.writing import write_example
 from gridkeeper.studies.declaration import Study
 from gridkeeper.studies.registry import studies, study_named
 
@@ -49,12 +53,27 @@ def report_of(study: Study, folder: Path) -> Path:
     return folder / "report.html"
 
 
+def photograph_app(page: Page, scratch: Path) -> np.ndarray:
+    write_example(examples.named("utility"), scratch / "files")
+    with serving(scratch / "synthetic-utility", 0) as guard:
+        page.goto(guard.address)
+        with page.expect_navigation():
+            page.set_input_files("#files", sorted(scratch.glob("files/*.csv")))
+        page.wait_for_selector("[data-load]", state="detached")
+        page.locator(".help code").evaluate("(path) => (path.textContent = 'synthetic-utility')")
+        return pixels_of(page, page.locator(".columns .rows li").nth(5).bounding_box()["y"])
+
+
 def photograph(page: Page, report: Path) -> np.ndarray:
-    """Red, green and blue, by row and column. The browser decodes its own screenshot."""
     page.goto(report.as_uri())
     page.wait_for_selector(".charts .main-svg")
     page.wait_for_timeout(1000)  # for the other charts of that row
-    clip = {"x": 0, "y": 0, "width": WIDTH, "height": page.evaluate(BOTTOM_OF_FIRST_CHARTS)}
+    return pixels_of(page, page.evaluate(BOTTOM_OF_FIRST_CHARTS))
+
+
+def pixels_of(page: Page, height: float) -> np.ndarray:
+    """Red, green and blue, by row and column. The browser decodes its own screenshot."""
+    clip = {"x": 0, "y": 0, "width": WIDTH, "height": height}
     pixels = base64.b64decode(page.evaluate(PIXELS_OF_PNG, [*page.screenshot(clip=clip)]))
     return np.frombuffer(pixels, np.uint8).reshape(-1, WIDTH, 4)[..., :3]
 
@@ -83,17 +102,19 @@ def small_png(pixels: np.ndarray) -> bytes:
 
 
 def main(names: list[str]) -> None:
-    chosen = [study_named(name) for name in names or studies()]
     chromium = shutil.which("chromium") or sys.exit("Put chromium on the PATH.")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as results:
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--disable-background-networking", "--disable-lcd-text"]
         )
         page = browser.new_page(viewport={"width": WIDTH, "height": 2400})
-        for study in chosen:
-            picture = small_png(photograph(page, report_of(study, Path(results, study.name))))
-            (PICTURES / f"{study.name}.png").write_bytes(picture)
-            print(f"{study.name}.png: {len(picture) / 1000:.0f} kB")
+        for name in names or ["app", *studies()]:
+            if name == "app":
+                pixels = photograph_app(page, Path(results))
+            else:
+                pixels = photograph(page, report_of(study_named(name), Path(results, name)))
+            (PICTURES / f"{name}.png").write_bytes(picture := small_png(pixels))
+            print(f"{name}.png: {len(picture) / 1000:.0f} kB")
 
 
 if __name__ == "__main__":

@@ -116,7 +116,7 @@ def preview(
 
     Returns:
         Its sheets, header row and first rows, the role of each column, and any open questions.
-        Checks of one row against another, or against other tables, are left to the study.
+        Checks against other tables are left to the study.
 
     Raises:
         InputError: If the file cannot be opened at all, or `kind` is not known.
