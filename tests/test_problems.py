@@ -163,7 +163,7 @@ def source_strings():
 
 def test_no_message_spells_out_a_flag():
     # These give whole commands, for Dask's workers and a study's rerun, or declare a flag.
-    whole_commands = ("cluster.py", "results.py", "settings.py")
+    whole_commands = ("cluster.py", "folder.py", "results.py", "runs.py", "settings.py")
     flagged = [one for one in source_strings() if re.search(r"(?<![\w-])--[a-z]", one[1])]
     assert [one for one in flagged if one[0] not in whole_commands] == []
 

@@ -21,6 +21,7 @@ CAUTIONS = {
     MISREAD: "Check the inputs: they may have been misread.",
     "unread_part": "Check the inputs: a part of a table may not have been read.",
     "unsolved_risk": "Check the failed states: some of this risk is only assumed.",
+    "repeated_action": "Check the inputs: some work may be bought twice.",
     IMPLAUSIBLE: "Check the inputs: this is far outside what utilities report.",
 }
 """The codes of the warnings that put a result in doubt, and what then opens its headline."""

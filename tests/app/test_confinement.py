@@ -53,7 +53,7 @@ def test_no_name_leads_outside(app, outside):
         f"{outside}/log.csv",
         "C:\\a.csv",
     ):
-        assert app.add(name, "replaced", replace="").status == 400
+        assert app.add(name, "replaced", if_there="replace").status == 400
     for name in ("../outside/log.csv", f"{outside}/log.csv", "../outside", "a\0b"):
         for path in ("/file", "/file/check", "/file/download", "/table", "/result", "/result/work"):
             assert app.get(path, name=name).status == 400
@@ -184,7 +184,7 @@ def test_a_file_is_replaced_only_when_asked(app):
     assert app.add("log.csv", LOG).json == {"added": []}
     assert app.add("log.csv", FEEDERS).json == {"already_there": ["inputs/log.csv"]}
     assert (app.root / "inputs/log.csv").read_text() == LOG
-    app.add("log.csv", FEEDERS, replace="")
+    app.add("log.csv", FEEDERS, if_there="replace")
     assert (app.root / "inputs/log.csv").read_text() == FEEDERS
 
 
@@ -260,3 +260,11 @@ def test_deleting_a_result_spares_a_link_outside_that_its_manifest_names(app, tm
     (app.root / "mesh/.gridkeeper.json").write_text(json.dumps(manifest))
     app.post("/result/delete", name="mesh", confirmed="")
     assert link.is_symlink()
+
+
+def test_next_months_export_of_the_same_name_can_be_kept_too(app):
+    app.add("log.csv.gz", "old")
+    assert app.add("log.csv.gz", "new", if_there="keep both").json == {
+        "added": ["inputs/log (2).csv.gz"]
+    }
+    assert (app.root / "inputs/log.csv.gz").read_text() == "old"

@@ -6,6 +6,7 @@ import tomllib
 
 import pytest
 
+import gridkeeper
 from gridkeeper.project.folder import Project
 from gridkeeper.project.inventory import Inventory
 from gridkeeper.project.study_files import settings_of
@@ -137,3 +138,13 @@ def test_a_project_of_a_newer_format_is_refused(command, write):
     write("format_version = 2", "later/gridkeeper.toml")
     status, printed = command("app", "later", "--no-browser", "--port", 0)
     assert (status, "from a newer Gridkeeper" in printed) == (2, True)
+
+
+def test_overlapping_exports_that_disagree_are_named(write):
+    numbered = "event," + LOG.replace("\nA,2023-01", "\n1,A,2023-01").replace(
+        "\nB", "\n2,B"
+    ).replace("\nA", "\n3,A")
+    first = write("\n".join(numbered.splitlines()[:3]).replace("1200", "2400"), "first.csv")
+    warnings = gridkeeper.read_outage_log([first, write(numbered, "all.csv")]).warnings
+    (revised,) = (one for one in warnings if one.code == "revised_rows")
+    assert revised.startswith("all.csv has other figures for 1 row of first.csv")

@@ -189,3 +189,33 @@ def test_damaged_prices_can_be_started_again(app):
     (app.root / "economics.toml").write_text("currency = EUR")
     assert "is not valid TOML" in app.get("/prices").words
     assert "Discount rate" in app.post("/prices/again", confirmed="").words
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"), [("50.000", "50 or 50000?"), ("€1.200", "1.2 or 1200?"), ("10%", "10%")]
+)
+def test_a_sum_that_may_not_mean_what_it_says_is_asked_about(app, typed, said):
+    assert (
+        app.save("/study/plan", {"budget": typed})[0]["text"]
+        == f'“Budget” is "{said}": It should be a valid number.'
+    )
+
+
+def test_a_fault_in_a_grid_names_its_row_and_column(app):
+    (problem,) = app.save("/study/plan", {"tasks:2": ["0.1", "70", "0.3", ""]})
+    assert problem["text"].startswith('“Tasks”, row 2, “Effectiveness” is "70"')
+
+
+def test_other_prices_bring_their_own_mix_and_say_if_the_currency_changes(app):
+    app.submit(app.get("/prices"), {"prices": "us-lbnl"})
+    app.save("/prices", {"confirmed": "customer_mix"})
+    assert stored(app, "economics.toml")["customer_mix"]["residential"] == 0.873
+    page = app.submit(app.get("/prices"), {"prices": "gb-ofgem"})
+    assert stored(app, "economics.toml") == {"price_table": "gb-ofgem"}
+    assert "The currency is now GBP, and was USD" in page.words
+
+
+def test_nonsense_in_a_new_grid_can_be_mended_there(app):
+    grid = app.submit(app.get("/prices"), {"copy": ""})
+    app.save(grid.address, {"cells:0": ["Class", "1,5"], "cells:1": ["Cost per kWh", "2"]})
+    assert app.get(grid.address).status == 200

@@ -220,3 +220,45 @@ def test_a_report_from_elsewhere_can_reach_nothing(browser, app):
     press(page, "Sent")
     expect(page.frame_locator("iframe").locator("body")).to_contain_text("stopped,stopped,stopped")
     page.close()
+
+
+def test_strange_headers_are_asked_about_and_a_second_tab_may_overwrite(browser, app):
+    rows = [
+        "Job\tCause\tCycle (years)\tNote\tCost per km\tEffectiveness",
+        "Trim\tvegetation\t4\tx\t$1,200\t60%",
+    ]
+    page = browser.new_page()
+    page.goto(app.guard.address.replace("/?", "/study/plan?"))
+    app.save("/study/plan", {"budget": "5"})
+    paste(page.locator("#tasks input.first").first, "\n".join(rows))
+    page.get_by_label("Column for Cycle (years)").select_option(label="Every years")
+    page.get_by_label("Column for Note").select_option(label="Leave out")
+    page.get_by_role("button", name="Paste", exact=True).click()
+    expect(page.locator("#alert")).to_contain_text("was changed in another tab")
+    press(page, "Overwrite it with mine")
+    expect(page.locator("[data-saved]")).to_have_text("Saved")
+    page.close()
+    assert tomllib.loads((app.root / "plan.toml").read_text())["tasks"] == [
+        {
+            "name": "Trim",
+            "causes": ["vegetation"],
+            "effectiveness": 0.6,
+            "cost_per_km": 1200,
+            "every_years": 4,
+        }
+    ]
+
+
+def test_a_file_is_dropped_and_its_namesake_kept_beside_it(browser, app):
+    drop = """(text) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "log.csv"));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""
+    with tab(browser, app.guard) as page:
+        with page.expect_navigation():
+            page.evaluate(drop, LOG)
+        expect(page.locator(".chip.good")).to_have_text("3 rows")
+        page.evaluate(drop, LOG.replace("2023", "2024"))
+        press(page, "Keep both")
+        expect(page.locator(".chip.good")).to_have_count(2)

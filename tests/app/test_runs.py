@@ -71,10 +71,10 @@ def planned(app, command, monkeypatch):
 
 
 def test_other_prices_or_inputs_make_a_result_stale_and_the_old_ones_mend_it(planned, command):
-    planned.add("feeders.csv", FEEDERS.replace("10", "11"), replace="")
+    planned.add("feeders.csv", FEEDERS.replace("10", "11"), if_there="replace")
     assert "Since this run, feeders.csv changed" in planned.get("/result", name="mine").words
     assert 'Stale: since this run, "feeders.csv" changed' in command("show", "mine")[1]
-    planned.add("feeders.csv", FEEDERS, replace="")
+    planned.add("feeders.csv", FEEDERS, if_there="replace")
     assert "Stale" not in planned.get("/results").words
     planned.save("/prices", {"interruption_price": "9000"})
     assert "Since this run, economics.toml changed" in planned.get("/result", name="mine").words
@@ -174,3 +174,16 @@ def test_forcing_work_keeps_what_the_settings_force_already(planned):
     assert (saved["mandatory"], saved["forbidden"]) == (["A: Animal guards"], ["B"])
     Path("results/plan-1/.gridkeeper.json").unlink()
     assert "<iframe" in planned.get(again.address).text
+
+
+def test_a_result_is_stale_once_a_new_log_has_joined_its_study(planned):
+    planned.add("2024.csv", LOG.replace("2023", "2024"))
+    assert "Since this run, 2024.csv changed" in planned.get("/result", name="mine").words
+
+
+def test_two_runs_of_one_plan_are_not_joined(planned):
+    planned.add("2024.csv", LOG.replace("2023", "2024"))
+    gridkeeper.plan(config="plan.toml").write("later")
+    assert "propose the same work" in planned.post("/join", ticked=["mine", "later"]).words
+    headline = gridkeeper.programme(["mine", "later"], scenarios=0)._document().page.headline
+    assert "bought twice" in headline

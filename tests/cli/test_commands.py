@@ -158,7 +158,7 @@ def test_guesses_are_shown(command, write):
         (["criticality", "example:rts", "--model", "linear"], "'ac' or 'dc'"),
         (["plan", "log.csv", "--budget", "lots"], "--budget"),
         (["feeder"], "Name a radial network"),
-        (["feeder", "log.csv"], "is not a network"),
+        (["feeder", "log.csv"], "has no load points"),
         (["feeder", "example:fleet"], "an example for gridkeeper lifetimes"),
         (["inspect", "example:rbts-bus2", "--start-date", "1/2/30"], "--start-date is"),
         (["lifetimes", "log.csv"], "needs a column for time or installed"),

@@ -13,6 +13,7 @@ from gridkeeper.model.radial import Device
 from gridkeeper.studies.common.economics.inputs import gather_economics
 from gridkeeper.studies.common.radial.fmea import fmea_of
 from gridkeeper.studies.common.radial.prices import damages_of
+from gridkeeper.studies.feeder.api import feeder
 from gridkeeper.studies.feeder.inputs import gather_feeder
 
 from fault_search import Search, as_tables, random_network
@@ -303,3 +304,11 @@ def test_a_price_covers_the_sectors_that_have_no_damage_costs():
     assert priced["interruption_cost"].to_numpy() == pytest.approx(
         3000 * priced["ens_mwh"].to_numpy()
     )
+
+
+def test_a_table_of_sections_needs_no_folder(tmp_path, command):
+    command("example", "rbts-bus2", tmp_path)
+    lines = (tmp_path / "sections.csv").rename(tmp_path / "Feeder 12.csv")
+    others = {key: tmp_path / f"{key}.csv" for key in ("load_points", "equipment", "ties")}
+    whole = feeder("example:rbts-bus2")
+    assert feeder(lines, **others).saifi == whole.saifi

@@ -78,7 +78,15 @@ def sentence(problem: Problem) -> str:
     remedy = record["remedy"]
     if "{choices}" in remedy:
         remedy = remedy.replace(":{choices}", ".").replace("{choices}", "")
-    return spelled(from_record(record | {"remedy": remedy}), as_labels)
+    if problem.code == "missing_column":
+        remedy = remedy.replace("Name it", "Give a column that role")
+    text = spelled(from_record(record | {"remedy": remedy}), as_labels)
+    key = re.match(r"\w+(?:\[\d+\]|\.\w+)+", text) if problem.code.endswith("_setting") else None
+    if not key or not key[0].startswith(problem.setting or " "):
+        return text
+    parts = re.findall(r"\w+", key[0])
+    place = (f"row {one}" if one.isdigit() else f"“{label_of(one)}”" for one in parts)
+    return ", ".join(place) + text[key.end() :]
 
 
 def answers_to(problem: Problem, file: InputFile | None) -> list[Answer]:

@@ -10,9 +10,7 @@ from gridkeeper.app.context import is_saving_as_typed
 from gridkeeper.app.display import sentence
 from gridkeeper.errors import InputError
 from gridkeeper.project.documents import ChangedElsewhereError
-from gridkeeper.project.transfers import AlreadyThereError
 from gridkeeper.project.worker import BUG
-from gridkeeper.wording import listing
 
 _TEXTS = {
     404: "There is no such page. It may have been deleted.",
@@ -32,12 +30,9 @@ def _explained(error: Exception) -> Response:
         case ChangedElsewhereError():
             text = (
                 f"{error} was changed in another tab or program after this page was opened, so "
-                "this change was not saved. Reload the page to see the other one."
+                "this change was not saved."
             )
             return _failure("Changed elsewhere", [text], 409)
-        case AlreadyThereError():
-            text = f"The project already has {listing(error.args)}, with other contents."
-            return _failure("Already there", [text], 409)
         case ClientDisconnected():
             return _failure("Cut off", ["The file did not arrive whole. Add it again."], 400)
         case HTTPException():
@@ -53,5 +48,5 @@ def _explained(error: Exception) -> Response:
 
 def _failure(title: str, messages: Sequence[str], status: int) -> Response:
     if is_saving_as_typed():
-        return make_response(jsonify(messages=messages), status)
+        return make_response(jsonify(messages=messages, is_conflict=status == 409), status)
     return make_response(render_template("failure.html", title=title, messages=messages), status)

@@ -71,5 +71,5 @@ def _listening(port: int | None) -> socket.socket:
     except OSError as error:
         if port is None:
             return socket.create_server((HOST, 0))
-        text = f"Port {port} cannot be used: {error.strerror}. Give another --port, or none."
+        text = f"Port {port} cannot be used: {error.strerror}. Give another port, or none."
         raise InputError(Problem("port_in_use", text, value=port)) from None

@@ -58,9 +58,9 @@ def version_of(path: Path) -> str:
 
 @contextmanager
 def unchanged(path: Path, version: str | None) -> Iterator[None]:
-    """For an edit of the file as it was at this version, or with None as it is now."""
+    """For an edit of the file as it was at this version, or with None or "any" as it is now."""
     with one_at_a_time:
-        if version is not None and version != version_of(path):
+        if version not in (None, "any", version_of(path)):
             raise ChangedElsewhereError(path.name)
         yield
 

@@ -8,7 +8,6 @@ from gridkeeper.problems import Blank, Problem
 _LABELS = {
     "assets": "Asset register",
     "case": "Transmission case",
-    "config": "--config",
     "customer_mix": "Mix of customers",
     "feeders": "Feeder table",
     "forbidden": "Work forced out",
@@ -51,8 +50,7 @@ def as_labels(setting: str, value: object, _: Problem) -> str:
     """How a problem's remedy is spelled for someone who uses forms."""
     if setting == "columns" and isinstance(value, Mapping):
         return " and ".join(_role(role, header) for role, header in value.items())
-    label = label_of(setting)
-    named = label if label.startswith("--") else f"“{label}”"
+    named = "the command's study file" if setting == "config" else f"“{label_of(setting)}”"
     if value is None or isinstance(value, Blank | Mapping):
         return named
     return f"{named} as {('yes' if value else 'no') if isinstance(value, bool) else value}"

@@ -56,7 +56,11 @@ def offers(inventory: Inventory, study: Study, option: Option) -> list[Offer]:
                 run.study.name in option.formats
                 or ("result" in option.formats and run.study.proposes_work)
             ):
-                found.append(Offer(run.name, run.name, run.study not in seen, run.headline))
+                is_latest = run.study not in seen
+                remark = (
+                    "A later run of this study is listed above. " * (not is_latest) + run.headline
+                )
+                found.append(Offer(run.name, run.name, is_latest, remark))
                 seen.add(run.study)
     return list({offer.name: offer for offer in found}.values())
 
@@ -80,7 +84,7 @@ def matched(
             continue
         usual = [one for one in suited if one.is_usual] or suited
         if key != study.main_input:
-            usual = [one for one in usual if not _comes_with(inventory, one, filled, study)]
+            usual = [one for one in usual if not _comes_with(inventory, one, study)]
         fresh = [one.name for one in usual if new is None or one.source in new]
         given = each(values.get(key) or [])
         if takes_several(option):
@@ -97,13 +101,12 @@ def lacking(study: Study, values: Mapping[str, Any]) -> list[Option]:
     return [study.settings.OPTIONS[key] for key in needed if not values.get(key)]
 
 
-def _comes_with(
-    inventory: Inventory, offer: Offer, values: Mapping[str, Any], study: Study
-) -> bool:
-    """Whether the main input's folder brings this file already."""
+def _comes_with(inventory: Inventory, offer: Offer, study: Study) -> bool:
+    """Whether it is one of a folder's tables that together are a main input."""
     file, folder = inventory.file(offer.source), posixpath.dirname(offer.source) or "."
     layouts = (one for some in study.layouts.values() for one in some if one.kind == file.kind)
-    return values.get(study.main_input) == folder and any(
+    mains = offers(inventory, study, study.settings.OPTIONS[study.main_input])
+    return any(one.name == folder for one in mains) and any(
         _is_part_of_set(file, layout) for layout in layouts
     )
 

@@ -24,6 +24,7 @@ from gridkeeper.problems import Problem, from_record
 from gridkeeper.project.documents import written_whole
 from gridkeeper.project.folder import RUN_FILE, Project
 from gridkeeper.project.inventory import Inventory
+from gridkeeper.project.paths import names_in
 from gridkeeper.readers.results.folder import table_in
 from gridkeeper.readers.results.staleness import changed_inputs, inputs_of
 from gridkeeper.readers.results.summary import StoredWarning, summary_in
@@ -135,7 +136,19 @@ class Run:
                 and file.path in read
                 and then.get(file.name, {}) != json.loads(json.dumps(file.options.changed()))
             )
-        return list(dict.fromkeys(map(self.project.name_of, paths)))
+        return list(dict.fromkeys([*map(self.project.name_of, paths), *self._added(inventory)]))
+
+    def _added(self, inventory: Inventory) -> list[str]:
+        """Files that have come since, and that its study now reads beside those of this run."""
+        read = {*map(self.project.name_of, inputs_of(self.folder))}
+        try:
+            named = {*names_in(self.project.study_file(self.study).load(), self.study)}
+        except InputError:
+            return []
+        if named.isdisjoint(read):
+            return []
+        others = (one for one in inventory.files if one.name in named - read)
+        return [one.name for one in others if one.path.stat().st_mtime > self.record.started]
 
 
 def runs_in(inventory: Inventory) -> list[Run]:

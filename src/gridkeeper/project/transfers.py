@@ -38,8 +38,11 @@ class AlreadyThereError(Exception):
     """The project has other files of these names."""
 
 
-def receive(project: Project, name: str, stream: IO[bytes], replace: bool = False) -> list[str]:
-    """Add a file, or all that a zip archive holds. Return the names of the inputs that are new."""
+def receive(project: Project, name: str, stream: IO[bytes], if_there: str = "ask") -> list[str]:
+    """Add a file, or all that a zip archive holds. Return the names of the inputs that are new.
+
+    `if_there` is what to do about another file of the same name: "ask", "replace" or "keep both".
+    """
     parts = _parts_of(name)
     with _scratch(project) as scratch:
         upload = scratch / "upload" / parts[-1]
@@ -47,7 +50,7 @@ def receive(project: Project, name: str, stream: IO[bytes], replace: bool = Fals
         if not (upload.suffix.lower() == ".zip" and is_archive(upload)):
             if parts[-1] == PROJECT_FILE:
                 raise InputError(_A_PROJECT)
-            return _move_in(project, {upload: Path(INPUTS, *parts)}, replace)
+            return _move_in(project, {upload: Path(INPUTS, *parts)}, if_there)
         unpacked = _unpack(upload, scratch / "unpacked")
         if records := sorted(unpacked.rglob(PROJECT_FILE), key=lambda one: len(one.parts)):
             if (
@@ -63,7 +66,7 @@ def receive(project: Project, name: str, stream: IO[bytes], replace: bool = Fals
             return []
         home = Path(INPUTS, *parts[:-1], upload.stem)
         files = (path for path in sorted(unpacked.rglob("*")) if path.is_file())
-        return _move_in(project, {one: home / one.relative_to(unpacked) for one in files}, replace)
+        return _move_in(project, {one: home / one.relative_to(unpacked) for one in files}, if_there)
 
 
 def open_example(project: Project, name: str) -> str:
@@ -150,17 +153,26 @@ def _unpack(archive: Path, folder: Path) -> Path:
     return first if first.is_dir() and not others else folder
 
 
-def _move_in(project: Project, files: dict[Path, Path], replace: bool) -> list[str]:
+def _move_in(project: Project, files: dict[Path, Path], if_there: str) -> list[str]:
     targets = {source: project.path(str(target)) for source, target in files.items()}
     with one_at_a_time:
-        there = {source: target for source, target in targets.items() if target.exists()}
-        differing = [target for source, target in there.items() if not _is_same(source, target)]
-        if differing and not replace:
-            raise AlreadyThereError(*map(project.name_of, differing))
+        there = {source for source, target in targets.items() if target.exists()}
+        differing = [one for one in targets if one in there and not _is_same(one, targets[one])]
+        if if_there == "keep both":
+            targets |= {source: _beside(targets[source]) for source in differing}
+            there -= {*differing}
+        elif differing and if_there != "replace":
+            raise AlreadyThereError(*(project.name_of(targets[one]) for one in differing))
         for source, target in targets.items():
             target.parent.mkdir(parents=True, exist_ok=True)
             source.replace(target)
     return [project.name_of(target) for source, target in targets.items() if source not in there]
+
+
+def _beside(path: Path) -> Path:
+    stem, dot, endings = path.name.partition(".")
+    others = (path.with_name(f"{stem} ({number}){dot}{endings}") for number in count(2))
+    return next(one for one in others if not os.path.lexists(one))
 
 
 def _is_same(new: Path, old: Path) -> bool:

@@ -9,6 +9,7 @@ from itertools import count
 from gridkeeper.project.documents import unchanged, written_whole
 from gridkeeper.project.folder import INPUTS, Project
 from gridkeeper.project.inventory import InputFile
+from gridkeeper.studies.preview import table_kinds
 
 MAX_ROWS = 500
 _MAX_BYTES = 100_000
@@ -31,16 +32,19 @@ def rows_of(file: InputFile) -> list[list[str]] | None:
     except (UnicodeError, csv.Error):
         return None
     is_plain = len({*map(len, rows)}) == 1 and not re.search("[\r\n]", "".join(map("".join, rows)))
-    has_commas = file.options.decimal == "," or any(
-        _WITH_COMMA.fullmatch(cell) for row in rows for cell in row
-    )
-    fits = (
-        is_plain
-        and not has_commas
-        and rows[0] == file.outline().rows.columns
-        and len(rows) <= MAX_ROWS
-    )
-    return rows if fits else None
+    outline = file.outline()
+    if not (is_plain and rows[0] == outline.rows.columns and len(rows) <= MAX_ROWS):
+        return None
+    columns = table_kinds()[outline.kind].columns if outline.kind else ()
+    labels = {
+        header
+        for column in columns
+        if column.kind in ("label", "reference")
+        for header in outline.roles.get(column.role, ())
+    }
+    figures = (row[at] for row in rows for at, name in enumerate(rows[0]) if name not in labels)
+    has_commas = file.options.decimal == "," or any(map(_WITH_COMMA.fullmatch, figures))
+    return None if has_commas else rows
 
 
 def free_name(project: Project, kind: str) -> str:

@@ -83,6 +83,7 @@ def _requirement(error: ErrorDetails) -> str:
         return "It should be a section of settings, each with its name"
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
     message = message.replace("Tuple", "The list").replace(" after validation", "")
+    message = message.partition(", unable to parse")[0]
     bounds = error.get("ctx", {})
     if bounds.get("le") == 1:
         message += ": a share, such as 0.98 for 98%"

@@ -1,7 +1,7 @@
 """From a setting's declaration to its field."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args, get_origin
 
 from babel import Locale, UnknownLocaleError
@@ -50,7 +50,7 @@ class Builder:
             )
             return Section(**common, fields=[*inner])
         if not (section or get_origin(kind) is dict):
-            return Value(**common, entry=Entry.of(option.annotation, decimal_mark()))
+            return Value(**common, entry=_entry(option))
         names = []
         while get_origin(kind) is dict:
             names.append(GridColumn("", "Name", Entry.of(str, ".")))
@@ -69,7 +69,7 @@ class Builder:
         )
 
     def _column(self, option: Option) -> GridColumn:
-        entry = Entry.of(option.annotation, decimal_mark(), in_a_cell=True)
+        entry = _entry(option, in_a_cell=True)
         label, unit = label_of(option.name), self._unit(option)
         return GridColumn(
             option.name, label, entry, unit, option.description, option.is_placeholder
@@ -77,6 +77,11 @@ class Builder:
 
     def _unit(self, option: Option) -> str:
         return (option.unit or "").replace("currency", self.currency)
+
+
+def _entry(option: Option, in_a_cell: bool = False) -> Entry:
+    entry = Entry.of(option.annotation, decimal_mark(), in_a_cell)
+    return replace(entry, is_money="currency" in (option.unit or ""))
 
 
 def plain(value: Any) -> Any:

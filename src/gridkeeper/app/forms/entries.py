@@ -23,6 +23,7 @@ class Entry:
     mark: str
     """The user's decimal mark. It decides only where a number could be read in two ways."""
     in_a_cell: bool = False
+    is_money: bool = False
 
     @staticmethod
     def of(annotation: Any, mark: str, in_a_cell: bool = False) -> "Entry":
@@ -70,7 +71,10 @@ class Entry:
         return [self._item(one) for one in items if one] or None
 
     def _item(self, text: str) -> Any:
-        if self.is_number and (number := number_in(text, self.mark)) is not None:
+        if self.is_number and (doubt := in_doubt(text, self.mark)):
+            return doubt
+        is_figure = self.is_number and not (self.is_money and "%" in text)
+        if is_figure and (number := number_in(text, self.mark)) is not None:
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
         if bool in self.kinds and text.lower() in ("yes", "true", "no", "false"):
             return text.lower() in ("yes", "true")
@@ -78,6 +82,15 @@ class Entry:
             with suppress(ValueError):
                 return date.fromisoformat(text)
         return text
+
+
+def in_doubt(text: str, mark: str) -> str | None:
+    """Few write fifty as 50.000, but a sheet in another language means thousands by it."""
+    found = re.fullmatch(rf"[$€£¥\s]*([1-9]\d{{0,2}}){re.escape(mark)}(\d\d0)[$€£¥\s]*", text)
+    if not found:
+        return None
+    small = f"{found[1]}{mark}{found[2]}".rstrip("0").rstrip(mark)
+    return f"{small} or {found[1]}{found[2]}?"
 
 
 def number_in(text: str, mark: str) -> float | None:

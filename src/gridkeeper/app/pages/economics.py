@@ -21,6 +21,7 @@ from gridkeeper.readers.economics.prices import PRICES, as_sheet
 from gridkeeper.settings.economics import USUAL_DISCOUNT_RATE, EconomicSettings
 
 pages = Blueprint("economics", __name__, url_prefix="/prices")
+_OF_ONE_TABLE = ("price_table", "price_factor", "customer_mix")
 _OWN_COLUMNS = [
     "customer_class",
     "per_customer",
@@ -60,15 +61,14 @@ def show() -> str:
 def save() -> Response:
     document, form = project().economics, request.form
     with document.editing(form["version"]) as values:
-        fields = _fields(values, money_of(project()))
+        before = money_of(project())
+        fields = _fields(values, before)
         after = with_values(values, fields, form)
         for one in fields:  # this file has no list of confirmed values, and states them instead
             if one.key in form.getlist("confirmed"):
                 after.setdefault(one.key, one.default)
         if "prices" in form:
-            after = {
-                key: one for key, one in after.items() if key not in ("price_table", "price_factor")
-            }
+            after = {key: one for key, one in after.items() if key not in _OF_ONE_TABLE}
             after |= {"price_table": form["prices"]} if form["prices"] else {}
         values.clear()
         values |= after
@@ -77,7 +77,7 @@ def save() -> Response:
     if is_saving_as_typed():
         return as_news(document.version, money_of(project()).problems)
     bring_up_to_date(project())
-    return go_to("economics.show", back=request.args.get("back"))
+    return go_to("economics.show", back=request.args.get("back"), was=before.currency)
 
 
 @pages.post("/again")
@@ -99,8 +99,9 @@ def _own_prices(published: str) -> str:
         rows = [sheet.columns, *([*map(_text, row)] for row in sheet.rows())]
     name = create(PRICES.kind, rows)
     with project().economics.editing() as values:
+        for key in _OF_ONE_TABLE:  # a copy has them in its rows already
+            values.pop(key, None)
         values["price_table"] = name
-        values.pop("price_factor", None)  # the copy has it applied already
     return name
 
 

@@ -61,7 +61,9 @@ def upload() -> Response:
     if (request.content_length or 0) > MAX_FILE_BYTES:
         raise transfers.too_large(name)
     try:
-        added = transfers.receive(project(), name, request.stream, "replace" in request.args)
+        added = transfers.receive(
+            project(), name, request.stream, request.args.get("if_there", "ask")
+        )
     except transfers.AlreadyThereError as error:
         return jsonify(already_there=error.args)
     bring_up_to_date(project(), new=added)

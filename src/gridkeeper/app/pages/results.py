@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from itertools import combinations
 from pathlib import PurePosixPath
 
 from flask import Blueprint, abort, jsonify, render_template, request, send_file, url_for
@@ -19,10 +20,12 @@ from gridkeeper.project.inventory import InputFile, Inventory
 from gridkeeper.project.matching import offers
 from gridkeeper.project.runs import Run, delete_run, run_named, runs_in
 from gridkeeper.project.study_files import completed, editing
-from gridkeeper.readers.results.folder import table_in
+from gridkeeper.readers.results.folder import read_result, table_in
 from gridkeeper.studies.common.arguments import each
 from gridkeeper.studies.comparison import compare
+from gridkeeper.studies.declaration import FORCING
 from gridkeeper.studies.registry import studies
+from gridkeeper.studies.work_list import work_in
 
 pages = Blueprint("results", __name__)
 _SANDBOX = (
@@ -88,7 +91,9 @@ def show() -> str:
         return render_template("run.html", run=run, job=job)
     followed = before(run) if run.record.follows else None
     comparison = compare(followed.folder, run.folder) if followed else None
-    return render_template("result.html", run=run, followed=followed, comparison=comparison)
+    return render_template(
+        "result.html", run=run, followed=followed, comparison=comparison, forcing=FORCING
+    )
 
 
 @pages.get("/result/details")
@@ -193,7 +198,16 @@ def join() -> Response:
         titles = ", ".join(one.title for one in studies().values() if one.proposes_work)
         text = f"Tick finished results that propose work. Those are of: {titles}."
         raise InputError(Problem("no_actions", text))
+    runs = [one for one in runs_in(inventory()) if one.name in ticked]
+    for one, other in combinations(runs, 2):
+        if one.study == other.study and _work_of(one) & _work_of(other):
+            text = f"{one.name} and {other.name} propose the same work. Tick only one of them."
+            raise InputError(Problem("repeated_input", text))
     with editing(inventory(), study) as values:
         sheets = [one for one in each(values.get(key, ())) if one in inventory().contents.files]
         values[key] = [*ticked, *sheets]
     return go_to("study.show", name=study.name)
+
+
+def _work_of(run: Run) -> set[str]:
+    return {*work_in(read_result(run.folder))["id"]}

@@ -60,7 +60,7 @@ def take(name: str) -> Response | str:
     """Replace its settings with those of another study file, or with none."""
     study, source = study_called(name), request.form.get("name")
     document = project().study_file(study)
-    if document.exists and "confirmed" not in request.form:
+    if (document.exists or source) and "confirmed" not in request.form:
         return render_template(
             "confirm.html",
             noun="settings",

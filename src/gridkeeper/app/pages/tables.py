@@ -8,7 +8,7 @@ from werkzeug import Response
 
 from gridkeeper.app.context import go_to, inventory, is_saving_as_typed, project
 from gridkeeper.app.forms.building import decimal_mark
-from gridkeeper.app.forms.entries import Entry, number_in
+from gridkeeper.app.forms.entries import Entry, in_doubt, number_in
 from gridkeeper.app.forms.fields import GridColumn, rows_in
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
@@ -34,7 +34,7 @@ def create(kind: str, rows: list[list[str]]) -> str:
     save_rows(project(), name := free_name(project(), kind), rows, "")
     now = Inventory(project())
     with now.answering(now.file(name)) as answers:
-        answers["kind"] = kind
+        answers |= {"kind": kind, "header_row": 1}
     bring_up_to_date(project(), new=[name])
     return name
 
@@ -96,6 +96,8 @@ def _stored(column: GridColumn, cell: str, untouched: Mapping[str, str]) -> str:
     """A percent sign stays, since the column may be one of percentages or of shares."""
     if cell in untouched:
         return untouched[cell]
+    if column.entry.is_number and (doubt := in_doubt(cell, column.entry.mark)):
+        return doubt
     digits = cell.removesuffix("%").strip()
     is_marked = column.entry.is_number and re.search(r"[,.]", digits)
     number = number_in(digits, column.entry.mark) if is_marked else None

@@ -42,12 +42,21 @@ function saveAsTyped(form) {
     const request = { method: "POST", body: entriesOf(form), headers: { Accept: "application/json" } };
     const news = await fetch(location.href, request).then((response) => response.json()).catch(() => ({ messages: [UNREACHABLE] }));
     warn(news.messages ?? []);
+    if (news.is_conflict) offerChoice();
     if (news.messages) return void (status.textContent = "Not saved");
     [saved, form.elements.version.value] = [sent, news.version];
     status.textContent = saved === edits ? "Saved" : "Saving…";
     showProblems(form, news.problems);
   }
   const flush = () => (queue = queue.then(send));
+
+  function offerChoice() {
+    const button = (textContent, onclick) => Object.assign(document.createElement("button"), { textContent, onclick });
+    document.getElementById("alert").append(
+      button("Show the other version", () => { saved = edits; location.reload(); }), " ",
+      button("Overwrite it with mine", () => { form.elements.version.value = "any"; flush(); }),
+    );
+  }
 
   async function onceSaved(event, next) {
     if (saved === edits) return;
@@ -62,7 +71,9 @@ function saveAsTyped(form) {
     clearTimeout(timer);
     timer = setTimeout(flush, PAUSE_MS);
   });
-  document.addEventListener("submit", (event) => onceSaved(event, () => event.target.requestSubmit(event.submitter)));
+  document.addEventListener("submit", (event) => {
+    if (event.target.method !== "dialog") onceSaved(event, () => event.target.requestSubmit(event.submitter));
+  });
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a[href]");
     if (link && !event.ctrlKey && !event.metaKey) onceSaved(event, () => link.click());

@@ -22,10 +22,10 @@ async function dropped({ items, files }) {
 }
 
 // Unlike fetch, this tells how much has been sent.
-function send(name, file, isReplacing, onProgress) {
+function send(name, file, ifThere, onProgress) {
   return new Promise((resolve) => {
     const request = new XMLHttpRequest();
-    request.open("PUT", `${zone.dataset.upload}?${new URLSearchParams({ name })}${isReplacing ? "&replace" : ""}`);
+    request.open("PUT", `${zone.dataset.upload}?${new URLSearchParams({ name, if_there: ifThere })}`);
     request.setRequestHeader("Accept", "application/json");
     request.responseType = "json";
     request.upload.onprogress = ({ loaded }) => onProgress(loaded);
@@ -34,12 +34,12 @@ function send(name, file, isReplacing, onProgress) {
   });
 }
 
-function mayReplace(names) {
+function whatToDoAbout(names) {
   const dialog = document.getElementById("replace");
   dialog.querySelector("b").textContent = names.slice(0, 5).join(", ") + (names.length > 5 ? " and others" : "");
-  dialog.returnValue = "keep";
+  dialog.returnValue = "";
   dialog.showModal();
-  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "replace")));
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
 }
 
 async function add(every) {
@@ -57,8 +57,9 @@ async function add(every) {
       messages.push(`${name} is larger than the limit of ${zone.dataset.maxBytes / 1e9} GB. Split it by year.`);
       continue;
     }
-    let news = await send(name, file, false, onProgress);
-    if (news.already_there && await mayReplace(news.already_there)) news = await send(name, file, true, onProgress);
+    let news = await send(name, file, "ask", onProgress);
+    const choice = news.already_there && await whatToDoAbout(news.already_there);
+    if (choice) news = await send(name, file, choice, onProgress);
     messages.push(...(news.messages ?? []));
   }
   sessionStorage.setItem(KEPT_MESSAGES, JSON.stringify(messages));

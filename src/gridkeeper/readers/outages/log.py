@@ -52,6 +52,8 @@ def log_of(parts: Parts, max_unusable_share: float, drop_similar_rows: bool = Fa
     rows = pl.DataFrame(rows.to_dict() | labels)
 
     overlaps = repeats.find_overlaps(rows, sources)
+    warnings += _revised(rows, overlaps, sources)
+    overlaps = overlaps.drop("index_newer")
     current = pl.col("event").is_not_null() & ~pl.col("index").is_in(overlaps["index"].implode())
     steps = repeats.sharing(rows, ["event"], among=current)
     duplicates, namesakes = repeats.find_duplicates(steps, () if drop_similar_rows else locations)
@@ -151,6 +153,24 @@ def _stop_if_many_unusable(export: Export, limit: float) -> None:
         *(warning for warning in export.warnings if warning.code == "empty_labels"),
         *describe_faults(export.unusable, export.source, limit=10),
     )
+
+
+def _revised(
+    rows: pl.DataFrame, overlaps: pl.DataFrame, sources: Sequence[Source]
+) -> list[Problem]:
+    """The export that reaches later wins, though the other may be the one that was corrected."""
+    old, new = (rows["file", "customer_minutes"][overlaps[at]] for at in ("index", "index_newer"))
+    differs = ((old["customer_minutes"] - new["customer_minutes"]).abs() > 1).fill_null(False)
+    pairs = pl.DataFrame({"old": old["file"], "new": new["file"]}).filter(differs)
+    return [
+        Problem(
+            "revised_rows",
+            f"{sources[kept].place} has other figures for {count(size, 'row')} of "
+            f"{sources[dropped].place}. Its figures are used, since it reaches later. If the "
+            "other's are the right ones, leave this file out or correct it.",
+        )
+        for dropped, kept, size in pairs.group_by("old", "new", maintain_order=True).len().rows()
+    ]
 
 
 def _findings(unusable: pl.DataFrame, repeated: int, staged: int) -> list[Problem]:

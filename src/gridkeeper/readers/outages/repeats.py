@@ -33,11 +33,13 @@ _ONE_EVENT_WITHIN = pl.duration(hours=1)
 
 
 def find_overlaps(rows: pl.DataFrame, sources: tuple[Source, ...]) -> pl.DataFrame:
-    """`index` and `reason` of the rows that a newer export repeats or revises.
+    """`index`, `reason` and `index_newer` of the rows that a newer export repeats or revises.
 
     The newer of two exports is the one that reaches later, so their order does not matter.
     """
-    found = [pl.DataFrame(schema={"index": pl.UInt32, "reason": pl.String})]
+    found = [
+        pl.DataFrame(schema={"index": pl.UInt32, "reason": pl.String, "index_newer": pl.UInt32})
+    ]
     if len(sources) == 1:
         return found[0]
     reach = rows.group_by("file").agg(first=_INSTANT.min(), last=_INSTANT.max())
@@ -58,7 +60,9 @@ def find_overlaps(rows: pl.DataFrame, sources: tuple[Source, ...]) -> pl.DataFra
                 "also in {}, row {}", pl.lit(_name(sources[newer], sources[older])), "row_newer"
             )
             repeated = pl.concat([_same_number(old, new), _same_facts(old, new)]).sort("row_newer")
-            found.append(repeated.select("index", reason=reason).collect())
+            found.append(
+                repeated.select("index", reason=reason, index_newer="index_newer").collect()
+            )
     return pl.concat(found).unique("index", keep="first", maintain_order=True)
 
 
@@ -80,7 +84,7 @@ def _same_number(old: pl.LazyFrame, new: pl.LazyFrame) -> pl.LazyFrame:
         (pl.col("finish_newer") > _INSTANT) & (other < pl.col("finish"))
     )
     pairs = old.join(new, on=["event", "feeder"], nulls_equal=True, suffix="_newer")
-    return pairs.filter(overlap).select("index", "row_newer")
+    return pairs.filter(overlap).select("index", "row_newer", "index_newer")
 
 
 def _same_facts(old: pl.LazyFrame, new: pl.LazyFrame) -> pl.LazyFrame:
@@ -97,7 +101,7 @@ def _same_facts(old: pl.LazyFrame, new: pl.LazyFrame) -> pl.LazyFrame:
         for side in (old, new)
     )
     pairs = old.join(new, on=[*key, "turn"], nulls_equal=True, suffix="_newer")
-    return pairs.select("index", "row_newer")
+    return pairs.select("index", "row_newer", "index_newer")
 
 
 def sharing(rows: pl.DataFrame, columns: list[str], among: pl.Expr) -> pl.DataFrame:
