@@ -187,3 +187,34 @@ def test_two_runs_of_one_plan_are_not_joined(planned):
     assert "propose the same work" in planned.post("/join", ticked=["mine", "later"]).words
     headline = gridkeeper.programme(["mine", "later"], scenarios=0)._document().page.headline
     assert "bought twice" in headline
+
+
+@pytest.mark.thorough
+def test_a_failed_run_is_repeated_with_what_has_been_corrected(app):
+    app.add("log.csv", LOG.replace("feeder", "town"))
+    assert "Give a column the role “Feeder”" in app.run("plan").words
+    app.submit(app.get("/file", name="inputs/log.csv"), {"role:0": "feeder"})
+    assert "<iframe" in app.ended(app.post("/result/resume", name="results/plan-1")).text
+
+
+def test_a_project_of_format_1_opens(app, write):
+    answers = (
+        '[files."inputs/a.csv"]\nkind = "outage-log"\nform = "c3367017ddd3f338"\ncolumns = {cause '
+        '= ""}'
+    )
+    write(f"format_version = 1\n{answers}", "project/gridkeeper.toml")
+    write(LOG, "project/inputs/next.csv")
+    record = {"format_version": 1, "study": "plan", "started": 1.7e9, "ending": "cancelled"}
+    write(json.dumps(record), "project/results/plan-1/run.json")
+    assert "same form as a.csv" in app.get("/file", name="inputs/next.csv").words
+    assert "Cause names" not in app.check("next.csv").words
+    assert "You cancelled this run" in app.get("/result", name="results/plan-1").words
+
+
+def test_a_change_to_any_file_of_a_model_makes_its_result_stale(write, tmp_path):
+    load = write("new load.houses bus1=end kw=50 numcust=10", "loads.dss")
+    script = "new circuit.synthetic bus1=a\nnew line.a bus1=a bus2=end\nredirect loads.dss"
+    gridkeeper.feeder(write(script, "master.dss")).write(tmp_path / "out")
+    assert gridkeeper.read_result(tmp_path / "out").changed_inputs() == []
+    load.write_text("new load.houses bus1=end kw=50 numcust=11")
+    assert gridkeeper.read_result(tmp_path / "out").changed_inputs() == [load]

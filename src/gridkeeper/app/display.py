@@ -79,6 +79,7 @@ def sentence(problem: Problem) -> str:
     if "{choices}" in remedy:
         remedy = remedy.replace(":{choices}", ".").replace("{choices}", "")
     if problem.code == "missing_column":
+        remedy = remedy.replace("Name it with", "Give a column")
         remedy = remedy.replace("Name it", "Give a column that role")
     text = spelled(from_record(record | {"remedy": remedy}), as_labels)
     key = re.match(r"\w+(?:\[\d+\]|\.\w+)+", text) if problem.code.endswith("_setting") else None

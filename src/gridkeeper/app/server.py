@@ -15,7 +15,18 @@ from werkzeug.serving import make_server
 
 from gridkeeper.app import display, failures
 from gridkeeper.app.guard import HOST, Guard
-from gridkeeper.app.pages import causes, economics, files, home, results, study, tables, work
+from gridkeeper.app.pages import (
+    causes,
+    economics,
+    files,
+    home,
+    results,
+    runs,
+    study,
+    tables,
+    ticked,
+    work,
+)
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
 from gridkeeper.project.folder import Project
@@ -30,7 +41,7 @@ def create_app(jobs: Jobs) -> Flask:
     app.config |= {"MAX_CONTENT_LENGTH": _MAX_FORM_BYTES, "MAX_FORM_MEMORY_SIZE": _MAX_FORM_BYTES}
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.extensions["jobs"] = jobs
-    for module in (home, files, tables, study, causes, economics, results, work):
+    for module in (home, files, tables, study, causes, economics, results, runs, ticked, work):
         app.register_blueprint(module.pages)
     display.register(app)
     failures.register(app)

@@ -1,31 +1,22 @@
-"""Runs: their progress, their reports, and what can be done with them."""
+"""Results: their list, their reports and their downloads."""
 
 import os
 from contextlib import suppress
-from itertools import combinations
 from pathlib import PurePosixPath
 
-from flask import Blueprint, abort, jsonify, render_template, request, send_file, url_for
+from flask import Blueprint, abort, render_template, request, send_file, url_for
 from werkzeug import Response
 
 from gridkeeper.app.context import go_to, inventory, jobs, project
 from gridkeeper.app.downloads import as_csv
 from gridkeeper.app.guard import REPORTS
-from gridkeeper.app.pages.files import posted_choice, record_answer
 from gridkeeper.confinement import is_permitted
 from gridkeeper.errors import InputError
-from gridkeeper.problems import Problem
 from gridkeeper.project import transfers
-from gridkeeper.project.inventory import InputFile, Inventory
-from gridkeeper.project.matching import offers
 from gridkeeper.project.runs import Run, delete_run, run_named, runs_in
-from gridkeeper.project.study_files import completed, editing
-from gridkeeper.readers.results.folder import read_result, table_in
-from gridkeeper.studies.common.arguments import each
+from gridkeeper.readers.results.folder import table_in
 from gridkeeper.studies.comparison import compare
 from gridkeeper.studies.declaration import FORCING
-from gridkeeper.studies.registry import studies
-from gridkeeper.studies.work_list import work_in
 
 pages = Blueprint("results", __name__)
 _SANDBOX = (
@@ -69,13 +60,6 @@ def before(run: Run) -> Run | None:
     return next(followed, None) or next(older, None)
 
 
-@pages.app_template_global()
-def file_named(name: str | None) -> InputFile | None:
-    """A problem names a file by as little of its path as tells it from the others."""
-    files = [one for one in inventory().files if name and f"/{one.name}".endswith(f"/{name}")]
-    return files[0] if len(files) == 1 else None
-
-
 @pages.get("/results")
 def every() -> str:
     runs = runs_in(inventory())
@@ -99,44 +83,6 @@ def show() -> str:
 @pages.get("/result/details")
 def details() -> str:
     return render_template("details.html", run=finished_run())
-
-
-@pages.get("/result/progress")
-def progress() -> Response:
-    if not (job := jobs().of(asked_run())):
-        return jsonify(is_running=False)
-    stage = job.progress
-    return jsonify(
-        is_running=True, stage=stage.stage, done=stage.done, total=stage.total, message=job.message
-    )
-
-
-@pages.post("/result/cancel")
-def cancel() -> Response:
-    jobs().cancel(run := asked_run())
-    return go_to("results.show", name=run.name)
-
-
-@pages.post("/result/resume")
-def resume() -> Response:
-    jobs().resume(run := asked_run())
-    return go_to("results.show", name=run.name)
-
-
-@pages.post("/result/answer")
-def answer() -> Response:
-    """Settle what stopped a run, in the file's reading or in its settings, and run it again."""
-    run, setting = asked_run(), request.form["setting"]
-    if name := request.form.get("file"):
-        record_answer(inventory().file(name))
-    with editing(now := Inventory(project()), run.study) as values:
-        if not name:
-            values[setting if setting in run.study.settings.OPTIONS else abort(400)] = (
-                posted_choice()
-            )
-    return go_to(
-        "results.show", name=jobs().start(project(), run.study, completed(now, run.study, values))
-    )
 
 
 @pages.post("/result/delete")
@@ -175,39 +121,3 @@ def download() -> Response:
         abort(404)
     name = f"{stem}{path.suffix}"
     return send_file(path, "application/octet-stream", as_attachment=True, download_name=name)
-
-
-@pages.get("/compare")
-def comparison() -> str:
-    ticked = request.args.getlist("ticked")
-    runs = [one for one in runs_in(inventory()) if one.name in ticked and one.is_finished]
-    if len(runs) != 2:
-        raise InputError(Problem("invalid_input", "Tick two finished results to compare them."))
-    after, earlier = runs
-    found = compare(earlier.folder, after.folder)
-    return render_template("comparison.html", earlier=earlier, after=after, comparison=found)
-
-
-@pages.post("/join")
-def join() -> Response:
-    """The ticked results replace those in the programme. Its sheets of projects stay."""
-    study = next(one for one in studies().values() if one.joins_results)
-    key, ticked = study.main_input, request.form.getlist("ticked")
-    suited = {one.name for one in offers(inventory(), study, study.settings.OPTIONS[key])}
-    if not ticked or not suited >= {*ticked}:
-        titles = ", ".join(one.title for one in studies().values() if one.proposes_work)
-        text = f"Tick finished results that propose work. Those are of: {titles}."
-        raise InputError(Problem("no_actions", text))
-    runs = [one for one in runs_in(inventory()) if one.name in ticked]
-    for one, other in combinations(runs, 2):
-        if one.study == other.study and _work_of(one) & _work_of(other):
-            text = f"{one.name} and {other.name} propose the same work. Tick only one of them."
-            raise InputError(Problem("repeated_input", text))
-    with editing(inventory(), study) as values:
-        sheets = [one for one in each(values.get(key, ())) if one in inventory().contents.files]
-        values[key] = [*ticked, *sheets]
-    return go_to("study.show", name=study.name)
-
-
-def _work_of(run: Run) -> set[str]:
-    return {*work_in(read_result(run.folder))["id"]}

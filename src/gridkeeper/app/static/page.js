@@ -42,6 +42,10 @@ function countTicks(form) {
 }
 
 loadParts();
+// A form may have dozens of fields before its main button.
+addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && !event.target.closest("a, dialog")) document.querySelector(".actions .primary")?.click();
+});
 all("[data-progress]").forEach(follow);
 for (const form of all("[data-ticks]")) {
   form.onchange = () => countTicks(form);
