@@ -15,7 +15,7 @@ test: .venv/.tools
 	$(PYTEST) -m "not thorough"
 
 thorough: .venv/.tools
-	$(PYTEST) -m "thorough and not further_seed"
+	$(PYTEST) -m "thorough and not exhaustive"
 
 validate: .venv/.tools
 	$(PYTEST)

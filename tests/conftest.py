@@ -21,7 +21,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) > 2:
             item.add_marker(pytest.mark.thorough)
-            item.add_marker(pytest.mark.further_seed)
+            item.add_marker(pytest.mark.exhaustive)
 
 
 @pytest.fixture(scope="session")

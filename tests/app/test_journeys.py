@@ -63,6 +63,7 @@ def test_four_real_workbooks_become_a_work_list(browser, guard, real_data, comma
     assert {*funded["feeder"]} <= {cell for row in sheet.rows() for cell in row}
 
 
+@pytest.mark.thorough
 def test_an_ambiguous_file_is_settled_by_clicking(browser, guard, write, command):
     log = write(AMBIGUOUS)
     with tab(browser, guard) as page:

@@ -62,6 +62,7 @@ def test_the_test_system_runs_from_its_files(command, tmp_path):
     ),
 )
 @pytest.mark.thorough
+@pytest.mark.exhaustive
 def test_an_example_runs_from_its_files_and_from_its_results(
     example, study, key, command, tmp_path
 ):

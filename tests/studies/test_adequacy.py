@@ -129,6 +129,7 @@ def test_a_sampled_system_is_within_its_errors_of_enumeration(write):
 
 
 @pytest.mark.thorough
+@pytest.mark.exhaustive
 def test_errors_cover_the_truth_as_often_as_they_claim(write):
     free = ring() | {"gencost": ring()["gencost"] * [1, 1, 1, 1, 0, 0]}
     runs = [small(write, free, RING_RATES[:5], RING_RATES[5:], seed=seed) for seed in range(40)]

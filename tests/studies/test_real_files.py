@@ -49,6 +49,7 @@ def test_aneel_history(real_data):
 
 
 @pytest.mark.thorough
+@pytest.mark.exhaustive
 def test_forecasts_of_pge_in_2023(real_data):
     split = pge_split(real_data / "outages", date(2022, 12, 31))
     repeated, pooled = (

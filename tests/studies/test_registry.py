@@ -60,6 +60,7 @@ def test_help_lists_common_options_first_and_ends_with_an_example(name, command)
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("name", registry.studies())
+@pytest.mark.exhaustive
 def test_the_example_in_the_help_runs(name, command):
     assert command(name, *shlex.split(registry.studies()[name].usage))[0] == 0
 
