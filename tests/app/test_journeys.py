@@ -15,6 +15,8 @@ from browsing import add_files, assert_same_result, fits_a_phone, paste, press, 
 from support import FEEDERS, LOG, lengths, outages, steady_rows
 from visiting import AMBIGUOUS
 
+pytestmark = pytest.mark.thorough
+
 TASKS = [
     ["Task", "Effectiveness", "Causes", "Cost per mile", "Every years"],
     ["Trimming", "40%", "vegetation", "$16,000", "4"],
@@ -22,7 +24,6 @@ TASKS = [
 ]
 
 
-@pytest.mark.thorough
 def test_four_real_workbooks_become_a_work_list(browser, guard, real_data, command, write):
     *logs, circuits = sorted(real_data.glob("outages/pge-*.xlsx"))
     with tab(browser, guard) as page:
@@ -63,7 +64,6 @@ def test_four_real_workbooks_become_a_work_list(browser, guard, real_data, comma
     assert {*funded["feeder"]} <= {cell for row in sheet.rows() for cell in row}
 
 
-@pytest.mark.thorough
 def test_an_ambiguous_file_is_settled_by_clicking(browser, guard, write, command):
     log = write(AMBIGUOUS)
     with tab(browser, guard) as page:
@@ -90,7 +90,6 @@ def test_an_ambiguous_file_is_settled_by_clicking(browser, guard, write, command
     assert_same_result(guard.project.root / "results/history-1", "own")
 
 
-@pytest.mark.thorough
 def test_a_case_is_ranked_after_a_cancel_and_a_rerun(browser, guard, real_data, command):
     case, units = real_data / "cases/case24_ieee_rts.m", real_data / "rts-79/generators.csv"
     folder = guard.project.root / "results/criticality-1"
@@ -115,7 +114,6 @@ def test_a_case_is_ranked_after_a_cancel_and_a_rerun(browser, guard, real_data, 
     assert_same_result(folder, "own")
 
 
-@pytest.mark.thorough
 def test_two_results_are_joined_and_work_is_forced_out(browser, guard, command, monkeypatch):
     root = guard.project.root
     money = {"prices": "us-lbnl", "price_year": 2025}
@@ -159,7 +157,6 @@ def test_two_results_are_joined_and_work_is_forced_out(browser, guard, command, 
 SHORTER = {"rts": {"order": "1"}}
 
 
-@pytest.mark.thorough
 @pytest.mark.parametrize("name", examples())
 def test_every_example_runs(browser, guard, name, command):
     study, shorter = examples()[name], SHORTER.get(name, {})

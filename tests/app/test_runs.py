@@ -17,6 +17,8 @@ from browsing import assert_same_result
 from support import FEEDERS, LOG
 from visiting import Visitor
 
+pytestmark = pytest.mark.thorough
+
 STORED = Path(__file__).parents[1] / "stored"
 
 
@@ -34,7 +36,6 @@ def test_a_stopped_run_asks_its_question_and_goes_on(app):
     assert "Stale. Since this run, log.csv changed" in app.get(done.address).words
 
 
-@pytest.mark.thorough
 def test_an_interrupted_run_resumes_in_the_next_start_of_the_app(tmp_path, command):
     folder = tmp_path / "projects/rts/results/criticality-1"
     changes = {"order": "2", "load_levels": "", "hourly_load": "", "samples": "4000"}
@@ -163,7 +164,6 @@ def test_a_project_is_added_only_as_an_archive_and_never_hides_the_inputs(planne
     assert ("log.csv" in page.words, "/projects/demo-2/" in page.text) == (True, True)
 
 
-@pytest.mark.thorough
 def test_forcing_work_keeps_what_the_settings_force_already(planned):
     planned.save("/study/plan", {"forbidden": "B"})
     again = planned.ended(
@@ -189,7 +189,6 @@ def test_two_runs_of_one_plan_are_not_joined(planned):
     assert "bought twice" in headline
 
 
-@pytest.mark.thorough
 def test_a_failed_run_is_repeated_with_what_has_been_corrected(app):
     app.add("log.csv", LOG.replace("feeder", "town"))
     assert "Give a column the role “Feeder”" in app.run("plan").words

@@ -105,9 +105,8 @@ class Inventory:
             yield answers
             kind = answers.pop("kind", None)
             given = {key: value for key, value in answers.items() if value}
-            entry = {"kind": kind, "form": _form_of(file.path)} | validated(
-                FileOptions, given
-            ).changed()
+            options = validated(FileOptions, given).changed()
+            entry = {"kind": kind, "form": _form_of(file.path), **options}
             others = {name: one for name, one in self._entries.items() if name != file.name}
             values["files"] = others | {file.name: {k: v for k, v in entry.items() if v}}
 

@@ -96,7 +96,9 @@ def in_doubt(text: str, mark: str) -> str | None:
 def number_in(text: str, mark: str) -> float | None:
     """Read a number as Excel shows it, such as $1,200.50, 1.200,50 € or 70%."""
     bare = re.sub(r"^[$€£¥]\s*|\s*[$€£¥]$", "", text.replace("−", "-"))
-    sign, digits, percent = re.fullmatch(r"([-+]?)(.*?)(\s*%)?", bare, re.DOTALL).groups()  # type: ignore[union-attr]
+    percent, bare = bare.endswith("%"), bare.removesuffix("%").rstrip()
+    sign = bare[0] if bare.startswith(("-", "+")) else ""
+    digits = bare.removeprefix(sign)
     other = "," if mark == "." else "."
     for point, group in ((mark, f"[{other} \xa0\u202f'’]"), (other, f"[{mark} \xa0\u202f'’]")):
         point = re.escape(point)
