@@ -217,3 +217,11 @@ def test_a_change_to_any_file_of_a_model_makes_its_result_stale(write, tmp_path)
     assert gridkeeper.read_result(tmp_path / "out").changed_inputs() == []
     load.write_text("new load.houses bus1=end kw=50 numcust=11")
     assert gridkeeper.read_result(tmp_path / "out").changed_inputs() == [load]
+
+
+def test_a_study_goes_back_to_a_runs_settings(planned):
+    planned.save("/study/plan", {"budget": "5"})
+    planned.post("/study/plan/take", name="mine/study.toml", confirmed="")
+    saved = tomllib.loads(Path("plan.toml").read_text())
+    assert ("budget" in saved, saved["logs"]) == (False, ["inputs/log.csv"])
+    assert saved["economics"] == "economics.toml"

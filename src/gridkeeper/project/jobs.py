@@ -18,7 +18,7 @@ import tomlkit
 from gridkeeper.confinement import permitted
 from gridkeeper.problems import Problem, to_record
 from gridkeeper.progress import Progress
-from gridkeeper.project.documents import written_whole
+from gridkeeper.project.documents import one_at_a_time, written_whole
 from gridkeeper.project.folder import RESULTS, Project
 from gridkeeper.project.inventory import Inventory
 from gridkeeper.project.runs import Record, Run, runs_in
@@ -47,7 +47,6 @@ class Job:
 class Jobs:
     def __init__(self) -> None:
         self._running: dict[Path, Job] = {}
-        self._starting = threading.RLock()
 
     def of(self, run: Run) -> Job | None:
         return self._running.get(run.folder)
@@ -58,7 +57,7 @@ class Jobs:
         """Return the run's name. It takes the place, and any checkpoints, of an unfinished one."""
         settings = tomlkit.dumps(values)
         record = Record(study=study.name, started=time.time(), settings=settings, follows=follows)
-        with self._starting:
+        with one_at_a_time:
             own = [one for one in runs_in(Inventory(project)) if one.study == study]
             for run in own:
                 if self.of(run) and run.record.settings == settings:  # a second click
@@ -69,7 +68,7 @@ class Jobs:
         return name
 
     def resume(self, run: Run) -> None:
-        with self._starting:
+        with one_at_a_time:
             if not (run.is_finished or self.of(run)):
                 again: dict[str, Any] = {"ending": None, "problems": [], "started": time.time()}
                 self._launch(run.project, run.name, run.record.model_copy(update=again))

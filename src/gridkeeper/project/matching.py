@@ -14,6 +14,7 @@ from gridkeeper.settings.options import Option, alternatives
 from gridkeeper.settings.study_file import REPLACED_BY_TABLE
 from gridkeeper.studies.common.arguments import each
 from gridkeeper.studies.declaration import Study
+from gridkeeper.studies.registry import studies
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def offers(inventory: Inventory, study: Study, option: Option) -> list[Offer]:
             is_in_set = others and _is_part_of_set(file, main)
             name = (posixpath.dirname(file.name) or ".") if is_in_set else file.name
             found.append(Offer(name, file.name))
-    if option.formats:
+    if not {"result", *studies()}.isdisjoint(option.formats):
         seen = set()
         for run in runs_in(inventory):
             if run.is_finished and (
@@ -76,18 +77,21 @@ def matched(
     A list that holds every file of its kind, such as all the logs, takes the new ones too.
     """
     filled = dict(values)
-    for option in sorted(inputs_of(study), key=lambda one: one.name != study.main_input):
-        key, suited = option.name, offers(inventory, study, option)
+    on_offer = {option.name: offers(inventory, study, option) for option in inputs_of(study)}
+    mains = {one.name for one in on_offer[study.main_input]}
+    for key, suited in on_offer.items():
         if key in study.only_if_chosen or any(
             table == key and rows in values for rows, table in REPLACED_BY_TABLE.items()
         ):
             continue
         usual = [one for one in suited if one.is_usual] or suited
         if key != study.main_input:
-            usual = [one for one in usual if not _comes_with(inventory, one, study)]
+            usual = [
+                one for one in usual if not _comes_with(mains, inventory.file(one.source), study)
+            ]
         fresh = [one.name for one in usual if new is None or one.source in new]
         given = each(values.get(key) or [])
-        if takes_several(option):
+        if takes_several(study.settings.OPTIONS[key]):
             earlier = (one.name for one in usual if one.name not in fresh and not one.remark)
             if fresh and all(name in given for name in earlier):
                 filled[key] = [*given, *(name for name in fresh if name not in given)]
@@ -101,14 +105,11 @@ def lacking(study: Study, values: Mapping[str, Any]) -> list[Option]:
     return [study.settings.OPTIONS[key] for key in needed if not values.get(key)]
 
 
-def _comes_with(inventory: Inventory, offer: Offer, study: Study) -> bool:
-    """Whether it is one of a folder's tables that together are a main input."""
-    file, folder = inventory.file(offer.source), posixpath.dirname(offer.source) or "."
+def _comes_with(mains: Collection[str], file: InputFile, study: Study) -> bool:
+    """Whether it is one of a folder's tables that together are one of these main inputs."""
     layouts = (one for some in study.layouts.values() for one in some if one.kind == file.kind)
-    mains = offers(inventory, study, study.settings.OPTIONS[study.main_input])
-    return any(one.name == folder for one in mains) and any(
-        _is_part_of_set(file, layout) for layout in layouts
-    )
+    is_beside = (posixpath.dirname(file.name) or ".") in mains
+    return is_beside and any(_is_part_of_set(file, layout) for layout in layouts)
 
 
 def _is_part_of_set(file: InputFile, layout: Layout) -> bool:

@@ -104,9 +104,9 @@ class Run:
 
     @property
     def command(self) -> str:
-        """It repeats the run, from the project's folder."""
-        own = f"{self.name}/study.toml" if self.is_finished else f"{self.study.name}.toml"
-        out = f"{self.name.rstrip('.') or 'results'}-again" if self.is_finished else self.name
+        """It repeats a finished run, from the project's folder."""
+        own = f"{self.name}/study.toml"
+        out = f"{self.name.rstrip('.') or 'results'}-again"
         return f"gridkeeper {self.study.name} --config {for_a_shell(own)} --out {for_a_shell(out)}"
 
     def deciding_placeholders(self) -> dict[str, str | None]:
@@ -126,9 +126,9 @@ class Run:
 
     def changed(self, inventory: Inventory) -> list[str]:
         """The inputs that have changed since, or that are now read in another way."""
-        paths = changed_inputs(self.folder)
+        paths, read = changed_inputs(self.folder), inputs_of(self.folder)
         if self.record.settings:
-            then, read = _entries_in(self.record.settings), inputs_of(self.folder)
+            then = _entries_in(self.record.settings)
             paths += (
                 file.path
                 for file in inventory.files
@@ -136,11 +136,11 @@ class Run:
                 and file.path in read
                 and then.get(file.name, {}) != json.loads(json.dumps(file.options.changed()))
             )
-        return list(dict.fromkeys([*map(self.project.name_of, paths), *self._added(inventory)]))
+        added = self._added(inventory, {*map(self.project.name_of, read)})
+        return list(dict.fromkeys([*map(self.project.name_of, paths), *added]))
 
-    def _added(self, inventory: Inventory) -> list[str]:
+    def _added(self, inventory: Inventory, read: set[str]) -> list[str]:
         """Files that have come since, and that its study now reads beside those of this run."""
-        read = {*map(self.project.name_of, inputs_of(self.folder))}
         try:
             named = {*names_in(self.project.study_file(self.study).load(), self.study)}
         except InputError:

@@ -15,7 +15,7 @@ from gridkeeper.problems import Problem
 from gridkeeper.project.economics import Money, money_of
 from gridkeeper.project.labels import label_of
 from gridkeeper.project.matching import lacking
-from gridkeeper.project.study_files import editing, faults_of, settings_of, taken_from
+from gridkeeper.project.study_files import completed, editing, faults_of, settings_of, taken_from
 from gridkeeper.studies.declaration import Study
 
 pages = Blueprint("study", __name__, url_prefix="/study/<name>")
@@ -72,9 +72,7 @@ def take(name: str) -> Response | str:
         document.path.unlink(missing_ok=True)
     else:
         taken = taken_from(project(), posixpath.normpath(source), study) or abort(404)
-        document.save(taken)
-        with editing(inventory(), study):
-            pass
+        document.save(completed(inventory(), study, taken))
     return go_to("study.show", name=study.name)
 
 
