@@ -8,6 +8,13 @@ import gridkeeper
 
 PATIENCE_MS = 180_000
 expect.set_options(timeout=60_000)
+# A person sees nothing until a page's scripts have run. Playwright would act before that.
+UNSEEN_UNTIL_READY = """
+const unseen = new CSSStyleSheet();
+unseen.replaceSync("body { display: none !important }");
+if (window === top) document.adoptedStyleSheets = [unseen];
+addEventListener("DOMContentLoaded", () => (document.adoptedStyleSheets = []));
+"""
 
 
 @contextmanager
@@ -15,6 +22,7 @@ def tab(browser, guard, **options):
     """A page that must raise no error or dialog, and ask nothing of anyone but the app."""
     context = browser.new_context(viewport={"width": 1280, "height": 900}, **options)
     context.set_default_timeout(60_000)
+    context.add_init_script(UNSEEN_UNTIL_READY)
     page, trouble = context.new_page(), []
     own = (f"http://127.0.0.1:{guard.port}/", "blob:", "data:")
     page.on("pageerror", trouble.append)
@@ -51,14 +59,17 @@ def report(page):
 
 
 def paste(cell, text):
-    cell.evaluate(
+    expect(cell).to_be_visible()
+    is_ignored = cell.evaluate(
         """(cell, text) => {
             const clipboardData = new DataTransfer();
             clipboardData.setData("text/plain", text);
-            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+            const event = { clipboardData, bubbles: true, cancelable: true };
+            return cell.dispatchEvent(new ClipboardEvent("paste", event));
         }""",
         text,
     )
+    assert not is_ignored
 
 
 def fits_a_phone(page):

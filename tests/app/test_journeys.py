@@ -131,7 +131,8 @@ def test_two_results_are_joined_and_work_is_forced_out(browser, guard, command, 
         report(page)
         press(page, "Force work in or out")
         page.get_by_label("Find work").fill("F07: tree")
-        page.keyboard.press("Enter")
+        with page.expect_navigation():
+            page.keyboard.press("Enter")
         page.get_by_label("Next run: F07: Tree trimming").select_option(label="Force out")
         page.reload()
         fits_a_phone(page)

@@ -8,6 +8,7 @@ import webbrowser
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask
 from jinja2 import StrictUndefined
@@ -56,7 +57,7 @@ def serving(folder: Path, port: int | None) -> Iterator[Guard]:
     project = Project.opened(folder)
     with project.held(), _listening(port) as listener:
         guard = Guard(create_app(jobs), project, listener.getsockname()[1])
-        server = make_server(HOST, guard.port, guard, threaded=True, fd=listener.fileno())
+        server = make_server(HOST, guard.port, _closing(guard), threaded=True, fd=listener.fileno())
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:
             yield guard
@@ -74,6 +75,20 @@ def serve(folder: Path, port: int | None, opens_browser: bool) -> None:
             threading.Thread(target=webbrowser.open, args=(guard.address,), daemon=True).start()
         while not threading.Event().wait(1):  # on Windows, Ctrl+C cannot end a longer wait
             pass
+
+
+def _closing(app: WSGIApplication) -> WSGIApplication:
+    """Werkzeug's server leaves a file that it was sending open if the browser hangs up."""
+
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
+        body = app(environ, start_response)
+        try:
+            yield from body
+        finally:
+            if hasattr(body, "close"):
+                body.close()
+
+    return answer
 
 
 def _listening(port: int | None) -> socket.socket:
