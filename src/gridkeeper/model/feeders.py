@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from gridkeeper.model.shapes import SHAPE
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 
@@ -11,6 +12,8 @@ CLASSES = {
     **dict.fromkeys(("feeder", "zone", "customer_class"), pl.String),
     "customers": pl.Float64,
 }
+
+_SHAPES = pl.Schema({"feeder": pl.String, "shape": SHAPE})
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class FeederTable:
     warnings: tuple[Problem, ...]
     other_sources: tuple[Source, ...] = ()
     classes: pl.DataFrame = field(default_factory=pl.DataFrame(schema=CLASSES).clone)
+    _shapes: pl.DataFrame = field(default_factory=pl.DataFrame(schema=_SHAPES).clone, repr=False)
 
     @property
     def sources(self) -> tuple[Source, ...]:

@@ -23,6 +23,7 @@ class OutageLog:
             is a step of. `duration_min`, `customers`, `feeder`, `zone`, `cause`, `company` and
             `planned` are null where the log does not say. `customer_minutes` is null only in a log
             that has no customers at all.
+            If the log has them, there are also `device`, `longitude` and `latitude`.
         set_aside: The rows that were not used, each with its `reason`.
         sources: The files, and how each was read.
         warnings: What was set aside or assumed in reading them.

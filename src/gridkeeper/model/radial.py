@@ -7,9 +7,11 @@ device above the node that it feeds. Places are numbered depth first from each s
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
 import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.model.survey import NO_SURVEY, Survey
 
 OUTSIDE = -1
 """The parent of a supply point, and the far end of a tie to another network."""
@@ -52,6 +54,14 @@ class Ties:
     capacity_mw: Floats
     """Infinite where none is stated."""
     remote: Bools
+    spare_mw: Floats | None = None
+    """What each end can give to the other, where sections have ratings."""
+
+    @property
+    def limit_mw(self) -> Floats:
+        """The peak load that each tie can pick up at each of its ends."""
+        from_other_end = np.inf if self.spare_mw is None else self.spare_mw[:, ::-1]
+        return np.minimum(np.repeat(self.capacity_mw[:, None], 2, axis=1), from_other_end)
 
 
 @dataclass(frozen=True)
@@ -78,6 +88,15 @@ class Faults:
 
 
 @dataclass(frozen=True)
+class Geography:
+    position: Floats
+    """x and y of every place."""
+    shapes: pl.Series
+    """The route of each section."""
+    is_geographic: bool
+
+
+@dataclass(frozen=True)
 class RadialNetwork:
     """The grid with its names. Each frame is in the order of the user's table."""
 
@@ -101,6 +120,10 @@ class RadialNetwork:
     in_loop: Bools
     """Whether each place is part of a twin supply, or of phases that rejoin. Their loops are
     open in the grid, so it would misjudge a new device there."""
+    recorded: pl.DataFrame
+    """The interruptions and the hours out that each load point's customers had in a year."""
+    survey: Survey = NO_SURVEY
+    geography: Geography | None = None
 
     def faults(self, parts: pl.DataFrame) -> Faults:
         """`parts` has the form of `self.parts`."""

@@ -43,7 +43,9 @@ def offers(inventory: Inventory, study: Study, option: Option) -> list[Offer]:
     main, *others = study.layouts.get(option.name) or (None,)
     found = []
     for file in inventory.files:
-        if file.kind in option.formats:
+        if file.kind in option.formats and _is_one_of_several(file, inventory):
+            found.append(Offer(posixpath.dirname(file.name) or ".", file.name))
+        elif file.kind in option.formats:
             is_script = file.kind == "opendss" and "master" not in file.path.name.lower()
             found.append(Offer(file.name, file.name, not is_script))
         elif main and file.kind == main.kind:
@@ -86,8 +88,9 @@ def matched(
             continue
         usual = [one for one in suited if one.is_usual] or suited
         if key != study.main_input:
+            own = [one for one in usual if inventory.file(one.source).kind != "gis"] or usual
             usual = [
-                one for one in usual if not _comes_with(mains, inventory.file(one.source), study)
+                one for one in own if not _comes_with(mains, inventory.file(one.source), study)
             ]
         fresh = [one.name for one in usual if new is None or one.source in new]
         given = each(values.get(key) or [])
@@ -110,6 +113,16 @@ def _comes_with(mains: Collection[str], file: InputFile, study: Study) -> bool:
     layouts = (one for some in study.layouts.values() for one in some if one.kind == file.kind)
     is_beside = (posixpath.dirname(file.name) or ".") in mains
     return is_beside and any(_is_part_of_set(file, layout) for layout in layouts)
+
+
+def _is_one_of_several(file: InputFile, inventory: Inventory) -> bool:
+    """Shapefiles and GeoJSON have a file for each layer, and CIM may have one for each profile."""
+    if file.kind not in ("gis", "cim") or file.path.suffix.lower() == ".gpkg":
+        return False
+    beside = [one for one in inventory.files if one.path.parent == file.path.parent]
+    is_whole_model = file.kind == "cim" and file.path.parent.name == "inputs"
+    several = sum(one.kind == file.kind for one in beside) > 1 and not is_whole_model
+    return several or file.path.suffix.lower() == ".gdbtable"
 
 
 def _is_part_of_set(file: InputFile, layout: Layout) -> bool:

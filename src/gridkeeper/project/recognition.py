@@ -7,6 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from gridkeeper.errors import InputError
+from gridkeeper.readers.exports.opening import CIM_SUFFIXES, holds_cyme_network, is_cim, is_cyme
+from gridkeeper.readers.gis.files import dataset_of
 from gridkeeper.readers.table.archives import TABLE_SUFFIXES
 from gridkeeper.readers.table.instructions import Instructions
 from gridkeeper.settings.base import FileOptions
@@ -18,6 +20,9 @@ _OTHER_KINDS = {
     "case": "transmission case",
     "pandapower": "pandapower network",
     "opendss": "OpenDSS network",
+    "gis": "GIS layers",
+    "cim": "CIM network",
+    "cyme": "CYME network",
     STUDY_FILE: "study file",
 }
 _SIGNS = {
@@ -30,6 +35,8 @@ _SIGNS = {
     ".toml": (STUDY_FILE, rb""),
 }
 """A file with this ending is of this kind, if its start holds the pattern."""
+_CATALOGUE = "a00000001.gdbtable"
+"""The one file of a File Geodatabase that stands for them all."""
 _START_BYTES = 100_000
 
 
@@ -45,10 +52,17 @@ def kind_name(kind: str) -> str:
 
 
 def is_table(path: Path) -> bool:
-    return path.name.lower().endswith(TABLE_SUFFIXES)
+    is_export = path.suffix.lower() == ".txt" and is_cyme(path)
+    return path.name.lower().endswith(TABLE_SUFFIXES) and not is_export
 
 
 def kind_of_model(path: Path) -> str | None:
+    if path.name.lower() == _CATALOGUE or (path.suffix.lower() != ".gdbtable" and dataset_of(path)):
+        return "gis"
+    if path.suffix.lower() in CIM_SUFFIXES and is_cim(path):
+        return "cim"
+    if path.suffix.lower() == ".txt" and holds_cyme_network(path):
+        return "cyme"
     if path.suffix.lower() not in _SIGNS:
         return None
     kind, sign = _SIGNS[path.suffix.lower()]

@@ -14,13 +14,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gridkeeper._version import __version__
+from gridkeeper.model.maps import Map
+from gridkeeper.reports.maps import map_data
 from gridkeeper.reports.page import Document, Page
 
 MAX_ROWS = 20_000
 """Rows of a table that the report holds. The rest are in its CSV file."""
 
 
-def report_html(document: Document, directory: Path) -> str:
+def report_html(document: Document, directory: Path, mapped: Map | None = None) -> str:
     page = document.page
     tables = [table for table in page.tables if document.tables[table.name].height]
     whole = page.panel.get("tables", [])
@@ -28,6 +30,7 @@ def report_html(document: Document, directory: Path) -> str:
         "currency": page.currency,
         "charts": [chart.plotly for chart in page.charts],
         "panel": page.panel,
+        "map": mapped and map_data(mapped, page),
         "links": {name: _address(path, directory) for name, path in page.links.items()},
         "tables": {
             name: _table_data(document.tables[name], page, whole=name in whole)

@@ -11,9 +11,11 @@ import polars as pl
 
 from gridkeeper.files import seen_from
 from gridkeeper.model.actions import RISK_MODEL_FILE
+from gridkeeper.model.maps import MAP_FOLDER
 from gridkeeper.progress import begin_stage, tracked
 from gridkeeper.reports.folder import replacing
 from gridkeeper.reports.html import report_html
+from gridkeeper.reports.maps import write_geojson
 from gridkeeper.reports.page import Document
 from gridkeeper.reports.workbook import write_workbook
 from gridkeeper.settings import study_file
@@ -42,8 +44,10 @@ def write_result(document: Document, directory: Path) -> Written:
             np.savez_compressed(new / RISK_MODEL_FILE, **document.risk_model())
         write_workbook(new / "results.xlsx", document)
         begin_stage("Writing the report")
+        if mapped := document.map and document.map():
+            write_geojson(mapped, new / MAP_FOLDER)
         texts = {
-            "report.html": report_html(document, directory),
+            "report.html": report_html(document, directory, mapped or None),
             "summary.json": json.dumps(document.summary, indent=2, allow_nan=False) + "\n",
             "study.toml": study_file.dump(_seen_from(directory, document.settings)),
         }

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from gridkeeper.model.maps import Map
 from gridkeeper.model.source import Source
 from gridkeeper.problems import CAUTIONS, Problem, Spelling, spelled
 from gridkeeper.reports.columns import Style, style_of
@@ -52,6 +53,12 @@ ACTIONS = Table(
     "these and other studies' actions.",
     ("asset", "action", "cost", "annual_benefit", "quantity_saved", "unit", "life_years", "note"),
 )
+
+
+SURVEY = [
+    Table("coverage", "What was analysed", "All the line and all the customers in the file."),
+    Table("flaws", "Flaws in the network's data", "Each with what was done about it."),
+]
 
 
 @dataclass(frozen=True)
@@ -139,6 +146,7 @@ class Document:
     once_written: Callable[[], None] | None
     input_files: Mapping[Path, str]
     """The SHA-256 of each file that was read."""
+    map: Callable[[], Map | None] | None = None
 
     @property
     def warnings(self) -> list[str]:

@@ -11,6 +11,7 @@ import polars as pl
 
 from gridkeeper._version import __version__
 from gridkeeper.methods.programme.joint_risk import RiskModel
+from gridkeeper.model.maps import Map
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem, Spelling, as_keyword, as_problem, spelled, to_record
 from gridkeeper.readers.results.folder import column_types
@@ -39,6 +40,7 @@ class Result:
     _sources: tuple[Source, ...]
     _risk_model: RiskModel | None = field(default=None, kw_only=True)
     """It lets a programme value several of the study's `actions` together."""
+    _map: Callable[[], Map | None] | None = field(default=None, kw_only=True)
     _once_written: Callable[[], None] | None = field(default=None, kw_only=True)
     _economics_file: dict[Path, str] = field(default_factory=dict, kw_only=True)
 
@@ -122,6 +124,7 @@ class Result:
             self._once_written,
             dict(one for source in self._sources for one in source.files)
             | (self._economics_file if study.has_money else {}),
+            self._map,
         )
 
     def _repr_html_(self) -> str:

@@ -40,3 +40,21 @@ def calibrate(
     blended = weight * own + (1 - weight) * common
     # The system as a whole keeps the SAIFI that it had.
     return Calibration(blended * ratio(observed.sum(), float(dot(blended, modelled))), weight)
+
+
+def duration_factors(
+    minutes: Floats,
+    interruptions: Floats,
+    modelled_minutes: Floats,
+    modelled: Floats,
+    weight: Floats,
+) -> Floats:
+    """Each feeder's factor on its times: its recorded CAIDI over its modelled one.
+
+    That is drawn toward the factor of all the feeders, just as its rate was, by this `weight` on
+    its own record. The system as a whole then has the SAIDI that was recorded.
+    """
+    as_modelled = interruptions * ratio(modelled_minutes, modelled)
+    common = float(ratio(minutes.sum(), as_modelled.sum(), 1.0))
+    blended = weight * ratio(minutes, as_modelled, common) + (1 - weight) * common
+    return blended * ratio(minutes.sum(), float(dot(blended, modelled_minutes)), 1.0)

@@ -117,7 +117,7 @@ def _estimated_saving(fmea: Fmea, damages: Sequence[DamageFunction], device: Dev
 
     ties, peak_mw = grid.ties, tree.below(totals(grid.loads.place, grid.loads.peak_mw, size))
     fork = highest_fork(
-        grid.parent, peak_mw, ties.ends, forks(grid.parent, ties.ends), ties.capacity_mw
+        grid.parent, peak_mw, ties.ends, forks(grid.parent, ties.ends), ties.limit_mw
     )
     bypassed = np.maximum(hours_waited - np.append(hours_waited, 0)[fork] - hours_below, 0)
     saving = hours_below * (waiting[zone] - waiting_below)

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from gridkeeper.arrays import Bools, Ints
+from gridkeeper.arrays import Bools, Floats, Ints
+from gridkeeper.methods.radial.forest import Forest, depth_first_numbers
 
 
 @dataclass(frozen=True)
@@ -79,3 +80,48 @@ def spanning_forest(ends: Ints, size: int, roots: Ints) -> SpanningForest:
     feeding = np.full(size, -1)
     feeding[ends[first_last, 1]] = first_last
     return SpanningForest(ends, backward, rank, feeding)
+
+
+def preferred_links(ends: Ints, order: Ints, size: int, roots: Ints) -> Bools:
+    """Take the links in this order, each unless it would close a loop or join two roots.
+
+    That is Kruskal's minimum spanning tree, with the roots as one node.
+    """
+    node = np.arange(size)
+    node[roots] = roots[:1]
+    low, high = np.sort(node[ends[order]], axis=1).T
+    first = np.unique(low * size + high, return_index=True)[1]
+    first = first[low[first] != high[first]]
+    pairs = (low[first].astype(np.int32), high[first].astype(np.int32))
+    ranks = minimum_spanning_tree(csr_array((first + 1.0, pairs), shape=(size, size))).data
+    taken = np.zeros(len(ends), bool)
+    taken[order[ranks.astype(int) - 1]] = True
+    return taken
+
+
+@dataclass(frozen=True)
+class Rooted:
+    """The nodes of a spanning forest, renumbered depth first so that sums can run over it."""
+
+    forest: SpanningForest
+    place: Ints
+    """Each node's new number."""
+    parent: Ints
+    link: Ints
+    """By its new number, the link that feeds each node, or −1."""
+
+    @classmethod
+    def of(cls, ends: Ints, size: int, roots: Ints) -> "Rooted":
+        forest = spanning_forest(ends, size, roots)
+        above = np.append(forest.ends[:, 0], -1)[forest.feeding]
+        place = depth_first_numbers(above)
+        node = np.argsort(place)
+        return cls(forest, place, np.append(place, -1)[above[node]], forest.feeding[node])
+
+    def of_links(self, values: Floats) -> Floats:
+        """By its new number, the value of the link that feeds each node, or zero."""
+        return np.append(values, 0.0)[self.link]
+
+    def beyond(self, values: Floats) -> Floats:
+        """For each node, the sum over the link that feeds it and all the links beyond."""
+        return Forest(self.parent).below(self.of_links(values))[self.place]

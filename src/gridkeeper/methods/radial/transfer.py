@@ -24,7 +24,7 @@ def dependence(zones: Zones, ties: Ties, peak_mw: Floats, remote_only: bool) -> 
     usable = ties.remote if remote_only else np.ones(len(ties.remote), bool)
     if not usable.any():
         return zones.parent
-    ends, capacity = zones.at(ties.ends[usable]), ties.capacity_mw[usable]
+    ends, capacity = zones.at(ties.ends[usable]), ties.limit_mw[usable]
     fork = forks(zones.parent, ends)
 
     def through(selected: Bools) -> Ints:
@@ -32,7 +32,7 @@ def dependence(zones: Zones, ties: Ties, peak_mw: Floats, remote_only: bool) -> 
             zones.parent, peak_mw, ends[selected], fork[selected], capacity[selected]
         )
 
-    unlimited = np.isinf(capacity)
+    unlimited = np.isinf(capacity.min(axis=1))
     bypass_to = through(unlimited)
     if not remote_only:
         across = unlimited & (fork >= 0) & (ends != fork[:, None]).all(axis=1)
@@ -57,10 +57,10 @@ def highest_fork(parent: Ints, peak_mw: Floats, ends: Ints, fork: Ints, capacity
     highest = parent.copy()
     skip_to: dict[int, int] = {}
     order = np.argsort(fork, kind="stable")
-    for pair, limit, carries in zip(
+    for pair, limit, capacities in zip(
         ends[order].tolist(), fork[order].tolist(), capacity[order].tolist(), strict=True
     ):
-        for zone in pair:
+        for zone, carries in zip(pair, capacities, strict=True):
             passed = []
             while zone > limit:
                 if zone not in skip_to:

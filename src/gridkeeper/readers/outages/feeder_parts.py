@@ -1,6 +1,7 @@
 """A feeder table among several sheets or files, of which it may take more than one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -11,6 +12,7 @@ from gridkeeper.model.labels import categories, id_keys, label_counts
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders, unpadded_key
+from gridkeeper.readers.outages.feeder_lines import by_feeder
 from gridkeeper.readers.outages.feeders import feeders_of
 from gridkeeper.readers.outages.layouts import FEEDER_TABLE
 from gridkeeper.readers.table.opening import TableInput
@@ -31,8 +33,11 @@ def read_feeder_table(
     tables = read_parts(inputs, FEEDER_TABLE, choose=choose).checked()
     if len({table.source.name for table in tables}) > 1:
         tables = _of_files(tables, wanted)
-    first, *others = (feeders_of(qualify_feeders(table), wanted) for table in tables)
-    return _joined([first, *others]) if others else first
+    summed = [by_feeder(qualify_feeders(table)) for table in tables]
+    first, *others = (feeders_of(table, wanted) for table, _ in summed)
+    whole = _joined([first, *others]) if others else first
+    shapes = [one for _, one in summed if one is not None]
+    return replace(whole, _shapes=pl.concat(shapes)) if shapes else whole
 
 
 def _ids(table: Table) -> set[str]:

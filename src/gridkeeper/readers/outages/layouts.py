@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from gridkeeper.readers.table.columns import LENGTH_UNITS
 from gridkeeper.readers.table.layout import Column, Layout, Unit, names
+from gridkeeper.readers.table.places import PLACE
 
 _MINUTE = names("min, minute, minuto, minuten, m")
 _HOUR = names("h, hr, hour, hora, heure, stunden")
@@ -180,6 +181,14 @@ OUTAGE_LOG = Layout(
             names("company name, operating company, utility, utility name, distributor, DNO"),
             grouping=True,
         ),
+        Column(
+            "device",
+            "reference",
+            "The fuse, recloser or breaker that operated, by the name of its section in a network.",
+            names("device id, protective device, operated device, isolating device, device name"),
+            incidental=True,
+        ),
+        *PLACE,
     ),
     needs=(
         ("start",),
@@ -273,5 +282,6 @@ FEEDER_TABLE = Layout(
     ),
     needs=(("feeder",), ("length_km", "customers", "region", "residential")),
     rival=OUTAGE_LOG,
+    of_lines="length_km",
     stacks=True,
 )

@@ -119,7 +119,7 @@ def _stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
     numbered = (
         frame.lazy().with_columns(file=pl.lit(i, pl.UInt16)) for i, frame in enumerate(frames)
     )
-    return pl.concat(numbered).collect()
+    return pl.concat(numbered, how="diagonal").collect()
 
 
 def _rewritten(rows: pl.DataFrame, steps: pl.DataFrame) -> pl.DataFrame:

@@ -167,10 +167,12 @@ def _telling_columns(location: Location) -> list[int]:
         numbers = [int(cell) for cell in samples.of(at) if cell.isdecimal() and len(cell) < 19]
         return numbers[:1] in ([0], [1]) and all(b == a + 1 for a, b in pairwise(numbers))
 
+    matches = location.matching.matches.values()
+    taken = {at for one in matches if not one.column.incidental for at in one.positions}
     unused = (
         at
         for at, name in enumerate(location.headers)
-        if at not in location.matching.taken and not terms(name) & _PAPERWORK
+        if at not in taken and not terms(name) & _PAPERWORK
     )
     return [at for at in unused if not (is_counter(at) or samples.holds_moments(at))]
 

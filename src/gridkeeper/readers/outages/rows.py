@@ -20,6 +20,7 @@ from gridkeeper.readers.outages.times import (
 )
 from gridkeeper.readers.table.date_formats import FIRST_YEAR, LAST_YEAR
 from gridkeeper.readers.table.locating import Location
+from gridkeeper.readers.table.places import places_of
 from gridkeeper.readers.table.reader import Table
 from gridkeeper.wording import quote, rows_from
 
@@ -104,9 +105,10 @@ def interpret(table: Table) -> Export:
         *warnings,
         *agreement.warnings(good),
     ]
-    return Export(
-        complete.select(_KEPT).collect(), unusable, source, tuple(warnings), table.location
-    )
+    kept = complete.select(*_KEPT, *["device"] * ("device" in values)).collect()
+    if (places := places_of(table)) is not None:
+        kept = kept.join(places, on="row", how="left", maintain_order="left")
+    return Export(kept, unusable, source, tuple(warnings), table.location)
 
 
 def misfit(table: Table) -> float:

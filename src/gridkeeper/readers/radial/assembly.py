@@ -7,6 +7,7 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Floats
 from gridkeeper.errors import InputError
+from gridkeeper.methods.radial.spare import spare_mw
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import (
     EXTERNAL,
@@ -17,6 +18,7 @@ from gridkeeper.model.radial import (
     RadialNetwork,
     Ties,
 )
+from gridkeeper.model.survey import NO_SURVEY
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.radial import protection
@@ -90,17 +92,8 @@ def assemble(
         f"no load point is of the sector {listing(unused['sector'].unique().sort())}",
     )
     numbers = loads.select("place", "customers", pl.col("average_mw", "peak_mw").fill_null(0))
-    grid = Grid(
-        tree.parent,
-        tree.device,
-        tree.remote,
-        Loads(*(column.to_numpy() for column in numbers)),
-        Ties(
-            ties.select("a", "b").to_numpy().astype(int),
-            ties["capacity_mw"].fill_null(np.inf).to_numpy(),
-            ties["remote"].to_numpy(),
-        ),
-    )
+    served = Loads(*(column.to_numpy() for column in numbers))
+    grid = Grid(tree.parent, tree.device, tree.remote, served, _rated(ties, tree, served))
     supplies = tuple(tree.supply_points["name"])
     position = _position(tables["nodes"], tree)
     network = RadialNetwork(
@@ -108,6 +101,8 @@ def assemble(
         protection=protected,
         from_a_model=bool(model),
         in_loop=in_loop,
+        recorded=tables["load_points"].rows["recorded_interruptions", "recorded_outage_h"],
+        survey=model.survey if model else NO_SURVEY,
     )
     warnings = [warning for table in tables.values() for warning in table.warnings]
     cautions += protection.warn_of_no_protection(protected, bool(model), fuse_laterals)
@@ -201,6 +196,18 @@ def _ties(table: StrictTable, tree: Tree) -> pl.DataFrame:
         *("a", "b", "capacity_mw"),
         pl.col("remote").fill_null(False),
     )
+
+
+def _rated(ties: pl.DataFrame, tree: Tree, loads: Loads) -> Ties:
+    ends, rated = (
+        ties["a", "b"].to_numpy().astype(int),
+        tree.sections.filter(pl.col("rating_mw") > 0),
+    )
+    rating = np.full(len(tree.parent), np.inf)
+    rating[rated["place"].to_numpy()] = rated["rating_mw"].to_numpy()
+    spare = spare_mw(tree.parent, rating, loads, ends) if rated.height and len(ends) else None
+    capacity = ties["capacity_mw"].fill_null(np.inf).to_numpy()
+    return Ties(ends, capacity, ties["remote"].to_numpy(), spare)
 
 
 def _damage(table: StrictTable) -> pl.DataFrame:

@@ -9,6 +9,7 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.model.radial import EXTERNAL, Device
 from gridkeeper.model.source import Source
+from gridkeeper.model.survey import NO_SURVEY, Survey
 from gridkeeper.problems import Problem
 from gridkeeper.readers.radial.branch import Branch
 from gridkeeper.readers.radial.model_loops import turned_from, without_loops
@@ -27,6 +28,13 @@ class Converted:
     """The section that stands for each further unit of a bank."""
     in_loops: Sequence[str]
     """The sections of twin supplies, and of phases that rejoin."""
+    other_sources: tuple[Source, ...] = ()
+    """The further layers of a GIS."""
+    survey: Survey = NO_SURVEY
+    shapes: pl.Series | None = None
+    """The route of each section, where the file has more than its two ends."""
+    is_geographic: bool | None = None
+    """Whether its coordinates are degrees, or None if it does not say."""
 
 
 @dataclass(frozen=True)

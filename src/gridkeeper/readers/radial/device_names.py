@@ -24,6 +24,10 @@ def devices_mentioned(text: str) -> list[Device]:
     return [_KINDS[word] for word in words(text) if word in _KINDS]
 
 
+def says_remote(text: str) -> bool:
+    return not _REMOTE.isdisjoint(words(text))
+
+
 def device_named(text: str) -> tuple[Device, bool] | None:
     """Read a device's kind, and whether it is under remote control. Every word must be known."""
     said = [word for word in words(text) if not word[0].isdigit() or word == "0"]  # a rating
@@ -32,7 +36,7 @@ def device_named(text: str) -> tuple[Device, bool] | None:
     named = devices_mentioned(text)
     if not named or set(said) - {*_KINDS, *_REMOTE, *_OTHER}:
         return None
-    return max(named), not _REMOTE.isdisjoint(said)
+    return max(named), says_remote(text)
 
 
 def kinds_in(texts: pl.Series) -> pl.Series:

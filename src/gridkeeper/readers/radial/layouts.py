@@ -152,6 +152,11 @@ SECTIONS = Layout(
             "The equipment of a transformer on the section, between its head and tail devices.",
             names("transformer type"),
         ),
+        _power(
+            "rating_mw",
+            "The peak load that the section can carry, which limits transfers through it.",
+            "rating mva, thermal rating mva",
+        ),
         *(
             replace(one, meaning=f"{one.meaning} {_OWN}")
             for one in (_FAILURES_PER_KM, _FAILURES, _TEMPORARY, _REPAIR, _SWITCHING)
@@ -213,6 +218,22 @@ LOAD_POINTS = Layout(
             "number",
             "The number of customers at the load point.",
             names("number of customers, customer count, customers served"),
+        ),
+        Column(
+            "recorded_interruptions",
+            "number",
+            "The sustained interruptions that each of its customers had in a year.",
+            additive=True,
+        ),
+        Column(
+            "recorded_outage_h",
+            "number",
+            "The time that each of its customers was without supply in that year.",
+            units=(
+                Unit("hours", 1, names("h, hour"), "recorded_outage_h"),
+                Unit("minutes", 1 / 60, names("min, minute"), "recorded_outage_min"),
+            ),
+            additive=True,
         ),
     ),
     needs=(("node",), ("customers", "average_mw", "peak_mw")),

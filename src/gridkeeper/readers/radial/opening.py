@@ -9,26 +9,39 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.exports.opening import open_export
+from gridkeeper.readers.exports.sound_part import sound_part
 from gridkeeper.readers.model_files import model_path, on_disk
 from gridkeeper.readers.radial import opendss, pandapower
 from gridkeeper.readers.radial.converted import Converted
-from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS
+from gridkeeper.readers.radial.layouts import NETWORK_LAYOUTS, SECTIONS
 from gridkeeper.readers.radial.parts import OWN_FIGURES
 from gridkeeper.readers.table.archives import TABLE_SUFFIXES
+from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.table_sets import TableSet, table_set
+from gridkeeper.settings.exports import ExportSettings
 
-_FORMS = "a folder of tables, a workbook, an OpenDSS .dss file or a pandapower .json file"
+_FORMS = (
+    "a folder of tables, a workbook, GIS layers, a CIM or CYME export, an OpenDSS .dss file or a "
+    "pandapower .json file"
+)
 
 
 def open_network(
-    given: Any, encoding: str | None, own_rates: bool
+    given: Any,
+    request: Request,
+    settings: ExportSettings,
+    own_rates: bool,
 ) -> tuple[TableSet, Converted | None]:
     """Return the tables, and the other program's model if they were converted from one."""
-    if tables := table_set(given, NETWORK_LAYOUTS, "network"):
+    if export := open_export(given, request, settings, SECTIONS):
+        model = sound_part(export, settings)
+    elif tables := table_set(given, NETWORK_LAYOUTS, "network"):
         return tables, None
-    if isinstance(given, str | os.PathLike) and str(given).lower().endswith(TABLE_SUFFIXES):
+    elif isinstance(given, str | os.PathLike) and str(given).lower().endswith(TABLE_SUFFIXES):
         return TableSet(Path(given).name, {"sections": given}), None
-    model = _converted(given, encoding)
+    else:
+        model = _converted(given, request.options.encoding)
     frames = {key: table for key, table in model.tables.items() if table.height}
     if own_rates:  # switches, reactors and further windings keep theirs
         replaced, sections = (

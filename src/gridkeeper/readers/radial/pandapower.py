@@ -15,23 +15,18 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.radial import Device
 from gridkeeper.model.source import Source
 from gridkeeper.model.text import id_key
-from gridkeeper.problems import PLACEHOLDER, Problem
+from gridkeeper.problems import Problem
 from gridkeeper.readers.cases.opening import case_bytes
 from gridkeeper.readers.cases.pandapower import loaded
 from gridkeeper.readers.radial.branch import Branch, open_end
 from gridkeeper.readers.radial.converted import Converted, directed, nodes_of, sections_of, ties_of
 from gridkeeper.readers.radial.device_names import devices_mentioned
+from gridkeeper.readers.radial.typical import typical_rates, warn_of_typical_rates
 from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.readers.table.layout import MISSING
 from gridkeeper.settings.base import FileOptions
 from gridkeeper.wording import count, listing
 
-_PLACEHOLDERS = pl.DataFrame(
-    [("line", 0.065, 0.0, 5, 1), ("cable", 0.04, 0.0, 30, 3), ("transformer", 0.0, 0.015, 15, 1)],
-    ["equipment", "failures_per_km_year", "failures_per_year", "repair_h", "switching_h"],
-    orient="row",
-)
-"""The Roy Billinton Test System's rates, with its time to replace a substation's transformer."""
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _BUS_COLUMNS = ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
 
@@ -82,18 +77,13 @@ def _converted(net: Any, source: Source) -> Converted:
     warnings = _cautions(net, misplaced, every_load.height - loads.height, source.name)
     tables = {
         "sections": sections,
-        "equipment": _PLACEHOLDERS,
+        "equipment": typical_rates(),
         "load_points": loads,
         "ties": ties_of(ties, network, sections),
         "nodes": nodes_of(_coordinates(net, buses), sections),
     }
-    made_up = Problem(
-        PLACEHOLDER,
-        "The failure rates and times are placeholders, since a pandapower network has none.",
-        "Give your own for line, cable and transformer with {equipment:FILE}.",
-    )
     warnings = [*network.warnings, *warnings]
-    doubts = {"equipment": [made_up]}
+    doubts = {"equipment": [warn_of_typical_rates("a pandapower network")]}
     return Converted(source, tables, doubts, tuple(warnings), network.merged, network.in_loops)
 
 

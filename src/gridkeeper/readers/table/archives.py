@@ -31,7 +31,7 @@ def files_in(path: Path, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> list[Pat
     """The files of these kinds that a path stands for, in order. None if it is just a file."""
     if _is_file(permitted(path)):
         return _packed(path, "*", suffixes) if is_archive(path) else None
-    if archive := _archive_around(path):
+    if archive := archive_around(path):
         inner = path.relative_to(archive).as_posix()
         found = _packed(archive, inner, suffixes) or _packed(archive, f"{inner}/*", suffixes)
         return None if packed_file(path) or not found else found
@@ -55,7 +55,7 @@ def files_in(path: Path, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> list[Pat
 
 def packed_file(path: Path) -> tuple[Path, ZipInfo] | None:
     """The archive that holds this file, and its entry there."""
-    archive = _archive_around(path)
+    archive = archive_around(path)
     entry = archive and entries_of(archive).get(path)
     return (archive, entry) if archive and entry else None
 
@@ -133,7 +133,7 @@ def is_archive(path: Path) -> bool:
         return _WORKBOOK_PARTS.isdisjoint(map(str.lower, packed.namelist()))
 
 
-def _archive_around(path: Path) -> Path | None:
+def archive_around(path: Path) -> Path | None:
     return next((one for one in path.parents if _is_file(one) and is_archive(one)), None)
 
 

@@ -9,14 +9,14 @@ from gridkeeper.readers.table.sheet import HEAD_ROWS, Sheet, head_of, pick
 
 def frame_sheet(frame: pl.LazyFrame) -> Sheet:
     schema = frame.collect_schema()
-    cells = frame.select(_simplified(pl.nth(i), dtype) for i, dtype in enumerate(schema.dtypes()))
+    cells = frame.select(simplified(pl.nth(i), dtype) for i, dtype in enumerate(schema.dtypes()))
 
     head = [schema.names(), *head_of(cells.head(HEAD_ROWS).collect())]
     # The header counts as a row, but is not among the cells.
     return Sheet(head, lambda positions, skip: pick(cells, positions, skip - 1))
 
 
-def _simplified(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+def simplified(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
     """Keep numbers and datetimes as they are; all else is read as text."""
     if dtype.is_numeric() or dtype in (pl.Datetime, pl.String):
         return column.fill_nan(None) if dtype.is_float() else column

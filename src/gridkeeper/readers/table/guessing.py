@@ -74,7 +74,7 @@ def _guess(
     elif best[1:] and (parts := _hours_and_minutes(column, best, samples)):
         header = "+".join(headers[index] for index in best)
         found.matches[column.role] = Match(column, (*best,), header, guessed=True, part_units=parts)
-    elif best[1:] and not is_needed and ranks[best[0]].is_loose:
+    elif best[1:] and (column.incidental or (not is_needed and ranks[best[0]].is_loose)):
         found.roles.remove(column.role)  # too weak a likeness to stop for
     elif best[1:]:
         found.problems.append(_ambiguity(column, best, samples))

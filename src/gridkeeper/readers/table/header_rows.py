@@ -35,6 +35,8 @@ def header_around(sheet: Sheet, row: int, layout: Layout, request: Request) -> H
     head = sheet.head
     if row > len(head) or not any(head[row - 1]):
         return Header([], row, row)
+    if sheet.is_plain:
+        return Header(_tidy(head[0], len(head[0])), 1, 1)
     top = bottom = row - 1
     while bottom - top < _MOST_ROWS and _continues_header(sheet, bottom + 1, layout):
         bottom += 1

@@ -19,7 +19,11 @@ from gridkeeper.wording import quote, suggestion
 
 
 def match_headers(
-    headers: Sequence[str], below: Sequence[Sequence[str]], layout: Layout, request: Request
+    headers: Sequence[str],
+    below: Sequence[Sequence[str]],
+    layout: Layout,
+    request: Request,
+    known: Sequence[tuple[str, str]] = (),
 ) -> Matching:
     """Follow the user's instructions, then guess the other roles from names and sample rows."""
     found, left_out = Matching(), request.switched_off(layout)
@@ -51,6 +55,11 @@ def match_headers(
             found.matches[match.column.role] = replace(match, instruction=None, guessed=True)
 
     switched_off = {layout.column(role_name).role for role_name in left_out}
+    for role_name, header in known:
+        role = layout.column(role_name).role if role_name in layout.role_names else None
+        if role and role not in found.roles | switched_off:
+            _follow(role_name, header, headers, layout, found)
+            found.matches[role] = replace(found.matches[role], instruction=None)
     guess_roles(Samples(headers, below), layout, switched_off, found)
     found.matches = {role: with_scale(match) for role, match in found.matches.items()}
     found.problems += filter(None, map(foreign_unit, found.matches.values()))

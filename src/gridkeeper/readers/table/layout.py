@@ -68,6 +68,8 @@ class Column:
     """What may stand in a cell of numbers or dates for "none", in lower case."""
     otherwise: str = ""
     """What decides where a guessed flag does not tell. Without it, such a cell is at fault."""
+    incidental: bool = False
+    """Whether no figure depends on it, so that a doubt about it must not stop a run."""
     lone_value: str = r"^\w\S*( \S+)?$"
     """Alone on one of the last rows, a cell of this pattern is a value, and not a footnote."""
 
@@ -106,6 +108,8 @@ class Layout:
     """A row that fills all these roles is data, even if a name in it reads like a total."""
     advice: str = ""
     """A hint for a table that does not fit, perhaps because it has another shape."""
+    of_lines: str | None = None
+    """A role that a GIS layer of lines fills by its geometry. Such layers are then preferred."""
     series: Column | None = None
     """What any other column of figures holds, where there is one for each area or unit."""
 

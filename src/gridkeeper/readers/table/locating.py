@@ -42,13 +42,14 @@ class Location:
         return self.unmet(layout) + [layout.wants] * (not self.has_wanted(layout))
 
     def unmet(self, layout: Layout) -> list[tuple[str, ...]]:
-        return [group for group in layout.needs if self.matching.roles.isdisjoint(group)]
+        roles = self.matching.roles | {layout.of_lines if self.sheet.geometry == "line" else None}
+        return [group for group in layout.needs if roles.isdisjoint(group)]
 
 
 def best_header(
     sheet: Sheet, layout: Layout, request: Request, last_row: int = HEADER_SEARCH_ROWS
 ) -> Location:
-    stated = request.options.header_row
+    stated = 1 if sheet.is_plain and sheet.head else request.options.header_row
     if stated and stated > len(sheet.head) > 0 and (sheet.name is None or stated > HEAD_ROWS):
         raise InputError(
             Problem(
@@ -62,7 +63,8 @@ def best_header(
     candidates = []
     for row in [stated] if stated else range(1, last_row + 1):
         header = header_around(sheet, row, layout, request)
-        matching = match_headers(header.names, sheet.head[header.skip :], layout, request)
+        below = sheet.head[header.skip :]
+        matching = match_headers(header.names, below, layout, request, sheet.known_columns)
         candidates.append(
             Location(sheet, header.row, header.skip, header.names, matching, header.height)
         )

@@ -14,6 +14,8 @@ import polars as pl
 from gridkeeper.confinement import permitted
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
+from gridkeeper.readers.gis.files import GisFiles, gis_files
+from gridkeeper.readers.gis.sheets import layer_sheet
 from gridkeeper.readers.table.archives import files_in, open_packed, packed_file
 from gridkeeper.readers.table.delimited import delimited_sheets
 from gridkeeper.readers.table.frames import frame_sheet, from_pandas
@@ -42,7 +44,7 @@ class Unpacked:
     data: bytes
 
 
-Content: TypeAlias = Path | Unpacked | pl.DataFrame
+Content: TypeAlias = Path | Unpacked | GisFiles | pl.DataFrame
 
 
 def is_frame(value: object) -> bool:
@@ -53,6 +55,8 @@ def is_frame(value: object) -> bool:
 def files_of(table: TableInput) -> list[Path] | None:
     """The tables in a folder or an archive, or those of a wildcard. None for any other input."""
     files = files_in(Path(table)) if isinstance(table, str | os.PathLike) else None
+    if files == [] and gis_files(table):
+        return None
     if files == []:
         text = "stands for no CSV, Excel, ODS or Parquet file. Check its spelling, or name a file."
         raise InputError(Problem("missing_file", text, about=table))
@@ -66,7 +70,7 @@ def content_of(table: TableInput) -> Content:
             names = listing((path.as_posix() for path in (first, *others)), 20, length=400)
             text = f"stands for several tables. Name one of them: {names}."
             raise InputError(Problem("not_a_file", text, about=table))
-        return _unpacked(first) or existing_file(first)
+        return gis_files(first) or _unpacked(first) or existing_file(first)
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table.lazy().collect()
     if is_frame(table):
@@ -88,13 +92,13 @@ def _unpacked(path: Path) -> Unpacked | None:
 
 
 def path_of(content: Content) -> Path | None:
-    if isinstance(content, Unpacked):
+    if isinstance(content, Unpacked | GisFiles):
         return content.path
     return content if isinstance(content, Path) else None
 
 
 def is_workbook(content: Content) -> bool:
-    if isinstance(content, pl.DataFrame):
+    if isinstance(content, pl.DataFrame | GisFiles):
         return False
     with _opened(content.data if isinstance(content, Unpacked) else content) as file:
         return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -146,6 +150,10 @@ def _check_size(size: int, name: str) -> None:
 def sheets_of(content: Content, name: str, encoding: str | None) -> list[Sheet]:
     if isinstance(content, pl.DataFrame):
         return [frame_sheet(content.lazy())]
+    if isinstance(content, GisFiles):
+        if not content.layers:
+            raise InputError(Problem("empty_file", "has no features. Export it again.", about=name))
+        return [*map(layer_sheet, content.layers)]
     stored = content.data if isinstance(content, Unpacked) else content
     with _opened(stored) as file:
         signature = file.read(4)
@@ -217,6 +225,8 @@ def _unzipped(stored: Path | bytes, name: str) -> bytes:
 
 
 def fingerprint(content: Content) -> str:
+    if isinstance(content, GisFiles):
+        return content.sha256
     if isinstance(content, Unpacked):
         return hashlib.sha256(content.data).hexdigest()
     if isinstance(content, Path):

@@ -9,6 +9,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Place, Problem, placed
 from gridkeeper.progress import begin_stage
+from gridkeeper.readers.gis.files import GisFiles
 from gridkeeper.readers.table.faults import EXPECTED, spill_faults, validated
 from gridkeeper.readers.table.grouping import Filling
 from gridkeeper.readers.table.header_rows import holds_figures
@@ -154,6 +155,7 @@ def read_part(content: Content, layout: Layout, request: Request) -> Table:
         notes=(*sheet.notes, *part.notes, *_choices(location), *parsed.notes, *grid.notes),
         options=request.options.updated(_applied(location, layout, request)),
         padded=parsed.padded,
+        parts=content.parts if isinstance(content, GisFiles) else (),
     )
     unscaled = scale_above(sheet.head[: location.skip], matches.values(), where)
     borrowed = [_borrowed(role, header, where) for role, header in part.borrowed]
@@ -189,6 +191,8 @@ def _data_rows(
     """Find the rows that are not data, and fill the cells whose value stands on a row above."""
     matches, merges = location.matching.matches, location.sheet.markup.merges
     where = Place(request.name, location.sheet.name)
+    if location.sheet.is_plain:
+        return Filling(cells, pl.Series(dtype=pl.UInt32), where, [])
     anchor = next(matches[role] for role in layout.needs[0] if role in matches)
     identity = [matches[role] for role in layout.identity if role in matches]
     non_data, notes = find_non_data_rows(cells, anchor, identity, location, where)

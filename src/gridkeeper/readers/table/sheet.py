@@ -27,6 +27,14 @@ class Sheet:
     markup: Markup = field(default_factory=Markup)
     notes: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
+    is_plain: bool = False
+    """Whether it is a database's table, whose first row is its header and all others data."""
+    known_columns: tuple[tuple[str, str], ...] = ()
+    """The header that fills each role, if the sheet follows a known schema."""
+    geometry: str | None = None
+    """What a GIS layer's features are: point, line or area."""
+    shapes: Callable[[], pl.DataFrame] | None = None
+    """Each feature's `shape` in degrees, and its length as `true_km`."""
 
     def load(
         self,

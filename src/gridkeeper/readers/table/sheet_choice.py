@@ -55,7 +55,9 @@ class _Reading:
 def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) -> list[Request]:
     """A request for each sheet that holds the table, or a part of it."""
     named = named_sheets(sheets, request)
-    readings = [_Reading(best_header(sheet, layout, request)) for sheet in named or sheets]
+    lines = [sheet for sheet in sheets if layout.of_lines and sheet.geometry == "line"]
+    searched = named or [sheet for sheet in lines if sheet.known_columns] or lines or sheets
+    readings = [_Reading(best_header(sheet, layout, request)) for sheet in searched]
     if request.is_optional:
         _refuse_the_rival(readings, layout, request)
     if not (fitting := _fitting(readings, layout, request)):

@@ -4,7 +4,7 @@ import polars as pl
 
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
-from gridkeeper.reports.page import Chart, Figure, Page, Table
+from gridkeeper.reports.page import SURVEY, Chart, Figure, Page, Table
 from gridkeeper.studies.common.graph.drawing import CAPACITY, graph_chart, reliability
 from gridkeeper.studies.connectivity.columns import COLUMNS
 from gridkeeper.studies.connectivity.study import ConnectivityResult
@@ -29,7 +29,7 @@ def page(result: ConnectivityResult) -> Page:
     built = [
         _levels(result),
         _ranking(result),
-        drawing,
+        None if result._map else drawing,
         _curve(result, "link", "node"),
         _curve(result, "node", "link"),
         _surface(result),
@@ -46,6 +46,7 @@ def page(result: ConnectivityResult) -> Page:
         figures=_figures(result),
         charts=[chart for chart in built if chart],
         tables=[
+            *SURVEY,
             Table(
                 "levels",
                 "Levels of service",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from math import isnan
 from typing import ClassVar
 
@@ -12,6 +13,7 @@ from gridkeeper.errors import InputError
 from gridkeeper.methods.graph.questions import IS_BAD
 from gridkeeper.methods.graph.sampling import Estimate
 from gridkeeper.model.graph import NamedGraph, complement
+from gridkeeper.model.survey import NO_SURVEY
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.graph.checks import (
@@ -22,6 +24,7 @@ from gridkeeper.studies.common.graph.checks import (
 )
 from gridkeeper.studies.common.graph.inputs import GraphInputs
 from gridkeeper.studies.connectivity import own_rule, tables
+from gridkeeper.studies.connectivity.maps import connectivity_map
 from gridkeeper.studies.connectivity.solver import ReliabilitySolver
 from gridkeeper.studies.connectivity.subsystems import two_subsystems
 from gridkeeper.studies.result import Result
@@ -46,6 +49,7 @@ class ConnectivityResult(Result):
         importance: Each part's Birnbaum importance, criticality and risk achievement worth.
         single_points, cut_sets: The single points of failure, and the likeliest minimal cut sets.
         loads, pairs: The reliability of each load, and of each source–load pair.
+        coverage, flaws: What was left out of a GIS, CIM or CYME network, and what is wrong with it.
     """
 
     study: ClassVar[str] = "connectivity"
@@ -71,6 +75,8 @@ class ConnectivityResult(Result):
     cut_sets: pl.DataFrame
     subsystems: pl.DataFrame
     curves: pl.DataFrame
+    coverage: pl.DataFrame
+    flaws: pl.DataFrame
     _named: NamedGraph
     _solver: ReliabilitySolver
 
@@ -131,6 +137,8 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
     begin_stage("Finding cut sets and reliability curves")
     in_pieces = warn_if_disconnected(named)
     importance = named.parts.select("part", "kind", "unreliability", **columns).fill_nan(None)
+    exported = inputs.exported
+    survey = exported.survey if exported else NO_SURVEY
     return ConnectivityResult(
         warnings=(
             *in_pieces,
@@ -169,6 +177,9 @@ def run(inputs: GraphInputs, acceptable: own_rule.Rule | None) -> ConnectivityRe
         cut_sets=tables.cut_sets(named, connected=not in_pieces),
         subsystems=tables.subsystems(halves, failing),
         curves=tables.curves(solver, halves),
+        coverage=survey.coverage,
+        flaws=survey.listed,
+        _map=partial(connectivity_map, exported, importance) if exported else None,
         _named=named,
         _solver=solver,
     )

@@ -11,6 +11,7 @@ from gridkeeper.studies.common.sums import sum_in_order
 from gridkeeper.studies.common.work import Work
 from gridkeeper.studies.feeder.tables import AvailableFigures
 
+DEVICE_ACTION = pl.format("Add a {} at the {} of {}", "device", "end", "section")
 _PLACEHOLDER_USD = {"disconnect": 12_000, "recloser": 60_000}
 
 
@@ -42,7 +43,7 @@ def proposed(
     return actions_from(
         rows.join(whole, on="feeder", maintain_order="left"),
         asset=pl.col("feeder"),
-        action=pl.format("Add a {} at the {} of {}", "device", "end", "section"),
+        action=DEVICE_ACTION,
         recurring=False,
         annual_benefit=pl.col("saved_interruption_cost"),
         group=pl.format("new device on {}", pl.col("feeder").first().over("circuit")),

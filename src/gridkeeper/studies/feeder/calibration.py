@@ -1,40 +1,31 @@
-"""The network's failure rates, scaled feeder by feeder to the interruptions in an outage log."""
+"""The network's failure rates and times, scaled feeder by feeder to what really happened."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Ints, ratio, totals
+from gridkeeper.arrays import Floats, ratio
 from gridkeeper.errors import InputError
-from gridkeeper.methods.radial.calibration import calibrate
-from gridkeeper.methods.radial.fmea import sustained, sustained_hours
-from gridkeeper.model.feeders import FeederTable
-from gridkeeper.model.outage_log import OutageLog
+from gridkeeper.methods.radial.calibration import Calibration, calibrate, duration_factors
+from gridkeeper.methods.radial.fmea import Fmea, sustained, sustained_hours
+from gridkeeper.model.outage_log import MOMENTARY_MIN, OutageLog
 from gridkeeper.model.radial import RadialNetwork
 from gridkeeper.problems import Problem
-from gridkeeper.settings.validation import validated
-from gridkeeper.studies.common.outages.interruptions import FORCED, Interruptions, prepare
-from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.common.radial.fmea import fmea_of
+from gridkeeper.studies.feeder.records import Record, record_of
 from gridkeeper.studies.feeder.settings import FeederSettings
-from gridkeeper.wording import count, listing
+from gridkeeper.studies.feeder.zones import ZONES, zones_table
+from gridkeeper.wording import listing
 
 _COLUMNS = (
     *("logged_saifi", "modelled_saifi", "calibrated_saifi"),
     *("logged_saidi_min", "modelled_saidi_min", "calibrated_saidi_min"),
-    *("rate_factor", "own_record_weight"),
+    *("rate_factor", "own_record_weight", "duration_factor"),
 )
 _FAR = 5
-_SUPPLY = "loss of supply"
-_SUPPLY_PHRASES = (
-    "loss of supply",
-    "loss of source",
-    "power supply",
-    "bulk supply",
-    "transmission",
-)
-"""Outages that begin above the supply points say nothing of the feeder's own rates."""
+_ROUNDS, _CLOSE = 12, 1e-9
+_SHORTEST_H = 1.01 * MOMENTARY_MIN / 60
 
 
 def _empty(*texts: str) -> pl.DataFrame:
@@ -45,132 +36,130 @@ def _empty(*texts: str) -> pl.DataFrame:
 class Calibrated:
     parts: pl.DataFrame
     table: pl.DataFrame = field(default_factory=lambda: _empty("feeder", *_COLUMNS))
+    zones: pl.DataFrame = field(default_factory=ZONES.to_frame)
     unmatched: pl.DataFrame = field(default_factory=lambda: _empty("feeder"))
     set_aside: pl.DataFrame = field(default_factory=lambda: _empty("file", "row", "reason"))
     warnings: tuple[Problem, ...] = ()
+    source: str | None = None
+    """What the rates were calibrated to, in words."""
 
 
 def calibrated(
     network: RadialNetwork, log: OutageLog | None, settings: FeederSettings
 ) -> Calibrated:
-    if log is None:
+    record = record_of(network, log, settings)
+    if record is None:
         return Calibrated(network.parts)
-    names = network.sections["feeder"].unique(maintain_order=True)
-    size = len(names)
-    of_fault = _index(network.sections["feeder"], names)[network.parts["of"].to_numpy()]
-    customers = network.grid.loads.customers
-    served = totals(_index(network.load_points["feeder"], names), customers, size + 1)[:size]
-    interruptions = _prepared(log, names, float(customers.sum()), settings)
-    rows = interruptions.rows.filter(pl.col("listed").is_not_null())
-    counted = rows.filter(
-        FORCED,
-        pl.col("cause").cast(pl.String) != _SUPPLY,
-        ~pl.col("major") | settings.with_major_days,
+    fmea = fmea_of(network, network.parts, settings)
+    modelled, minutes = (
+        record.modelled(fmea, sustained),
+        60 * record.modelled(fmea, sustained_hours),
     )
-    logged, logged_minutes = (
-        totals(counted["listed"].to_numpy(), counted[name].fill_null(0).to_numpy(), size)
-        for name in ("customers", "customer_minutes")
-    )
-
-    fmea, years = fmea_of(network, network.parts, settings), interruptions.period.years
-    by_fault = fmea.by_fault(sustained, customers)
-    modelled = totals(of_fault, by_fault, size)
-    minutes = 60 * totals(of_fault, fmea.by_fault(sustained_hours, customers), size)
-    rate = fmea.faults.per_year + fmea.faults.temporary_per_year
-    customers_per_fault = ratio(totals(of_fault, by_fault * ratio(by_fault, rate), size), modelled)
-    covered = (totals(rows["listed"].to_numpy(), None, size) > 0) & (modelled > 0)
     if not modelled.any():
-        raise InputError(
-            Problem(
-                "no_failure_rates",
-                "The network has no failure rates to scale.",
-                "Add them to its equipment, or give {equipment:FILE}.",
-            )
-        )
-    if not logged[covered].any():
-        theirs = listing(interruptions.rows["feeder"].drop_nulls().unique().sort()) or "not named"
-        raise InputError(
-            Problem(
-                "unmatched_feeders",
-                "The log has no customers interrupted by an unplanned, sustained outage on any of "
-                f"the network's feeders: {listing(names)}. Its own feeders are {theirs}.",
-                "Check its feeder and customers columns, or name them with {columns}.",
-            )
-        )
+        text = "The network has no failure rates to scale."
+        remedy = "Add them to its equipment, or give {equipment:FILE}."
+        raise InputError(Problem("no_failure_rates", text, remedy))
+    covered = record.covered & (modelled > 0)
+    if not record.interruptions[covered].any():
+        raise InputError(record.if_blank)
+
+    by_fault = fmea.by_fault(sustained, network.grid.loads.customers)
+    squares = by_fault * ratio(by_fault, fmea.faults.per_year + fmea.faults.temporary_per_year)
+    size = ratio(record.by_origin(squares), record.by_origin(by_fault), 1.0)
     fit = calibrate(
-        logged[covered],
-        years * modelled[covered],
-        customers_per_fault[covered],
+        record.interruptions[covered],
+        record.years * modelled[covered],
+        size[covered],
         settings.calibration == "pooled",
     )
-    factor, weight = np.ones(size), np.full(size, np.nan)
+    factor, weight = np.ones(len(covered)), np.full(len(covered), np.nan)
     factor[covered], weight[covered] = fit.factor, fit.own_weight
-
-    unknown = np.where(covered, 1 / years, np.nan)
-    sums = (
-        logged * unknown,
-        modelled,
-        factor * modelled,
-        logged_minutes * unknown,
-        minutes,
-        factor * minutes,
-    )
-    values = [*(ratio(one, served, np.nan) for one in sums), factor, weight]
-    table = pl.DataFrame({"feeder": names, **dict(zip(_COLUMNS, values, strict=True))}).fill_nan(
-        None
-    )
     parts = network.parts.with_columns(
-        pl.col("failures_per_year", "temporary_per_year") * factor[of_fault]
+        pl.col("failures_per_year", "temporary_per_year") * factor[record.of_fault]
     )
-    warnings = (*interruptions.warnings, *_cautions(table, counted["customers"].null_count()))
-    return Calibrated(parts, table, interruptions.unmatched, interruptions.log.set_aside, warnings)
+    stretch = np.ones(len(covered))
+    if settings.calibrate_durations:
+        stretch = _stretch(network, parts, settings, fmea, record, Calibration(factor, weight))
+        parts = _stretched(parts, stretch[record.of_fault], settings)
+    after = fmea_of(network, parts, settings, fmea)
 
-
-def _index(feeder: pl.Series, names: pl.Series) -> Ints:
-    """Each feeder's position among `names`, or one past the last if it is not there."""
-    return feeder.replace_strict(names, range(len(names)), default=len(names)).to_numpy()
-
-
-def _prepared(
-    log: OutageLog, names: pl.Series, served: float, settings: FeederSettings
-) -> Interruptions:
-    if len(names) == 1 and not log.rows["feeder"].count():  # a log of this feeder alone
-        only = pl.lit(names[0], pl.Enum(names))
-        log = replace(log, rows=log.rows.with_columns(feeder=only))
-    period = {"period_start": settings.period_start, "period_end": settings.period_end}
-    own = validated(
-        OutageSettings,
-        period | {"customers_served": max(round(served), 1), "causes": {_SUPPLY: _SUPPLY_PHRASES}},
+    unknown = np.where(covered, 1 / record.years, np.nan)
+    sums = (
+        *(record.interruptions * unknown, modelled, record.modelled(after, sustained)),
+        *(record.minutes * unknown, minutes, 60 * record.modelled(after, sustained_hours)),
     )
-    listed = names.alias("feeder").to_frame()
-    return prepare(log, FeederTable(listed, listed.clear(), log.sources[0], ()), own)
+    values = [*(ratio(one, record.served, np.nan) for one in sums), factor, weight, stretch]
+    columns = {"feeder": record.feeders, **dict(zip(_COLUMNS, values, strict=True))}
+    table = pl.DataFrame(columns).fill_nan(None)
+    return Calibrated(
+        parts,
+        table,
+        zones_table(network, record, fmea, after),
+        *record.left_out or (_empty("feeder"), _empty("file", "row", "reason")),
+        (*record.warnings, *_cautions(table, record.source)),
+        record.source,
+    )
 
 
-def _cautions(table: pl.DataFrame, uncounted: int) -> list[Problem]:
-    factor = pl.col("rate_factor")
+def _stretch(
+    network: RadialNetwork,
+    parts: pl.DataFrame,
+    settings: FeederSettings,
+    like: Fmea,
+    record: Record,
+    fit: Calibration,
+) -> Floats:
+    """The factor on each feeder's times. Remote control keeps its own, so it takes rounds."""
+
+    def minutes(stretch: Floats) -> Floats:
+        timed = _stretched(parts, stretch[record.of_fault], settings)
+        return 60 * record.modelled(fmea_of(network, timed, settings, like), sustained_hours)
+
+    stretch = np.ones(len(fit.factor))
+    now, timed = minutes(stretch), np.isfinite(fit.own_weight) & record.has_durations
+    if not record.minutes[timed].any():
+        return stretch
+    counts = record.modelled(fmea_of(network, parts, settings, like), sustained)
+    target = now.copy()
+    target[timed] *= duration_factors(
+        record.minutes[timed] / record.years,
+        record.interruptions[timed] / record.years,
+        now[timed],
+        counts[timed],
+        fit.own_weight[timed],
+    )
+    for _ in range(_ROUNDS):
+        if np.abs((step := ratio(target, now, 1.0)) - 1).max() < _CLOSE:
+            break
+        stretch = (stretch * step).clip(0.01, 100)
+        now = minutes(stretch)
+    return stretch
+
+
+def _stretched(parts: pl.DataFrame, factor: Floats, settings: FeederSettings) -> pl.DataFrame:
+    """No interruption passes from sustained to momentary or back, so SAIFI stays as calibrated."""
+    hours = pl.col("repair_h", "switching_h")
+    return parts.with_columns(
+        pl.col("switching_h").fill_null(pl.lit(settings.switching_h))
+    ).with_columns(
+        pl.when(hours > MOMENTARY_MIN / 60)
+        .then((hours * pl.Series(factor)).clip(_SHORTEST_H))
+        .otherwise(hours)
+    )
+
+
+def _cautions(table: pl.DataFrame, source: str) -> list[Problem]:
+    is_near = pl.col("rate_factor", "duration_factor").is_between(1 / _FAR, _FAR)
     absent = table.filter(pl.col("own_record_weight").is_null())["feeder"]
-    far = table.filter(~factor.is_between(1 / _FAR, _FAR))["feeder"]
+    far = table.filter(~pl.all_horizontal(is_near))["feeder"]
     cautions = []
     if len(absent):
-        cautions.append(
-            Problem(
-                "not_calibrated",
-                f"Not in the log or never out, so not calibrated: {listing(absent)}.",
-            )
-        )
+        text = f"Not in {source} or never out, so not calibrated: {listing(absent)}."
+        cautions.append(Problem("not_calibrated", text))
     if len(far):
-        cautions.append(
-            Problem(
-                "far_from_log",
-                f"The log is over {_FAR} times above or below the model on {listing(far)}. Check "
-                "that it covers all their outages, and the network's rates and devices.",
-            )
+        text = (
+            f"The model is over {_FAR} times above or below {source} on {listing(far)}. Check "
+            "that all their outages were recorded, and the network's rates, times and devices."
         )
-    if uncounted:
-        cautions.append(
-            Problem(
-                "missing_customers",
-                f"The rates are too low: the log lacks customers in {count(uncounted, 'row')}.",
-            )
-        )
+        cautions.append(Problem("far_from_log", text))
     return cautions

@@ -1,4 +1,4 @@
-"""A radial network, with each section coloured by a value."""
+"""The one-line diagram of a radial network, with each section coloured by a value."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,6 @@ import polars as pl
 
 from gridkeeper.arrays import Floats, Ints
 from gridkeeper.methods.network.drawing import one_line_positions
-from gridkeeper.methods.radial.forest import nearest
 from gridkeeper.model.radial import Device, RadialNetwork
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, LogScale, axis
@@ -42,14 +41,14 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
     sections = every.sort(-value.sum().over("feeder"), "feeder", "place").head(MAX_SECTIONS)
     body, end = (sections[name].to_numpy() for name in ("place", "end"))
     start, small = network.grid.parent[body], sections.height <= _LABELLED_SECTIONS
-    position, mapped = _positions(network, np.union1d(np.union1d(start, body), end))
+    position = _positions(network, np.union1d(np.union1d(start, body), end))
 
     # On a one-line diagram a section drops to its own row and then runs across.
-    corner = position[start] if mapped else np.column_stack([position[start, 0], position[end, 1]])
+    corner = np.column_stack([position[start, 0], position[end, 1]])
     risk = sections["value"].to_numpy()
     scale = LogScale.of(risk)
     traces = [charts.segments(np.stack([position[start], corner], axis=1), charts.PALE, 2)]
-    traces += _ties(network, position, bowed=not mapped)
+    traces += _ties(network, position)
     traces += charts.heated_segments(
         np.stack([corner, position[end]], axis=1), risk, scale, 1.6 if small else 0.9
     )
@@ -110,47 +109,34 @@ def radial_figure(network: RadialNetwork, values: pl.DataFrame, unit: str) -> Dr
     figure = charts.figure(
         traces,
         hidden,
-        hidden | ({"scaleanchor": "x"} if mapped else {}),
+        hidden,
         coloraxis=scale.axis(unit),
         dragmode=False if small else "zoom",
         hovermode="closest",
-        annotations=[] if mapped or len(titles) > _TITLED_FEEDERS else titles,
+        annotations=[] if len(titles) > _TITLED_FEEDERS else titles,
     )
-    rows = 0 if mapped else np.ptp(position[end, 1])
-    return Drawn(
-        figure, 680 if mapped else int(np.clip(140 + 28 * rows, 240, 900)), sections.height
-    )
+    rows = np.ptp(position[end, 1])
+    return Drawn(figure, int(np.clip(140 + 28 * rows, 240, 900)), sections.height)
 
 
-def _positions(network: RadialNetwork, shown: Ints) -> tuple[Floats, bool]:
-    """Each place's position (NaN if not shown), and whether they are the user's coordinates."""
-    parent, own = network.grid.parent, network.position
-    position = np.full((len(parent), 2), np.nan)
-    if own is not None and np.isfinite(own[shown, 0]).mean() > 0.1:
-        placed = np.flatnonzero(np.isfinite(own[:, 0]))
-        # A node with no coordinates stands where the last before it does, or else the next.
-        source = nearest(parent, np.isfinite(own[:, 0]))
-        source = placed[np.searchsorted(placed, source).clip(max=len(placed) - 1)]
-        position[shown] = own[source[shown]]
-        return position, True
-    index = np.full(len(parent) + 1, -1)
+def _positions(network: RadialNetwork, shown: Ints) -> Floats:
+    """Each place's position, or NaN if it is not shown."""
+    parent = network.grid.parent
+    position, index = np.full((len(parent), 2), np.nan), np.full(len(parent) + 1, -1)
     index[shown] = np.arange(len(shown))
     position[shown] = one_line_positions(index[parent[shown]])
-    return position, False
+    return position
 
 
-def _ties(network: RadialNetwork, position: Floats, bowed: bool) -> list[dict[str, Any]]:
-    """Draw the ties. On a one-line diagram they bow, so as not to seem to touch other nodes."""
+def _ties(network: RadialNetwork, position: Floats) -> list[dict[str, Any]]:
+    """They bow, so as not to seem to touch other nodes."""
     ends = network.grid.ties.ends
     points = position[ends[(ends >= 0).all(axis=1)]]
     points = points[np.isfinite(points).all(axis=(1, 2))]
     if not len(points):
         return []
-    if bowed:
-        share = np.linspace(0, 1, 13)[:, None]
-        points = (
-            (1 - share) * points[:, :1] + share * points[:, 1:] + share * (1 - share) * [3, 1.5]
-        )
+    share = np.linspace(0, 1, 13)[:, None]
+    points = (1 - share) * points[:, :1] + share * points[:, 1:] + share * (1 - share) * [3, 1.5]
     return [charts.segments(points, GREEN, 1.3, "dot", name="Tie", showlegend=True)]
 
 

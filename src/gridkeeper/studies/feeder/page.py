@@ -8,16 +8,17 @@ import polars as pl
 from gridkeeper.model.radial import Protection
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, axis
-from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, SURVEY, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.common.radial.plausibility import lacking_protection
 from gridkeeper.studies.feeder.columns import COLUMNS
 from gridkeeper.studies.feeder.drawing import radial_figure
+from gridkeeper.studies.feeder.records import LOG
 from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.studies.feeder.study import FeederResult
 from gridkeeper.studies.feeder.tables import SHOWN_PLACES
 from gridkeeper.wording import count, listing
 
-_SHOWN = 15
+_SHOWN, _MOST_ZONES = 15, 2000
 _SECTIONS = (
     *("section", "feeder", "failures_per_year", "saifi", "saidi_min", "ens_mwh"),
     *("interruption_cost", "risk_share", "customers_self", "customers_downstream"),
@@ -27,7 +28,7 @@ _SECTIONS = (
 
 def page(result: FeederResult) -> Page:
     findings = _findings(result)
-    builders = (_network, _sections, _devices, _feeders, _years, _calibration)
+    builders = (_network, _sections, _devices, _feeders, _years, _calibration, _zones)
     return Page(
         subject="Feeder reliability",
         headline=(
@@ -39,7 +40,7 @@ def page(result: FeederResult) -> Page:
         findings=findings[1:],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
-        tables=[*_tables(result), ACTIONS],
+        tables=[*_tables(result), *SURVEY, ACTIONS],
         columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,
@@ -78,8 +79,10 @@ def _findings(result: FeederResult) -> list[str]:
             f"SAIDI exceeds the target of {result.saidi_target_min:,g} minutes in "
             f"{result.probability_over_target:.1%} of years, by Monte Carlo simulation."
         )
-    if result.calibration.height:
-        sentences.append("The failure rates are calibrated to the outage log.")
+    if result._calibrated_to:
+        times = " and times" * (result.calibration["duration_factor"] != 1).any()
+        sentences.append(f"The failure rates{times} are calibrated to {result._calibrated_to}.")
+    sentences += result._network.survey.in_words()
     return sentences
 
 
@@ -108,7 +111,9 @@ def _figures(result: FeederResult) -> list[Figure]:
     return figures
 
 
-def _network(result: FeederResult) -> Chart:
+def _network(result: FeederResult) -> Chart | None:
+    if result._network.geography:  # the report has a map
+        return None
     column, unit, name = _risk(result)
     drawn = radial_figure(result._network, result.sections.select("section", value=column), unit)
     caption = f"Each section is coloured by its part of {name}."
@@ -192,7 +197,7 @@ def _calibration(result: FeederResult) -> Chart | None:
         .head(10)
     )
     series = [
-        ("Log", top["logged_saifi"], GREEN),
+        ("Recorded", top["logged_saifi"], GREEN),
         ("Model before", top["modelled_saifi"], GREY),
         ("Model after", top["calibrated_saifi"], BLUE),
     ]
@@ -203,6 +208,30 @@ def _calibration(result: FeederResult) -> Chart | None:
         "With pooled calibration, a feeder with few outages is drawn toward the other feeders.",
         figure,
     )
+
+
+def _zones(result: FeederResult) -> Chart | None:
+    zones = result.zones.head(_MOST_ZONES)
+    if zones.height < 2:
+        return None
+    points = zones["calibrated_saidi_min", "logged_saidi_min"].to_numpy()
+    texts = [
+        f"{name}: {count(round(customers), 'customer')}"
+        for name, customers in zones["section", "customers"].rows()
+    ]
+    customers, most = zones["customers"].to_numpy(), float(points.max())
+    sizes = 5 + 25 * np.sqrt(customers / max(customers.max(), 1))
+    traces = [
+        charts.line("As predicted", [0, most], [0, most], GREY),
+        charts.markers(points, texts, "Zone", size=sizes.tolist(), color=BLUE, opacity=0.6),
+    ]
+    figure = charts.figure(traces, axis("Predicted SAIDI, min"), axis("Recorded SAIDI, min"))
+    figure["layout"]["hovermode"] = "closest"
+    caption = (
+        "A circle's area shows the zone's customers. Zones are not calibrated one by one, so one "
+        "far above the line has had bad luck, or has a weakness that the model lacks."
+    )
+    return Chart("Protection zones, predicted against recorded", caption, figure)
 
 
 def _tables(result: FeederResult) -> list[Table]:
@@ -231,8 +260,22 @@ def _tables(result: FeederResult) -> list[Table]:
         Table(
             "calibration",
             "Calibration",
-            "Interruptions count on the feeder whose fault caused them. Repair times are not "
-            "adjusted.",
+            "Each feeder as recorded, and as predicted before and after the calibration.",
+        ),
+        Table(
+            "zones",
+            "Protection zones",
+            "Each is named after the section with its fuse, breaker or recloser. "
+            + (
+                "The figures are what its faults add to its feeder's indices."
+                if result._calibrated_to == LOG
+                else "The figures are those of its own customers."
+            ),
+        ),
+        Table(
+            "transfers",
+            "Transfers",
+            "What the feeder that takes a load can still carry at its peak.",
         ),
         Table(
             "unmatched_feeders",
@@ -264,8 +307,13 @@ def _assumptions(result: FeederResult) -> list[str]:
         "A load that can reach a supply once the faulted zone is isolated is out for the switching "
         f"time, or for {settings.remote_switching_min:g} minutes if remote control is enough. Any "
         "other load waits for the repair. An interruption of five minutes or less is momentary.",
-        "A tie with a capacity picks up the largest branch whose peak load it can carry. Voltages, "
-        "phases and the loading of the feeder that takes it on are not checked.",
+        "A tie picks up the largest branch whose peak load it can carry. "
+        + (
+            "The feeder that takes it on must have that much to spare. "
+            if result.transfers.height
+            else "With no ratings, the feeder that takes it on is assumed to have room. "
+        )
+        + "Voltages and phases are not checked.",
         "A recloser clears a temporary fault"
         + (
             ", and trips before the fuses below it blow."

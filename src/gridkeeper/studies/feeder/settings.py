@@ -18,10 +18,15 @@ class FeederSettings(NetworkSettings):
     period_end: Day | None = option(
         None, "The last day that the outage logs cover. Unset: inferred from them."
     )
-    calibration: Literal["pooled", "exact"] = option(
+    calibration: Literal["pooled", "exact", "none"] = option(
         "pooled",
-        'How failure rates are fitted to the logs. "exact" gives each feeder its logged SAIFI. '
-        '"pooled" draws a feeder with few outages toward the rest.',
+        "How failure rates are fitted to a log, or to the customers' own records. "
+        '"exact" gives each feeder its recorded SAIFI, "pooled" draws a feeder with few outages '
+        'toward the rest, and "none" leaves the rates alone.',
+        flag=FLAG,
+    )
+    calibrate_durations: bool = option(
+        True, "Whether the times to repair and to switch are calibrated, as well as the rates."
     )
     with_major_days: bool = option(
         True, "Whether the calibration counts outages on major event days."

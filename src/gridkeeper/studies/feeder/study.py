@@ -1,6 +1,7 @@
 """From a network to its indices: calibrate, analyse every fault, place devices, simulate years."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from gridkeeper.model.assumptions import of_warnings, table_of
 from gridkeeper.model.identity import identity_of
 from gridkeeper.model.radial import Device, Protection, RadialNetwork
 from gridkeeper.model.units import HOURS_A_YEAR
-from gridkeeper.problems import Problem
+from gridkeeper.problems import PLACEHOLDER, Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.economics.assumed import Assumed
 from gridkeeper.studies.common.economics.inputs import Economics
@@ -26,6 +27,7 @@ from gridkeeper.studies.common.radial.prices import pricing_of
 from gridkeeper.studies.feeder import actions, tables
 from gridkeeper.studies.feeder.calibration import calibrated
 from gridkeeper.studies.feeder.inputs import FeederInputs
+from gridkeeper.studies.feeder.maps import feeder_map
 from gridkeeper.studies.feeder.settings import FeederSettings
 from gridkeeper.wording import listing
 
@@ -49,7 +51,12 @@ class FeederResult(PricedResult):
         sections: Each section's contribution to the indices, the largest first.
         new_devices: The best places for one more disconnect or recloser.
         annual_saidi: The percentiles of the simulated years.
-        calibration: The factor on each feeder's failure rates, if there was an outage log.
+        calibration, zones: Predicted against recorded, by feeder and by protection zone, if there
+            was an outage log or the customers have records.
+        transfers: The spare capacity on each side of each tie, if sections have ratings.
+        coverage, flaws: What was left out of a GIS, CIM or CYME network, and what is wrong with it.
+        length_km, customers_left_out: The line that was analysed, and the customers in service
+            who were not.
     """
 
     study: ClassVar[str] = "feeder"
@@ -71,18 +78,25 @@ class FeederResult(PricedResult):
     saidi_target_min: float | None
     probability_over_target: float | None
     probability_over_target_error: float | None
+    length_km: float
+    customers_left_out: float
     feeders: pl.DataFrame
     sections: pl.DataFrame
     load_points: pl.DataFrame
     new_devices: pl.DataFrame
     annual_saidi: pl.DataFrame
     calibration: pl.DataFrame
+    zones: pl.DataFrame
+    transfers: pl.DataFrame
+    coverage: pl.DataFrame
+    flaws: pl.DataFrame
     unmatched_feeders: pl.DataFrame
     set_aside: pl.DataFrame
     actions: pl.DataFrame
     _network: RadialNetwork
     _yearly_saidi_min: Floats
     _every_place_tried: bool
+    _calibrated_to: str | None
 
 
 def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
@@ -93,6 +107,7 @@ def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
     begin_stage("Analysing each fault")
     fit = calibrated(network, inputs.log, settings)
     fmea = fmea_of(network, fit.parts, settings)
+    of_reading = [_once_calibrated(one, fit.source) for one in inputs.warnings]
 
     available = tables.AvailableFigures(
         energy=not network.load_points["average_mw"].has_nulls(), cost=bool(damages)
@@ -126,7 +141,7 @@ def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
     offered = actions.proposed(proposed, sections, served, available, assumed)
     rests_on = [
         *pricing.assumptions,
-        *of_warnings(inputs.warnings),
+        *of_warnings(of_reading),
         *actions.assumptions_of(offered, assumed),
     ]
     return FeederResult(
@@ -137,7 +152,7 @@ def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
         warnings=(
             *doubts,
             *pricing.warnings,
-            *inputs.warnings,
+            *of_reading,
             *fit.warnings,
             *withheld,
             *warn_of_no_switching_time(fmea),
@@ -160,6 +175,14 @@ def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
         new_devices=new_devices.drop("circuit"),
         annual_saidi=tables.percentiles(yearly),
         calibration=fit.table,
+        zones=fit.zones,
+        transfers=tables.transfers(network),
+        coverage=network.survey.coverage,
+        flaws=network.survey.listed,
+        length_km=float(network.sections["length_km"].sum()),
+        customers_left_out=network.survey.customers_left_out,
+        _calibrated_to=fit.source,
+        _map=partial(feeder_map, network, sections, new_devices) if network.geography else None,
         unmatched_feeders=fit.unmatched,
         set_aside=fit.set_aside,
         actions=offered,
@@ -167,6 +190,17 @@ def run(inputs: FeederInputs, economics: Economics) -> FeederResult:
         _yearly_saidi_min=yearly,
         _every_place_tried=all(trial.complete for trial in trials.values()),
     )
+
+
+def _once_calibrated(warning: Problem, source: str | None) -> Problem:
+    """Typical rates that have been calibrated only share the failures out."""
+    if not source or (warning.code, warning.setting) != (PLACEHOLDER, "equipment"):
+        return warning
+    text = (
+        f"Each feeder is calibrated to {source}. Within it, failures are shared out by typical "
+        "rates, which are placeholders."
+    )
+    return warning._with(text=text)
 
 
 def _proposed(

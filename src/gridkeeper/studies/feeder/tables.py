@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from gridkeeper.arrays import Floats, totals
+from gridkeeper.arrays import Floats, Ints, totals
 from gridkeeper.methods.radial.fmea import Consequences, Fmea
 from gridkeeper.methods.radial.placement import Placements
 from gridkeeper.model.radial import Device, RadialNetwork
@@ -169,3 +169,20 @@ def percentiles(yearly: Floats) -> pl.DataFrame:
     )
     columns = {"share_of_years": share, "saidi_min": middle, "saidi_error_min": (high - low) / 2}
     return pl.DataFrame(columns)
+
+
+def transfers(network: RadialNetwork) -> pl.DataFrame:
+    """A row for each way in which a tie can be used, where a rating limits it."""
+    ties, sections = network.grid.ties, network.sections
+    spare = np.full(ties.ends.shape, np.inf) if ties.spare_mw is None else ties.spare_mw
+
+    def feeder(ends: Ints) -> pl.Series:
+        return pl.Series(ends.ravel()).replace_strict(*sections["end", "feeder"], default=None)
+
+    columns = {
+        "tie": network.ties["tie"].gather(np.arange(spare.size) // 2),
+        "from_feeder": feeder(ties.ends[:, ::-1]),
+        "to_feeder": feeder(ties.ends),
+        "spare_mw": spare.ravel(),
+    }
+    return pl.DataFrame(columns).filter(pl.col("spare_mw").is_finite())

@@ -1,6 +1,7 @@
 """How reliable were we, and why? The indices of IEEE 1366."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import polars as pl
@@ -16,9 +17,11 @@ from gridkeeper.studies.common.outages.interruptions import (
     OutageResult,
     prepare,
 )
+from gridkeeper.studies.common.outages.maps import has_places
 from gridkeeper.studies.common.outages.served import check_against_served
 from gridkeeper.studies.common.outages.settings import OutageSettings
 from gridkeeper.studies.history.indices import OUTAGE_MINUTES, indices, sums
+from gridkeeper.studies.history.maps import history_map
 from gridkeeper.wording import count
 
 NO_FEEDER, NO_REGION = "(no feeder)", "(no region)"
@@ -90,6 +93,7 @@ def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> 
         .select("date", MINUTES, saidi_min=MINUTES / served, major_event_day="major")
     )
     major_days = daily.filter("major_event_day").drop("major_event_day")
+    is_placed = has_places(interruptions.rows, table)
     return HistoryResult(
         warnings=(*doubts, *interruptions.warnings, *_limits(interruptions, table, counted)),
         _settings=settings,
@@ -101,6 +105,7 @@ def run(log: OutageLog, table: FeederTable | None, settings: OutageSettings) -> 
         by_year=_by_year(interruptions, totals, served),
         by_region=by_region,
         by_feeder=by_feeder,
+        _map=partial(history_map, interruptions.rows, table, by_feeder) if is_placed else None,
         by_cause=_ranked(by_cause, "cause", MINUTES).with_columns(
             cumulative_share=pl.col("share").cum_sum()
         ),

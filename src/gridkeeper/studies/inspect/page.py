@@ -7,7 +7,7 @@ import polars as pl
 from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
-from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.reports.page import ACTIONS, SURVEY, Chart, Figure, Page, Table, amount
 from gridkeeper.studies.common.radial.plausibility import lacking_protection
 from gridkeeper.studies.inspect.columns import COLUMNS
 from gridkeeper.studies.inspect.deterioration import Model
@@ -39,7 +39,7 @@ def page(result: InspectionResult) -> Page:
         findings=[*costs[2:], *_findings(result)],
         figures=_figures(result),
         charts=[chart for build in builders if (chart := build(result))],
-        tables=[*_tables(result), ACTIONS],
+        tables=[*_tables(result), *SURVEY, ACTIONS],
         columns=COLUMNS,
         assumptions=_assumptions(result),
         currency=result.currency,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from math import fsum
 from typing import ClassVar
 
@@ -21,6 +22,7 @@ from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.studies.inspect import actions, assumptions, schedule, tables
 from gridkeeper.studies.inspect.deterioration import Model
 from gridkeeper.studies.inspect.inputs import InspectionInputs
+from gridkeeper.studies.inspect.maps import inspection_map
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
 from gridkeeper.studies.inspect.register import register_of
 from gridkeeper.wording import count, listing
@@ -44,6 +46,7 @@ class InspectionResult(PricedResult):
         decisions: Whether to maintain an asset that is found in each condition.
         calendar: The dated inspections, and the maintenance to do now.
         cost_by_interval: Each feeder's yearly cost at other intervals.
+        coverage, flaws: What was left out of a GIS, CIM or CYME network, and what is wrong with it.
     """
 
     study: ClassVar[str] = "inspect"
@@ -75,6 +78,8 @@ class InspectionResult(PricedResult):
     calendar: pl.DataFrame
     cost_by_interval: pl.DataFrame
     transitions: pl.DataFrame
+    coverage: pl.DataFrame
+    flaws: pl.DataFrame
     actions: pl.DataFrame
     asset_benefits: pl.DataFrame
     _models: dict[str, Model]
@@ -109,6 +114,7 @@ def run(inputs: InspectionInputs, economics: Economics) -> InspectionResult:
     assets = tables.assets(planner, interval, now, decisions, parts, never, present)
     offered = actions.proposed(planner, interval, by_feeder)
     begin_stage("Building the tables")
+    network = inputs.network
     return InspectionResult(
         warnings=(
             *register.doubts,
@@ -136,6 +142,9 @@ def run(inputs: InspectionInputs, economics: Economics) -> InspectionResult:
         never_inspect_interruption_cost_per_year=uninspected,
         placeholders_decide=any(one.basis == STAND_IN for one in rests_on),
         _models=settings.models,
+        coverage=network.survey.coverage,
+        flaws=network.survey.listed,
+        _map=partial(inspection_map, network, assets) if network.geography else None,
         _sources=inputs.sources,
         expected_cost=cost,
         never_inspect_cost=float(never.sum()),

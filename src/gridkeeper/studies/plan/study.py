@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,7 @@ from gridkeeper.model.assumptions import table_of
 from gridkeeper.progress import begin_stage
 from gridkeeper.studies.common.economics.assumed import Assumed
 from gridkeeper.studies.common.outages.interruptions import prepare
+from gridkeeper.studies.common.outages.maps import has_places
 from gridkeeper.studies.common.outages.served import check_against_served
 from gridkeeper.studies.plan import actions, alternatives, assumptions, failure_record, tables
 from gridkeeper.studies.plan.backtest import forecast_scores, interval_of, track_record, variance_of
@@ -19,6 +21,7 @@ from gridkeeper.studies.plan.cautions import cautions
 from gridkeeper.studies.plan.forcing import with_forced
 from gridkeeper.studies.plan.forecasts import Forecaster
 from gridkeeper.studies.plan.inputs import PlanInputs, table_from
+from gridkeeper.studies.plan.maps import plan_map
 from gridkeeper.studies.plan.prices import interruption_prices
 from gridkeeper.studies.plan.result import PlanResult
 from gridkeeper.studies.plan.task_options import options_for
@@ -80,7 +83,7 @@ def run(inputs: PlanInputs) -> PlanResult:
     task_names = {cause: task.name for task in settings.tasks for cause in task.causes}
     task = pl.col("cause").replace_strict(task_names, default=None, return_dtype=pl.String)
     sensitivity = assumptions.sensitivity_of(table_of(rests_on), options, benefit, plan.chosen)
-    served = interruptions.customers_served
+    served, is_placed = interruptions.customers_served, has_places(interruptions.rows, table)
     result = PlanResult(
         warnings=(
             *placeholders,
@@ -114,6 +117,7 @@ def run(inputs: PlanInputs) -> PlanResult:
         realised_share=record.whole["realised_share"] if record.whole else None,
         placeholders_decide=bool(sensitivity["decides"].any()),
         tasks=tasks,
+        _map=partial(plan_map, interruptions.rows, table, feeders, tasks) if is_placed else None,
         task_totals=tables.task_totals(tasks),
         regions=tables.regions(tasks, feeders),
         feeders=feeders,

@@ -15,6 +15,7 @@ from gridkeeper.execution.checkpoints import FOLDER
 from gridkeeper.model.actions import SCHEMA
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
+from gridkeeper.readers.results.maps import map_in
 from gridkeeper.readers.results.summary import summary_in, warnings_in
 from gridkeeper.readers.table.instructions import Instructions, options_used
 from gridkeeper.readers.table.opening import files_of
@@ -157,6 +158,7 @@ class _Gatherer:
         found = results.of_study(
             name, summary, result.warnings, completed(actions), result._risk_model, assumptions
         )
+        found = replace(found, map=result._map)
         if not study_named(result.study).discounts:
             return found
         stored = Stored(result._settings, result.tables.__getitem__)
@@ -194,6 +196,7 @@ class _Gatherer:
         report = folder / "report.html"
         return replace(
             found,
+            map=partial(map_in, folder),
             report=report if report.is_file() else None,
             warnings=(*found.warnings, *warnings),
         )

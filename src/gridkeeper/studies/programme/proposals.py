@@ -1,5 +1,6 @@
 """The actions of one study, or of one sheet of projects."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from gridkeeper.model.assumptions import table_of
+from gridkeeper.model.maps import Map
 from gridkeeper.problems import Problem
 
 if TYPE_CHECKING:
@@ -39,5 +41,6 @@ class Proposals:
     assumptions: pl.DataFrame = field(default_factory=lambda: table_of([]))
     price_year: int | None = None
     network: "StudiedNetwork | None" = None
+    map: Callable[[], Map | None] | None = None
     asset_benefits: pl.DataFrame | None = None
     """Each asset's part in the benefit of an inspection."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -16,6 +17,7 @@ from gridkeeper.studies.common.economics.result import PricedResult
 from gridkeeper.studies.programme import assumptions, comparisons, tables
 from gridkeeper.studies.programme.catalogue import catalogue_of
 from gridkeeper.studies.programme.inputs import ProgrammeInputs
+from gridkeeper.studies.programme.maps import programme_map
 from gridkeeper.studies.programme.optimiser import Choice, choose
 from gridkeeper.studies.programme.selection import selection_of
 from gridkeeper.studies.programme.settings import ProgrammeSettings
@@ -98,6 +100,7 @@ def run(inputs: ProgrammeInputs, economics: Economics) -> ProgrammeResult:
         tables.choices(selection, valuation, in_scenarios),
         tables.by_year(selection, choice, valuation),
     )
+    funded = tables.funded(choices, valuation)
     begin_stage("Varying each assumption")
     is_varied = choice.variables <= comparisons.VARIED_UP_TO
     varied = rests_on if is_varied else rests_on.clear()
@@ -135,7 +138,8 @@ def run(inputs: ProgrammeInputs, economics: Economics) -> ProgrammeResult:
         saidi_before_min=selection.saidi[0] if selection.saidi else None,
         saidi_after_min=by_year["saidi_min"][-1],
         scenarios=solved,
-        funded=tables.funded(choices, valuation),
+        funded=funded,
+        _map=partial(programme_map, inputs.proposals, funded),
         choices=tables.ranked(choices),
         left_out=tables.left_out(choices),
         by_year=by_year,

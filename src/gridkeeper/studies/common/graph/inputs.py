@@ -13,8 +13,11 @@ from gridkeeper.model.graph import NamedGraph, complement
 from gridkeeper.model.identity import fingerprint, identity_of
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
+from gridkeeper.readers.exports.graph import ExportedGraph, exported_graph
+from gridkeeper.readers.exports.layouts import LAYER_LAYOUTS
+from gridkeeper.readers.exports.opening import open_export
 from gridkeeper.readers.graphs.assembly import graph_of_case, graph_of_tables
-from gridkeeper.readers.graphs.layouts import GRAPH_LAYOUTS
+from gridkeeper.readers.graphs.layouts import GRAPH_LAYOUTS, LINKS
 from gridkeeper.readers.system_tables.assembly import system_data
 from gridkeeper.readers.system_tables.layouts import SYSTEM_LAYOUTS
 from gridkeeper.readers.table.instructions import Instructions, options_used
@@ -57,6 +60,7 @@ class GraphInputs:
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
     network_id: str
+    exported: ExportedGraph | None = None
 
 
 def gather_graph(
@@ -71,8 +75,14 @@ def gather_graph(
     if "graph" not in given:
         raise missing_input("graph", "a graph or a case", "rbts-allocation")
 
-    instructions = replace(instructions_from(reading, [*_TABLES.values()]), files=settings.files)
-    opened, case = _opened(given["graph"], instructions)
+    layouts = [*_TABLES.values(), *LAYER_LAYOUTS.values()]
+    instructions = replace(instructions_from(reading, layouts), files=settings.files)
+    exported = _exported(given["graph"], instructions, settings)
+    opened, case = (
+        (TableSet(exported.sources[0].name, exported.tables, generated=True), None)
+        if exported
+        else _opened(given["graph"], instructions)
+    )
     own = {
         key: examples.named(one).input(key) if is_example(one) else one
         for key, one in given.items()
@@ -99,6 +109,9 @@ def gather_graph(
     offers = {key: read.pop(key) for key in _OFFERS}
 
     sources = [*([case._source] if case else []), *(table.source for table in tables.values())]
+    if exported:
+        sources = [*exported.sources, *(tables[key].source for key in own if key in tables)]
+        warnings += exported.warnings
     warnings += [warning for table in read.values() for warning in table.warnings]
     warnings += [*opened.warn_of_unread(sources), *instructions.check_followed(sources)]
     if isinstance(given["graph"], Case):
@@ -108,7 +121,13 @@ def gather_graph(
     }
     identity = identity_of(case._network) if case else fingerprint(named.parts.select("part"))
     return GraphInputs(
-        named, offers, settings.updated(complete), tuple(sources), tuple(warnings), identity
+        named,
+        offers,
+        settings.updated(complete),
+        tuple(sources),
+        tuple(warnings),
+        identity,
+        exported,
     )
 
 
@@ -121,6 +140,12 @@ def _settings(config: ConfigInput, overrides: dict[str, Any]) -> GraphSettings:
         settings = layered_settings(GraphSettings, config, tables | rest, "graph")
         return settings.updated({"graph": name})
     return layered_settings(GraphSettings, config, overrides, "graph")
+
+
+def _exported(graph: Any, asked: Instructions, settings: GraphSettings) -> ExportedGraph | None:
+    (request,) = asked.requests([graph], ["graph"])
+    export = None if is_example(graph) else open_export(graph, request, settings, LINKS)
+    return exported_graph(export, settings, settings.link_reliability) if export else None
 
 
 def _opened(graph: Any, instructions: Instructions) -> tuple[TableSet, Case | None]:

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from gridkeeper.settings.base import StudySettings
+from gridkeeper.settings.exports import EXPORT_FORMATS, ExportSettings
 from gridkeeper.settings.kinds import CountOrZero, Share
 from gridkeeper.settings.options import (
     CASE_FORMATS,
@@ -15,11 +16,12 @@ from gridkeeper.settings.options import (
 )
 
 
-class SharedGraphSettings(StudySettings):
+class SharedGraphSettings(ExportSettings, StudySettings):
     graph: str | None = main_input(
         "GRAPH",
-        "The graph: a folder of tables, a workbook, or a transmission case.",
-        formats=CASE_FORMATS,
+        "The graph: a folder of tables, a workbook, a transmission case, or a distribution "
+        "network from a GIS, CIM or CYME.",
+        formats=(*CASE_FORMATS, *EXPORT_FORMATS),
     )
     units: str | None = input_file(
         "The generating units' outage data, where the graph is a transmission case."

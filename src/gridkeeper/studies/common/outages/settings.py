@@ -34,7 +34,9 @@ class OutageSettings(StudySettings):
         (),
     )
     feeders: str | None = input_file(
-        "The feeder table, with each feeder's length, customers and region.", COMMON
+        "The feeder table, with each feeder's length, customers and region, or a layer of lines.",
+        COMMON,
+        formats=("gis",),
     )
     customers_served: Count | None = option(
         None,

@@ -9,9 +9,11 @@ from gridkeeper import examples
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
+from gridkeeper.readers.exports.layouts import LAYER_LAYOUTS
 from gridkeeper.readers.outages.layouts import OUTAGE_LOG
 from gridkeeper.readers.radial.assembly import assemble
 from gridkeeper.readers.radial.converted import Converted
+from gridkeeper.readers.radial.geography import geography_of
 from gridkeeper.readers.radial.layouts import DEVICES, NETWORK_LAYOUTS
 from gridkeeper.readers.radial.opening import open_network
 from gridkeeper.readers.table.instructions import Instructions, options_used
@@ -59,12 +61,12 @@ class NetworkReading:
         if "network" not in self._given:
             raise missing_input("network", "a radial network", "rbts-bus2")
         self.logs = logs or [beside(config, name) for name in settings.logs]
-        layouts = [*_LAYOUTS.values(), OUTAGE_LOG]
+        layouts = [*_LAYOUTS.values(), OUTAGE_LOG, *LAYER_LAYOUTS.values()]
         self.instructions = replace(instructions_from(reading, layouts), files=settings.files)
 
         own = {key: self._given[key] for key in _REPLACEABLE if key in self._given}
         self._opened, model = _opened(
-            self._given["network"], self.instructions, own_rates="equipment" in own
+            self._given["network"], self.instructions, settings, own_rates="equipment" in own
         )
         wanted = {key: one for key, one in _LAYOUTS.items() if with_assets or key != "assets"}
         tables = self._opened.read(
@@ -73,15 +75,16 @@ class NetworkReading:
         read = {key: strict_table(one, tables.get(key)) for key, one in _LAYOUTS.items()}
         for key, table in read.items():
             table.warn_of_unused_columns(_LAYOUTS[key])
-        self.network, self._warnings = assemble(
-            read, model, settings.supply_points, settings.fuse_laterals
-        )
+        # An export's reader has already taken the user's supply points.
+        supply_points = () if model and model.survey.coverage.height else settings.supply_points
+        network, self._warnings = assemble(read, model, supply_points, settings.fuse_laterals)
+        self.network = replace(network, geography=geography_of(network, model, settings.crs))
         self.assets = read["assets"]
         if "devices" in own and "devices" not in tables:
             text = "The table of devices has no rows, so none was added."
             self._warnings.append(Problem("no_rows", text, setting="devices"))
 
-        self._sources = [model.source] if model else []
+        self._sources = [model.source, *model.other_sources] if model else []
         self._sources += [table.source for key, table in tables.items() if key in own or not model]
         if model:
             for key in model.doubts:
@@ -108,9 +111,9 @@ class NetworkReading:
 
 
 def _opened(
-    network: Any, instructions: Instructions, own_rates: bool
+    network: Any, instructions: Instructions, settings: RadialSettings, own_rates: bool
 ) -> tuple[TableSet, Converted | None]:
     if is_example(network):
         return TableSet(network, examples.named(network).input("network")), None
-    options = instructions.requests([network], ["network"])[0].options
-    return open_network(network, options.encoding, own_rates)
+    (request,) = instructions.requests([network], ["network"])
+    return open_network(network, request, settings, own_rates)

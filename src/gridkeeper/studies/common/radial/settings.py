@@ -1,8 +1,9 @@
 """Settings that the studies of a radial network share."""
 
 from gridkeeper.settings.base import StudySettings
-from gridkeeper.settings.kinds import Positive, Share, Texts
-from gridkeeper.settings.options import COMMON, FLAG, Flag, Settings, input_file, main_input, option
+from gridkeeper.settings.exports import EXPORT_FORMATS, ExportSettings
+from gridkeeper.settings.kinds import Positive, Share
+from gridkeeper.settings.options import COMMON, FLAG, Settings, input_file, main_input, option
 from gridkeeper.studies.common.lost_load import PLACEHOLDER_INTERRUPTION_PRICE
 
 
@@ -18,12 +19,12 @@ class FailureToOperate(Settings):
     )
 
 
-class NetworkSettings(StudySettings):
+class NetworkSettings(ExportSettings, StudySettings):
     network: str | None = main_input(
         "NETWORK",
-        "The radial network: a folder of tables, a workbook, an OpenDSS .dss file or a pandapower "
-        ".json file.",
-        formats=("opendss", "pandapower"),
+        "The radial network: a folder of tables, a workbook, GIS layers, a CIM or CYME export, an "
+        "OpenDSS .dss file or a pandapower .json file.",
+        formats=("opendss", "pandapower", *EXPORT_FORMATS),
     )
     equipment: str | None = input_file(
         "A table of failure rates and repair times, in place of the network's own.", COMMON
@@ -46,12 +47,6 @@ class NetworkSettings(StudySettings):
     damage: str | None = input_file(
         "A table of customer damage functions: what an outage of each length costs each sector. "
         "It replaces the network's own."
-    )
-    supply_points: Texts = option(
-        (),
-        "The nodes at which the network is supplied. Sections may then be written in either "
-        "direction, and any that none of these nodes reaches is an error.",
-        flag=Flag("supply-point", "NODE"),
     )
 
     interruption_price: Positive | None = option(

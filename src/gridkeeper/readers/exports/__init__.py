@@ -1,0 +1,1 @@
+"""Networks as a utility's own systems export them: GIS layers, CIM and CYME."""
