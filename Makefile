@@ -38,6 +38,7 @@ benchmark: .venv/.tools
 	$(INSTALL) --no-deps assetra xarray
 	$(BIN)/python benchmarks/adequacy.py $(wildcard ../shared/data)
 	$(BIN)/python benchmarks/radial.py $(wildcard ../shared/data/opendss-8500)
+	$(BIN)/python benchmarks/gis.py
 	$(BIN)/python benchmarks/inspection.py
 	$(BIN)/python benchmarks/connectivity.py ../shared/data/cases
 	$(BIN)/python benchmarks/cascade.py ../shared/data/cases
@@ -61,7 +62,7 @@ lowest: .venv/.product
 
 .venv/.product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(INSTALL) -e .
+	$(INSTALL) -e ".[gis]"
 	touch $@
 
 .venv/.tools: .venv/.product

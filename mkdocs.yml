@@ -64,10 +64,12 @@ nav:
           - Transmission cases: cases.md
           - The tables of a year: year.md
           - Radial networks: networks.md
+          - GIS, CIM and CYME: gis.md
           - Graphs: graphs.md
           - Actions and projects: actions.md
           - Columns: columns.md
       - Outputs: outputs.md
+      - Maps: maps.md
       - Python API: api.md
       - Glossary: glossary.md
       - Validation: validation.md

@@ -18,6 +18,7 @@ import gridkeeper
 from gridkeeper.cli.flags import flag_of, options_of
 from gridkeeper.cli.tools import TOOLS
 from gridkeeper.examples import named
+from gridkeeper.readers.exports.layouts import LAYER_LAYOUTS
 from gridkeeper.readers.table.layout import Column, Layout
 from gridkeeper.settings.base import FileOptions, Folders, StudySettings, Workers
 from gridkeeper.settings.options import REQUIRED, Option, Settings, heading_of, section_in
@@ -233,6 +234,14 @@ def columns() -> str:
     return "\n".join(parts)
 
 
+def layers() -> str:
+    headings = ["Role", "Meaning", "Units", "Attributes also recognised"]
+    return "\n".join(
+        f"### {role.capitalize()}\n\n{table(headings, map(column_row, layout.columns))}"
+        for role, layout in LAYER_LAYOUTS.items()
+    )
+
+
 def signature_of(function: Any) -> str:
     """Without its types, which the docstring gives in words."""
     parameters = inspect.signature(function).parameters.values()
@@ -300,7 +309,9 @@ def api() -> str:
     return "\n".join(filter(None, parts))
 
 
-PARTS = {one.__name__: one for one in (opening, studies, tools, examples, settings, columns, api)}
+PARTS = {
+    one.__name__: one for one in (opening, studies, tools, examples, settings, columns, layers, api)
+}
 
 
 def refreshed(text: str) -> str:

@@ -8,6 +8,7 @@ from scipy import stats
 
 from gridkeeper.methods.ageing import renewal
 from gridkeeper.methods.ageing.renewal import AgeReplacement
+from gridkeeper.methods.ageing.risk import RiskReplacement
 from gridkeeper.methods.ageing.survival import Weibull
 
 from money.inputs import cost_of_keeping, least_cost_from_new
@@ -27,7 +28,9 @@ def test_the_best_age_its_cost_and_the_cost_of_waiting(force):
         - (10 + from_new)
         for now, wait in zip(ages, years, strict=True)
     ]
-    assert policy.cost_of_waiting(ages, years) == pytest.approx(extra, rel=1e-3)
+    each = RiskReplacement(LIFE, LIFE, np.full(4, 10.0), np.full(4, 70.0), force)
+    assert each.due_age(ages) == pytest.approx([policy.best_age()] * 4)
+    assert each.cost_of_waiting(ages, years) == pytest.approx(extra, rel=1e-3)
 
 
 @pytest.mark.parametrize(("shape", "failure_cost"), [(0.8, 70), (1, 70), (3, 10), (1.01, 11)])

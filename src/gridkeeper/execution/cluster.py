@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -98,7 +99,7 @@ class Cluster:
     def __init__(self, prepare: Prepare, client: Any) -> None:
         self.client, self.job = client, uuid.uuid4().hex
         self.shared = client.submit(bytes, pickle.dumps(prepare), key=f"network-{self.job}")
-        self.executor = client.get_executor(pure=False)
+        self.running: set[Any] = set()
 
     @property
     def workers(self) -> int:
@@ -106,11 +107,22 @@ class Cluster:
 
     def submit(self, batch: Any) -> Future[Outcome]:
         """The batch is pickled, or Dask would search it for tasks of its own."""
+        future: Future[Outcome] = Future()
+        future.set_running_or_notify_cancel()
         with _while_the_cluster_lasts(self.client):
-            future: Future[Outcome] = self.executor.submit(
-                _work, self.job, self.shared, pickle.dumps(batch)
-            )
+            arguments = (self.job, self.shared, pickle.dumps(batch))
+            remote = self.client.submit(_work, *arguments, pure=False)
+        self.running.add(remote)
+        remote.add_done_callback(partial(self._relay, future))
         return future
+
+    def _relay(self, future: Future[Outcome], remote: Any) -> None:
+        """Dask's own executor fails if a worker dies just as its result is being fetched."""
+        try:
+            future.set_result(remote.result())
+        except BaseException as error:
+            future.set_exception(error)
+        self.running.discard(remote)
 
     def outcome(self, future: Future[Outcome]) -> Outcome:
         with _while_the_cluster_lasts(self.client):
@@ -118,7 +130,7 @@ class Cluster:
 
     def close(self) -> None:
         if self.client.status == "running":
-            self.executor.shutdown(wait=False)
+            self.client.cancel([*self.running])
             self.shared.release()
 
 

@@ -4,7 +4,6 @@ The force of interest is the continuous discount rate, ln(1 + the yearly rate).
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.integrate import quad
@@ -18,24 +17,25 @@ from gridkeeper.methods.ageing.survival import Weibull
 _AGE_BINS = 500
 _NODES = 200
 _CERTAIN_HAZARD = 30
-_NEARLY_ALL = 1 - 1e-9
+NEARLY_ALL = 1 - 1e-9
 """A replacement age beyond that by which this share has failed is no different from never."""
 
 
-def coming_failures(life: Weibull, ages: Floats, years: int) -> Floats:
-    """The expected failures in each year, if each unit that fails is replaced by a new one."""
+def coming_failures(life: Weibull, ages: Floats, years: int, new: Weibull | None = None) -> Floats:
+    """The expected failures in each year, if each unit that fails is replaced by a `new` one."""
+    new = new or life
     if len(ages) > _AGE_BINS:
         band = np.unique((ages / (ages.max() or 1) * _AGE_BINS).round(), return_inverse=True)[1]
         units = totals(band, None, 0)
         ages = totals(band, ages, 0) / units
     else:
         units = np.ones(len(ages))
-    steps = int(np.clip(100 / life.scale, 24, max(5000 // years, 24)))
+    steps = int(np.clip(100 / min(life.scale, new.scale), 24, max(5000 // years, 24)))
     times = np.arange(years * steps + 1) / steps
     added_hazard = life.cumulative_hazard(ages + times[:, None]) - life.cumulative_hazard(ages)
     first = np.diff(dot(-np.expm1(-added_hazard), units))
     # The renewal equation, with each failure in the middle of its step.
-    renewal_step = np.diff(1 - life.survival(times[1:] - 0.5 / steps), prepend=0)
+    renewal_step = np.diff(1 - new.survival(times[1:] - 0.5 / steps), prepend=0)
     feedback = np.append(max(1 - renewal_step[0], 1e-9), -renewal_step[1:])
     return np.asarray(lfilter([1.0], feedback, first).reshape(years, steps).sum(axis=1))
 
@@ -95,24 +95,9 @@ class AgeReplacement:
 
         return float(brentq(excess, 0, self._oldest)) if excess(self._oldest) > 0 else np.inf
 
-    def cost_of_waiting(self, ages: Floats, years: Floats) -> Floats:
-        """The extra cost of keeping a unit for these years, or until it fails, in present value.
-
-            (failure − planned cost) × failed − (δ × planned cost + g) × served
-
-        δ is the force of interest, and g the yearly cost of the best policy from new.
-        """
-        served, failed = while_waiting(self.life, ages, years, self.force_of_interest)
-        saved_a_year = self.force_of_interest * self.planned_cost + self._least_cost_per_year
-        return (self.failure_cost - self.planned_cost) * failed - saved_a_year * served
-
-    @cached_property
-    def _least_cost_per_year(self) -> float:
-        return self.cost_per_year(self.best_age())
-
     @property
     def _oldest(self) -> float:
-        return self.life.age_when_failed(_NEARLY_ALL)
+        return self.life.age_when_failed(NEARLY_ALL)
 
     def _cycle(self, age: float) -> tuple[float, float, float]:
         """One unit's years of service, and its probabilities of replacement and of failure.

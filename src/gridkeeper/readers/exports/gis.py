@@ -34,7 +34,7 @@ from gridkeeper.readers.gis.nearness import Spans, nearest_point
 from gridkeeper.readers.radial.wiring import keys_of
 from gridkeeper.readers.table.request import Request
 from gridkeeper.settings.exports import ExportSettings
-from gridkeeper.wording import count, listing, rounded
+from gridkeeper.wording import listing, rounded
 
 _FAR_FROM_DRAWN = 1.5
 
@@ -110,6 +110,7 @@ class _Network:
     def export(self, supply_points: Sequence[str]) -> Export:
         wires, placing = self.wires, self.placing
         self._join_secondaries()
+        placing.complete_ties()
         switches = placing.bridge(self._switches_on_lines())
         closed, open_ = switches.filter(~pl.col("is_open")), switches.filter("is_open")
         # An open switch beside a closed one, or beside a regulator, is its bypass.
@@ -134,7 +135,7 @@ class _Network:
         )
         retired = self.features.retired
         return Export(
-            self._sources_with(supplies),
+            self._sources(),
             links,
             conformed(LOADS, loads.with_columns(node=pl.Series(node).replace(-1, None))),
             supplies,
@@ -306,7 +307,7 @@ class _Network:
         true_km = np.bincount(drawn.feature, self.plane.lengths_km(drawn), lines.height)
         return float(lines["length_km"].fill_null(pl.Series(true_km)).sum())
 
-    def _sources_with(self, supplies: pl.DataFrame) -> tuple[Source, ...]:
+    def _sources(self) -> tuple[Source, ...]:
         first, *others = self.features.sources
         by = (
             "node ids"
@@ -314,8 +315,7 @@ class _Network:
             else f"geometry, within {self.settings.tolerance_m:g} m"
         )
         note = (
-            f"The lines are joined by {by}, and have {count(supplies.height, 'supply point')}. "
-            "Each distribution transformer is taken to have a fuse."
+            f"The lines are joined by {by}. Each distribution transformer is taken to have a fuse."
         )
         return (replace(first, notes=(*first.notes, note)), *others)
 

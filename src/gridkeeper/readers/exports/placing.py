@@ -36,6 +36,32 @@ class Placing:
         links = ends_of(self.links.filter(~pl.col("is_open")))
         return np.concatenate([np.where(is_open, pieces[:, :1], pieces), links])
 
+    def complete_ties(self) -> None:
+        """Join an open switch that has a line on one side only to another that ends beside it."""
+        wires, ends = self.wires, ends_of(self.links)
+        degree = wires.degree() + np.bincount(ends.ravel(), minlength=wires.size)
+        ends = np.where(degree[ends[:, :1]] == 1, ends[:, ::-1], ends)
+        is_half = (degree[ends[:, 1]] == 1) & (wires.degree()[ends[:, 1]] == 0)
+        closed = ends_of(self.links.filter(~pl.col("is_open")))
+        tips = pl.DataFrame({"spot": wires.spot, "node": wires.node}).unique(maintain_order=True)
+        others = tips.filter(~np.isin(tips["node"].to_numpy(), closed))
+        completed = (
+            self.links.with_row_index()
+            .with_columns(a=ends[:, 0])
+            .filter(is_half, "is_open")
+            .join(tips, left_on="a", right_on="node", maintain_order="left")
+            .join(others, on="spot", maintain_order="left_right")
+            .filter(pl.col("node") != pl.col("a"))
+            .unique("index", keep="first", maintain_order=True)
+            .with_columns(b="node")
+        )
+        note = "Only one of its nodes is on a line. It was joined to the line that stops beside it."
+        self.flaws.append(flaws_of(completed, "half-connected tie", note))
+        rest = self.links.with_row_index().join(
+            completed, on="index", how="anti", maintain_order="left"
+        )
+        self.links = conformed(LINKS, rest, completed)
+
     def bridge(self, switches: pl.DataFrame) -> pl.DataFrame:
         """A switch where a line stops at another node joins the two. Returns the rest."""
         wires = self.wires

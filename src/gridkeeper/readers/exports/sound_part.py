@@ -172,6 +172,7 @@ class SoundPart:
             to_node=self.names.gather(end),
             head_device=head.otherwise(device).replace_strict(_DEVICE_NAMES, default=None),
             failures_per_year=pl.when(pl.col("equipment").is_in(_NEVER_FAIL)).then(0.0),
+            switching_h=pl.when(pl.col("equipment").is_in(_NEVER_FAIL)).then(1.0),
             rating_mw=pl.min_horizontal(
                 pl.coalesce("rating_mw", mva).replace(0, None), capacity.replace(0, None)
             ),

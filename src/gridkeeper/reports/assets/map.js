@@ -7,7 +7,8 @@ const MAP_LOOKS = {
   risk: { width: 2.5, radius: 3.5 },
   device: { colour: "#ffffff", edge: INK, width: 1, radius: 3 },
   flaw: { colour: "#b0189c", edge: "#ffffff", width: 3, radius: 4.5 },
-  work: { colour: "#0f9d8a", edge: "#ffffff", width: 9, radius: 7, alpha: 0.3 },
+  work: { colour: "#0f9d8a", width: 9, radius: 7, alpha: 0.3, isRing: true },
+  chosen: { width: 8, radius: 11, alpha: 0.45, isRing: true },
 };
 const DEVICE_COLOURS = { breaker: INK, recloser: "#1f5f99", fuse: "#ffe28a", disconnect: "#ffffff", "open point": "#2e8b57", supply: "#7b4fc9" };
 const LABELLED = 60, REST_MS = 120, REACH_PX = 12;
@@ -206,9 +207,7 @@ class MapView {
     for (const layer of layers.filter((one) => one.look === "work")) this.paint(pen, layer, layer.byColour, layer.style, "lines");
     for (const layer of layers) seen.set(layer, this.paint(pen, layer, layer.byColour, layer.style, layer.look === "work" ? "points" : "both"));
     if (this.chosen?.layer.shown) {
-      const ring = { colour: "#00000000", edge: INK, width: 7, radius: 10, alpha: 0.45 };
-      this.paint(pen, this.chosen.layer, [[ring.colour, this.chosen.parts]], ring, "points");
-      this.paint(pen, this.chosen.layer, [[INK, this.chosen.parts]], ring, "lines");
+      this.paint(pen, this.chosen.layer, [[INK, this.chosen.parts]], MAP_LOOKS.chosen, "both");
     }
     for (const [layer, features] of seen) if (layer.value && features.size <= LABELLED) this.label(pen, layer, features);
     this.drawn = this.view;
@@ -252,7 +251,8 @@ class MapView {
       Object.assign(pen, { strokeStyle: colour, lineWidth: crowded && !style.alpha ? 1 : style.width, lineCap: "round", globalAlpha: style.alpha ?? 1 });
       pen.stroke(lines);
       Object.assign(pen, { fillStyle: colour, strokeStyle: style.edge ?? "#ffffffaa", lineWidth: crowded ? 0.4 : 1.2, globalAlpha: 1 });
-      pen.fill(dots);
+      if (style.isRing) Object.assign(pen, { strokeStyle: colour, lineWidth: crowded ? 1 : 2.5 });
+      else pen.fill(dots);
       pen.stroke(dots);
     }
     return seen;

@@ -60,13 +60,15 @@ def layered_settings(
     return validated(model, values | dict(overrides), source)
 
 
-def set_apart(overrides: Mapping[str, Any], main: str) -> tuple[dict[str, Any], dict[str, Any]]:
+def set_apart(
+    overrides: Mapping[str, Any], *objects_for: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """Separate the arguments that a study file could hold from inputs that are in memory."""
     plain = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in overrides.items()}
     objects = {
         key: value
         for key, value in plain.items()
-        if (key == main and not isinstance(value, str)) or is_frame(value)
+        if (key in objects_for and not isinstance(value, str)) or is_frame(value)
     }
     return {key: value for key, value in plain.items() if key not in objects}, objects
 

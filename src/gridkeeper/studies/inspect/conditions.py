@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from gridkeeper.model.conditions import state_number
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.radial import Device, RadialNetwork
-from gridkeeper.model.text import id_key
 from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.problems import Problem
 from gridkeeper.readers.table.strict_table import StrictTable
@@ -94,11 +94,8 @@ def _any(roles: tuple[str, ...]) -> pl.Expr:
 
 
 def _state(table: StrictTable, grades: Mapping[str, str]) -> pl.Expr:
-    own = {id_key(grade): id_key(state) for grade, state in grades.items()}
-    said = id_keys(pl.col("condition")).replace(own)
-    as_new = pl.when(said.is_in(["n", "normal", "new"])).then(0)
-    stated = as_new.otherwise(said.str.extract(r"^d(\d\d?)$").cast(pl.Int64))
-    unclear = said.is_not_null() & stated.is_null()
+    stated = state_number(pl.col("condition"), grades)
+    unclear = pl.col("condition").is_not_null() & stated.is_null()
     table.refuse(
         unclear,
         "condition",

@@ -5,6 +5,7 @@ import polars as pl
 
 from gridkeeper.arrays import Bools, Floats, Ints, totals
 from gridkeeper.methods.inspection.policy import NEVER
+from gridkeeper.model.conditions import state_name
 from gridkeeper.model.units import DAYS_A_YEAR
 from gridkeeper.progress import heartbeat
 from gridkeeper.studies.inspect.planner import COST_PARTS, Planner
@@ -24,7 +25,6 @@ def assets(
     never: Floats,
     present: Floats | None,
 ) -> pl.DataFrame:
-    state = pl.col("state")
     first = decisions.filter("maintain", first_inspection=1)
     rule = first.group_by("index").agg(pl.col("condition").str.join(", "))
     maintain_in = pl.int_range(pl.len()).replace_strict(
@@ -33,7 +33,7 @@ def assets(
     inspected = pl.lit(pl.Series(interval != NEVER))
     return planner.assets.select(
         *("asset", "feeder", "section", "part", "model", "size"),
-        condition=pl.when(state == 0).then(pl.lit("N")).otherwise(pl.format("D{}", state)),
+        condition=state_name(pl.col("state")),
         age_years="age_years",
         interruption_cost_per_failure="interruption_cost",
         maintain_now=now,

@@ -13,4 +13,5 @@ STUDY = Study(
     reading_flags=("date_order",),
     proposes_work=True,
     discounts=True,
+    only_if_chosen=("consequences",),
 )

@@ -41,4 +41,4 @@ def lifetimes(
     with monitored(progress, cancel):
         costs = {"replacement_cost": replacement_cost, "failure_cost": failure_cost}
         economics = gather_economics(config, {"assets": assets, **costs, **settings})
-        return economics.recorded_in(run(*gather_lives(config, economics.arguments), economics))
+        return economics.recorded_in(run(gather_lives(config, economics.arguments), economics))

@@ -1,6 +1,23 @@
 """The heading and number format of each column that only this study has."""
 
 COLUMNS = {
+    "assumed_share": ("Share that is assumption", "0%"),
+    "consequence": ("Consequence, {$}", "0"),
+    "consequence_from": ("Consequence from", "any"),
+    "consequence_to": ("Consequence to", "any"),
+    "failure_cost": ("Cost of a failure, {$}", "0"),
+    "latitude": ("Latitude", "5"),
+    "longitude": ("Longitude", "5"),
+    "lost_mwh": ("Energy lost in a failure, MWh", "3"),
+    "probability_from": ("Chance from", "1%"),
+    "probability_to": ("Chance to", "1%"),
+    "rate_factor": ("Factor on the failure rate", "2"),
+    "replacement_cost": ("Cost of replacing, {$}", "0"),
+    "replacements": ("Planned replacements", "1"),
+    "risk": ("Risk a year", "any"),
+    "spending": ("Spending, {$}", "0"),
+    "weibull_scale": ("Its Weibull scale, years", "1"),
+    "weibull_shape": ("Its Weibull shape", "2"),
     "b10_life_years": ("B10 life (10% failed), years", "1"),
     "chain_error": ("Chain's largest error in survival", "1%"),
     "expected_failures_high": ("Its upper limit", "2"),

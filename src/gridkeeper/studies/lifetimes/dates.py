@@ -16,6 +16,7 @@ _LEFT, _STATUS = pl.coalesce(_FAILED_ON, _REMOVED_ON), pl.col("status")
 _REAL_YEARS = (1901, 2899)
 """Databases write 1900-01-01 or 9999-12-31 for no date."""
 _LATE_FIRST_FAILURE_YEARS = 10
+_MANY_DATES, _HEAPED_SHARE, _MIDDLE_OF_A_YEAR = 20, 0.2, ((7, 1), (7, 2))
 
 
 def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
@@ -39,6 +40,7 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
                 "If so, give {observed_until:DATE}.",
             )
         )
+    warnings += _warn_of_one_date(every["installed"].drop_nulls())
     failure = pl.coalesce(_FAILED_ON, pl.when(_STATUS == "failed").then(_REMOVED_ON))
     oldest, earliest = every.select(_INSTALLED.min(), failure.min()).row(0)
     unstated = not (settings.observed_from or sheets[0].header("entry"))
@@ -52,6 +54,20 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
             )
         )
     return until
+
+
+def _warn_of_one_date(installed: pl.Series) -> list[Problem]:
+    """A database often gives its own first day to every asset whose date was lost."""
+    if installed.n_unique() < _MANY_DATES:
+        return []
+    day, assets = installed.value_counts().sort("count", "installed").row(-1)
+    if assets < _HEAPED_SHARE * len(installed) or (day.month, day.day) in _MIDDLE_OF_A_YEAR:
+        return []
+    text = (
+        f"{assets:,} assets were installed on {day}. If that is only when they were first "
+        "recorded, they are older than they seem."
+    )
+    return [Problem("heaped_dates", text)]
 
 
 def _tidy(sheet: StrictTable, latest_real: date) -> None:

@@ -1,11 +1,22 @@
 """The input of a study of lifetimes."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from gridkeeper import examples
+from gridkeeper.errors import InputError
+from gridkeeper.model.source import Source
+from gridkeeper.problems import Problem
+from gridkeeper.readers.gis.files import digest_of
+from gridkeeper.readers.results.folder import table_in
+from gridkeeper.readers.results.summary import summary_in
 from gridkeeper.readers.table.instructions import options_used
+from gridkeeper.readers.table.reader import read_table
+from gridkeeper.readers.table.strict_table import strict_table
+from gridkeeper.settings.base import FileOptions
 from gridkeeper.studies.common.arguments import (
     ConfigInput,
     inputs_named,
@@ -17,28 +28,65 @@ from gridkeeper.studies.common.arguments import (
     reading_and_settings,
     set_apart,
 )
-from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER
-from gridkeeper.studies.lifetimes.model import Lives
+from gridkeeper.studies.lifetimes.layouts import ASSET_REGISTER, EXPECTED_LIVES
+from gridkeeper.studies.lifetimes.model import FeederStudy, Lives
 from gridkeeper.studies.lifetimes.reader import read_lives
 from gridkeeper.studies.lifetimes.settings import LifetimeSettings
+from gridkeeper.studies.lifetimes.terms import listed_terms
 
-LAYOUTS = {"assets": (ASSET_REGISTER,)}
+LAYOUTS = {"assets": (ASSET_REGISTER,), "expected_lives": (EXPECTED_LIVES,), "consequences": ()}
 
 
-def gather_lives(
-    config: ConfigInput, arguments: Mapping[str, Any]
-) -> tuple[Lives, LifetimeSettings]:
+@dataclass(frozen=True)
+class LifetimeInputs:
+    lives: Lives
+    listed: dict[str, dict[str, float]]
+    """Each class's row in the table of expected lives."""
+    feeder_study: FeederStudy | None
+    settings: LifetimeSettings
+
+
+def gather_lives(config: ConfigInput, arguments: Mapping[str, Any]) -> LifetimeInputs:
     reading, overrides = reading_and_settings(arguments)
-    overrides, objects = set_apart(overrides, "assets")
+    overrides, objects = set_apart(overrides, "assets", "consequences")
     settings = layered_settings(LifetimeSettings, config, overrides, "assets")
-    given = (inputs_named(settings, ["assets"], config, overrides) | objects).get("assets")
-    if given is None:
+    given = inputs_named(settings, settings.data_inputs, config, overrides) | objects
+    if (register := given.get("assets")) is None:
         raise missing_input("assets", "an asset register", "fleet")
 
-    instructions = replace(instructions_from(reading, [ASSET_REGISTER]), files=settings.files)
-    content = examples.named(given).input("assets") if is_example(given) else given
-    (files,) = instructions.inputs([content], [given if is_example(given) else "assets"])
-    lives = read_lives(files, settings)
-    unused = instructions.check_followed(lives.sources)
-    complete = {"assets": origin(given), "files": options_used(lives.sources)}
-    return replace(lives, warnings=(*lives.warnings, *unused)), settings.updated(complete)
+    layouts = [ASSET_REGISTER, EXPECTED_LIVES]
+    instructions = replace(instructions_from(reading, layouts), files=settings.files)
+    content = examples.named(register).input("assets") if is_example(register) else register
+    (files,) = instructions.inputs([content], [register if is_example(register) else "assets"])
+    has_prior = bool(settings.expected_life_years) or "expected_lives" in given
+    lives = read_lives(files, settings, has_prior)
+    sources, warnings, listed, study = [*lives.sources], [*lives.warnings], {}, None
+    if "expected_lives" in given:
+        (request,) = instructions.requests([given["expected_lives"]], ["expected_lives"])
+        table = read_table(given["expected_lives"], EXPECTED_LIVES, request)
+        listed = listed_terms(strict_table(EXPECTED_LIVES, table))
+        sources.append(table.source)
+        warnings += table.warnings
+    warnings += instructions.check_followed(sources)
+    complete = {key: origin(one) for key, one in given.items()} | {"files": options_used(sources)}
+    if "consequences" in given:
+        study, used = _feeder_study(given["consequences"])
+        sources += used
+    lives = replace(lives, sources=tuple(sources), warnings=tuple(warnings))
+    return LifetimeInputs(lives, listed, study, settings.updated(complete))
+
+
+def _feeder_study(given: Any) -> tuple[FeederStudy, list[Source]]:
+    """From a result, or from its folder."""
+    folder = Path(given) if isinstance(given, str | os.PathLike) else None
+    summary = summary_in(folder) if folder else getattr(given, "summary", {})
+    if summary.get("study") != "feeder":
+        text = "The consequences must be the result of a feeder study, or its folder."
+        raise InputError(Problem("wrong_type", text, setting="consequences"))
+    sections = table_in(folder, summary, "sections") if folder else given.tables["sections"]
+    study = FeederStudy(sections, summary["customers_served"], summary["currency"])
+    if not folder:
+        return study, []
+    path = folder / "tables" / "sections.csv"
+    name = f"{folder.resolve().name}/tables/sections.csv"
+    return study, [Source(name, path, digest_of(path), None, None, {}, (), (), FileOptions())]

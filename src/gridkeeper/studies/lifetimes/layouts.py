@@ -1,8 +1,11 @@
 """The columns of an asset register, and the words of its statuses."""
 
+from dataclasses import replace
+
 from gridkeeper.model.units import MEAN_DAYS_A_YEAR
 from gridkeeper.readers.table.columns import INSTALLED
 from gridkeeper.readers.table.layout import MISSING, Column, Layout, Unit, names, yes_or_no
+from gridkeeper.readers.table.places import PLACE
 
 STATUSES = {
     "failed": names("yes, y, true, 1, f, failed, failure, fault, faulty, faulted"),
@@ -31,6 +34,42 @@ def _age(role: str, meaning: str, synonyms: str) -> Column:
     )
     return Column(role, "number", meaning, names(synonyms), units=units, signed=True)
 
+
+_CLASS = Column(
+    "asset_class",
+    "label",
+    "The class of asset. Each class gets its own Weibull fit.",
+    names("class, asset type, equipment, equipment type"),
+    names("type, group, category"),
+    grouping=True,
+)
+_REPLACEMENT_COST = Column(
+    "replacement_cost", "number", "The cost of replacing one before it fails.", money=True
+)
+_FAILURE_COST = Column(
+    "failure_cost", "number", "The cost of one's failure, with its replacement.", money=True
+)
+
+EXPECTED_LIVES = Layout(
+    "table of expected lives",
+    (
+        replace(_CLASS, meaning="The class of asset, as in the register.", grouping=False),
+        _age(
+            "expected_life_years",
+            "The mean life that is expected of the class.",
+            "expected life, mean life, service life, useful life, design life",
+        ),
+        _age(
+            "life_spread_years",
+            "The standard deviation of its lives. Empty: 30% of the expected life.",
+            "spread, standard deviation, SD",
+        ),
+        _REPLACEMENT_COST,
+        _FAILURE_COST,
+    ),
+    needs=(("asset_class",), ("expected_life_years",)),
+    sheet_words=names("lives, expected lives"),
+)
 
 ASSET_REGISTER = Layout(
     "asset register",
@@ -96,14 +135,7 @@ ASSET_REGISTER = Layout(
             "How many identical assets the row stands for.",
             names("qty, count"),
         ),
-        Column(
-            "asset_class",
-            "label",
-            "The class of asset. Each class gets its own Weibull fit.",
-            names("class, asset type, equipment, equipment type"),
-            names("type, group, category"),
-            grouping=True,
-        ),
+        _CLASS,
         Column(
             "asset",
             "reference",
@@ -111,6 +143,43 @@ ASSET_REGISTER = Layout(
             names("asset id, asset number, asset name"),
             names("id, name, serial, serial number"),
         ),
+        Column(
+            "condition",
+            "label",
+            "Its last inspection grade or health index. If it failed, the last before that.",
+            names(
+                "condition grade, condition score, condition rating, inspection grade, health, "
+                "health index, health score, HI, AHI"
+            ),
+            names("grade"),
+            incidental=True,
+        ),
+        replace(_REPLACEMENT_COST, incidental=True),
+        replace(_FAILURE_COST, incidental=True),
+        Column(
+            "consequence",
+            "number",
+            "What its failure costs customers. It is added to the cost of a failure.",
+            names("consequence cost, consequence of failure, CoF, interruption cost"),
+            money=True,
+            incidental=True,
+        ),
+        Column(
+            "customers",
+            "number",
+            "The customers whom its failure interrupts.",
+            names("customers served, number of customers, customer count, customers affected"),
+            incidental=True,
+        ),
+        Column(
+            "load_mw",
+            "number",
+            "The average load that its failure interrupts.",
+            names("average load mw"),
+            units=(Unit("MW", 1, ("mw",), "load_mw"), Unit("kW", 0.001, ("kw",), "load_kw")),
+            incidental=True,
+        ),
+        *PLACE,
     ),
     needs=(("time", "installed"),),
     stacks=True,

@@ -20,3 +20,12 @@ class Lives:
     """The day on which the survivors have these ages, if the register has dates."""
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class FeederStudy:
+    """What a feeder study found that each section's failures do."""
+
+    sections: pl.DataFrame
+    customers: float
+    currency: str

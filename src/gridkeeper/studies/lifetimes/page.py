@@ -10,8 +10,10 @@ from gridkeeper.problems import Problem
 from gridkeeper.reports import charts
 from gridkeeper.reports.charts import BLUE, GREY, ORANGE, axis
 from gridkeeper.reports.page import ACTIONS, Chart, Figure, Page, Table, amount
+from gridkeeper.studies.lifetimes import risk_page
 from gridkeeper.studies.lifetimes.asset_class import AssetClass
 from gridkeeper.studies.lifetimes.columns import COLUMNS
+from gridkeeper.studies.lifetimes.settings import USUAL_SPREAD
 from gridkeeper.studies.lifetimes.study import LifetimesResult
 from gridkeeper.wording import count
 
@@ -21,10 +23,14 @@ _STEPS = 1000
 _LONGEST_LIFE_YEARS = 1000
 """A fit to early failures alone gives a life of many millennia, which means nothing."""
 _SHADE = {"fill": "tonexty", "fillcolor": "rgba(31, 95, 153, 0.15)"}
+_ASSETS = (
+    *("asset_class", "asset", "age_years", "grade", "condition", "probability_next_year"),
+    *("probability_in_forecast", "customer_minutes", "consequence", "risk", "replace_in_years"),
+)
 _CLASSES = (
     *("asset_class", "status", "failures", "in_service", "shape", "shape_low", "shape_high"),
     *("scale", "scale_low", "scale_high", "b10_life_years", "replacement_age_years", "overdue"),
-    *("replacement_cost_per_year", "run_to_failure_cost_per_year"),
+    *("replacement_cost_per_year", "run_to_failure_cost_per_year", "assumed_share"),
 )
 
 
@@ -35,6 +41,8 @@ def page(result: LifetimesResult) -> Page:
         for asset_class in asset_classes[:_DESCRIBED]
     ]
     opening, findings = ([_overview(result)], described) if several else (described, [])
+    opening = [*opening, *_how_much_is_assumed(result)]
+    findings = [*risk_page.findings(result), *findings]
     if any(asset_class.fit for asset_class in asset_classes) and not any(
         asset_class.policy for asset_class in asset_classes
     ):
@@ -46,7 +54,10 @@ def page(result: LifetimesResult) -> Page:
         opening=opening,
         findings=findings,
         figures=_figures(result),
-        charts=[chart for build in (_survival, _coming, _replacement) if (chart := build(result))],
+        charts=[
+            *risk_page.risk_charts(result),
+            *(chart for build in (_survival, _coming, _replacement) if (chart := build(result))),
+        ],
         tables=[
             Table("classes", "Fits", "The limits are 95% confidence limits.", _CLASSES),
             Table(
@@ -55,7 +66,26 @@ def page(result: LifetimesResult) -> Page:
                 "These assume no planned replacement. The limits are those of the expected number, "
                 "not of the count in one year.",
             ),
-            Table("assets", "Assets in service", "The likeliest to fail come first."),
+            Table(
+                "assets",
+                "Assets in service",
+                "The riskiest come first. Risk is next year's chance times the consequence."
+                if result._measure
+                else "The likeliest to fail come first.",
+                _ASSETS,
+            ),
+            Table(
+                "conditions",
+                "Conditions",
+                "Each factor is on the failure rate of the whole class at the same ages.",
+            ),
+            Table("risk_matrix", "Risk matrix", "Consequence is banded around its mean."),
+            Table(
+                "outlook",
+                "With and without the work",
+                "Spending is on replacements and failures, in today's money. The interruption cost "
+                "is that of the assets' own consequences.",
+            ),
             Table(
                 "deterioration",
                 "Deterioration rates",
@@ -86,6 +116,17 @@ def _headline(result: LifetimesResult) -> str:
     return f"Expect {amount(expected)} failures next year among {fleet}."
 
 
+def _how_much_is_assumed(result: LifetimesResult) -> list[str]:
+    if result.assumed_share is None:
+        return []
+    if result.assumed_share > 0.995:
+        return ["This rests wholly on the expected life, with no recorded failures to test it."]
+    return [
+        f"About {result.assumed_share:.0%} of this rests on the expected life, and the rest on "
+        f"the register's {count(result.failures, 'failure')}."
+    ]
+
+
 def _overview(result: LifetimesResult) -> str:
     classes = len(result._asset_classes)
     shown = f", and the {_DESCRIBED} largest are described below" if classes > _DESCRIBED else ""
@@ -110,7 +151,7 @@ def _finding(asset_class: AssetClass, named: bool, currency: str) -> str:
         return seen + (f", so the rate's upper 95% limit is {high:.3g} a year." if high else ".")
     life, margin = asset_class.fit.life, asset_class.fit.margin(np.eye(2))[0]
     trend = "shows no clear trend"
-    if not 1 / margin <= life.shape <= margin:
+    if not 1 / margin <= life.shape <= margin or asset_class.fit is asset_class.prior:
         trend = "rises" if life.shape > 1 else "falls"
     median = life.age_when_failed(0.5)
     length = f"half fail by {amount(median)} years"
@@ -119,13 +160,15 @@ def _finding(asset_class: AssetClass, named: bool, currency: str) -> str:
     text = f"{name}{'the' if named else 'The'} failure rate {trend} with age, and {length}."
     if not asset_class.policy:
         return text
+    is_alike = asset_class.survivors.n_unique(["weibull_scale", "failure_cost"]) < 2
+    by_age = "Replacing" if is_alike else "By age alone, replacing"
     if np.isinf(asset_class.best_age):
-        return f"{text} Running to failure costs least."
+        return f"{text} Running{'' if is_alike else ' the average asset'} to failure costs least."
     saving = asset_class.policy.cost_per_year(np.inf) - asset_class.policy.cost_per_year(
         asset_class.best_age
     )
     return (
-        f"{text} Replacing at {amount(asset_class.best_age)} years saves {amount(saving)} "
+        f"{text} {by_age} at {amount(asset_class.best_age)} years saves {amount(saving)} "
         f"{currency} a "
         "year per asset."
     )
@@ -177,6 +220,8 @@ def _survival(result: LifetimesResult) -> Chart:
                     "Weibull", ages.tolist(), asset_class.fit.life.survival(ages).tolist(), BLUE
                 )
             )
+        if not asset_class.exposure:
+            return traces
         found = kaplan_meier(*asset_class.sample)
         every = slice(None, None, -(1 + len(found.age) // _STEPS))
         x, y = [0, *found.age[every][::-1], oldest], [1, *found.survival[every][::-1]]
@@ -255,6 +300,18 @@ def _assumptions(result: LifetimesResult) -> list[str]:
         "Removal is taken to say nothing of when an asset would have failed. If the worst were "
         "removed just in time, lives are overstated.",
         "A replacement is as good as new, and ages in the same way.",
+        *[
+            "Unless you gave its spread, an expected life has a standard deviation of "
+            f"{USUAL_SPREAD:.0%} of itself. It covers wear alone: replacing an asset does nothing "
+            "about lightning, traffic or overloads."
+        ]
+        * (result.assumed_share is not None),
+        *[
+            "An asset's condition multiplies its failure rate for the rest of its life. A factor "
+            "that is assumed is 1, 1.5 or 3 for the states N, D1 and D2, scaled so that the class "
+            "has as many failures as by age alone."
+        ]
+        * bool(result.conditions.height),
         *(
             f"For gridkeeper inspect{f', {name}' if len(result._asset_classes) > 1 else ''}: "
             f"rates_per_year = {rates}. This Markov chain's survival is within {error:.1%} of the "

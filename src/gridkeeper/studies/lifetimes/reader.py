@@ -10,6 +10,7 @@ from gridkeeper.model.text import words
 from gridkeeper.problems import Blank, Problem
 from gridkeeper.readers.table.opening import TableInput
 from gridkeeper.readers.table.parts import read_parts
+from gridkeeper.readers.table.places import places_of
 from gridkeeper.readers.table.request import Request
 from gridkeeper.readers.table.strict_table import StrictTable, strict_table
 from gridkeeper.readers.table.text import plain_answer
@@ -26,18 +27,45 @@ NO_CLASS = "(no class)"
 _OLDEST_YEARS = 200
 _FEW_ROWS = 10
 _ENDINGS = ("event", "censored", "failed_on", "reason")
+_EXTRAS = (
+    *("condition", "replacement_cost", "failure_cost", "consequence", "customers", "load_mw"),
+    *("longitude", "latitude"),
+)
 _STATUS = pl.col("status")
 
 
-def read_lives(inputs: Sequence[tuple[TableInput, Request]], settings: LifetimeSettings) -> Lives:
+_ONLY_SURVIVORS = Problem(
+    "no_failures",
+    "The register has no failed asset, so it is taken to keep only those in service.",
+    "If none has really failed since some day, give {observed_from:DATE}.",
+)
+
+
+def read_lives(
+    inputs: Sequence[tuple[TableInput, Request]],
+    settings: LifetimeSettings,
+    has_prior: bool = False,
+) -> Lives:
     """A workbook may keep failed assets and those in service on separate sheets."""
     tables = with_class_names(read_parts(inputs, ASSET_REGISTER).checked())
     sheets = [strict_table(ASSET_REGISTER, table) for table in tables]
-    if not any(sheet.header(role) for sheet in sheets for role in _ENDINGS):
-        _ask(sheets[0], "nothing says which assets failed", "failed_on", "event", "censored")
+    has_endings = any(sheet.header(role) for sheet in sheets for role in _ENDINGS)
+    if not (has_endings or has_prior):
+        remedy = (
+            "If it keeps no failures, give {expected_life_years:YEARS}. Otherwise name the column"
+        )
+        _ask(
+            sheets[0],
+            "nothing says which assets failed",
+            "failed_on",
+            "event",
+            "censored",
+            remedy=remedy,
+        )
     for sheet in sheets:
         sheet.warn_of_unused_columns(ASSET_REGISTER)
-        _read_status(sheet)
+        _read_status(sheet, has_endings)
+        _read_extras(sheet)
     dated = [sheet for sheet in sheets if _has_dates(sheet)]
     until = register_dates.to_ages(dated, settings) if dated else None
     for sheet in sheets:
@@ -46,15 +74,20 @@ def read_lives(inputs: Sequence[tuple[TableInput, Request]], settings: LifetimeS
 
     usable, faults = zip(*(_usable_and_faulty(sheet, settings) for sheet in sheets), strict=True)
     rows = _one_for_each_asset(pl.concat(usable))
+    is_watched = settings.observed_from or any(sheet.header("entry") for sheet in sheets)
+    unwatched = has_prior and not (rows["failed"].any() or (has_endings and is_watched))
+    if unwatched:  # a list of survivors does not show that nothing failed
+        rows = rows.with_columns(entry="age")
     sources = tuple(sheet.parsed.source for sheet in sheets if sheet.parsed)
     warnings = (
         *_warn_of_no_survivors(rows),
+        *[_ONLY_SURVIVORS] * (unwatched and has_endings),
         *(warning for sheet in sheets for warning in sheet.warnings),
     )
     return Lives(rows, sum(map(len, usable)), pl.concat(faults), until, sources, warnings)
 
 
-def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
+def _ask(sheet: StrictTable, trouble: str, *roles: str, remedy: str = "Name the column") -> None:
     assert sheet.parsed is not None
     unused = sheet.parsed.unused_headers
     others = f" Its other headers are {listing(unused, 30)}." if unused else ""
@@ -62,7 +95,7 @@ def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
         Problem(
             "missing_column",
             f"{trouble}.{others}",
-            "Name the column:{choices}",
+            remedy + ":{choices}",
             at=sheet.parsed.source.place,
             setting="columns",
             choices=[{role: Blank("HEADER")} for role in roles],
@@ -70,7 +103,23 @@ def _ask(sheet: StrictTable, trouble: str, *roles: str) -> None:
     )
 
 
-def _read_status(sheet: StrictTable) -> None:
+def _read_extras(sheet: StrictTable) -> None:
+    """A figure that only refines an asset's risk is taken as empty if it cannot be read."""
+    assert sheet.parsed is not None
+    sheet.ignored |= {*filter(None, map(sheet.header, _EXTRAS))}
+    unread = sheet.parsed.faults.filter(pl.col("column").is_in([*sheet.ignored]))
+    text = f"taken as empty, since {listing(unread['column'].unique().sort())} cannot be read"
+    sheet.warn("unreadable_value", unread["row"].unique().sort().to_list(), text)
+    rows = sheet.rows.with_columns(
+        pl.col("replacement_cost", "failure_cost").replace(0, None),
+        longitude=pl.lit(None, pl.Float64),
+        latitude=pl.lit(None, pl.Float64),
+    )
+    places = places_of(sheet.parsed)
+    sheet.rows = rows if places is None else rows.update(places, on="row")
+
+
+def _read_status(sheet: StrictTable, others_have_endings: bool) -> None:
     """Adds `status`, a key of STATUSES or null."""
     assert sheet.parsed is not None
     meanings = {word: status for status, known in STATUSES.items() for word in known}
@@ -104,7 +153,7 @@ def _read_status(sheet: StrictTable) -> None:
     )
     blamed = pl.col("reason").str.contains(r"(?i)\b(fail|fault)") & status.ne_missing("working")
     status = pl.when(blamed).then(pl.lit("failed")).otherwise(pl.coalesce(status, censored))
-    if not any(map(sheet.header, _ENDINGS)):
+    if others_have_endings and not any(map(sheet.header, _ENDINGS)):
         sheet.warnings.append(
             Problem(
                 "no_failures",
@@ -219,7 +268,7 @@ def _usable_and_faulty(
         twice["row"].to_list(),
         "in service on an earlier row too, and counted again",
     )
-    kept = ("asset_class", "age", "entry", "failed", "in_service", "quantity")
+    kept = ("asset_class", "age", "entry", "failed", "in_service", "quantity", *_EXTRAS)
     return (
         rows.select(asset.fill_null(pl.format("row {}", "row")), *kept),
         faults.select(

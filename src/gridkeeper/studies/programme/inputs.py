@@ -15,7 +15,6 @@ from gridkeeper.execution.checkpoints import FOLDER
 from gridkeeper.model.actions import SCHEMA
 from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
-from gridkeeper.readers.results.maps import map_in
 from gridkeeper.readers.results.summary import summary_in, warnings_in
 from gridkeeper.readers.table.instructions import Instructions, options_used
 from gridkeeper.readers.table.opening import files_of
@@ -41,6 +40,7 @@ from gridkeeper.studies.programme.proposals import Proposals
 from gridkeeper.studies.programme.reader import actions_of, completed
 from gridkeeper.studies.programme.revaluing import revalued
 from gridkeeper.studies.programme.settings import ProgrammeSettings
+from gridkeeper.studies.programme.stored_map import map_in
 from gridkeeper.studies.registry import studies, study_named
 from gridkeeper.studies.result import Result
 from gridkeeper.wording import listing

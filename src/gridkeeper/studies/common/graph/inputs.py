@@ -112,7 +112,8 @@ def gather_graph(
     if exported:
         sources = [*exported.sources, *(tables[key].source for key in own if key in tables)]
         warnings += exported.warnings
-    warnings += [warning for table in read.values() for warning in table.warnings]
+    else:
+        warnings += [warning for table in read.values() for warning in table.warnings]
     warnings += [*opened.warn_of_unread(sources), *instructions.check_followed(sources)]
     if isinstance(given["graph"], Case):
         given["graph"] = given["graph"]._source.path
