@@ -40,8 +40,8 @@ class Survey:
             + f" ({status})" * (status != ANALYSED)
             for status, km, customers in self.coverage.rows()
         ]
-        rest = f"It leaves out {'; '.join(extents[1:])}." if extents[1:] else "That is all of it."
-        return [f"The study covers {whole}. {rest}" for whole in extents[:1]]
+        rest = f"It leaves out {'; '.join(extents[1:])}." * bool(extents[1:])
+        return [f"The study covers {whole}. {rest}".strip() for whole in extents[:1]]
 
     @property
     def listed(self) -> pl.DataFrame:

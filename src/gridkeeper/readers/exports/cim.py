@@ -34,6 +34,7 @@ _PROPERTIES = {
     *("NormalHeadTerminal", "p", "pfixed", "customerCount", "Terminal", "ratedU"),
     *("Location", "PowerSystemResources", "xPosition", "yPosition", "crsUrn"),
     *("ACLineSegment", "WireInfo", "AssetDatasheet", "WireSpacingInfo", "isCable"),
+    *("Assets", "AssetInfo", "Switch"),
     *("OperationalLimitSet", "Equipment", "value", "normalValue"),
 }
 Row = dict[str, object]
@@ -65,9 +66,7 @@ class _Model:
         self.points = self._by("PositionPoint", "Location")
         self.phases = self._by("ACLineSegmentPhase", "ACLineSegment")
         self.limits = self._by("CurrentLimit", "OperationalLimitSet")
-        self.located = {
-            one.get("PowerSystemResources"): one["id"] for one in self.of_class("Location")
-        }
+        self.poles = self._by("SwitchPhase", "Switch")
         self.limit_sets = {
             one.get("Terminal") or one.get("Equipment"): one["id"]
             for one in self.of_class("OperationalLimitSet")
@@ -112,7 +111,7 @@ class _Model:
         return self.nodes.number(key, _name(self.every.get(key, {"id": key})))
 
     def _route(self, one: Resource) -> list[tuple[float, float]]:
-        points = self.points.get(one.get("Location") or self.located.get(one["id"], "?"), [])
+        points = self.points.get(one.get("Location", "?"), [])
         pairs = ((self._number(at, "xPosition"), self._number(at, "yPosition")) for at in points)
         # Exporters write the origin for a bus that has no coordinates.
         return [(x, y) for x, y in pairs if x is not None and y is not None and (x or y)]
@@ -133,13 +132,12 @@ class _Model:
             if route and (len(route) > 1 or one["class"] != "ACLineSegment"):
                 for end, point in zip((ends[0], ends[-1]), (route[0], route[-1]), strict=True):
                     self.nodes.points.setdefault(end, point)
-            is_open = one.get("normalOpen", one.get("open")) == "true" or not _is_on(one, terminals)
             row: Row = {
                 "name": _name(one),
                 "a": ends[0],
                 "b": ends[-1] if len(ends) < 3 else ends[1],
                 "feeder": self._feeder(one),
-                "is_open": is_open,
+                "is_open": self._is_open(one, terminals),
                 "is_line": False,
                 "route": [value for point in route for value in point],
             }
@@ -147,6 +145,14 @@ class _Model:
             for number, end in enumerate(ends[2:], 3):
                 name = f"{row['name']} winding {number}"
                 yield row | {"name": name, "a": ends[1], "b": end, "equipment": "winding"}
+
+    def _is_open(self, one: Resource, terminals: list[Resource]) -> bool:
+        """A switch's normal state wins over whatever the model says of this moment."""
+        poles = [pole.get("normalOpen") == "true" for pole in self.poles.get(one["id"], [])]
+        if poles or "normalOpen" in one:
+            is_open = one.get("normalOpen") == "true" or (bool(poles) and all(poles))
+            return is_open or not _is_on(one, [])
+        return one.get("open") == "true" or not _is_on(one, terminals)
 
     def _kind(self, one: Resource, terminals: list[Resource]) -> Row:
         if one["class"] in _SWITCHES:
@@ -160,9 +166,10 @@ class _Model:
             return {"equipment": "connection"}
         phases = self.phases.get(one["id"], [])
         sheets = [
-            self._to(part, link)
+            self._to(holder, link)
             for part in (one, *phases)
-            for link in ("WireInfo", "AssetDatasheet", "WireSpacingInfo")
+            for holder in (part, self._to(part, "Assets"))
+            for link in ("WireInfo", "AssetDatasheet", "WireSpacingInfo", "AssetInfo")
         ]
         is_cable = any("Cable" in s.get("class", "") or s.get("isCable") == "true" for s in sheets)
         length = self._number(one, "length", self.kilo)
@@ -187,18 +194,20 @@ class _Model:
         }
 
     def loads(self) -> Iterator[Row]:
+        is_counted = any(self._number(one, "customerCount") for one in self.of_class(*_LOADS))
         for one in self.of_class(*_LOADS):
             terminals = self.terminals.get(one["id"], [])
             if not _is_on(one, terminals):
                 continue
             mw = self._number(one, "p", self.kilo**2) or self._number(one, "pfixed", self.kilo**2)
             customers = self._number(one, "customerCount")
-            self.uncounted += not customers
+            customers = customers if is_counted else None
+            self.uncounted += customers is None
             yield {
                 "name": _name(one),
                 "node": self._node(terminals[0]) if terminals else None,
                 "feeder": self._feeder(one),
-                "customers": customers or 1,
+                "customers": 1 if customers is None else max(customers, 0),
                 **dict.fromkeys(("average_mw", "peak_mw"), None if mw is None else max(mw, 0)),
             }
 
@@ -212,6 +221,10 @@ class _Model:
             yield {"node": self._node(one), "is_head": True}
 
     def cautions(self) -> Iterator[Problem]:
+        lines = self.of_class("ACLineSegment")
+        if loose := [_name(one) for one in lines if len(self.terminals.get(one["id"], [])) < 2]:
+            text = f"left out, since they lack a terminal: the lines {listing(loose)}."
+            yield Problem("unfed_sections", text, at=self.name)
         if self.unmeasured:
             text = f"with no length, these lines never fail: {listing(self.unmeasured)}."
             yield Problem("missing_value", text, at=self.name)

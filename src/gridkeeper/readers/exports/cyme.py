@@ -13,13 +13,14 @@ from gridkeeper.model.source import Source
 from gridkeeper.problems import Problem
 from gridkeeper.readers.exports.cyme_text import Blocks, Record, blocks_in
 from gridkeeper.readers.exports.export import Export, Nodes, model_export
-from gridkeeper.wording import count, listing, quote
+from gridkeeper.wording import listing, quote
 
 _LINES = {
     "OVERHEADLINESETTING": ("line", "LINE"),
     "OVERHEADLINEUNBALANCEDSETTING": ("line", "LINEUNBALANCED"),
     "OVERHEADBYPHASESETTING": ("line", "CONDUCTOR"),
     "UNDERGROUNDLINESETTING": ("cable", "CABLE"),
+    "LINECONFIGURATION": ("line", "LINE"),
 }
 """Each kind of line, and the block of equipment that has its rating."""
 _DEVICES = {
@@ -45,11 +46,19 @@ Row = dict[str, object]
 
 
 def cyme_export(files: Sequence[Path], source: Source, supply_points: Sequence[str]) -> Export:
-    model = _Model(blocks_in(files, source.options.encoding, _WANTED.__contains__), source.name)
+    model = _Model(
+        blocks_in(
+            files, source.options.encoding, lambda one: one in _WANTED or one.endswith("SETTING")
+        ),
+        source.name,
+    )
     if not model.sections:
         text = "has no [SECTION] block. Put the network's export in the same folder."
         raise InputError(Problem("no_sections", text, about=source.name))
     rows = ([*model.links()], [*model.loads()], [*model.supplies()])
+    if not any(row.get("length_km") for row in rows[0]):
+        text = "has no line with a length. Export the network with its lines' settings."
+        raise InputError(Problem("no_sections", text, about=source.name))
     if not rows[1]:
         text = "has no [CUSTOMER LOADS]. Put the export of its loads in the same folder."
         raise InputError(Problem("missing_table", text, about=source.name))
@@ -83,9 +92,16 @@ class _Model:
 
     def links(self) -> Iterator[Row]:
         contents: dict[str, list[tuple[int, Row]]] = defaultdict(list)
-        for heading in (*_LINES, *_TRANSFORMERS, *_DEVICES):
-            for one in self.blocks(heading):
-                contents[_key(one, "SectionID")].append(self._content(heading, one))
+        unmeasured = []
+        for heading, records in self.blocks.by_heading.items():
+            for one in records:
+                is_line = {"length", "sectionid"} <= one.fields.keys()
+                if is_line or heading in (*_TRANSFORMERS, *_DEVICES):
+                    contents[_key(one, "SectionID")].append(self._content(heading, one))
+                unmeasured += [one.text("SectionID")] * (is_line and not one.text("Length"))
+        if unmeasured:
+            text = f"with no length, these lines never fail: {listing(unmeasured)}."
+            self.warnings.append(Problem("missing_value", text, at=self.name))
         if strays := [key for key in contents if key not in self.sections]:
             text = f"the equipment of {listing(strays)} is on no [SECTION], and was left out."
             self.warnings.append(Problem("unknown_name", text, at=self.name))
@@ -98,8 +114,9 @@ class _Model:
         """With its turn along the section: S is at the source's end, and L or M follow the line."""
         status = one.text("ConnectionStatus")
         row: Row = {"is_open": status == _DISCONNECTED}
-        if heading in _LINES:
-            equipment, block = _LINES[heading]
+        if heading not in (*_TRANSFORMERS, *_DEVICES):
+            equipment, block = _LINES.get(heading, ("line", ""))
+            equipment = "cable" if one.text("Overhead") == "0" else equipment
             if one.km is None:
                 raise one.fault("missing_unit", "no [SI] or [IMPERIAL] line gives the unit.")
             if (length := one.number("Length") or 0) < 0:
@@ -164,26 +181,25 @@ class _Model:
                 by_load[
                     _key(one, "SectionID"), _key(one, "DeviceNumber"), one.text("CustomerType")
                 ].append(one)
-        uncounted = 0
+        is_counted = any(one.number("NumberOfCustomer") for one in records)
+        has_power = any(map(self._kw, (one for some in by_load.values() for one in some)))
         for (key, device, sector), some in by_load.items():
             section = self.sections.get(key)
             end = "FromNodeID" if (key, device) in at_source else "ToNodeID"
             customers = sum(max(one.number("NumberOfCustomer") or 0, 0) for one in some)
-            uncounted += not customers
-            mw = max(sum(map(self._kw, some)), 0) / 1000
+            mw = max(sum(map(self._kw, some)), 0) / 1000 if has_power else None
             yield {
                 "name": some[0].text("DeviceNumber") or some[0].text("SectionID"),
                 "node": self._node(section, end) if section else None,
                 "sector": sector or None,
-                "customers": customers or len({one.text("CustomerNumber") for one in some}),
+                "customers": customers
+                if is_counted
+                else len({one.text("CustomerNumber") for one in some}),
                 "average_mw": mw,
                 "peak_mw": mw,
             }
-        if uncounted:
-            text = (
-                f"there is no NumberOfCustomer for {count(uncounted, 'load')}, so each customer "
-                "number counts as one."
-            )
+        if records and not is_counted:
+            text = "no load has a NumberOfCustomer, so each customer number counts as one."
             remedy = "Give them with {load_points:FILE}."
             self.warnings.append(Problem("missing_value", text, remedy, at=self.name))
 

@@ -14,6 +14,7 @@ from gridkeeper.readers.table.encoding import decode_leniently
 from gridkeeper.wording import quote
 
 MAX_BYTES = 500_000_000
+_IN_ONE_FILE = ("SECTION", "CUSTOMERLOADS")
 _KM = {"SI": 0.001, "METRIC": 0.001, "IMPERIAL": 0.0003048}
 
 
@@ -52,6 +53,16 @@ class Blocks:
     by_heading: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
     """The headings are in capitals, without their spaces."""
 
+    def add(self, heading: str, record: Record) -> None:
+        records = self.by_heading[heading]
+        if heading in _IN_ONE_FILE and records and records[-1].file != record.file:
+            text = (
+                f"{quote(records[-1].file)} and {quote(record.file)} hold the same kind of export. "
+                "Keep just one of them in the folder."
+            )
+            raise InputError(Problem("ambiguous_table", text, within=record.file))
+        records.append(record)
+
     def __call__(self, *headings: str) -> list[Record]:
         return [one for heading in headings for one in self.by_heading.get(heading, [])]
 
@@ -62,8 +73,10 @@ def blocks_in(
     blocks = Blocks()
     for file in files:
         data = whole_of(file, MAX_BYTES, "Export fewer feeders at a time.")
+        lines = decode_leniently(data, file.name, encoding).split("\n")
+        _refuse_if_cut_short(lines, file.name)
         heading, fields, feeder, km = "", dict[str, int](), None, None
-        for number, line in enumerate(decode_leniently(data, file.name, encoding).split("\n"), 1):
+        for number, line in enumerate(lines, 1):
             line = line.strip()
             if line.startswith("["):
                 heading, fields, feeder = "".join(line.strip("[],").upper().split()), {}, None
@@ -86,8 +99,15 @@ def blocks_in(
                     record = Record(fields, _cells(line), file.name, number, feeder, km)
                     if not fields:
                         raise record.fault("damaged_file", "no FORMAT_ line names these fields.")
-                    blocks.by_heading[heading].append(record)
+                    blocks.add(heading, record)
     return blocks
+
+
+def _refuse_if_cut_short(lines: list[str], name: str) -> None:
+    """A whole file ends with a line break, or at least with a row as long as the one before."""
+    if len(lines) > 1 and lines[-1].strip() and lines[-1].count(",") < lines[-2].count(","):
+        text = "the file ends in the middle of a row. Copy it or export it again."
+        raise InputError(Problem("damaged_file", text, at=Place(name, line=len(lines))))
 
 
 def _cells(line: str) -> list[str]:

@@ -26,7 +26,7 @@ from gridkeeper.readers.exports.export import (
     stated_supplies,
 )
 from gridkeeper.readers.exports.gis_layers import Features, features_of, no_coordinate_system
-from gridkeeper.readers.exports.joining import Wires, wires_of
+from gridkeeper.readers.exports.joining import Wires, wires_of, without_copies
 from gridkeeper.readers.exports.placing import Placing
 from gridkeeper.readers.gis.coordinates import Plane
 from gridkeeper.readers.gis.files import GisFiles
@@ -37,6 +37,7 @@ from gridkeeper.settings.exports import ExportSettings
 from gridkeeper.wording import listing, rounded
 
 _FAR_FROM_DRAWN = 1.5
+_CUTOUT_M = 3
 
 
 def gis_export(
@@ -48,7 +49,7 @@ def gis_export(
     if lines.is_empty():
         raise InputError(Problem("no_sections", "has no line in service.", about=request.name))
     if not features.is_geographic and (lines["length_km"].has_nulls() or not _has_ids(lines)):
-        raise InputError(no_coordinate_system(request.name, ["its layers"]))
+        raise InputError(no_coordinate_system(request.name))
     plane = Plane(Vertices.of(lines["shape"]).points if features.is_geographic else None)
     return _Network(features, plane, settings).export(supply_points)
 
@@ -81,6 +82,7 @@ class _Network:
         ids = pl.concat([wired["from_node"], wired["to_node"].alias("from_node")])
         known = keys_of(pl.concat([ids, lines["from_node"], lines["to_node"].alias("from_node")]))
 
+        lines, copies = without_copies(lines, plane, settings.tolerance_m)
         units = rows["transformers"]
         loose = pl.concat([one["x", "y", "feeder", "node"] for one in (unwired, units)])
         is_placed = id_keys(pl.col("node")).is_in(known.drop_nulls().implode()).fill_null(False)
@@ -101,7 +103,7 @@ class _Network:
             "a": wires.nodes_called(wired["from_node"]),
             "b": wires.nodes_called(wired["to_node"]),
         }
-        self.placing = Placing(wires, conformed(LINKS, wired.with_columns(**nodes)))
+        self.placing = Placing(wires, conformed(LINKS, wired.with_columns(**nodes)), [copies])
 
     def _with_points(self, rows: pl.DataFrame) -> pl.DataFrame:
         x, y = self.plane.metres(Vertices.of(rows["shape"]).middles()).T
@@ -154,17 +156,18 @@ class _Network:
         )
 
     def _switches_on_lines(self) -> pl.DataFrame:
-        switches, tolerance = self.switches, self.settings.tolerance_m
+        switches, flaws = self.switches, self.placing.flaws
         note = f"No line comes within {self.settings.snap_m:g} m of it, so it was left out."
-        self.placing.flaws.append(
-            flaws_of(switches.filter(pl.col("end").is_null()), "not on a line", note)
+        flaws.append(flaws_of(switches.filter(pl.col("end").is_null()), "not on a line", note))
+        points, units = (one["x", "y"].to_numpy().reshape(-1, 2) for one in (switches, self.units))
+        is_on, is_near = (
+            pl.Series(nearest_point(points, units, reach) >= 0)
+            for reach in (self.settings.tolerance_m, _CUTOUT_M)
         )
-        units = self.units["x", "y"].to_numpy().reshape(-1, 2)
-        at_a_unit = (
-            nearest_point(switches["x", "y"].to_numpy().reshape(-1, 2), units, tolerance) >= 0
-        )
-        is_its_fuse = (pl.col("device") == Device.FUSE.value) & pl.Series(at_a_unit)
-        return switches.filter(pl.col("end").is_not_null(), ~is_its_fuse)
+        is_fuse = pl.col("device") == Device.FUSE.value
+        note = "It stands beside a transformer, and was taken to protect that alone."
+        flaws.append(flaws_of(switches.filter(is_fuse, is_near & ~is_on), "guessed branch", note))
+        return switches.filter(pl.col("end").is_not_null(), ~(is_fuse & (is_on | is_near)))
 
     def _join_secondaries(self) -> None:
         """A transformer that feeds further lines is a link among them."""
@@ -246,24 +249,31 @@ class _Network:
 
     def _loads(self) -> pl.DataFrame:
         """Each with its `unit` (a transformer), or else its node or the `end` of a line."""
-        units, settings = self.units, self.settings
+        own = self.units.with_columns(unit=pl.int_range(pl.len()), at_node=-1, end=-1)
+        own, served = self._with_power(own), pl.col("customers")
         if self.customers.is_empty():
-            loads = units.with_columns(unit=pl.int_range(pl.len()), at_node=-1, end=-1)
-        else:
-            loads = self._connected(self.customers)
+            return own.with_columns(served.fill_null(0 if own["customers"].count() else 1))
+        listed = self._with_power(self._connected(self.customers)).with_columns(served.fill_null(1))
+        # A transformer's own figures count where its customers give none.
+        unit = pl.col("unit")
+        is_listed = unit.is_in(listed["unit"].implode())
+        is_metered = unit.is_in(listed.drop_nulls("average_mw")["unit"].implode())
+        rest = own.with_columns(
+            pl.when(~is_listed).then(served).fill_null(0),
+            pl.when(~is_metered).then(pl.col("average_mw", "peak_mw")),
+        ).filter((served > 0) | (pl.col("peak_mw") > 0))
+        kept = [*(name for name in LOADS if name != "node"), "unit", "at_node", "end"]
+        return pl.concat([listed.select(kept), rest.select(kept)], how="vertical_relaxed")
+
+    def _with_power(self, loads: pl.DataFrame) -> pl.DataFrame:
+        load_factor = self.settings.load_factor
         average = pl.coalesce(
             "average_mw",
             pl.col("annual_kwh").clip(0) / HOURS_A_YEAR / 1000,
-            pl.col("peak_mw") * settings.load_factor,
+            pl.col("peak_mw") * load_factor,
         )
-        return loads.with_columns(
-            pl.col("customers").fill_null(1 if self._is_uncounted(loads) else 0),
-            average_mw=average,
-            peak_mw=pl.coalesce("peak_mw", average / settings.load_factor),
-        )
-
-    def _is_uncounted(self, loads: pl.DataFrame) -> bool:
-        return self.customers.height > 0 or not loads["customers"].count()
+        peak = pl.coalesce("peak_mw", average / load_factor)
+        return loads.with_columns(average_mw=average, peak_mw=peak)
 
     def _connected(self, customers: pl.DataFrame) -> pl.DataFrame:
         units, wires, reach = self.units, self.wires, self.settings.service_m
@@ -325,6 +335,10 @@ class _Network:
             text = "has no customers, so each transformer counts as one."
             remedy = "Add their layer, or name the count with {columns.customers:HEADER}."
             yield Problem("missing_column", text, remedy, about=name)
+        has_voltage = pieces["voltage_kv"].count() or self.sources["voltage_kv"].count()
+        if pieces["rating_a"].count() and not has_voltage:
+            text = "its ratings in amperes limit no transfer, since nothing gives the voltage."
+            yield Problem("missing_column", text, "Name it: {columns.voltage_kv:HEADER}.", at=name)
         if len(unknown := pieces.filter(pl.col("length_km").is_null())["name"]):
             text = f"with no shape and no length, these lines never fail: {listing(unknown)}."
             yield Problem("missing_value", text, at=name)

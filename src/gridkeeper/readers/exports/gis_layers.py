@@ -1,7 +1,7 @@
 """A GIS's layers, each given a role and read by it."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,14 +11,14 @@ from gridkeeper.errors import InputError
 from gridkeeper.model.radial import Device
 from gridkeeper.model.shapes import SHAPE
 from gridkeeper.model.source import Source
-from gridkeeper.model.text import id_key, words
+from gridkeeper.model.text import id_key
 from gridkeeper.problems import Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.exports.layouts import LAYER_LAYOUTS
 from gridkeeper.readers.gis import bdgd
 from gridkeeper.readers.gis.coordinates import located, sound_parts
 from gridkeeper.readers.gis.files import GisFiles
-from gridkeeper.readers.gis.layer import Layer
+from gridkeeper.readers.gis.layer import Layer, may_be_primary, spaced
 from gridkeeper.readers.gis.sheets import layer_sheet
 from gridkeeper.readers.radial.device_names import devices_mentioned, says_remote
 from gridkeeper.readers.table.faults import describe_faults
@@ -38,8 +38,8 @@ _BY_NAME = {
     "sources": r"source|substation|supply|supplies|feeder ?head",
 }
 """The role of a layer of points, or of a table, by the first of these that its name has."""
-_NO_LINES = r"secondary|service|\blv\b|low voltage|road|street|river|boundar|transmission|duct\b"
 _UNDERGROUND = r"\bcables?\b|underground|\bug\b|\bu g\b|subt|buried"
+_OVERHEAD = r"overhead|aerial|\boh\b|spacer"
 _OPEN = ("open", "o", "no", "n o", "normally open", "opened")
 _CLOSED = ("closed", "c", "nc", "n c", "normally closed", "close")
 _YES, _NO = ("1", "yes", "y", "true", "t", "x"), ("0", "no", "n", "false", "f")
@@ -90,8 +90,10 @@ def features_of(files: GisFiles, request: Request, settings: ExportSettings) -> 
     )
 
 
-def no_coordinate_system(name: str, layers: list[str]) -> Problem:
-    text = f"nothing says what the coordinates of {listing(layers)} are measured in."
+def no_coordinate_system(name: str, layers: Sequence[str] = ()) -> Problem:
+    text = (
+        f"nothing says what the coordinates of {listing(layers) or 'its layers'} are measured in."
+    )
     return Problem("unknown_crs", text, "Give their system, as in {crs:EPSG:2263}.", at=name)
 
 
@@ -134,16 +136,12 @@ def _roles(files: GisFiles, stated: Mapping[str, str]) -> list[tuple[Layer, str]
     return roles
 
 
-def _spaced(name: str) -> str:
-    return " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)))
-
-
 def _by_name(layer: Layer, lone_lines: bool) -> str:
-    name = _spaced(layer.name)
+    name = spaced(layer.name)
     if layer.geometry == "line":
         if re.search(r"switch|fuse|recloser|breaker", name):
             return "switches"
-        return "none" if re.search(_NO_LINES, name) and not lone_lines else "lines"
+        return "lines" if lone_lines or may_be_primary(layer.name) else "none"
     # A table of feeders may name the node at which each starts.
     otherwise = "sources" if re.search(r"^(feeder|circuit)s?$", name) else "none"
     return next((role for role, sign in _BY_NAME.items() if re.search(sign, name)), otherwise)
@@ -173,7 +171,7 @@ def _unreadable(table: StrictTable) -> Iterator[Problem]:
 def _interpreted(
     table: StrictTable, layer: Layer, role: str, settings: ExportSettings
 ) -> pl.DataFrame:
-    rows, name = table.rows, _spaced(layer.name)
+    rows, name = table.rows, spaced(layer.name)
     own_id = {"lines": "section", "transformers": "transformer"}.get(role, "switch")
     numbered = pl.format("{} {}", pl.lit(layer.name), pl.col("row") - 1)
     rows = rows.with_columns(name=pl.coalesce(own_id, numbered) if own_id in rows else numbered)
@@ -181,14 +179,19 @@ def _interpreted(
         rows = rows.with_columns(is_open=_are_open(table, layer, settings))
     if role == "lines":
         kinds = rows.select(pl.coalesce("construction", "equipment")).to_series()
-        is_cable = {
-            kind: bool(re.search(_UNDERGROUND, f"{_spaced(kind)} {name}"))
-            for kind in kinds.fill_null("").unique()
-        }
+        is_cable = {kind: _is_cable(spaced(kind), name) for kind in kinds.fill_null("").unique()}
         return rows.with_columns(is_cable=kinds.fill_null("").replace_strict(is_cable))
     if role == "switches":
         return _with_devices(table, rows, layer, settings)
     return rows
+
+
+def _is_cable(*texts: str) -> bool:
+    """The first text that tells decides. An aerial cable fails as overhead lines do."""
+    signs = ((_OVERHEAD, False), (_UNDERGROUND, True))
+    return next(
+        (is_cable for one in texts for sign, is_cable in signs if re.search(sign, one)), False
+    )
 
 
 def _with_devices(
@@ -197,12 +200,12 @@ def _with_devices(
     is_bdgd = ("device", layer.field("TIP_UNID")) in layer.known_columns
     stated = (bdgd.SWITCH_CODES if is_bdgd else {}) | settings.switch_codes
     meanings = {id_key(code): Device[device.upper()] for code, device in stated.items()}
-    in_name = {*devices_mentioned(re.sub(r"(?<=ch)es\b|s\b", "", _spaced(layer.name)))}
+    in_name = {*devices_mentioned(re.sub(r"(?<=ch)es\b|s\b", "", spaced(layer.name)))}
     clearing = in_name - {Device.DISCONNECT}
     usual = clearing.pop() if len(in_name) == len(clearing) == 1 else Device.DISCONNECT
     codes, devices, unknown = rows["device"].fill_null(""), {}, []
     for code in codes.unique().sort():
-        said = max(devices_mentioned(_spaced(code)), default=None)
+        said = max(devices_mentioned(spaced(code)), default=None)
         devices[code] = int(meanings.get(id_key(code), max(said or usual, usual)))
         if id_key(code) not in meanings and not said and usual == Device.DISCONNECT:
             unknown += [code] * bool(code or not in_name)
@@ -228,10 +231,10 @@ def _are_open(table: StrictTable, layer: Layer, settings: ExportSettings) -> pl.
     if not header and "device" in table.rows:
         text = "nothing says which switches are normally open, so all are taken as closed."
         remedy = "Name the attribute with {columns.state:HEADER}."
-        if not re.search(r"fuse|cutout|recloser|breaker", _spaced(layer.name)):
+        if not re.search(r"fuse|cutout|recloser|breaker", spaced(layer.name)):
             table.warnings.append(Problem("missing_column", text, remedy, at=place))
     meanings = dict.fromkeys(_OPEN, True) | dict.fromkeys(_CLOSED, False)
-    for word, yes_is_open in (("open", True), ("clos", False)):
+    for word, yes_is_open in (("open", True), ("normally_o", True), ("clos", False)):
         if word in (header or "").lower():
             meanings |= dict.fromkeys(_YES, yes_is_open) | dict.fromkeys(_NO, not yes_is_open)
     if header and not re.search("norm|open|clos|state", header.lower()):

@@ -8,8 +8,9 @@ import polars as pl
 from gridkeeper.arrays import Bools, Floats, Ints, ratio, totals
 from gridkeeper.model.labels import id_keys
 from gridkeeper.model.shapes import Vertices
+from gridkeeper.readers.exports.tidying import duplicates_of
 from gridkeeper.readers.gis.coordinates import Plane
-from gridkeeper.readers.gis.nearness import Spans, spots
+from gridkeeper.readers.gis.nearness import Spans, nearest_point, spots
 from gridkeeper.readers.radial.wiring import keys_of
 from gridkeeper.settings.exports import ExportSettings
 
@@ -63,12 +64,17 @@ def wires_of(
     parts, drawn = _parts(lines, plane)
     spans, tolerance = Spans(drawn), settings.tolerance_m
     feeder = parts["feeder"].gather(drawn.feature)
-    snapped = (
-        spans.within(loose["x", "y"].to_numpy().reshape(-1, 2), settings.snap_m)
-        .with_columns(is_stray=_differ(loose["feeder"], feeder))
-        .sort("is_stray", "distance", "vertex")
-        .unique("point", keep="first", maintain_order=True)
-    )
+
+    def snap(points: Floats) -> pl.DataFrame:
+        return (
+            spans.within(points, settings.snap_m)
+            .with_columns(is_stray=_differ(loose["feeder"], feeder))
+            .sort("is_stray", "distance", "vertex")
+            .unique("point", keep="first", maintain_order=True)
+        )
+
+    points = loose["x", "y"].to_numpy(writable=True).reshape(-1, 2)
+    snapped = snap(_on_poles(points, snap(points), drawn))
     feet = pl.concat([snapped.drop("is_stray"), _tees(parts, spans, tolerance)])
     cut, begins = spans.cut(feet, tolerance)
     wires = _joined(_pieces(parts, drawn, cut, plane), cut, other_ids, tolerance)
@@ -83,6 +89,43 @@ def wires_of(
     )
     every = pl.DataFrame({"point": np.arange(loose.height)})
     return wires, every.join(found, on="point", how="left", maintain_order="left").drop("point")
+
+
+def _on_poles(points: Floats, snapped: pl.DataFrame, lines: Vertices) -> Floats:
+    """A symbol that is drawn beside a line's end, and not on any line, belongs to that end."""
+    tips = lines.points[np.append(lines.starts[:-1], lines.starts[1:] - 1)]
+    aside = snapped.filter(pl.col("distance") > _ON_THE_SPOT_M)
+    which = aside["point"].to_numpy()
+    tip = tips[nearest_point(points[which], tips, np.inf)]
+    is_beside = np.linalg.norm(tip - points[which], axis=1) <= 2 * aside["distance"].to_numpy()
+    points[which[is_beside]] = tip[is_beside]
+    return points
+
+
+def without_copies(
+    lines: pl.DataFrame, plane: Plane, tolerance: float
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Also returns the copies. They must go first, or a switch would be put on only one of two."""
+    drawn = Vertices.of(lines["shape"])
+    marks = np.full((2, lines.height, 2), np.nan)
+    marks[0, drawn.feature[::-1]] = drawn.points[drawn.starts[:-1]][::-1]
+    marks[1, drawn.feature] = drawn.points[drawn.starts[1:] - 1]
+    ends = np.sort(spots(plane.metres(marks.reshape(-1, 2)), tolerance).reshape(2, -1), axis=0)
+    true_km = pl.Series(totals(drawn.feature, plane.lengths_km(drawn), lines.height))
+    ids = [id_keys(pl.col(one)) for one in _NODE_IDS]
+    traits = pl.struct(
+        "feeder",
+        *(pl.Series(name, one) for name, one in zip("ab", ends, strict=True)),
+        low=pl.min_horizontal(ids),
+        high=pl.max_horizontal(ids),
+        km=true_km.round_sig_figs(2),
+    )
+    marked = lines.with_columns(
+        original=pl.col("name").first().over(traits),
+        is_copy=~traits.is_first_distinct() & pl.Series(ends[0] != ends[1]),
+    )
+    copies = marked.with_columns(pl.col("length_km").fill_null(true_km)).filter("is_copy")
+    return lines.filter(~marked["is_copy"]), duplicates_of(copies)
 
 
 def _differ(own: pl.Series, of_part: pl.Series) -> pl.Expr:

@@ -44,7 +44,8 @@ _IN_SERVICE = Column(
     names("active, life cycle status, lifecycle status"),
     flags=yes_or_no(
         "active, in service, existing, at",
-        "inactive, out of service, proposed, retired, removed, ds",
+        "inactive, out of service, proposed, retired, removed, abandoned, "
+        "planned, decommissioned, ds",
     ),
 )
 _STATE = Column(
@@ -53,7 +54,8 @@ _STATE = Column(
     "Its normal state: open, closed, or a code from the setting `state_codes`.",
     names(
         "normal state, normal status, normal position, normally open, normal open, is open, "
-        "normally closed, is closed, norm state, norm stat, norm pos, norm open, switch state"
+        "normally closed, is closed, norm state, norm stat, norm pos, norm open, switch state, "
+        "normal position a, normal posi, normalposi, normally o"
     ),
     names("open, closed, status, position"),
 )
@@ -100,7 +102,7 @@ LINES = _layer(
     Column(
         "construction",
         "label",
-        "It is a cable if this says cable, underground or UG, and otherwise an overhead line.",
+        "It is a cable if this says cable, underground or UG, unless it says overhead or aerial.",
         names("oh ug, line type, placement"),
         names("type, subtype"),
     ),
@@ -154,12 +156,13 @@ TRANSFORMERS = _layer(
 )
 CUSTOMERS = _layer(
     "customers",
-    _node(
+    Column(
         "transformer",
+        "label",
         "The transformer that feeds them.",
-        "transformer id, xfmr id, tx id, xfmr",
+        names("transformer id, xfmr id, tx id, xfmr"),
     ),
-    _NODE,
+    replace(_NODE, kind="label"),
     _FEEDER,
     *_LOADS,
     _IN_SERVICE,

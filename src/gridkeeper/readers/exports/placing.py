@@ -12,10 +12,11 @@ from gridkeeper.model.radial import Device
 from gridkeeper.model.survey import flaws_of
 from gridkeeper.readers.exports.export import LINKS, conformed, ends_of
 from gridkeeper.readers.exports.joining import Wires
-from gridkeeper.readers.gis.nearness import nearest_point
+from gridkeeper.readers.gis.nearness import nearest_point, spots
 
 _YARD_M = 250
 """A feeder that starts this near a substation is supplied by it."""
+_SWITCH_GAP_M = 5
 _STRONGEST_FIRST = (pl.col("is_open"), -pl.col("device"))
 
 
@@ -66,20 +67,31 @@ class Placing:
         """A switch where a line stops at another node joins the two. Returns the rest."""
         wires = self.wires
         is_free = wires.degree()[wires.node] == 1
-        at_spot = pl.DataFrame({"spot": wires.spot, "b": wires.node, "is_free": is_free})
-        end = switches["end"].to_numpy()
-        switches = switches.with_row_index().with_columns(
-            a=wires.node[end], spot=wires.spot[end], is_at_tip=is_free[end]
+        # An open switch is often drawn in a gap between two lines.
+        gap = spots(np.where(is_free[:, None], wires.point, np.nan), _SWITCH_GAP_M)
+        tips = pl.DataFrame({"spot": wires.spot, "gap": gap, "b": wires.node, "is_free": is_free})
+        tips = tips.with_columns(has_id=wires.has_id, piece=pl.int_range(pl.len()) // 2)
+        own = tips[switches["end"]].select(
+            "spot", "gap", a="b", is_at_tip="is_free", own_id="has_id", own_piece="piece"
+        )
+        switches = switches.with_row_index().hstack(own)
+        # Lines with no ids that touch are joined anyway, unless an open switch parts them.
+        is_needed = pl.col("is_open") | (pl.col("has_id") & pl.col("own_id"))
+        touching = switches.join(tips.drop("gap"), on="spot", maintain_order="left_right").filter(
+            is_needed, pl.col("is_free") | pl.col("is_at_tip")
+        )
+        apart = switches.filter("is_open").join(
+            tips.drop("spot"), on="gap", maintain_order="left_right"
         )
         bridges = (
-            switches.join(at_spot, on="spot", maintain_order="left_right")
-            .filter(pl.col("a") != pl.col("b"), pl.col("is_free") | pl.col("is_at_tip"))
+            pl.concat([touching, apart])
+            .filter(pl.col("a") != pl.col("b"), pl.col("piece") != pl.col("own_piece"))
             .sort(*_STRONGEST_FIRST, ~pl.col("is_free"), maintain_order=True)
             .unique("spot", keep="first", maintain_order=True)
         )
         self._add(bridges)
         rest = switches.join(bridges, on="spot", how="anti", maintain_order="left")
-        return rest.drop("index", "a", "spot", "is_at_tip")
+        return rest.drop("index", *own.columns)
 
     def open_at(self, switches: pl.DataFrame) -> Ints:
         """Cut in the open switches. Returns their rows among the links."""

@@ -86,7 +86,12 @@ class _Reader:
                 self.resource.setdefault("class", sys.intern(name))
         elif self.depth == 3 and (name := name.rpartition(".")[2]) in self.wanted:
             if _RESOURCE in attributes:
-                self.resource[sys.intern(name)] = sys.intern(_key(attributes[_RESOURCE]).lower())
+                other = sys.intern(_key(attributes[_RESOURCE]).lower())
+                self.resource[sys.intern(name)] = other
+                if name == "PowerSystemResources":  # there may be many, so each points back
+                    back = self.found.by_id.setdefault(other, {"id": other})
+                    is_place = self.resource.get("class") == "Location"
+                    back.setdefault("Location" if is_place else "Assets", self.resource["id"])
             else:
                 self.property, self.text = sys.intern(name), []
 

@@ -83,7 +83,8 @@ class SoundPart:
     @cached_property
     def survey(self) -> Survey:
         found = [*self._flaws(), self.duplicates, self.renamed, self.export.flaws]
-        return Survey(self._coverage(), pl.concat(found))
+        every = pl.concat(found)
+        return Survey(self._coverage(every.filter(flaw="duplicate")), every)
 
     @cached_property
     def is_kept(self) -> Bools:
@@ -267,7 +268,7 @@ class SoundPart:
         if settings.open_loops or not trace.loops[1].any():
             yield flaws.misnamed(trace)
 
-    def _coverage(self) -> pl.DataFrame:
+    def _coverage(self, duplicates: pl.DataFrame) -> pl.DataFrame:
         start = self.trace.ends[:, 0]
         status = np.select(
             [self.is_section, self.trace.is_fed[start], self.is_cut_off[start]], [0, 1, 2], 3
@@ -278,7 +279,7 @@ class SoundPart:
             for name, length in zip((ANALYSED, LOOPED, UNFED, "switched off"), km, strict=True)
         ]
         rows += [
-            ("duplicate", self.duplicates["length_km"].sum(), 0),
+            ("duplicate", duplicates["length_km"].sum(), 0),
             (RETIRED, *self.export.retired),
         ]
         every = pl.DataFrame(rows, COVERAGE, orient="row")

@@ -23,8 +23,7 @@ def each_once(links: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataF
     )
     links = links.with_columns(original=pl.col("name").first().over(traits))
     is_copy = ~traits.is_first_distinct() & (low != high)
-    note = pl.format("It repeats {}, between the same nodes, and was left out.", "original")
-    duplicates = flaws_of(links.filter(is_copy), "duplicate", note)
+    duplicates = duplicates_of(links.filter(is_copy))
 
     links = links.filter(~is_copy).drop("original")
     # Each layer of a GIS may number its features from 1.
@@ -39,6 +38,11 @@ def each_once(links: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataF
     note = pl.format("An earlier one is called {} too.", "original")
     repeated = links.with_columns(name=names, original="name").filter(names != links["name"])
     return links.with_columns(name=names), duplicates, flaws_of(repeated, "repeated id", note)
+
+
+def duplicates_of(copies: pl.DataFrame) -> pl.DataFrame:
+    note = pl.format("It repeats {}, between the same nodes, and was left out.", "original")
+    return flaws_of(copies, "duplicate", note)
 
 
 def with_open_switches(links: pl.DataFrame, settings: ExportSettings) -> pl.DataFrame:

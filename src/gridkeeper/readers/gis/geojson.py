@@ -1,6 +1,7 @@
 """GeoJSON (RFC 7946). GDAL does not read it here, since GDAL would fetch a linked `crs`."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,19 +18,22 @@ Feature = dict[str, Any]
 
 
 def geojson_layers(data: bytes, path: Path) -> list[Layer]:
-    """A file that mixes points and lines gives a layer for each."""
+    """A file gives a layer for each kind of shape, and for each value of an attribute `layer`."""
     try:
         document = json.loads(decode_leniently(data, path.name, None))
-        by_kind: dict[Geometry | None, list[Feature]] = {}
+        groups: dict[tuple[str, Geometry | None], list[Feature]] = {}
         for feature in document["features"]:
-            by_kind.setdefault(_kind(feature.get("geometry")), []).append(feature)
+            own = feature.get("properties") or {}
+            name = str(own.get("layer") or own.get("Layer") or path.stem)
+            groups.setdefault((name, _kind(feature.get("geometry"))), []).append(feature)
+        for name, _ in [key for key in groups if not key[1]]:  # some features have no shape
+            if drawn := [key for key in groups if key[0] == name and key[1]]:
+                groups[max(drawn, key=lambda key: len(groups[key]))] += groups.pop((name, None))
+        uses = Counter(name for name, _ in groups)
         crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
-        if by_kind.keys() - {None}:
-            commonest = max(by_kind.keys() - {None}, key=lambda kind: (len(by_kind[kind]), kind))
-            by_kind[commonest] += by_kind.pop(None, [])
         return [
-            _layer(f"{path.stem} {kind}s" if len(by_kind) > 1 else path.stem, path, crs, kind, some)
-            for kind, some in by_kind.items()
+            _layer(f"{name} {kind}s" if uses[name] > 1 else name, path, crs, kind, some)
+            for (name, kind), some in groups.items()
         ]
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
         raise damaged(path, "GeoJSON file") from None

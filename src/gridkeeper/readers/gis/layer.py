@@ -1,5 +1,6 @@
 """One layer of a GIS file, whatever its format."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +12,14 @@ import polars as pl
 
 from gridkeeper.errors import InputError
 from gridkeeper.model.shapes import Vertices
+from gridkeeper.model.text import words
 from gridkeeper.problems import Problem
 
 MAX_FEATURES = 20_000_000
+_OTHER_LINES = (
+    r"secondary|service|low voltage|transmission|road|street|river|boundar|parcel|conduit|trench|"
+    r"\b(sec|lv|bt|guys?|ducts?|fib(er|re))\b"
+)
 Geometry = Literal["point", "line", "area"]
 
 
@@ -42,6 +48,16 @@ class Layer:
     def field(self, name: str) -> str | None:
         """The field of this name, in whatever case it is written."""
         return next((one for one in self.fields if one.lower() == name.lower()), None)
+
+
+def spaced(name: str) -> str:
+    """The words of a name such as PriOHLine."""
+    return " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)))
+
+
+def may_be_primary(name: str) -> bool:
+    """Whether a layer of lines with this name could be the medium-voltage network."""
+    return not re.search(_OTHER_LINES, spaced(name))
 
 
 def require_gis_extra(name: object, what: str = "is a GIS file") -> None:

@@ -1,5 +1,6 @@
 """A GIS layer of lines as a feeder table: each feeder's segments, added up."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -12,14 +13,19 @@ from gridkeeper.readers.table.reader import Table
 from gridkeeper.wording import count, rounded
 
 
-def by_feeder(table: Table) -> tuple[Table, pl.DataFrame | None]:
-    """A layer of lines with a row for each feeder, and their shapes. Any other table as it is."""
-    sheet, place = table.location.sheet, table.source.place
-    if sheet.geometry != "line" or not sheet.shapes:
-        return table, None
-    rows = table.values.hstack(sheet.shapes()).with_columns(
-        feeder=unify_spellings(table.values["feeder"])
+def are_lines(tables: Sequence[Table]) -> bool:
+    return all(table.location.sheet.geometry == "line" for table in tables)
+
+
+def by_feeder(layers: Sequence[Table]) -> tuple[Table, pl.DataFrame]:
+    """The layers as one table with a row for each feeder, and those feeders' shapes."""
+    table = layers[0].warning(*(warning for one in layers[1:] for warning in one.warnings))
+    place = table.source.place
+    rows = pl.concat(
+        (one.values.hstack(shapes()) for one in layers if (shapes := one.location.sheet.shapes)),
+        how="diagonal_relaxed",
     )
+    rows = rows.with_columns(feeder=unify_spellings(rows["feeder"]))
     stated = pl.col("length_km").fill_nan(None) if "length_km" in rows else pl.lit(None)
     rows = rows.with_columns(length_km=pl.when(stated > 0).then(stated).otherwise("true_km"))
     if not rows["length_km"].count():
@@ -42,7 +48,7 @@ def by_feeder(table: Table) -> tuple[Table, pl.DataFrame | None]:
         is_repeated = rows.select((column.drop_nulls().n_unique().over("feeder") <= 1).all()).item()
         return column.max() if is_repeated else column.sum()
 
-    others = [name for name in table.values.columns if name not in ("row", "feeder", "length_km")]
+    others = rows.drop("row", "feeder", "length_km", "shape", "true_km").columns
     feeders = (
         rows.drop_nulls("feeder")
         .group_by("feeder", maintain_order=True)

@@ -12,7 +12,7 @@ from gridkeeper.model.labels import categories, id_keys, label_counts
 from gridkeeper.model.outage_log import OutageLog
 from gridkeeper.problems import Problem
 from gridkeeper.readers.outages.feeder_ids import qualify_feeders, unpadded_key
-from gridkeeper.readers.outages.feeder_lines import by_feeder
+from gridkeeper.readers.outages.feeder_lines import are_lines, by_feeder
 from gridkeeper.readers.outages.feeders import feeders_of
 from gridkeeper.readers.outages.layouts import FEEDER_TABLE
 from gridkeeper.readers.table.opening import TableInput
@@ -31,13 +31,14 @@ def read_feeder_table(
     wanted = {unpadded_key(name) for name in categories(log.rows["feeder"])} if log else set()
     choose = partial(_matching, wanted=wanted)
     tables = read_parts(inputs, FEEDER_TABLE, choose=choose).checked()
+    if are_lines(tables):
+        summed, shapes = by_feeder([*map(qualify_feeders, tables)])
+        others = tuple(table.source for table in tables[1:])
+        return replace(feeders_of(summed, wanted), other_sources=others, _shapes=shapes)
     if len({table.source.name for table in tables}) > 1:
         tables = _of_files(tables, wanted)
-    summed = [by_feeder(qualify_feeders(table)) for table in tables]
-    first, *others = (feeders_of(table, wanted) for table, _ in summed)
-    whole = _joined([first, *others]) if others else first
-    shapes = [one for _, one in summed if one is not None]
-    return replace(whole, _shapes=pl.concat(shapes)) if shapes else whole
+    first, *rest = (feeders_of(qualify_feeders(table), wanted) for table in tables)
+    return _joined([first, *rest]) if rest else first
 
 
 def _ids(table: Table) -> set[str]:
@@ -46,6 +47,8 @@ def _ids(table: Table) -> set[str]:
 
 def _matching(tables: list[Table], wanted: set[str]) -> list[Table] | None:
     """Those that list feeders of the log, unless they are versions of each other."""
+    if are_lines(tables):
+        return tables
     ids = [*map(_ids, tables)]
     found = [len(own & wanted) for own in ids]
     # A transmission line may share a feeder's name by chance.

@@ -41,7 +41,7 @@ class Samples:
             case "flag":
                 return _mostly(lambda cell: flag_of(cell, column) is not None, sample)
             case "reference":
-                return len(set(sample)) > len(sample) / 10
+                return column.incidental or len(set(sample)) > len(sample) / 10
             case "count" | "number" | "duration":
                 return bool(self.figures(index))
             case "label":

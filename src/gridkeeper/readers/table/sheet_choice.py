@@ -9,6 +9,7 @@ import polars as pl
 from gridkeeper.errors import InputError
 from gridkeeper.model.text import id_key, words
 from gridkeeper.problems import Place, Problem
+from gridkeeper.readers.gis.layer import may_be_primary
 from gridkeeper.readers.table.layout import Layout
 from gridkeeper.readers.table.locating import Location, best_header, why_it_does_not_fit
 from gridkeeper.readers.table.request import Part, Request
@@ -56,7 +57,8 @@ def sheet_requests(sheets: Sequence[Sheet], layout: Layout, request: Request) ->
     """A request for each sheet that holds the table, or a part of it."""
     named = named_sheets(sheets, request)
     lines = [sheet for sheet in sheets if layout.of_lines and sheet.geometry == "line"]
-    searched = named or [sheet for sheet in lines if sheet.known_columns] or lines or sheets
+    primary = [sheet for sheet in lines if may_be_primary(sheet.name or "")]
+    searched = named or [one for one in lines if one.known_columns] or primary or lines or sheets
     readings = [_Reading(best_header(sheet, layout, request)) for sheet in searched]
     if request.is_optional:
         _refuse_the_rival(readings, layout, request)
@@ -191,6 +193,8 @@ def _periods_among(readings: list[_Reading]) -> list[_Reading]:
 
 def _repeats(part: _Reading, wholes: list[_Reading], layout: Layout) -> bool:
     """Whether a sheet has no row of its own, like a one-month view."""
+    if part.location.sheet.shapes:  # its rows may differ in their shapes alone
+        return False
     roles = part.location.matching.matches.keys()
     alike = [one for one in wholes if one.location.matching.matches.keys() == roles]
     if layout.series:  # the same hours may have other figures

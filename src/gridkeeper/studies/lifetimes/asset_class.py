@@ -147,11 +147,27 @@ class AssetClass:
                 "extrapolated_life",
                 "No asset has yet reached the median life, so that and the scale are extrapolated",
             )
+        if 0 < sum(one.priced.assets.height for one in self.cohorts) < self.survivors.height:
+            yield "missing_costs", "Assets that lack a cost are in no plan and no outlook"
+        if self._has_young_wrecks():
+            yield (
+                "early_wear",
+                "Some assets are in the worst condition at under half their mean life. Their age "
+                "keeps their chance of failing low, so judge them one by one",
+            )
         if self.policy and self.policy.failure_cost <= self.policy.planned_cost:
             yield (
                 "implausible_costs",
                 "The failure cost is not above the replacement cost, which it should include",
             )
+
+    def _has_young_wrecks(self) -> bool:
+        worst = max(self.survivors["state"].drop_nulls(), default=0)
+        if not self.fit or worst < 2 or "assumed" not in self.grades["basis"]:
+            return False
+        return bool(
+            self.survivors.filter(pl.col("age") < self.fit.life.mean / 2, state=worst).height
+        )
 
     def _doubts_of_prior(self) -> Iterator[tuple[str, str]]:
         assert self.prior is not None

@@ -55,7 +55,8 @@ def grades_of(rows: pl.DataFrame, fit: LifeFit, prior: LifeFit | None) -> pl.Dat
     shares = [
         float(graded[one].sum()) / (float(rows[one].sum()) or 1) for one in ("failed", "in_service")
     ]
-    if not is_fitted or shares[0] < _ALL_GRADED * shares[1]:
+    only_defects = not is_fitted and 0 not in grades["state"]
+    if not (only_defects or (is_fitted and shares[0] >= _ALL_GRADED * shares[1])):
         # The grades then only share out the failures that age alone would give.
         factors = factors * ratio(by_age.sum(), (own * factors[grade]).sum(), 1.0)
     return grades.select(

@@ -37,6 +37,10 @@ def with_consequences(
     found = Consequences(rows)
     if any(rows[one].count() for one in MEASURES[1:]):
         found.assumptions.append(assumed.setting("outage_h", "Length of an outage", "h", "benefit"))
+    stated = rows["consequence"].drop_nulls()
+    if stated.len() and stated.is_in([float(one) for one in range(11)]).all() and stated.sum():
+        text = f"The consequences look like scores, but are taken as {settings.currency}."
+        found.warnings.append(Problem("implausible_value", text, "Give them in money."))
     if study:
         _from_feeder_study(found, study, settings.currency)
     _priced(found, assumed, hours)
@@ -73,11 +77,15 @@ def _from_feeder_study(found: Consequences, study: FeederStudy, currency: str) -
     )
     is_line = pl.col("asset_class").str.contains(r"(?i)line|cable|conductor").fill_null(False)
     rows = found.rows.with_columns(key=asset)
+    has_none = pl.all_horizontal(pl.col(*MEASURES).is_null())
     for known, test in ((units, ~is_line), (each, pl.lit(True)), (lines, pl.lit(True))):
         once = known.unique("key", keep="first")
         rows = rows.with_columns(
             pl.coalesce(
-                one, pl.when(test).then(key.replace_strict(once["key"], once[one], default=None))
+                one,
+                pl.when(test, has_none).then(
+                    key.replace_strict(once["key"], once[one], default=None)
+                ),
             )
             for one in MEASURES
         )

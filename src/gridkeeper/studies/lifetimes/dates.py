@@ -1,7 +1,7 @@
 """A register's dates of installation, failure and removal, as ages."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -19,7 +19,7 @@ _LATE_FIRST_FAILURE_YEARS = 10
 _MANY_DATES, _HEAPED_SHARE, _MIDDLE_OF_A_YEAR = 20, 0.2, ((7, 1), (7, 2))
 
 
-def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
+def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings, has_prior: bool) -> date:
     """Adds `age`, `failed` and `in_service`, fills `entry`, and returns the last day watched."""
     latest_real = date(date.today().year, 12, 31)  # a bare year stands at its middle
     for sheet in sheets:
@@ -27,11 +27,24 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
     every = pl.concat(sheet.rows.select(*_ROLES, "status") for sheet in sheets)
     days = pl.concat(every[role] for role in _ROLES)
     until = settings.observed_until or max(days.filter(days <= latest_real), default=latest_real)
+    failure = pl.coalesce(_FAILED_ON, pl.when(_STATUS == "failed").then(_REMOVED_ON))
+    oldest, earliest, failures = every.select(
+        _INSTALLED.min(), failure.min(), failure.count().alias("failures")
+    ).row(0)
+    is_inventory = has_prior and not every.select(_LEFT.count()).item()
+    if is_inventory and not settings.observed_until:
+        until = max(until, date.today())
+    since, warnings = settings.observed_from, sheets[0].warnings
+    unstated = not (since or sheets[0].header("entry"))
+    if has_prior and unstated and earliest and earliest <= until:
+        usual_gap = max((until - earliest) / failures, timedelta(365))
+        since, unstated = min(earliest - usual_gap, every.select(_LEFT.min()).item()), False
+        text = f"The register is taken to keep failures since {since}, by its earliest ones."
+        warnings.append(Problem("inferred_period", text, "Or give {observed_from:DATE}."))
     for sheet in sheets:
-        _add_ages(sheet, settings.observed_from, until)
+        _add_ages(sheet, since, until)
 
-    warnings = sheets[0].warnings
-    if not settings.observed_until:
+    if not (settings.observed_until or is_inventory):
         warnings.append(
             Problem(
                 "inferred_period",
@@ -41,9 +54,6 @@ def to_ages(sheets: Sequence[StrictTable], settings: LifetimeSettings) -> date:
             )
         )
     warnings += _warn_of_one_date(every["installed"].drop_nulls())
-    failure = pl.coalesce(_FAILED_ON, pl.when(_STATUS == "failed").then(_REMOVED_ON))
-    oldest, earliest = every.select(_INSTALLED.min(), failure.min()).row(0)
-    unstated = not (settings.observed_from or sheets[0].header("entry"))
     if unstated and oldest and earliest and earliest.year - oldest.year > _LATE_FIRST_FAILURE_YEARS:
         warnings.append(
             Problem(

@@ -15,6 +15,8 @@ from gridkeeper.wording import listing
 USUAL_STATES = 3
 """N, D1 and D2, as in Park et al. (2011)."""
 _BANDS, _MOST_GRADES = 5, 12
+_ONE_NUMBER = r"^\D*?(-?\d+(?:\.\d+)?)\D*$"
+"""As in 85%, HI4 or 2 - Good."""
 _WORDS = {
     **dict.fromkeys(("good", "very good", "excellent", "as new", "sound"), 0),
     **dict.fromkeys(("fair", "moderate", "average", "worn"), 1),
@@ -35,7 +37,7 @@ def graded(rows: pl.DataFrame, settings: LifetimeSettings) -> tuple[pl.DataFrame
         state=state_number(said, settings.conditions).fill_null(
             said.replace_strict(by_word, default=None, return_dtype=pl.Int64)
         ),
-        index=said.str.replace(",", ".").str.strip_suffix("%").cast(pl.Float64, strict=False),
+        index=said.str.replace(",", ".").str.extract(_ONE_NUMBER).cast(pl.Float64, strict=False),
     ).with_columns(
         index=pl.when(pl.col("state").is_null(), pl.col("index").is_finite()).then("index")
     )

@@ -68,7 +68,11 @@ def gather_lives(config: ConfigInput, arguments: Mapping[str, Any]) -> LifetimeI
         sources.append(table.source)
         warnings += table.warnings
     warnings += instructions.check_followed(sources)
-    complete = {key: origin(one) for key, one in given.items()} | {"files": options_used(sources)}
+    complete: dict[str, Any] = {key: origin(one) for key, one in given.items()} | {
+        "files": options_used(sources)
+    }
+    if has_prior and lives.until:  # it may be today, which a later run would move
+        complete["observed_until"] = lives.until
     if "consequences" in given:
         study, used = _feeder_study(given["consequences"])
         sources += used

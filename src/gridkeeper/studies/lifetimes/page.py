@@ -113,6 +113,11 @@ def _headline(result: LifetimesResult) -> str:
         return f"No life could be fitted: {result.status}."
     if not result.in_service or expected is None:
         return "Every asset has left service."
+    unknown = sum(
+        one.survivors.height for one in result._asset_classes if not (one.fit or one.exposure)
+    )
+    if unknown:
+        fleet = f"{result.in_service - unknown:,} of {fleet}. The others have no expected life"
     return f"Expect {amount(expected)} failures next year among {fleet}."
 
 
@@ -309,7 +314,7 @@ def _assumptions(result: LifetimesResult) -> list[str]:
         *[
             "An asset's condition multiplies its failure rate for the rest of its life. A factor "
             "that is assumed is 1, 1.5 or 3 for the states N, D1 and D2, scaled so that the class "
-            "has as many failures as by age alone."
+            "has as many failures as by age alone, unless none is graded as normal."
         ]
         * bool(result.conditions.height),
         *(

@@ -34,13 +34,6 @@ _EXTRAS = (
 _STATUS = pl.col("status")
 
 
-_ONLY_SURVIVORS = Problem(
-    "no_failures",
-    "The register has no failed asset, so it is taken to keep only those in service.",
-    "If none has really failed since some day, give {observed_from:DATE}.",
-)
-
-
 def read_lives(
     inputs: Sequence[tuple[TableInput, Request]],
     settings: LifetimeSettings,
@@ -67,24 +60,46 @@ def read_lives(
         _read_status(sheet, has_endings)
         _read_extras(sheet)
     dated = [sheet for sheet in sheets if _has_dates(sheet)]
-    until = register_dates.to_ages(dated, settings) if dated else None
+    until = register_dates.to_ages(dated, settings, has_prior) if dated else None
     for sheet in sheets:
         if all(sheet is not other for other in dated):
             _from_ages(sheet, settings)
 
     usable, faults = zip(*(_usable_and_faulty(sheet, settings) for sheet in sheets), strict=True)
     rows = _one_for_each_asset(pl.concat(usable))
-    is_watched = settings.observed_from or any(sheet.header("entry") for sheet in sheets)
-    unwatched = has_prior and not (rows["failed"].any() or (has_endings and is_watched))
-    if unwatched:  # a list of survivors does not show that nothing failed
-        rows = rows.with_columns(entry="age")
+    is_watched = has_endings and any(
+        sheet.header("entry") or (settings.observed_from and dated) for sheet in sheets
+    )
+    doubts: list[Problem] = []
+    if has_prior and not is_watched:
+        rows, doubts = _without_unseen_years(rows, has_endings, bool(dated))
     sources = tuple(sheet.parsed.source for sheet in sheets if sheet.parsed)
     warnings = (
         *_warn_of_no_survivors(rows),
-        *[_ONLY_SURVIVORS] * (unwatched and has_endings),
+        *doubts,
         *(warning for sheet in sheets for warning in sheet.warnings),
     )
     return Lives(rows, sum(map(len, usable)), pl.concat(faults), until, sources, warnings)
+
+
+def _without_unseen_years(
+    rows: pl.DataFrame, has_endings: bool, is_dated: bool
+) -> tuple[pl.DataFrame, list[Problem]]:
+    """A list of survivors does not show that nothing failed, so it must not lengthen a life."""
+    has_failed = pl.col("failed").any().over("asset_class")
+    remedy = "give {observed_from:DATE}." if is_dated else "add the column entry."
+    doubts = []
+    if has_endings and not rows.select(has_failed.all()).item():
+        text = "A class with no failed asset is taken to list only those in service."
+        doubts.append(
+            Problem("no_failures", text, f"If its failures would have been kept, {remedy}")
+        )
+    if rows["failed"].any() and not is_dated:
+        text = (
+            "The register is taken to keep every asset that ever failed, or lives are overstated."
+        )
+        doubts.append(Problem("late_first_failure", text, f"If it does not, {remedy}"))
+    return rows.with_columns(entry=pl.when(has_failed).then("entry").otherwise("age")), doubts
 
 
 def _ask(sheet: StrictTable, trouble: str, *roles: str, remedy: str = "Name the column") -> None:

@@ -38,16 +38,21 @@ def findings(result: LifetimesResult) -> list[str]:
         result.currency,
     )
     years = totals[BY_RISK].height
+    priced = result.assets.drop_nulls(["probability_next_year", "replacement_cost", "failure_cost"])
+    among = f" of the {count(priced.height, 'asset')} with costs" * (
+        priced.height < result.in_service
+    )
     return [
         f"{count(due.height, 'asset')} should be replaced within a year"
         + f", for {money(float(due['replacement_cost'].sum()), currency)}" * bool(due.height)
         + ".",
         f"Over {years} years, about {work['replacements'].item():,.0f} planned replacements cut "
-        f"the failures from {amount(none['expected_failures'].item())} to "
+        f"the failures{among} from {amount(none['expected_failures'].item())} to "
         f"{amount(work['expected_failures'].item())}. Replacements and failures together then cost "
         f"{money(work['cost'].item(), currency)}, against {money(none['cost'].item(), currency)} "
-        "with no planned work. These sums are not discounted, and give no credit for the younger "
-        "fleet at the end.",
+        "with no planned work, before discounting."
+        + " The work pays only after those years, through the younger fleet that it leaves."
+        * (work["cost"].item() > none["cost"].item()),
     ]
 
 

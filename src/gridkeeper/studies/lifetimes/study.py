@@ -126,13 +126,15 @@ def run(inputs: LifetimeInputs, economics: Economics) -> LifetimesResult:
         "risk", chance, descending=True, nulls_last=True, maintain_order=True
     )
     overall = classes.row(0, named=True)
-    shares = [one.assumed_share or 0 for one in asset_classes]
-    if any(shares):
-        overall["assumed_share"] = float(
-            np.average(shares, weights=[one.rows.height for one in asset_classes])
+    if whole and any(one.prior for one in asset_classes):
+        fitted = [one for one in asset_classes if one.fit]
+        shares, sizes = zip(
+            *((one.assumed_share or 0, one.rows.height) for one in fitted), strict=True
         )
-    if whole and any(shares):
-        overall["status"] = "expected lives"
+        overall |= {
+            "assumed_share": float(np.average(shares, weights=sizes)),
+            "status": "expected lives",
+        }
     conditions = pl.concat(asset_class.conditions() for asset_class in asset_classes)
     is_fitted = (conditions["basis"] == "fitted").any()
     ahead = (table for asset_class in asset_classes for table in outlook_of(asset_class))
