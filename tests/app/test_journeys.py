@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import tomllib
 
 import polars as pl
@@ -12,6 +13,7 @@ import gridkeeper
 from gridkeeper.studies.registry import examples
 
 from browsing import add_files, assert_same_result, fits_a_phone, paste, press, report, tab
+from layers import SAIFI, saved, utility
 from support import FEEDERS, LOG, lengths, outages, steady_rows
 from visiting import AMBIGUOUS
 
@@ -112,6 +114,18 @@ def test_a_case_is_ranked_after_a_cancel_and_a_rerun(browser, guard, real_data, 
     flags = ("--units", units, "--order", 1, "--model", "dc", "--workers", 1)
     assert command("criticality", case, *flags, "--out", "own")[0] == 0
     assert_same_result(folder, "own")
+
+
+def test_zipped_shapefiles_become_a_map(browser, guard, tmp_path_factory):
+    folder = saved(utility(), tmp_path_factory.mktemp("gis") / "layers", "EPSG:2263")
+    archive = shutil.make_archive(folder, "zip", folder)
+    with tab(browser, guard) as page:
+        add_files(page, archive)
+        press(page, "Feeder reliability")
+        press(page, "Run")
+        expect(report(page).locator("#map canvas")).to_be_visible()
+    (result,) = guard.project.root.glob("results/feeder-*")
+    assert gridkeeper.read_result(result).summary["saifi"] == pytest.approx(SAIFI, rel=1e-3)
 
 
 def test_two_results_are_joined_and_work_is_forced_out(browser, guard, command, monkeypatch):

@@ -235,6 +235,8 @@ def test_a_random_tree_drawn_carelessly_equals_its_table(study, seed):
 
 def test_customers_with_only_a_place_go_to_the_nearest_transformer(study):
     layers = utility()
+    for _, transformer in layers["transformers"][:2]:
+        del transformer["customers"]
     layers["meters"] = [point("m", 1990, 80), point("n", 1100, -450), point("far", 0, 9000)]
     result = study(layers)
     assert dict(result.load_points["load_point", "customers"].rows()) == {

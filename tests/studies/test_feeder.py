@@ -269,6 +269,29 @@ def test_exact_calibration_gives_each_feeder_its_logged_saifi():
     assert 'not calibrated: "F2", "F4"' in " ".join(result.warnings)
 
 
+def test_calibrated_times_give_the_logged_minutes_unless_turned_off():
+    log = log_of({"F1": [652, 652, 210, 210], "F3": [632] * 8})
+
+    def table(**settings):
+        return gridkeeper.feeder("example:rbts-bus2", logs=log, **settings)
+
+    exact = table(calibration="exact").feeders.filter(pl.col("feeder").is_in(["F1", "F3"]))
+    assert exact["caidi_min"].to_list() == pytest.approx([90, 90])
+    pooled = table().feeders.filter(pl.col("feeder").is_in(["F1", "F3"]))
+    minutes = (pooled["saidi_min"] * pooled["customers_served"]).sum()
+    assert minutes == pytest.approx(90 * (1724 + 8 * 632) / 4, rel=1e-3)
+    plain = gridkeeper.feeder("example:rbts-bus2").feeders["caidi_min"]
+    assert table(calibrate_durations=False).feeders["caidi_min"].to_list() == pytest.approx(plain)
+
+
+def test_a_log_that_names_devices_is_compared_zone_by_zone():
+    log = log_of({"F1": [652, 210, 210]}).with_columns(device=pl.Series(["1", "2", "2"]))
+    zones = gridkeeper.feeder("example:rbts-bus2", logs=log).zones.filter(feeder="F1")
+    recorded = dict(zones.filter(pl.col("logged_saifi") > 0)["section", "logged_saifi"].rows())
+    assert recorded == pytest.approx({"1": 1 / 4, "2": 420 / 652 / 4}, rel=1e-3)
+    assert zones["calibrated_saifi"].sum() == pytest.approx(zones["logged_saifi"].sum())
+
+
 def test_pooled_calibration_keeps_the_total_and_comes_nearer_the_truth():
     random, feeders = np.random.default_rng(3), 300
     names, truth = [f"F{number}" for number in range(feeders)], random.gamma(6, 2 / 6, feeders)

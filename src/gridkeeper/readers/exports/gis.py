@@ -13,7 +13,6 @@ from gridkeeper.model.radial import Device
 from gridkeeper.model.shapes import Vertices
 from gridkeeper.model.source import Source
 from gridkeeper.model.survey import FLAWS, flaws_of
-from gridkeeper.model.units import HOURS_A_YEAR
 from gridkeeper.problems import MISREAD, Problem
 from gridkeeper.progress import begin_stage
 from gridkeeper.readers.exports.export import (
@@ -26,11 +25,12 @@ from gridkeeper.readers.exports.export import (
     stated_supplies,
 )
 from gridkeeper.readers.exports.gis_layers import Features, features_of, no_coordinate_system
-from gridkeeper.readers.exports.joining import Wires, wires_of, without_copies
+from gridkeeper.readers.exports.gis_loads import loads_of, nodes_of, on_their_own_transformers
+from gridkeeper.readers.exports.joining import wires_of, without_copies
 from gridkeeper.readers.exports.placing import Placing
 from gridkeeper.readers.gis.coordinates import Plane
 from gridkeeper.readers.gis.files import GisFiles
-from gridkeeper.readers.gis.nearness import Spans, nearest_point
+from gridkeeper.readers.gis.nearness import nearest_point
 from gridkeeper.readers.radial.wiring import keys_of
 from gridkeeper.readers.table.request import Request
 from gridkeeper.settings.exports import ExportSettings
@@ -65,7 +65,7 @@ class _Network:
         lines = by_role.pop("lines")
         rows = {role: self._with_points(some) for role, some in by_role.items()}
         if not _has_ids(lines):  # the other layers' ids then refer to nothing
-            rows["customers"] = _on_their_own_transformers(rows["customers"], rows["transformers"])
+            rows["customers"] = on_their_own_transformers(rows["customers"], rows["transformers"])
             blank = pl.col("^(from_|to_|)node$").replace_strict({}, default=None).cast(pl.String)
             lines = lines.with_columns(blank)
             rows = {role: some.with_columns(blank) for role, some in rows.items()}
@@ -121,9 +121,9 @@ class _Network:
             open_.filter(~at_closed | (wires.degree()[wires.node[open_["end"]]] > 2))
         )
         supplies = self._supplies(closed, supply_points)
-        loads = self._loads()
+        loads = loads_of(self.customers, self.units, wires, self.plane, self.settings)
         if supplies.height:
-            loaded = self._load_nodes(loads, self._primaries())
+            loaded = nodes_of(loads, wires, self._primaries())
             merged = placing.join_where_needed(
                 doubtful, supplies["node"].to_numpy(), loaded[loaded >= 0]
             )
@@ -131,7 +131,7 @@ class _Network:
         placing.close_at(closed, np.unique(supplies["node"].to_numpy()))
 
         transformers = self._transformers()
-        node = self._load_nodes(loads, transformers["b"].to_numpy())
+        node = nodes_of(loads, wires, transformers["b"].to_numpy())
         links = conformed(
             LINKS, self._lines(), placing.links, transformers.filter(~pl.col("is_wired"))
         )
@@ -247,59 +247,6 @@ class _Network:
         behind = pl.DataFrame({"node": breakers[degree[breakers] == 1]}).with_columns(is_head=True)
         return conformed(SUPPLIES, stated, located, behind)
 
-    def _loads(self) -> pl.DataFrame:
-        """Each with its `unit` (a transformer), or else its node or the `end` of a line."""
-        own = self.units.with_columns(unit=pl.int_range(pl.len()), at_node=-1, end=-1)
-        own, served = self._with_power(own), pl.col("customers")
-        if self.customers.is_empty():
-            return own.with_columns(served.fill_null(0 if own["customers"].count() else 1))
-        listed = self._with_power(self._connected(self.customers)).with_columns(served.fill_null(1))
-        # A transformer's own figures count where its customers give none.
-        unit = pl.col("unit")
-        is_listed = unit.is_in(listed["unit"].implode())
-        is_metered = unit.is_in(listed.drop_nulls("average_mw")["unit"].implode())
-        rest = own.with_columns(
-            pl.when(~is_listed).then(served).fill_null(0),
-            pl.when(~is_metered).then(pl.col("average_mw", "peak_mw")),
-        ).filter((served > 0) | (pl.col("peak_mw") > 0))
-        kept = [*(name for name in LOADS if name != "node"), "unit", "at_node", "end"]
-        return pl.concat([listed.select(kept), rest.select(kept)], how="vertical_relaxed")
-
-    def _with_power(self, loads: pl.DataFrame) -> pl.DataFrame:
-        load_factor = self.settings.load_factor
-        average = pl.coalesce(
-            "average_mw",
-            pl.col("annual_kwh").clip(0) / HOURS_A_YEAR / 1000,
-            pl.col("peak_mw") * load_factor,
-        )
-        peak = pl.coalesce("peak_mw", average / load_factor)
-        return loads.with_columns(average_mw=average, peak_mw=peak)
-
-    def _connected(self, customers: pl.DataFrame) -> pl.DataFrame:
-        units, wires, reach = self.units, self.wires, self.settings.service_m
-        keys = keys_of(units["name"]).to_frame("key").with_row_index().unique("key", keep="first")
-        unit = (
-            keys_of(customers["transformer"])
-            .replace_strict(keys["key"], keys["index"].cast(int), default=-1)
-            .to_numpy()
-            .copy()
-        )
-        node, points = wires.nodes_called(customers["node"]), customers["x", "y"].to_numpy()
-        points = np.where(((unit < 0) & (node < 0))[:, None], points, np.nan)
-        nearest = nearest_point(points, units["x", "y"].to_numpy().reshape(-1, 2), reach)
-        unit = np.where(unit < 0, nearest, unit)
-        end = _nearest_ends(wires, self.plane, np.where(unit[:, None] < 0, points, np.nan), reach)
-        unit_name = units["name"].extend_constant(None, 1).gather(unit)
-        line_name = wires.pieces["name"].extend_constant(None, 1).gather(end // 2)
-        own = pl.when(pl.Series(node) >= 0).then("node")
-        name = pl.coalesce(unit_name, own, line_name, "transformer", "node", pl.lit("(no id)"))
-        return customers.with_columns(unit=unit, at_node=node, end=end, name=name)
-
-    def _load_nodes(self, loads: pl.DataFrame, of_unit: Ints) -> Ints:
-        unit, node, end = (loads[one].to_numpy() for one in ("unit", "at_node", "end"))
-        elsewhere = np.where(node >= 0, node, np.append(self.wires.node, -1)[end])
-        return np.where(unit >= 0, np.append(of_unit, -1)[unit], elsewhere)
-
     def _node_names(self, transformers: pl.DataFrame) -> pl.Series:
         wires, own = self.wires, transformers.filter(~pl.col("is_wired"))
         names = wires.ids["name"].extend_constant(None, wires.size - wires.ids.height)
@@ -351,25 +298,6 @@ class _Network:
                 f"{rounded(drawn)} km on the map. Check the unit, and the coordinate system."
             )
             yield Problem(MISREAD, text, "To measure them, give {columns.length_km}.", at=name)
-
-
-def _nearest_ends(wires: Wires, plane: Plane, points: Floats, reach: float) -> Ints:
-    """The nearer end of the line that is nearest to each point, or −1."""
-    end = np.full(len(points), -1)
-    if np.isfinite(points).any():
-        lines = Vertices.of(wires.pieces["shape"])
-        near = Spans(lines.at(plane.metres(lines.points))).nearest(points, reach)
-        piece, point = lines.feature[near["part"].to_numpy()], near["point"].to_numpy()
-        away = np.linalg.norm(wires.point.reshape(-1, 2, 2)[piece] - points[point, None], axis=2)
-        end[point] = 2 * piece + away.argmin(axis=1)
-    return end
-
-
-def _on_their_own_transformers(customers: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """A customer at a transformer's node is fed through it."""
-    at_nodes = units.drop_nulls("node").unique("node", keep="first")
-    own = pl.col("node").replace_strict(at_nodes["node"], at_nodes["name"], default=None)
-    return customers.with_columns(transformer=pl.coalesce("transformer", own))
 
 
 def _one_spelling_of_feeders(by_role: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
