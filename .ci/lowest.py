@@ -54,12 +54,17 @@ with serving(pathlib.Path("project"), 0) as guard:
     assert b"<iframe" in page
 """
 WITH_EXTRAS = """\
-import math, pandapower, pandapower.networks, distributed, gridkeeper
+import math, pandapower, pandapower.networks, distributed, gridkeeper, pyogrio, shapely
 
 assert math.isclose(gridkeeper.feeder("model.dss").saidi_min, 2 * 0.1 * 3 * 60)
 pandapower.to_json(pandapower.networks.case9(), "case9.json")
 assert gridkeeper.cascade("case9.json").initiating_events == 9
 assert gridkeeper.feeder(pandapower.networks.case33bw()).saifi > 0
+line, home = shapely.LineString([(0, 0), (1000, 0)]), shapely.Point(1000, 0)
+for name, shape in {"lines": line, "transformers": home, "sources": shapely.Point(0, 0)}.items():
+    about = {"layer": name, "geometry_type": shape.geom_type, "crs": "EPSG:3857"}
+    pyogrio.raw.write("grid.gpkg", shapely.to_wkb([shape]), [], [], **about)
+assert math.isclose(gridkeeper.feeder("grid.gpkg").length_km, 1, rel_tol=1e-6)
 with distributed.Client(n_workers=1, processes=False, dashboard_address=None) as client:
     assert gridkeeper.cascade("case9.json", scheduler=client).initiating_events == 9
 """

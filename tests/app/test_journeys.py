@@ -116,9 +116,9 @@ def test_a_case_is_ranked_after_a_cancel_and_a_rerun(browser, guard, real_data, 
     assert_same_result(folder, "own")
 
 
-def test_zipped_shapefiles_become_a_map(browser, guard, tmp_path_factory):
-    folder = saved(utility(), tmp_path_factory.mktemp("gis") / "layers", "EPSG:2263")
-    archive = shutil.make_archive(folder, "zip", folder)
+def test_a_zipped_geodatabase_becomes_a_map(browser, guard, tmp_path_factory):
+    folder = saved(utility(), tmp_path_factory.mktemp("gis") / "a.gdb", "EPSG:2263", "OpenFileGDB")
+    archive = shutil.make_archive(folder, "zip", folder.parent, folder.name)
     with tab(browser, guard) as page:
         add_files(page, archive)
         press(page, "Feeder reliability")

@@ -310,6 +310,7 @@ def mux(real_data):
     return real_data / "gis/mux-2024.gpkg"
 
 
+@pytest.mark.thorough
 def test_mux_is_read_whole_and_calibrated_to_its_customers(mux):
     result = gridkeeper.feeder(mux)
     assert coverage(result) == {"analysed": (87.398, 12_977), "not in service": (0, 363)}
@@ -334,6 +335,7 @@ def test_mux_is_read_whole_and_calibrated_to_its_customers(mux):
     assert result.flaws.filter(flaw="half-connected tie").height == 22
 
 
+@pytest.mark.thorough
 def test_mux_by_geometry_alone_is_nearly_the_same(mux):
     by_ids = gridkeeper.feeder(mux, calibration="none")
     drawn = gridkeeper.feeder(mux, calibration="none", columns={"from_node": "", "to_node": ""})

@@ -76,6 +76,7 @@ def test_a_drawing_is_not_put_on_the_earth(real_data, tmp_path):
     assert "LOCAL_CS" in layer(tmp_path, "sections")["crs"]
 
 
+@pytest.mark.thorough
 def test_the_map_moves_zooms_and_tells_what_is_clicked(browser, folder):
     page, trouble = browser.new_page(), []
     page.on("pageerror", trouble.append)

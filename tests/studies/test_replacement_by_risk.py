@@ -118,6 +118,7 @@ def simulated(result, first_wait, later_age, years, random):
     return failures, cost
 
 
+@pytest.mark.thorough
 def test_the_outlook_matches_a_simulation_and_risk_beats_age():
     result = gridkeeper.lifetimes(fleet(3, 30_000), **COSTS, outlook_years=20)
     whole = (pl.col("spending") + pl.col("interruption_cost")).sum()
@@ -174,6 +175,7 @@ def test_a_feeder_study_gives_each_transformer_its_consequence(tmp_path):
     assert result.assets["consequence"].to_list() == pytest.approx([7500, 4])
 
 
+@pytest.mark.thorough
 def test_muxs_transformers_give_a_replacement_plan(real_data):
     path = real_data / "gis/mux-2024.gpkg"
     costs = {"replacement_cost": 5000, "failure_cost": 12_000}

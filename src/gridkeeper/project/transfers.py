@@ -150,7 +150,8 @@ def _unpack(archive: Path, folder: Path) -> Path:
         with open_packed(archive, entry) as source:
             room = _copy(source, target, f"{archive.name}, unpacked,", room)
     first, *others = [one for one in folder.iterdir() if not is_clutter(one.name)] or [folder]
-    return first if first.is_dir() and not others else folder
+    is_wrapper = first.is_dir() and first.suffix.lower() != ".gdb"  # which is known by that name
+    return first if is_wrapper and not others else folder
 
 
 def _move_in(project: Project, files: dict[Path, Path], if_there: str) -> list[str]:

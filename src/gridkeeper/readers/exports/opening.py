@@ -63,7 +63,7 @@ def _files(path: Path, suffixes: tuple[str, ...]) -> list[Path]:
 
 def _start(file: Path) -> bytes:
     with opened(file) as content:
-        return content.read(20_000).replace(b"\0", b"")
+        return content.read(20_000).replace(b"\0", b"").replace(b"\r", b"\n")
 
 
 def is_cim(file: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -68,7 +69,8 @@ def dataset_of(file: Path) -> Path | None:
     if suffix == ".json":
         with opened(file) as content:
             start = content.read(2000)
-        return file if b'"FeatureCollection"' in start and b"pandapower" not in start else None
+        is_geojson = re.search(rb'"(FeatureCollection|features)"', start.replace(b"\0", b""))
+        return file if is_geojson and b"pandapower" not in start else None
     return file if suffix in GIS_SUFFIXES[:3] else None
 
 

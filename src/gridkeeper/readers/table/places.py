@@ -41,9 +41,12 @@ def places_of(table: Table) -> pl.DataFrame | None:
 
 
 def _degrees(role: str, hemispheres: str) -> pl.Expr:
-    """As 42.36, 42,36 or 71.06° W."""
+    """As 42.36, 42,36, (71.06) or 71.06° W."""
     text = pl.col(role).str.to_uppercase().str.replace(",", ".").str.replace("−", "-")
-    figure = text.str.strip_chars(f"{hemispheres}° ").cast(pl.Float64, strict=False)
+    figure = text.str.strip_chars(f"{hemispheres}°()- ").cast(pl.Float64, strict=False)
     return (
-        pl.when(text.str.contains(hemispheres[1])).then(-figure.abs()).otherwise(figure).alias(role)
+        pl.when(text.str.contains(f"[-({hemispheres[1]}]"))
+        .then(-figure)
+        .otherwise(figure)
+        .alias(role)
     )

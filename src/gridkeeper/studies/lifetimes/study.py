@@ -217,9 +217,12 @@ def _check_costs(rows: pl.DataFrame, inputs: LifetimeInputs) -> None:
     """One cost without the other can only be an oversight, unless the register has that."""
     has_planned = rows["replacement_cost"].count()
     has_failure = rows["failure_cost"].count() or rows["consequence"].count()
-    for stated in (vars(inputs.settings), *inputs.listed.values()):
+    for name, stated in {"": vars(inputs.settings), **inputs.listed}.items():
         planned, failure = stated["replacement_cost"], stated["failure_cost"]
         if (planned or failure) and not ((planned or has_planned) and (failure or has_failure)):
+            if name:
+                text = f"The expected lives give {quote(name)} one cost. Add the other."
+                raise InputError(Problem("missing_value", text, setting="expected_lives"))
             raise conflict("Give both {replacement_cost} and {failure_cost}, or neither.")
 
 
