@@ -123,6 +123,8 @@ class AssetClass:
         """Yield the code and the text of each warning about this class."""
         if self.prior:
             yield from self._doubts_of_prior()
+        elif self.survivors.height and not (self.exposure or self.failures):
+            yield "no_fit", "With no expected life and no record of failures, there is no forecast"
         elif self.failures < 2:
             yield (
                 "no_fit",

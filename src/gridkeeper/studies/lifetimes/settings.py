@@ -96,7 +96,6 @@ class LifetimeSettings(StudySettings):
         "How long a failure leaves the customers and the load in the register without supply.",
         unit="h",
         flag=FLAG,
-        is_placeholder=True,
     )
     interruption_price: Positive | None = option(
         None,
