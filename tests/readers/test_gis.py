@@ -342,3 +342,53 @@ def test_mux_by_geometry_alone_is_nearly_the_same(mux):
     assert drawn.customers_served == by_ids.customers_served
     assert drawn.saifi == pytest.approx(by_ids.saifi, rel=0.01)
     assert drawn.saidi_min == pytest.approx(by_ids.saidi_min, rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_however_dirty_every_km_and_customer_is_accounted_for(tmp_path, seed):
+    random, has_ids = np.random.default_rng(seed), seed % 3
+
+    def place():
+        return 100 * random.integers(0, 4, 2)
+
+    def some(*choices):
+        return choices[random.integers(len(choices))]
+
+    def node(at):
+        return (
+            some(*["n{}-{}".format(*at)] * 5, None if has_ids > 1 else "n0-0") if has_ids else None
+        )
+
+    def device(name, **more):
+        at = place()
+        return point(name, *at + some(0, 0, 2, 60), node=some(node(at), None), **more)
+
+    lines = [
+        line(
+            f"L{at % 11}",
+            a,
+            b,
+            feeder=some("A", "A", "B", None),
+            from_node=node(a),
+            to_node=node(b),
+        )
+        for at, (a, b) in enumerate((place(), place()) for _ in range(12))
+    ]
+    layers = {
+        "lines": [*lines, line("first", (-100, 0), (0, 0), to_node=node((0, 0)))],
+        "switches": [
+            device(f"S{at}", type=some("fuse", "switch", "breaker"), state=some("open", "NC", "NC"))
+            for at in range(6)
+        ],
+        "transformers": [
+            point("T", 0, 0, customers=5),
+            *(device(f"T{at}", customers=5) for at in range(5)),
+        ],
+        "sources": [point("S", -100, 0), device("other")][: some(1, 1, 2)],
+    }
+    path = saved(layers, tmp_path / "grid", driver="GeoJSON")
+    result = gridkeeper.feeder(path, open_loops=True)
+    drawn = sum(shape.length for shape, _ in layers["lines"]) / 1000
+    assert result.coverage.drop("status").sum().row(0) == pytest.approx((drawn, 30), rel=1e-3)
+    analysed = result.coverage.filter(status="analysed").drop("status").row(0)
+    assert analysed == pytest.approx((result.length_km, result.customers_served))
