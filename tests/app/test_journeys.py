@@ -117,10 +117,18 @@ def test_a_case_is_ranked_after_a_cancel_and_a_rerun(browser, guard, real_data, 
 
 
 def test_a_zipped_geodatabase_becomes_a_map(browser, guard, tmp_path_factory):
-    folder = saved(utility(), tmp_path_factory.mktemp("gis") / "a.gdb", "EPSG:2263", "OpenFileGDB")
+    layers = utility()
+    for _, transformer in layers["transformers"]:
+        transformer["NCONS"] = transformer.pop("customers")
+    folder = saved(layers, tmp_path_factory.mktemp("gis") / "a.gdb", "EPSG:2263", "OpenFileGDB")
     archive = shutil.make_archive(folder, "zip", folder.parent, folder.name)
     with tab(browser, guard) as page:
         add_files(page, archive)
+        page.get_by_role("link", name="gdbtable").click()
+        page.get_by_text("transformers: 3 features, read as transformers").click()
+        page.get_by_label("Role of NCONS").select_option(label="Customers")
+        press(page, "Apply changes")
+        press(page, "Back to the questions")
         press(page, "Feeder reliability")
         press(page, "Run")
         expect(report(page).locator("#map canvas")).to_be_visible()

@@ -170,6 +170,8 @@ def with_roles(file: InputFile, roles: Mapping[str, str]) -> dict[str, Any]:
 
 def _form_of(path: Path) -> str | None:
     """Exports of one form have the same headers."""
+    if kind_of_model(path) == "gis":
+        return None
     try:
         headers = look_at(path, None, FileOptions(), quick=True).rows.columns
     except InputError:

@@ -69,13 +69,20 @@ def completed(inventory: Inventory, study: Study, values: Mapping[str, Any]) -> 
         used = {*names_in(values, study), economics.get("price_table")}
     given = values.get("files")
     entries = dict(given) if isinstance(given, dict) else {}
+    of_layers: dict[str, dict[str, tuple[str, ...]]] = {}
     for file in inventory.files:
-        is_used = not used.isdisjoint((file.name, posixpath.dirname(file.name) or "."))
+        folder = posixpath.dirname(file.name) or "."
+        is_used = not used.isdisjoint((file.name, folder))
+        if file.kind == "gis" and file.answered_for and folder in used:  # they are read as one
+            columns = of_layers.setdefault(folder, {})
+            for role, header in file.options.pairs:
+                columns[role] = (*columns.get(role, ()), header)
         if file.answered_for:
             entries.pop(file.name, None)
             entries.pop(file.path.name, None)  # as a result's own study file names it
         if is_used and file.answered_for and file.options.changed():
             entries[file.name] = file.options.changed()
+    entries |= {folder: {"columns": columns} for folder, columns in of_layers.items()}
     rest = {key: value for key, value in values.items() if key != "files"}
     return {"economics": ECONOMICS_FILE} | rest | ({"files": entries} if entries else {})
 

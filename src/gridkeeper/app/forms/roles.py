@@ -9,7 +9,7 @@ from gridkeeper.readers.table.layout import Column
 from gridkeeper.studies.preview import Preview, table_kinds
 
 _JOIN = "+"
-_SAMPLES = 4
+SAMPLES = 4
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class RoleMenu:
     meaning: str
     is_guess: bool
     choices: dict[str, str]
+    guessed_roles: tuple[str, ...] = ()
 
 
 def role_menus(file: InputFile, preview: Preview) -> list[RoleMenu]:
@@ -36,7 +37,7 @@ def role_menus(file: InputFile, preview: Preview) -> list[RoleMenu]:
         menus.append(
             RoleMenu(
                 cells.name,
-                [*filter(None, cells.to_list())][:_SAMPLES],
+                [*filter(None, cells.to_list())][:SAMPLES],
                 " and ".join(labels or (label_of(one.role) for one in own)) or None,
                 " ".join(one.meaning for one in own),
                 any(one.role in preview.guessed for one in own),
@@ -46,10 +47,14 @@ def role_menus(file: InputFile, preview: Preview) -> list[RoleMenu]:
     return menus
 
 
-def _choices(column: Column, header: str, preview: Preview) -> list[tuple[str, str]]:
+def role_labels(column: Column) -> list[tuple[str, str]]:
     label = label_of(column.role)
-    choices = [(unit.role, f"{label}, in {unit.name}") for unit in column.units]
-    choices = choices or [(column.role, label)]
+    in_units = [(unit.role, f"{label}, in {unit.name}") for unit in column.units]
+    return in_units or [(column.role, label)]
+
+
+def _choices(column: Column, header: str, preview: Preview) -> list[tuple[str, str]]:
+    label, choices = label_of(column.role), role_labels(column)
     others = preview.roles.get(column.role, ())
     can_join = column.is_summed or column.kind in ("label", "reference", "timestamp")
     if others and header not in others and can_join:

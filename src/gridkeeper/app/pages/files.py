@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -13,6 +13,7 @@ from gridkeeper.app.context import go_to, inventory, project
 from gridkeeper.app.downloads import as_csv
 from gridkeeper.app.forms.building import Builder
 from gridkeeper.app.forms.fields import with_values
+from gridkeeper.app.forms.layers import changed_attributes, layer_menus
 from gridkeeper.app.forms.roles import changed_roles, role_menus
 from gridkeeper.errors import InputError
 from gridkeeper.problems import Problem
@@ -48,7 +49,9 @@ class Check:
     @staticmethod
     def of(file: InputFile) -> "Check":
         try:
-            preview = None if file.faults else file.preview()
+            if file.kind == "gis":
+                layer_menus(file)
+            preview = None if file.faults or file.kind == "gis" else file.preview()
         except InputError as error:
             return Check(None, error.problems)
         return Check(preview, preview.questions if preview else file.faults)
@@ -63,9 +66,14 @@ def show() -> str:
     file = _file()
     outline = file.outline() if file.is_table and not file.faults else None
     suited = studies().values() if file.kind == STUDY_FILE else ()
+    try:
+        layers = layer_menus(file) if file.kind == "gis" else []
+    except InputError as error:
+        file, layers = replace(file, faults=error.problems), []
     return render_template(
         "file.html",
         file=file,
+        layers=layers,
         outline=outline,
         menus=role_menus(file, outline) if outline else [],
         kinds=sorted(table_kinds().values(), key=lambda one: one.kind),
@@ -108,6 +116,17 @@ def explain() -> Response:
         answers.clear()
         answers |= {} if "forget" in form else after
     bring_up_to_date(project(), new=[file.name] * (kind != file.kind))
+    return go_to("files.show", name=file.name)
+
+
+@pages.post("/attributes")
+def attributes() -> Response:
+    file = _file()
+    with inventory().answering(file, request.form["version"]) as answers:
+        answers["columns"] = (
+            {} if "forget" in request.form else changed_attributes(file, request.form)
+        )
+    bring_up_to_date(project())
     return go_to("files.show", name=file.name)
 
 

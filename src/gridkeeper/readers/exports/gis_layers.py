@@ -117,11 +117,10 @@ def _roles(files: GisFiles, stated: Mapping[str, str]) -> list[tuple[Layer, str]
                 Problem("unknown_name", text, about=files.path.name, setting="layers", value=name)
             )
     own = {id_key(name): role for name, role in stated.items()}
-    lone_lines = sum(layer.geometry == "line" for layer in layers) == 1
     roles = [
         (
             replace(layer, role=own.get(id_key(layer.name), layer.role)),
-            own.get(id_key(layer.name)) or layer.role or _by_name(layer, lone_lines),
+            own.get(id_key(layer.name)) or usual_role(layer, layers),
         )
         for layer in layers
     ]
@@ -136,8 +135,11 @@ def _roles(files: GisFiles, stated: Mapping[str, str]) -> list[tuple[Layer, str]
     return roles
 
 
-def _by_name(layer: Layer, lone_lines: bool) -> str:
-    name = spaced(layer.name)
+def usual_role(layer: Layer, among: Sequence[Layer]) -> str:
+    """By its schema, or else by its name."""
+    if layer.role:
+        return layer.role
+    name, lone_lines = spaced(layer.name), sum(one.geometry == "line" for one in among) == 1
     if layer.geometry == "line":
         if re.search(r"switch|fuse|recloser|breaker", name):
             return "switches"

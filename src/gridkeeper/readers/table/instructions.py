@@ -103,6 +103,7 @@ class Instructions:
         if problems:
             raise InputError(*problems)
         paths = [Path(source.path or source.name).absolute() for source in sources]
+        paths += (path.absolute() for source in sources for path, _ in source.parts)
         return [
             Problem(
                 "unused_file_settings",
