@@ -49,7 +49,7 @@ def cim_export(
     if not any(row["is_line"] for row in rows[0]):
         text = "has no ACLineSegment with its terminals. Export the whole equipment profile (EQ)."
         raise InputError(Problem("no_sections", text, about=source.name))
-    export = model_export(source, model.nodes, rows, supply_points, None, [*model.cautions()])
+    export = model_export(source, model.nodes, rows, supply_points, [*model.cautions()])
     systems = {epsg_code(one.get("crsUrn", "")) for one in model.of_class("CoordinateSystem")}
     return export, systems.pop() if len(systems) == 1 else None
 

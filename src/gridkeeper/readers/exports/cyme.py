@@ -62,7 +62,7 @@ def cyme_export(files: Sequence[Path], source: Source, supply_points: Sequence[s
     if not rows[1]:
         text = "has no [CUSTOMER LOADS]. Put the export of its loads in the same folder."
         raise InputError(Problem("missing_table", text, about=source.name))
-    return model_export(source, model.nodes, rows, supply_points, None, model.warnings)
+    return model_export(source, model.nodes, rows, supply_points, model.warnings)
 
 
 class _Model:

@@ -150,7 +150,6 @@ def model_export(
     nodes: Nodes,
     rows: tuple[list[dict[str, object]], ...],
     supply_points: Sequence[str],
-    is_geographic: bool | None,
     warnings: Sequence[Problem],
 ) -> Export:
     """`rows` are those of the links, the loads and the supplies. A link may have a `route`."""
@@ -166,7 +165,7 @@ def model_export(
     straight = shapes_through(*position[ends_of(links).T])
     shape = pl.coalesce(shapes_along(links["route"]), straight)
     links = links.with_columns(shape=shape).drop("route")
-    return Export((source,), links, loads, supplies, names, position, is_geographic, (*warnings,))
+    return Export((source,), links, loads, supplies, names, position, None, (*warnings,))
 
 
 def shapes_along(routes: pl.Series) -> pl.Series:

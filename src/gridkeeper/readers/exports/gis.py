@@ -220,7 +220,7 @@ class _Network:
             on_lines = closed.with_columns(a=wires.node[closed["end"]], b=wires.node[closed["end"]])
             named = conformed(LINKS, self._lines(), links)
             tips = on_lines.filter(wires.degree()[on_lines["a"]] == 1)
-            names = wires.ids["name"].extend_constant(None, wires.size - wires.ids.height)
+            names = wires.node_names()
             names = names.scatter(tips["a"], tips["name"]) if not wires.ids.height else names
             nodes = pl.DataFrame({"node": stated_supplies(supply_points, names, named)})
             return conformed(SUPPLIES, nodes)
@@ -243,14 +243,13 @@ class _Network:
         )
         # With no better sign, a breaker with nothing behind it is at the head of a feeder.
         breakers = ends_of(links.filter(is_breaker, ~pl.col("is_open"))).ravel()
-        degree = wires.degree() + np.bincount(ends_of(links).ravel(), minlength=wires.size)
+        degree = self.placing.degree()
         behind = pl.DataFrame({"node": breakers[degree[breakers] == 1]}).with_columns(is_head=True)
         return conformed(SUPPLIES, stated, located, behind)
 
     def _node_names(self, transformers: pl.DataFrame) -> pl.Series:
-        wires, own = self.wires, transformers.filter(~pl.col("is_wired"))
-        names = wires.ids["name"].extend_constant(None, wires.size - wires.ids.height)
-        return names.scatter(own["b"], own["name"] + " secondary")
+        own = transformers.filter(~pl.col("is_wired"))
+        return self.wires.node_names().scatter(own["b"], own["name"] + " secondary")
 
     def _positions(self, links: pl.DataFrame) -> Floats:
         position, others = np.full((self.wires.size, 2), np.nan), links.filter(~pl.col("is_line"))

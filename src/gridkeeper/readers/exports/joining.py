@@ -15,6 +15,7 @@ from gridkeeper.readers.radial.wiring import keys_of
 from gridkeeper.settings.exports import ExportSettings
 
 _ON_THE_SPOT_M = 0.05
+_NODE_IDS = ("from_node", "to_node")
 
 
 @dataclass
@@ -40,6 +41,10 @@ class Wires:
         """−1 for a name that is no node's."""
         index = pl.int_range(self.ids.height, eager=True)
         return keys_of(names).replace_strict(self.ids["key"], index, default=-1).to_numpy().copy()
+
+    def node_names(self) -> pl.Series:
+        """Null for a node that has no id."""
+        return self.ids["name"].extend_constant(None, self.size - self.ids.height)
 
     def new_nodes(self, number: int) -> Ints:
         self.size += number
@@ -93,7 +98,7 @@ def wires_of(
 
 def _on_poles(points: Floats, snapped: pl.DataFrame, lines: Vertices) -> Floats:
     """A symbol that is drawn beside a line's end, and not on any line, belongs to that end."""
-    tips = lines.points[np.append(lines.starts[:-1], lines.starts[1:] - 1)]
+    tips = _part_tips(lines).reshape(-1, 2)
     aside = snapped.filter(pl.col("distance") > _ON_THE_SPOT_M)
     which = aside["point"].to_numpy()
     tip = tips[nearest_point(points[which], tips, np.inf)]
@@ -107,9 +112,7 @@ def without_copies(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Also returns the copies. They must go first, or a switch would be put on only one of two."""
     drawn = Vertices.of(lines["shape"])
-    marks = np.full((2, lines.height, 2), np.nan)
-    marks[0, drawn.feature[::-1]] = drawn.points[drawn.starts[:-1]][::-1]
-    marks[1, drawn.feature] = drawn.points[drawn.starts[1:] - 1]
+    marks = _line_tips(drawn).swapaxes(0, 1)
     ends = np.sort(spots(plane.metres(marks.reshape(-1, 2)), tolerance).reshape(2, -1), axis=0)
     true_km = pl.Series(totals(drawn.feature, plane.lengths_km(drawn), lines.height))
     ids = [id_keys(pl.col(one)) for one in _NODE_IDS]
@@ -128,6 +131,20 @@ def without_copies(
     return lines.filter(~marked["is_copy"]), duplicates_of(copies)
 
 
+def _part_tips(drawn: Vertices) -> Floats:
+    """The first vertex of every part, and then the last of every part."""
+    starts = drawn.starts
+    return np.stack([drawn.points[starts[:-1]], drawn.points[starts[1:] - 1]])
+
+
+def _line_tips(drawn: Vertices) -> Floats:
+    """Each line's first and last vertex, over all its parts. NaN if it has no shape."""
+    (first, last), tips = _part_tips(drawn), np.full((drawn.size, 2, 2), np.nan)
+    tips[drawn.feature[::-1], 0] = first[::-1]
+    tips[drawn.feature, 1] = last
+    return tips
+
+
 def _differ(own: pl.Series, of_part: pl.Series) -> pl.Expr:
     """Whether a point and the part that it is near name different feeders."""
     return (pl.lit(own).gather("point") != pl.lit(of_part).gather("part")).fill_null(False)
@@ -138,11 +155,7 @@ def _parts(lines: pl.DataFrame, plane: Plane) -> tuple[pl.DataFrame, Vertices]:
     drawn = Vertices.of(lines["shape"])
     drawn = drawn.at(plane.metres(drawn.points))
     drawn = drawn.only(np.diff(drawn.starts) > 1)
-    starts = drawn.starts
-    tips = np.full((lines.height, 2, 2), np.nan)
-    tips[drawn.feature[::-1], 0] = drawn.points[starts[:-1]][::-1]
-    tips[drawn.feature, 1] = drawn.points[starts[1:] - 1]
-    turned = pl.Series(_drawn_backward(lines, tips))
+    turned = pl.Series(_drawn_backward(lines, _line_tips(drawn)))
     one, other = pl.col("from_node"), pl.col("to_node")
     lines = lines.with_columns(
         from_node=pl.when(turned).then(other).otherwise(one),
@@ -173,9 +186,9 @@ def _drawn_backward(lines: pl.DataFrame, tips: Floats) -> Bools:
 
 def _tees(lines: pl.DataFrame, spans: Spans, tolerance: float) -> pl.DataFrame:
     """Where a line with no node id ends on the side of another."""
-    drawn, starts = spans.lines, spans.lines.starts
+    drawn = spans.lines
     own = np.tile(np.arange(len(drawn.feature)), 2)
-    points = drawn.points[np.append(starts[:-1], starts[1:] - 1)]
+    points = _part_tips(drawn).reshape(-1, 2)
     ids = pl.concat([lines[one].alias("id").gather(drawn.feature) for one in _NODE_IDS])
     spot = spots(points, tolerance)
     is_free = pl.lit(pl.Series(np.bincount(spot)[spot] == 1)).gather("point")
@@ -185,9 +198,6 @@ def _tees(lines: pl.DataFrame, spans: Spans, tolerance: float) -> pl.DataFrame:
         pl.col("part") != pl.lit(pl.Series(own)).gather("point"),
         is_free | ~_differ(feeder.gather(own), feeder),
     )
-
-
-_NODE_IDS = ("from_node", "to_node")
 
 
 def _pieces(lines: pl.DataFrame, drawn: Vertices, cut: Vertices, plane: Plane) -> pl.DataFrame:

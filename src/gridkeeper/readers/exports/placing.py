@@ -30,6 +30,11 @@ class Placing:
     def _add(self, links: pl.DataFrame) -> None:
         self.links = conformed(LINKS, self.links, links)
 
+    def degree(self) -> Ints:
+        """The pieces of line and the other links at each node."""
+        wires = self.wires
+        return wires.degree() + np.bincount(ends_of(self.links).ravel(), minlength=wires.size)
+
     def _closed(self) -> Ints:
         """The nodes of each piece, and then of each closed link. An open piece joins nothing."""
         pieces = self.wires.node.reshape(-1, 2)
@@ -39,8 +44,7 @@ class Placing:
 
     def complete_ties(self) -> None:
         """Join an open switch that has a line on one side only to another that ends beside it."""
-        wires, ends = self.wires, ends_of(self.links)
-        degree = wires.degree() + np.bincount(ends.ravel(), minlength=wires.size)
+        wires, ends, degree = self.wires, ends_of(self.links), self.degree()
         ends = np.where(degree[ends[:, :1]] == 1, ends[:, ::-1], ends)
         is_half = (degree[ends[:, 1]] == 1) & (wires.degree()[ends[:, 1]] == 0)
         closed = ends_of(self.links.filter(~pl.col("is_open")))
@@ -162,8 +166,7 @@ class Placing:
 
         That is a free end near a source, or else one with a breaker. `breakers` are their nodes.
         """
-        wires = self.wires
-        degree = wires.degree() + np.bincount(ends_of(self.links).ravel(), minlength=wires.size)
+        wires, degree = self.wires, self.degree()
         island = label_components(wires.size, *self._closed().T)
         source = nearest_point(wires.point, sources, _YARD_M)
         away = np.linalg.norm(wires.point - np.vstack([sources, [np.nan] * 2])[source], axis=1)

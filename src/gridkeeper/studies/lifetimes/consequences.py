@@ -26,6 +26,10 @@ class Consequences:
     warnings: list[Problem] = field(default_factory=list)
 
 
+def ranking_measure(assets: pl.DataFrame) -> str | None:
+    return next((one for one in MEASURES if assets[one].count()), None)
+
+
 def with_consequences(
     rows: pl.DataFrame, study: FeederStudy | None, assumed: Assumed, settings: LifetimeSettings
 ) -> Consequences:
@@ -45,7 +49,7 @@ def with_consequences(
         _from_feeder_study(found, study, settings.currency)
     _priced(found, assumed, hours)
     own, alive = pl.col(*MEASURES), found.rows.filter("in_service")
-    measure = next((one for one in MEASURES if alive[one].count()), None)
+    measure = ranking_measure(alive)
     if measure and (lacking := alive.filter(pl.col(measure).is_null())["asset"]).len():
         text = (
             f"{count(len(lacking), 'asset')} with no consequence of their own take the mean of "

@@ -24,7 +24,7 @@ from gridkeeper.studies.lifetimes.asset_class import (
     WHOLE_FLEET,
     AssetClass,
 )
-from gridkeeper.studies.lifetimes.consequences import MEASURES, with_consequences
+from gridkeeper.studies.lifetimes.consequences import ranking_measure, with_consequences
 from gridkeeper.studies.lifetimes.grades import graded
 from gridkeeper.studies.lifetimes.inputs import LifetimeInputs
 from gridkeeper.studies.lifetimes.maps import fleet_map
@@ -120,7 +120,7 @@ def run(inputs: LifetimeInputs, economics: Economics) -> LifetimesResult:
     coming = pl.concat(asset_class.coming_failures() for asset_class in asset_classes)
     next_year = coming.filter(years_ahead=1)["expected_failures"].drop_nulls().to_list()
     assets = pl.concat(asset_class.assets() for asset_class in asset_classes)
-    measure = next((one for one in MEASURES if assets[one].count()), None)
+    measure = ranking_measure(assets)
     chance = pl.col("probability_next_year")
     assets = assets.with_columns(risk=chance * pl.col(measure or "consequence")).sort(
         "risk", chance, descending=True, nulls_last=True, maintain_order=True
